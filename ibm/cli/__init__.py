@@ -1,0 +1,74 @@
+"""The command line: one small module a command, and the only code that prints."""
+
+import io
+import os
+import sys
+import warnings
+from importlib import import_module
+
+import click
+
+from ibm import __version__
+from ibm.errors import InputError, InputWarning
+
+COMMANDS = (
+    "run",
+    "check",
+    "equilibrium",
+    "project",
+    "validate",
+    "report",
+    "fit",
+    "matrix",
+    "optimize",
+    "examples",
+)
+
+
+class Commands(click.Group):
+    """Finds `command` in the module of the same name."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"ibm.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, message="%(version)s")
+def ibm() -> None:
+    """Simulate a fish stock under harvest, fish by fish.
+
+    Start with: ibm run umr_685mm
+    """
+
+
+def main() -> None:
+    """Exit with 0 when done, 2 for bad input, 130 when interrupted and 1 otherwise."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows code page lacks many letters
+    warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
+    warnings.simplefilter("once", InputWarning)
+    sys.exit(_status())
+
+
+def _status() -> int:
+    try:
+        return ibm.main(prog_name="ibm", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except InputError as error:
+        click.echo(error, err=True)
+        return 2
+    except (KeyboardInterrupt, click.Abort):
+        click.echo("Interrupted.", err=True)
+        return 130
+    except (OSError, MemoryError) as error:
+        if isinstance(error, BrokenPipeError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        else:
+            click.echo(f"Stopped: {str(error) or 'the machine ran out of memory'}", err=True)
+        return 1

@@ -1,0 +1,1 @@
+"""The individuals: a model and some replicate numbers in, arrays out."""
