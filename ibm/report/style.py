@@ -1,6 +1,7 @@
 """The look that all figures share."""
 
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -29,9 +30,11 @@ SETTINGS: Any = {
 }
 
 
-def style() -> AbstractContextManager[None]:
+@contextmanager
+def style() -> Iterator[None]:
     """Use as `with style():` or `@style()`. The user's own matplotlib settings are left alone."""
-    return mpl.rc_context(SETTINGS)
+    with mpl.rc_context(SETTINGS):
+        yield
 
 
 @style()
