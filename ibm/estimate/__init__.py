@@ -1,0 +1,1 @@
+"""What a biologist computes from a sample, real or simulated."""
