@@ -1,0 +1,1 @@
+"""Many replicates of many cases: threads or Dask, progress, and resuming."""
