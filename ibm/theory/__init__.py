@@ -1,0 +1,1 @@
+"""Deterministic models: what the simulated fish are expected to do."""

@@ -1,0 +1,51 @@
+"""Lee's phenomenon: how length at age 1 is expected to fall with age in a survey."""
+
+import numpy as np
+
+from ibm.scenario import Model
+from ibm.scenario.fishery import Harvest, Survey
+from ibm.theory.arrays import age_column, changed, ratio
+from ibm.theory.body import length_at
+from ibm.theory.gear import selected, selectivity_lengths
+from ibm.theory.kinds import Kinds
+from ibm.theory.per_recruit import Measures, measures_of
+from ibm.theory.projection import follow_cohorts, project_model
+from ibm.theory.spread import Fish
+
+RARE = 1e-9  # an age that makes up less of a sample is never seen
+
+
+def expected_lee_slopes(model: Model, year: int) -> tuple[float, float]:
+    """The slope fish by fish, and over unweighted age-class means, in mm a year.
+
+    It is that of a very large sample, taken with the survey's gear but free of error in measuring,
+    ageing and back-calculation. NaN with fewer than two ages.
+    """
+    survey = model.survey or Survey(sample_size=1)
+    output = changed(model.output, summary_last_years=None)
+    model = changed(model, run=changed(model.run, years=year), output=output, size_classes=None)
+
+    def sampled(fish: Fish, kinds: Kinds, rule: Harvest) -> Measures:
+        found = measures_of(fish, kinds, rule)
+        number, length = found["older"], found["length_mm"]
+        if survey.source == "catch":
+            length = ratio(found["harvest_length_mm"], found["harvested"], 0)
+            number = number * found["harvested"]
+        number = number * (length >= survey.min_length_mm) * selected(survey.selectivity, length)
+        first_mm = number * length_at(fish.model, 1.0)
+        return {"survival": found["survival"], "number": number, "first_mm": first_mm}
+
+    lengths = [survey.min_length_mm, *selectivity_lengths(survey.selectivity)]
+    measure = follow_cohorts(model, sampled, lengths)
+    number = measure("number")[-1] * project_model(model).cohorts[-1]
+    seen = number > RARE * number.sum()
+    if seen.sum() < 2:
+        return np.nan, np.nan
+    ages = age_column(model)[seen, 0]
+    means = measure("first_mm")[-1, seen] / measure("number")[-1, seen]
+    return _slope(ages, means, number[seen]), _slope(ages, means, np.ones(len(ages)))
+
+
+def _slope(x: np.ndarray, y: np.ndarray, weight: np.ndarray) -> float:
+    x = x - np.average(x, weights=weight)
+    return float((weight * x) @ (y - y[0]) / ((weight * x) @ x))
