@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ibm.scenario import Model
-from ibm.scenario.fishery import Harvest, Selectivity
+from ibm.scenario.fishery import Harvest, Rate, Selectivity
 from ibm.scenario.rates import fishing_rate
 from ibm.theory.arrays import by_age
 
@@ -14,6 +14,12 @@ from ibm.theory.arrays import by_age
 CERTAIN = 1e30
 
 Reached = Callable[[Any], np.ndarray]  # which fish are at least this long?
+
+
+class ScaledHarvest(Harvest):
+    """A rule with every F multiplied, which keeps its pattern by age and zone."""
+
+    effort: Any = 1.0
 
 
 def rule_lengths(rule: Harvest) -> list[Any]:
@@ -51,10 +57,14 @@ def rates(model: Model, rule: Harvest, reached: Reached) -> Iterator[tuple[np.nd
     """Each F by age, with the fish that meet it."""
     in_reach = reached(rule.gear_min_length_mm)
     if not rule.zones:
-        yield np.minimum(by_age(fishing_rate(model, rule, rule)), CERTAIN), in_reach
+        yield f_by_age(model, rule, rule), in_reach
     for zone in rule.zones or ():
-        inside = in_reach & _between(reached, zone.from_mm, zone.to_mm)
-        yield np.minimum(by_age(fishing_rate(model, rule, zone)), CERTAIN), inside
+        yield f_by_age(model, rule, zone), in_reach & _between(reached, zone.from_mm, zone.to_mm)
+
+
+def f_by_age(model: Model, rule: Harvest, rate: Rate) -> np.ndarray:
+    f = np.minimum(by_age(fishing_rate(model, rule, rate)), CERTAIN)
+    return f * rule.effort if isinstance(rule, ScaledHarvest) else f
 
 
 def is_legal(rule: Harvest, reached: Reached) -> np.ndarray:

@@ -48,6 +48,17 @@ def per_recruit(model: Model, marks: Mapping[str, Any] | None = None) -> Totals:
     return defaultdict(lambda: np.full(cases, np.nan), totals)
 
 
+def eggs_at_each_age(model: Model) -> np.ndarray:
+    """Eggs per recruit under `model.harvest`, by case and age."""
+    totals = np.zeros((count(model), len(age_column(model))))
+    for fish in batches(model, [model.harvest]):
+        kinds = kinds_of(fish.model, [model.harvest])
+        measures = measures_of(fish, kinds, fish.model.harvest)
+        eggs = (survivors(kinds, measures["survival"]) * measures["eggs"]).sum(axis=0)
+        np.add.at(totals, fish.case, (eggs * fish.share).T)
+    return totals
+
+
 def batches(model: Model, rules: Sequence[Harvest], lengths: Sequence[Any] = ()) -> Iterator[Fish]:
     cuts = [*lengths, *breeding_lengths(model), *(x for r in rules for x in rule_lengths(r))]
     single = sorted({float(x) for x in cuts if not np.ndim(x)})
@@ -81,7 +92,7 @@ def measures_of(
             found["eggs"] = spawning * eggs_by_age(model)
     if model.growth:
         length = length_at(model, ages)
-        found["length_mm"] = length * (ages >= 1)
+        found |= {"length_mm": length, "older_length_mm": length * (ages >= 1)}
         found |= {name: 1.0 * (length >= x) for name, x in size_classes(model).items()}
     else:
         del found["harvest_length_mm"]
@@ -99,7 +110,7 @@ def survivors(kinds: Kinds, survival: np.ndarray) -> np.ndarray:
     """The share of recruits alive at each age, by kind, age and fish."""
     alive = np.empty(np.broadcast_shapes(kinds.share.shape, survival.shape))
     alive[:, :1] = kinds.share
-    for age in range(1, alive.shape[1]):
+    for age in range(1, survival.shape[-2]):
         np.multiply(alive[:, age - 1], survival[..., age - 1, :], alive[:, age])
     return alive
 
@@ -130,7 +141,7 @@ def stock_columns(total: Callable[[str], np.ndarray], scale: Any = 1.0) -> dict[
     }
     return {
         **{name: value * scale for name, value in columns.items()},
-        "mean_length_mm": ratio(total("length_mm"), total("older")),
+        "mean_length_mm": ratio(total("older_length_mm"), total("older")),
         "mean_harvest_length_mm": ratio(total("harvest_length_mm"), total("harvested")),
         **{psd: 100 * ratio(total(key), total("stock_mm")) for psd, key in PSD_COLUMNS.items()},
     }

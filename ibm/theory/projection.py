@@ -11,6 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ibm.scenario import Model
+from ibm.scenario.biology import PSD_COLUMNS
 from ibm.scenario.fishery import Harvest
 from ibm.theory.arrays import age_column, ratio
 from ibm.theory.kinds import Kinds, kinds_of
@@ -66,6 +67,21 @@ def project_model(model: Model) -> Projection:
     return Projection(annual, per_recruit, cohorts)
 
 
+def project_ages(model: Model) -> dict[str, np.ndarray]:
+    """The same projection with a row for each year and age."""
+    measure = follow_cohorts(model, measures_of, [])
+    with np.errstate(over="ignore", invalid="ignore"):
+        cohorts = _cohorts(model, measure("eggs"), unfished_eggs_per_recruit(model))
+        columns = stock_columns(lambda name: (measure(name) * cohorts).ravel())
+        columns["mean_length_mm"] = ratio(
+            measure("length_mm") * cohorts, measure("abundance") * cohorts
+        ).ravel()
+    year, place = np.indices(cohorts.shape).reshape(2, -1)
+    assert model.stock
+    keys = {"year": year + 1, "age": place + model.stock.recruit_age}
+    return keys | {name: value for name, value in columns.items() if name not in PSD_COLUMNS}
+
+
 def follow_cohorts(
     model: Model, measure: Callable[[Fish, Kinds, Harvest], Measures], lengths: Sequence[Any]
 ) -> Callable[[str], np.ndarray]:
@@ -78,7 +94,7 @@ def follow_cohorts(
     tables: dict[str, np.ndarray] = defaultdict(lambda: np.zeros((len(years), ages)))
 
     def add(fish: Fish) -> None:
-        kinds = kinds_of(model=fish.model, rules=rules)
+        kinds = kinds_of(fish.model, rules)
         alive = survivors(kinds, measure(fish, kinds, rules[0])["survival"]) * fish.share
 
         @lru_cache(maxsize=1)

@@ -25,3 +25,16 @@ def spellings(model: Model, rule: Harvest) -> dict[str, Any]:
 
 def _if_constant(rate: np.ndarray) -> np.ndarray:
     return np.where((rate == rate[..., :1]).all(axis=-1), rate[..., 0], np.nan)
+
+
+def is_one_rate(model: Model, rule: Harvest) -> bool:
+    """Whether one F holds at every age fished and every length."""
+    assert model.mortality
+    if rule.zones or any(isinstance(getattr(rule, name), list) for name in RATES):
+        return False
+    m_by_age = any(isinstance(m, list) for m in vars(model.mortality).values())
+    return not (m_by_age and rule.u is not None and np.all(rule.u))
+
+
+def at_rate(rule: Harvest, f: Any) -> Harvest:
+    return changed(rule, cf=None, u=None, f=f, zones=None)

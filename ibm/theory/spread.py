@@ -40,12 +40,15 @@ class Fish:
         return Fish(take(self.model, index), self.case[index], self.share[index], self.z[index])
 
 
+def varies(model: Model) -> bool:
+    return bool(model.growth and (np.any(model.growth.linf_cv) or np.any(model.growth.k_cv)))
+
+
 def fish_of(model: Model, lengths_mm: Sequence[Any], kinds: int = 1) -> Iterator[Fish]:
     """Batches of fish for every case, exact for what jumps or bends at these lengths."""
     cases, ages = count(model), len(age_column(model))
     batch = max(BATCH // (ages * kinds), 50)
-    growth = model.growth
-    if not (growth and (np.any(growth.linf_cv) or np.any(growth.k_cv))):
+    if not varies(model):
         alike = Fish(model, np.arange(cases), np.ones(cases), np.zeros(cases))
         yield from _batches(alike, batch)
         return
