@@ -20,7 +20,7 @@ class Constants:
     start_recruits: float  # a year, in the equilibrium that the run starts from
     start_eggs: float  # laid in year 0 by that equilibrium
     growth_cost: tuple[float, float] = (0.0, 0.0)  # of mothers and of fathers, for heritability
-    policy: Callable[[float, float, float], float] | None = None  # young, juveniles, adults → cf
+    policy: Callable[[float, float, float], float] | None = None  # age 1, immature, mature → cf
 
 
 class Stopped(Exception):

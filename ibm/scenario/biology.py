@@ -5,9 +5,12 @@ from typing import Annotated, Literal
 from ibm.scenario.values import Fraction, Number, Numbers, PositiveAge, PositiveLength, Section
 
 MAX_RECRUITS = 1e9
+MAX_INTERVALS = 100
 
 Spread = Annotated[float, Number(0, 0.5, fraction=True)]
-Interval = Annotated[int | list[int], Numbers(Number(1, 50, whole=True), or_one=True)]
+Interval = Annotated[
+    int | list[int], Numbers(Number(1, 50, whole=True), or_one=True, at_most=MAX_INTERVALS)
+]
 Coefficient = Annotated[float, Number(-1e12, 1e12)]
 
 

@@ -82,6 +82,8 @@ def _life_history(model: Model) -> Faults:
                 "maturity.female_age",
                 f"is {age}, above stock.max_age ({stock.max_age}), so no female would spawn.",
             )
+    if model.growth and np.any(model.growth.heritability):
+        yield from _uses("growth.heritability", model, "maturity", "fecundity")
     if model.mortality:
         yield from _one_of("mortality", model.mortality, "cm", "m")
         yield from _by_age("mortality", model.mortality, model, "cm", "m")

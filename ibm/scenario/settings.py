@@ -31,6 +31,7 @@ class Output(Section):
 class ReferencePoints(Section):
     spr: Thresholds = [0.2, 0.3, 0.4, 0.5]  # noqa: RUF012
     up_to_cf: Annotated[float, THRESHOLD] = 0.9
+    age0_survival_losses: Annotated[list[float], Numbers(THRESHOLD, may_be_empty=True)] = []  # noqa: RUF012
 
 
 Value = Annotated[float, Number(-1e15, 1e15)]

@@ -93,6 +93,7 @@ class Numbers(Check):
     or_one: bool = False
     or_word: str | None = None
     may_be_empty: bool = False
+    at_most: float = math.inf
 
     def __call__(self, value: Any) -> Any:
         if not isinstance(value, list):
@@ -104,6 +105,8 @@ class Numbers(Check):
             raise ValueError(f"is {shown(value)}, but it is a list in square brackets{word}.")
         if not value and not self.may_be_empty:
             raise ValueError("is an empty list, but it needs at least one number.")
+        if len(value) > self.at_most:
+            raise ValueError(f"has {len(value):,} entries; the limit is {self.at_most}.")
         for place, item in enumerate(value, 1):
             try:
                 self.each(item)

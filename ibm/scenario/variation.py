@@ -23,6 +23,7 @@ SHARED = (
     "output.reference_case",
     "output.lengths_of_interest_mm",
     "reference_points.spr",
+    "reference_points.age0_survival_losses",
 )
 PARAMETERS = {
     "uniform": ({"low", "high"}, set()),

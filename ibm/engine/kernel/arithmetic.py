@@ -1,0 +1,112 @@
+"""float32 functions that vectorise, which numba's own do not. The tests bound their errors."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from ibm.engine.kernel.jit import inline
+
+f32: Any = np.float32
+i32: Any = np.int32
+
+ZERO, ONE = f32(0), f32(1)
+ROUNDER = f32(1.5 * 2**23)  # adding it leaves the nearest whole number in the lowest bits
+LN2_HIGH = f32(0.693359375)  # few enough bits that its multiples are exact
+LN2_LOW = f32(math.log(2) - 0.693359375)
+SQRT_HALF_BITS = int(f32(math.sqrt(0.5)).view(np.int32))
+
+# Coefficients, highest power first. The last two sets are from Giles (2011), "Approximating the
+# erfinv function", GPU Computing Gems.
+EXP = tuple(f32(1 / math.factorial(n)) for n in range(6, -1, -1))
+ATANH = tuple(f32(2 / n) for n in (9, 7, 5, 3, 1))
+# fmt: off
+CENTRE = tuple(f32(math.sqrt(2) * c) for c in (
+    2.81022636e-08, 3.43273939e-07, -3.5233877e-06, -4.39150654e-06, 0.00021858087,
+    -0.00125372503, -0.00417768164, 0.246640727, 1.50140941))
+TAIL = tuple(f32(math.sqrt(2) * c) for c in (
+    -0.000200214257, 0.000100950558, 0.00134934322, -0.00367342844, 0.00573950773,
+    -0.0076224613, 0.00943887047, 1.00167406, 2.83297682))
+# fmt: on
+
+
+def _add(_: Any, total: Any, value: Any) -> Any:
+    """A float64 total plus a float32, in whatever order is fastest.
+
+    A page of float32 values sums exactly in float64 unless they span five orders of magnitude,
+    so the order does not show.
+    """
+
+    def generate(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        wide = builder.fpext(arguments[1], arguments[0].type)
+        return builder.fadd(arguments[0], wide, flags=("reassoc",))
+
+    return types.float64(types.float64, types.float32), generate
+
+
+add: Any = intrinsic(_add)
+
+
+@inline
+def bits_of(x: float) -> int:
+    return f32(x).view(np.int32)
+
+
+@inline
+def from_bits(bits: int) -> float:
+    return i32(bits).view(np.float32)
+
+
+@inline
+def polynomial(x: float, coefficients: tuple[float, ...]) -> float:
+    value = coefficients[0]
+    for coefficient in coefficients[1:]:
+        value = value * x + coefficient
+    return value
+
+
+@inline
+def clip(x: float, low: float, high: float) -> float:
+    x = x if x > low else low
+    return x if x < high else high
+
+
+@inline
+def exp(x: float) -> float:
+    x = clip(x, f32(-80), f32(80))
+    rounded = x * f32(1 / math.log(2)) + ROUNDER
+    doublings = rounded - ROUNDER
+    rest = x - doublings * LN2_HIGH - doublings * LN2_LOW
+    return polynomial(rest, EXP) * from_bits((bits_of(rounded) + 127) << 23)
+
+
+@inline
+def log(x: float) -> float:
+    """For x from 0, which gives -88."""
+    doublings = i32(bits_of(x) - SQRT_HALF_BITS) >> 23
+    rest = from_bits(bits_of(x) - (doublings << 23))
+    s = (rest - ONE) / (rest + ONE)
+    return f32(i32(doublings)) * f32(math.log(2)) + s * polynomial(s * s, ATANH)
+
+
+@inline
+def normal(u: float) -> float:
+    """The standard normal quantile."""
+    w = -log(f32(4) * u * (ONE - u))
+    centre = polynomial(w - f32(2.5), CENTRE)
+    tail = polynomial(np.sqrt(abs(w)) - f32(3), TAIL)
+    return (u + u - ONE) * (centre if w < f32(5) else tail)
+
+
+@inline
+def length_at(linf_mm: float, k: float, years_from_t0: float) -> float:
+    return linf_mm * (ONE - exp(-k * (years_from_t0 if years_from_t0 > ZERO else ZERO)))
+
+
+@inline
+def years_to_reach(length_mm: float, linf_mm: float, k: float) -> float:
+    """From t0. A fish that never gets there takes longer than any lives."""
+    years = log(abs(linf_mm - length_mm) / linf_mm) / -k
+    return years if linf_mm > length_mm else f32(1e6)

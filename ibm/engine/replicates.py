@@ -1,0 +1,161 @@
+"""The engine's one way in: a model and some replicates, and tables out."""
+
+import threading
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from ibm.engine import tables
+from ibm.engine.contract import Constants, Table
+from ibm.engine.kernel import layout
+from ibm.engine.kernel.layout import COUNT, DIE, FISH, RECRUIT, SPAWN, STEPS
+from ibm.engine.rules import Regulation, regulation_of
+from ibm.engine.size import MAX_FISH, pages_needed
+from ibm.engine.stock import Outgrown, Stock
+from ibm.errors import InputError
+from ibm.scenario import Model
+from ibm.scenario.fishery import Harvest
+
+
+def simulate(
+    model: Model,
+    constants: Constants,
+    *,
+    seed: int,
+    replicates: range,
+    stop: threading.Event | None = None,
+) -> dict[str, Table]:
+    """A replicate's numbers depend on the seed and its own number, and on nothing else."""
+    history = History(Stock(model, constants, seed, stop))
+    stock = history.stock
+    _make_room(stock, _usual_size(stock))
+    annual, cf, by_age = [], [], []
+    samples: dict[str, list[Table]] = defaultdict(list)
+    for replicate in replicates:
+        while True:
+            try:
+                history.live(replicate)
+                break
+            except Outgrown as full:  # starting again gives the same fish, and needs no copy
+                _make_room(stock, max(*full.args, len(stock.pages) * layout.SLOTS))
+        annual.append(stock.annual)
+        by_age.append(stock.by_age)
+        cf.append(history.cf)
+        for name, parts in history.samples.items():
+            samples[name] += parts
+
+    stock.start(0)  # a stock with no fish gives an empty table its columns
+    for name, sample in history.samplers.items():
+        samples[name] = samples[name] or [sample(stock)]
+    ages = np.array(by_age)
+    return {
+        "annual": tables.annual_table(model, constants, replicates, np.array(annual), np.array(cf)),
+        "ages": tables.ages_table(model, replicates, ages[:, 1:]),
+        "per_recruit": tables.per_recruit_table(model, constants, replicates, ages[:, 0]),
+        **{name: _joined(parts) for name, parts in samples.items()},
+    }
+
+
+class History:
+    """Runs a replicate in the kernel, pausing before the steps at which Python has a part."""
+
+    def __init__(self, stock: Stock) -> None:
+        model = stock.model
+        self.stock = stock
+        self.pauses: dict[int, list[Callable[[], None]]] = defaultdict(list)
+        self.samplers = {"fish": tables.fish_table}
+        first = model.rules()[1] if model.run.start == "equilibrium" else Harvest(cf=0.0)
+        self.start_regulation = regulation_of(model, first)
+        self._plan_harvests(model)
+        for year in model.years_listed(model.output.record_fish_at):
+            self._before(year, DIE, partial(self._sample, "fish", model.output.fish_replicates))
+        # These parts are imported only if they are used, because they bring scipy with them.
+        if model.survey:
+            from ibm.engine.survey import survey_table
+
+            self.samplers["survey"] = survey_table
+            for year in model.years_listed(model.survey.years):
+                self._before(year, DIE, partial(self._sample, "survey", np.inf))
+        if stock.life["heritability"]:
+            from ibm.engine.inheritance import choose_founders, choose_parents
+
+            self._before(-layout.AGES, COUNT, partial(choose_founders, stock))
+            for year in range(1, model.run.years + 1):
+                self._before(year, RECRUIT, partial(choose_parents, stock))
+        self.pauses[(model.run.years + 1) * STEPS] = []
+
+    def live(self, replicate: int) -> None:
+        self.stock.start(replicate)
+        self.regulation = self.start_regulation
+        self.decided: dict[int, Regulation] = {}
+        self.cf = np.empty(self.stock.model.run.years)
+        self.samples: dict[str, list[Table]] = defaultdict(list)
+        for step in sorted(self.pauses):
+            self.stock.advance(step, self.regulation)
+            for act in self.pauses[step]:
+                act()
+
+    def _before(self, year: int, step: int, act: Callable[[], None]) -> None:
+        self.pauses[year * STEPS + step].append(act)
+
+    def _plan_harvests(self, model: Model) -> None:
+        rules = {year: rule for year, rule in model.rules().items() if year <= model.run.years}
+        ends = [*list(rules)[1:], model.run.years + 1]
+        for (first, harvest), end in zip(rules.items(), ends, strict=True):
+            if not harvest.control:
+                self._before(first, COUNT, partial(self._apply, regulation_of(model, harvest)))
+                continue
+            step = SPAWN if harvest.timing == "before_spawning" else FISH
+            closed = regulation_of(model, Harvest(cf=0.0))
+            for year in range(first, end):
+                looks = max(year - harvest.control.delay_years, 1)
+                self._before(looks, step, partial(self._decide, harvest, year))
+                self._before(year, COUNT, partial(self._apply, closed))
+                self._before(year, step, self._apply_decision)
+
+    def _apply(self, regulation: Regulation) -> None:
+        self.regulation = regulation
+        self.cf[self.stock.year - 1 :] = regulation.cf
+
+    def _decide(self, harvest: Harvest, year: int) -> None:
+        from ibm.engine.control import decide
+
+        self.decided[year] = decide(self.stock, harvest, year)
+
+    def _apply_decision(self) -> None:
+        self._apply(self.decided.pop(self.stock.year))
+
+    def _sample(self, name: str, replicates: float) -> None:
+        if self.stock.replicate < replicates:
+            self.samples[name].append(self.samplers[name](self.stock))
+
+
+def _usual_size(stock: Stock) -> float:
+    """The fish in a strong year, without fishing."""
+    life = stock.life
+    survivors = np.cumprod(1 - life["cm"][life["recruit_age"] : life["max_age"]])
+    recruits = max(life["start_recruits"], stock.calendar["recruits"].max())
+    return recruits * (np.exp(life["sigma"]) + survivors.sum())
+
+
+def _make_room(stock: Stock, fish: float) -> None:
+    had, stock.pages = len(stock.pages), stock.pages[:0].copy()
+    count = pages_needed(stock.model, fish)
+    if had:
+        import psutil
+
+        if fish > MAX_FISH or count * layout.PAGE.itemsize > psutil.virtual_memory().available:
+            raise InputError(
+                f"In replicate {stock.replicate} the stock passes {fish:,.0f} fish in year "
+                f"{stock.year}, more than this machine can follow. Lower recruitment.r0, "
+                "recruitment.sigma or recruitment.egg_survival, or shorten run.years."
+            )
+    stock.pages = layout.records(layout.PAGE, count)
+
+
+def _joined(parts: list[Table]) -> Table:
+    if len(parts) == 1:
+        return parts[0]
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

@@ -1,0 +1,119 @@
+"""One replicate's fish, and the handle by which Python moves them through the years."""
+
+import copy
+import threading
+
+import numpy as np
+
+from ibm.engine.contract import Constants, Stopped, Table
+from ibm.engine.kernel import layout
+from ibm.engine.kernel.draws import first_draws
+from ibm.engine.kernel.layout import NO_PAGE, SLOTS, STEPS, TALLIES
+from ibm.engine.kernel.year import advance
+from ibm.engine.life import calendar_of, life_of
+from ibm.engine.rules import Regulation
+from ibm.scenario import Model
+from ibm.scenario.values import MAX_AGE
+
+
+class Outgrown(Exception):
+    """The pages are too few for a stock of this many fish."""
+
+
+class Stock:
+    def __init__(
+        self, model: Model, constants: Constants, seed: int, stop: threading.Event | None
+    ) -> None:
+        self.model, self.constants, self.seed, self.stop = model, constants, seed, stop
+        self.life, self.calendar = life_of(model, constants), calendar_of(model)
+        self.state = layout.records(layout.STOCK)[0]
+        self.work = layout.records(layout.WORK)[0]
+        self.pages = layout.records(layout.PAGE, 0)
+        self.ages = self.life["max_age"] + 1
+
+    def start(self, replicate: int) -> None:
+        """Empty, and early enough for the fish that will be the oldest in year 1 to recruit."""
+        state = self.state
+        state["seed"], state["replicate"] = self.seed, replicate
+        state["eggs"] = self.constants.start_eggs
+        state["first_page"] = state["free_page"] = NO_PAGE
+        state["pages_touched"] = state["fish_wanted"] = state["deviation"] = 0
+        self.replicate = replicate
+        self.now = int(1 - self.life["max_age"] + self.life["recruit_age"]) * STEPS
+        self.annual = np.zeros((self.model.run.years, TALLIES))
+        self.by_age = np.zeros((self.calendar["ages_row"].max() + 1, self.ages, TALLIES))
+
+    @property
+    def year(self) -> int:
+        return self.now // STEPS
+
+    @property
+    def tally(self) -> np.ndarray:
+        """This year's so far, by age."""
+        return self.state["tally"][: self.ages]
+
+    def advance(self, until: int, regulation: Regulation) -> None:
+        while self.now < until:
+            if self.stop and self.stop.is_set():
+                raise Stopped
+            self.now = advance(
+                self.now,
+                until,
+                self.state,
+                self.pages,
+                self.work,
+                self.life,
+                regulation.rule,
+                regulation.bands,
+                self.calendar,
+                self.annual,
+                self.by_age,
+            )
+            if self.state["fish_wanted"]:
+                raise Outgrown(self.state["fish_wanted"])
+
+    def trial(self, regulation: Regulation) -> np.ndarray:
+        """The tally, summed over ages, if the next step were taken under this regulation."""
+        twin = copy.copy(self)
+        twin.state = np.array([self.state])[0]
+        twin.pages = self._touched().view(np.uint8).copy().view(layout.PAGE)
+        twin.advance(self.now + 1, regulation)
+        return twin.tally.sum(axis=0)
+
+    def fish(self, chosen: np.ndarray) -> Table:
+        """The columns of the fish in the chosen slots, in the order of their ids."""
+        pages = self._touched()
+        slots = np.nonzero(chosen)
+        birth_year = pages["birth_year"][slots[0]]
+        lifespan, serial = (pages[name][slots].astype(np.int64) for name in ("lifespan", "serial"))
+        fish_id = (birth_year + MAX_AGE) << 38 | lifespan << 30 | serial  # exact as a float too
+        order = np.argsort(fish_id)
+        slots = slots[0][order], slots[1][order]
+        table = {name: pages[name][slots] for name in layout.FISH_COLUMNS}
+        where = {"page": slots[0], "slot": slots[1]}
+        return table | where | {"fish_id": fish_id[order], "age": self.year - birth_year[order]}
+
+    def slots(self) -> Table:
+        """Every column as pages × slots, with `age`, and `counted`: alive as this year began."""
+        pages = self._touched()
+        age = self.year - pages["birth_year"][:, None]
+        in_use = np.arange(SLOTS) < pages["used"][:, None]
+        counted = in_use & (pages["caught_at"] >= age.astype(np.uint8))
+        return {name: pages[name] for name in layout.FISH_COLUMNS} | {
+            "age": age,
+            "counted": counted,
+        }
+
+    def draws(self, purpose: int) -> np.ndarray:
+        """Each fish's own uniform for a purpose, as pages × slots."""
+        uniforms = np.full((len(self._touched()), SLOTS), 0.5, np.float32)
+        first_draws(self.state, self._touched(), purpose, self.work, uniforms)
+        return uniforms
+
+    def generator(self, purpose: int, year: int) -> np.random.Generator:
+        """For what people do, not fish: a stream for each purpose and year."""
+        key = np.array([self.seed, self.replicate], np.uint64)
+        return np.random.Generator(np.random.Philox(key=key, counter=[0, 0, year, purpose]))
+
+    def _touched(self) -> np.ndarray:
+        return self.pages[: self.state["pages_touched"]]
