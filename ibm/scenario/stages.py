@@ -21,6 +21,8 @@ MAX_STAGES = 200
 DURATIONS = ("years", "growth_probability")  # alternatives
 AMOUNT = Number(0, 1e12, open_low=True)
 
+Points = Annotated[int | list[int], Numbers(Number(2, 100_000, whole=True), or_one=True)]
+
 
 class Stage(Section):
     survival: Fraction
@@ -53,21 +55,21 @@ class Harvest(Section):
     rate: Fraction = 0.0  # of the females about to spawn
 
 
+class Variants(Section):
+    max_age: PositiveAge | None = None  # one to try, beside the file's own
+
+
 class Grid(Section):
     """For young, juveniles and adults. With `largest` the points are evenly spaced from 0."""
 
-    points: Annotated[int | list[int], Numbers(Number(2, 100_000, whole=True), or_one=True)] = [  # noqa: RUF012
-        11,
-        21,
-        61,
-    ]
+    points: Points = [11, 21, 61]  # noqa: RUF012 (pydantic copies defaults)
     largest: Annotated[list[float], Numbers(AMOUNT)] | None = None
     rate_step: Annotated[float, Number(0.001, 1, fraction=True)] = 0.02
 
 
 class Run(Section):
     years: Year = 400
-    replicates: Annotated[int, Number(2, 10_000, whole=True)] = 500
+    replicates: Annotated[int, Number(2, 5000, whole=True)] = 500
     seed: Annotated[int, Number(0, 2**63 - 1, whole=True)] = 1
     starting_adults: Annotated[list[float], Numbers(AMOUNT, or_one=True)] | None = None
 
@@ -77,6 +79,7 @@ class StageModel(Section):
     stages: dict[str, Stage]  # youngest first
     recruitment: Recruitment | None = None
     harvest: Harvest = Harvest()
+    variants: Variants = Variants()
     grid: Grid = Grid()
     run: Run = Run()
 
@@ -95,7 +98,7 @@ def load_stages(
     if not any(key.partition(".")[0] == "stages" for _, t in tables for key, _ in flatten(t)):
         raise InputError(
             f"{label} has no [stages], so it is not a stage model. For a stock with ages and "
-            "lengths, use `ibm run` or `ibm equilibrium`. wabash_text is an example of a stage file."
+            "lengths, use `ibm run` or `ibm equilibrium`. For a stage file, see wabash_text."
         )
     layers = [Layer.of(place, table) for place, table in [*tables, ("--set", settings or {})]]
     sentences = [fault for layer in layers for fault in layer.faults]

@@ -1,6 +1,7 @@
 """Following a harvest rule forward through random years."""
 
 from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,7 @@ def simulate(dynamics: Dynamics, rule: Rule, start: np.ndarray, run: Run) -> Ite
             "adults": adults,
             "harvest_rate": rate,
             "roe_kg": dynamics.roe_kg(adults, rate),
-            "closed_share": rate == 0,
+            "closed": rate == 0,
         }
         survival_score, fecundity_score = generator.standard_normal((2, run.replicates))
         year = dynamics.transitions(survival_score)
@@ -46,17 +47,15 @@ def simulate(dynamics: Dynamics, rule: Rule, start: np.ndarray, run: Run) -> Ite
 def trajectory(dynamics: Dynamics, rule: Rule, adults: float, run: Run) -> pd.DataFrame:
     """Each year's means, from this many adults with the unharvested stock's mix of stages."""
     mix = dynamics.equilibrium(0)
-    years = zip(range(1, run.years + 1), simulate(dynamics, rule, mix * adults / mix[2], run), strict=False)
+    years = islice(simulate(dynamics, rule, mix * adults / mix[2], run), run.years)
     return pd.DataFrame(
         {"starting_adults": adults, "year": number} | {name: x.mean() for name, x in year.items()}
-        for number, year in years
+        for number, year in enumerate(years, 1)
     )
 
 
 def long_run(dynamics: Dynamics, rule: Rule, start: np.ndarray, run: Run) -> Year:
     """Each measure by year and replicate, once the start is forgotten."""
     years = simulate(dynamics, rule, start, run)
-    for _ in range(SETTLING_YEARS):
-        next(years)
-    kept = [next(years) for _ in range(LONG_RUN_YEARS)]
+    kept = list(islice(years, SETTLING_YEARS, SETTLING_YEARS + LONG_RUN_YEARS))
     return {name: np.array([year[name] for year in kept]) for name in kept[0]}

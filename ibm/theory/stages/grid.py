@@ -76,7 +76,7 @@ def doubts(axes: Axes, stock: Year, starting_adults: list[float]) -> Iterator[st
             f"the grid is coarse, with steps of {' and '.join(coarse)}. "
             "More grid.points may give another answer."
         )
-    if max(starting_adults) > axes[2][-1]:
+    if max(starting_adults, default=0) > axes[2][-1]:
         yield (
             f"run.starting_adults goes past the edge of the grid ({axes[2][-1]:,.0f} adults), "
             "where the rate at the edge is used."

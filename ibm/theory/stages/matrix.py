@@ -13,6 +13,7 @@ from ibm.errors import InputError
 from ibm.results.policy import Destination
 from ibm.scenario.stages import Stage, StageModel, StageSource, label_of, load_stages
 from ibm.theory.stages.transitions import stay_and_grow
+from ibm.theory.stages.variants import variants
 
 STARTING_ADULTS = 1000.0
 MOST_FISH = 1e100  # a projection stops here, well short of overflow
@@ -59,6 +60,10 @@ def matrix(
         "harvested_lambda": _dominant(_pooled(a, stages, model.harvest.rate))[0],
         "largest_harvest_rate": _largest(lambda h: _pooled(a, stages, h)),
         "largest_harvest_rate_unpooled": _largest(lambda h: _unpooled(a, stages, h)),
+        "variants": [
+            {"variant": variant, "value": value, "lambda": _dominant(_consistent_matrix(other))[0]}
+            for variant, value, other in variants(stages, model.variants.max_age)
+        ],
     }
     source, target = np.nonzero(a.T)
     tables = {

@@ -22,7 +22,7 @@ SCORES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(7)
 CHANCES = _WEIGHTS / _WEIGHTS.sum()
 
 MIN_ROUNDS, MAX_ROUNDS = 5, 20
-SETTLED = 0.001  # share of the points whose rate may still flicker between two near equals
+SETTLED = 5e-5  # mean change of rate in a round: a few points flicker between near equals for ever
 
 Backward = Callable[[np.ndarray], np.ndarray]
 
@@ -105,9 +105,8 @@ def solve(
     for number in range(1, MAX_ROUNDS + 1):
         values = problem.follow(rates, values, years)
         rates, before = problem.choose(values, choices), rates
-        changed = int(np.count_nonzero(rates != before))
-        on_round(changed)
-        if number >= MIN_ROUNDS and changed <= SETTLED * rates.size:
+        on_round(int(np.count_nonzero(rates != before)))
+        if number >= MIN_ROUNDS and np.abs(rates - before).mean() <= SETTLED:
             return Solution(rates, number * years, stationary=True)
     return Solution(rates, MAX_ROUNDS * years, stationary=False)
 

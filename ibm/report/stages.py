@@ -1,0 +1,100 @@
+"""Plots of what `ibm.optimize` finds."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ibm.errors import InputError
+from ibm.report.style import axes_or_new, style
+
+if TYPE_CHECKING:
+    from ibm.theory.stages.optimum import Optimum
+
+LABELS = {
+    "young": "Female young of the year",
+    "juveniles": "Juvenile females",
+    "adults": "Adult females",
+    "harvest_rate": "Harvest (% of spawners)",
+    "roe_kg": "Roe (kg a year)",
+    "cumulative_roe_kg": "Roe so far (kg)",
+}
+STATES = ("young", "juveniles", "adults")
+
+
+@style()
+def policy_map(
+    optimum: "Optimum", *, x: str = "adults", y: str = "juveniles", ax: Axes | None = None
+) -> Axes:
+    """The optimal rate against two of young, juveniles and adults, averaged over the third."""
+    _choose("x", x, STATES)
+    _choose("y", y, tuple(state for state in STATES if state != x))
+    ax = axes_or_new(ax)
+    rates = 100 * optimum.policy.pivot_table(index=y, columns=x, values="harvest_rate")
+    filled = ax.contourf(rates.columns, rates.index, rates, levels=np.linspace(0, 100.001, 11))
+    ax.figure.colorbar(filled, ax=ax, label=LABELS["harvest_rate"], format="%.0f")
+    ax.set(xlabel=LABELS[x], ylabel=LABELS[y])
+    return ax
+
+
+@style()
+def policy_curve(optimum: "Optimum", *, ax: Axes | None = None) -> Axes:
+    """The optimal rate against adults, with few, usual and many juveniles and the usual young."""
+    ax = axes_or_new(ax)
+    stock = optimum.long_run.query("rule == 'optimal'")
+    policy = optimum.policy
+    policy = policy[policy["young"] == _nearest(policy["young"], stock["young"].median())]
+    levels = stock["juveniles"].quantile([0.05, 0.5, 0.95])
+    for juveniles in sorted({_nearest(policy["juveniles"], level) for level in levels}):
+        line = policy[policy["juveniles"] == juveniles]
+        ax.plot(line["adults"], 100 * line["harvest_rate"], label=f"{juveniles:,.0f}")
+    ax.axvspan(*stock["adults"].quantile([0.05, 0.95]), color="0.9", zorder=0)
+    ax.set(xlabel=LABELS["adults"], ylabel=LABELS["harvest_rate"], ylim=(-2, 102))
+    ax.set_xlim(0, max(1.25 * optimum.summary["unharvested_adults"], stock["adults"].max()))
+    ax.legend(title=LABELS["juveniles"])
+    return ax
+
+
+@style()
+def stage_trajectories(
+    optimum: "Optimum", measure: str = "adults", *, rule: str = "optimal", ax: Axes | None = None
+) -> Axes:
+    """A measure's mean by year, from each starting size."""
+    _choose("measure", measure, tuple(LABELS))
+    _choose("rule", rule, tuple(optimum.trajectories["rule"].unique()))
+    ax = axes_or_new(ax)
+    years = optimum.trajectories[optimum.trajectories["rule"] == rule]
+    for start, path in years.groupby("starting_adults"):
+        path = path.assign(cumulative_roe_kg=path["roe_kg"].cumsum())
+        ax.plot(path["year"], _scale(measure) * path[measure], label=f"{start:,.0f}")
+    ax.set(xlabel="Year", ylabel=LABELS[measure], ylim=(0, None))
+    ax.legend(title="Adults at the start", ncols=2)
+    return ax
+
+
+@style()
+def stage_distribution(
+    optimum: "Optimum", measure: str = "adults", *, rule: str = "optimal", ax: Axes | None = None
+) -> Axes:
+    """How a measure varies between years in the long run."""
+    _choose("measure", measure, tuple(name for name in LABELS if name in optimum.long_run))
+    _choose("rule", rule, tuple(optimum.rules["rule"]))
+    ax = axes_or_new(ax)
+    values = _scale(measure) * optimum.long_run.loc[optimum.long_run["rule"] == rule, measure]
+    shares = np.full(len(values), 100 / len(values))
+    ax.hist(values, bins=24, range=(0, values.max() or 1), weights=shares, rwidth=0.9)
+    ax.set(xlabel=LABELS[measure], ylabel="Share of years (%)")
+    return ax
+
+
+def _scale(measure: str) -> int:
+    return 100 if measure == "harvest_rate" else 1
+
+
+def _nearest(points: np.ndarray, value: float) -> float:
+    return float(min(np.unique(points), key=lambda point: abs(point - value)))
+
+
+def _choose(argument: str, given: str, known: tuple[str, ...]) -> None:
+    if given not in known:
+        raise InputError(f"{argument} is {given!r}, but it is one of {', '.join(known)}.")
