@@ -40,7 +40,7 @@ def joined(scenario: Scenario, parts: Iterable[dict[str, Any]]) -> pd.DataFrame:
     order = np.argsort(columns["case"], kind="stable")
     case = columns["case"][order]
     labels = {name: values[case] for name, values in scenario.case_columns().items()}
-    return pd.DataFrame(labels | {name: values[order] for name, values in columns.items()})
+    return pd.DataFrame(labels | {name: x[order] for name, x in columns.items()}, copy=False)
 
 
 def warn_of_omissions(scenario: Scenario) -> None:

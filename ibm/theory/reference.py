@@ -76,7 +76,7 @@ def _points(fishery: Fishery, has_own_rate: bool) -> Iterator[Point]:
     yield from _stock_points(fishery)
     for spr in model.reference_points.spr:
         yield _lowest_limit(fishery, f"min_length_spr_{100 * spr:g}", spr, highest)
-    for loss in getattr(model.reference_points, "age0_survival_losses", []) * has_own_rate:
+    for loss in model.reference_points.age0_survival_losses if has_own_rate else []:
         needed = fishery.curve("spr")(fishery.own_f, fishery.cases) / (1 - loss)
         why = np.where(needed > 1, "Even a closure does not offset it.", NOT_SO_LOW)
         yield _at_spr(fishery, f"offset_{100 * loss:g}", needed, why)

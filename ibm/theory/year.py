@@ -67,7 +67,7 @@ def _pulse(model: Model, in_target: bool) -> tuple[np.ndarray, Fates]:
 def _twelve_months(model: Model, size: int, in_target: bool, marks: Mapping[str, Any]) -> Fates:
     """Cut each life at its birthdays and at the moments when it grows past a length that matters.
 
-    Within each span, the rates hold still.
+    Within each span the rates hold still, but for the gear's selectivity.
     """
     rule, ages = model.harvest, age_column(model)
     lengths = [*gear.rule_lengths(rule), *marks.values()]
@@ -124,35 +124,45 @@ def _spans(
     fished = np.flatnonzero((f > 0) & (span > 0))
     if len(fished):
         spans = (array.ravel()[fished] for array in (start, span, m, f))
-        found = _fished_spans(take(model, fished % span.shape[1]), *spans)
+        follow = _with_selectivity if model.harvest.selectivity else _at_one_rate
+        found = follow(take(model, fished % span.shape[1]), *spans)
         for total, values in zip(totals, found, strict=True):
             total.ravel()[fished] = values
     return totals
 
 
-def _fished_spans(model: Model, *spans: np.ndarray) -> tuple[Any, ...]:
+def _at_one_rate(model: Model, *spans: np.ndarray) -> tuple[Any, ...]:
     start, span, m, f = spans
-    z, selectivity = m + f, model.harvest.selectivity
+    z = m + f
     hazard, killed = z * span, f / z * -np.expm1(-z * span)
     if not model.growth:
         return hazard, killed, 0.0, 0.0
-    if not selectivity:
-        span = np.minimum(span, 36 / z)  # by then, none is left
-    # Enough points to follow the fall in numbers, and the growth, to about 11 digits.
-    number = min(int(6 + 2.5 * np.sqrt(np.max((z + model.growth.k) * span))), 100)
-    points, weights = gauss_points(number)
+    span = np.minimum(span, 36 / z)  # by then, none is left
+    millimetres, grams, fall = np.zeros_like(z), np.zeros_like(z), -z * span
+    for point, weight in zip(*gauss_points(_points_needed(model, z, span)), strict=True):
+        length, dying = length_at(model, start + point * span), weight * np.exp(point * fall)
+        millimetres += dying * length
+        if model.weight:
+            grams += dying * weight_of(model, length)
+    return hazard, killed, f * span * millimetres, f * span * grams
+
+
+def _with_selectivity(model: Model, *spans: np.ndarray) -> tuple[Any, ...]:
+    """F changes as the fish grows, so the hazard is an integral too."""
+    start, span, m, f = spans
+    points, weights = gauss_points(_points_needed(model, m + f, span))
     elapsed = points[:, None] * span
     length = length_at(model, start + elapsed)
-    if selectivity:
-        felt = gear.selected(selectivity, length) * (f * span)
-        dying = felt * np.exp(-m * elapsed - _running_integral(number) @ felt)
-        hazard, killed = m * span + weights @ felt, weights @ dying
-        scale = 1.0
-    else:
-        dying = np.exp(-z * elapsed)
-        scale = f * span
+    felt = gear.selected(model.harvest.selectivity, length) * (f * span)
+    dying = felt * np.exp(-m * elapsed - _running_integral(len(points)) @ felt)
     grams = weights @ (dying * weight_of(model, length)) if model.weight else 0.0
-    return hazard, killed, scale * (weights @ (dying * length)), scale * grams
+    return m * span + weights @ felt, weights @ dying, weights @ (dying * length), grams
+
+
+def _points_needed(model: Model, z: np.ndarray, span: np.ndarray) -> int:
+    """Enough to follow the fall in numbers, and the growth, to about 11 digits."""
+    assert model.growth
+    return min(int(6 + 2.5 * np.sqrt(np.max((z + model.growth.k) * span))), 100)
 
 
 @cache
