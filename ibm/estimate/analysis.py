@@ -1,0 +1,149 @@
+"""`ibm.fit`: from a field sample to estimates, and from those to a scenario."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ibm.errors import InputError, warn
+from ibm.estimate import doubts, groups, summary
+from ibm.estimate.field.files import Data
+from ibm.estimate.field.fish import read_sample
+from ibm.estimate.field.table import rows_named
+from ibm.estimate.options import Options
+from ibm.estimate.scenario_file import scenario_text
+from ibm.estimate.stock import Stock
+
+FORMAT_VERSION = 1
+
+
+class Fit:
+    """What `ibm.fit` returns. `estimates` holds everything, as `ibm fit --json` prints it."""
+
+    def __init__(self, whole: Stock, source: Path | None) -> None:
+        self._whole, self._source = whole, source
+        sample = whole.sample
+        self._groups = groups.split(whole)
+        notes = [*sample.notes, *doubts.of_sample(sample), *doubts.of_estimates(whole)]
+        for name, group in self._groups.items():
+            notes += [f"{sample.by} {name}: {note}" for note in doubts.of_estimates(group)]
+        self.estimates: dict[str, Any] = {"format_version": FORMAT_VERSION} | whole.estimates
+        if sample.by is not None:
+            self.estimates["groups"] = {name: g.estimates for name, g in self._groups.items()}
+            self.estimates["comparisons"] = groups.comparisons(whole, self._groups)
+        left_out = {reason: len(rows) for reason, rows in sample.left_out.items()}
+        self.estimates["sample"] = {
+            "columns": sample.headings,
+            "units": sample.units,
+            "rows_read": sample.rows_used + sum(left_out.values()),
+            "rows_used": sample.rows_used,
+            "rows_left_out": left_out,
+        }
+        self.estimates["notes"] = [
+            f"Left out {rows_named(rows)}, where {reason}."
+            for reason, rows in sample.left_out.items()
+            if reason not in sample.selections
+        ] + notes
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row an estimate: `group` (null for all the fish), `estimate`, `value`, `se`, `n`."""
+        stocks = stocks_of(self)
+        rows = [(name, *row) for name, s in stocks.items() for row in summary.values(s.estimates)]
+        frame = pd.DataFrame(rows, columns=["group", "estimate", "value", "se", "n"])
+        return frame.astype(dict.fromkeys(["value", "se", "n"], float))
+
+    def write_scenario(
+        self,
+        path: str | os.PathLike[str],
+        settings: Mapping[str, Any] | None = None,
+        *,
+        unfished: bool = False,
+        overwrite: bool = False,
+    ) -> None:
+        """Write a scenario for the whole sample, each value marked estimated, assumed or given.
+
+        `settings` are values of your own, such as `{"mortality.cm": 0.15}`. `unfished` says that
+        nobody fishes the stock, so that the catch curve's total mortality is natural mortality.
+        """
+        path = Path(path)
+        check_output(self, path)
+        name = self._source.name if self._source else "a table"
+        text, cautions = scenario_text(path, self._whole, name, settings or {}, unfished)
+        content = text.encode(errors="replace")
+        if path.exists() and path.read_bytes() != content and not overwrite:
+            raise InputError(f"{path} exists and differs. Name another file, or give --overwrite.")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+        for caution in cautions:
+            warn(caution)
+
+    def __repr__(self) -> str:
+        return summary.as_text(summary.sections(self._whole, self.estimates))
+
+
+def stocks_of(result: Fit) -> dict[str | None, Stock]:
+    """The fish behind the estimates: all of them under None, then each group."""
+    return dict([(None, result._whole), *result._groups.items()])
+
+
+def check_output(result: Fit, path: Path) -> None:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a file to write.")
+    if result._source and path.exists() and path.samefile(result._source):
+        raise InputError(f"{path} is the sample itself. Name another file to write.")
+
+
+def fit(
+    data: Data,
+    *,
+    length: str | None = None,
+    weight: str | None = None,
+    age: str | None = None,
+    sex: str | None = None,
+    mature: str | None = None,
+    eggs: str | None = None,
+    count: str | None = None,
+    radius: str | None = None,
+    annuli: str | None = None,
+    increments: str | None = None,
+    length_unit: str | None = None,
+    weight_unit: str | None = None,
+    sheet: str | None = None,
+    where: Mapping[str, Any] | None = None,
+    by: str | None = None,
+    bin_width: float | None = None,
+    from_age: int | None = None,
+    to_age: int | None = None,
+    growth_from: str = "capture",
+    linf_mm: float | None = None,
+    t0: float | None = None,
+    intercept_mm: float | None = None,
+    size_classes_mm: Sequence[float] | None = None,
+    standard_weight: Sequence[float] | None = None,
+) -> Fit:
+    """Estimate a stock from a sample of its fish.
+
+    `data` is a CSV, TSV, xlsx or Parquet file, the results folder of a run with a survey, or a
+    pandas table. The other arguments are the flags of `ibm fit`; `where` maps a column to a value
+    or a list of values. An estimate that fails is None, with its reason in `estimates["reasons"]`.
+    Raises `InputError` if the data cannot be read.
+    """
+    options = Options(
+        length_unit, weight_unit, bin_width, from_age, to_age, growth_from, linf_mm, t0,
+        intercept_mm, size_classes_mm, standard_weight,
+    )  # fmt: skip
+    columns = {
+        "length": length, "weight": weight, "age": age, "sex": sex, "mature": mature, "eggs": eggs,
+        "count": count, "radius": radius, "annuli": annuli, "increments": increments,
+    }  # fmt: skip
+    named = {role: name for role, name in columns.items() if name is not None}
+    units = {"length": length_unit, "weight": weight_unit}
+    sample = read_sample(data, named, units, where or {}, by, sheet)
+    source = None if isinstance(data, pd.DataFrame) else Path(data).expanduser().resolve()
+    result = Fit(Stock(sample.fish, sample, options), source)
+    for note in result.estimates["notes"]:
+        warn(f"{sample.label}: {note}")
+    return result

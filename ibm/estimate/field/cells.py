@@ -1,0 +1,61 @@
+"""What one cell holds: nothing, a word, or a number in one country's spelling or another's."""
+
+import math
+import re
+import unicodedata
+from decimal import Decimal
+from functools import lru_cache
+from numbers import Real
+from typing import Any
+
+_BLANKS = re.compile(
+    r"|[-.–—?]+|n[./]?[ad]\.?|nan|null|none|missing|unk|unknown|<na>|#n/a|#(div/0|value|num|ref)!"
+)
+_SPELLINGS = {
+    mark: re.compile(
+        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        r"(?:[eE][-+]?\d{1,2})?",
+        re.ASCII,
+    )
+    for mark, group in (".,", ",.")
+}
+
+
+def text_of(cell: Any) -> str:
+    """A cell as it looks in a spreadsheet, without stray spaces."""
+    if cell is None:
+        return ""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    text = str(cell)
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("\u200b", "")
+    return " ".join(text.split())
+
+
+def is_blank(cell: Any) -> bool:
+    return bool(_BLANKS.fullmatch(text_of(cell).casefold()))
+
+
+def readings(cell: Any) -> dict[str, float]:
+    """The cell's value under each decimal mark that gives one: 1,234 has two."""
+    if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
+        return dict.fromkeys(_SPELLINGS, float(cell)) if math.isfinite(cell) else {}
+    return _readings(cell) if isinstance(cell, str) else {}
+
+
+@lru_cache(maxsize=100_000)
+def _readings(cell: str) -> dict[str, float]:
+    text = text_of(cell).replace("−", "-").lstrip("'")
+    return {
+        mark: float(re.sub(rf"[^-+\deE{mark}]", "", text).replace(mark, "."))
+        for mark, spelling in _SPELLINGS.items()
+        if len(text) < 40 and spelling.fullmatch(text)
+    }
+
+
+def sameness(cell: Any) -> str | float:
+    """Equal for cells that name the same thing: `Pool 4` and `POOL 4`, or 4 and 4.0."""
+    if is_blank(cell):
+        return ""
+    return next(iter(readings(cell).values()), text_of(cell).casefold())

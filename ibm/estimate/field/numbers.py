@@ -1,0 +1,86 @@
+"""Columns of numbers, with the decimal mark worked out from the file itself."""
+
+import re
+from collections.abc import Mapping
+from statistics import median
+from typing import Any
+
+import numpy as np
+
+from ibm.errors import InputError
+from ibm.estimate.field.cells import is_blank, readings, text_of
+from ibm.estimate.field.headings import unit_named
+from ibm.estimate.field.table import Table
+
+MOST_FAULTS = 5  # for one column
+
+Readings = list[dict[str, float]]
+
+
+def read_numbers(table: Table, units: Mapping[int, str]) -> dict[int, np.ndarray]:
+    """The columns at these places, NaN where blank. A cell may repeat its column's unit."""
+    columns = {i: [_read(cell, unit) for cell in table.column(i)] for i, unit in units.items()}
+    marks_in_file = {mark for cells in columns.values() for mark in _marks(cells)}
+    numbers, faults = {}, []
+    for index, cells in columns.items():
+        marks = _marks(cells) or marks_in_file
+        mark = min(marks) if len(marks) == 1 else None if marks else _guess(cells, table.delimiter)
+        values = [_value(cell, mark) for cell in cells]
+        wrong = [place for place, value in enumerate(values) if value is None]
+        faults += [_fault(table, place, index, cells[place]) for place in wrong[:MOST_FAULTS]]
+        if len(wrong) > MOST_FAULTS:
+            more = len(wrong) - MOST_FAULTS
+            faults.append(f'{table.label}: column "{table.header[index]}" has {more:,} more such.')
+        numbers[index] = np.array(values, float)
+    if faults:
+        raise InputError(*faults)
+    return numbers
+
+
+def _read(cell: Any, unit: str) -> dict[str, float]:
+    if found := readings(cell):
+        return found
+    if is_blank(cell):
+        return {".": np.nan, ",": np.nan}
+    number = re.fullmatch(r"(.*\d) ?([a-z]+)\.?", text_of(cell).casefold())
+    return readings(number[1]) if number and unit_named(number[2]) == unit else {}
+
+
+def _marks(cells: Readings) -> set[str]:
+    """The decimal marks of the cells that can be read in only one way."""
+    return {mark for cell in cells if len(cell) == 1 for mark in cell}
+
+
+def _is_ambiguous(cell: dict[str, float]) -> bool:
+    return len(cell) == 2 and abs(cell["."] - cell[","]) > 0
+
+
+def _guess(cells: Readings, delimiter: str) -> str | None:
+    """The decimal mark of a column such as 850 and 1,234, in a file that nowhere shows one."""
+    doubtful = next(filter(_is_ambiguous, cells), None)
+    if doubtful is None or delimiter == ",":
+        return "."
+    plain = [cell["."] for cell in cells if len(cell) == 2 and cell["."] == cell[","]]
+    if plain and median(plain) >= 100 and max(plain) < 1000:
+        return max(doubtful, key=lambda mark: abs(doubtful[mark]))  # beside 850, it is thousands
+    has_point = abs(doubtful["."]) < abs(doubtful[","])
+    return "." if has_point and delimiter != ";" else None
+
+
+def _value(cell: dict[str, float], mark: str | None) -> float | None:
+    if _is_ambiguous(cell):
+        return cell[mark] if mark else None
+    return next(iter(cell.values()), None)
+
+
+def _fault(table: Table, place: int, index: int, cell: dict[str, float]) -> str:
+    text = text_of(table.rows[place][index])[:40]
+    if cell:
+        low, high = sorted(cell.values())
+        fix = f", which may mean {low:g} or {high:g}. Write {high:g}, or {text}0 for the decimal."
+    elif re.fullmatch(r"\d+ ?\+", text):
+        fix = f". Write {text.rstrip(' +')} if that is exact, or a blank if it means that or more."
+    else:
+        fix = ", but it is a number in the column's unit, or blank."
+    column = table.header[index]
+    return f'{table.label}: row {table.numbers[place]}, column "{column}" is "{text}"{fix}'

@@ -1,0 +1,50 @@
+"""The size classes and standard weight that apply to a sample."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ibm.estimate.failure import NoEstimate
+from ibm.estimate.field import headings
+from ibm.estimate.field.fish import Fish, Sample
+from ibm.estimate.options import Options
+
+# Shovelnose sturgeon, by fork length (Quist et al. 1998).
+SHOVELNOSE_CLASSES_MM = (250.0, 380.0, 510.0, 640.0, 810.0)
+SHOVELNOSE_STANDARD_WEIGHT = (-6.287, 3.330, 120.0)  # log10 a, b, and the shortest length in mm
+_SHOVELNOSE = re.compile(r"shovel|platorynchus|^sns[gt]?$|^shsg$|^$", re.IGNORECASE)
+_USUAL_CONDITION = (0.6, 1.5)  # of the standard weight; outside it the fish are something else
+
+
+def size_classes(fish: Fish, sample: Sample, options: Options) -> Sequence[float]:
+    if options.size_classes_mm is not None:
+        return options.size_classes_mm
+    _need_shovelnose(fish, sample, "size classes are", "--size-classes-mm")
+    return SHOVELNOSE_CLASSES_MM
+
+
+def standard_weight(fish: Fish, sample: Sample, options: Options) -> Sequence[float]:
+    if options.standard_weight is not None:
+        return (*options.standard_weight, 0.0)[:3]
+    _need_shovelnose(fish, sample, "standard weight is", "--standard-weight")
+    return SHOVELNOSE_STANDARD_WEIGHT
+
+
+def _need_shovelnose(fish: Fish, sample: Sample, what: str, flag: str) -> None:
+    """Refuse the built-in standards wherever the file shows that they do not apply."""
+    heading = sample.headings.get("length", "")
+    log10_a, b, _ = SHOVELNOSE_STANDARD_WEIGHT
+    condition = fish.weight_g / (10**log10_a * fish.length_mm**b)
+    condition = condition[np.isfinite(condition)]
+    if others := [name for name in dict.fromkeys(fish.species) if not _SHOVELNOSE.search(name)]:
+        doubt = f'the sample has "{others[0]}"'
+    elif headings.measures(heading, f"{headings.TOTAL_LENGTH}|{headings.STANDARD_LENGTH}"):
+        doubt = f'"{heading}" is another length'
+    elif len(condition) and not _USUAL_CONDITION[0] < np.median(condition) < _USUAL_CONDITION[1]:
+        doubt = f"these fish weigh {np.median(condition):.0%} of its standard"
+    else:
+        return
+    raise NoEstimate(
+        f"The built-in {what} for shovelnose sturgeon by fork length, and {doubt}. Give {flag}."
+    )
