@@ -1,0 +1,185 @@
+"""A run's inputs, checked: all that a worker needs, and the hash that names the run."""
+
+import difflib
+import hashlib
+import json
+import re
+import secrets
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ibm.batch import uncertainty
+from ibm.batch.constants import Policy, constants_of, load_policy, policy_file
+from ibm.engine.contract import Constants, Table
+from ibm.errors import InputError
+from ibm.scenario import Model, Scenario, Source, load
+from ibm.scenario.layers import Layer
+from ibm.scenario.values import shown
+
+MAX_CASES_KEPT = 2_000
+
+
+@dataclass
+class Plan:
+    scenario: Scenario
+    seed: int
+    seed_drawn: bool
+    replicates: int
+    uncertain: list[uncertainty.Uncertain]
+    policies: dict[str, Policy]
+    _kept: dict[int, tuple[Model, Constants]] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Plan":
+        require_simulation(scenario)
+        models = [model for _, model in scenario.groups]
+        run = models[0].run
+        listed = [scenario.model(0, {key: value}) for key, value in _listed_draws(scenario)]
+        paths = {policy_file(model) for model in models + listed}
+        return cls(
+            scenario,
+            seed=secrets.randbelow(10**9) if run.seed is None else run.seed,
+            seed_drawn=run.seed is None,
+            replicates=run.replicates,
+            uncertain=uncertainty.uncertain_keys(scenario),
+            policies={path: load_policy(path) for path in paths if path},
+        )
+
+    @property
+    def cases(self) -> int:
+        return len(self.scenario)
+
+    def typical_model(self, case: int) -> Model:
+        """The case with each uncertain key at its median."""
+        return self.scenario.model(case, {key.key: key.median() for key in self.uncertain})
+
+    def engine_inputs(self, case: int, drawn: Mapping[str, Any]) -> tuple[Model, Constants]:
+        if not drawn and case in self._kept:
+            return self._kept[case]
+        model = self.scenario.model(case, drawn)
+        inputs = model, constants_of(model, self.policies)
+        if not drawn and len(self._kept) < MAX_CASES_KEPT:
+            self._kept[case] = inputs
+        return inputs
+
+    @cached_property
+    def extreme_draws(self) -> list[dict[str, Any]]:
+        """The draws most likely to clash with another key, checked now against every case."""
+        numbers = uncertainty.extreme_replicates(self.uncertain, self.seed, self.replicates)
+        draws = [
+            uncertainty.draw(self.uncertain, self.seed, range(n, n + 1))[0] for n in {*numbers}
+        ]
+        for drawn in draws:
+            layer = Layer.of(f"{self.scenario.label}, a draw from [uncertainty]", drawn)
+            try:
+                require_simulation(replace(self.scenario, layers=[*self.scenario.layers, layer]))
+            except InputError as error:
+                advice = "Narrow the distribution in [uncertainty] with low and high."
+                raise InputError(*error.args, advice) from None
+        return draws
+
+    def case_table(self) -> Table:
+        """`cases.parquet`."""
+        scenario = self._portable(self._policy_label)
+        columns = scenario.case_columns()
+        labels = [scenario.case_name(case) for case in range(self.cases)]
+        return columns | {
+            "case": columns["case"].astype(np.int64),
+            "label": np.array(labels, object),
+            "reference_case": self.reference_cases().astype(np.int64),
+        }
+
+    def reference_cases(self) -> np.ndarray:
+        """A named case serves at each point of the sweep, so that like is compared with like."""
+        scenario = self.scenario
+        names, wanted = list(scenario.cases), scenario.groups[0][1].output.reference_case
+        if wanted in names or (wanted is None and len(names) > 1):
+            points = self.cases // len(names)
+            return names.index(wanted or names[0]) * points + np.arange(self.cases) % points
+        if wanted is None:
+            return np.zeros(self.cases, int)
+        labels = [scenario.case_name(case) for case in range(self.cases)]
+        if wanted in labels:
+            return np.full(self.cases, labels.index(wanted))
+        close = difflib.get_close_matches(wanted, names + labels[:1000], 1, 0)[0]
+        raise InputError(
+            f"{scenario.label}: output.reference_case is {shown(wanted)}, but no case has that "
+            f"name. Did you mean {shown(close)}?"
+        )
+
+    def recorded_scenario(self) -> dict[str, Any]:
+        table = self._portable(self._policy_label).as_table()
+        run = table.get("run", {}) | {"replicates": self.replicates, "seed": self.seed}
+        return table | {"run": run}
+
+    @cached_property
+    def inputs_hash(self) -> str:
+        """Of everything but the seed and the number of replicates."""
+        table = self._portable(self._policy_hash).as_table()
+        run = table.get("run", {})
+        table["run"] = {key: run[key] for key in run if key not in ("seed", "replicates")}
+        for name in ("sweep", "uncertainty"):  # their order numbers the cases and the columns
+            table[name] = list(table.get(name, {}).items())
+        return _sha256(json.dumps(table, sort_keys=True).encode())
+
+    def default_folder(self) -> Path:
+        seed = "" if self.seed_drawn else self.seed
+        stem = re.sub(r"[^\w.-]+", "_", self.scenario.stem)[:60]
+        return Path("results", f"{stem}-{_sha256(f'{self.inputs_hash} {seed}'.encode())[:8]}")
+
+    def _portable(self, rename: Callable[[str], str]) -> Scenario:
+        """The scenario with no path of this machine in it."""
+        names = {path: rename(path) for path in self.policies}
+        scenario = self.scenario
+        return replace(
+            scenario,
+            layers=[replace(one, table=_renamed(one.table, names)) for one in scenario.layers],
+            cases=_renamed(scenario.cases, names),
+            sweep=_renamed(scenario.sweep, names),
+            uncertainty={
+                key: spec.model_copy(update={"values": _renamed({key: spec.values}, names)[key]})
+                for key, spec in scenario.uncertainty.items()
+            },
+        )
+
+    def _policy_hash(self, path: str) -> str:
+        file = Path(path, "policy.parquet") if Path(path).is_dir() else Path(path)
+        return _sha256(file.read_bytes())
+
+    def _policy_label(self, path: str) -> str:
+        return f"{Path(path).name} (sha256 {self._policy_hash(path)[:16]})"
+
+
+def require_simulation(scenario: Scenario) -> None:
+    scenario.require_recruitment("the simulation", "growth", "weight")
+
+
+def load_plan(
+    scenario: Source, settings: Mapping[str, Any] | None, replicates: int | None, seed: int | None
+) -> Plan:
+    given = {"run.replicates": replicates, "run.seed": seed}
+    overrides = {key: value for key, value in given.items() if value is not None}
+    return Plan.of(load(scenario, {**(settings or {}), **overrides}))
+
+
+def _listed_draws(scenario: Scenario) -> list[tuple[str, Any]]:
+    return [(key, v) for key, spec in scenario.uncertainty.items() for v in spec.values or ()]
+
+
+def _renamed(value: Any, names: Mapping[str, str], key: str = "") -> Any:
+    if isinstance(value, dict):
+        return {name: _renamed(inner, names, name) for name, inner in value.items()}
+    if isinstance(value, list):
+        return [_renamed(inner, names, key) for inner in value]
+    if key.endswith("policy_file") and isinstance(value, str):
+        return names.get(value, Path(value).name)  # one that no case follows is never read
+    return value
+
+
+def _sha256(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()

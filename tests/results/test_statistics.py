@@ -1,0 +1,109 @@
+"""The statistics against scipy, and the measures against small worked examples."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import ibm
+from ibm.results import statistics
+from ibm.results.measures import PER_RECRUIT, measures, risk_name
+
+NAN = np.nan
+
+
+def test_students_t():
+    df = np.array([*range(1, 60), 1000, 10**7])
+    assert statistics.t_975(df) == pytest.approx(stats.t.ppf(0.975, df), rel=1e-4)
+
+
+def test_missing_values_are_left_out_and_counted():
+    values = np.array([[3, NAN, 1, 8, 4], [NAN] * 5, [NAN, 2, NAN, NAN, NAN], [0.1] * 5])
+    row = statistics.mean_with_error(values) | statistics.quantiles(values)
+    assert list(row["replicates"]) == [4, 0, 1, 5]
+    np.testing.assert_array_equal(row["mean"], [4, NAN, 2, 0.1])
+    np.testing.assert_allclose(row["se"], [stats.sem([3, 1, 8, 4]), NAN, NAN, 0])
+    interval = stats.ttest_1samp([3, 1, 8, 4], 0).confidence_interval()
+    assert [row["ci_low"][0], row["ci_high"][0]] == pytest.approx(interval, rel=1e-5)
+    np.testing.assert_allclose(row["q975"], [np.quantile([3, 1, 8, 4], 0.975), NAN, 2, 0.1])
+
+
+@pytest.mark.parametrize("events", [0, 3, 100, 200])
+def test_a_share_has_wilsons_interval(events):
+    row = statistics.share_with_error((np.arange(200) < events)[None].astype(float))
+    expected = stats.binomtest(events, 200).proportion_ci(method="wilson")
+    assert [row["ci_low"][0], row["ci_high"][0]] == pytest.approx(expected, rel=0.01)
+
+
+def test_paired_differences():
+    values, reference = np.array([[1, 5, 3, NAN, 9.0]]), np.array([[2, 3, 3, 1, 5.0]])
+    row = {key: value[0] for key, value in statistics.paired(values, reference, 1).items()}
+    assert (row["mean"], row["share_better"], row["share_tied"]) == (1.25, 0.5, 0.25)
+    assert row["se"] == pytest.approx(stats.sem([-1, 2, 0, 4]))
+    apart = np.hypot(stats.sem([1, 5, 3, 9]), stats.sem([2, 3, 3, 5]))
+    assert row["se_unpaired"] == pytest.approx(apart)
+    assert statistics.paired(values, reference, -1)["share_better"] == 0.25
+    assert np.isnan(statistics.paired(values, reference, NAN)["share_better"])
+
+
+def test_rank_correlation_with_ties_gaps_and_words():
+    random = np.random.default_rng(1)
+    drawn = random.integers(0, 3, 60).astype(float)
+    values = np.where(np.arange(60) % 7, drawn + random.normal(size=60), NAN)
+    expected = stats.spearmanr(drawn, values, nan_policy="omit").statistic
+    found = statistics.rank_correlation(np.stack([values, np.ones(60)]), drawn)["correlation"]
+    np.testing.assert_allclose(found, [expected, NAN])
+    words = np.array(["a", "b", "c"], object)[drawn.astype(int)]
+    assert statistics.rank_correlation((drawn[None] == 1) * 1.0, words)["correlation"] == 1
+
+
+def measured(settings=None, **columns):
+    model = ibm.load("umr_685mm", {"run.years": 6, **(settings or {})}).model()
+    annual = {"abundance": np.ones((1, 6))} | columns
+    row = measures(
+        model, {k: np.ravel(v) for k, v in annual.items()}, dict.fromkeys(PER_RECRUIT, 1)
+    )
+    return {name: values[0] for name, values in row.items()}
+
+
+def test_measures_of_the_window():
+    row = measured(
+        abundance=[9, 9, 9, 6, 3, 0],
+        harvested=[5, 5, 5, 3, 1, 0],
+        yield_kg=[5, 5, 5, 4, 2, 0],
+        mean_harvest_length_mm=[1, 1, 1, 700, 800, NAN],
+        mean_length_mm=[1, 1, 1, 500, 600, NAN],
+        relative_eggs=[1, 0, 1, 0.4, 0.3, 0.1],
+        cf=[0, 0, 0, 0.3, 0.3, 0],
+    )
+    expected = {
+        "abundance": 3,
+        "mean_harvest_length_mm": 725,  # by fish, not by year
+        "mean_harvest_weight_g": 1500,
+        "mean_length_mm": 550,
+        "risk_below_40pct": 2 / 3,
+        "risk_below_20pct": 1 / 3,
+        "extinct": 1,
+        "yield_cv": 1,
+        "closed_share": 1 / 3,
+    }
+    assert {name: row[name] for name in expected} == pytest.approx(expected)
+    assert risk_name(0.125) == "risk_below_12_5pct"
+
+
+def test_without_eggs_there_is_no_risk_rather_than_a_risk_of_0():
+    assert np.isnan(measured()["risk_below_40pct"])
+
+
+@pytest.mark.parametrize(
+    ("eggs", "change", "expected"),
+    [
+        ([0.1, 0.2, 0.3, 0.4, 0.1, 0.5], 1, [1, 3]),
+        ([0.1, 0.2, 0.3, 0.4, 0.1, 0.5], 3, [1, 1]),
+        ([1, 0.3, 0.3, 0.5, 1, 1], 1, [1, 2]),
+        ([1, 1, 0.3, 0.2, 0.1, 0], 1, [0, NAN]),
+        ([1] * 6, 1, [NAN, NAN]),
+    ],
+)
+def test_recovery_counts_from_the_last_rule(eggs, change, expected):
+    row = measured({"harvest.changes": [{"year": change, "cf": 0}]}, relative_eggs=eggs)
+    np.testing.assert_array_equal([row["recovered"], row["years_to_recover"]], expected)
