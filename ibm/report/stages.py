@@ -4,9 +4,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import EngFormatter
 
 from ibm.errors import InputError
 from ibm.report.style import axes_or_new, style
+from ibm.theory.stages.policy import STATES
 
 if TYPE_CHECKING:
     from ibm.theory.stages.optimum import Optimum
@@ -19,7 +21,6 @@ LABELS = {
     "roe_kg": "Roe (kg a year)",
     "cumulative_roe_kg": "Roe so far (kg)",
 }
-STATES = ("young", "juveniles", "adults")
 
 
 @style()
@@ -30,10 +31,16 @@ def policy_map(
     _choose("x", x, STATES)
     _choose("y", y, tuple(state for state in STATES if state != x))
     ax = axes_or_new(ax)
-    rates = 100 * optimum.policy.pivot_table(index=y, columns=x, values="harvest_rate")
+    (third,) = set(STATES) - {x, y}
+    by_third = optimum.policy.pivot_table(index=[y, x], columns=third, values="harvest_rate")
+    # Over its range, not its points: a fitted grid's are unevenly spaced.
+    points = by_third.columns.to_numpy()
+    rates = by_third.apply(np.trapezoid, axis=1, raw=True, x=points).unstack() * 100 / points[-1]
     filled = ax.contourf(rates.columns, rates.index, rates, levels=np.linspace(0, 100.001, 11))
     ax.figure.colorbar(filled, ax=ax, label=LABELS["harvest_rate"], format="%.0f")
     ax.set(xlabel=LABELS[x], ylabel=LABELS[y])
+    if "young" in (x, y):
+        (ax.xaxis if x == "young" else ax.yaxis).set_major_formatter(EngFormatter(sep=""))
     return ax
 
 

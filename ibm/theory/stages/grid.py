@@ -25,7 +25,7 @@ def shape_of(grid: Grid) -> list[int]:
 def bytes_needed(grid: Grid) -> int:
     """The solver's peak: each point's outcomes, and a few rows over the young's axis."""
     shape = shape_of(grid)
-    return math.prod(shape) * (1500 + 48 * shape[0])
+    return math.prod(shape) * (900 + 48 * shape[0])
 
 
 def refuse_if_too_large(grid: Grid, label: str) -> None:

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ibm.errors import warn
+
 STATES = ("young", "juveniles", "adults")
 Axes = tuple[np.ndarray, ...]  # the grid's points for each of the states
 
@@ -34,4 +36,9 @@ class Policy:
 
     def __call__(self, yearlings: float, juveniles: float, adults: float) -> float:
         """For a stock with ages, whose age-1 females show how many young there were."""
+        if adults > (edge := self.axes[2][-1]):
+            warn(
+                f"The stock has more mature females than the policy was solved for ({edge:,.0f}), "
+                "so the rate at its edge is used. Solve it for a stage model of this stock's size."
+            )
         return float(self.rate(yearlings / self.young_survival, juveniles, adults))
