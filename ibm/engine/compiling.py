@@ -18,4 +18,4 @@ def compile_kernels() -> None:
     )
     pages, bands, calendar = map(layout.records, (layout.PAGE, layout.BAND, layout.YEAR))
     annual, by_age = np.zeros((1, 1)), np.zeros((1, 1, 1))
-    advance(0, 0, stock, pages, work, life, rule, bands, calendar, annual, by_age)
+    advance(layout.LONG_AGO, stock, pages, work, life, rule, bands, calendar, annual, by_age)

@@ -26,10 +26,8 @@ def decide(stock: Stock, harvest: Harvest, year: int) -> Regulation:
         f = _capped(stock, harvest, _cf_for_quota(stock, harvest, seen))
     else:
         assert stock.constants.policy
-        females, adults = stock.tally[1:, [T.females, T.mature_females]].sum(axis=0)
-        yearlings = stock.tally[1, T.females]
-        cf = stock.constants.policy(seen * yearlings, seen * (females - adults), seen * adults)
-        f = _capped(stock, harvest, cf)
+        females = stock.totals[[T.yearling_females, T.juvenile_females, T.mature_females]]
+        f = _capped(stock, harvest, stock.constants.policy(*(seen * females)))
     return regulation_of(model, harvest, f * applied)
 
 
@@ -48,7 +46,7 @@ def _ramp(stock: Stock, harvest: Harvest, seen: float) -> np.ndarray:
 
 
 def _size(stock: Stock, harvest: Harvest, measure: str) -> float:
-    totals = stock.tally.sum(axis=0)
+    totals = stock.totals
     if measure == "biomass_kg":
         return totals[T.biomass_g] / 1000
     if measure != "relative_eggs":
@@ -70,7 +68,7 @@ def _cf_for_quota(stock: Stock, harvest: Harvest, seen: float) -> float:
         column, unit, quota = T.ripe_g, fecundity.roe_fraction / 1000, control.quota_roe_kg
     if not quota:
         return 0.0
-    so_far = stock.tally[:, column].sum()  # under a delay, another rule may have fished already
+    so_far = stock.totals[column]  # under a delay, another rule may have fished already
 
     def surplus(cf: float) -> float:
         if cf == 0:

@@ -104,4 +104,4 @@ def _set_recruitment(life: Record, model: Model, constants: Constants) -> None:
     for name in ("r0", "steepness", "egg_survival", "sigma", "autocorrelation"):
         life[name] = getattr(recruitment, name) or 0
     life["unfished_eggs"] = recruitment.unfished_recruits * constants.unfished_eggs_per_recruit
-    life["start_recruits"] = constants.start_recruits
+    life["start_recruits"], life["start_eggs"] = constants.start_recruits, constants.start_eggs

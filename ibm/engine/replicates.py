@@ -81,7 +81,7 @@ class History:
         if stock.life["heritability"]:
             from ibm.engine.inheritance import choose_founders, choose_parents
 
-            self._before(-layout.AGES, COUNT, partial(choose_founders, stock))
+            self.pauses[layout.LONG_AGO].append(partial(choose_founders, stock))
             for year in range(1, model.run.years + 1):
                 self._before(year, RECRUIT, partial(choose_parents, stock))
         self.pauses[(model.run.years + 1) * STEPS] = []

@@ -32,14 +32,15 @@ class Stock:
         self.ages = self.life["max_age"] + 1
 
     def start(self, replicate: int) -> None:
-        """Empty, and early enough for the fish that will be the oldest in year 1 to recruit."""
+        """Empty. The first cohort to recruit will be the oldest in year 1."""
         state = self.state
         state["seed"], state["replicate"] = self.seed, replicate
-        state["eggs"] = self.constants.start_eggs
+        state["next_birth_year"] = 1 - self.life["max_age"]
         state["first_page"] = state["free_page"] = NO_PAGE
         state["pages_touched"] = state["fish_wanted"] = state["deviation"] = 0
+        self.work["tally"][: self.ages] = 0
         self.replicate = replicate
-        self.now = int(1 - self.life["max_age"] + self.life["recruit_age"]) * STEPS
+        self.now = 0
         self.annual = np.zeros((self.model.run.years, TALLIES))
         self.by_age = np.zeros((self.calendar["ages_row"].max() + 1, self.ages, TALLIES))
 
@@ -48,37 +49,29 @@ class Stock:
         return self.now // STEPS
 
     @property
-    def tally(self) -> np.ndarray:
-        """This year's so far, by age."""
-        return self.state["tally"][: self.ages]
+    def totals(self) -> np.ndarray:
+        """This year's tallies so far."""
+        return self.annual[self.year - 1]
 
     def advance(self, until: int, regulation: Regulation) -> None:
-        while self.now < until:
+        fixed = self.work, self.life, regulation.rule, regulation.bands, self.calendar
+        done = False
+        while not done:
             if self.stop and self.stop.is_set():
                 raise Stopped
-            self.now = advance(
-                self.now,
-                until,
-                self.state,
-                self.pages,
-                self.work,
-                self.life,
-                regulation.rule,
-                regulation.bands,
-                self.calendar,
-                self.annual,
-                self.by_age,
-            )
+            done = advance(until, self.state, self.pages, *fixed, self.annual, self.by_age)
             if self.state["fish_wanted"]:
                 raise Outgrown(self.state["fish_wanted"])
+        self.now = until
 
     def trial(self, regulation: Regulation) -> np.ndarray:
-        """The tally, summed over ages, if the next step were taken under this regulation."""
+        """This year's tallies if the next step were taken under this regulation."""
         twin = copy.copy(self)
         twin.state = np.array([self.state])[0]
         twin.pages = self._touched().view(np.uint8).copy().view(layout.PAGE)
+        twin.annual, twin.by_age = self.annual.copy(), self.by_age.copy()
         twin.advance(self.now + 1, regulation)
-        return twin.tally.sum(axis=0)
+        return twin.totals
 
     def fish(self, chosen: np.ndarray) -> Table:
         """The columns of the fish in the chosen slots, in the order of their ids."""
@@ -104,10 +97,10 @@ class Stock:
             "counted": counted,
         }
 
-    def draws(self, purpose: int) -> np.ndarray:
+    def draws(self, purpose: int, when: int = 0) -> np.ndarray:
         """Each fish's own uniform for a purpose, as pages × slots."""
         uniforms = np.full((len(self._touched()), SLOTS), 0.5, np.float32)
-        first_draws(self.state, self._touched(), purpose, self.work, uniforms)
+        first_draws(self.state, self._touched(), purpose, when, self.work, uniforms)
         return uniforms
 
     def generator(self, purpose: int, year: int) -> np.random.Generator:

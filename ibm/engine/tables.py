@@ -26,12 +26,11 @@ def annual_table(
     model: Model, constants: Constants, replicates: range, tallies: np.ndarray, cf: np.ndarray
 ) -> Table:
     """`tallies` is replicates × years × tallies."""
-    assert model.stock and model.recruitment
+    assert model.recruitment
     t = T._make(tallies.reshape(-1, len(T)).T)
     eggs = t.eggs * _known(model.maturity and model.fecundity)
     unfished_eggs = model.recruitment.unfished_recruits * constants.unfished_eggs_per_recruit
     roe_fraction = model.fecundity.roe_fraction if model.maturity and model.fecundity else None
-    older = t.abundance - t.recruits * (model.stock.recruit_age == 0)
     sizes = {
         column: 100 * _mean(reached, t.stock) * _known(getattr(model.size_classes, key, None))
         for (column, key), reached in zip(PSD_COLUMNS.items(), t[T.quality :], strict=True)
@@ -44,7 +43,7 @@ def annual_table(
         "relative_eggs": _mean(eggs, np.float64(unfished_eggs)),
         "yield_kg": t.yield_g / 1000,
         "roe_kg": t.ripe_g / 1000 * (np.nan if roe_fraction is None else roe_fraction),
-        "mean_length_mm": _mean(t.length_mm, older),
+        "mean_length_mm": _mean(t.older_length_mm, t.older),
         "mean_harvest_length_mm": _mean(t.harvest_length_mm, t.harvested),
         **sizes,
         "cf": cf.ravel(),

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
@@ -11,6 +12,8 @@ from ibm.engine.kernel.jit import inline
 
 f32: Any = np.float32
 i32: Any = np.int32
+u8: Any = np.uint8
+u64: Any = np.uint64
 
 ZERO, ONE = f32(0), f32(1)
 ROUNDER = f32(1.5 * 2**23)  # adding it leaves the nearest whole number in the lowest bits
@@ -46,7 +49,21 @@ def _add(_: Any, total: Any, value: Any) -> Any:
     return types.float64(types.float64, types.float32), generate
 
 
+def _bit_mask(_: Any, flags: Any, start: Any) -> Any:
+    """64 bytes, each 0 or 1, as the bits of one word."""
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        data = context.make_array(flags)(context, builder, arguments[0]).data
+        vector = ir.VectorType(ir.IntType(8), 64)
+        pointer = builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer())
+        loaded = builder.load(pointer, align=1)
+        return builder.bitcast(builder.icmp_signed("!=", loaded, vector(None)), ir.IntType(64))
+
+    return types.uint64(flags, types.int64), generate
+
+
 add: Any = intrinsic(_add)
+bit_mask: Any = intrinsic(_bit_mask)
 
 
 @inline

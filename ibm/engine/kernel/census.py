@@ -2,34 +2,31 @@
 
 import numpy as np
 
-from ibm.engine.kernel.arithmetic import ZERO, add, exp, f32, i32, length_at, log
-from ibm.engine.kernel.jit import kernel
+from ibm.engine.kernel.arithmetic import ZERO, add, exp, f32, i32, length_at, log, u8
+from ibm.engine.kernel.jit import inline, kernel
 from ibm.engine.kernel.layout import NEVER, Record, T
+from ibm.engine.kernel.pages import add_up, slots
 
 
-@kernel
-def count(life: Record, page: Record, work: Record, age: int, tally: np.ndarray) -> None:
+@inline
+def count(life: Record, page: Record, work: Record, age: int) -> None:
     size = page.linf_mm  # times life.grown[age], it is the length
     if life.k_sd > 0:
         size = work.length_mm
         _grow(life, page, age, size)
-    total_size = total_bulk = 0.0
-    for i in range(page.used):
-        alive = f32(page.caught_at[i] == NEVER)
-        total_size = add(total_size, alive * size[i])
-        total_bulk = add(total_bulk, alive * page.bulk[i])
-    females = mature = i32(0)
-    for i in range(page.used):
-        female = page.female[i] & (page.caught_at[i] == NEVER)
-        females = i32(females + female)
-        mature = i32(mature + (female & (page.mature_age[i] <= np.uint8(age))))
+    mature = _mature_females(page, age) if age >= life.mature_from[1] else 0
+    tally, length_mm = work.tally[age], page.total_size * life.grown[age]
     tally[T.abundance] += page.alive
-    tally[T.length_mm] += total_size * life.grown[age]
-    tally[T.biomass_g] += total_bulk * life.grams[age]
-    tally[T.females] += females
+    tally[T.length_mm] += length_mm
+    tally[T.biomass_g] += page.total_bulk * life.grams[age]
     tally[T.mature_females] += mature
+    if age >= 1:
+        tally[T.older] += page.alive
+        tally[T.older_length_mm] += length_mm
+        tally[T.juvenile_females] += page.females - mature
+        tally[T.yearling_females] += page.females * (age == 1)
     if life.size_classes_mm[0] > 0:
-        _count_size_classes(life, page, size, f32(life.grown[age]), tally)
+        _count_size_classes(life, page, size, work, age)
 
 
 @kernel
@@ -37,43 +34,60 @@ def _grow(life: Record, page: Record, age: int, length_mm: np.ndarray) -> None:
     """Where each fish has its own K, its weight and eggs are worked out anew each year."""
     years, per_mm = f32(age) - life.t0, f32(1) / life.linf_mm
     weight_power, eggs_power = life.weight_power, life.eggs_power
-    for i in range(page.used):
+    for i in range(slots(page)):
         length_mm[i] = length_at(page.linf_mm[i], page.k[i], years)
-    for i in range(page.used):
+    for i in range(slots(page)):
         log_size = log(length_mm[i] * per_mm)
         page.bulk[i] = exp(weight_power * log_size) if years > ZERO else ZERO
         page.fecundity[i] = exp(eggs_power * log_size) if years > ZERO else ZERO
+    page.total_size, page.total_bulk = add_up(page, length_mm, 0, NEVER)[2:]
+
+
+@inline
+def _mature_females(page: Record, age: int) -> int:
+    mature = np.int16(0)
+    for i in range(slots(page)):
+        living_female = page.female[i] & (page.caught_at[i] == NEVER)
+        mature = np.int16(mature + (living_female & (page.mature_age[i] <= np.uint8(age))))
+    return mature
 
 
 @kernel
 def _count_size_classes(
-    life: Record, page: Record, size: np.ndarray, grown: float, tally: np.ndarray
+    life: Record, page: Record, size: np.ndarray, work: Record, age: int
 ) -> None:
-    for size_class in range(len(life.size_classes_mm)):
-        least_mm = life.size_classes_mm[size_class]
-        if least_mm > page.linf_range[1] * grown:
-            continue
-        reached = i32(0)
-        for i in range(page.used):
-            reached = i32(reached + ((size[i] * grown >= least_mm) & (page.caught_at[i] == NEVER)))
-        tally[T.stock + size_class] += reached
+    least_mm, grown = life.size_classes_mm, f32(life.grown[age])
+    stock = quality = preferred = memorable = trophy = i32(0)
+    for i in range(slots(page)):
+        length_mm = size[i] * (grown if page.caught_at[i] == NEVER else ZERO)
+        stock = i32(stock + (length_mm >= least_mm[0]))
+        quality = i32(quality + (length_mm >= least_mm[1]))
+        preferred = i32(preferred + (length_mm >= least_mm[2]))
+        memorable = i32(memorable + (length_mm >= least_mm[3]))
+        trophy = i32(trophy + (length_mm >= least_mm[4]))
+    for size_class, reached in enumerate((stock, quality, preferred, memorable, trophy)):
+        work.tally[age, T.stock + size_class] += reached
 
 
 @kernel
-def spawn(life: Record, page: Record, age: int, tally: np.ndarray) -> None:
+def spawn(life: Record, page: Record, work: Record, age: int) -> None:
     intercept, slope, now = life.eggs_intercept[age], life.eggs_slope[age], np.uint8(age)
-    spawners = females = i32(0)
-    eggs = linf_mm = 0.0
-    for i in range(page.used):
+    spawners = females = np.int16(0)
+    for i in range(slots(page)):
         spawns = (page.next_spawning[i] == now) & (page.caught_at[i] == NEVER)
         lays = spawns & (page.female[i] != 0)
+        spawners, females = np.int16(spawners + spawns), np.int16(females + lays)
+        work.part[i] = u8(spawns) + u8(lays)  # 0: none, 1: father, 2: mother
+    for i in range(slots(page)):
+        following = u8(page.next_spawning[i] + page.interval[i])
+        page.next_spawning[i] = following if work.part[i] else page.next_spawning[i]
+    eggs = linf_mm = 0.0
+    for i in range(slots(page)):
+        linf_mm = add(linf_mm, page.linf_mm[i] if work.part[i] else ZERO)
+    for i in range(slots(page) if females else 0):
         carried = intercept + slope * page.fecundity[i]
-        spawners, females = i32(spawners + spawns), i32(females + lays)
-        eggs = add(eggs, carried if lays & (carried > ZERO) else ZERO)
-        linf_mm = add(linf_mm, f32(spawns) * page.linf_mm[i])
-    for i in range(page.used):
-        spawns = (page.next_spawning[i] == now) & (page.caught_at[i] == NEVER)
-        page.next_spawning[i] += page.interval[i] * spawns
+        eggs = add(eggs, carried if (work.part[i] == 2) & (carried > ZERO) else ZERO)
+    tally = work.tally[age]
     tally[T.spawners] += spawners
     tally[T.spawner_linf_mm] += linf_mm
     tally[T.spawning_females] += females

@@ -5,20 +5,17 @@ counter is the replicate, the birth year, the fish and the purpose, and never th
 worker: so the same fish lives under every regulation.
 """
 
-from typing import Any
-
 import numpy as np
 
-from ibm.engine.kernel.arithmetic import f32, i32
+from ibm.engine.kernel.arithmetic import f32, i32, u64
 from ibm.engine.kernel.jit import entry, inline, kernel
 from ibm.engine.kernel.layout import Record
-
-u64: Any = np.uint64
+from ibm.engine.kernel.pages import slots
 
 LOW, HALF = u64(0xFFFFFFFF), u64(32)
 
-COHORT, LIFESPANS, BIRTH, GROWTH, NATURAL_DEATH, ENCOUNTER, PULSE = range(7)
-SURVEY, SURVEY_ERRORS, CONTROL, PARENTAGE = range(7, 11)
+COHORT, LIFESPANS, BIRTH, GROWTH, NATURAL_DEATH, ENCOUNTER = range(6)
+SURVEY, SURVEY_ERRORS, CONTROL, PARENTAGE = range(6, 10)
 
 
 @inline
@@ -40,11 +37,6 @@ def uniform(word: int) -> float:
 
 
 @inline
-def occasion(purpose: int, age: int, attempt: int) -> int:
-    return purpose | age << 4 | attempt << 12
-
-
-@inline
 def words(stock: Record, birth_year: int, purpose: int, lifespan: int) -> tuple[int, ...]:
     """For a whole cohort, or its fish of one lifespan."""
     what = u64(purpose << 8 | lifespan)
@@ -52,22 +44,25 @@ def words(stock: Record, birth_year: int, purpose: int, lifespan: int) -> tuple[
 
 
 @kernel
-def draw(stock: Record, page: Record, purpose: int, uniforms: np.ndarray, row: int) -> None:
-    """Four uniforms for each fish of a page, into four rows."""
+def draw(stock: Record, page: Record, purpose: int, when: int, work: Record, row: int) -> None:
+    """Four uniforms for each fish of a page, into four rows. `when` is an age or a year, or 0."""
     seed, replicate, birth_year = stock.seed, stock.replicate, u64(page.birth_year)
-    first, second = uniforms[row], uniforms[row + 1]
-    third, fourth = uniforms[row + 2], uniforms[row + 3]
-    for i in range(page.used):
-        what = u64(purpose << 8) | u64(page.lifespan[i])
+    first, second = work.uniform[row], work.uniform[row + 1]
+    third, fourth = work.uniform[row + 2], work.uniform[row + 3]
+    occasion, repeats = u64(when << 12 | purpose << 8), u64(purpose == ENCOUNTER) << u64(24)
+    for i in range(slots(page)):
+        what = occasion | u64(page.lifespan[i]) | u64(page.escapes[i]) * repeats
         a, b, c, d = philox(seed, u64(page.serial[i]), what, birth_year, replicate)
         first[i], second[i], third[i], fourth[i] = uniform(a), uniform(b), uniform(c), uniform(d)
 
 
 @entry
-def first_draws(stock: Record, pages: Record, purpose: int, work: Record, out: np.ndarray) -> None:
+def first_draws(
+    stock: Record, pages: Record, purpose: int, when: int, work: Record, out: np.ndarray
+) -> None:
     """For Python: the first of `draw`'s uniforms, a row for each page."""
     for place in range(len(pages)):
-        draw(stock, pages[place], purpose, work.uniform, 0)
+        draw(stock, pages[place], purpose, when, work, 0)
         for i in range(pages[place].used):
             out[place, i] = work.uniform[0, i]
 

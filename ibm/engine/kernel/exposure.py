@@ -1,79 +1,118 @@
-"""The harvest's first pass: the hazard that each fish meets as it grows through a rule's bands."""
+"""The harvest's first pass, over every fish: whose clock runs out in a band of lengths.
+
+A clock is an exponential draw that the fishing hazard winds down, for exactly as long as the fish
+is within the band.
+"""
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ibm.engine.kernel.arithmetic import ONE, ZERO, clip, f32, i32, length_at, years_to_reach
+from ibm.engine.kernel.arithmetic import (
+    ONE,
+    ZERO,
+    bit_mask,
+    bits_of,
+    clip,
+    f32,
+    from_bits,
+    u64,
+    years_to_reach,
+)
 from ibm.engine.kernel.jit import inline, kernel
-from ibm.engine.kernel.layout import NEVER, Record
+from ibm.engine.kernel.layout import EDGES, NEVER, Record
+from ibm.engine.kernel.pages import slots
 
 
 @inline
-def is_gravid(rule: Record, page: Record, i: int, age: int) -> bool:
-    due = np.uint8(age + (not rule.before_spawning))
-    return (page.female[i] != 0) & (page.next_spawning[i] == due)
+def forget_crossings(work: Record) -> None:
+    for row in range(EDGES):
+        work.edge_mm[row] = -1
+
+
+@inline
+def crossings(page: Record, work: Record, edge: int, length_mm: float) -> int:
+    """The row of `work.crossing` for a length. It is worked out once for a page."""
+    row = edge % EDGES
+    if work.edge_mm[row] != length_mm:
+        _find_crossings(page, work, row, length_mm)
+    return row
 
 
 @kernel
-def expose(life: Record, rule: Record, bands: Record, page: Record, work: Record, age: int) -> bool:
-    """Fill `work.hazard`; and where a clock runs out, `work.moment` and `work.band`.
+def _find_crossings(page: Record, work: Record, row: int, length_mm: float) -> None:
+    years = work.crossing[row]
+    if 0 < length_mm < np.inf:
+        for i in range(slots(page)):
+            years[i] = years_to_reach(length_mm, page.linf_mm[i], page.k[i])
+    else:
+        for i in range(slots(page)):
+            years[i] = f32(1e6 if length_mm else -1e6)
+    # Positive floats are ordered as their bits are, and integer extremes vectorise.
+    first = last = bits_of(years[0])
+    for i in range(slots(page)):
+        first, last = min(first, bits_of(years[i])), max(last, bits_of(years[i]))
+    work.edge_mm[row] = length_mm
+    work.first_crossing[row], work.last_crossing[row] = from_bits(first), from_bits(last)
 
-    Returns False, with nothing filled, if the fishery cannot reach any of these fish.
-    """
-    years = f32(age) - life.t0
-    margin_mm = f32(1e-3) * page.linf_range[1]  # so that skipping never changes a result
-    shortest = length_at(page.linf_range[0], page.k_range[0], years) - margin_mm
-    longest = length_at(page.linf_range[1], page.k_range[1], years + ONE) + margin_mm
-    exposed = False
-    for place in range(len(bands)):
-        band = bands[place]
-        bycatch, hazard = band.hazard[0, age], band.hazard[1, age]
-        if bycatch + hazard == 0 or band.low_mm > longest or band.high_mm < shortest:
-            continue
-        if not exposed:
-            _aim(rule, page, work, age)
-            exposed = True
-        _reach(rule, page, years, band.low_mm, shortest, longest, work.enters)
-        _reach(rule, page, years, band.high_mm, shortest, longest, work.leaves)
-        for i in range(page.used):
-            rate = hazard if work.targeted[i] else bycatch
-            rate = rate if page.caught_at[i] == NEVER else ZERO
-            left = page.clock[i] - work.hazard[i]
-            moment, in_band = work.moment[i], work.band[i]
-            work.moment[i] = work.enters[i] + left / rate if left >= ZERO else moment
-            work.band[i] = i32(place) if left >= ZERO else in_band
-            work.hazard[i] += rate * (work.leaves[i] - work.enters[i])
-    return exposed
+
+@inline
+def due_age(rule: Record, age: int) -> int:
+    """A female is gravid if this is the age of her next spawning."""
+    return np.uint8(age + (not rule.before_spawning))
+
+
+@inline
+def is_targeted(page: Record, i: int, any_sex: bool, any_phase: bool, due: int) -> bool:
+    return (any_sex | (page.female[i] != 0)) & (any_phase | (page.next_spawning[i] == due))
 
 
 @kernel
-def _aim(rule: Record, page: Record, work: Record, age: int) -> None:
-    any_sex, any_phase = rule.any_sex, rule.any_phase
-    due = np.uint8(age + (not rule.before_spawning))
-    for i in range(page.used):
-        right_sex = any_sex | (page.female[i] != 0)
-        work.targeted[i] = right_sex & (any_phase | (page.next_spawning[i] == due))
-    for i in range(page.used):
-        work.hazard[i] = ZERO
-
-
-@kernel
-def _reach(
+def wind_down(
+    life: Record,
     rule: Record,
+    band: Record,
     page: Record,
-    years: float,
-    length_mm: float,
-    shortest: float,
-    longest: float,
-    share: np.ndarray,
+    work: Record,
+    age: int,
+    low: int,
+    high: int,
 ) -> None:
-    """The share of the season that passes before each fish is this long."""
-    if length_mm == 0 or not shortest <= length_mm <= longest:
-        same = f32(length_mm > longest)
-        for i in range(page.used):
-            share[i] = same
-        return
-    for i in range(page.used):
-        share[i] = clip(years_to_reach(length_mm, page.linf_mm[i], page.k[i]) - years, ZERO, ONE)
-    if rule.before_spawning:  # one instant: a fish is long enough for all of it, or for none
-        for i in range(page.used):
-            share[i] = f32(share[i] > ZERO)
+    """A clock that would run out is left as it is, and its fish is copied into `work.rung`."""
+    years, instant = f32(age) - life.t0, rule.before_spawning
+    bycatch, targeted = band.hazard[0, age], band.hazard[1, age]
+    any_sex, any_phase, due = rule.any_sex, rule.any_phase, due_age(rule, age)
+    reaches, outgrows = work.crossing[low], work.crossing[high]
+    for i in range(slots(page)):
+        rate = targeted if is_targeted(page, i, any_sex, any_phase, due) else bycatch
+        rate = rate if page.caught_at[i] == NEVER else ZERO
+        hazard = rate * (_share(outgrows[i] - years, instant) - _share(reaches[i] - years, instant))
+        rings = page.clock[i] < hazard
+        page.clock[i] -= ZERO if rings else hazard
+        work.rings[i] = rings
+
+    rung, found = work.rung, u64(0)
+    for start in range(0, page.used, 64):
+        mask = bit_mask(work.rings, start) & ~u64(0) >> u64(max(start + 64 - page.used, 0))
+        while mask:
+            work.place[found] = start + trailing_zeros(mask)
+            mask, found = mask & (mask - u64(1)), found + u64(1)
+    rung.used, rung.birth_year = found, page.birth_year
+    for j in range(rung.used):
+        i = work.place[j]
+        work.enters[j] = _share(reaches[i] - years, instant)
+        work.rate[j] = targeted if is_targeted(page, i, any_sex, any_phase, due) else bycatch
+        work.hazard[j] = work.rate[j] * (_share(outgrows[i] - years, instant) - work.enters[j])
+        copy_fish(page, i, rung, j)
+
+
+@inline
+def copy_fish(page: Record, i: int, rung: Record, j: int) -> None:
+    rung.linf_mm[j], rung.k[j], rung.clock[j] = page.linf_mm[i], page.k[i], page.clock[i]
+    rung.serial[j], rung.lifespan[j] = page.serial[i], page.lifespan[i]
+    rung.escapes[j] = page.escapes[i]
+
+
+@inline
+def _share(years_ahead: float, instant: bool) -> float:
+    """The share of the season that passes before a moment. An instant is all or nothing."""
+    return clip(years_ahead * (f32(1e30) if instant else ONE), ZERO, ONE)

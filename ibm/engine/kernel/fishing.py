@@ -1,118 +1,102 @@
 """The harvest's second pass: what becomes of the few fish whose clocks run out.
 
-A clock is an exponential draw that each year's hazard winds down. The hazard is that of the gear's
-full rate, so under selectivity a fish may escape, and its clock is then wound again.
+The hazard is that of the gear's full rate. Under selectivity a fish may escape, and its clock is
+then wound again: thinning, which is exact however the selectivity changes as the fish grows.
 """
 
 import numpy as np
 
 from ibm.engine.kernel.arithmetic import ONE, ZERO, clip, exp, f32, length_at, log
-from ibm.engine.kernel.draws import ENCOUNTER, NATURAL_DEATH, PULSE, draw, occasion
-from ibm.engine.kernel.exposure import expose, is_gravid
+from ibm.engine.kernel.draws import ENCOUNTER, NATURAL_DEATH, draw
+from ibm.engine.kernel.exposure import copy_fish, crossings, due_age, is_targeted, wind_down
 from ibm.engine.kernel.jit import inline, kernel
 from ibm.engine.kernel.layout import KNIFE_EDGE, LOGISTIC, NEVER, Record, T
+from ibm.engine.kernel.pages import slots
 
 # The rows of `work.uniform`.
 DEATH, GEAR, KEEPING, NEW_CLOCK = 0, 4, 5, 6
-NOT_KEPT = f32(-1)
+NOT_KEPT = f32(np.nan)
 
 
 @kernel
 def fish(
     stock: Record, life: Record, rule: Record, bands: Record, page: Record, work: Record, age: int
 ) -> None:
-    attempt = 0
-    while expose(life, rule, bands, page, work, age):
-        _gather(page, work)
-        escaped = False
-        if work.rung.used:
-            _measure(stock, life, rule, bands, work, age, attempt)
-            escaped = _settle(life, rule, bands, page, work, age, stock.tally[age])
-        if not escaped:
-            for i in range(page.used):
-                page.clock[i] -= work.hazard[i]
-            return
-        attempt += 1
+    years = f32(age) - life.t0
+    for place in range(len(bands)):  # in the order in which a fish grows through them
+        band = bands[place]
+        if band.hazard[1, age] == 0:
+            continue
+        low = crossings(page, work, 2 * place, band.low_mm)
+        if work.first_crossing[low] - years >= ONE:
+            continue
+        high = crossings(page, work, 2 * place + 1, band.high_mm)
+        if work.last_crossing[high] <= years:
+            continue
+        wind_down(life, rule, band, page, work, age, low, high)
+        while work.rung.used:
+            _measure(stock, life, rule, band, work, age)
+            _settle(rule, band, page, work, age)
 
 
-@kernel
-def _gather(page: Record, work: Record) -> None:
-    """Copy the fish whose clocks ran out into `work.rung`, with their places."""
-    rung, count = work.rung, np.uint64(0)
-    for i in range(page.used):
-        work.place[count] = i
-        count += np.uint64((page.clock[i] < work.hazard[i]) & (page.caught_at[i] == NEVER))
-    rung.used, rung.birth_year = count, page.birth_year
-    for j in range(rung.used):
-        at = np.uint32(work.place[j])
-        rung.linf_mm[j], rung.k[j], rung.clock[j] = page.linf_mm[at], page.k[at], work.moment[at]
-        rung.serial[j], rung.lifespan[j] = page.serial[at], page.lifespan[at]
-
-
-@kernel
+@inline
 def _measure(
-    stock: Record, life: Record, rule: Record, bands: Record, work: Record, age: int, attempt: int
+    stock: Record, life: Record, rule: Record, band: Record, work: Record, age: int
 ) -> None:
-    """Their length and weight at that moment, and their draws."""
-    rung, moment = work.rung, work.rung.clock
-    season, years, m = f32(not rule.before_spawning), f32(age) - life.t0, life.m[age]
-    draw(stock, rung, NATURAL_DEATH, work.uniform, DEATH)
-    if rule.by_chance:
-        purpose = PULSE if rule.before_spawning else ENCOUNTER
-        draw(stock, rung, occasion(purpose, age, attempt), work.uniform, GEAR)
-    per_mm, power, linf_grams = ONE / life.linf_mm, life.weight_power, life.linf_grams
-    death, cm = work.uniform[DEATH], f32(life.cm[age])
-    for j in range(rung.used):
-        t = season * clip(moment[j], ZERO, ONE)
-        work.length_mm[j] = length_at(rung.linf_mm[j], rung.k[j], years + t)
+    """Their length and weight at that moment, and whether they are still there to be caught."""
+    rung, moment = work.rung, work.grams
+    season, years = f32(not rule.before_spawning), f32(age) - life.t0
+    shortest, longest = band.low_mm, band.high_mm * f32(1 - 2**-23)  # against rounding
+    for j in range(slots(rung)):
+        moment[j] = season * clip(work.enters[j] + rung.clock[j] / work.rate[j], ZERO, ONE)
+        length_mm = length_at(rung.linf_mm[j], rung.k[j], years + moment[j])
+        work.length_mm[j], rung.caught_at[j] = clip(length_mm, shortest, longest), age
+    if season and rung.lifespan[rung.used - 1] == age:
         # A fish in its last year dies at a moment drawn from the exponential, cut off at 1.
-        died_first = (rung.lifespan[j] == np.uint8(age)) & (exp(-m * t) < ONE - death[j] * cm)
-        rung.caught_at[j] = NEVER if died_first else age
-    for j in range(rung.used):
+        draw(stock, rung, NATURAL_DEATH, 0, work, DEATH)
+        u, m, cm = work.uniform[DEATH], life.m[age], f32(life.cm[age])
+        for j in range(slots(rung)):
+            dead = (rung.lifespan[j] == np.uint8(age)) & (exp(-m * moment[j]) < ONE - u[j] * cm)
+            rung.caught_at[j] = NEVER if dead else age
+    if rule.by_chance:
+        draw(stock, rung, ENCOUNTER, age, work, GEAR)
+    per_mm, power, linf_grams = ONE / life.linf_mm, life.weight_power, life.linf_grams
+    for j in range(slots(rung)):
         work.grams[j] = linf_grams * exp(power * log(work.length_mm[j] * per_mm))
 
 
-@kernel
-def _settle(
-    life: Record,
-    rule: Record,
-    bands: Record,
-    page: Record,
-    work: Record,
-    age: int,
-    tally: np.ndarray,
-) -> bool:
-    """Keep, release or strip each. Returns whether any goes on to the rest of its season."""
-    escaped = False
-    for j in range(work.rung.used):
-        i = np.uint32(work.place[j])
-        band, targeted = bands[np.uint32(work.band[i])], work.targeted[i]
-        length_mm = clip(work.length_mm[j], band.low_mm, band.high_mm)  # against rounding
-        if work.rung.caught_at[j] == NEVER:
+@inline
+def _settle(rule: Record, band: Record, page: Record, work: Record, age: int) -> None:
+    """Keep, release or strip each. Any whose new clock runs out too stays in `work.rung`."""
+    any_sex, any_phase, due = rule.any_sex, rule.any_phase, due_age(rule, age)
+    rung, tally, count = work.rung, work.tally[age], work.rung.used
+    rung.used = 0
+    for j in range(count):
+        i, length_mm, grams = work.place[j], work.length_mm[j], work.grams[j]
+        targeted = np.uint8(is_targeted(page, i, any_sex, any_phase, due))
+        if rung.caught_at[j] == NEVER:
             page.clock[i] = np.inf
         elif rule.selectivity != KNIFE_EDGE and work.uniform[GEAR, j] > _selected(rule, length_mm):
-            _wind_again(rule, page, work, i, j)
-            escaped = not rule.before_spawning
+            _escape(rule, page, work, j)
         elif band.strips and targeted:
             tally[T.stripped] += 1
-            tally[T.ripe_g] += work.grams[j]
+            tally[T.ripe_g] += grams
             if work.uniform[KEEPING, j] < rule.nonlethal_survival:
                 page.stripped_at[i] = age
                 page.next_spawning[i] += page.interval[i]
-                _wind_again(rule, page, work, i, j)
+                _escape(rule, page, work, j)
             else:
                 tally[T.release_deaths] += 1
-                _kill(page, work, i, age, NOT_KEPT)
+                _kill(page, i, age, NOT_KEPT)
         elif rule.by_chance and work.uniform[KEEPING, j] >= band.kept[targeted]:
             tally[T.release_deaths] += 1
-            _kill(page, work, i, age, NOT_KEPT)
+            _kill(page, i, age, NOT_KEPT)
         else:
             tally[T.harvested] += 1
             tally[T.harvest_length_mm] += length_mm
-            tally[T.yield_g] += work.grams[j]
-            tally[T.ripe_g] += work.grams[j] * is_gravid(rule, page, i, age)
-            _kill(page, work, i, age, length_mm)
-    return escaped
+            tally[T.yield_g] += grams
+            tally[T.ripe_g] += grams * f32(is_targeted(page, i, False, False, due))
+            _kill(page, i, age, length_mm)
 
 
 @inline
@@ -122,13 +106,26 @@ def _selected(rule: Record, length_mm: float) -> float:
 
 
 @inline
-def _wind_again(rule: Record, page: Record, work: Record, i: int, j: int) -> None:
+def _escape(rule: Record, page: Record, work: Record, j: int) -> None:
+    i, rung, fresh = work.place[j], work.rung, -log(work.uniform[NEW_CLOCK, j])
+    page.escapes[i] += 1
     if rule.before_spawning:  # the instant is over
-        page.clock[i] = work.hazard[i] = ZERO
-    page.clock[i] -= log(work.uniform[NEW_CLOCK, j])
+        page.clock[i] = fresh
+        return
+    page.clock[i] += fresh
+    if page.clock[i] >= work.hazard[j]:
+        page.clock[i] -= work.hazard[j]
+        return
+    again = rung.used
+    work.place[again], work.enters[again] = i, work.enters[j]
+    work.rate[again], work.hazard[again] = work.rate[j], work.hazard[j]
+    copy_fish(page, i, rung, again)
+    rung.used += 1
 
 
 @inline
-def _kill(page: Record, work: Record, i: int, age: int, kept_length_mm: float) -> None:
-    page.caught_at[i], page.clock[i], work.hazard[i] = age, kept_length_mm, ZERO
-    page.alive -= 1
+def _kill(page: Record, i: int, age: int, kept_length_mm: float) -> None:
+    page.caught_at[i], page.clock[i] = age, kept_length_mm
+    page.alive, page.females = page.alive - 1, page.females - page.female[i]
+    page.total_size -= page.linf_mm[i]
+    page.total_bulk -= page.bulk[i]

@@ -1,8 +1,8 @@
 """The records that Python and the kernels share.
 
 A cohort is a chain of pages, and a page holds its fish as columns. Each fish is dealt its natural
-lifespan at birth and the longest-lived come first, so natural deaths only shorten the chain.
-A fish that the fishery kills keeps its slot, marked, until it is worth closing the gaps.
+lifespan at birth and the longest-lived come first, so natural deaths only shorten a page.
+A fish that the fishery kills keeps its slot, marked.
 """
 
 from collections import namedtuple
@@ -13,6 +13,8 @@ import numpy as np
 Record = Any
 
 SLOTS = 1024  # fish in a page: with the scratch columns, it stays in the processor's nearest caches
+LANES = 16  # loops run on to a multiple of this, over dead slots, so as to stay in vectors
+EDGES = 16
 AGES = 256  # an age is one byte
 NEVER = 255
 NO_PAGE = -1
@@ -21,16 +23,19 @@ INTERVALS = 128  # more than a scenario may list
 
 # A year's steps. Python can look at the stock between any two.
 COUNT, SPAWN, RECRUIT, FISH, DIE = range(STEPS := 5)
+LONG_AGO = -AGES * STEPS  # a step before any fish is born
 
 BEVERTON_HOLT, RICKER, PROPORTIONAL, GIVEN = range(4)
 KNIFE_EDGE, LOGISTIC, DOME = range(3)
 
-# What is added up for each age in each year. Lengths are sums, not yet means.
+# What is added up for each age in each year. Lengths are sums, and older means age 1 and up.
 _Tally = namedtuple(
     "_Tally",
-    "recruits recruit_linf_mm cohort_recruits abundance length_mm biomass_g females mature_females "
-    "spawning_females eggs spawners spawner_linf_mm harvested harvest_length_mm yield_g stripped "
-    "ripe_g release_deaths natural_deaths aged_out stock quality preferred memorable trophy",
+    "recruits recruit_linf_mm cohort_recruits abundance length_mm biomass_g mature_females "
+    "older older_length_mm yearling_females juvenile_females "
+    "spawning_females eggs spawners spawner_linf_mm "
+    "harvested harvest_length_mm yield_g stripped ripe_g release_deaths natural_deaths aged_out "
+    "stock quality preferred memorable trophy",
 )
 TALLIES = len(_Tally._fields)
 T: Any = _Tally(*range(TALLIES))
@@ -50,8 +55,9 @@ FISH_COLUMNS = {
     "clock": "f4",  # the fishing hazard that it can yet survive; once caught, its length if kept
     "serial": "u4",  # its number among the fish of its birth year and lifespan
     "lifespan": "u1",  # the age at which it dies unless it is caught
-    "caught_at": "u1",  # the age at which the fishery killed it, or NEVER
+    "caught_at": "u1",  # NEVER while it lives; the age at which the fishery killed it
     "stripped_at": "u1",  # the last age at which it lost its roe and lived
+    "escapes": "u1",  # encounters that it has come through, so that each has its own draws
     "female": "u1",
     "mature_age": "u1",
     "interval": "u1",
@@ -61,37 +67,42 @@ FISH_COLUMNS = {
 PAGE = _record(
     **{name: (kind, SLOTS) for name, kind in FISH_COLUMNS.items()},
     used="i8",
-    alive="i8",
     birth_year="i8",
-    next="i8",  # the page with the cohort's longer-lived fish; or the next free page
-    linf_range=("f4", 2),
-    k_range=("f4", 2),
+    next="i8",  # the cohort's next page; or the next free one
+    # Sums over the living. A death takes its fish out, so a census need not add them up again.
+    alive="i8",
+    females="i8",
+    total_size="f8",  # length, over LIFE's grown at this age; summed anew each year if K varies
+    total_bulk="f8",
 )
 
 # Scratch columns, for one page at a time.
 WORK = _record(
     uniform=("f4", (8, SLOTS)),
-    **dict.fromkeys(("length_mm", "enters", "leaves", "hazard", "moment"), ("f4", SLOTS)),
-    band=("i4", SLOTS),
-    place=("i4", SLOTS),
-    grams=("f4", SLOTS),
-    targeted=("u1", SLOTS),
-    rung=PAGE,
+    crossing=("f4", (EDGES, SLOTS)),  # years from t0 at which each fish reaches a band's edge
+    **dict.fromkeys(("length_mm", "grams", "enters", "rate", "hazard"), ("f4", SLOTS)),
+    place=("u4", SLOTS),
+    rings=("u1", SLOTS),
+    part=("u1", SLOTS),
+    rung=PAGE,  # the fish whose clocks ran out
+    edge_mm=("f4", EDGES),  # what each row of `crossing` now holds
+    first_crossing=("f4", EDGES),
+    last_crossing=("f4", EDGES),
+    tally=("f8", (AGES, TALLIES)),  # of one cohort
+    by_lifespan=("i8", AGES),
 )
 
 # All that changes in a replicate, apart from the pages. Cohorts are listed by birth year % AGES.
 STOCK = _record(
     seed="u8",
     replicate="u8",
+    next_birth_year="i8",
     first_page=("i8", AGES),
-    cohort_recruits=("f8", AGES),
+    steps_taken=("i8", AGES),  # since the start of the birth year
     free_page="i8",
     pages_touched="i8",
     fish_wanted="f8",  # above 0 once a cohort did not fit in the pages
-    eggs="f8",  # at the last spawning
     deviation="f8",  # of log recruitment, in standard deviations
-    tally=("f8", (AGES, TALLIES)),
-    by_lifespan=("i8", AGES),
     breeding_values=("f4", (2, PARENTS)),  # of fathers, of mothers
 )
 
@@ -128,6 +139,7 @@ LIFE = _record(
     egg_survival="f8",
     unfished_eggs="f8",
     start_recruits="f8",
+    start_eggs="f8",
     sigma="f8",
     autocorrelation="f8",
 )

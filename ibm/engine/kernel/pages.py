@@ -1,92 +1,76 @@
-"""Keeping the pages: handing them out, dropping the dead, and closing gaps."""
+"""Keeping the pages: handing them out, adding them up, and dropping the dead."""
 
-from ibm.engine.kernel.arithmetic import bits_of, from_bits, i32
+import numpy as np
+
+from ibm.engine.kernel.arithmetic import ZERO, add, i32, u64
 from ibm.engine.kernel.jit import inline, kernel
-from ibm.engine.kernel.layout import AGES, NEVER, NO_PAGE, SLOTS, Record
+from ibm.engine.kernel.layout import AGES, LANES, NEVER, NO_PAGE, Record
 
 
 @inline
-def new_page(stock: Record, pages: Record, birth_year: int) -> Record:
-    """An empty page at the short-lived end of a cohort."""
+def slots(page: Record) -> int:
+    return (page.used + LANES - 1) & -LANES
+
+
+@inline
+def take_page(stock: Record, pages: Record) -> int:
+    """The one last freed, which is still in the cache; NO_PAGE if there is none."""
     place = stock.free_page
-    if place == NO_PAGE:
+    if place != NO_PAGE:
+        stock.free_page = pages[place].next
+    elif stock.pages_touched < len(pages):
         place = stock.pages_touched
         stock.pages_touched += 1
-    else:
-        stock.free_page = pages[place].next
+    return place
+
+
+@inline
+def file_page(stock: Record, pages: Record, place: int, last: int) -> int:
+    """Free a page if it is empty, or chain it after its cohort's `last`. Returns the new last."""
     page = pages[place]
-    page.used, page.birth_year, page.next = 0, birth_year, stock.first_page[birth_year % AGES]
-    stock.first_page[birth_year % AGES] = place
-    return page
+    if page.used == 0:
+        page.next, stock.free_page = stock.free_page, place
+        return last
+    page.next = NO_PAGE
+    if last == NO_PAGE:
+        stock.first_page[page.birth_year % AGES] = place
+    else:
+        pages[last].next = place
+    return place
 
 
 @kernel
-def note_ranges(page: Record) -> None:
-    """The extremes of growth, by which the harvest skips lengths that no fish here has."""
-    # Positive floats are ordered as their bits are, and integer extremes vectorise.
-    low_linf = high_linf = bits_of(page.linf_mm[0])
-    low_k = high_k = bits_of(page.k[0])
-    for i in range(page.used):
-        linf, k = bits_of(page.linf_mm[i]), bits_of(page.k[i])
-        low_linf, high_linf = min(low_linf, linf), max(high_linf, linf)
-        low_k, high_k = min(low_k, k), max(high_k, k)
-    page.linf_range[0], page.linf_range[1] = from_bits(low_linf), from_bits(high_linf)
-    page.k_range[0], page.k_range[1] = from_bits(low_k), from_bits(high_k)
+def add_up(page: Record, size: np.ndarray, start: int, lifespan: int) -> tuple[float, ...]:
+    """Count, females, size and bulk of the living from slot `start` on, up to a lifespan."""
+    count = females = i32(0)
+    total_size = total_bulk = 0.0
+    first, oldest = u64(start & -LANES), np.uint8(lifespan)
+    for j in range(slots(page) - (start & -LANES)):
+        i = first + u64(j)
+        counts = (page.caught_at[i] == NEVER) & (page.lifespan[i] <= oldest)
+        count, females = i32(count + counts), i32(females + (counts & page.female[i]))
+        total_size = add(total_size, size[i] if counts else ZERO)
+        total_bulk = add(total_bulk, page.bulk[i] if counts else ZERO)
+    return count, females, total_size, total_bulk
 
 
-@kernel
-def end_lives(stock: Record, pages: Record, birth_year: int, age: int) -> int:
-    """Remove a cohort's fish whose lifespan is `age`, and count those that were still alive."""
-    deaths, before, place = 0, NO_PAGE, stock.first_page[birth_year % AGES]
-    while place != NO_PAGE:
-        page = pages[place]
-        after = page.next
-        deaths += _shorten(page, age)
-        if after != NO_PAGE and page.alive and page.alive + pages[after].used <= SLOTS:
-            _move_living(page, pages[after])
-        elif 0 < page.alive < page.used // 2:
-            _move_living(page, page)
-        if page.alive:
-            before = place
-        else:
-            page.used, page.next, stock.free_page = 0, stock.free_page, place
-            if before == NO_PAGE:
-                stock.first_page[birth_year % AGES] = after
-            else:
-                pages[before].next = after
-        place = after
-    return deaths
-
-
-@kernel
-def _shorten(page: Record, age: int) -> int:
+@inline
+def end_lives(page: Record, age: int) -> int:
+    """Remove the fish whose lifespan is `age`, and count those that were still alive."""
     if page.lifespan[page.used - 1] > age:
         return 0
-    staying = alive = i32(0)
-    for i in range(page.used):
-        stays = i32(page.lifespan[i]) > i32(age)
-        staying = i32(staying + stays)
-        alive = i32(alive + (stays & (page.caught_at[i] == NEVER)))
-    deaths = page.alive - alive
-    page.used, page.alive = staying, alive
+    staying, beyond = 0, page.used
+    while staying < beyond:
+        middle = (staying + beyond) // 2
+        stays = page.lifespan[middle] > age
+        staying, beyond = (middle + 1, beyond) if stays else (staying, middle)
+    if staying == 0:
+        deaths, page.alive = page.alive, 0
+        return deaths
+    deaths, females, total_size, total_bulk = add_up(page, page.linf_mm, staying, age)
+    page.alive, page.females = page.alive - deaths, page.females - females
+    page.total_size, page.total_bulk = page.total_size - total_size, page.total_bulk - total_bulk
+    page.used = staying
+    for i in range(staying, slots(page)):
+        page.caught_at[u64(i)] = 0
     return deaths
-
-
-@kernel
-def _move_living(source: Record, target: Record) -> None:
-    """To the end of another page, or to the start of their own."""
-    count, living = source.used, source.alive
-    source.used = source.alive = 0
-    to = target.used
-    for i in range(count):
-        if source.caught_at[i] == NEVER:
-            target.linf_mm[to], target.k[to] = source.linf_mm[i], source.k[i]
-            target.bulk[to], target.fecundity[to] = source.bulk[i], source.fecundity[i]
-            target.clock[to], target.caught_at[to] = source.clock[i], NEVER
-            target.serial[to], target.lifespan[to] = source.serial[i], source.lifespan[i]
-            target.female[to], target.mature_age[to] = source.female[i], source.mature_age[i]
-            target.interval[to], target.stripped_at[to] = source.interval[i], source.stripped_at[i]
-            target.next_spawning[to] = source.next_spawning[i]
-            to += 1
-    target.used, target.alive = to, target.alive + living
-    note_ranges(target)
