@@ -27,7 +27,7 @@ class Cluster:
             if not self._client.nthreads():
                 warn("The cluster has no workers yet. The run starts when one joins.")
             # A task and not scattered data, so that it can be made again if its worker is lost.
-            light = replace(plan, scenario=replace(plan.scenario), _kept={})
+            light = replace(plan, scenario=replace(plan.scenario))  # without their caches
             self._plan = self._client.submit(_hold, _Box(light), key=f"ibm-plan-{uuid4().hex}")
         except BaseException:
             self.close()

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ibm import __version__
-from ibm.batch.plan import Plan, load_plan
+from ibm.batch.plan import Plan, load_scenario
 from ibm.batch.size import Size
 from ibm.batch.tasks import perform
 from ibm.batch.workers import Threads, Workers, in_order, progress_bar, say, split
@@ -45,7 +45,7 @@ def run(
     """
     if workers is not None and scheduler is not None:
         raise InputError("--workers counts this machine's threads: leave it out with --scheduler.")
-    plan = load_plan(scenario, settings, replicates, seed)
+    plan = Plan.of(load_scenario(scenario, settings, replicates, seed))
     cases = plan.case_table()
     folder = plan.default_folder() if out is None else Path(out).expanduser()
     with claimed(folder) as earlier:

@@ -22,6 +22,7 @@ from ibm.scenario.layers import Layer
 from ibm.scenario.values import shown
 
 MAX_CASES_KEPT = 2_000
+MAX_CONSTANTS_KEPT = 200
 
 
 @dataclass
@@ -32,7 +33,8 @@ class Plan:
     replicates: int
     uncertain: list[uncertainty.Uncertain]
     policies: dict[str, Policy]
-    _kept: dict[int, tuple[Model, Constants]] = field(default_factory=dict, repr=False)
+    _kept: dict[int, tuple[Model, Constants]] = field(default_factory=dict, init=False)
+    _recent: dict[str, Constants] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Plan":
@@ -62,10 +64,20 @@ class Plan:
         if not drawn and case in self._kept:
             return self._kept[case]
         model = self.scenario.model(case, drawn)
-        inputs = model, constants_of(model, self.policies)
+        inputs = model, self._constants(model)
         if not drawn and len(self._kept) < MAX_CASES_KEPT:
             self._kept[case] = inputs
         return inputs
+
+    def _constants(self, model: Model) -> Constants:
+        """Cases that differ only in their harvest share these, unless they start from it."""
+        unused = set() if model.run.start == "equilibrium" else {"harvest"}
+        key = repr((model.model_dump(exclude=unused), policy_file(model)))
+        if not (constants := self._recent.get(key)):
+            if len(self._recent) >= MAX_CONSTANTS_KEPT:
+                self._recent.clear()
+            constants = self._recent[key] = constants_of(model, self.policies)
+        return constants
 
     @cached_property
     def extreme_draws(self) -> list[dict[str, Any]]:
@@ -159,12 +171,12 @@ def require_simulation(scenario: Scenario) -> None:
     scenario.require_recruitment("the simulation", "growth", "weight")
 
 
-def load_plan(
+def load_scenario(
     scenario: Source, settings: Mapping[str, Any] | None, replicates: int | None, seed: int | None
-) -> Plan:
+) -> Scenario:
     given = {"run.replicates": replicates, "run.seed": seed}
     overrides = {key: value for key, value in given.items() if value is not None}
-    return Plan.of(load(scenario, {**(settings or {}), **overrides}))
+    return load(scenario, {**(settings or {}), **overrides})
 
 
 def _listed_draws(scenario: Scenario) -> list[tuple[str, Any]]:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ibm.batch import verdicts
 from ibm.batch.constants import constants_of
-from ibm.batch.plan import Plan, load_plan
+from ibm.batch.plan import Plan, load_scenario
 from ibm.batch.size import Size
 from ibm.batch.workers import Threads, in_order, progress_bar, split
 from ibm.engine.replicates import simulate
@@ -36,8 +36,8 @@ def validate(
     is "agrees", "disagrees" or "too few fish". What theory does not describe is switched off in
     both, and `attrs["notes"]` says what that was.
     """
-    asked = load_plan(scenario, settings, replicates, seed)
-    plan = _Comparable(**vars(replace(asked, replicates=max(asked.replicates, MIN_REPLICATES))))
+    asked = _Comparable.of(load_scenario(scenario, settings, replicates, seed))
+    plan = replace(asked, replicates=max(asked.replicates, MIN_REPLICATES))
     size = replace(Size.of(plan), fish_bytes=0, recording_units=0)
     frames = []
     with (

@@ -1,5 +1,9 @@
 """`ibm run`"""
 
+import atexit
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -36,17 +40,28 @@ def command(scenario: str, settings: dict[str, Any], no_report: bool, **options:
 
     A run that was interrupted goes on when the same command is given again.
     """
-    from ibm.scenario import load
+    from ibm.batch.plan import load_scenario
 
-    given = {f"run.{key}": options.pop(key) for key in ("replicates", "seed")}
-    loaded = load(scenario, settings | {k: v for k, v in given.items() if v is not None})
-
-    from ibm.batch.job import run  # after the check, so that a slip is reported at once
+    loaded = load_scenario(scenario, settings, options.pop("replicates"), options.pop("seed"))
+    with _lasting():
+        from ibm.batch.job import run  # after the check, so that a slip is reported at once
 
     results = run(loaded, progress=True, **options)
     click.echo(f"{results}\n\nResults: {results.folder}")
     if not no_report:
         _report(results.folder)
+
+
+@contextmanager
+def _lasting() -> Iterator[None]:
+    """Spare the garbage collector the libraries' objects: a third of a short run's time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+        atexit.register(gc.freeze)
 
 
 def _report(folder: Path) -> None:

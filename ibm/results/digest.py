@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ibm.results.folder import Record
-from ibm.results.measures import RISK, risk_name
+from ibm.results.measures import RISK, SHARES, risk_name
 from ibm.scenario import Scenario
 
 Block = str | list[list[str]]  # a paragraph, or a table whose first row is its header
@@ -86,7 +86,7 @@ class Digest:
                 several = row.replicates > 1
                 table.append(
                     [
-                        label,
+                        label + "*" * (0 < row.replicates < self._all),
                         show(row.mean),
                         _span(show, row.ci_low, row.ci_high) if several else "-",
                         spread if several else "-",
@@ -110,14 +110,14 @@ class Digest:
         present = set(self.summary["measure"])
         headers = {name: header for name, header in headers.items() if name in present}
         rows = _rows(self.summary, shown)
-        yield [["Case", *headers.values()]] + [
-            [self._label(case), *(_with_margin(rows.get((case, name))) for name in headers)]
-            for case in shown
-        ]
+        columns = [["Case", *map(self._label, shown)]]
+        for name, header in headers.items():
+            columns.append([header, *_column([rows[case, name] for case in shown], self._all)])
+        yield [*map(list, zip(*columns, strict=True))]
         yield (
-            "± is the mean's 95% Monte Carlo error. Length is of the harvested fish. Risk is the "
-            "share of years with relative eggs under that level. summary.csv has the spread among "
-            "replicates and the deterministic values."
+            "± and brackets give the mean's 95% Monte Carlo error. Length is of the harvested "
+            "fish. Risk is the share of years with relative eggs under that level. summary.csv "
+            "has the spread among replicates and the deterministic values."
         )
         yield from self._differences(shown, present)
 
@@ -132,16 +132,15 @@ class Digest:
             against = f"{self.cases['name'][references[0]]} at the same swept values"
         yield (
             f"Difference from {against}, replicate by replicate, and the share of replicates in "
-            "which the case is higher (differences.csv):"
+            "which the case is higher. % is in percentage points. differences.csv has more."
         )
         names = [name for name in ("yield_kg", "roe_kg", "spr", "relative_eggs") if name in present]
-        table = [["Case", *(word for name in names for word in (LABELS[name][1], "higher"))]]
-        for case in compared:
-            table.append([self._label(case)])
-            for row in (rows[case, name] for name in names):
-                better = "-" if math.isnan(row.share_better) else f"{row.share_better:.0%}"
-                table[-1] += [_with_margin(row, "+"), "same" if row.share_tied == 1 else better]
-        yield table
+        columns = [["Case", *map(self._label, compared)]]
+        for name in names:
+            found = [rows[case, name] for case in compared]
+            columns.append([LABELS[name][1], *_column(found, self._all, "+")])
+            columns.append(["higher", *map(_higher, found)])
+        yield [*map(list, zip(*columns, strict=True))]
 
     def _uncertainty(self) -> Iterator[Block]:
         rows = self.sensitivity[self.sensitivity["measure"].isin(["yield_kg", "spr", "abundance"])]
@@ -150,7 +149,10 @@ class Digest:
         medians = rows.groupby(["key", "measure"])["correlation"].median().unstack()
         medians = medians.loc[medians.abs().mean(axis=1).sort_values(ascending=False).index]
         over = ", median over the cases" if self.record.cases > 1 else ""
-        yield f"Uncertain keys, strongest first (rank correlation{over}; sensitivity.csv):"
+        yield (
+            f"Uncertain keys, strongest first (rank correlation{over}; standard error about "
+            f"{rows['se'].median():.2f}; sensitivity.csv):"
+        )
         yield [["Key", *(LABELS[name][1] for name in medians.columns)]] + [
             [key, *("-" if math.isnan(r) else f"{r:+.2f}" for r in row)]
             for key, *row in medians.itertuples()
@@ -171,12 +173,17 @@ class Digest:
         if any(rule.control for model in models for rule in model.rules().values()):
             yield "A case under harvest.control has no deterministic value."
         rows = self.summary[self.summary["measure"].isin(LABELS)]
-        if self.record.complete and (rows["replicates"] < self.record.replicates).any():
+        if (rows["replicates"] < self._all).any():
             yield (
-                "A replicate with no harvest has no harvested length, and one with no recruits no "
-                "SPR. Those means are over the other replicates (summary.csv counts them), and "
-                "a dash means that there were none."
+                "A replicate with no harvest has no harvested length, and one whose stock has died "
+                "no SPR. * marks a mean of only the other replicates, which may flatter the case, "
+                "and - that there were none. The deterministic SPR holds even for a dead stock."
             )
+
+    @property
+    def _all(self) -> int:
+        """The replicates that a mean is over, unless some have no value."""
+        return self.record.replicates if self.record.complete else 0
 
     def _risks(self) -> list[tuple[str, str]]:
         thresholds = self.scenario.groups[0][1].output.egg_thresholds
@@ -210,14 +217,29 @@ def _span(show: Callable[[float], str], low: float, high: float) -> str:
     return f"{show(low).removesuffix('%')} to {show(high)}"
 
 
-def _with_margin(row: Any, sign: str = "") -> str:
-    if row is None or math.isnan(row.mean):
+def _column(rows: list[Any], replicates: int, sign: str = "") -> list[str]:
+    """One measure's means in many cases, with their Monte Carlo error."""
+    known = [row for row in rows if row and row.replicates]
+    size = max((abs(row.mean) for row in known), default=0)
+
+    def cell(row: Any) -> str:
+        if not (row and row.replicates):
+            return "-"
+        show, partial = _formatter(row.measure, size, sign), "*" * (row.replicates < replicates)
+        if row.replicates < 2:
+            return show(row.mean) + partial
+        if row.measure.startswith(SHARES):  # its interval is lopsided near 0 and 1
+            return f"{row.mean:.0%} ({row.ci_low * 100:.0f}-{row.ci_high * 100:.0f})"
+        margin = _formatter(row.measure, size)(row.ci_high - row.mean)
+        return f"{show(row.mean).removesuffix('%')}±{margin}{partial}"
+
+    return [*map(cell, rows)]
+
+
+def _higher(row: Any) -> str:
+    if not row.replicates:
         return "-"
-    mean = _formatter(row.measure, row.mean, sign)(row.mean)
-    if row.replicates < 2:
-        return mean
-    margin = _formatter(row.measure, row.mean)(max(row.ci_high - row.mean, row.mean - row.ci_low))
-    return f"{mean.removesuffix('%')}±{margin}"
+    return "same" if row.share_tied == 1 else f"{row.share_better:.0%}"
 
 
 def as_text(blocks: Sequence[Block]) -> str:

@@ -1,0 +1,160 @@
+"""What large batches cost: `python -m benchmarks.batches [NAME ...]`. Each figure is a ratio of
+measurements made in this run."""
+
+import argparse
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+
+import psutil
+
+import ibm
+from ibm.batch.constants import constants_of
+from ibm.engine.replicates import simulate
+
+RUN = [sys.executable, "-m", "ibm", "run", "umr_685mm", "--no-report", "--overwrite", "--out"]
+QUIET = subprocess.DEVNULL
+
+
+def interleaved(steps: dict[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+    """Each step's median seconds, after a round to warm up."""
+    seconds: dict[str, list[float]] = {name: [] for name in steps}
+    for _ in range(rounds + 1):
+        for name, step in steps.items():
+            began = time.perf_counter()
+            step()
+            seconds[name].append(time.perf_counter() - began)
+    return {name: median(times[1:]) for name, times in seconds.items()}
+
+
+def watched(command: list[str]) -> tuple[float, float]:
+    """A process's seconds and its peak resident megabytes."""
+    began, peak = time.perf_counter(), 0
+    with psutil.Popen(command, stdout=QUIET, stderr=QUIET) as process:
+        while process.poll() is None:
+            try:
+                peak = max(peak, process.memory_info().rss)
+            except psutil.Error:
+                break
+            time.sleep(0.005)
+        if process.wait():
+            raise SystemExit(f"{' '.join(command)} failed.")
+    return time.perf_counter() - began, peak / 1e6
+
+
+def memory(folder: Path, r0: int) -> None:
+    """Peak memory, time and files for 1,000 and 10,000 replicates."""
+    command = [*RUN, str(folder), "--set", f"recruitment.r0={r0}", "--replicates"]
+    watched([*command, "1"])
+    start_up, _ = watched([*command, "1"])
+    found = []
+    for replicates in (1_000, 10_000):
+        seconds, megabytes = watched([*command, str(replicates)])
+        found.append((seconds - start_up, megabytes))
+        print(
+            f"  {replicates:6,} replicates: {megabytes:.0f} MB, {seconds - start_up:.1f} s after "
+            f"start-up, {len(list(folder.rglob('*.parquet')))} Parquet files"
+        )
+    (few_seconds, few_megabytes), (seconds, megabytes) = found
+    print(f"  memory x {megabytes / few_megabytes:.2f}, time x {seconds / few_seconds:.1f}")
+
+
+def pairing(folder: Path, r0: int) -> None:
+    """How many times more replicates independent runs need for the same standard error."""
+    cases = [
+        {"name": "685 mm"},
+        {"name": "710 mm", "harvest.min_length_mm": 710},
+        {"name": "Illinois slot", "harvest.min_length_mm": 610, "harvest.max_length_mm": 813},
+        {"name": "Iowa-Wisconsin slot", "harvest.max_length_mm": 864},
+    ]
+    settings = {"cases": cases, "recruitment.r0": r0, "output.fish_replicates": 0}
+    one, other = (
+        ibm.run("umr_685mm", settings, seed=seed, out=folder, overwrite=True).replicates.pivot(
+            index="replicate", columns="case"
+        )
+        for seed in (1, 2)
+    )
+    for case in range(1, len(cases)):
+        gains = {
+            name: (other[name][case] - one[name][0]).var() / (one[name][case] - one[name][0]).var()
+            for name in ("yield_kg", "abundance", "spr")
+        }
+        words = ", ".join(f"{name} x {gain:,.1f}" for name, gain in gains.items())
+        print(f"  {ibm.open_results(folder).cases['name'][case]} less 685 mm: {words}")
+
+
+def overhead(folder: Path, r0: int) -> None:
+    """The whole of `ibm.run` against the bare engine, and on two threads against one."""
+    scenario = ibm.load("umr_685mm", {"recruitment.r0": r0})
+    model, replicates = scenario.model(), 400
+
+    def run(workers: int) -> object:
+        return ibm.run(scenario, out=folder, overwrite=True, replicates=replicates, workers=workers)
+
+    def engine() -> object:
+        return simulate(model, constants_of(model), seed=1, replicates=range(replicates))
+
+    seconds = interleaved({"engine": engine, "one": lambda: run(1), "two": lambda: run(2)}, 5)
+    print(f"  {replicates} replicates in the bare engine: {seconds['engine']:.2f} s")
+    print(f"  stored and summarised: time x {seconds['one'] / seconds['engine']:.3f}")
+    print(f"  on two threads: speed x {seconds['one'] / seconds['two']:.2f}")
+
+
+def startup(folder: Path, r0: int) -> None:
+    """A warm run of one replicate against importing its libraries."""
+    # As after an installation, every module has its byte code.
+    environment = os.environ | {"PYTHONPYCACHEPREFIX": str(folder / "code")}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
+
+    def step(*command: str) -> Callable[[], object]:
+        return lambda: subprocess.run(command, env=environment, capture_output=True, check=True)
+
+    steps = {
+        "imports": step(sys.executable, "-c", "import numba, pandas, pyarrow"),
+        "run": step(*RUN, str(folder / "run"), f"--set=recruitment.r0={r0}", "--replicates=1"),
+    }
+    imports, run = interleaved(steps, 5).values()
+    print(f"  imports {imports:.2f} s, run {run:.2f} s: x {run / imports:.2f}")
+
+
+def interrupt(folder: Path, r0: int) -> None:
+    """The seconds from Ctrl-C to the prompt."""
+    if sys.platform == "win32":
+        print("  Not measured on Windows.")
+        return
+    for recruits in (r0, 100 * r0):
+        out = folder / str(recruits)
+        command = [*RUN, str(out), f"--set=recruitment.r0={recruits}", "--replicates=100000"]
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # even in a background job
+        with subprocess.Popen(command, stdout=QUIET, stderr=QUIET) as process:
+            while process.poll() is None and not any(out.glob("annual/*.parquet")):
+                time.sleep(0.05)
+            time.sleep(0.7)
+            began = time.perf_counter()
+            process.send_signal(signal.SIGINT)
+            status = process.wait()
+        print(f"  r0 {recruits:,}: {time.perf_counter() - began:.2f} s, status {status}")
+
+
+def main() -> None:
+    benchmarks = {step.__name__: step for step in (memory, pairing, overhead, startup, interrupt)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"any of {', '.join(benchmarks)}; default: all")
+    parser.add_argument("--r0", type=int, default=15_000, help="recruits a year: the stock's size")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(benchmarks):
+        parser.error(f"no benchmark is named {unknown.pop()}")
+    for name in arguments.names or benchmarks:
+        print(f"{name}: {benchmarks[name].__doc__}")
+        with tempfile.TemporaryDirectory() as folder:
+            benchmarks[name](Path(folder), arguments.r0)
+
+
+if __name__ == "__main__":
+    main()
