@@ -40,7 +40,7 @@ def chapman_robson(ages: np.ndarray, catch: np.ndarray) -> Estimate:
     z = -np.log(s) - (n - 1) * (n - 2) / (n * (total + 1) * (n + total - 1))
     expected = np.maximum(catch[0] * s**years, 1e-200)
     dispersion = np.sum((catch - expected) ** 2 / expected) / (len(ages) - 1)
-    z_se = (1 - s) / np.sqrt(n * s) * np.sqrt(max(dispersion, 1))
+    z_se = -np.expm1(-z) * np.sqrt(max(dispersion, 1) / (n * np.exp(-z)))
     s_se = np.sqrt(max(s * (s - (total - 1) / (n + total - 2)), 0))
     return _rates(z, z_se) | {"s": s, "s_se": s_se, "n": n}
 

@@ -29,7 +29,7 @@ def text_of(cell: Any) -> str:
         return str(int(cell))
     text = str(cell)
     if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).replace("\u200b", "")
+        text = unicodedata.normalize("NFC", text).replace("\u200b", "")
     return " ".join(text.split())
 
 
@@ -46,7 +46,7 @@ def readings(cell: Any) -> dict[str, float]:
 
 @lru_cache(maxsize=100_000)
 def _readings(cell: str) -> dict[str, float]:
-    text = text_of(cell).replace("−", "-").lstrip("'")
+    text = unicodedata.normalize("NFKC", text_of(cell)).replace("−", "-").lstrip("'")
     return {
         mark: float(re.sub(rf"[^-+\deE{mark}]", "", text).replace(mark, "."))
         for mark, spelling in _SPELLINGS.items()

@@ -44,9 +44,14 @@ def choose_columns(
             f"{table.label}: no column of lengths or ages was recognised. "
             f"Name them with --length and --age. {table.listing}"
         )
+    if (age := columns.places.get("age")) is not None:
+        heading = f"{table.header[age]} {table.units[age]}".strip()
+        if {"months", "month", "weeks", "days"} & set(headings.words(heading)):
+            raise InputError(f'{table.label}: column "{heading}" must hold ages in years.')
     for role in [role for role in headings.UNITS if role in columns.places]:
         heading, given = table.header[columns.places[role]], units[role]
-        written = headings.unit_in(heading, role)
+        below = f"{role} {table.units[columns.places[role]]}"
+        written = headings.unit_in(heading, role) or headings.unit_in(below, role)
         if given and written and given != written:
             notes.append(f'Column "{heading}" is read in {given}, as --{role}-unit says.')
         if not (given or written):

@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import re
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -75,21 +76,21 @@ def _decode(content: bytes, label: str) -> str:
     from charset_normalizer import from_bytes
 
     content = content.rstrip(b"\x1a")  # the end-of-file mark of old Windows programs
-    wide = b"\0" in content
-    # Detection is a guess on a few accents, so it comes after the two encodings that are likely.
-    for encoding in () if wide else ("utf-8", "cp1252"):
+    if b"\0" in content:
+        found = from_bytes(
+            content, cp_isolation=["utf_16", "utf_32", "utf_16_le", "utf_16_be"], threshold=1
+        )
+        text = next((text for text in map(str, found) if re.search("[\r\n]", text)), "\0")
+    else:
         try:
-            return content.decode(encoding).replace("\ufeff", "")
+            text = content.decode("utf-8")
         except UnicodeDecodeError:
-            continue
-    unicode = ["utf_16", "utf_32", "utf_16_le", "utf_16_be"]
-    found = from_bytes(
-        content, cp_isolation=unicode if wide else ["mac_roman", "cp850"], threshold=1
-    )
-    for text in map(str, found):
-        if "\0" not in text and ("\n" in text or "\r" in text):
-            return text.replace("\ufeff", "")
-    raise InputError(f"{label} is not a table. Give a CSV, TSV, xlsx or Parquet file.")
+            # Detection only guesses from a few accents; whole words of them are another script.
+            other = from_bytes(content).best() if re.search(rb"[\x80-\xff]{4}", content) else None
+            text = str(other) if other else content.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{label} is not plain text. Give a CSV, TSV, xlsx or Parquet file.")
+    return text.replace("\ufeff", "")
 
 
 def _from_text(text: str, label: str, headings: Callable[[Rows], int]) -> Grid:

@@ -17,6 +17,7 @@ _SUMMARY = re.compile(r"(grand |sub ?)?totals?:?|(mean|average|avg|sum|median|mi
 class Table:
     label: str
     header: list[str]
+    units: list[str]  # from a row of units under the header
     rows: Rows  # each as wide as the header
     numbers: list[int]  # by which the user knows each row
     delimiter: str
@@ -64,13 +65,12 @@ def read_table(data: Data, sheet: str | None, named: Mapping[str, str]) -> Table
     top = _find_header(grid.rows[:TOP_ROWS], named)[1] + grid.first_row
     (_, headings), *body = [(n, row) for n, row in filled if n >= top]
     header = [text_of(cell) for cell in headings]
-    if body and _is_units(body[0][1]):
-        units = _padded(body.pop(0)[1], len(header))
-        header = [f"{a} {text_of(b)}".strip() for a, b in zip(header, units, strict=True)]
+    below = body.pop(0)[1] if body and _is_units(body[0][1]) else ()
+    units = [text_of(cell) for cell in _padded(below, len(header))]
     if grid.delimiter:
         _check_splitting(grid, body, len(header))
     rows: Rows = [_padded(row, len(header)) for _, row in body]
-    table = Table(grid.label, header, rows, [n for n, _ in body], grid.delimiter)
+    table = Table(grid.label, header, units, rows, [n for n, _ in body], grid.delimiter)
     again = [text_of(cell).casefold() for cell in headings]
     table.leave_out(
         "the header is repeated",
