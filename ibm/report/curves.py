@@ -33,7 +33,7 @@ MEASURES = {
     "harvested": "Harvest (fish a year)",
     "mean_harvest_length_mm": "Mean length of the catch (mm)",
     "mean_harvest_weight_g": "Mean weight of the catch (g)",
-    "stock_to_preferred": "Stock-length fish that reach preferred",
+    "stock_to_preferred": "Share reaching preferred",
 }
 FRACTIONS = ("spr", "relative_eggs", "harvested_per_recruit", "stock_to_")
 
