@@ -1,5 +1,7 @@
 """Lee's phenomenon: how length at age 1 is expected to fall with age in a survey."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ibm.scenario import Model
@@ -16,14 +18,21 @@ RARE = 1e-9  # an age that makes up less of a sample is never seen
 
 
 def expected_lee_slopes(model: Model, year: int) -> tuple[float, float]:
-    """The slope fish by fish, and over unweighted age-class means, in mm a year.
+    """The slope fish by fish, and over unweighted age-class means, in mm a year."""
+    fish_by_fish, class_means = lee_slopes(model, [year])[year - 1]
+    return float(fish_by_fish), float(class_means)
 
-    It is that of a very large sample, taken with the survey's gear but free of error in measuring,
-    ageing and back-calculation. NaN with fewer than two ages.
+
+def lee_slopes(model: Model, years: Sequence[int]) -> np.ndarray:
+    """Both slopes in each year of the run: NaN but in these years, or with fewer than two ages.
+
+    They are those of a very large sample, taken with the survey's gear but free of error in
+    measuring, ageing and back-calculation.
     """
-    survey = model.survey or Survey(sample_size=1)
-    output = changed(model.output, summary_last_years=None)
-    model = changed(model, run=changed(model.run, years=year), output=output, size_classes=None)
+    slopes = np.full((model.run.years, 2), np.nan)
+    if not (years and model.growth):
+        return slopes
+    survey, model = model.survey or Survey(sample_size=1), changed(model, size_classes=None)
 
     def sampled(fish: Fish, kinds: Kinds, rule: Harvest) -> Measures:
         found = measures_of(fish, kinds, rule)
@@ -37,13 +46,14 @@ def expected_lee_slopes(model: Model, year: int) -> tuple[float, float]:
 
     lengths = [survey.min_length_mm, *selectivity_lengths(survey.selectivity)]
     measure = follow_cohorts(model, sampled, lengths)
-    number = measure("number")[-1] * project_model(model).cohorts[-1]
-    seen = number > RARE * number.sum()
-    if seen.sum() < 2:
-        return np.nan, np.nan
-    ages = age_column(model)[seen, 0]
-    means = measure("first_mm")[-1, seen] / measure("number")[-1, seen]
-    return _slope(ages, means, number[seen]), _slope(ages, means, np.ones(len(ages)))
+    means = ratio(measure("first_mm"), measure("number"))
+    numbers, ages = measure("number") * project_model(model).cohorts, age_column(model)[:, 0]
+    for row in np.subtract(years, 1):
+        seen = numbers[row] > RARE * numbers[row].sum()
+        if seen.sum() >= 2:
+            weights = (numbers[row, seen], np.ones(seen.sum()))
+            slopes[row] = [_slope(ages[seen], means[row, seen], weight) for weight in weights]
+    return slopes
 
 
 def _slope(x: np.ndarray, y: np.ndarray, weight: np.ndarray) -> float:

@@ -47,7 +47,7 @@ def varies(model: Model) -> bool:
 def fish_of(model: Model, lengths_mm: Sequence[Any], kinds: int = 1) -> Iterator[Fish]:
     """Batches of fish for every case, exact for what jumps or bends at these lengths."""
     cases, ages = count(model), len(age_column(model))
-    batch = max(BATCH // (ages * kinds), 50)
+    batch = max(BATCH // (ages * kinds), 10)
     if not varies(model):
         alike = Fish(model, np.arange(cases), np.ones(cases), np.zeros(cases))
         yield from _batches(alike, batch)

@@ -12,6 +12,7 @@ from ibm.theory.arrays import age_column, ratio
 from ibm.theory.body import age_at
 from ibm.theory.cases import blocks, joined, progress, warn_of_omissions
 from ibm.theory.gear import is_legal, rates, rule_lengths
+from ibm.theory.lee import lee_slopes
 from ibm.theory.per_recruit import per_recruit, size_classes, stock_columns
 from ibm.theory.projection import project_ages, project_model
 from ibm.theory.rates import at_rate, is_one_rate, spellings
@@ -57,7 +58,7 @@ def project(
             f"{MAX_ROWS:,}. Lower run.years, or sweep fewer values."
         )
     warn_of_omissions(scenario)
-    parts = []
+    parts, surveyed = [], any(model.survey for _, model in scenario.groups)
     with progress(scenario) as bar:
         for case in range(len(scenario)):
             model = scenario.model(case)
@@ -67,6 +68,9 @@ def project(
                     f"{scenario.label}: the stock grows past any number. "
                     "Lower recruitment.egg_survival or run.years."
                 )
+            if surveyed and not by_age:
+                years = model.years_listed(model.survey.years) if model.survey else []
+                columns["lee_slope"], columns["lee_class_slope"] = lee_slopes(model, years).T
             parts.append({"case": np.full(len(columns["year"]), case)} | columns)
             bar.update()
     return joined(scenario, parts)
