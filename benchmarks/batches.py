@@ -65,6 +65,17 @@ def memory(folder: Path, r0: int) -> None:
     print(f"  memory x {megabytes / few_megabytes:.2f}, time x {seconds / few_seconds:.1f}")
 
 
+def cases(folder: Path, r0: int) -> None:
+    """Peak memory for 1,000 and 10,000 cases of a small stock, two replicates each."""
+    keys = [f"recruitment.r0={r0 / 100}", "growth.linf_cv=0", "output.fish_replicates=0"]
+    peaks = []
+    for count in (1_000, 10_000):
+        sweep = f"sweep.harvest.cf={{from={0.5 / count:f}, to=0.5, step={0.5 / count:f}}}"
+        settings = [f"--set={key}" for key in (*keys, sweep)]
+        peaks.append(watched([*RUN, str(folder), "--replicates=2", *settings])[1])
+    print(f"  {peaks[0]:.0f} MB and {peaks[1]:.0f} MB: x {peaks[1] / peaks[0]:.2f}")
+
+
 def pairing(folder: Path, r0: int) -> None:
     """How many times more replicates independent runs need for the same standard error."""
     cases = [
@@ -143,7 +154,8 @@ def interrupt(folder: Path, r0: int) -> None:
 
 
 def main() -> None:
-    benchmarks = {step.__name__: step for step in (memory, pairing, overhead, startup, interrupt)}
+    steps = (memory, cases, pairing, overhead, startup, interrupt)
+    benchmarks = {step.__name__: step for step in steps}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=f"any of {', '.join(benchmarks)}; default: all")
     parser.add_argument("--r0", type=int, default=15_000, help="recruits a year: the stock's size")

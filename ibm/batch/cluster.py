@@ -1,13 +1,14 @@
 """Workers on a Dask cluster. Inputs and results travel by the network, so no disk is shared."""
 
 import time
+from concurrent.futures import CancelledError
 from dataclasses import replace
 from typing import Any
 from uuid import uuid4
 
 import ibm
 from ibm.batch.plan import Plan
-from ibm.batch.workers import Work
+from ibm.batch.workers import Work, Workers
 from ibm.engine import contract
 from ibm.errors import InputError, warn
 
@@ -15,7 +16,7 @@ CONNECT_SECONDS = 10
 RECOUNT_SECONDS = 2
 
 
-class Cluster:
+class Cluster(Workers):
     """`scheduler` is an address, or a `distributed.Client`, which is left open."""
 
     def __init__(self, plan: Plan, scheduler: Any) -> None:
@@ -30,7 +31,7 @@ class Cluster:
             light = replace(plan, scenario=replace(plan.scenario))  # without their caches
             self._plan = self._client.submit(_hold, _Box(light), key=f"ibm-plan-{uuid4().hex}")
         except BaseException:
-            self.close()
+            self._close()
             raise
 
     def count(self) -> int:
@@ -49,7 +50,20 @@ class Cluster:
         self._futures = [*(other for other in self._futures if not other.done()), future]
         return future
 
-    def close(self) -> None:
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        from distributed import KilledWorker
+
+        lost = self._client.status != "running"
+        self._close()
+        if isinstance(error, KilledWorker):
+            raise ChildProcessError(
+                "one task has killed several of the cluster's workers. They may lack memory: "
+                "`ibm check` shows what a worker needs."
+            ) from error
+        if isinstance(error, CancelledError) or (lost and isinstance(error, Exception)):
+            raise ConnectionError("the cluster's scheduler was lost.") from error
+
+    def _close(self) -> None:
         if self._own_client:
             self._client.close(timeout=1)
         elif self._client.status == "running":

@@ -3,7 +3,6 @@
 import os
 import platform
 from collections.abc import Mapping
-from contextlib import closing
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
@@ -39,34 +38,36 @@ def run(
 ) -> Results:
     """Simulate every case and replicate, store them in the folder `out`, and open the results.
 
-    A folder that holds part of the same run is finished, not begun again, unless `overwrite`.
+    A folder that holds part of this run is added to; `overwrite` replaces any other run there.
     `workers` threads do the work (default: one a core), or else the Dask cluster at `scheduler`,
     an address or a `Client`. `progress` shows a bar on standard error.
     """
     if workers is not None and scheduler is not None:
         raise InputError("--workers counts this machine's threads: leave it out with --scheduler.")
     plan = Plan.of(load_scenario(scenario, settings, replicates, seed))
-    cases = plan.case_table()
     folder = plan.default_folder() if out is None else Path(out).expanduser()
     with claimed(folder) as earlier:
-        plan, record = _reconcile(plan, None if overwrite else earlier, folder)
+        if overwrite and not _is_same_command(plan, earlier):
+            earlier = None
+        plan, record = _reconcile(plan, earlier, folder)
         size = Size.of(plan)
         total, left = plan.cases * plan.replicates, sum(map(len, record.missing()))
         if left:
             size.refuse_too_many_fish()
             threads = size.workers(workers) if scheduler is None else 0
             size.check_disk(folder, left / total)
+            cases = plan.case_table()
             # Everything that can refuse the job has spoken before the first file changes.
-            with closing(_workers(plan, threads, scheduler, progress)) as pool:
-                record.save(folder)
+            with _workers(plan, threads, scheduler, progress) as pool:
                 remove_conclusions(folder)
+                record.save(folder)
                 remove_unlisted(folder, record)
                 write_cases(folder, cases)
                 _announce(record, folder, total - left, progress)
                 _simulate(pool, size, record, folder, progress)
         else:
             remove_unlisted(folder, record)
-            write_cases(folder, cases)
+            write_cases(folder, plan.case_table())
             say(f"{folder} already holds this run.", progress)
         write_summaries(folder, record)
         record.complete = True
@@ -78,7 +79,11 @@ def _reconcile(plan: Plan, earlier: Record | None, folder: Path) -> tuple[Plan, 
     """The plan and its record, taking over whatever is sound in an earlier run of the same."""
     parts = []
     if earlier:
-        _refuse_other_run(plan, earlier, folder)
+        if other := _other_run(plan, earlier):
+            raise InputError(
+                f"{folder} holds {other}, and the two cannot be mixed. "
+                "Name another folder with --out, or replace that run with --overwrite."
+            )
         stored = -(-max((part.stop for part in earlier.parts), default=0) // plan.cases)
         if stored > plan.replicates:
             warn(
@@ -106,19 +111,22 @@ def _reconcile(plan: Plan, earlier: Record | None, folder: Path) -> tuple[Plan, 
     )
 
 
-def _refuse_other_run(plan: Plan, earlier: Record, folder: Path) -> None:
+def _other_run(plan: Plan, earlier: Record) -> str | None:
+    """How an earlier run differs, if it does."""
     if earlier.inputs_hash != plan.inputs_hash:
-        what = "a run of other inputs"
-    elif not (earlier.seed_drawn if plan.seed_drawn else earlier.seed == plan.seed):
-        what = f"a run with seed {earlier.seed}"
-    elif earlier.draws_version != DRAWS_VERSION:
-        what = f"a run by ibm {earlier.versions.get('ibm')}, whose engine draws other fish"
-    else:
-        return
-    raise InputError(
-        f"{folder} holds {what}, and the two cannot be mixed. "
-        "Name another folder with --out, or replace that run with --overwrite."
-    )
+        return "a run of other inputs"
+    if not (earlier.seed_drawn if plan.seed_drawn else earlier.seed == plan.seed):
+        return f"a run with seed {earlier.seed}"
+    if earlier.draws_version != DRAWS_VERSION:
+        return f"a run by ibm {earlier.versions.get('ibm')}, whose engine draws other fish"
+    return None
+
+
+def _is_same_command(plan: Plan, earlier: Record | None) -> bool:
+    """Repeating an interrupted command must not lose its work, even if it says --overwrite."""
+    if not earlier or earlier.complete:
+        return False
+    return earlier.replicates == plan.replicates and not _other_run(plan, earlier)
 
 
 def _workers(plan: Plan, threads: int, scheduler: Any, progress: bool) -> Workers:
@@ -146,6 +154,8 @@ def _simulate(pool: Workers, size: Size, record: Record, folder: Path, progress:
             for units, tables in in_order(pool, perform, split(gaps, size.units_a_task, pool)):
                 writer.add(units, tables)
                 bar.update(len(units))
-    except (KeyboardInterrupt, OSError, MemoryError):
+    except InputError:
+        raise
+    except BaseException:
         say(f"What was finished is kept in {folder}. The same command goes on from it.", progress)
         raise

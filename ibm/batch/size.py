@@ -19,10 +19,9 @@ CASES_SAMPLED = 8
 MAX_WORKERS = 4096
 # A task is long enough to make its overhead small, and short enough to hold in memory.
 TASK_FISH_YEARS = 100e6
-TASK_BYTES = 2e6
+TASK_BYTES = 1e6
 UNIT_FISH_YEARS = 1e5  # what even the smallest replicate costs
 PROGRAM_BYTES = 300e6  # Python with its libraries, and the Parquet buffers
-SUMMARY_BYTES_A_CASE = 20e3
 # Bytes a row, in memory and on disk.
 ROW_BYTES = {"annual": (200, 110), "ages": (32, 12), "fish": (90, 26), "survey": (90, 45)}
 RING_BYTES = (8, 3)
@@ -165,7 +164,6 @@ class Size:
         return {
             self._stock(): workers * stock,
             rows: listing + copies * held,
-            f"[sweep] makes {self.plan.cases:,} cases.": self.plan.cases * SUMMARY_BYTES_A_CASE,
         }
 
     def _stock(self) -> str:

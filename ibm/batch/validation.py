@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
@@ -41,7 +40,7 @@ def validate(
     size = replace(Size.of(plan), fish_bytes=0, recording_units=0)
     frames = []
     with (
-        closing(Threads(plan, size.workers(workers), progress)) as pool,
+        Threads(plan, size.workers(workers), progress) as pool,
         progress_bar(plan.cases * plan.replicates, 0, progress) as bar,
     ):
         # Here units go case by case, so that one case's sums are held at a time.

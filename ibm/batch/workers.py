@@ -3,12 +3,13 @@
 import os
 import sys
 import threading
+from abc import abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from itertools import islice
-from typing import Any, Protocol
+from typing import Any
 
 from tqdm import tqdm
 
@@ -21,18 +22,19 @@ Work = Callable[[Plan, range, threading.Event | None], Any]
 WAIT_SECONDS = 0.2
 
 
-class Workers(Protocol):
+class Workers(AbstractContextManager):
+    """Leaving the context stops whatever is still running."""
+
+    @abstractmethod
     def count(self) -> int:
         """How many tasks can run at once."""
 
+    @abstractmethod
     def submit(self, work: Work, units: range) -> Any:
         """A future."""
 
-    def close(self) -> None:
-        """Stop whatever is still running."""
 
-
-class Threads:
+class Threads(Workers):
     """The engine lets go of the interpreter's lock, so threads use every core."""
 
     def __init__(self, plan: Plan, count: int, progress: bool) -> None:
@@ -51,7 +53,7 @@ class Threads:
     def submit(self, work: Work, units: range) -> Any:
         return self._pool.submit(work, self._plan, units, self._stop)
 
-    def close(self) -> None:
+    def __exit__(self, *_: object) -> None:
         self._stop.set()
         self._pool.shutdown(cancel_futures=True)
 

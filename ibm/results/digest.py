@@ -53,8 +53,16 @@ def unfinished(record: Record) -> str:
     )
 
 
+def cases_shown(record: Record) -> list[int]:
+    if record.cases <= MAX_CASES_SHOWN:
+        return list(range(record.cases))
+    return np.linspace(0, record.cases - 1, MAX_CASES_SHOWN // 2).round().astype(int).tolist()
+
+
 @dataclass
 class Digest:
+    """The three summaries hold the rows of the cases shown."""
+
     record: Record
     scenario: Scenario
     cases: pd.DataFrame
@@ -75,7 +83,7 @@ class Digest:
         return [*head, *body, *self._uncertainty(), *self._notes()]
 
     def _one_case(self) -> Iterator[Block]:
-        rows = _rows(self.summary, [0])
+        rows = _rows(self.summary)
         table = [["", "Mean", "95% interval", "95% of replicates", "Deterministic"]]
         labels = {name: names[0] for name, names in LABELS.items()}
         labels |= {name: f"Years with relative eggs under {at}" for name, at in self._risks()}
@@ -98,10 +106,8 @@ class Digest:
             yield "The interval is the mean's Monte Carlo error: more replicates narrow it."
 
     def _many_cases(self) -> Iterator[Block]:
-        count = self.record.cases
-        shown = list(range(count))
-        if count > MAX_CASES_SHOWN:
-            shown = np.linspace(0, count - 1, MAX_CASES_SHOWN // 2).round().astype(int).tolist()
+        count, shown = self.record.cases, cases_shown(self.record)
+        if count > len(shown):
             yield f"These are {len(shown)} of the {count:,} cases. summary.csv has them all."
         headers = {name: names[1] for name, names in LABELS.items()}
         headers |= {name: f"Risk <{at}" for name, at in self._risks()}
@@ -109,7 +115,7 @@ class Digest:
             headers["extinct"] = "Die out"
         present = set(self.summary["measure"])
         headers = {name: header for name, header in headers.items() if name in present}
-        rows = _rows(self.summary, shown)
+        rows = _rows(self.summary)
         columns = [["Case", *map(self._label, shown)]]
         for name, header in headers.items():
             columns.append([header, *_column([rows[case, name] for case in shown], self._all)])
@@ -122,7 +128,7 @@ class Digest:
         yield from self._differences(shown, present)
 
     def _differences(self, shown: list[int], present: set[str]) -> Iterator[Block]:
-        rows = _rows(self.differences, shown)
+        rows = _rows(self.differences)
         compared = [case for case in shown if (case, "yield_kg") in rows]
         if not compared:
             return
@@ -148,7 +154,7 @@ class Digest:
             return
         medians = rows.groupby(["key", "measure"])["correlation"].median().unstack()
         medians = medians.loc[medians.abs().mean(axis=1).sort_values(ascending=False).index]
-        over = ", median over the cases" if self.record.cases > 1 else ""
+        over = ", median over these cases" if self.record.cases > 1 else ""
         yield (
             f"Uncertain keys, strongest first (rank correlation{over}; standard error about "
             f"{rows['se'].median():.2f}; sensitivity.csv):"
@@ -198,8 +204,8 @@ def _years(windows: set[range]) -> str:
     return "each case's last years" if others else f"years {window[0]}-{window[-1]}"
 
 
-def _rows(frame: pd.DataFrame, cases: list[int]) -> dict[tuple[int, str], Any]:
-    return {(row.case, row.measure): row for row in frame[frame["case"].isin(cases)].itertuples()}
+def _rows(frame: pd.DataFrame) -> dict[tuple[int, str], Any]:
+    return {(row.case, row.measure): row for row in frame.itertuples()}
 
 
 def _formatter(measure: str, size: float, sign: str = "") -> Callable[[float], str]:

@@ -6,6 +6,7 @@ Files are only ever deleted by the names that ibm gives them, so a user's own ar
 import json
 import os
 import re
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -156,9 +157,19 @@ def replacing(path: Path) -> Iterator[Path]:
     hidden = hidden_name(path)
     try:
         yield hidden
-        hidden.replace(path)
+        rename(hidden, path)
     finally:
         hidden.unlink(missing_ok=True)
+
+
+def rename(hidden: Path, path: Path) -> None:
+    """On Windows a virus scanner or OneDrive may hold a new file for a moment."""
+    for seconds in (0.05, 0.2, 0.5, 2):
+        with suppress(PermissionError):
+            hidden.replace(path)
+            return
+        time.sleep(seconds)
+    hidden.replace(path)
 
 
 def hidden_name(path: Path) -> Path:
@@ -167,10 +178,14 @@ def hidden_name(path: Path) -> Path:
 
 def remove_conclusions(folder: Path) -> None:
     """Summaries and the report must not outlive the tables that they describe."""
-    for name in SUMMARIES:
-        for suffix in (".csv", ".parquet"):
-            (folder / name).with_suffix(suffix).unlink(missing_ok=True)
-    (folder / "report.html").unlink(missing_ok=True)
+    names = [f"{name}.{ending}" for ending in ("csv", "parquet") for name in SUMMARIES]
+    for path in (folder / name for name in (*names, "report.html")):
+        try:
+            path.unlink(missing_ok=True)
+        except PermissionError:
+            raise InputError(
+                f"{path} cannot be replaced. If it is open in Excel, close it."
+            ) from None
     _remove_figures(folder / "figures")
 
 

@@ -16,10 +16,10 @@ import pyarrow.parquet as pq
 
 from ibm.engine.contract import Table
 from ibm.errors import InputError, warn
-from ibm.results.folder import FORMAT_VERSION, PART_NAME, TABLES, Part, Record, hidden_name
+from ibm.results.folder import FORMAT_VERSION, PART_NAME, TABLES, Part, Record, hidden_name, rename
 
 METADATA = {"ibm_format_version": str(FORMAT_VERSION)}
-ROW_GROUP_BYTES = 4_000_000
+ROW_GROUP_BYTES = 2_000_000
 MAX_PART_BYTES = 500_000_000
 # A part stays open for a quarter of the time run so far, within these seconds. A kill then
 # loses little, and a night's run still makes only some 150 parts.
@@ -166,7 +166,7 @@ class PartWriter:
     def _commit(self) -> None:
         sums = {name: file.close() for name, file in self._files.items()}
         for file in self._files.values():
-            file.hidden.replace(file.path)
+            rename(file.hidden, file.path)
         part = Part(start=self._units.start, stop=self._units.stop, checksums=sums)
         self._record.parts.append(part)
         self._record.save(self._folder)

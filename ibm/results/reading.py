@@ -7,14 +7,15 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from ibm.errors import InputError, InputWarning, warn
 from ibm.results import digest
-from ibm.results.folder import TABLES, Record, read_record
+from ibm.results.folder import SUMMARIES, TABLES, Record, read_record
 from ibm.results.parts import checked_files, read_batches, schema_of
-from ibm.results.summary import empty_summary, read_file, summarise
+from ibm.results.summary import empty_summary, summarise
 from ibm.scenario import Scenario, load
 
 ASKED_FOR_BY = {"survey": "[survey]", "estimates": "[survey]", "draws": "[uncertainty]"}
@@ -71,22 +72,24 @@ class Results:
 
     @property
     def cases(self) -> pd.DataFrame:
-        return self._file("cases")
+        """A row a case, with its name, its swept values and its reference case."""
+        self._now()
+        return pa.concat_tables(_read(self._root / "cases.parquet")).to_pandas()
 
     @property
     def summary(self) -> pd.DataFrame:
         """For each case and measure: the mean, its error, quantiles and the deterministic value."""
-        return self._summary("summary", True)
+        return self._summary("summary")
 
     @property
     def differences(self) -> pd.DataFrame:
         """Each case less its reference case, replicate by replicate. Empty with one case."""
-        return self._summary("differences", self._record.cases > 1)
+        return self._summary("differences")
 
     @property
     def sensitivity(self) -> pd.DataFrame:
         """The uncertain keys, ranked by their effect on each measure. Empty without any."""
-        return self._summary("sensitivity", "uncertainty" in self._record.scenario)
+        return self._summary("sensitivity")
 
     def table(self, name: str, *, columns: Sequence[str] | None = None) -> pd.DataFrame:
         """A whole table, or some of its columns."""
@@ -112,12 +115,13 @@ class Results:
         return digest.as_html(self._digest())
 
     def _digest(self) -> list[digest.Block]:
-        tables = (self.cases, self.summary, self.differences, self.sensitivity)
-        return digest.Digest(self._record, self.scenario, *tables).blocks()
+        tables = (self._summary(kind, digest.cases_shown(self._record)) for kind in SUMMARIES)
+        return digest.Digest(self._record, self.scenario, self.cases, *tables).blocks()
 
     def _files(self, name: str, columns: Sequence[str] | None) -> list[Path]:
         if name not in TABLES:
             raise InputError(f"There is no table {name!r}. The tables are {', '.join(TABLES)}.")
+        self._now()
         files = checked_files(self._root, self._record, name)
         if not files and self.complete:
             raise InputError(
@@ -129,22 +133,38 @@ class Results:
             raise InputError(f"{name} has no column {unknown[0]!r}. It has {', '.join(known)}.")
         return files
 
-    def _file(self, name: str) -> pd.DataFrame:
-        try:
-            return read_file(self._root / f"{name}.parquet")
-        except (FileNotFoundError, pa.ArrowInvalid):
-            raise InputError(
-                f"{self.folder / name}.parquet is damaged or missing. Run the scenario again "
-                "with the same command: nothing that is finished will be redone."
-            ) from None
+    def _summary(self, kind: str, cases: list[int] | None = None) -> pd.DataFrame:
+        """From its file if that describes these very parts, and otherwise from the parts."""
+        path, tables = self._root / f"{kind}.parquet", []
+        if self.complete and self._now() == self._record and path.exists():
+            found = _read(path)
+        elif self._applies(kind):
+            rows = summarise(self._root, self._record, self.cases)
+            found = (table for name, table in rows if name == kind)
+        else:
+            found = iter(())
+        for table in found:
+            tables.append(table.filter(np.isin(table["case"], cases)) if cases else table)
+        return pa.concat_tables(tables).to_pandas() if tables else empty_summary(kind, self.cases)
 
-    def _summary(self, name: str, applies: bool) -> pd.DataFrame:
-        if not applies:
-            return empty_summary(name, self.cases)
-        if self.complete and (self._root / f"{name}.parquet").exists():
-            return self._file(name)
-        return self._summaries[name].copy()
+    def _applies(self, kind: str) -> bool:
+        if kind == "differences":
+            return self._record.cases > 1
+        return kind == "summary" or "uncertainty" in self._record.scenario
 
-    @cached_property
-    def _summaries(self) -> dict[str, pd.DataFrame]:
-        return summarise(self._root, self._record, self.cases)
+    def _now(self) -> Record:
+        """The folder's record, to which more replicates may have been added since it was opened."""
+        now, then = read_record(self._root), self._record
+        if not now or (now.inputs_hash, now.seed) != (then.inputs_hash, then.seed):
+            raise InputError(f"{self.folder} no longer holds the run that was opened.")
+        return now
+
+
+def _read(path: Path) -> Iterator[pa.Table]:
+    try:
+        yield from read_batches([path], None)
+    except (OSError, pa.ArrowInvalid):
+        raise InputError(
+            f"{path} is damaged or missing. Run the scenario again with the same command: "
+            "nothing that is finished will be redone."
+        ) from None

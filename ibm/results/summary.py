@@ -1,9 +1,11 @@
 """The summary, the paired differences and the sensitivities, all from `replicates/`.
 
-The table is read a block of cases and measures at a time, so memory does not grow with the run.
+They are made and written a block of cases at a time, so memory does not grow with the run.
 """
 
+import io
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -12,123 +14,129 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ibm.engine.contract import Table
-from ibm.errors import InputError, warn
+from ibm.errors import warn
 from ibm.results import statistics
 from ibm.results.folder import SUMMARIES, Record, replacing
 from ibm.results.measures import LOWER_IS_BETTER, NEITHER_IS_BETTER, SHARES
-from ibm.results.parts import METADATA, checked_files, read_batches, schema_of, to_arrow
+from ibm.results.parts import checked_files, read_batches, to_arrow
 from ibm.results.spreadsheet import write_csv
 
-VALUES_AT_ONCE = 500_000
+VALUES_AT_ONCE = 100_000
+CASES_AT_ONCE = 250
+# Listed even if no replicate has a value, since that is itself the finding.
+ALWAYS = ("mean_harvest_length_mm", "mean_harvest_weight_g")
 ESTIMATE = ["replicates", "mean", "se", "ci_low", "ci_high"]
+BETTER = ["share_better", "share_better_se", "share_tied"]
 COLUMNS = {
     "summary": [*ESTIMATE, *statistics.QUANTILES, "deterministic"],
-    "differences": [
-        "reference_case",
-        *ESTIMATE,
-        *("se_unpaired", "share_better", "share_better_se", "share_tied"),
-    ],
+    "differences": ["reference_case", *ESTIMATE, "se_unpaired", *BETTER],
     "sensitivity": ["key", "rank", "replicates", "correlation", "se"],
 }
 
 
 def write_cases(folder: Path, cases: Table) -> None:
-    _write_parquet(to_arrow(cases), folder / "cases.parquet")
+    with replacing(folder / "cases.parquet") as hidden, pa.OSFile(str(hidden), "wb") as sink:
+        pq.write_table(to_arrow(cases), sink)
 
 
 def write_summaries(folder: Path, record: Record) -> None:
-    cases = read_file(folder / "cases.parquet")
-    for name, frame in summarise(folder, record, cases).items():
-        if len(frame):
-            table = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
-            _write_parquet(table.replace_schema_metadata(METADATA), folder / f"{name}.parquet")
-            try:
-                write_csv(frame, folder / f"{name}.csv")
-            except InputError as locked:  # by Excel, which must not fail a finished run
-                warn(str(locked))
+    cases = pa.concat_tables(read_batches([folder / "cases.parquet"], None)).to_pandas()
+    writers: dict[str, pq.ParquetWriter] = {}
+    with ExitStack() as stack:
+        for kind, rows in summarise(folder, record, cases):
+            if kind not in writers:
+                hidden = stack.enter_context(replacing(folder / f"{kind}.parquet"))
+                sink = stack.enter_context(pa.OSFile(str(hidden), "wb"))
+                writers[kind] = stack.enter_context(pq.ParquetWriter(sink, rows.schema))
+            writers[kind].write_table(rows)
+    for kind in writers:
+        try:
+            _copy_to_csv(folder / f"{kind}.parquet", folder / f"{kind}.csv")
+        except PermissionError:  # which must not fail a finished run
+            warn(f"{folder / kind}.csv could not be written. If it is open in Excel, close it.")
 
 
-def read_file(path: Path) -> pd.DataFrame:
-    with pa.OSFile(str(path)) as source:
-        return pq.ParquetFile(source).read().to_pandas()
+def _copy_to_csv(source: Path, target: Path) -> None:
+    # Excel needs the mark at the start to know UTF-8.
+    with replacing(target) as hidden, hidden.open("w", encoding="utf-8-sig") as file:
+        for place, rows in enumerate(read_batches([source], None)):
+            write_csv(rows.to_pandas(), text := io.StringIO())
+            file.write(text.getvalue().partition("\n")[2] if place else text.getvalue())
 
 
-def summarise(folder: Path, record: Record, cases: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """Each of `SUMMARIES`, from the finished parts. Measures with no value are left out."""
-    references = cases["reference_case"].to_numpy()
-    expected = _by_number(checked_files(folder, record, "deterministic"), "case", record.cases)
-    begun = -(-max((part.stop for part in record.parts), default=0) // record.cases)
-    draws = _by_number(checked_files(folder, record, "draws"), "replicate", begun)
+def summarise(folder: Path, record: Record, cases: pd.DataFrame) -> Iterator[tuple[str, pa.Table]]:
+    """Rows of each of `SUMMARIES`, in order, from the parts that are finished."""
+    if not record.parts:
+        return
+    begun = -(-record.parts[-1].stop // record.cases)
     files = checked_files(folder, record, "replicates")
-    names = (
-        [n for n in schema_of(files[0]).names if n not in ("case", "replicate")] if files else []
-    )
-    pieces: dict[str, list[Table]] = {name: [] for name in SUMMARIES}
-    for block, name, values, reference in _blocks(files, names, references, begun):
-        keys = {"case": block, "measure": np.full(len(block), names.index(name))}
-        with_error = (
-            statistics.share_with_error if name.startswith(SHARES) else statistics.mean_with_error
-        )
-        theory = expected[name][block] if name in expected else np.full(len(block), np.nan)
-        row = keys | with_error(values) | statistics.quantiles(values)
-        pieces["summary"].append(row | {"deterministic": theory})
-        if (others := references[block] != block).any():
-            row = keys | {"reference_case": references[block]}
-            row |= statistics.paired(values, reference, _direction(name))
-            pieces["differences"].append({key: column[others] for key, column in row.items()})
-        pieces["sensitivity"] += [keys | row for row in _sensitivities(values, draws)]
-    known = {
-        int(piece["measure"][0])
-        for piece in pieces["summary"]
-        if piece["replicates"].any() or not np.isnan(piece["deterministic"]).all()
-    }
-    known |= {i for i, name in enumerate(names) if name.startswith("mean_harvest")}
-    return {kind: _frame(kind, pieces[kind], cases, names, known) for kind in SUMMARIES}
+    expected = _by_number(checked_files(folder, record, "deterministic"), "case", record.cases)
+    draws = _by_number(checked_files(folder, record, "draws"), "replicate", begun)
+    names, references = _measures(files, expected), cases["reference_case"].to_numpy()
+    step = min(max(VALUES_AT_ONCE // begun, 1), CASES_AT_ONCE)
+    for block in np.split(np.arange(record.cases), range(step, record.cases, step)):
+        pieces: dict[str, list[Table]] = {kind: [] for kind in SUMMARIES}
+        for name, values, reference in _grids(files, names, block, references[block], begun):
+            keys = {"case": block, "measure": np.full(len(block), name, object)}
+            theory = expected[name][block] if name in expected else np.full(len(block), np.nan)
+            pieces["summary"].append(keys | _estimate(name, values) | {"deterministic": theory})
+            row = statistics.paired(values, reference, _direction(name))
+            row |= keys | {"reference_case": references[block]}
+            pieces["differences"].append(_where(row, references[block] != block))
+            for row in _sensitivities(values, draws):
+                pieces["sensitivity"].append(_where(keys | row, ~np.isnan(row["correlation"])))
+        for kind, found in pieces.items():
+            if any(len(piece["case"]) for piece in found):
+                yield kind, _beside_cases(found, cases, COLUMNS[kind])
 
 
 def empty_summary(kind: str, cases: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns=[*_about(cases), "measure", *COLUMNS[kind]])
 
 
-def _about(cases: pd.DataFrame) -> list[str]:
-    return [name for name in cases.columns if name not in ("label", "reference_case")]
+def _measures(files: Sequence[Path], expected: Table) -> list[str]:
+    """Those that have a value anywhere: no roe without `roe_fraction`, for instance."""
+    known = {name for name, values in expected.items() if not np.isnan(values).all()} | {*ALWAYS}
+    for batch in read_batches(files, None):
+        names = batch.drop_columns(["case", "replicate"]).column_names
+        known |= {name for name in names if batch[name].null_count < len(batch)}
+    return [name for name in names if name in known]
 
 
-def _blocks(
-    files: Sequence[Path], names: list[str], references: np.ndarray, replicates: int
-) -> Iterator[tuple[np.ndarray, str, np.ndarray, np.ndarray]]:
-    """Some cases, a measure, and its values in those cases and in their reference cases."""
-    if not names:
-        return
-    step = max(VALUES_AT_ONCE // replicates, 1)
-    for block in np.split(np.arange(len(references)), range(step, len(references), step)):
-        wanted = np.union1d(block, references[block])
-        row_of = np.full(len(references), -1)
-        row_of[wanted] = range(len(wanted))
-        together = max(VALUES_AT_ONCE // (replicates * len(wanted)), 1)
-        for some in (names[i : i + together] for i in range(0, len(names), together)):
-            grids = np.full((len(some), len(wanted), replicates), np.nan)
-            for batch in read_batches(files, ["case", "replicate", *some]):
-                rows = row_of[batch["case"].to_numpy()]
-                keep = rows >= 0
-                place = rows[keep], batch["replicate"].to_numpy()[keep]
-                for name, grid in zip(some, grids, strict=True):
-                    grid[place] = batch[name].to_numpy()[keep]
+def _grids(
+    files: Sequence[Path], names: list[str], block: np.ndarray, others: np.ndarray, replicates: int
+) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
+    """Each measure, with its values in a block of cases and in their reference cases."""
+    wanted = np.union1d(block, others)
+    together = max(VALUES_AT_ONCE // (replicates * len(wanted)), 1)
+    for some in (names[i : i + together] for i in range(0, len(names), together)):
+        grids = np.full((len(some), len(wanted), replicates), np.nan)
+        for batch in read_batches(files, ["case", "replicate", *some]):
+            case, replicate = batch["case"].to_numpy(), batch["replicate"].to_numpy()
+            keep = np.isin(case, wanted)
+            place = wanted.searchsorted(case[keep]), replicate[keep]
             for name, grid in zip(some, grids, strict=True):
-                yield block, name, grid[row_of[block]], grid[row_of[references[block]]]
+                grid[place] = batch[name].to_numpy()[keep]
+        for name, grid in zip(some, grids, strict=True):
+            yield name, grid[wanted.searchsorted(block)], grid[wanted.searchsorted(others)]
 
 
 def _by_number(files: Sequence[Path], key: str, count: int) -> Table:
     """A table with a row for each case or replicate, with NaN for those that are not done."""
-    if not files:
-        return {}
-    table = pa.concat_tables(read_batches(files, None))
-    columns = {}
-    for name in (name for name in table.column_names if name != key):
-        values = table[name].to_numpy()
-        columns[name] = np.full(count, np.nan, object if values.dtype == object else float)
-        columns[name][table[key].to_numpy()] = values
+    columns: Table = {}
+    for batch in read_batches(files, None):
+        for name in batch.drop_columns([key]).column_names:
+            values = batch[name].to_numpy()
+            if name not in columns:
+                columns[name] = np.full(count, np.nan, values.dtype)
+            columns[name][batch[key].to_numpy()] = values
     return columns
+
+
+def _estimate(measure: str, values: np.ndarray) -> Table:
+    if measure.startswith(SHARES):
+        return statistics.share_with_error(values) | statistics.quantiles(values)
+    return statistics.mean_with_error(values) | statistics.quantiles(values)
 
 
 def _direction(measure: str) -> float:
@@ -146,23 +154,19 @@ def _sensitivities(values: np.ndarray, draws: Table) -> list[Table]:
     ]
 
 
-def _frame(
-    kind: str, pieces: list[Table], cases: pd.DataFrame, names: list[str], known: set[int]
-) -> pd.DataFrame:
-    """The pieces in order of case and measure, beside each case's name and swept values."""
-    if not pieces:
-        return empty_summary(kind, cases)
+def _where(table: Table, chosen: np.ndarray) -> Table:
+    return {name: column[chosen] for name, column in table.items()}
+
+
+def _about(cases: pd.DataFrame) -> list[str]:
+    return [name for name in cases.columns if name not in ("label", "reference_case")]
+
+
+def _beside_cases(pieces: list[Table], cases: pd.DataFrame, columns: list[str]) -> pa.Table:
+    """In order of case and measure, beside each case's name and swept values."""
     table = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
-    order = np.lexsort([table[key] for key in ("rank", "measure", "case") if key in table])
-    keep = np.isin(table["measure"], list(known))
-    if kind == "sensitivity":
-        keep &= ~np.isnan(table["correlation"])
-    order = order[keep[order]]
-    columns = {name: cases[name].to_numpy()[table["case"][order]] for name in _about(cases)}
-    columns["measure"] = np.array(names, object)[table["measure"][order]]
-    return pd.DataFrame(columns | {name: table[name][order] for name in COLUMNS[kind]})
-
-
-def _write_parquet(table: pa.Table, path: Path) -> None:
-    with replacing(path) as hidden, pa.OSFile(str(hidden), "wb") as sink:
-        pq.write_table(table, sink)
+    measure = pd.factorize(table["measure"])[0]
+    table = _where(table, np.lexsort([table.get("rank", measure), measure, table["case"]]))
+    about = cases.iloc[table["case"]]
+    rows = {name: about[name].to_numpy() for name in _about(cases)}
+    return to_arrow(rows | {name: table[name] for name in ("measure", *columns)})

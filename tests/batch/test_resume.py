@@ -92,13 +92,13 @@ def test_a_killed_run_with_a_drawn_seed_resumes(cli, full, tmp_path, assert_same
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process")
 def test_ctrl_c_keeps_what_is_finished(full, unbroken, tmp_path, assert_same, performed):
-    with stalled(tmp_path / "out", full) as process:
+    with stalled(tmp_path / "out", full, "--overwrite") as process:
         process.send_signal(signal.SIGINT)
         said = process.communicate(timeout=120)[1]
     assert process.returncode == 130
     assert "The same command goes on" in said
     assert "Traceback" not in said
-    assert_same(ibm.run(full, out=tmp_path / "out").folder, unbroken)
+    assert_same(ibm.run(full, out=tmp_path / "out", overwrite=True).folder, unbroken)
     assert sorted(performed) == list(range(20, 48))
 
 

@@ -55,11 +55,22 @@ def test_no_harvest_has_no_harvested_length(results):
     assert "roe_kg" not in set(results.summary["measure"])
 
 
-def test_reading_in_small_blocks_changes_nothing(results, monkeypatch):
+def test_working_in_small_blocks_changes_nothing(results, monkeypatch, tmp_path):
+    copy = shutil.copytree(results.folder, tmp_path / "copy")
     monkeypatch.setattr(summary, "VALUES_AT_ONCE", 30)
-    again = summary.summarise(results.folder, read_record(results.folder), results.cases)
-    pd.testing.assert_frame_equal(again["summary"], results.summary, check_exact=True)
-    pd.testing.assert_frame_equal(again["differences"], results.differences, check_exact=True)
+    summary.write_summaries(copy, read_record(copy))
+    for name in ("summary.csv", "differences.csv"):
+        assert (copy / name).read_bytes() == (results.folder / name).read_bytes()
+
+
+def test_open_results_never_show_a_later_run(tmp_path):
+    first = ibm.run("umr_685mm", SETTINGS, replicates=2, out=tmp_path)
+    before = first.summary
+    ibm.run("umr_685mm", SETTINGS, replicates=3, out=tmp_path)
+    pd.testing.assert_frame_equal(first.summary, before)
+    ibm.run("umr_685mm", SETTINGS, replicates=2, seed=2, out=tmp_path, overwrite=True)
+    with pytest.raises(ibm.InputError, match="no longer holds"):
+        str(first)
 
 
 def test_names_stay_text(results):
