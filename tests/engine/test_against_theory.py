@@ -1,0 +1,69 @@
+"""The engine and the theory share no arithmetic, so their agreement tests both."""
+
+import math
+
+import numpy as np
+import pytest
+
+from ibm.theory.projection import project_model
+from tests.engine.stocks import OPTIONS, STOCKS, errors_off, model_of, options, run
+
+REPLICATES = 120
+TOTALS = ("yield_kg", "harvested", "eggs", "roe_kg", "release_deaths", "biomass_kg")
+
+
+def disagreements(simulated_model, theory_model):
+    annual = run(simulated_model, REPLICATES)["annual"].groupby("replicate").sum()
+    theory = project_model(theory_model).annual
+    assert theory["harvested"].sum() > 0 and theory["eggs"].sum() > 0
+    off = {name: errors_off(annual[name], theory[name].sum()) for name in TOTALS}
+    return {name: errors for name, errors in off.items() if not abs(errors) < 4}
+
+
+@pytest.mark.parametrize("option", OPTIONS)
+@pytest.mark.parametrize("fish", STOCKS)
+def test_totals_are_within_four_standard_errors(fish, option):
+    model = model_of(fish, options(STOCKS[fish])[option])
+    assert disagreements(model, model) == {}
+
+
+@pytest.mark.parametrize("fish", STOCKS)
+def test_the_check_fails_when_f_is_off_by_three_percent(fish):
+    f = -math.log(0.7)
+    wrong, right = model_of(fish, {"harvest.f": 1.03 * f}), model_of(fish, {"harvest.f": f})
+    assert "harvested" in disagreements(wrong, right)
+
+
+@pytest.mark.parametrize("fish", STOCKS)
+def test_values_per_recruit_hold_under_recruitment_noise(fish):
+    model = model_of(fish, {"run.start": "equilibrium", "recruitment.sigma": 0.5})
+    simulated = run(model, REPLICATES)["per_recruit"]
+    for name, expected in project_model(model).per_recruit.items():
+        assert abs(errors_off(simulated[name], expected)) < 4, name
+
+
+@pytest.mark.parametrize("k_cv", [0, 0.1])
+def test_size_structure_and_mean_lengths(k_cv):
+    model = model_of("stocks/umr_pooled", {
+        "growth.linf_cv": 0.08, "growth.k_cv": k_cv, "recruitment.r0": 10_000, "run.years": 6,
+        "harvest.cf": 0.3, "harvest.min_length_mm": 610,
+    })  # fmt: skip
+    last = run(model, REPLICATES)["annual"].query("year == 6")
+    theory = project_model(model).annual
+    for name in ("psd", "psd_p", "psd_m", "psd_t", "mean_length_mm", "mean_harvest_length_mm"):
+        assert abs(errors_off(last[name], theory[name][-1])) < 4, name
+
+
+def test_recruitment_deviations_are_stationary_with_mean_one():
+    sigma, rho, r0 = 0.6, 0.7, 20_000
+    model = model_of("anchovy", {
+        "recruitment.r0": r0, "recruitment.sigma": sigma, "recruitment.autocorrelation": rho,
+        "run.years": 4, "run.start": "empty",
+    })  # fmt: skip
+    recruits = run(model, 1500)["annual"]["recruits"].to_numpy().reshape(-1, 4) / r0
+    z = np.log(recruits) / sigma + sigma / 2
+    for year in (0, 3):
+        assert abs(errors_off(recruits[:, year], 1)) < 4
+        assert abs(errors_off(z[:, year] ** 2, 1)) < 4
+    assert abs(errors_off(z[:, 1] * z[:, 2], rho)) < 4
+    assert abs(errors_off(z[:, 1] * z[:, 3], rho**2)) < 4
