@@ -1,5 +1,6 @@
 """`ibm equilibrium`"""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -16,6 +17,7 @@ from ibm.cli.tables import (
     percent,
     plain,
 )
+from ibm.errors import InputError
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -77,21 +79,43 @@ POINTS: Columns = {
     is_flag=True,
     help="Give each rule's reference points instead: rates at SPR thresholds, F0.1, MSY and more.",
 )
+@click.option(
+    "--report",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Write an HTML page, with the verdicts and the figures.",
+)
+@click.option("--inches", is_flag=True, help="Show that page's lengths in inches.")
 def command(
-    scenario: str, settings: dict[str, Any], csv: str | None, reference_points: bool
+    scenario: str,
+    settings: dict[str, Any],
+    csv: str | None,
+    reference_points: bool,
+    report: Path | None,
+    inches: bool,
 ) -> None:
     """Yield per recruit, SPR and the long-run stock, without simulation."""
     import ibm
 
+    if report and (report.suffix.lower() not in (".html", ".htm") or report.is_dir()):
+        raise InputError(f"--report is {report}, but it is a file whose name ends in .html.")
+    if inches and not report:
+        raise InputError("--inches applies to the page: give --report FILE too.")
+    loaded = ibm.load(scenario, settings)
     if reference_points:
-        table = ibm.reference_points(scenario, settings)
+        table = ibm.reference_points(loaded)
         deliver(table, csv, lambda: _show_points(table))
     else:
-        table = ibm.equilibrium(scenario, settings)
+        table = ibm.equilibrium(loaded)
         deliver(table, csv, lambda: _show_cases(table) if len(table) > 1 else _show_case(table))
         if csv != "-" and (collapsed := (table["recruits"] == 0).sum()):
             where = f" in {collapsed:,} of {len(table):,} cases" if len(table) > 1 else ""
             click.echo(f"The stock dies out{where}: too few eggs are left to replace it.")
+    if report:
+        from ibm.report.equilibrium_page import write_equilibrium_page
+
+        write_equilibrium_page(loaded, report, inches=inches)
+        click.echo(f"Wrote {report}", err=True)
 
 
 def _show_cases(table: "DataFrame") -> None:

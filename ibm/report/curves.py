@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import FuncFormatter, PercentFormatter
 
 from ibm.errors import InputError
 from ibm.report.style import GREY, axes_or_new, style
-from ibm.scenario.layers import MM_PER_INCH
+from ibm.report.ticks import fitted_name, tick
+from ibm.report.words import FRACTIONS, LIMITS, Lengths, key_words
 from ibm.scenario.model import KEYS
 
 RATES = {
@@ -20,22 +21,6 @@ RATES = {
     "harvest.u": "Exploitation, u",
     "harvest.f": "Fishing mortality, F (a year)",
 }
-LIMITS = ("harvest.min_length_mm", "harvest.min_length_in")
-MEASURES = {
-    "spr": "SPR",
-    "relative_eggs": "Eggs, of unfished",
-    "yield_per_recruit_g": "Yield per recruit (g)",
-    "harvested_per_recruit": "Recruits harvested",
-    "yield_kg": "Yield (kg a year)",
-    "roe_kg": "Roe (kg a year)",
-    "biomass_kg": "Biomass (kg)",
-    "abundance": "Abundance (fish)",
-    "harvested": "Harvest (fish a year)",
-    "mean_harvest_length_mm": "Mean length of the catch (mm)",
-    "mean_harvest_weight_g": "Mean weight of the catch (g)",
-    "stock_to_preferred": "Share reaching preferred",
-}
-FRACTIONS = ("spr", "relative_eggs", "harvested_per_recruit", "stock_to_")
 
 
 @style()
@@ -43,29 +28,37 @@ def rate_curves(
     table: pd.DataFrame,
     measure: str = "spr",
     *,
+    against: str | None = None,
     threshold: float | None = None,
     inches: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
-    """A column against the swept fishing rate, with a line for each value of the other keys."""
-    rate = _swept(table, RATES, "harvest.cf")
+    """A column against the swept fishing rate, with a line for each value of the other keys.
+
+    `against` names another swept key to put in the rate's place.
+    """
+    rate = _swept(table, [against] if against else RATES, against or "harvest.cf")
+    unit = Lengths(inches)
     values, label = _measure(table, measure, inches)
     ax = axes_or_new(ax)
     keys = _other_keys(table, rate)
     groups: Any = table.groupby(keys, sort=False, dropna=False) if keys else [((), table)]
     for key_values, rows in groups:
-        words = [_words(*pair, inches) for pair in zip(keys, key_values, strict=True)]
+        words = [key_words(*pair, unit) for pair in zip(keys, key_values, strict=True)]
         order = np.argsort(rows[rate].to_numpy())
         y = _measure(rows, measure, inches)[0].to_numpy()
-        ax.plot(rows[rate].to_numpy()[order], y[order], label=", ".join(words))
+        x = unit.of_key(rate, rows[rate].to_numpy())
+        ax.plot(x[order], y[order], label=fitted_name(", ".join(words), 40))
     if threshold is not None:
         ax.axhline(threshold, color=GREY, linewidth=0.8, linestyle="-", zorder=1)
     if measure.startswith(FRACTIONS):
         ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.set(xlabel=RATES[rate], ylabel=label)
+    else:
+        ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: tick(value)))
+    ax.set(xlabel=_key_label(rate, unit), ylabel=label)
     ax.margins(x=0)
     if not label.startswith("Mean") and values.max() > 0:
-        ax.update_datalim([(table[rate].min(), 0)])
+        ax.update_datalim([(0, 0)], updatex=False)
         ax.autoscale_view()
         ax.set_ylim(bottom=0, auto=None)
     if keys:
@@ -87,7 +80,7 @@ def limit_map(
     if others := _other_keys(table, rate, limit):
         raise InputError(f"The map shows one stock, but {others[0]} varies too. Pick one value.")
     values, label = _measure(table, measure, inches)
-    lengths = _in_unit(table[limit], limit, inches)
+    lengths = Lengths(inches).of_key(limit, table[limit])
 
     def grid(column: pd.Series) -> pd.DataFrame:
         return column.groupby([lengths, table[rate]]).first().unstack()
@@ -103,7 +96,7 @@ def limit_map(
         ax.contour(*at, colors="black", linewidths=1.5)
         ax.plot([], [], "k-", label=f"SPR {100 * spr_threshold:g}%")
         ax.legend(loc="lower right", frameon=True)
-    ax.set(xlabel=RATES[rate], ylabel=f"Minimum length ({'in' if inches else 'mm'})")
+    ax.set(xlabel=RATES[rate], ylabel=_key_label(limit, Lengths(inches)))
     return ax
 
 
@@ -117,28 +110,16 @@ def _swept(table: pd.DataFrame, keys: Any, example: str) -> str:
 def _measure(table: pd.DataFrame, measure: str, inches: bool) -> tuple[pd.Series, str]:
     if measure not in table:
         raise InputError(f"The table has no column {measure}. It has: {', '.join(table)}.")
-    label = MEASURES.get(measure, measure)
-    if inches and measure.endswith("length_mm"):
-        return table[measure] / MM_PER_INCH, label.replace("mm", "in")
-    return table[measure], label
+    unit = Lengths(inches)
+    return unit.of_key(measure, table[measure]), unit.heading(measure)
+
+
+def _key_label(key: str, unit: Lengths) -> str:
+    if key.endswith(("_mm", "_in")):
+        return f"{'Minimum length' if key in LIMITS else key[:-3]} ({unit.unit})"
+    return RATES.get(key, key)
 
 
 def _other_keys(table: pd.DataFrame, *used: str) -> list[str]:
     keys = [c for c in table if c == "name" or c.partition(".")[0] in KEYS]
     return [key for key in keys if key not in used and table[key].nunique(dropna=False) > 1]
-
-
-def _in_unit(length: Any, key: str, inches: bool) -> Any:
-    return length * (MM_PER_INCH if key.endswith("_in") else 1) / (MM_PER_INCH if inches else 1)
-
-
-def _words(key: str, value: Any, inches: bool) -> str:
-    name = "" if key in ("name", *LIMITS) else f"{key.rpartition('.')[2]} "
-    if isinstance(value, str):
-        return name + value
-    if pd.isna(value):
-        return f"{name}none" if name else "no limit"
-    if not key.endswith(("_mm", "_in")):
-        return f"{name}{value:g}"
-    name = name and f"{name[:-4]} "
-    return f"{name}{round(_in_unit(value, key, inches), 1):g} {'in' if inches else 'mm'}"

@@ -9,11 +9,14 @@ import matplotlib as mpl
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import get_font_names
 
 # Okabe and Ito's colours stay distinct for colour-blind readers; the dashes, on a grey printer.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888"]
 DASHES = ["-", "--", "-.", ":"] * 2
 GREY = "#555555"
+# For names in scripts that matplotlib's own font lacks.
+FALLBACK_FONTS = {"Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS", "Noto Sans CJK JP"}
 
 SETTINGS: Any = {
     "axes.prop_cycle": cycler(color=COLOURS) + cycler(linestyle=DASHES),
@@ -21,12 +24,14 @@ SETTINGS: Any = {
     "axes.spines.right": False,
     "axes.titlelocation": "left",
     "axes.titlesize": 11,
+    "font.family": ["DejaVu Sans", *sorted(FALLBACK_FONTS.intersection(get_font_names()))],
     "font.size": 10,
     "image.cmap": "cividis",
     "legend.frameon": False,
     "legend.fontsize": 9,
     "savefig.dpi": 150,
     "text.parse_math": False,  # a $ in a name is a dollar
+    "text.usetex": False,
 }
 
 
@@ -58,5 +63,6 @@ def axes_or_new(ax: Axes | None) -> Axes:
 
 @style()
 def save(figure: Figure, path: str | Path) -> None:
+    """Write a figure in the format that the file's ending names, making its folder if need be."""
     Path(path).parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path)

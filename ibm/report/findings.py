@@ -1,0 +1,219 @@
+"""What a page says of each case: its measures, their intervals and its verdict."""
+
+import warnings
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ibm.errors import InputWarning
+from ibm.report.cases import Cases
+from ibm.report.page import Cell
+from ibm.report.verdicts import TIE, UNKNOWN, Evidence, Verdict, exact_verdict, verdict
+from ibm.report.words import NONE, level, percent
+from ibm.results.measures import SHARES, risk_name
+from ibm.results.reading import Results
+from ibm.scenario import Model
+from ibm.theory.tables import equilibrium
+
+
+@dataclass
+class Findings:
+    """Of the deterministic model. `means` has a row a case and a column a measure."""
+
+    cases: Cases
+    means: pd.DataFrame
+
+    def has(self, measure: str) -> bool:
+        return measure in self.means and bool(self.means[measure].notna().any())
+
+    def value(self, case: int, measure: str) -> float:
+        return float(self.means[measure].iloc[case]) if measure in self.means else np.nan
+
+    def interval(self, measure: str) -> tuple[pd.Series, pd.Series]:
+        """Where each case's mean lies."""
+        return self.means[measure], self.means[measure]
+
+    def text(self, case: int, measure: str) -> str:
+        value = self.value(case, measure)
+        if measure == "spr" and 0 < (gap := self.thresholds[case] - value) - TIE < 5e-4:
+            return percent(value, int(-np.log10(gap)))  # or a failure would read as 40.0%
+        return self.cases.lengths.number(measure, value)
+
+    def cell(self, case: int, measure: str) -> Cell:
+        return Cell(self.text(case, measure))
+
+    def spread_words(self, measure: str) -> str:
+        """What the small print in a measure's cells is."""
+        return ""
+
+    def verdict_cell(self, case: int) -> Cell:
+        return Cell(self.verdicts[case].words, tone=self.verdicts[case].tone)
+
+    @cached_property
+    def verdicts(self) -> list[Verdict]:
+        dead = self.means["recruits"] == 0
+        return [*map(exact_verdict, self.means["spr"], self.thresholds, dead)]
+
+    @cached_property
+    def thresholds(self) -> np.ndarray:
+        return self.cases.each(lambda model: model.output.spr_threshold)
+
+    @property
+    def threshold(self) -> float | None:
+        """The one that all cases share."""
+        return float(self.thresholds[0]) if np.ptp(self.thresholds) == 0 else None
+
+    @property
+    def threshold_words(self) -> str:
+        if self.threshold is None:
+            return "their SPR thresholds"
+        return f"the {level(self.threshold)} SPR threshold"
+
+    @cached_property
+    def products(self) -> list[str]:
+        """What the fishery gives, with what it is mainly after first."""
+        found = [name for name in ("yield_kg", "yield_per_recruit_g") if self.has(name)][:1]
+        if not (self.has("roe_kg") and self.means["roe_kg"].any()):
+            return found
+        targets = {rule.target for model in self.models for rule in model.rules().values()}
+        return ["roe_kg", *found] if "gravid_females" in targets else [*found, "roe_kg"]
+
+    @property
+    def risks(self) -> list[str]:
+        return [name for name in map(risk_name, self.egg_thresholds) if self.has(name)]
+
+    @property
+    def egg_thresholds(self) -> list[float]:
+        return sorted(self.models[0].output.egg_thresholds, reverse=True)
+
+    @property
+    def models(self) -> list[Model]:
+        return [model for _, model in self.cases.scenario.groups]
+
+
+@dataclass
+class RunFindings(Findings):
+    results: Results
+    statistics: dict[str, pd.DataFrame] = field(repr=False)  # each is laid out like `means`
+
+    @classmethod
+    def of(cls, results: Results, inches: bool) -> "RunFindings":
+        cases, summary = Cases(results.scenario, inches), results.summary
+        names = ("replicates", "mean", "ci_low", "ci_high", "q025", "q975", "deterministic")
+        wide = summary.pivot(index="case", columns="measure", values=list(names))
+        tables = {name: wide[name].reindex(range(len(cases))).astype(float) for name in names}
+        means = tables["mean"].copy()
+        if "spr" in means:  # a dead stock has none, but its rule does
+            exact = cases.each(_theory_is_whole) > 0
+            exact &= not results.scenario.uncertainty
+            tables["exact"] = tables["deterministic"][["spr"]].where(exact[:, None])
+            means["spr"] = means["spr"].fillna(tables["exact"]["spr"])
+        return cls(cases, means, results, tables)
+
+    def statistic(self, name: str, case: int, measure: str) -> float:
+        table = self.statistics.get(name, {})
+        return float(table[measure].iloc[case]) if measure in table else np.nan
+
+    def futures(self, case: int) -> int:
+        return int(np.nan_to_num(self.statistic("replicates", case, "abundance")))
+
+    def is_partial(self, case: int, measure: str) -> bool:
+        """Whether some replicates have no value, and so are not in the mean."""
+        return bool(self.statistic("replicates", case, measure) < self.futures(case))
+
+    def interval(self, measure: str) -> tuple[pd.Series, pd.Series]:
+        low, high = (self.statistics[end][measure] for end in ("ci_low", "ci_high"))
+        return low.fillna(-np.inf), high.fillna(np.inf)
+
+    def span(self, case: int, measure: str, low: str, high: str) -> str:
+        if not self.statistic("replicates", case, measure) > 1:
+            return ""
+        ends = [self.statistic(name, case, measure) for name in (low, high)]
+        first, last = (self.cases.lengths.number(measure, max(end, 0)) for end in ends)
+        return f"{first.removesuffix('%')} to {last}"
+
+    def cell(self, case: int, measure: str) -> Cell:
+        ends = ("ci_low", "ci_high") if measure.startswith(SHARES) else ("q025", "q975")
+        text = self.text(case, measure)
+        star = "*" * (self.is_partial(case, measure) and text != NONE)
+        return Cell(text + star, self.span(case, measure, *ends))
+
+    def spread_words(self, measure: str) -> str:
+        if self.futures(0) < 2:
+            return ""
+        return "95% interval" if measure.startswith(SHARES) else "95% of futures"
+
+    def verdict_cell(self, case: int) -> Cell:
+        said, found = self.verdicts[case], self.evidence[case]
+        details = []
+        if found.draws and said is not UNKNOWN:
+            details.append(f"{found.passing:,} of {found.draws:,} futures pass")
+        if found.dies_out:
+            details.append(f"dies out in {percent(self.value(case, 'extinct'))}")
+        if abs(found.drift) >= 0.005:
+            details.append(f"long-run SPR {percent(self.long_run_spr[case], 1)}")
+        return Cell(said.words, "; ".join(details), said.tone)
+
+    @cached_property
+    def verdicts(self) -> list[Verdict]:
+        return [*map(verdict, self.evidence)]
+
+    @cached_property
+    def evidence(self) -> list[Evidence]:
+        uncertain = bool(self.results.scenario.uncertainty) and self.has("spr")
+        passing = self._passing() if uncertain else np.zeros(len(self.cases), int)
+        found = []
+        for case in range(len(self.cases)):
+            drift = 0.0
+            if self.unsettled[case] and self.has("spr"):
+                drift = self.long_run_spr[case] - self.statistic("deterministic", case, "spr")
+            found.append(
+                Evidence(
+                    self.thresholds[case],
+                    mean=self.statistic("mean", case, "spr"),
+                    low=self.statistic("ci_low", case, "spr"),
+                    high=self.statistic("ci_high", case, "spr"),
+                    exact=self.statistic("exact", case, "spr"),
+                    drift=drift,
+                    dies_out=self.value(case, "extinct") > 0,
+                    draws=self.futures(case) * uncertain,
+                    passing=int(passing[case]),
+                )
+            )
+        return found
+
+    @cached_property
+    def unsettled(self) -> np.ndarray:
+        """Whether the summary's years hold fish that lived under another rule than the last."""
+        return self.cases.each(_is_unsettled) > 0
+
+    @cached_property
+    def long_run_spr(self) -> np.ndarray:
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            spr = equilibrium(self.results.scenario)["spr"].to_numpy()
+        controlled = self.cases.each(lambda model: bool([*model.rules().values()][-1].control))
+        return np.where(controlled > 0, np.nan, spr)
+
+    def _passing(self) -> np.ndarray:
+        counts = np.zeros(len(self.cases), int)
+        for rows in self.results.stream("replicates", columns=["case", "spr"]):
+            case = rows["case"].to_numpy()
+            passes = rows["spr"].to_numpy() >= self.thresholds[case]
+            counts += np.bincount(case[passes], minlength=len(counts))
+        return counts
+
+
+def _theory_is_whole(model: Model) -> np.ndarray:
+    assert model.growth
+    controlled = any(rule.control for rule in model.rules().values())
+    return np.logical_and(model.growth.heritability == 0, not controlled)
+
+
+def _is_unsettled(model: Model) -> bool:
+    assert model.stock
+    since = max(model.rules())
+    if since == 1 and model.run.start != "unfished":
+        return False
+    return model.summary_years[0] - since < len(model.stock.ages) - 1
