@@ -1,0 +1,120 @@
+"""Bad input ends before any work, with every fault named in plain words."""
+
+import pytest
+
+import ibm
+from ibm.scenario import files
+
+BASE = 'extends = "umr_685mm"\n'
+
+FAULTS = [
+    ("[growth]\nlinf = 700", "growth.linf is not a known key. Did you mean growth.linf_mm?"),
+    ("[harvset]\ncf = 0.2", "Did you mean harvest?"),
+    (
+        "[harvest]\ncf = 30",
+        "harvest.cf is 30, but it is a fraction from 0 to 1. For 30%, write 0.3.",
+    ),
+    ("[harvest]\ncf = 30%", "line 3"),
+    ('[harvest]\ncf = "0.3"', "without quotes"),
+    ("[harvest]\ncf = true", "harvest.cf is true"),
+    ("[harvest]\ncf = 0,3", "line 3 (cf = 0,3) cannot be read. Write decimals with a point"),
+    ("[growth]\nk = nan", "growth.k is nan"),
+    ("[growth]\nlinf_mm = inf", "growth.linf_mm is inf"),
+    ("[harvest]\nmax_length_mm = 600", "must be above harvest.min_length_mm (685)"),
+    ("[harvest]\nprotected_mm = [760, 700]", "two lengths, the lower first"),
+    ("[harvest]\ncf = 0.2\nu = 0.2", "harvest.cf and harvest.u are both given"),
+    ("[harvest]\nmin_length_mm = 685\nmin_length_in = 27", "are both given"),
+    ("[harvest]\nmin_lenght_mm = false", "Did you mean harvest.min_length_mm?"),
+    ('[harvest]\ntarget = "female"', "harvest.target"),
+    ("[mortality]\ncm = [0.1, 0.2]", "has 2 entries, but it needs 18"),
+    ("[maturity]\nfemale_age = 20", "no female would spawn"),
+    ("[stock]\nmax_age = 17.5", "a whole number"),
+    ("[stock]\nmax_age = 5000", "stock.max_age is 5000"),
+    ("[run]\nyears = 1000000", "run.years is 1000000"),
+    ("[recruitment]\nr0 = 1e12", "recruitment.r0"),
+    ("[recruitment]\nsteepness = 1.5", "at most 1"),
+    (f"[spawning]\nfemale_interval = {[2] * 101}", "the limit is 100"),
+    ('[run]\nstart = "empty"', "an empty stock lays no eggs"),
+    ("[output]\nrecord_fish_at = [101]", "run.years is 100"),
+    ("[harvest]\nnonlethal_survival = 0.9", 'needs target = "gravid_females"'),
+    (
+        "[[harvest.zones]]\nto_mm = 600\ncf = 0.1\n[[harvest.zones]]\nfrom_mm = 500\ncf = 0.2",
+        "overlap",
+    ),
+    ("[[harvest.changes]]\ncf = 0.1", "harvest.changes[1].year is missing"),
+    ("[[harvest.changes]]\nyear = 5\nmax_length_mm = 600", "harvest.changes[1].max_length_mm"),
+    ('[harvest.control]\nmodel = "quota"', "needs one of quota_fish or quota_roe_kg"),
+    ('[sweep]\n"harvest.cf" = [0.1, 20]', "For 20%, write 0.2"),
+    ('[sweep]\n"harvest.cf" = { from = 0, to = 1, step = 0 }', "a step above 0"),
+    ('[sweep]\n"harvest.cf" = { from = 0, to = 1, step = 1e-9 }', "the limit is 1,000,000"),
+    ('[sweep]\n"run.seed" = [1, 2]', "cannot vary"),
+    ('[sweep]\n"harvest.cf" = [0.1]\n"harvest.f" = [0.1]', "set the same thing"),
+    ('[[cases]]\nname = "a"\n[[cases]]\nname = "a"', "two cases are named"),
+    ('[uncertainty]\n"mortality.cm" = { distribution = "uniform", low = 5, high = 20 }', "low = 5"),
+    ("format_version = 2", "upgrade"),
+]
+
+
+@pytest.fixture
+def scenario(tmp_path):
+    def write(text, name="mine.toml"):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return tmp_path / name
+
+    return write
+
+
+@pytest.mark.parametrize(("text", "words"), FAULTS, ids=range(len(FAULTS)))
+def test_a_fault_is_named(scenario, text, words):
+    with pytest.raises(ibm.InputError) as caught:
+        ibm.load(scenario(BASE + text))
+    assert words in str(caught.value)
+    assert "mine.toml" in str(caught.value)
+
+
+def test_every_fault_is_listed_at_once_with_status_2_and_nothing_is_written(
+    scenario, cli, tmp_path
+):
+    scenario(BASE + "[growth]\nlinf = 1\nk = nan\n[harvest]\ncf = 30\nmax_length_mm = 600")
+    done = cli("run", "mine.toml")
+    assert (done.returncode, done.stdout) == (2, "")
+    assert len(done.stderr.splitlines()) == 4
+    assert [path.name for path in tmp_path.iterdir()] == ["mine.toml"]
+
+
+def test_a_fault_is_laid_at_the_file_that_holds_it(scenario):
+    scenario(BASE + "[mortality]\ncm = 10", "parent.toml")
+    with pytest.raises(ibm.InputError, match=r"parent\.toml: mortality\.cm is 10"):
+        ibm.load(scenario('extends = "parent.toml"'))
+
+
+def test_an_extends_loop(scenario):
+    scenario('extends = "mine.toml"', "other.toml")
+    with pytest.raises(ibm.InputError, match="loop"):
+        ibm.load(scenario('extends = "other.toml"'))
+
+
+def test_a_missing_file_is_not_replaced_by_an_example(tmp_path):
+    with pytest.raises(ibm.InputError, match="does not exist"):
+        ibm.load(tmp_path / "umr_685mm.toml")
+
+
+def test_a_file_past_the_size_limit(scenario):
+    with pytest.raises(ibm.InputError, match="larger than"):
+        ibm.load(scenario("#" * (files.MAX_FILE_BYTES + 1)))
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"harvest.min_length_mm": 2000}, "no fish reaches"),
+        ({"harvest.min_length_mm": 27}, "For inches"),
+        ({"weight.log10_a": -9.882}, "must be in grams"),
+        ({"weight.log10_a": -3.882}, "must be in grams"),
+        ({"fecundity.a": 5}, "eggs"),
+        ({"growth.linf_cv": 0, "growth.heritability": 0.3}, "no effect"),
+    ],
+)
+def test_a_doubtful_value_is_kept_with_a_warning(settings, words):
+    with pytest.warns(ibm.InputWarning, match=words):
+        ibm.load("umr_685mm", settings)
