@@ -13,6 +13,7 @@ from ibm.scenario.doubts import CONDITION_RANGE
 
 SMALL_SAMPLE = 30
 SHORTEST_IN_MM = 150  # a sample with no longer fish is more likely in inches or centimetres
+USUAL_B = (2.3, 4.2)
 GIANT = 1.35  # times L-infinity: four standard deviations, at the usual spread
 
 
@@ -35,10 +36,24 @@ def of_sample(sample: Sample) -> Iterator[str]:
 def of_estimates(stock: Stock) -> Iterator[str]:
     yield from _growth(stock)
     yield from _ages(stock)
-    fish, found = stock.fish, stock.estimates
+    found = stock.estimates
     if (sexes := found["sex_ratio"]) and sexes["unsexed"]:
         yield f"The sex ratio leaves out {sexes['unsexed']:,g} unsexed fish."
+    if (lee := found["lee"]["by_fish"]) and lee["slope"] < 0 and lee["p"] < 0.05:
+        yield (
+            "The old fish were smaller at age 1 (Lee's phenomenon). If fishing took the fast "
+            "growers, L-infinity is too low, and a length limit protects less than it seems to."
+        )
+    yield from _weights(stock)
+
+
+def _weights(stock: Stock) -> Iterator[str]:
+    fish, found = stock.fish, stock.estimates
+    if (condition := found["relative_weight"]) and not 50 < condition["mean"] < 200:
+        yield f"Relative weight is {condition['mean']:.0f}: check --standard-weight and the units."
     if law := found["weight"]:
+        if not USUAL_B[0] < law["b"] < USUAL_B[1]:
+            yield f"Weight goes as length to the power {law['b']:.2f}; in most fish it is near 3."
         apart = np.abs(np.log10(fish.weight_g / on_power_law(fish.length_mm, law)))
         if (odd := apart > max(np.log10(2), 8 * np.nanmedian(apart))).any():
             yield f"The weight is odd for the length in {_rows(fish, odd)}. It is kept."

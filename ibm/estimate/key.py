@@ -58,7 +58,7 @@ def age_length_key(
     if (share := count[unplaced].sum() / count.sum()) > MOST_UNPLACED:
         raise NoEstimate(
             f"{share:.0%} of the fish are in length classes with no aged fish, so the age-length "
-            f"key cannot place them. Use classes wider than {width_mm:g} mm, or age more fish."
+            f"key cannot place them. Give a --bin-width over {width_mm:g} mm, or age more fish."
         )
     expansion = all_in_class / np.where(aged_in_class > 0, aged_in_class, 1)
     return Key(length_class, aged, aged * expansion[length_class], unplaced)

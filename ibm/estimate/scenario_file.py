@@ -16,7 +16,7 @@ from ibm.estimate.growth import PARAMETERS, length_at
 from ibm.estimate.reproduction import share_mature
 from ibm.estimate.size import SIZE_CLASSES
 from ibm.estimate.stock import Stock
-from ibm.scenario import load
+from ibm.scenario import Model, load
 from ibm.scenario.files import FORMAT_VERSION
 from ibm.scenario.layers import SUPERSEDES, flatten, overlap
 from ibm.scenario.model import valid_range
@@ -72,8 +72,8 @@ def _values(stock: Stock, unfished: bool) -> Values:
     which = "growth_by_key" if "growth_by_key" in found else "growth"
     if not (curve := found[which]):
         raise InputError(
-            f"No scenario was written, because there is no growth curve. {found['reasons'][which]}"
-            + " With lengths and ages, --linf-mm and --t0 hold what the sample cannot give."
+            f"No scenario was written, because there is no growth curve. {found['reasons'][which]}",
+            "A scenario needs lengths and ages. If they give no curve, try --linf-mm and --t0.",
         )
     max_age = max(int(np.nanmax(stock.fish.age)), 1)
     oldest_mm = float(length_at(max_age, curve))
@@ -230,7 +230,7 @@ def _as_toml(name: Any, data_name: str, stock: Stock, values: Values) -> str:
         f"format_version = {FORMAT_VERSION}",
         f"name = {_literal(name)}",
     ]
-    sections: dict[str, list[str]] = {}
+    sections: dict[str, list[str]] = {section: [] for section in Model.model_fields}
     for key, (value, source) in values.items():
         section, _, rest = key.partition(".")
         rounded = float(f"{value:.7g}") if isinstance(value, float) and source != "given" else value
@@ -238,7 +238,7 @@ def _as_toml(name: Any, data_name: str, stock: Stock, values: Values) -> str:
         sections.setdefault(section if rest else "", []).append(f"{line:26}  # {source}")
     lines += sections.pop("", [])
     for section, entries in sections.items():
-        lines += ["", f"[{_key(section)}]", *entries]
+        lines += ["", f"[{_key(section)}]", *entries] if entries else []
     return "\n".join(lines) + "\n"
 
 

@@ -193,7 +193,8 @@ def _method(title: str, stocks: list[tuple[str, Estimate]]) -> Iterator[str]:
             )
     if title == "Weight" and (condition := first("relative_weight")):
         yield f"Standard weight: {condition['standard']}."
-    if title == "Reproduction" and first(*(p for p in TOPICS[title] if p.startswith("maturity"))):
+    ogives = [at(tree, p) for _, tree in stocks for p in TOPICS[title] if p.startswith("maturity")]
+    if any(ogive and ogive["at_50_se"] is None for ogive in ogives):
         yield "Maturity has no SE where the mature and the immature do not overlap."
     if title == "Total mortality" and first(*TOPICS[title]):
         limbs = {

@@ -58,14 +58,14 @@ def _add_figure(page: Page, result: Fit, what: str, caption: str) -> None:
         return
     if len(groups) > MOST_PANELS:
         groups, caption = groups[:MOST_PANELS], f"{caption} Only the first groups are drawn."
-    columns = min(len(groups), 2 if len(groups) <= 4 else 3)
+    columns = 2 if len(groups) == 4 else min(len(groups), 3)
     rows = math.ceil(len(groups) / columns)
     figure, axes = panels(rows, columns, squeeze=False, sharex=True, sharey=what != "lengths")
     for ax, group in zip(axes.flat, groups, strict=False):
         fitted(result, what, group=group, inches=sample.units.get("length") == "in", ax=ax)
         ax.tick_params(labelbottom=True, labelleft=True)
         if len(stocks) > 1:
-            ax.set_title(WHOLE if group is None else f"{sample.by} {group}"[:40])
+            ax.set_title(WHOLE if group is None else f"{sample.by}: {group}"[:40])
     for ax in axes.flat[len(groups) :]:
         ax.remove()
     page.figure(figure, caption)

@@ -123,7 +123,8 @@ def test_counted_rows_equal_listed_fish(fit, draw):
     fish = draw(300)[["length", "age"]].round(-1).assign(age=draw(300)["age"])
     counted, listed = fit(fish.value_counts().reset_index()), fit(fish)
     assert counted["growth"]["k_se"] == approx(listed["growth"]["k_se"], rel=1e-6)
-    for name in ("spread", "size_structure", "age_distribution"):
+    assert counted["size_structure"] == listed["size_structure"]
+    for name in ("spread", "age_distribution"):
         assert counted[name] == approx(listed[name], rel=1e-6)
 
 

@@ -103,7 +103,7 @@ TEXTS = {
     "sex in lower case": text(cell=words({"F": "f", "M": "m"})),
     "groups in mixed case": text().replace("Pool 9,530", "POOL 9 ,530"),
     "header repeated": text().replace("Pool 9,391", ",".join(HEADER) + "\nPool 9,391"),
-    "a row of means": text() + "Mean,518.4,1230,6.75,\n",
+    "a row of means": text() + "Mean,518.4,1230,6.75,\nSD,260,1700,6.4,\n",
     "a footnote": text() + "Aged from fin rays\n",
     "zero for not weighed": text().replace("402,,", "402,0,"),
 }
@@ -216,6 +216,11 @@ def test_every_row_is_accounted_for(fit, file):
     }
     assert (found["sample"]["rows_read"], found["sample"]["rows_used"]) == (10, 4)
     assert "Left out row 10, where nothing is measured." in found["notes"]
+
+
+def test_a_state_is_no_standard_deviation(fit):
+    fish = pd.DataFrame({"state": ["IA", "SD", "SD", "NE", "NE"], "fl": [300, 400, 500, 600, 700]})
+    assert fit(fish)["n"] == 5
 
 
 def test_where_takes_several_values_and_names_a_missing_one(fit, file):

@@ -140,6 +140,14 @@ def test_a_giant_is_kept_and_pointed_out(fit, draw):
     assert noted(found, "times L-infinity in row 10")
 
 
+def test_odd_weights_are_pointed_out(fit, draw):
+    fish = draw(100)
+    assert noted(fit(fish.assign(weight=fish["length"])), "to the power 1.00")
+    assert noted(fit(fish, standard_weight=[-5, 3.3]), "check --standard-weight")
+    fish.loc[4, "weight"] *= 10
+    assert noted(fit(fish), "odd for the length in row 5.")
+
+
 def test_fish_with_no_rings(fit, draw):
     fish = draw(100, rings=True)
     rings = list(fish.filter(like="anu"))

@@ -5,7 +5,7 @@ import io
 import os
 import re
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -15,6 +15,7 @@ import pandas as pd
 
 import ibm
 from ibm.errors import InputError
+from ibm.estimate.field.cells import text_of
 
 MAX_BYTES = 50_000_000
 MAX_ROWS = 500_000
@@ -24,6 +25,7 @@ DELIMITERS = ";\t,|"
 
 Data: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Rows = list[Sequence[Any]]
+Where = Mapping[str, Sequence[Any]]  # column → the values wanted
 
 
 @dataclass(frozen=True)
@@ -36,13 +38,13 @@ class Grid:
     first_row: int = 1  # the number by which the user knows rows[0]
 
 
-def read_grid(data: Data, sheet: str | None, headings: Callable[[Rows], int]) -> Grid:
+def read_grid(data: Data, sheet: str | None, where: Where, headings: Callable[[Rows], int]) -> Grid:
     """`headings` counts the known columns in some rows, to choose the delimiter or the sheet."""
     if isinstance(data, pd.DataFrame):
         return _from_frame(data, "the table")
     path, label = Path(data).expanduser(), os.fspath(data)
     if path.is_dir():
-        return _from_frame(_survey(path, label), label)
+        return _from_frame(_survey(path, label, where), label)
     content = _read_bytes(path, label)
     if content.startswith(b"PK\x03\x04"):
         return _from_workbook(content, label, sheet, headings)
@@ -161,14 +163,27 @@ def _parquet(content: bytes, label: str) -> pd.DataFrame:
         raise InputError(f"{label} is a damaged Parquet file.") from None
 
 
-def _survey(folder: Path, label: str) -> pd.DataFrame:
-    if folder.name == "survey":
+def _survey(folder: Path, label: str, where: Where) -> pd.DataFrame:
+    """A run may hold far more fish than a sample, so its samples are chosen as they are read."""
+    if folder.name == "survey" and not (folder / "survey").is_dir():
         folder = folder.parent
     if not (folder / "survey").is_dir():
         raise InputError(
             f"{label} is a folder. Name a data file, or the results of a run with a [survey]."
         )
-    return ibm.open_results(folder).survey
+    parts, rows = [], 0
+    for part in ibm.open_results(folder).stream("survey"):
+        for name in set(where) & {"case", "replicate", "year"}:
+            part = part[part[name].astype(str).isin([text_of(value) for value in where[name]])]
+        parts.append(part)
+        if (rows := rows + len(part)) > MAX_ROWS:
+            raise InputError(
+                f"{label} holds over {MAX_ROWS:,} sampled fish, the limit for a sample. "
+                "Choose some, as in --where case=0 --where replicate=0."
+            )
+    if not rows:
+        raise InputError(f"{label} has no sampled fish{' that suit --where' if where else ''}.")
+    return pd.concat(parts, ignore_index=True)
 
 
 def _from_frame(frame: pd.DataFrame, label: str) -> Grid:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
+from pandas.api.types import is_list_like
 
 from ibm.errors import InputError
 from ibm.estimate.field.cells import is_blank, sameness, text_of
@@ -81,7 +82,8 @@ def read_sample(
     sheet: str | None,
 ) -> Sample:
     notes: list[str] = []
-    table = read_table(data, sheet, named)
+    where = {k: list(v) if is_list_like(v) else [v] for k, v in where.items()}
+    table = read_table(data, sheet, where, named)
     columns = choose_columns(table, named, units, notes)
     group_place = table.find(by, "--by") if by is not None else None
     selections = [_select(table, columns, name, wanted) for name, wanted in where.items()]
@@ -114,10 +116,9 @@ def read_sample(
     )
 
 
-def _select(table: Table, columns: Columns, name: str, wanted: Any) -> str:
+def _select(table: Table, columns: Columns, name: str, values: Sequence[Any]) -> str:
     """Keep the rows with a wanted value, and say why the rest are left out."""
     place = table.find(name, "--where")
-    values = list(wanted) if isinstance(wanted, list | tuple | set | range) else [wanted]
     found, asked = (_labels(c, place, columns) for c in (table.column(place), values))
     keys = set(map(sameness, found))
     if absent := [str(v) for v, a in zip(values, asked, strict=True) if sameness(a) not in keys]:

@@ -1,16 +1,17 @@
 """The table within a file's cells: its header, its rows of fish, and the rows left out."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from ibm.errors import InputError
 from ibm.estimate.field.cells import is_blank, readings, text_of
-from ibm.estimate.field.files import TOP_ROWS, Data, Grid, Rows, read_grid
+from ibm.estimate.field.files import TOP_ROWS, Data, Grid, Rows, Where, read_grid
 from ibm.estimate.field.headings import is_known, squeezed, unit_named
 
-_SUMMARY = re.compile(r"(grand |sub ?)?totals?:?|(mean|average|avg|sum|median|min|max|sd):?", re.I)
+_TOTAL = re.compile(r"(grand |sub ?)?totals?|mean|average|avg|sum|median")
 
 
 @dataclass
@@ -56,9 +57,9 @@ def rows_named(numbers: Sequence[Any]) -> str:
     return f"row{'s' * (len(numbers) > 1)} {listed(numbers)}"
 
 
-def read_table(data: Data, sheet: str | None, named: Mapping[str, str]) -> Table:
+def read_table(data: Data, sheet: str | None, where: Where, named: Mapping[str, str]) -> Table:
     """`named` holds the headings that the user gave, by role."""
-    grid = read_grid(data, sheet, lambda rows: _find_header(rows, named)[0])
+    grid = read_grid(data, sheet, where, lambda rows: _find_header(rows, named)[0])
     filled = [(n, row) for n, row in enumerate(grid.rows, grid.first_row) if _filled(row)]
     if not filled:
         raise InputError(f"{grid.label} is empty.")
@@ -106,7 +107,7 @@ def _filled(row: Sequence[Any]) -> bool:
 def _is_units(row: Sequence[Any]) -> bool:
     cells = [squeezed(cell) for cell in row if not is_blank(cell)]
     units = [unit_named(cell) for cell in cells if cell != "m"]  # alone, M is a male
-    return any(units) and not any(map(readings, row))
+    return any(units) and 2 * units.count(None) <= len(units) and not any(map(readings, row))
 
 
 def _padded(row: Sequence[Any], width: int) -> Sequence[Any]:
@@ -114,10 +115,13 @@ def _padded(row: Sequence[Any], width: int) -> Sequence[Any]:
 
 
 def _summaries(rows: Rows) -> list[bool]:
-    """Rows that begin with a word such as Total, unless that is a column's ordinary value."""
-    first = [next(filter(None, map(text_of, row))) for row in rows]
-    found = [bool(_SUMMARY.fullmatch(text)) for text in first]
-    return found if sum(found) < len(found) / 2 else [False] * len(rows)
+    """Rows that begin with a word such as Total. SD and Max may be a state and a person."""
+    first = [next(filter(None, map(text_of, row)), "").casefold().rstrip(":") for row in rows]
+    counts = Counter(first)
+    words = {word for word in counts if _TOTAL.fullmatch(word)}
+    totals = sum(counts[word] for word in words)
+    words |= {word for word in ("sd", "se", "min", "max", "n", "count") if counts[word] <= totals}
+    return [word in words and totals < len(rows) / 2 for word in first]
 
 
 def _check_splitting(grid: Grid, body: list[tuple[int, Sequence[Any]]], width: int) -> None:
