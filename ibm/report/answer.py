@@ -1,16 +1,25 @@
 """The top of a page: the answer in plain words, then the numbers behind it."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from itertools import takewhile
+from typing import Any
+
+import numpy as np
 
 from ibm.report import verdicts
+from ibm.report.cases import spread
 from ibm.report.findings import Findings
 from ibm.report.page import Cell, Page
 from ibm.report.words import NONE, counted, level, listed, rule_words
 
 MOST_OPEN, MOST_FOLDED = 40, 1000  # rows of a table
-MOST_GRID_COLUMNS, MOST_NAMED = 6, 4
+MOST_GRID_COLUMNS, MOST_NAMED, MOST_DESCRIBED = 6, 4, 12
+DEPLETED = 0.2
 NO_SPR = "SPR is not known: it needs [maturity], [fecundity] and recruits of every age."
+WHAT_SPR_IS = (
+    "SPR, the spawning potential ratio, is the eggs that a young fish can expect to lay in its "
+    "life, as a share of what it would lay with no fishing."
+)
 OF_ONE_CASE = {
     verdicts.PASSES: "This rule passes {}.",
     verdicts.LIKELY_PASSES: "This rule is likely to pass {}, but that is not certain.",
@@ -20,11 +29,13 @@ OF_ONE_CASE = {
     verdicts.TOO_FEW: "The run has too few futures to say whether this rule passes {}.",
     verdicts.LIKELY_FAILS: "This rule is likely to fail {}.",
     verdicts.FAILS: "This rule fails {}.",
-    verdicts.DIES_OUT: "The stock can die out in this scenario.",
+    verdicts.CAN_DIE: "The stock can die out in this scenario.",
+    verdicts.DIES: "The stock dies out in this scenario.",
     verdicts.UNKNOWN: NO_SPR,
 }
 # After a count: for one case, and for several.
 OF_MANY = {
+    verdicts.PASSES: ("passes", "pass"),
     verdicts.LIKELY_PASSES: ("likely passes", "likely pass"),
     verdicts.TOO_CLOSE: ("is too close to call", "are too close to call"),
     verdicts.UNCERTAIN: ("is uncertain", "are uncertain"),
@@ -32,7 +43,8 @@ OF_MANY = {
     verdicts.TOO_FEW: ("needs more replicates", "need more replicates"),
     verdicts.LIKELY_FAILS: ("likely fails", "likely fail"),
     verdicts.FAILS: ("fails", "fail"),
-    verdicts.DIES_OUT: ("can lose the stock", "can lose the stock"),
+    verdicts.CAN_DIE: ("can lose the stock", "can lose the stock"),
+    verdicts.DIES: ("loses the stock", "lose the stock"),
     verdicts.UNKNOWN: ("has no SPR", "have no SPR"),
 }
 
@@ -43,26 +55,28 @@ def add_answer(page: Page, found: Findings, all_rows: str) -> None:
         _one_case(page, found)
         return
     page.answer(_tally(found) if found.has("spr") else NO_SPR)
-    if best := _best(found):
-        page.text(best)
+    _warn_of_depletion(page, found)
+    if found.has("spr"):
+        page.text(WHAT_SPR_IS)
+    for words in filter(None, (_robust(found), _best(found))):
+        page.text(words)
     if found.cases.rate and found.has("spr") and len(found.cases.rules) > 1:
         _rules_by_rate(page, found)
+        _describe_rules(page, found)
         page.heading("Case by case")
-    _every_case(page, found, all_rows)
+        _every_case(page, found, all_rows)
+    else:
+        _every_case(page, found, all_rows)
+        _describe_rules(page, found)
 
 
 def add_terms(page: Page, found: Findings, more: dict[str, str]) -> None:
     terms = {}
-    if found.has("spr"):
-        terms["SPR"] = (
-            "The spawning potential ratio: the eggs that one young fish can expect to lay in its "
-            "life, as a share of the same with no fishing. It is the measure that passes or fails."
-        )
     if found.has("relative_eggs"):
         terms["Stock's eggs"] = (
             "All the eggs laid in a year, as a share of the unfished stock's (relative_eggs in the "
-            "data). It is not SPR: it also counts the young fish that are lost when there are "
-            "fewer eggs."
+            "data). It is not SPR, and is not what passes or fails: it also counts the young fish "
+            "that are lost when there are fewer eggs."
         )
     if found.risks:
         terms["Risk"] = "The share of years in which the stock's eggs are under the level given."
@@ -77,19 +91,42 @@ def _one_case(page: Page, found: Findings) -> None:
     said, lengths = found.verdict_cell(0), found.cases.lengths
     words = OF_ONE_CASE[found.verdicts[0]].format(found.threshold_words)
     if found.has("spr"):
-        words += f" SPR is {found.text(0, 'spr')}" + (f" ({said.detail})." if said.detail else ".")
-    elif said.detail:
-        words += f" It {said.detail} of futures."
+        words += f" SPR is {found.text(0, 'spr')}."
+    if said.detail:
+        words += f" ({said.detail[0].upper()}{said.detail[1:]}.)"
     page.answer(words, said.tone)
+    _warn_of_depletion(page, found)
     page.text(rule_words(found.cases.scenario.model().rules(), lengths))
+    if found.verdicts[0] is verdicts.TOO_EARLY:
+        page.text(WHAT_SPR_IS)
+    elif found.has("spr"):
+        page.text(
+            f"A young fish can expect to lay {found.text(0, 'spr')} of the eggs that it would with "
+            "no fishing: that is the spawning potential ratio, SPR."
+        )
     if outcome := _outcome(found, 0):
         page.text(outcome)
     tiles = {}
     for measure in _measures(found):
         cell = found.cell(0, measure)
-        detail = cell.detail and f"{found.spread_words(measure)}: {cell.detail}"
+        detail = cell.detail and f"{cell.detail} ({found.spread_words(measure)})"
         tiles[_heading(found, measure)] = Cell(cell.text, detail)
     page.tiles(tiles)
+
+
+def _warn_of_depletion(page: Page, found: Findings) -> None:
+    """A stock that makes up for lost eggs poorly can dwindle at an SPR that passes."""
+    if not found.has("relative_eggs"):
+        return
+    lowest = min(found.egg_thresholds[-1], DEPLETED)
+    passing = np.array([said.tone.endswith("pass") for said in found.verdicts])
+    if len(low := np.flatnonzero(passing & (found.means["relative_eggs"] < lowest))):
+        names = _named([*map(found.cases.label, low)], "case")
+        where = f" in {names}" * (len(found.cases) > 1)
+        page.warning(
+            f"Passing does not protect the stock{where}: its eggs average under {level(lowest)} "
+            "of the unfished stock's."
+        )
 
 
 def _outcome(found: Findings, case: int) -> str:
@@ -103,31 +140,60 @@ def _outcome(found: Findings, case: int) -> str:
     sentences = []
     if gains:
         amounts = [f"{found.text(case, name)} {units[name]}" for name in gains]
-        sentences.append(f"It yields about {listed(amounts)}.")
+        sentences.append(f"The fishery yields about {listed(amounts)}.")
     elif found.products:
         sentences.append("Nothing is harvested.")
     if (eggs := found.text(case, "relative_eggs")) != NONE:
-        words = f"The stock lays {eggs} of the eggs that it would lay unfished"
+        words = f"The whole stock lays {eggs} of the eggs that it would lay unfished"
         if found.risks:
             under, years = level(found.egg_thresholds[0]), found.text(case, found.risks[0])
-            words += f", and is under {under} in {years} of years"
+            words += f", and falls under {under} in {years} of years"
         sentences.append(words + ".")
         if found.value(case, "relative_eggs") < found.thresholds[case] <= found.value(case, "spr"):
-            sentences.append("That is lower than SPR, since the stock also has fewer young fish.")
+            sentences.append("Its eggs fall further than SPR because it also has fewer young fish.")
     return " ".join(sentences)
 
 
 def _tally(found: Findings) -> str:
-    counts, cases = Counter(found.verdicts), found.cases
-    passing, limit = counts[verdicts.PASSES], found.threshold_words
-    if passing == len(cases):
-        return f"{'Both' if passing == 2 else f'All {passing:,}'} cases pass {limit}."
-    others = [f"{n:,} {words[n > 1]}" for said, words in OF_MANY.items() if (n := counts[said])]
-    firmly = "clearly " * any(said.tone == "doubt" for said in counts)
-    if not passing:
-        return f"None of the {len(cases):,} cases {firmly}passes {limit}: {listed(others)}."
-    verb = "pass" if passing > 1 else "passes"
-    return f"Of {len(cases):,} cases, {passing:,} {firmly}{verb} {limit}; {listed(others)}."
+    counts, total, limit = Counter(found.verdicts), len(found.cases), found.threshold_words
+    if counts[verdicts.PASSES] == total:
+        return f"{'Both' if total == 2 else f'All {total:,}'} cases pass {limit}."
+    parts = [f"{n:,} {words[n > 1]}" for said, words in OF_MANY.items() if (n := counts[said])]
+    if counts[verdicts.PASSES] or counts[verdicts.LIKELY_PASSES]:
+        rest = f"; {listed(parts[1:])}" * (len(parts) > 1)
+        return f"Of {total:,} cases, {parts[0]} {limit}{rest}."
+    shown = " is shown to pass" if any(said.tone == "doubt" for said in counts) else " passes"
+    return f"None of the {total:,} cases{shown} {limit}: {listed(parts)}."
+
+
+def _robust(found: Findings) -> str:
+    """The rules that pass whatever the fishing rate, or for one rule how much it can stand."""
+    cases = found.cases
+    if not (cases.rate and found.has("spr")):
+        return ""
+    reach = [len(_passing_rates(found, rule, verdicts.PASSES)) for rule in cases.rules]
+    if len(cases.rules) == 1:
+        if not reach[0]:
+            return ""
+        last = cases.axis_label(cases.rules[0, reach[0] - 1])
+        return f"The rule passes at every fishing rate tried up to {last}."
+    safe = cases.rules[np.equal(reach, cases.rules.shape[1]), 0]
+    highest = cases.axis_label(cases.rules[0, -1])
+    if not len(safe):
+        return ""
+    names = _named([cases.rule_label(case) for case in safe], "rule")
+    return f"{names} pass{'es' * (len(safe) == 1)} at every fishing rate tried, up to {highest}."
+
+
+def _passing_rates(found: Findings, rule: np.ndarray, *enough: verdicts.Verdict) -> list[int]:
+    """A rule's cases from its lowest rate, as far as they all pass."""
+    return [*takewhile(lambda case: found.verdicts[case] in enough, rule)]
+
+
+def _named(labels: list[str], noun: str) -> str:
+    if len(labels) > MOST_NAMED:
+        return counted(len(labels), noun)
+    return listed([f"“{label}”" for label in labels])
 
 
 def _best(found: Findings) -> str:
@@ -141,14 +207,10 @@ def _best(found: Findings) -> str:
         return ""
     best = int(values.idxmax())
     words = f"Of those that pass, the highest {'roe ' * (product == 'roe_kg')}yield comes from "
-    words += f"“{label(best)}”. {_outcome(found, best)}"
-    low, high = found.interval(product)
-    rivals = values.index[high[values.index] >= low[best] * (1 - 1e-9)]
-    if close := [case for case in rivals if case != best]:
-        names = listed([f"“{label(case)}”" for case in close[:MOST_NAMED]])
-        names = names if len(close) <= MOST_NAMED else counted(len(close), "other")
-        words += f" {names} may yield as much."
-    return words
+    words += f"“{label(best)}”"
+    if close := [case for case in found.rivals(best, product) if case in values.index]:
+        words += f", though {_named([*map(label, close)], 'other')} may give as much"
+    return f"{words}. {_outcome(found, best).replace('The fishery', 'There the fishery')}"
 
 
 def _rules_by_rate(page: Page, found: Findings) -> None:
@@ -158,19 +220,49 @@ def _rules_by_rate(page: Page, found: Findings) -> None:
     rates = rules[0] if rules.shape[1] <= MOST_GRID_COLUMNS else []
     rows = []
     for rule in rules:
-        safe = [*takewhile(lambda case: found.verdicts[case] is verdicts.PASSES, rule)]
-        reach = cases.axis_label(safe[-1]) if safe else "no rate tried"
-        row: list[str | Cell] = [cases.rule_label(rule[0])]
-        row.append("every rate tried" if len(safe) == len(rule) else "up to " * bool(safe) + reach)
+        row: list[str | Cell] = [cases.rule_label(rule[0]), *_reach(found, rule)]
         for case in rule[: len(rates)]:
             said = found.verdicts[case]
-            row.append(Cell(found.text(case, "spr"), said.words.lower(), said.tone))
+            row.append(Cell(found.cell(case, "spr").text, said.words.lower(), said.tone))
         rows.append(row)
     first, last = (cases.axis_label(case) for case in rules[0, [0, -1]])
     page.heading("How much fishing each rule can stand")
-    header = ["Rule", Cell("Passes at", f"tried: {first} to {last}")]
+    header: list[str | Cell] = ["Rule", Cell("Passes up to", f"of {first} to {last}"), "Fails from"]
     header += [Cell(f"SPR at {cases.axis_label(case)}") for case in rates]
     page.table(header, rows, folded=_fold(len(rows), len(cases.rules), "rule"))
+
+
+def _reach(found: Findings, rule: np.ndarray) -> tuple[Cell, Cell]:
+    """The highest rate up to which a rule passes, and the lowest at which it fails."""
+    sure = _passing_rates(found, rule, verdicts.PASSES)
+    likely = _passing_rates(found, rule, verdicts.PASSES, verdicts.LIKELY_PASSES)
+
+    def highest(passing: list[int]) -> str:
+        return found.cases.axis_label(passing[-1]) + " (all)" * (len(passing) == len(rule))
+
+    detail = f"likely {highest(likely)}" if len(likely) > len(sure) else ""
+    failing = [case for case in rule if found.verdicts[case].tone == "fail"]
+    return (
+        Cell(highest(sure) if sure else NONE, detail),
+        Cell(found.cases.axis_label(failing[0]) if failing else NONE),
+    )
+
+
+def _describe_rules(page: Page, found: Findings) -> None:
+    cases = found.cases
+    # The highest rate stands for a rule, since at a rate of 0 nothing is taken.
+    examples: Any = cases.rules[:, -1] if cases.rate else range(len(cases))
+    if not (every := len(examples) <= MOST_DESCRIBED):
+        examples = spread(examples, 3)
+    labels = defaultdict(list)
+    for case in examples:
+        rules = cases.scenario.model(case).rules()
+        words = rule_words(rules, cases.lengths, rate=not cases.rate)
+        labels[words].append(cases.label(case, [cases.rate]))
+    header = ("Rule" if every else "Some of the rules", "What it means")
+    page.table(
+        header, (("; ".join(names) or "All cases", words) for words, names in labels.items())
+    )
 
 
 def _every_case(page: Page, found: Findings, all_rows: str) -> None:

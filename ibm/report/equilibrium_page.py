@@ -60,7 +60,7 @@ def _add_other_rates(page: Page, found: Findings) -> None:
     page.heading("At other fishing rates")
     for measure in measures:
         threshold = found.threshold if measure == "spr" else None
-        caption = f"Long-run {NOUNS[measure]} under the same limits."
+        caption = f"{NOUNS[measure]} under the same limits."
         caption += f" The level line is the {level(threshold)} threshold." if threshold else ""
         draw = partial(_draw, table, measure, threshold, (cf, found.value(0, measure)))
         page.figure(single(draw), caption)

@@ -34,9 +34,13 @@ def by_case(cases: Cases, drawn: list[int], draw: Callable[[Axes, int], Any]) ->
     for ax in axes[len(drawn) :]:
         ax.remove()
     axes = axes[: len(drawn)]
+    shared = [cases.axis] * (len(drawn) > 1 and len({*map(cases.axis_label, drawn)}) == 1)
+    if any(shared):
+        figure.suptitle(f"All at {cases.axis_label(drawn[0])}", fontsize=10)
     for ax, case in zip(axes, drawn, strict=True):
         draw(ax, case)
-        ax.set_title(fitted_name(cases.label(case), 50 // columns), fontsize=9.5)
+        ax.set_title(fitted_name(cases.label(case, shared), 46 // columns), fontsize=9.5)
+        ax.locator_params("x", nbins=4, steps=[1, 2, 5, 10])
     figure.supylabel(axes[0].get_ylabel(), fontsize=10)
     for place, ax in enumerate(axes):
         lowest = place >= len(axes) - columns

@@ -3,6 +3,7 @@
 import warnings
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,21 @@ import pandas as pd
 from ibm.errors import InputWarning
 from ibm.report.cases import Cases
 from ibm.report.page import Cell
-from ibm.report.verdicts import TIE, UNKNOWN, Evidence, Verdict, exact_verdict, verdict
+from ibm.report.verdicts import (
+    DIES,
+    FAILS,
+    TIE,
+    TOO_CLOSE,
+    UNKNOWN,
+    Evidence,
+    Verdict,
+    exact_verdict,
+    verdict,
+)
 from ibm.report.words import NONE, level, percent
 from ibm.results.measures import SHARES, risk_name
 from ibm.results.reading import Results
+from ibm.results.statistics import t_975
 from ibm.scenario import Model
 from ibm.theory.tables import equilibrium
 
@@ -31,9 +43,10 @@ class Findings:
     def value(self, case: int, measure: str) -> float:
         return float(self.means[measure].iloc[case]) if measure in self.means else np.nan
 
-    def interval(self, measure: str) -> tuple[pd.Series, pd.Series]:
-        """Where each case's mean lies."""
-        return self.means[measure], self.means[measure]
+    def rivals(self, best: int, measure: str) -> list[int]:
+        """The other cases that cannot be told from the best, or beat it."""
+        values = self.means[measure].to_numpy()
+        return [case for case in np.flatnonzero(values >= values[best] * (1 - TIE)) if case != best]
 
     def text(self, case: int, measure: str) -> str:
         value = self.value(case, measure)
@@ -49,7 +62,9 @@ class Findings:
         return ""
 
     def verdict_cell(self, case: int) -> Cell:
-        return Cell(self.verdicts[case].words, tone=self.verdicts[case].tone)
+        said = self.verdicts[case]
+        dead = said is FAILS and self.value(case, "recruits") == 0
+        return Cell(said.words, "the stock dies out" * dead, said.tone)
 
     @cached_property
     def verdicts(self) -> list[Verdict]:
@@ -123,14 +138,29 @@ class RunFindings(Findings):
         """Whether some replicates have no value, and so are not in the mean."""
         return bool(self.statistic("replicates", case, measure) < self.futures(case))
 
-    def interval(self, measure: str) -> tuple[pd.Series, pd.Series]:
-        low, high = (self.statistics[end][measure] for end in ("ci_low", "ci_high"))
-        return low.fillna(-np.inf), high.fillna(np.inf)
+    def rivals(self, best: int, measure: str) -> list[int]:
+        """By the 95% interval of their paired differences from it."""
+        count, waiting = len(self.cases), pd.DataFrame()
+        n, total, squares = np.zeros((3, count))
+        for rows in self.results.stream("replicates", columns=["case", "replicate", measure]):
+            rows = pd.concat([waiting, rows]) if len(waiting) else rows
+            own = rows[rows["case"] == best].set_index("replicate")[measure]
+            gaps = (rows[measure] - rows["replicate"].map(own)).to_numpy()
+            # A replicate may go on in the next batch, which then needs the best case's row again.
+            last = rows["replicate"].iloc[-1] if len(rows) else 0
+            carried = (rows["replicate"] == last) & ((rows["case"] == best) | np.isnan(gaps))
+            waiting, known = rows[carried], ~np.isnan(gaps)
+            for power, sums in enumerate((n, total, squares)):
+                sums += np.bincount(rows["case"][known], gaps[known] ** power, count)
+        behind = mean_interval(n, total, squares)[2] < 0
+        return [case for case in np.flatnonzero(~behind) if case != best]
 
     def span(self, case: int, measure: str, low: str, high: str) -> str:
         if not self.statistic("replicates", case, measure) > 1:
             return ""
         ends = [self.statistic(name, case, measure) for name in (low, high)]
+        if ends[0] == ends[1]:
+            return ""
         first, last = (self.cases.lengths.number(measure, max(end, 0)) for end in ends)
         return f"{first.removesuffix('%')} to {last}"
 
@@ -148,10 +178,12 @@ class RunFindings(Findings):
     def verdict_cell(self, case: int) -> Cell:
         said, found = self.verdicts[case], self.evidence[case]
         details = []
-        if found.draws and said is not UNKNOWN:
+        if found.draws and said not in (UNKNOWN, DIES):
             details.append(f"{found.passing:,} of {found.draws:,} futures pass")
-        if found.dies_out:
-            details.append(f"dies out in {percent(self.value(case, 'extinct'))}")
+        if found.extinct > 0 and said is not DIES:
+            details.append(f"stock lost in {percent(found.extinct)} of futures")
+        if said is TOO_CLOSE and not np.isnan(found.exact):
+            details.append(f"deterministic SPR {percent(found.exact, 1)}")
         if abs(found.drift) >= 0.005:
             details.append(f"long-run SPR {percent(self.long_run_spr[case], 1)}")
         return Cell(said.words, "; ".join(details), said.tone)
@@ -177,7 +209,7 @@ class RunFindings(Findings):
                     high=self.statistic("ci_high", case, "spr"),
                     exact=self.statistic("exact", case, "spr"),
                     drift=drift,
-                    dies_out=self.value(case, "extinct") > 0,
+                    extinct=self.value(case, "extinct"),
                     draws=self.futures(case) * uncertain,
                     passing=int(passing[case]),
                 )
@@ -205,6 +237,14 @@ class RunFindings(Findings):
         return counts
 
 
+@np.errstate(invalid="ignore", divide="ignore")
+def mean_interval(n: Any, total: Any, squares: Any) -> tuple[Any, Any, Any]:
+    """A mean and the ends of its 95% interval, from running sums."""
+    mean = total / n
+    half = t_975(np.asarray(n, int) - 1) * np.sqrt(np.maximum(squares / n - mean**2, 0) / (n - 1))
+    return mean, mean - half, mean + half
+
+
 def _theory_is_whole(model: Model) -> np.ndarray:
     assert model.growth
     controlled = any(rule.control for rule in model.rules().values())
@@ -214,6 +254,6 @@ def _theory_is_whole(model: Model) -> np.ndarray:
 def _is_unsettled(model: Model) -> bool:
     assert model.stock
     since = max(model.rules())
-    if since == 1 and model.run.start != "unfished":
+    if since == 1 and model.run.start == "equilibrium":
         return False
     return model.summary_years[0] - since < len(model.stock.ages) - 1

@@ -16,7 +16,7 @@ from ibm.errors import InputError
 from ibm.report.style import style
 from ibm.results.folder import replacing
 
-Tone = Literal["", "pass", "fail", "doubt"]
+Tone = Literal["", "pass", "maybe-pass", "doubt", "maybe-fail", "fail"]
 
 DPI_FOR_PAPERS = 300
 NUMBER = re.compile(r"[-+−<>]?[\d.,]*(e[-+]\d+)?%?\*?( to .*)?|–")

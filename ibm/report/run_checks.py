@@ -52,12 +52,17 @@ def add_theory(page: Page, found: RunFindings) -> None:
         return
     page.heading("Simulation against theory")
     page.text(
-        "The deterministic model works out the same stock with equations, sharing no calculation "
-        "with the simulated fish. For the same inputs the two should agree per recruit. "
+        "The deterministic model works out the same stock with equations instead of individual "
+        "fish. For the same inputs the two should agree per recruit. "
         "The command ibm validate makes that a formal test."
     )
     if len(found.cases) == 1:
-        header = ["Measure", "Simulated", "95% interval", "95% of futures", "Deterministic"]
+        header: list[str | Cell] = [
+            "Measure",
+            Cell("Simulated", "95% interval"),
+            "Deterministic",
+            "95% of futures",
+        ]
         page.table(header, _rows(found))
     else:
         for measure in PER_RECRUIT:
@@ -87,10 +92,10 @@ def _caveats(found: RunFindings) -> Iterator[str]:
 def _rows(found: RunFindings) -> Iterator[list[str | Cell]]:
     lengths = found.cases.lengths
     for measure in filter(found.has, COMPARED):
+        mean = lengths.number(measure, found.statistic("mean", 0, measure))
         yield [
             lengths.heading(measure),
-            lengths.number(measure, found.statistic("mean", 0, measure)),
-            found.span(0, measure, "ci_low", "ci_high") or NONE,
-            found.span(0, measure, "q025", "q975") or NONE,
+            Cell(mean, found.span(0, measure, "ci_low", "ci_high")),
             lengths.number(measure, found.statistic("deterministic", 0, measure)),
+            found.span(0, measure, "q025", "q975") or NONE,
         ]

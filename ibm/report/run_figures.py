@@ -14,6 +14,7 @@ from ibm.report.words import FRACTIONS, NONE, percent, signed
 from ibm.report.years import Years, draw_rule, draw_years, watched
 from ibm.scenario import Model
 
+CATCH_LENGTH = "mean_harvest_length_mm"
 OVER_TIME = {
     "abundance": "Fish alive at the start of each year.",
     "relative_eggs": "The stock's eggs, as a share of the unfished stock's. This is not SPR.",
@@ -27,7 +28,7 @@ def add_comparisons(page: Page, found: RunFindings) -> None:
     if len(cases) == 1:
         return
     page.heading("The cases compared")
-    if found.risks:
+    if found.risks and found.means[found.products[0]].any():
         caption = "Yield against risk: higher and further left is better."
         caption += " Filled marks clearly pass the SPR threshold."
         if cases.rate and len(cases.rules) <= len(comparisons.MARKERS):
@@ -42,6 +43,10 @@ def add_comparisons(page: Page, found: RunFindings) -> None:
     if np.ptp(references):
         against = f"“{cases.columns['name'][references[0]]}” at the same swept values"
     measures = [found.products[0], "relative_eggs" if found.risks else "abundance"]
+    page.text(
+        f"Every case meets the same good and bad years, so it can be compared with {against} "
+        "future by future. differences.csv has every case and measure."
+    )
     for measure, noun in zip(measures, ("yield", "the stock"), strict=True):
         draw = partial(comparisons.draw_differences, results=results, cases=cases, measure=measure)
         page.figure(
@@ -49,10 +54,6 @@ def add_comparisons(page: Page, found: RunFindings) -> None:
             f"The change in {noun} from {against}, with its 95% interval, which a mark may hide.",
             name=f"difference_{measure}",
         )
-    page.text(
-        f"Every case meets the same good and bad years, so it can be compared with {against} "
-        "future by future. differences.csv has every case and measure."
-    )
     _add_differences(page, found, shown, [*measures, *["spr"] * found.has("spr")])
 
 
@@ -69,8 +70,9 @@ def _add_differences(page: Page, found: RunFindings, shown: list[int], measures:
             mean, low, high = (
                 signed(row[end], points=points) for end in ("mean", "ci_low", "ci_high")
             )
-            cells.append(Cell(mean, f"{low} to {high}" * (low != NONE)))
-            cells.append(Cell(percent(row["share_better"]) if row["replicates"] else NONE))
+            differs = row["replicates"] and row["share_tied"] < 1
+            cells.append(Cell(mean, f"{low} to {high}" if differs and low != NONE else ""))
+            cells.append(Cell(percent(row["share_better"]) if differs else NONE))
     page.table(header, rows)
 
 
@@ -82,6 +84,8 @@ def add_cases(page: Page, found: RunFindings) -> None:
         return
     measures = [name for name in OVER_TIME if found.has(name) and found.means[name].any()]
     measures = measures if "abundance" in measures else ["abundance", *measures]
+    if len(cases) == 1 and len(measures) % 2 and found.has(CATCH_LENGTH):
+        measures.append(CATCH_LENGTH)  # there is room for it
     extra = ["cf", *LINF_COLUMNS, *map(watched, models.values())]
     years = Years(found.results, models, [*measures, *extra])
     page.heading("Year by year")
@@ -92,8 +96,9 @@ def add_cases(page: Page, found: RunFindings) -> None:
         + f"In any year, 95% of the futures{band} lie in the shaded band. " * (years.kept > 1)
         + "The deterministic line, where there is one, is the same stock with no chance in it."
     )
+    captions = OVER_TIME | {CATCH_LENGTH: "The mean length of each year's catch."}
     for measure in measures:
-        _add_years(page, found, years, list(models), measure, OVER_TIME[measure])
+        _add_years(page, found, years, list(models), measure, captions[measure])
     _add_structure(page, found, models)
     _add_rules(page, found, years)
     add_selection(page, found, years)
@@ -104,6 +109,13 @@ def _add_years(
 ) -> None:
     lengths = found.cases.lengths
     figure = by_case(found.cases, drawn, lambda ax, c: draw_years(ax, years, c, measure, lengths))
+    if measure in ("yield_kg", "roe_kg"):
+        # The first years' harvest of an unfished stock would flatten all the rest.
+        later = [years.replicates(c, measure)[years.models[c].run.years // 5 :] for c in drawn]
+        top = 1.2 * max(np.nanmax(np.nanquantile(values, 0.975, axis=1)) for values in later)
+        if 0 < 2 * top < figure.axes[0].get_ylim()[1]:
+            figure.axes[0].set_ylim(0, top)
+            caption += " The first years run off the top."
     page.figure(figure, caption, name=f"years_{measure}")
 
 
@@ -128,8 +140,14 @@ def _add_structure(page: Page, found: RunFindings, models: dict[int, Model]) -> 
         figure = by_case(
             cases, list(ages), lambda ax, case: structure.draw_ages(ax, ages[case], models[case])
         )
-        caption = f"Fish by age at the start of {_when(models, 'ages')}, and that year's harvest."
-        page.figure(figure, f"{caption} The mean of all futures.", name="ages")
+        caption = (
+            f"Mean numbers by age at the start of {_when(models, 'ages')}, and that year's harvest."
+        )
+        page.figure(
+            figure,
+            f"{caption} Any dashed line marks the age at which an average fish reaches a limit.",
+            name="ages",
+        )
 
 
 def _when(models: dict[int, Model], table: str) -> str:

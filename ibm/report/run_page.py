@@ -73,8 +73,8 @@ def _warnings(found: RunFindings) -> list[str]:
     if found.unsettled.any():
         some = " in some cases" * (not found.unsettled.all())
         warnings.append(
-            f"These are not yet long-run results{some}: the years averaged include fish that were "
-            "alive before the last rule began. Raise run.years for the long run."
+            f"These are not yet long-run results{some}: in the years averaged, the stock is still "
+            "adjusting to its start or to the last rule. Raise run.years for the long run."
         )
     return warnings
 

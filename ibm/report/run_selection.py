@@ -8,12 +8,11 @@ from matplotlib.axes import Axes
 
 from ibm.errors import InputError
 from ibm.report.figures import by_case
-from ibm.report.findings import RunFindings
+from ibm.report.findings import RunFindings, mean_interval
 from ibm.report.lee import LINF_COLUMNS, MOST_SAMPLES, growth_evolution, lee_phenomenon
 from ibm.report.page import Cell, Page
 from ibm.report.words import percent, signed
 from ibm.report.years import Years
-from ibm.results.statistics import t_975
 from ibm.scenario import Model
 
 MOST_SURVEYED_FISH = 50_000  # of a case
@@ -87,15 +86,12 @@ def _add_slopes(page: Page, found: RunFindings, surveyed: list[int]) -> None:
         totals = sums if totals.empty else totals.add(sums, fill_value=0)
     table = []
     for (case, year), row in totals.groupby("case").tail(1).iterrows() if len(totals) else ():
-        n, mean = int(row["n"]), row["sum"] / row["n"]
-        span = ""
-        if n > 1:
-            half = t_975(np.array(n - 1)) * np.sqrt(max(row["squares"] / n - mean**2, 0) / (n - 1))
-            span = f"{signed(mean - half)} to {signed(mean + half)}"
-        slope_cell = Cell(signed(mean), span)
+        n = int(row["n"])
+        mean, low, high = map(signed, mean_interval(*row[["n", "sum", "squares"]].astype(float)))
+        slope_cell = Cell(mean, f"{low} to {high}" * (n > 1))
         seen = Cell(percent(row["seen"] / n), f"{row['seen']:,.0f} of {n:,}")
         table.append([found.cases.label(case) or "This rule", str(year), slope_cell, seen])
     if table:
-        slopes = Cell(f"Lee's slope ({lengths.unit} a year of age)", "mean, 95% interval")
-        shows = Cell("Samples that show it", "a fall, with p under 0.05")
+        slopes = Cell("Lee's slope", f"{lengths.unit} per year of age; 95% interval")
+        shows = Cell("Samples that show it", "a fall, p < 0.05")
         page.table(["Case", "Year", slopes, shows], table)

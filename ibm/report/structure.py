@@ -118,10 +118,10 @@ def draw_ages(ax: Axes, means: pd.DataFrame | None, model: Model) -> Axes:
     rule = _rule_in(model, last_year(model, "ages"))
     # A fish that reaches the limit at age 9.5 does so in the middle of the bar for age 9.
     ages = [float(age_at(model, limit)) for limit in _limits(rule)]
-    marks = {"Average fish reaches a limit": ("--", ages)}
+    marks = {"Age at the limit": ("--", ages)}
     if not is_closed(rule):
         ends = [rule.min_age or np.inf, np.inf if rule.max_age is None else rule.max_age + 1]
-        marks["Limit of ages fished"] = (":", ends)
+        marks["Ages fished"] = (":", ends)
     for label, (dash, places) in marks.items():
         for age in (age for age in places if model.stock.recruit_age < age <= model.stock.max_age):
             ax.axvline(age - 0.5, color="black", linewidth=1, linestyle=dash, label=label)

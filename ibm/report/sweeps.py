@@ -16,9 +16,9 @@ from ibm.report.words import LIMITS, level
 MOST_MAPS = 3
 NOUNS = {
     "spr": "SPR",
-    "yield_kg": "yield",
-    "roe_kg": "roe",
-    "yield_per_recruit_g": "yield per recruit",
+    "yield_kg": "Yield",
+    "roe_kg": "Roe",
+    "yield_per_recruit_g": "Yield per recruit",
 }
 
 
@@ -39,9 +39,11 @@ def _add_curves(page: Page, found: Findings, table: pd.DataFrame, measures: list
     along = "the fishing rate" if cases.rate else cases.axis
     for measure in measures:
         threshold = found.threshold if measure == "spr" else None
-        caption = f"Long-run {NOUNS[measure]} against {along}."
+        caption = f"{NOUNS[measure]} against {along}."
         if threshold:
             caption += f" The level line is the {level(threshold)} threshold."
+        if table[measure].isna().any():
+            caption += " A line stops where there is no value, as when the stock dies out."
         if len(rules) < len(cases.rules):
             caption += f" These are {len(rules)} of the {len(cases.rules):,} rules."
         draw = partial(
@@ -67,7 +69,7 @@ def _add_maps(page: Page, found: Findings, table: pd.DataFrame, measures: list[s
     for number, rows in enumerate(spread(groups, MOST_MAPS) or [table], 1):
         which = cases.label(rows.index[0], [cases.rate, limit])
         for measure in (name for name in measures if rows[name].nunique() > 1):
-            caption = f"Long-run {NOUNS[measure]} by minimum length and fishing rate"
+            caption = f"{NOUNS[measure]} by minimum length and fishing rate"
             caption += f", for {which}." if which else "."
             spr, threshold = rows.get("spr"), found.threshold
             if threshold and spr is not None and spr.min() < threshold < spr.max():

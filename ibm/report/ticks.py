@@ -60,7 +60,16 @@ def legend_below(figure: Figure, axes: Iterable[Axes]) -> None:
             legend.remove()
     if entries:
         longest = max(len(line) for label in entries for line in label.splitlines())
-        columns = max(min(int(13.5 * figure.get_figwidth() / (longest + 6)), 4), 1)
+        room = 14.5 * figure.get_figwidth()  # in letters, of which a mark takes six
+        columns = max(int(room / (longest + 6)), 1)
+        if sum(len(label) + 6 for label in entries) <= room:
+            columns = len(entries)
         figure.legend(
-            entries.values(), entries, loc="outside lower center", ncols=columns, columnspacing=1.2
+            entries.values(),
+            entries,
+            loc="outside lower center",
+            ncols=columns,
+            columnspacing=1,
+            handlelength=1.8,
+            handletextpad=0.5,
         )

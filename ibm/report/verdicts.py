@@ -19,14 +19,15 @@ class Verdict:
 
 
 PASSES = Verdict("Passes", "pass")
-LIKELY_PASSES = Verdict("Likely passes", "doubt")
+LIKELY_PASSES = Verdict("Likely passes", "maybe-pass")
 TOO_CLOSE = Verdict("Too close to call", "doubt")
 UNCERTAIN = Verdict("Uncertain", "doubt")
 TOO_EARLY = Verdict("Too early to tell", "doubt")
 TOO_FEW = Verdict("Too few futures", "doubt")
-LIKELY_FAILS = Verdict("Likely fails", "fail")
+LIKELY_FAILS = Verdict("Likely fails", "maybe-fail")
 FAILS = Verdict("Fails", "fail")
-DIES_OUT = Verdict("Stock can die out", "fail")
+CAN_DIE = Verdict("Stock can die out", "fail")
+DIES = Verdict("Stock dies out", "fail")
 UNKNOWN = Verdict("No SPR", "")
 
 
@@ -40,23 +41,27 @@ class Evidence:
     high: float
     exact: float = np.nan  # theory's value, where theory describes the case wholly
     drift: float = 0.0  # how far it has still to go after the summary's years
-    dies_out: bool = False
+    extinct: float = 0.0  # the share of replicates
     draws: int = 0  # of the uncertain keys, and how many of them pass
     passing: int = 0
 
 
 def exact_verdict(spr: float, threshold: float, dies_out: bool) -> Verdict:
     if np.isnan(spr):
-        return DIES_OUT if dies_out else UNKNOWN
+        return DIES if dies_out else UNKNOWN
     if spr < threshold - TIE:
         return FAILS
-    return DIES_OUT if dies_out else PASSES
+    return DIES if dies_out else PASSES
 
 
 def verdict(found: Evidence) -> Verdict:
     said = _over_draws(found) if found.draws else _within_error(found)
     # Only the survivors have an SPR, and a dead stock passes nothing.
-    return DIES_OUT if found.dies_out and said.tone != "fail" else said
+    if said is FAILS or not found.extinct > 0:
+        return said
+    if found.extinct == 1:
+        return DIES
+    return said if said is LIKELY_FAILS else CAN_DIE
 
 
 def _within_error(found: Evidence) -> Verdict:

@@ -86,12 +86,12 @@ def amount(value: float) -> str:
 
 
 def percent(share: float, decimals: int = 0) -> str:
-    """Never rounds a small share to none, or a large one to all."""
+    """A share near none or all gets a decimal, and a small one is never rounded to none."""
+    if not decimals and 1e-12 < min(share, 1 - share) < 0.0095:
+        decimals = 1
     step = 10.0 ** -(2 + decimals)
     if 1e-12 < share <= step / 2:
         return f"<{step:.{decimals}%}"
-    if 1 - step / 2 <= share < 1 - 1e-12 and not decimals:
-        return ">99%"
     return f"{share:.{decimals}%}"
 
 
@@ -121,16 +121,18 @@ def key_words(key: str, value: Any, lengths: Lengths) -> str:
     name = "" if key in ("name", *LIMITS) else f"{key.rpartition('.')[2]} "
     if isinstance(value, str):
         return name + value
+    if is_length := key.endswith(("_mm", "_in")):
+        name = name and f"{name[:-4]} "
     if pd.isna(value):
         return f"{name}none" if name else "no limit"
-    if not key.endswith(("_mm", "_in")):
+    if not is_length:
         return f"{name}{value:.10g}"
-    return (name and f"{name[:-4]} ") + lengths(lengths.of_key(key, value) * lengths.mm)
+    return name + lengths(lengths.of_key(key, value) * lengths.mm)
 
 
-def rule_words(rules: dict[int, Harvest], lengths: Lengths) -> str:
-    """A case's harvest rules, each in a sentence or two."""
-    spoken = {year: " ".join(_rule(rule, lengths)) for year, rule in rules.items()}
+def rule_words(rules: dict[int, Harvest], lengths: Lengths, *, rate: bool = True) -> str:
+    """A case's harvest rules, each in a sentence or two. A swept `rate` is left out."""
+    spoken = {year: " ".join(_rule(rule, lengths, rate)) for year, rule in rules.items()}
     if len(spoken) == 1:
         return spoken[1]
     years = list(spoken)
@@ -148,7 +150,7 @@ def is_closed(rule: Harvest) -> bool:
     )
 
 
-def _rule(rule: Harvest, lengths: Lengths) -> Iterator[str]:
+def _rule(rule: Harvest, lengths: Lengths, with_rate: bool) -> Iterator[str]:
     if is_closed(rule):
         yield "No fishing."
         return
@@ -161,8 +163,8 @@ def _rule(rule: Harvest, lengths: Lengths) -> Iterator[str]:
         size = _span(rule.min_length_mm, rule.max_length_mm, lengths)
         if rule.protected_mm:
             size += f", except those {_span(*rule.protected_mm[:2], lengths=lengths)},"
-        rate = f"{'up to ' * bool(rule.control)}{_rate(rule)}"
-        yield f"{who} {size} are taken{when}, at {rate}."
+        rate = f", at {'up to ' * bool(rule.control)}{_rate(rule)}" * with_rate
+        yield f"{who} {size} are taken{when}{rate}."
     if rule.min_age or rule.max_age is not None:
         last = "and older" if rule.max_age is None else f"to {rule.max_age}"
         yield f"Only ages {rule.min_age or 0} {last} are fished."
