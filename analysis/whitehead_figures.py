@@ -159,10 +159,7 @@ def convergence() -> pd.DataFrame:
     """The high-density optimum on her range with ever more points, and on fitted grids."""
     runs: list[tuple[str, str, dict[str, Any]]] = [
         *(("Her range, even steps", "wabash_thesis_grid", {"grid.points": n}) for n in EVEN_POINTS),
-        *(
-            ("Fitted to the stock", "wabash_high_density", {"grid.points": n})
-            for n in FITTED_POINTS
-        ),
+        *(("Fitted to stock", "wabash_high_density", {"grid.points": n}) for n in FITTED_POINTS),
     ]
     return pd.DataFrame(
         {"grid": grid} | on_any_grid(file, settings | {"grid.rate_step": 0.02}).summary

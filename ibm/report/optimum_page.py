@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ibm import __version__
 from ibm.report import optimum_words as words
-from ibm.report.page import Page
+from ibm.report.page import Cell, Page
 from ibm.report.stages import policy_curve, stage_distribution, stage_trajectories
 from ibm.report.style import panels
 from ibm.scenario.layers import flatten
@@ -14,10 +14,14 @@ from ibm.theory.stages.optimum import Optimum
 
 def write_optimum_page(optimum: Optimum, path: Path) -> None:
     page = Page(optimum.summary["name"])
-    doubts = [f"Warning: {doubt}" for doubt in optimum.summary["warnings"]]
-    for text in [*words.answer(optimum), *doubts]:
-        page.text(text)
-    page.table(words.HEADER, words.rule_rows(optimum))
+    policy, fixed = words.answer(optimum)
+    page.answer(policy)
+    for doubt in optimum.summary["warnings"]:
+        page.warning(f"Take care: {doubt}")
+    page.text(fixed)
+    rows = [[_cell(text) for text in row] for row in words.rule_rows(optimum)]
+    page.table(words.HEADER, rows)
+    page.note(words.method(optimum))
 
     page.heading("The policy")
     figure, ax = panels()
@@ -39,12 +43,18 @@ def write_optimum_page(optimum: Optimum, path: Path) -> None:
         page.figure(figure, f"Mean {what} under the optimal policy.")
 
     page.heading("From year to year")
-    figure, axes = panels(2, 1, size=(6.4, 5.5))
-    for measure, ax in zip(("adults", "roe_kg"), axes, strict=True):
+    for measure, what in (("adults", "the adult females"), ("roe_kg", "the roe")):
+        figure, ax = panels()
         stage_distribution(optimum, measure, ax=ax)
-    page.figure(figure, "How single years vary in the long run, under the optimal policy.")
+        page.figure(figure, f"The spread of {what} in the long run, under the optimal policy.")
 
     page.heading("Inputs")
-    page.text(f"{words.method(optimum)} Made by ibm {__version__}.")
+    page.text(f"Made by ibm {__version__}.")
     page.table(("Key", "Value"), ((key, shown(value)) for key, value in flatten(optimum.inputs)))
     page.write(path)
+
+
+def _cell(text: str) -> Cell:
+    """An interval goes in small print under its number."""
+    number, sign, margin = text.partition(" ± ")
+    return Cell(number, (sign + margin).strip())

@@ -14,6 +14,7 @@ import pyarrow.parquet as pq
 
 from ibm import __version__
 from ibm.errors import InputError
+from ibm.results.folder import replacing
 from ibm.theory.stages.policy import STATES, Policy
 
 FORMAT_VERSION = 1
@@ -27,7 +28,7 @@ class Destination:
     """
 
     def __init__(self, out: str | os.PathLike[str], tables: Sequence[str]) -> None:
-        out = Path(out)
+        out = Path(out).expanduser()
         if out.suffix.lower() == ".parquet" and not out.is_dir():
             self.paths = {tables[0]: out}
         else:
@@ -46,13 +47,8 @@ class Destination:
             label = {"format_version": FORMAT_VERSION, "ibm": __version__, "table": name, **notes}
             table = pa.Table.from_pandas(tables[name], preserve_index=False)
             path.parent.mkdir(parents=True, exist_ok=True)
-            partial = path.with_name(f".{path.stem}.{os.getpid()}.partial")
-            try:
-                with partial.open("wb") as file:
-                    pq.write_table(table.replace_schema_metadata({_LABEL: json.dumps(label)}), file)
-                partial.replace(path)
-            finally:
-                partial.unlink(missing_ok=True)
+            with replacing(path) as hidden, hidden.open("wb") as file:
+                pq.write_table(table.replace_schema_metadata({_LABEL: json.dumps(label)}), file)
 
 
 def policy_table(policy: Policy) -> pd.DataFrame:

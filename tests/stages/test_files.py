@@ -42,6 +42,7 @@ def test_years_replace_an_inherited_growth_probability():
         ({"stages.adults.survival_sd": 0.3}, "allows at most about 0.121"),
         ({"stages": [{"survival": 0.9}]}, "such as [stages.adults]"),
         ({"stages.young": False, "stages.juveniles": False}, "a model has 2 to 200 stages"),
+        ({"stages.young.survival": 1e-300}, "next to none of the young"),
         ({"grid.largest": [10, 10]}, "it needs three"),
         ({"harvest.cf": 0.1}, "harvest.cf is not a known key"),
     ],

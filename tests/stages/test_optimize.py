@@ -81,6 +81,11 @@ def test_a_grid_that_the_stock_outgrows():
         ibm.optimize("wabash_text", SMALL | {"grid.largest": [2e6, 1000, 8000]})
 
 
+def test_a_policy_that_a_fixed_rate_beats():
+    with pytest.warns(ibm.InputWarning, match="a fixed rate gives more roe"):
+        ibm.optimize("wabash_text", SMALL | {"grid.points": 2, "grid.rate_step": 1})
+
+
 def test_the_plots(stored):
     optimum = stored[0]
     _, (one, two) = ibm.plot.panels(1, 2)

@@ -49,8 +49,8 @@ def axes_of(grid: Grid, dynamics: Dynamics) -> Axes:
 def _crowded(centre: float, top: float, points: int) -> np.ndarray:
     """From 0 to the top, closest near the centre: where a well harvested stock spends its time."""
     width = CROWDING * centre
-    ends = np.arcsinh([-centre / width, (top - centre) / width])
-    axis = centre + width * np.sinh(np.linspace(*ends, points))
+    first, last = np.arcsinh([-centre / width, (top - centre) / width])
+    axis = centre + width * np.sinh(np.linspace(first, last, points))
     axis[[0, -1]] = 0, top
     return axis
 

@@ -44,6 +44,11 @@ def matrix(
     _refuse_barren_majority(a, names, label_of(scenario))
     rate, stable = _dominant(a)
     values = _dominant(a.T)[1]
+    if min(values[0], values @ stable) < 1e-100:
+        raise InputError(
+            f"{label_of(scenario)}: next to none of the young live to spawn. "
+            "Check each stage's survival and years."
+        )
     values /= values[0]
     sensitivities = np.outer(values, stable) / (values @ stable)
     elasticities = sensitivities * a / rate

@@ -62,7 +62,8 @@ def optimize(
     policy = Policy(axes, solution.rates, dynamics.transitions().young_grow)
     stocks = dict(_long_runs(model, dynamics, policy))
     starts = model.starting_adults or [float(f"{unharvested * times:.2g}") for times in STARTS]
-    doubts = [*grid.doubts(axes, stocks["optimal"], model.starting_adults), *_doubts(solution)]
+    doubts = [*grid.doubts(axes, stocks["optimal"], model.starting_adults)]
+    doubts += _doubts(solution, stocks)
     for doubt in doubts:
         warn(f"{label}: {doubt}")
     tables = {
@@ -89,7 +90,12 @@ def _solve(problem: Problem, choices: np.ndarray, progress: bool) -> Solution:
         return solve(problem, choices, on_round)
 
 
-def _doubts(solution: Solution) -> Iterator[str]:
+def _doubts(solution: Solution, stocks: dict[str, Year]) -> Iterator[str]:
+    if stocks["best_fixed"]["roe_kg"].mean() > 1.01 * stocks["optimal"]["roe_kg"].mean():
+        yield (
+            "a fixed rate gives more roe than this policy, so it is not the best one. "
+            "Use more grid.points, or a smaller grid.rate_step."
+        )
     if not solution.stationary:
         yield (
             f"the policy was still changing when the solver looked {solution.years_ahead} years "
