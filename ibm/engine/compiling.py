@@ -1,14 +1,16 @@
 """Compiling the kernels ahead of a run, so that the run can say why it waits."""
 
+from pathlib import Path
+
 import numpy as np
 
 from ibm.engine.kernel import layout
-from ibm.engine.kernel.jit import CACHE
 from ibm.engine.kernel.year import advance
 
 
 def is_compiled() -> bool:
-    return bool(advance.signatures or (CACHE and any(CACHE.glob("*/year.advance-*.nbc"))))
+    folder = advance.stats.cache_path
+    return bool(advance.signatures or (folder and any(Path(folder).glob("year.advance-*.nbc"))))
 
 
 def compile_kernels() -> None:

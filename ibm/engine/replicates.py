@@ -46,6 +46,7 @@ def simulate(
         for name, parts in history.samples.items():
             samples[name] += parts
 
+    history.pauses.clear()  # they point back to the history, and would keep its pages alive
     stock.start(0)  # a stock with no fish gives an empty table its columns
     for name, sample in history.samplers.items():
         samples[name] = samples[name] or [sample(stock)]

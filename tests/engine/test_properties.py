@@ -22,7 +22,7 @@ def scenarios(draw):
     """A stock, with up to three options at once and extreme values of the rest."""
     fish = draw(st.sampled_from(["shovelnose", "crappie", "walleye", "anchovy"]))
     keys = {
-        "recruitment.r0": draw(st.sampled_from([1, 30, 1024, 3000])),
+        "recruitment.r0": draw(st.sampled_from([1, 30, 960, 3000])),
         "growth.linf_cv": draw(st.sampled_from([0, 0.1, 0.5])),
         "run.start": draw(st.sampled_from(["unfished", "equilibrium"])),
         "harvest.cf": draw(st.floats(0, 0.999)),

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 
 from ibm.engine.kernel.jit import inline
 
 f32: Any = np.float32
+i16: Any = np.int16
 i32: Any = np.int32
 u8: Any = np.uint8
 u64: Any = np.uint64
@@ -64,6 +66,7 @@ def _bit_mask(_: Any, flags: Any, start: Any) -> Any:
 
 add: Any = intrinsic(_add)
 bit_mask: Any = intrinsic(_bit_mask)
+lowest_bit: Any = trailing_zeros
 
 
 @inline

@@ -13,7 +13,7 @@ from ibm.engine.kernel.arithmetic import (
     years_to_reach,
 )
 from ibm.engine.kernel.draws import BIRTH, GROWTH, draw
-from ibm.engine.kernel.jit import kernel
+from ibm.engine.kernel.jit import driver, kernel
 from ibm.engine.kernel.layout import NEVER, PARENTS, Record
 from ibm.engine.kernel.pages import add_up, slots
 
@@ -22,7 +22,7 @@ LINF, CLOCK, SEX, CYCLE, K, SEGREGATION, FATHER, MOTHER = range(8)
 TOO_OLD = f32(NEVER - 52)  # above any max_age, with room in a byte for the longest interval
 
 
-@kernel
+@driver
 def give_traits(stock: Record, life: Record, page: Record, work: Record) -> None:
     draw(stock, page, BIRTH, 0, work, LINF)
     if life.k_sd > 0 or life.heritability > 0:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ibm.engine.kernel.jit import inline
+from ibm.engine.kernel.jit import inline, kernel
 from ibm.engine.kernel.layout import TALLIES, Record, T
 
 
@@ -24,7 +24,7 @@ def book_recruits(books: Books, life: Record, birth_year: int, size: int) -> Non
             books.by_age[0, age, T.cohort_recruits] += size
 
 
-@inline
+@kernel
 def book(books: Books, work: Record, birth_year: int, first_age: int, last_age: int) -> None:
     """Empties `work.tally` for the next cohort."""
     for age in range(first_age, last_age + 1):

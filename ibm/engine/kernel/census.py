@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ibm.engine.kernel.arithmetic import ZERO, add, exp, f32, i32, length_at, log, u8
-from ibm.engine.kernel.jit import inline, kernel
+from ibm.engine.kernel.arithmetic import ZERO, add, exp, f32, i16, i32, length_at, log, u8
+from ibm.engine.kernel.jit import driver, inline, kernel
 from ibm.engine.kernel.layout import NEVER, Record, T
 from ibm.engine.kernel.pages import add_up, slots
 
 
-@inline
+@driver
 def count(life: Record, page: Record, work: Record, age: int) -> None:
     size = page.linf_mm  # times life.grown[age], it is the length
     if life.k_sd > 0:
@@ -45,10 +45,10 @@ def _grow(life: Record, page: Record, age: int, length_mm: np.ndarray) -> None:
 
 @inline
 def _mature_females(page: Record, age: int) -> int:
-    mature = np.int16(0)
+    mature = i16(0)
     for i in range(slots(page)):
         living_female = page.female[i] & (page.caught_at[i] == NEVER)
-        mature = np.int16(mature + (living_female & (page.mature_age[i] <= np.uint8(age))))
+        mature = i16(mature + (living_female & (page.mature_age[i] <= u8(age))))
     return mature
 
 
@@ -71,12 +71,12 @@ def _count_size_classes(
 
 @kernel
 def spawn(life: Record, page: Record, work: Record, age: int) -> None:
-    intercept, slope, now = life.eggs_intercept[age], life.eggs_slope[age], np.uint8(age)
-    spawners = females = np.int16(0)
+    intercept, slope, now = life.eggs_intercept[age], life.eggs_slope[age], u8(age)
+    spawners = females = i16(0)
     for i in range(slots(page)):
         spawns = (page.next_spawning[i] == now) & (page.caught_at[i] == NEVER)
         lays = spawns & (page.female[i] != 0)
-        spawners, females = np.int16(spawners + spawns), np.int16(females + lays)
+        spawners, females = i16(spawners + spawns), i16(females + lays)
         work.part[i] = u8(spawns) + u8(lays)  # 0: none, 1: father, 2: mother
     for i in range(slots(page)):
         following = u8(page.next_spawning[i] + page.interval[i])

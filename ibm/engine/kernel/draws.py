@@ -13,6 +13,7 @@ from ibm.engine.kernel.layout import Record
 from ibm.engine.kernel.pages import slots
 
 LOW, HALF = u64(0xFFFFFFFF), u64(32)
+NEGLIGIBLE = 1e-11  # a chance, relative to the most likely count's
 
 COHORT, LIFESPANS, BIRTH, GROWTH, NATURAL_DEATH, ENCOUNTER = range(6)
 SURVEY, SURVEY_ERRORS, CONTROL, PARENTAGE = range(6, 10)
@@ -75,15 +76,15 @@ def count_quantile(random_words: tuple[int, ...], a: float, b: float) -> int:
     unlike the usual rejection methods, gives nearby counts for nearby means: cases stay paired.
     """
     u = (float(random_words[0] & LOW) + 0.5) * 2.0**-32
-    mode = int((a + b) / (1 + b))
+    mode = np.floor((a + b) / (1 + b))
     if a - b * (mode - 1) <= 0:  # rounding took it past the number of trials
-        mode = max(mode - 1, 0)
+        mode = max(mode - 1, 0.0)
     below, n, weight = 0.0, mode, 1.0
-    while n > 0 and weight > 1e-11:
+    while n > 0 and weight > NEGLIGIBLE:
         weight *= n / (a - b * (n - 1))
         below, n = below + weight, n - 1
     above, n, weight = 0.0, mode, 1.0
-    while weight > 1e-11:
+    while weight > NEGLIGIBLE:
         above += weight
         weight *= (a - b * n) / (n + 1)
         n += 1
@@ -91,8 +92,8 @@ def count_quantile(random_words: tuple[int, ...], a: float, b: float) -> int:
     while rest < 0 and n > 0:
         weight *= n / (a - b * (n - 1))
         rest, n = rest + weight, n - 1
-    while n >= mode and rest > weight > 1e-11:
+    while n >= mode and rest > weight > NEGLIGIBLE:
         rest -= weight
         weight *= (a - b * n) / (n + 1)
         n += 1
-    return n
+    return int(n)

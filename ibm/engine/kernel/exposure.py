@@ -5,7 +5,6 @@ is within the band.
 """
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ibm.engine.kernel.arithmetic import (
     ONE,
@@ -15,10 +14,12 @@ from ibm.engine.kernel.arithmetic import (
     clip,
     f32,
     from_bits,
+    lowest_bit,
+    u8,
     u64,
     years_to_reach,
 )
-from ibm.engine.kernel.jit import inline, kernel
+from ibm.engine.kernel.jit import driver, inline, kernel
 from ibm.engine.kernel.layout import EDGES, NEVER, Record
 from ibm.engine.kernel.pages import slots
 
@@ -29,7 +30,7 @@ def forget_crossings(work: Record) -> None:
         work.edge_mm[row] = -1
 
 
-@inline
+@driver
 def crossings(page: Record, work: Record, edge: int, length_mm: float) -> int:
     """The row of `work.crossing` for a length. It is worked out once for a page."""
     row = edge % EDGES
@@ -58,7 +59,7 @@ def _find_crossings(page: Record, work: Record, row: int, length_mm: float) -> N
 @inline
 def due_age(rule: Record, age: int) -> int:
     """A female is gravid if this is the age of her next spawning."""
-    return np.uint8(age + (not rule.before_spawning))
+    return u8(age + (not rule.before_spawning))
 
 
 @inline
@@ -77,7 +78,7 @@ def wind_down(
     low: int,
     high: int,
 ) -> None:
-    """A clock that would run out is left as it is, and its fish is copied into `work.rung`."""
+    """A clock that would run out is left as it is, and its slot is listed in `work.place`."""
     years, instant = f32(age) - life.t0, rule.before_spawning
     bycatch, targeted = band.hazard[0, age], band.hazard[1, age]
     any_sex, any_phase, due = rule.any_sex, rule.any_phase, due_age(rule, age)
@@ -85,31 +86,19 @@ def wind_down(
     for i in range(slots(page)):
         rate = targeted if is_targeted(page, i, any_sex, any_phase, due) else bycatch
         rate = rate if page.caught_at[i] == NEVER else ZERO
-        hazard = rate * (_share(outgrows[i] - years, instant) - _share(reaches[i] - years, instant))
+        enters = _share(reaches[i] - years, instant)
+        hazard = rate * (_share(outgrows[i] - years, instant) - enters)
         rings = page.clock[i] < hazard
         page.clock[i] -= ZERO if rings else hazard
-        work.rings[i] = rings
+        work.rings[i], work.enters[i], work.rate[i], work.hazard[i] = rings, enters, rate, hazard
 
-    rung, found = work.rung, u64(0)
+    found = u64(0)
     for start in range(0, page.used, 64):
         mask = bit_mask(work.rings, start) & ~u64(0) >> u64(max(start + 64 - page.used, 0))
         while mask:
-            work.place[found] = start + trailing_zeros(mask)
+            work.place[found] = start + lowest_bit(mask)
             mask, found = mask & (mask - u64(1)), found + u64(1)
-    rung.used, rung.birth_year = found, page.birth_year
-    for j in range(rung.used):
-        i = work.place[j]
-        work.enters[j] = _share(reaches[i] - years, instant)
-        work.rate[j] = targeted if is_targeted(page, i, any_sex, any_phase, due) else bycatch
-        work.hazard[j] = work.rate[j] * (_share(outgrows[i] - years, instant) - work.enters[j])
-        copy_fish(page, i, rung, j)
-
-
-@inline
-def copy_fish(page: Record, i: int, rung: Record, j: int) -> None:
-    rung.linf_mm[j], rung.k[j], rung.clock[j] = page.linf_mm[i], page.k[i], page.clock[i]
-    rung.serial[j], rung.lifespan[j] = page.serial[i], page.lifespan[i]
-    rung.escapes[j] = page.escapes[i]
+    work.rung.used = found
 
 
 @inline

@@ -8,8 +8,8 @@ import numpy as np
 
 from ibm.engine.kernel.arithmetic import ONE, ZERO, clip, exp, f32, length_at, log
 from ibm.engine.kernel.draws import ENCOUNTER, NATURAL_DEATH, draw
-from ibm.engine.kernel.exposure import copy_fish, crossings, due_age, is_targeted, wind_down
-from ibm.engine.kernel.jit import inline, kernel
+from ibm.engine.kernel.exposure import crossings, due_age, is_targeted, wind_down
+from ibm.engine.kernel.jit import driver, inline, kernel
 from ibm.engine.kernel.layout import KNIFE_EDGE, LOGISTIC, NEVER, Record, T
 from ibm.engine.kernel.pages import slots
 
@@ -18,7 +18,7 @@ DEATH, GEAR, KEEPING, NEW_CLOCK = 0, 4, 5, 6
 NOT_KEPT = f32(np.nan)
 
 
-@kernel
+@driver
 def fish(
     stock: Record, life: Record, rule: Record, bands: Record, page: Record, work: Record, age: int
 ) -> None:
@@ -35,24 +35,35 @@ def fish(
             continue
         wind_down(life, rule, band, page, work, age, low, high)
         while work.rung.used:
-            _measure(stock, life, rule, band, work, age)
+            _measure(stock, life, rule, band, page, work, age)
             _settle(rule, band, page, work, age)
 
 
-@inline
+@kernel
 def _measure(
-    stock: Record, life: Record, rule: Record, band: Record, work: Record, age: int
+    stock: Record, life: Record, rule: Record, band: Record, page: Record, work: Record, age: int
 ) -> None:
     """Their length and weight at that moment, and whether they are still there to be caught."""
-    rung, moment = work.rung, work.grams
+    rung, moment = work.rung, work.rung.clock
+    for j in range(rung.used):
+        i = work.place[j]
+        rung.linf_mm[j], rung.k[j] = page.linf_mm[i], page.k[i]
+        moment[j] = work.enters[i] + page.clock[i] / work.rate[i]
     season, years = f32(not rule.before_spawning), f32(age) - life.t0
     shortest, longest = band.low_mm, band.high_mm * f32(1 - 2**-23)  # against rounding
     for j in range(slots(rung)):
-        moment[j] = season * clip(work.enters[j] + rung.clock[j] / work.rate[j], ZERO, ONE)
+        moment[j] = season * clip(moment[j], ZERO, ONE)
         length_mm = length_at(rung.linf_mm[j], rung.k[j], years + moment[j])
         work.length_mm[j], rung.caught_at[j] = clip(length_mm, shortest, longest), age
-    if season and rung.lifespan[rung.used - 1] == age:
-        # A fish in its last year dies at a moment drawn from the exponential, cut off at 1.
+
+    any_dying = season and page.lifespan[work.place[rung.used - 1]] == age
+    if any_dying or rule.by_chance:
+        rung.birth_year = page.birth_year
+        for j in range(rung.used):
+            i = work.place[j]
+            rung.serial[j], rung.lifespan[j] = page.serial[i], page.lifespan[i]
+            rung.escapes[j] = page.escapes[i]
+    if any_dying:  # each at a moment drawn from the exponential, cut off at one year
         draw(stock, rung, NATURAL_DEATH, 0, work, DEATH)
         u, m, cm = work.uniform[DEATH], life.m[age], f32(life.cm[age])
         for j in range(slots(rung)):
@@ -60,17 +71,18 @@ def _measure(
             rung.caught_at[j] = NEVER if dead else age
     if rule.by_chance:
         draw(stock, rung, ENCOUNTER, age, work, GEAR)
+
     per_mm, power, linf_grams = ONE / life.linf_mm, life.weight_power, life.linf_grams
     for j in range(slots(rung)):
         work.grams[j] = linf_grams * exp(power * log(work.length_mm[j] * per_mm))
 
 
-@inline
+@kernel
 def _settle(rule: Record, band: Record, page: Record, work: Record, age: int) -> None:
     """Keep, release or strip each. Any whose new clock runs out too stays in `work.rung`."""
     any_sex, any_phase, due = rule.any_sex, rule.any_phase, due_age(rule, age)
     rung, tally, count = work.rung, work.tally[age], work.rung.used
-    rung.used = 0
+    rung.used, harvested, harvest_mm, yield_g, ripe_g = 0, 0, 0.0, 0.0, 0.0
     for j in range(count):
         i, length_mm, grams = work.place[j], work.length_mm[j], work.grams[j]
         targeted = np.uint8(is_targeted(page, i, any_sex, any_phase, due))
@@ -80,7 +92,7 @@ def _settle(rule: Record, band: Record, page: Record, work: Record, age: int) ->
             _escape(rule, page, work, j)
         elif band.strips and targeted:
             tally[T.stripped] += 1
-            tally[T.ripe_g] += grams
+            ripe_g += grams
             if work.uniform[KEEPING, j] < rule.nonlethal_survival:
                 page.stripped_at[i] = age
                 page.next_spawning[i] += page.interval[i]
@@ -92,11 +104,13 @@ def _settle(rule: Record, band: Record, page: Record, work: Record, age: int) ->
             tally[T.release_deaths] += 1
             _kill(page, i, age, NOT_KEPT)
         else:
-            tally[T.harvested] += 1
-            tally[T.harvest_length_mm] += length_mm
-            tally[T.yield_g] += grams
-            tally[T.ripe_g] += grams * f32(is_targeted(page, i, False, False, due))
+            harvested, harvest_mm, yield_g = harvested + 1, harvest_mm + length_mm, yield_g + grams
+            ripe_g += grams * f32(is_targeted(page, i, False, False, due))
             _kill(page, i, age, length_mm)
+    tally[T.harvested] += harvested
+    tally[T.harvest_length_mm] += harvest_mm
+    tally[T.yield_g] += yield_g
+    tally[T.ripe_g] += ripe_g
 
 
 @inline
@@ -113,14 +127,11 @@ def _escape(rule: Record, page: Record, work: Record, j: int) -> None:
         page.clock[i] = fresh
         return
     page.clock[i] += fresh
-    if page.clock[i] >= work.hazard[j]:
-        page.clock[i] -= work.hazard[j]
-        return
-    again = rung.used
-    work.place[again], work.enters[again] = i, work.enters[j]
-    work.rate[again], work.hazard[again] = work.rate[j], work.hazard[j]
-    copy_fish(page, i, rung, again)
-    rung.used += 1
+    if page.clock[i] >= work.hazard[i]:
+        page.clock[i] -= work.hazard[i]
+    else:
+        work.place[rung.used] = i
+        rung.used += 1
 
 
 @inline

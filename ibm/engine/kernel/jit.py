@@ -5,6 +5,7 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -53,14 +54,31 @@ def entry(function: Callable[..., Any]) -> Any:
     """A kernel that Python calls. It releases the GIL, so threads run it side by side."""
     users_own, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE or "")
     try:
-        return numba.njit(function, nogil=True, cache=bool(CACHE), **OPTIONS)
+        compiled = numba.njit(function, nogil=True, cache=bool(CACHE), **OPTIONS)
     finally:
         numba.config.CACHE_DIR = users_own
+    # Before it loads code, numba imports all that it would need to compile any: half a second.
+    if load := getattr(getattr(compiled, "_cache", None), "_load_overload", None):
+        compiled._cache.load_overload = partial(_quickly, load)
+    return compiled
+
+
+def _quickly(load: Callable[..., Any], signature: Any, context: Any) -> Any:
+    try:
+        return load(signature, context)
+    except Exception:  # a damaged cache is compiled again
+        return None
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """A kernel that only other kernels call."""
     return numba.njit(function, no_cpython_wrapper=True, **OPTIONS)
+
+
+def driver(function: Callable[..., Any]) -> Any:
+    """A step that mostly calls kernels. It is pasted into its caller, since each level of calls
+    would otherwise compile all that lies under it once more."""
+    return numba.njit(function, inline="always", **OPTIONS)
 
 
 def inline(function: Callable[..., Any]) -> Any:

@@ -12,7 +12,9 @@ import numpy as np
 
 Record = Any
 
-SLOTS = 1024  # fish in a page: with the scratch columns, it stays in the processor's nearest caches
+# Fish in a page: a multiple of 64, few enough for the processor's nearest caches, and no power of
+# two, which would make the columns compete for the same places in those caches.
+SLOTS = 960
 LANES = 16  # loops run on to a multiple of this, over dead slots, so as to stay in vectors
 EDGES = 16
 AGES = 256  # an age is one byte

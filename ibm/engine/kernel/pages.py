@@ -54,7 +54,7 @@ def add_up(page: Record, size: np.ndarray, start: int, lifespan: int) -> tuple[f
     return count, females, total_size, total_bulk
 
 
-@inline
+@kernel
 def end_lives(page: Record, age: int) -> int:
     """Remove the fish whose lifespan is `age`, and count those that were still alive."""
     if page.lifespan[page.used - 1] > age:

@@ -16,7 +16,7 @@ from ibm.engine.kernel.books import Books, book, book_recruits
 from ibm.engine.kernel.census import count, spawn
 from ibm.engine.kernel.exposure import forget_crossings
 from ibm.engine.kernel.fishing import fish
-from ibm.engine.kernel.jit import entry, inline, kernel
+from ibm.engine.kernel.jit import driver, entry, kernel
 from ibm.engine.kernel.layout import (
     AGES,
     COUNT,
@@ -80,7 +80,7 @@ def advance(
     return True
 
 
-@inline
+@driver
 def _new_cohort(world: World, books: Books, birth_year: int, start: int, end: int) -> int:
     """Returns the number of pages."""
     stock, pages, work, life = world[:4]
@@ -105,7 +105,7 @@ def _new_cohort(world: World, books: Books, birth_year: int, start: int, end: in
     return -(-followed // SLOTS)
 
 
-@inline
+@driver
 def _old_cohort(world: World, birth_year: int, start: int, end: int) -> int:
     """Returns the number of pages."""
     stock, pages = world[:2]
