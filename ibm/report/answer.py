@@ -1,19 +1,17 @@
-"""The top of a page: the answer in plain words, then the numbers behind it."""
+"""The top of a page: the answer in plain words."""
 
-from collections import Counter, defaultdict
-from itertools import takewhile
-from typing import Any
+from collections import Counter
 
 import numpy as np
 
 from ibm.report import verdicts
-from ibm.report.cases import spread
+from ibm.report.case_tables import add_case_tables, headline_measures, passing_rates, short_heading
 from ibm.report.findings import Findings
+from ibm.report.numerals import NONE, counted, level, listed
 from ibm.report.page import Cell, Page
-from ibm.report.words import NONE, counted, level, listed, rule_words
+from ibm.report.rules import rule_words
 
-MOST_OPEN, MOST_FOLDED = 40, 1000  # rows of a table
-MOST_GRID_COLUMNS, MOST_NAMED, MOST_DESCRIBED = 6, 4, 12
+MOST_NAMED = 4
 DEPLETED = 0.2
 NO_SPR = "SPR is not known: it needs [maturity], [fecundity] and recruits of every age."
 WHAT_SPR_IS = (
@@ -49,25 +47,22 @@ OF_MANY = {
 }
 
 
-def add_answer(page: Page, found: Findings, all_rows: str) -> None:
+def add_answer(page: Page, found: Findings, warnings: list[str], all_rows: str) -> None:
     """`all_rows` says where to find the cases that do not fit."""
+    if len(found.cases) == 1:
+        page.answer(_verdict_words(found), found.verdicts[0].tone)
+    else:
+        page.answer(_tally(found) if found.has("spr") else NO_SPR)
+    for warning in filter(None, [*warnings, _depletion(found)]):
+        page.warning(warning)
     if len(found.cases) == 1:
         _one_case(page, found)
         return
-    page.answer(_tally(found) if found.has("spr") else NO_SPR)
-    _warn_of_depletion(page, found)
     if found.has("spr"):
         page.text(WHAT_SPR_IS)
     for words in filter(None, (_robust(found), _best(found))):
         page.text(words)
-    if found.cases.rate and found.has("spr") and len(found.cases.rules) > 1:
-        _rules_by_rate(page, found)
-        _describe_rules(page, found)
-        page.heading("Case by case")
-        _every_case(page, found, all_rows)
-    else:
-        _every_case(page, found, all_rows)
-        _describe_rules(page, found)
+    add_case_tables(page, found, all_rows)
 
 
 def add_terms(page: Page, found: Findings, more: dict[str, str]) -> None:
@@ -87,16 +82,18 @@ def add_terms(page: Page, found: Findings, more: dict[str, str]) -> None:
     page.terms(terms | more)
 
 
-def _one_case(page: Page, found: Findings) -> None:
-    said, lengths = found.verdict_cell(0), found.cases.lengths
+def _verdict_words(found: Findings) -> str:
+    said = found.verdict_cell(0)
     words = OF_ONE_CASE[found.verdicts[0]].format(found.threshold_words)
     if found.has("spr"):
         words += f" SPR is {found.text(0, 'spr')}."
     if said.detail:
         words += f" ({said.detail[0].upper()}{said.detail[1:]}.)"
-    page.answer(words, said.tone)
-    _warn_of_depletion(page, found)
-    page.text(rule_words(found.cases.scenario.model().rules(), lengths))
+    return words
+
+
+def _one_case(page: Page, found: Findings) -> None:
+    page.text(rule_words(found.cases.scenario.model().rules(), found.cases.lengths))
     if found.verdicts[0] is verdicts.TOO_EARLY:
         page.text(WHAT_SPR_IS)
     elif found.has("spr"):
@@ -107,26 +104,24 @@ def _one_case(page: Page, found: Findings) -> None:
     if outcome := _outcome(found, 0):
         page.text(outcome)
     tiles = {}
-    for measure in _measures(found):
+    for measure in headline_measures(found):
         cell = found.cell(0, measure)
         detail = cell.detail and f"{cell.detail} ({found.spread_words(measure)})"
-        tiles[_heading(found, measure)] = Cell(cell.text, detail)
+        tiles[short_heading(found, measure)] = Cell(cell.text, detail)
     page.tiles(tiles)
 
 
-def _warn_of_depletion(page: Page, found: Findings) -> None:
+def _depletion(found: Findings) -> str:
     """A stock that makes up for lost eggs poorly can dwindle at an SPR that passes."""
     if not found.has("relative_eggs"):
-        return
-    lowest = min(found.egg_thresholds[-1], DEPLETED)
+        return ""
     passing = np.array([said.tone.endswith("pass") for said in found.verdicts])
-    if len(low := np.flatnonzero(passing & (found.means["relative_eggs"] < lowest))):
-        names = _named([*map(found.cases.label, low)], "case")
-        where = f" in {names}" * (len(found.cases) > 1)
-        page.warning(
-            f"Passing does not protect the stock{where}: its eggs average under {level(lowest)} "
-            "of the unfished stock's."
-        )
+    low = np.flatnonzero(passing & (found.means["relative_eggs"] < DEPLETED)).tolist()
+    where = f" in {_named(found, low, 'case')}" * (len(found.cases) > 1)
+    return bool(low) * (
+        f"Passing does not protect the stock{where}: its eggs average under {level(DEPLETED)} of "
+        "the unfished stock's."
+    )
 
 
 def _outcome(found: Findings, case: int) -> str:
@@ -171,7 +166,7 @@ def _robust(found: Findings) -> str:
     cases = found.cases
     if not (cases.rate and found.has("spr")):
         return ""
-    reach = [len(_passing_rates(found, rule, verdicts.PASSES)) for rule in cases.rules]
+    reach = [len(passing_rates(found, rule, verdicts.PASSES)) for rule in cases.rules]
     if len(cases.rules) == 1:
         if not reach[0]:
             return ""
@@ -181,19 +176,15 @@ def _robust(found: Findings) -> str:
     highest = cases.axis_label(cases.rules[0, -1])
     if not len(safe):
         return ""
-    names = _named([cases.rule_label(case) for case in safe], "rule")
+    names = _named(found, safe.tolist(), "rule")
     return f"{names} pass{'es' * (len(safe) == 1)} at every fishing rate tried, up to {highest}."
 
 
-def _passing_rates(found: Findings, rule: np.ndarray, *enough: verdicts.Verdict) -> list[int]:
-    """A rule's cases from its lowest rate, as far as they all pass."""
-    return [*takewhile(lambda case: found.verdicts[case] in enough, rule)]
-
-
-def _named(labels: list[str], noun: str) -> str:
-    if len(labels) > MOST_NAMED:
-        return counted(len(labels), noun)
-    return listed([f"“{label}”" for label in labels])
+def _named(found: Findings, cases: list[int], noun: str) -> str:
+    if len(cases) > MOST_NAMED:
+        return counted(len(cases), noun)
+    label = found.cases.rule_label if noun == "rule" else found.cases.label
+    return listed([f"“{label(case)}”" for case in cases])
 
 
 def _best(found: Findings) -> str:
@@ -209,90 +200,5 @@ def _best(found: Findings) -> str:
     words = f"Of those that pass, the highest {'roe ' * (product == 'roe_kg')}yield comes from "
     words += f"“{label(best)}”"
     if close := [case for case in found.rivals(best, product) if case in values.index]:
-        words += f", though {_named([*map(label, close)], 'other')} may give as much"
+        words += f", though {_named(found, close, 'other')} may give as much"
     return f"{words}. {_outcome(found, best).replace('The fishery', 'There the fishery')}"
-
-
-def _rules_by_rate(page: Page, found: Findings) -> None:
-    """The fishing rate is seldom known, so each rule is judged at every rate."""
-    cases = found.cases
-    rules = cases.rules[:MOST_FOLDED]
-    rates = rules[0] if rules.shape[1] <= MOST_GRID_COLUMNS else []
-    rows = []
-    for rule in rules:
-        row: list[str | Cell] = [cases.rule_label(rule[0]), *_reach(found, rule)]
-        for case in rule[: len(rates)]:
-            said = found.verdicts[case]
-            row.append(Cell(found.cell(case, "spr").text, said.words.lower(), said.tone))
-        rows.append(row)
-    first, last = (cases.axis_label(case) for case in rules[0, [0, -1]])
-    page.heading("How much fishing each rule can stand")
-    header: list[str | Cell] = ["Rule", Cell("Passes up to", f"of {first} to {last}"), "Fails from"]
-    header += [Cell(f"SPR at {cases.axis_label(case)}") for case in rates]
-    page.table(header, rows, folded=_fold(len(rows), len(cases.rules), "rule"))
-
-
-def _reach(found: Findings, rule: np.ndarray) -> tuple[Cell, Cell]:
-    """The highest rate up to which a rule passes, and the lowest at which it fails."""
-    sure = _passing_rates(found, rule, verdicts.PASSES)
-    likely = _passing_rates(found, rule, verdicts.PASSES, verdicts.LIKELY_PASSES)
-
-    def highest(passing: list[int]) -> str:
-        return found.cases.axis_label(passing[-1]) + " (all)" * (len(passing) == len(rule))
-
-    detail = f"likely {highest(likely)}" if len(likely) > len(sure) else ""
-    failing = [case for case in rule if found.verdicts[case].tone == "fail"]
-    return (
-        Cell(highest(sure) if sure else NONE, detail),
-        Cell(found.cases.axis_label(failing[0]) if failing else NONE),
-    )
-
-
-def _describe_rules(page: Page, found: Findings) -> None:
-    cases = found.cases
-    # The highest rate stands for a rule, since at a rate of 0 nothing is taken.
-    examples: Any = cases.rules[:, -1] if cases.rate else range(len(cases))
-    if not (every := len(examples) <= MOST_DESCRIBED):
-        examples = spread(examples, 3)
-    labels = defaultdict(list)
-    for case in examples:
-        rules = cases.scenario.model(case).rules()
-        words = rule_words(rules, cases.lengths, rate=not cases.rate)
-        labels[words].append(cases.label(case, [cases.rate]))
-    header = ("Rule" if every else "Some of the rules", "What it means")
-    page.table(
-        header, (("; ".join(names) or "All cases", words) for words, names in labels.items())
-    )
-
-
-def _every_case(page: Page, found: Findings, all_rows: str) -> None:
-    cases, measures, judged = found.cases, _measures(found), found.has("spr")
-    header = [Cell(_heading(found, name), found.spread_words(name)) for name in measures]
-    header = [Cell("Case"), *[Cell("SPR threshold")] * judged, *header]
-
-    def row(case: int) -> list[str | Cell]:
-        cells = [found.cell(case, name) for name in measures]
-        return [cases.label(case), *[found.verdict_cell(case)] * judged, *cells]
-
-    shown = range(min(len(cases), MOST_FOLDED))
-    if folded := _fold(len(shown), len(cases), "case"):
-        page.text(f"Here are {len(cases.drawn)} of the {len(cases):,} cases. {all_rows}")
-        page.table(header, map(row, cases.drawn))
-    page.table(header, map(row, shown), folded=folded)
-
-
-def _fold(shown: int, total: int, noun: str) -> str:
-    if total <= MOST_OPEN:
-        return ""
-    return f"Show {'all' if shown == total else 'the first'} {counted(shown, noun)}"
-
-
-def _measures(found: Findings) -> list[str]:
-    names = ["spr", *found.products, "mean_harvest_length_mm", "relative_eggs", *found.risks[:2]]
-    if not found.has("relative_eggs"):
-        names.append("abundance")
-    return [name for name in names if found.has(name)]
-
-
-def _heading(found: Findings, measure: str) -> str:
-    return found.cases.lengths.heading(measure).replace("Years with", "Risk:")

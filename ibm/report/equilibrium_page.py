@@ -16,10 +16,11 @@ from ibm.report.curves import rate_curves
 from ibm.report.figures import single
 from ibm.report.findings import Findings
 from ibm.report.inputs import add_inputs
+from ibm.report.numerals import level
 from ibm.report.page import Page
 from ibm.report.style import COLOURS, style
 from ibm.report.sweeps import NOUNS, add_sweep
-from ibm.report.words import MEASURES, level
+from ibm.report.words import MEASURES
 from ibm.scenario import Scenario
 from ibm.theory.tables import equilibrium
 
@@ -36,10 +37,11 @@ def write_equilibrium_page(scenario: Scenario, path: Path, *, inches: bool = Fal
         table = equilibrium(scenario)
     found = Findings(Cases(scenario, inches), table.drop(columns=list(scenario.case_columns())))
     page = Page(scenario.name, "The long-run result of the deterministic model.")
-    for doubt in (doubt for doubt in doubts if doubt.category is InputWarning):
-        words = str(doubt.message).removeprefix(f"{scenario.label}: ").replace("`", "")
-        page.warning(words[0].upper() + words[1:])
-    add_answer(page, found, "--csv writes them all.")
+    said = [str(doubt.message) for doubt in doubts if doubt.category is InputWarning]
+    said = [words.removeprefix(f"{scenario.label}: ").replace("`", "") for words in said]
+    add_answer(
+        page, found, [words[0].upper() + words[1:] for words in said], "--csv writes them all."
+    )
     add_terms(page, found, {"No intervals": NO_INTERVALS})
     add_sweep(page, found)
     if len(scenario) == 1:
@@ -76,5 +78,6 @@ def _draw(
 def _add_measures(page: Page, found: Findings) -> None:
     page.heading("In full")
     heading = found.cases.lengths.heading
-    rows = [(heading(name), found.text(0, name)) for name in MEASURES if found.has(name)]
+    names = [name for name in MEASURES if name not in ("cf", "stock_to_preferred")]
+    rows = [(heading(name), found.text(0, name)) for name in names if found.has(name)]
     page.table(("Measure", "Value"), rows)

@@ -10,19 +10,19 @@ import pandas as pd
 
 from ibm.errors import InputWarning
 from ibm.report.cases import Cases
+from ibm.report.numerals import NONE, level, percent
 from ibm.report.page import Cell
 from ibm.report.verdicts import (
     DIES,
     FAILS,
     TIE,
-    TOO_CLOSE,
+    TOO_EARLY,
     UNKNOWN,
     Evidence,
     Verdict,
     exact_verdict,
     verdict,
 )
-from ibm.report.words import NONE, level, percent
 from ibm.results.measures import SHARES, risk_name
 from ibm.results.reading import Results
 from ibm.results.statistics import t_975
@@ -46,7 +46,7 @@ class Findings:
     def rivals(self, best: int, measure: str) -> list[int]:
         """The other cases that cannot be told from the best, or beat it."""
         values = self.means[measure].to_numpy()
-        return [case for case in np.flatnonzero(values >= values[best] * (1 - TIE)) if case != best]
+        return sorted({*np.flatnonzero(values >= values[best] * (1 - TIE)).tolist()} - {best})
 
     def text(self, case: int, measure: str) -> str:
         value = self.value(case, measure)
@@ -153,7 +153,7 @@ class RunFindings(Findings):
             for power, sums in enumerate((n, total, squares)):
                 sums += np.bincount(rows["case"][known], gaps[known] ** power, count)
         behind = mean_interval(n, total, squares)[2] < 0
-        return [case for case in np.flatnonzero(~behind) if case != best]
+        return sorted({*np.flatnonzero(~behind).tolist()} - {best})
 
     def span(self, case: int, measure: str, low: str, high: str) -> str:
         if not self.statistic("replicates", case, measure) > 1:
@@ -182,7 +182,7 @@ class RunFindings(Findings):
             details.append(f"{found.passing:,} of {found.draws:,} futures pass")
         if found.extinct > 0 and said is not DIES:
             details.append(f"stock lost in {percent(found.extinct)} of futures")
-        if said is TOO_CLOSE and not np.isnan(found.exact):
+        if said.tone not in ("pass", "fail") and said is not TOO_EARLY and found.exact >= 0:
             details.append(f"deterministic SPR {percent(found.exact, 1)}")
         if abs(found.drift) >= 0.005:
             details.append(f"long-run SPR {percent(self.long_run_spr[case], 1)}")

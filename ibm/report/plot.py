@@ -7,7 +7,7 @@ from ibm.report.lee import growth_evolution, lee_phenomenon
 from ibm.report.stages import policy_curve, policy_map, stage_distribution, stage_trajectories
 from ibm.report.structure import age_structure, length_structure
 from ibm.report.style import panels, save, style
-from ibm.report.years import over_time
+from ibm.report.years import trajectories
 
 __all__ = [
     "age_structure",
@@ -16,7 +16,6 @@ __all__ = [
     "lee_phenomenon",
     "length_structure",
     "limit_map",
-    "over_time",
     "paired_differences",
     "panels",
     "policy_curve",
@@ -26,5 +25,6 @@ __all__ = [
     "stage_distribution",
     "stage_trajectories",
     "style",
+    "trajectories",
     "yield_against_risk",
 ]

@@ -8,8 +8,8 @@ import numpy as np
 from ibm.report.comparisons import draw_agreement
 from ibm.report.figures import single
 from ibm.report.findings import RunFindings
+from ibm.report.numerals import NONE
 from ibm.report.page import Cell, Page
-from ibm.report.words import NONE
 from ibm.results.digest import NOISE
 
 PER_RECRUIT = ("spr", "yield_per_recruit_g")
@@ -67,7 +67,7 @@ def add_theory(page: Page, found: RunFindings) -> None:
     else:
         for measure in PER_RECRUIT:
             if measure in theory and found.statistics["mean"][measure].iloc[known].any():
-                draw = partial(draw_agreement, found=found, measure=measure, whole=known)
+                draw = partial(draw_agreement, found=found, measure=measure, whole=known.tolist())
                 caption = "A mark a case, with its 95% interval. On the dashed line the two agree."
                 page.figure(single(draw), caption, name=f"theory_{measure}")
     for caveat in _caveats(found):

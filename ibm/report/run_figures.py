@@ -8,9 +8,10 @@ from ibm.report import comparisons, structure
 from ibm.report.figures import by_case, single
 from ibm.report.findings import RunFindings
 from ibm.report.lee import LINF_COLUMNS
+from ibm.report.numerals import NONE, percent, signed
 from ibm.report.page import Cell, Page
 from ibm.report.run_selection import add_selection
-from ibm.report.words import FRACTIONS, NONE, percent, signed
+from ibm.report.words import FRACTIONS
 from ibm.report.years import Years, draw_rule, draw_years, watched
 from ibm.scenario import Model
 
@@ -177,7 +178,7 @@ def _add_rules(page: Page, found: RunFindings, years: Years) -> None:
     )
     measures = [name for name in ("cf", "closed_share", "yield_cv") if found.has(name)]
     header = [Cell(lengths.heading(name), found.spread_words(name)) for name in measures]
-    rows = [
+    rows: list[list[str | Cell]] = [
         [cases.label(case) or "This rule", *(found.cell(case, name) for name in measures)]
         for case in years.models
     ]

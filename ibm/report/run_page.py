@@ -8,10 +8,10 @@ from ibm.report.answer import add_answer, add_terms
 from ibm.report.cases import Cases
 from ibm.report.findings import RunFindings
 from ibm.report.inputs import add_inputs
+from ibm.report.numerals import counted, listed
 from ibm.report.page import Page
 from ibm.report.style import style
 from ibm.report.sweeps import add_sweep
-from ibm.report.words import counted, listed
 from ibm.results.folder import save_figures
 from ibm.results.reading import Results, open_results
 
@@ -36,9 +36,7 @@ def write_report(results: Results | str | os.PathLike[str], *, inches: bool = Fa
 
 def _add_findings(page: Page, found: RunFindings) -> None:
     page.subtitle = _extent(found)
-    for warning in _warnings(found):
-        page.warning(warning)
-    add_answer(page, found, "summary.csv has them all.")
+    add_answer(page, found, _warnings(found), "summary.csv has them all.")
     add_terms(page, found, _terms(found))
     add_sweep(page, found)
     run_figures.add_comparisons(page, found)
@@ -98,7 +96,8 @@ def _terms(found: RunFindings) -> dict[str, str]:
     elif found.has("spr") and len(found.cases) > 1:
         terms["Passing"] = (
             "A case passes or fails only when the whole 95% interval of its mean SPR lies on one "
-            "side of the threshold, and the deterministic value agrees wherever that is exact."
+            "side of the threshold, and the deterministic value agrees wherever that is exact. "
+            "“Likely” means that the deterministic value is clear but the simulation is not."
         )
     shown = [name for name in ("spr", "mean_harvest_length_mm") if found.has(name)]
     counts = found.statistics["replicates"]

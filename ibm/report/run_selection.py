@@ -10,8 +10,8 @@ from ibm.errors import InputError
 from ibm.report.figures import by_case
 from ibm.report.findings import RunFindings, mean_interval
 from ibm.report.lee import LINF_COLUMNS, MOST_SAMPLES, growth_evolution, lee_phenomenon
+from ibm.report.numerals import percent, signed
 from ibm.report.page import Cell, Page
-from ibm.report.words import percent, signed
 from ibm.report.years import Years
 from ibm.scenario import Model
 
@@ -84,7 +84,7 @@ def _add_slopes(page: Page, found: RunFindings, surveyed: list[int]) -> None:
         )
         sums = rows.groupby(["case", "year"])[["n", "sum", "squares", "seen"]].sum()
         totals = sums if totals.empty else totals.add(sums, fill_value=0)
-    table = []
+    table: list[list[str | Cell]] = []
     for (case, year), row in totals.groupby("case").tail(1).iterrows() if len(totals) else ():
         n = int(row["n"])
         mean, low, high = map(signed, mean_interval(*row[["n", "sum", "squares"]].astype(float)))

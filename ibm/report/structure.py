@@ -10,9 +10,10 @@ from matplotlib.ticker import MaxNLocator
 
 from ibm.errors import InputError
 from ibm.report.cases import model_of
+from ibm.report.rules import is_closed
 from ibm.report.style import COLOURS, axes_or_new, style
 from ibm.report.ticks import label_axis
-from ibm.report.words import Lengths, is_closed
+from ibm.report.words import Lengths
 from ibm.results.reading import Results
 from ibm.scenario import Model
 from ibm.scenario.fishery import Harvest

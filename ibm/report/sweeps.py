@@ -9,9 +9,10 @@ from ibm.report.cases import spread
 from ibm.report.curves import limit_map, rate_curves
 from ibm.report.figures import single
 from ibm.report.findings import Findings
+from ibm.report.numerals import level
 from ibm.report.page import Page
 from ibm.report.style import COLOURS
-from ibm.report.words import LIMITS, level
+from ibm.report.words import LIMITS
 
 MOST_MAPS = 3
 NOUNS = {

@@ -2,10 +2,11 @@
 
 import textwrap
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
@@ -16,14 +17,14 @@ def label_axis(axis: Axis, measure: str, lengths: Lengths, *, from_zero: bool = 
     axis.set_label_text(lengths.heading(measure))
     share = measure.startswith(FRACTIONS)
     axis.set_major_formatter(FuncFormatter(lambda x, _: f"{tick(100 * x)}%" if share else tick(x)))
-    axis.set_major_locator(MaxNLocator(4 if axis.axis_name == "x" else 5, steps=[1, 2, 5, 10]))
+    axis.set_major_locator(MaxNLocator(4 if isinstance(axis, XAxis) else 5, steps=[1, 2, 5, 10]))
     if from_zero:
         start_at_zero(axis)
 
 
 def start_at_zero(axis: Axis) -> None:
     """And go on scaling to the data, so that panels can share the axis."""
-    ax, is_x = axis.axes, axis.axis_name == "x"
+    ax, is_x = axis.axes, isinstance(axis, XAxis)
     top = axis.get_data_interval()[1]
     mark = ax.plot([], [], alpha=0, color="none", linestyle="-")[0]
     (mark.sticky_edges.x if is_x else mark.sticky_edges.y).append(0)
@@ -51,7 +52,7 @@ def fitted_name(name: str, width: int, lines: int = 2) -> str:
 
 def legend_below(figure: Figure, axes: Iterable[Axes]) -> None:
     """One legend for all the panels, where it hides no data."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for ax in axes:
         entries |= {
             label: mark for mark, label in zip(*ax.get_legend_handles_labels(), strict=True)
@@ -65,8 +66,8 @@ def legend_below(figure: Figure, axes: Iterable[Axes]) -> None:
         if sum(len(label) + 6 for label in entries) <= room:
             columns = len(entries)
         figure.legend(
-            entries.values(),
-            entries,
+            list(entries.values()),
+            list(entries),
             loc="outside lower center",
             ncols=columns,
             columnspacing=1,

@@ -9,7 +9,7 @@ from ibm.results.statistics import Z_975
 
 TIE = 1e-8  # a rate that was solved for the threshold passes
 FIRM, LIKELY = 0.9, 0.6  # the share of draws on one side, at the low end of its 95% interval
-LARGE_DRIFT = 0.02
+LARGE_DRIFT, CLOSE, WIDE = 0.02, 0.01, 0.1  # in SPR
 
 
 @dataclass(frozen=True)
@@ -72,10 +72,14 @@ def _within_error(found: Evidence) -> Verdict:
     ends = [found.low, found.mean, found.high, found.exact]
     low, high = np.nanmin(ends), np.nanmax(ends)
     now = _side(low, high, found.threshold)
-    if now is TOO_CLOSE:
-        return now
-    later = _side(low + found.drift, high + found.drift, found.threshold)
-    return now if later is now else TOO_EARLY
+    if now is not TOO_CLOSE:
+        later = _side(low + found.drift, high + found.drift, found.threshold)
+        return now if later is now else TOO_EARLY
+    # The simulation cannot tell, but theory may, if the simulated mean at least leans its way.
+    theory = np.array([found.exact, found.exact + found.drift]) - found.threshold
+    if (np.abs(theory) > CLOSE).all() and (theory * (found.mean - found.threshold) > 0).all():
+        return LIKELY_PASSES if theory[0] > 0 else LIKELY_FAILS
+    return TOO_FEW if high - low > WIDE else TOO_CLOSE
 
 
 def _side(low: float, high: float, threshold: float) -> Verdict:

@@ -1,16 +1,13 @@
-"""Measures, numbers and harvest rules as a reader sees them."""
+"""Measures and swept keys as a reader sees them."""
 
-import math
-from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pandas as pd
 
+from ibm.report.numerals import NONE, amount, percent
 from ibm.results.measures import RISK
-from ibm.scenario.fishery import RATES, Control, Harvest, Rate
 from ibm.scenario.layers import MM_PER_INCH
 
-NONE = "–"
 MEASURES = {
     "spr": "SPR",
     "relative_eggs": "Stock's eggs, of unfished",
@@ -78,44 +75,6 @@ class Lengths:
         return amount(self.of_key(measure, value))
 
 
-def amount(value: float) -> str:
-    """At least three digits, with thousands marked."""
-    if value and not 1e-3 <= abs(value) < 1e15:
-        return f"{value:.2g}"
-    return f"{value:,.{max(2 - math.floor(math.log10(abs(value))), 0) if value else 0}f}"
-
-
-def percent(share: float, decimals: int = 0) -> str:
-    """A share near none or all gets a decimal, and a small one is never rounded to none."""
-    if not decimals and 1e-12 < min(share, 1 - share) < 0.0095:
-        decimals = 1
-    step = 10.0 ** -(2 + decimals)
-    if 1e-12 < share <= step / 2:
-        return f"<{step:.{decimals}%}"
-    return f"{share:.{decimals}%}"
-
-
-def signed(value: float, *, points: bool = False) -> str:
-    """A difference; one of two shares is in percentage `points`."""
-    if pd.isna(value):
-        return NONE
-    size = f"{100 * abs(value):.1f}" if points else amount(abs(value))
-    return ("" if not value else "+" if value > 0 else "−") + size
-
-
-def level(share: float) -> str:
-    """A threshold, as it was given."""
-    return f"{100 * share:g}%"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def listed(items: Sequence[str], last: str = "and") -> str:
-    return f" {last} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
 def key_words(key: str, value: Any, lengths: Lengths) -> str:
     """A swept key's value, as a part of a case's name."""
     name = "" if key in ("name", *LIMITS) else f"{key.rpartition('.')[2]} "
@@ -128,75 +87,3 @@ def key_words(key: str, value: Any, lengths: Lengths) -> str:
     if not is_length:
         return f"{name}{value:.10g}"
     return name + lengths(lengths.of_key(key, value) * lengths.mm)
-
-
-def rule_words(rules: dict[int, Harvest], lengths: Lengths, *, rate: bool = True) -> str:
-    """A case's harvest rules, each in a sentence or two. A swept `rate` is left out."""
-    spoken = {year: " ".join(_rule(rule, lengths, rate)) for year, rule in rules.items()}
-    if len(spoken) == 1:
-        return spoken[1]
-    years = list(spoken)
-    parts = [
-        f"From year {year}: {spoken[year]}" for year in years if year in (*years[:2], years[-1])
-    ]
-    return " ".join(parts) + (f" ({len(years)} rules in all.)" if len(years) > 3 else "")
-
-
-def is_closed(rule: Harvest) -> bool:
-    return not any(
-        any(value) if isinstance(value, list) else value
-        for rate in rule.zones or [rule]
-        for value in (getattr(rate, name) for name in RATES)
-    )
-
-
-def _rule(rule: Harvest, lengths: Lengths, with_rate: bool) -> Iterator[str]:
-    if is_closed(rule):
-        yield "No fishing."
-        return
-    who = {"all": "Fish", "females": "Females", "gravid_females": "Gravid females"}[rule.target]
-    when = " just before spawning" if rule.timing == "before_spawning" else ""
-    if rule.zones:
-        sizes = [f"{_span(z.from_mm, z.to_mm, lengths)} at {_rate(z)}" for z in rule.zones]
-        yield f"{who} are taken{when}: {listed(sizes)}."
-    else:
-        size = _span(rule.min_length_mm, rule.max_length_mm, lengths)
-        if rule.protected_mm:
-            size += f", except those {_span(*rule.protected_mm[:2], lengths=lengths)},"
-        rate = f", at {'up to ' * bool(rule.control)}{_rate(rule)}" * with_rate
-        yield f"{who} {size} are taken{when}{rate}."
-    if rule.min_age or rule.max_age is not None:
-        last = "and older" if rule.max_age is None else f"to {rule.max_age}"
-        yield f"Only ages {rule.min_age or 0} {last} are fished."
-    if rule.gear_min_length_mm:
-        yield f"The gear misses fish under {lengths(rule.gear_min_length_mm)}."
-    if rule.selectivity:
-        yield "The gear catches some sizes less well."
-    if rule.release_mortality:
-        yield f"{level(rule.release_mortality)} of released fish die."
-    if rule.illegal_kept:
-        yield f"{level(rule.illegal_kept)} of the illegal fish caught are kept."
-    if rule.nonlethal_survival is not None:
-        yield f"They are stripped of roe and put back; {level(rule.nonlethal_survival)} survive."
-    if rule.control:
-        yield f"Each year's rate is set by {_control(rule.control)}."
-
-
-def _span(low: Any, high: Any, lengths: Lengths) -> str:
-    if high is None:
-        return f"of {lengths(low)} and longer" if low else "of any length"
-    return f"from {lengths(low)} to {lengths(high)}" if low else f"under {lengths(high)}"
-
-
-def _rate(rate: Rate) -> str:
-    name, value = next((n, v) for n in RATES if (v := getattr(rate, n)) is not None)
-    if isinstance(value, list):
-        return "a rate that depends on age"
-    return f"a fishing rate ({'F' if name == 'f' else name}) of {value:g}"
-
-
-def _control(control: Control) -> str:
-    if control.model == "quota":
-        fish, roe_kg = control.quota_fish, control.quota_roe_kg
-        return "a quota of " + (f"{roe_kg:,g} kg of roe" if fish is None else f"{fish:,.0f} fish")
-    return "a stored policy" if control.model == "policy" else "the size of the stock"

@@ -10,9 +10,10 @@ from matplotlib.ticker import MaxNLocator
 
 from ibm.errors import InputError
 from ibm.report.cases import model_of
+from ibm.report.numerals import level
 from ibm.report.style import COLOURS, GREY, axes_or_new, style
 from ibm.report.ticks import label_axis
-from ibm.report.words import Lengths, level
+from ibm.report.words import Lengths
 from ibm.results.reading import Results
 from ibm.scenario import Model
 
@@ -70,7 +71,7 @@ class Years:
 
 
 @style()
-def over_time(
+def trajectories(
     results: Results,
     measure: str = "abundance",
     *,
