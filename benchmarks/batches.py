@@ -66,10 +66,10 @@ def memory(folder: Path, r0: int) -> None:
 
 
 def cases(folder: Path, r0: int) -> None:
-    """Peak memory for 1,000 and 10,000 cases of a small stock, two replicates each."""
+    """Peak memory for 400 and 4,000 cases of a small stock, two replicates each."""
     keys = [f"recruitment.r0={r0 / 100}", "growth.linf_cv=0", "output.fish_replicates=0"]
     peaks = []
-    for count in (1_000, 10_000):
+    for count in (400, 4_000):
         sweep = f"sweep.harvest.cf={{from={0.5 / count:f}, to=0.5, step={0.5 / count:f}}}"
         settings = [f"--set={key}" for key in (*keys, sweep)]
         peaks.append(watched([*RUN, str(folder), "--replicates=2", *settings])[1])
