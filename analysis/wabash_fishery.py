@@ -5,19 +5,18 @@ python -m analysis.wabash_fishery
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 import ibm
-from analysis import FIGURES
+from analysis import DOCS, study
+from analysis.study import Settings
 
-Keys = dict[str, Any]
-
+REPLICATES = 100
 ERROR_CV = 0.3
-REGULATIONS: dict[str, Keys] = {
+REGULATIONS: dict[str, Settings] = {
     "No limit": {},
     "750 mm minimum": {"harvest.min_length_mm": 750},
     "650–800 mm slot": {"harvest.min_length_mm": 650, "harvest.max_length_mm": 800},
@@ -32,23 +31,23 @@ MEASURES = {  # heading, and what to multiply by
 }
 
 
-def best_fixed_rate(regulation: Keys) -> float:
+def best_fixed_rate(regulation: Settings) -> float:
     """The rate with the most roe at equilibrium, so that each regulation is seen at its best."""
     sweep = {"sweep": {"harvest.cf": {"from": 0.01, "to": 1, "step": 0.01}}}
     table = ibm.equilibrium("wabash_roe", regulation | sweep)
     return float(table["cf"][table["roe_kg"].idxmax()])
 
 
-def following(policy: Path, observation_cv: float = 0.0) -> Keys:
+def following(policy: Path, observation_cv: float = 0.0) -> Settings:
     control = {"model": "policy", "policy_file": policy, "observation_cv": observation_cv}
     return {"harvest.cf": 1, "harvest.control": control}
 
 
-def cases(folder: Path) -> list[Keys]:
+def cases(folder: Path) -> list[Settings]:
     text, appendix = folder / "text.parquet", folder / "appendix.parquet"
     ibm.optimize("wabash_text", out=text)
     ibm.optimize("wabash_low_density", out=appendix)
-    # A fixed share of a miscounted stock is a rate carried out with error; this ramp is always open.
+    # A fixed share of a miscounted stock is a rate carried out with error. The ramp is all open.
     miscounted = {
         "model": "threshold",
         "closed_below": 0,
@@ -57,7 +56,7 @@ def cases(folder: Path) -> list[Keys]:
     }
     listed = []
     for name, regulation in REGULATIONS.items():
-        fixed: Keys = {"harvest.cf": best_fixed_rate(regulation)}
+        fixed: Settings = {"harvest.cf": best_fixed_rate(regulation)}
         rules = [
             fixed,
             fixed | {"harvest.control": miscounted},
@@ -73,44 +72,40 @@ def cases(folder: Path) -> list[Keys]:
     ]
 
 
-def compare(settings: Keys | None = None) -> pd.DataFrame:
-    """Each case's means, and its differences from the policy with no limit, on the same fish."""
+def compare(figures: Path) -> study.Tables:
     with TemporaryDirectory() as folder:
-        keys = {
-            "cases": cases(Path(folder)),
-            "output": {"reference_case": REFERENCE, "fish_replicates": 0},
+        keys = {"cases": cases(Path(folder))}
+        (replicates,) = study.simulate("wabash_roe", keys, REPLICATES, "replicates")
+    means = replicates.groupby("name")[list(MEASURES)].mean()
+    ibm.plot.save(figure(means), figures / "wabash_fishery.png")
+    return {"fishery": table(replicates)}
+
+
+def table(replicates: pd.DataFrame) -> pd.DataFrame:
+    """Each case's means, and its differences from the reference case on the same fish."""
+    by_case = replicates.set_index("replicate").groupby("name", sort=False)
+    reference, rows = by_case.get_group(REFERENCE), []
+    for name, case in by_case:
+        row = {
+            "Case": name,
+            "Mean rate, %": study.number(100 * case["cf"].mean(), 1),
+            "Eggs, % of unfished": study.number(100 * case["relative_eggs"].mean()),
         }
-        out = Path(folder, "run")
-        results = ibm.run("wabash_roe", keys | (settings or {}), out=out, progress=True)
-        replicates = results.replicates.merge(results.cases[["case", "name"]])
-    table = replicates.groupby("name", sort=False)[["cf", "mature_females", *MEASURES]].mean()
-    for measure in MEASURES:
-        values = replicates.pivot(index="replicate", columns="name", values=measure)
-        paired = values.sub(values[REFERENCE], axis=0)
-        table[f"{measure}_change"] = paired.mean()
-        table[f"{measure}_margin"] = 1.96 * paired.sem()
-    return table
-
-
-def markdown(table: pd.DataFrame) -> str:
-    headings = ["Case", "Mean rate, %", "Adult females", *(h for h, _ in MEASURES.values())]
-    lines = [headings, ["---"] * len(headings)]
-    for name, row in table.iterrows():
-        cells = [str(name), f"{100 * row['cf']:.1f}", f"{row['mature_females']:,.0f}"]
-        for measure, (_, scale) in MEASURES.items():
-            mean, change, margin = scale * row[[measure, f"{measure}_change", f"{measure}_margin"]]
-            cells.append(f"{mean:.1f}" + (f" ({change:+.1f} ± {margin:.1f})" if margin else ""))
-        lines.append(cells)
-    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+        for measure, (heading, scale) in MEASURES.items():
+            row[heading] = study.number(scale * case[measure].mean(), 1)
+            if (change := scale * (case[measure] - reference[measure])).any():
+                row[heading] += f" ({study.with_error(change, 1, '+')})"
+        rows.append(row)
+    return pd.DataFrame(rows)
 
 
 @ibm.plot.style()
-def figure(table: pd.DataFrame) -> Figure:
+def figure(means: pd.DataFrame) -> Figure:
     drawing, axes = ibm.plot.panels(1, 3, size=(11, 4), sharey=True)
     places = np.arange(len(REGULATIONS))
     for (measure, (heading, scale)), ax in zip(MEASURES.items(), axes, strict=True):
         for i, rule in enumerate(RULES):
-            values = scale * table.loc[[f"{name}: {rule}" for name in REGULATIONS], measure]
+            values = scale * means.loc[[f"{name}: {rule}" for name in REGULATIONS], measure]
             look = {"color": f"C{i // 2}", "hatch": "////" * (i % 2), "edgecolor": "white"}
             ax.barh(places + 0.2 * (i - 1.5), values, 0.2, label=rule.capitalize(), **look)
         ax.set_xlabel(heading)
@@ -121,6 +116,4 @@ def figure(table: pd.DataFrame) -> Figure:
 
 
 if __name__ == "__main__":
-    compared = compare()
-    print(markdown(compared))
-    ibm.plot.save(figure(compared), FIGURES / "wabash_fishery.png")
+    study.publish(DOCS / "caviar.md", [compare])
