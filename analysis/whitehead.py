@@ -114,6 +114,8 @@ def _optimum_rows() -> list[Row]:
             0.2,
             relative=True,
             digits=0,
+            why="This rests on the solver's limit of 400 years ahead: on her grid the policy does "
+            "not settle, and at 5,000 years the roe is 77 kg, outside the tolerance",
         ),
         between(
             "Her grid, K 4 million: % of spawners taken",
