@@ -9,8 +9,8 @@ from ibm.errors import InputError
 from ibm.estimate.failure import Reasons
 from ibm.estimate.key import age_length_key
 from ibm.estimate.rings import back_calculate, class_means, lee_by_class
-from ibm.report.fits import Lengths
 from ibm.report.style import COLOURS, DASHES, axes_or_new, style
+from ibm.report.words import Lengths
 
 MOST_SAMPLES = 200
 LINF_COLUMNS = {"recruit_linf_mm": "Recruits", "spawner_linf_mm": "Spawners"}
@@ -53,7 +53,7 @@ def lee_phenomenon(
         slope = f"{line['slope'] / lengths.mm:+.2g} {lengths.unit}/year".replace("-", "−")
         ax.plot(ages, fit, color="black", linestyle="--", linewidth=1, label=f"Its slope, {slope}")
     ax.set(xlabel="Age at capture (years)", ylabel=f"Length at age 1 ({lengths.unit})")
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     ax.ticklabel_format(axis="y", useOffset=False)
     _at_least_tall(ax, 0.1 * means.mean() / lengths.mm)
     ax.legend(labelspacing=0.2)
@@ -73,7 +73,7 @@ def growth_evolution(annual: pd.DataFrame, *, inches: bool = False, ax: Axes | N
         by_year = annual.pivot(index="year", columns="replicate", values=column) / lengths.mm
         _mean_and_band(ax, by_year, colour, dash, name)
     ax.set(xlabel="Year", ylabel=f"Mean L∞ ({lengths.unit})")
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     ax.ticklabel_format(axis="y", useOffset=False)
     ax.margins(x=0)
     _at_least_tall(ax, 0.02 * np.mean(ax.get_ylim()))
