@@ -18,6 +18,10 @@ WHAT_SPR_IS = (
     "SPR, the spawning potential ratio, is the eggs that a young fish can expect to lay in its "
     "life, as a share of what it would lay with no fishing."
 )
+WHAT_CF_IS = (
+    "The rate cf is the share of legal fish that would be caught in a year if nothing else killed "
+    "them"
+)
 OF_ONE_CASE = {
     verdicts.PASSES: "This rule passes {}.",
     verdicts.LIKELY_PASSES: "This rule is likely to pass {}, but that is not certain.",
@@ -29,6 +33,7 @@ OF_ONE_CASE = {
     verdicts.FAILS: "This rule fails {}.",
     verdicts.CAN_DIE: "The stock can die out in this scenario.",
     verdicts.DIES: "The stock dies out in this scenario.",
+    verdicts.UNJUDGED: "Only a simulation can say whether this control rule passes {}.",
     verdicts.UNKNOWN: NO_SPR,
 }
 # After a count: for one case, and for several.
@@ -43,6 +48,7 @@ OF_MANY = {
     verdicts.FAILS: ("fails", "fail"),
     verdicts.CAN_DIE: ("can lose the stock", "can lose the stock"),
     verdicts.DIES: ("loses the stock", "lose the stock"),
+    verdicts.UNJUDGED: ("needs simulating", "need simulating"),
     verdicts.UNKNOWN: ("has no SPR", "have no SPR"),
 }
 
@@ -58,8 +64,9 @@ def add_answer(page: Page, found: Findings, warnings: list[str], all_rows: str) 
     if len(found.cases) == 1:
         _one_case(page, found)
         return
+    rate = f" {WHAT_CF_IS}." * (found.cases.rate == "harvest.cf")
     if found.has("spr"):
-        page.text(WHAT_SPR_IS)
+        page.text(WHAT_SPR_IS + rate)
     for words in filter(None, (_robust(found), _best(found))):
         page.text(words)
     add_case_tables(page, found, all_rows)
@@ -76,8 +83,7 @@ def add_terms(page: Page, found: Findings, more: dict[str, str]) -> None:
     if found.risks:
         terms["Risk"] = "The share of years in which the stock's eggs are under the level given."
     terms["Fishing rate"] = (
-        "cf is the share of legal fish that would be caught in a year if nothing else killed them; "
-        "u is the share that really is caught, and F the instantaneous rate."
+        f"{WHAT_CF_IS}; u is the share that really is caught, and F the instantaneous rate."
     )
     page.terms(terms | more)
 
@@ -85,7 +91,9 @@ def add_terms(page: Page, found: Findings, more: dict[str, str]) -> None:
 def _verdict_words(found: Findings) -> str:
     said = found.verdict_cell(0)
     words = OF_ONE_CASE[found.verdicts[0]].format(found.threshold_words)
-    if found.has("spr"):
+    if found.verdicts[0] is verdicts.UNJUDGED:
+        words += f" At its full rate, SPR is {found.text(0, 'spr')}."
+    elif found.has("spr"):
         words += f" SPR is {found.text(0, 'spr')}."
     if said.detail:
         words += f" ({said.detail[0].upper()}{said.detail[1:]}.)"
@@ -94,7 +102,7 @@ def _verdict_words(found: Findings) -> str:
 
 def _one_case(page: Page, found: Findings) -> None:
     page.text(rule_words(found.cases.scenario.model().rules(), found.cases.lengths))
-    if found.verdicts[0] is verdicts.TOO_EARLY:
+    if found.verdicts[0] in (verdicts.TOO_EARLY, verdicts.UNJUDGED):
         page.text(WHAT_SPR_IS)
     elif found.has("spr"):
         page.text(

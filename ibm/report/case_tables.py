@@ -45,9 +45,8 @@ def _rules_by_rate(page: Page, found: Findings) -> None:
             said = found.verdicts[case]
             row.append(Cell(found.cell(case, "spr").text, said.words.lower(), said.tone))
         rows.append(row)
-    first, last = (cases.axis_label(case) for case in rules[0, [0, -1]])
     page.heading("How much fishing each rule can stand")
-    header: list[str | Cell] = ["Rule", Cell("Passes up to", f"of {first} to {last}"), "Fails from"]
+    header: list[str | Cell] = ["Rule", Cell("Passes up to", "of the rates tried"), "Fails from"]
     header += [Cell(f"SPR at {cases.axis_label(case)}") for case in rates]
     page.table(header, rows, folded=_fold(len(rows), len(cases.rules), "rule"))
 

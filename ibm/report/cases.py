@@ -35,7 +35,10 @@ class Cases:
 
     def label(self, case: int, without: Sequence[str | None] = ()) -> str:
         keys = [key for key in self.keys if key not in without]
-        return ", ".join(key_words(key, self.columns[key][case], self.lengths) for key in keys)
+        words = {key: key_words(key, self.columns[key][case], self.lengths) for key in keys}
+        if self.rate in words:  # so that "cf 0.3" is never split between lines
+            words[self.rate] = words[self.rate].replace(" ", "\N{NO-BREAK SPACE}")
+        return ", ".join(words.values())
 
     def rule_label(self, case: int) -> str:
         return self.label(case, [self.axis])

@@ -17,6 +17,7 @@ from ibm.report.verdicts import (
     FAILS,
     TIE,
     TOO_EARLY,
+    UNJUDGED,
     UNKNOWN,
     Evidence,
     Verdict,
@@ -69,7 +70,15 @@ class Findings:
     @cached_property
     def verdicts(self) -> list[Verdict]:
         dead = self.means["recruits"] == 0
-        return [*map(exact_verdict, self.means["spr"], self.thresholds, dead)]
+        exact = map(exact_verdict, self.means["spr"], self.thresholds, dead)
+        return [
+            UNJUDGED if ruled else said for said, ruled in zip(exact, self.controlled, strict=True)
+        ]
+
+    @cached_property
+    def controlled(self) -> np.ndarray:
+        """Whether a control rule sets the rate in the long run, which theory does not follow."""
+        return self.cases.each(lambda model: bool([*model.rules().values()][-1].control)) > 0
 
     @cached_property
     def thresholds(self) -> np.ndarray:
@@ -83,7 +92,7 @@ class Findings:
     @property
     def threshold_words(self) -> str:
         if self.threshold is None:
-            return "their SPR thresholds"
+            return "the SPR threshold"
         return f"the {level(self.threshold)} SPR threshold"
 
     @cached_property
@@ -225,8 +234,7 @@ class RunFindings(Findings):
     def long_run_spr(self) -> np.ndarray:
         with warnings.catch_warnings(action="ignore", category=InputWarning):
             spr = equilibrium(self.results.scenario)["spr"].to_numpy()
-        controlled = self.cases.each(lambda model: bool([*model.rules().values()][-1].control))
-        return np.where(controlled > 0, np.nan, spr)
+        return np.where(self.controlled, np.nan, spr)
 
     def _passing(self) -> np.ndarray:
         counts = np.zeros(len(self.cases), int)

@@ -1,5 +1,6 @@
 """Axes and legends that name a measure and stay legible in a small figure."""
 
+import re
 import textwrap
 from collections.abc import Iterable
 from typing import Any
@@ -43,7 +44,7 @@ def tick(value: float) -> str:
 
 def fitted_name(name: str, width: int, lines: int = 2) -> str:
     """A user's name in the room that a figure has. Its end is kept, as names often differ there."""
-    name = " ".join(name.split())
+    name = re.sub(r"\s+", " ", name.strip(), flags=re.ASCII)
     if len(name) > (room := width * lines - 4 * (lines - 1)):
         name = f"{name[: room // 2]}…{name[1 - (room + 1) // 2 :]}"
     name = textwrap.fill(name, width)

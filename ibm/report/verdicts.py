@@ -28,6 +28,7 @@ LIKELY_FAILS = Verdict("Likely fails", "maybe-fail")
 FAILS = Verdict("Fails", "fail")
 CAN_DIE = Verdict("Stock can die out", "fail")
 DIES = Verdict("Stock dies out", "fail")
+UNJUDGED = Verdict("Needs simulating", "doubt")
 UNKNOWN = Verdict("No SPR", "")
 
 

@@ -35,6 +35,13 @@ def test_a_stock_that_dies_out_does_not_pass(page, words_only):
     assert "dies out" in page("umr_685mm", "--set", "recruitment.steepness=0.25").answer
 
 
+@pytest.mark.filterwarnings("ignore::ibm.InputWarning")
+def test_a_control_rule_is_not_judged_at_its_full_rate(page, words_only):
+    quota = 'harvest.control={model="quota", quota_fish=20}'
+    shown = page("umr_685mm", "--set", quota, "--set", "harvest.min_length_mm=500")
+    assert "Only a simulation can say" in shown.answer
+
+
 def test_a_stock_with_no_lengths(page, words_only):
     assert "Only ages 14 to 25 are fished" in page("boreman_white_sturgeon").text
 
