@@ -1,42 +1,38 @@
-"""Heritable growth: whose young the next recruits are.
+"""Heritable growth: whose young the next recruits are."""
 
-z is a fish's log L-infinity, in standard deviations of the founding stock. It is a breeding value
-plus an environmental draw, which can be drawn again: so breeding values take no memory.
-"""
+from functools import cache
+from statistics import NormalDist
 
 import numpy as np
-from scipy.special import ndtri
 
-from ibm.engine.kernel.draws import BIRTH, PARENTAGE
-from ibm.engine.kernel.layout import PARENTS
+from ibm.engine.kernel.draws import PARENTAGE
+from ibm.engine.kernel.layout import PARENTS, SLOTS
+from ibm.engine.kernel.parents import list_parents
 from ibm.engine.stock import Stock
-from ibm.engine.tables import spawned
+
+
+@cache
+def _normal_quantiles() -> np.ndarray:
+    return np.array([NormalDist().inv_cdf((place + 0.5) / PARENTS) for place in range(PARENTS)])
 
 
 def choose_founders(stock: Stock) -> None:
-    quantiles = ndtri((np.arange(PARENTS) + 0.5) / PARENTS)
-    stock.state["breeding_values"] = np.sqrt(stock.life["heritability"]) * quantiles
+    stock.state["breeding_values"] = np.sqrt(stock.life["heritability"]) * _normal_quantiles()
 
 
 def choose_parents(stock: Stock) -> None:
-    """Stand this year's spawners in for the last. A sex with no spawners keeps last year's."""
-    life, slots = stock.life, stock.slots()
-    chosen = np.nonzero(slots["counted"] & spawned(slots))
-    sd, age = float(life["linf_sd"]), slots["age"][chosen[0], 0]
-    z = np.log(slots["linf_mm"][chosen] / float(life["linf_mm"]), dtype=float) / sd + sd / 2
-    environment = np.sqrt(1 - life["heritability"]) * ndtri(stock.draws(BIRTH)[chosen])
-    eggs = life["eggs_intercept"][age] + life["eggs_slope"][age] * slots["fecundity"][chosen]
-    female = slots["female"][chosen] == 1
-
+    """Share the parents' places among this year's spawners. A sex with none keeps last year's."""
+    pages, offset = stock.touched_pages(), stock.generator(PARENTAGE, stock.year).random()
+    listed = np.empty((2, len(pages) * SLOTS), np.float32)
     mothers_cost, fathers_cost = stock.constants.growth_cost
-    fathers = ~female * np.exp(-fathers_cost * z)
-    mothers = female * np.maximum(eggs, 0) * np.exp(-mothers_cost * z)
-    # Sorted, the same draw picks a like parent under every regulation.
-    order = np.argsort(z - environment)
-    breeding_values = (z - environment)[order]
-    places = (np.arange(PARENTS) + stock.generator(PARENTAGE, stock.year).random()) / PARENTS
-    for sex, weights in enumerate((fathers, mothers)):
+    for sex, cost in enumerate((fathers_cost, mothers_cost)):
+        count = list_parents(
+            stock.state, pages, stock.work, stock.life, stock.year, bool(sex), float(cost), listed
+        )
+        values, weights = listed[:, :count]
         if weights.any():
-            shares = np.cumsum(weights[order])
-            picks = np.searchsorted(shares, places * shares[-1])
-            stock.state["breeding_values"][sex] = breeding_values[picks]
+            shares = np.cumsum(weights, dtype=float)
+            ends = np.minimum(shares / shares[-1] * PARENTS + offset, PARENTS).astype(int)
+            # Sorted, the same draw picks a like parent under every regulation.
+            chosen = np.sort(np.repeat(values, np.diff(ends, prepend=0)))
+            stock.state["breeding_values"][sex] = chosen

@@ -9,11 +9,13 @@ import numpy as np
 
 from ibm.engine import tables
 from ibm.engine.contract import Constants, Table
+from ibm.engine.inheritance import choose_founders, choose_parents
 from ibm.engine.kernel import layout
 from ibm.engine.kernel.layout import COUNT, DIE, FISH, RECRUIT, SPAWN, STEPS
 from ibm.engine.rules import Regulation, regulation_of
 from ibm.engine.size import MAX_FISH, pages_needed
 from ibm.engine.stock import Outgrown, Stock
+from ibm.engine.survey import survey_table
 from ibm.errors import InputError
 from ibm.scenario import Model
 from ibm.scenario.fishery import Harvest
@@ -72,16 +74,11 @@ class History:
         self._plan_harvests(model)
         for year in model.years_listed(model.output.record_fish_at):
             self._before(year, DIE, partial(self._sample, "fish", model.output.fish_replicates))
-        # These parts are imported only if they are used, because they bring scipy with them.
         if model.survey:
-            from ibm.engine.survey import survey_table
-
             self.samplers["survey"] = survey_table
             for year in model.years_listed(model.survey.years):
                 self._before(year, DIE, partial(self._sample, "survey", np.inf))
         if stock.life["heritability"]:
-            from ibm.engine.inheritance import choose_founders, choose_parents
-
             self.pauses[layout.LONG_AGO].append(partial(choose_founders, stock))
             for year in range(1, model.run.years + 1):
                 self._before(year, RECRUIT, partial(choose_parents, stock))
@@ -121,7 +118,7 @@ class History:
         self.cf[self.stock.year - 1 :] = regulation.cf
 
     def _decide(self, harvest: Harvest, year: int) -> None:
-        from ibm.engine.control import decide
+        from ibm.engine.control import decide  # here, because it brings scipy with it
 
         self.decided[year] = decide(self.stock, harvest, year)
 

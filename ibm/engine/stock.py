@@ -68,14 +68,14 @@ class Stock:
         """This year's tallies if the next step were taken under this regulation."""
         twin = copy.copy(self)
         twin.state = np.array([self.state])[0]
-        twin.pages = self._touched().view(np.uint8).copy().view(layout.PAGE)
+        twin.pages = self.touched_pages().view(np.uint8).copy().view(layout.PAGE)
         twin.annual, twin.by_age = self.annual.copy(), self.by_age.copy()
         twin.advance(self.now + 1, regulation)
         return twin.totals
 
     def fish(self, chosen: np.ndarray) -> Table:
         """The columns of the fish in the chosen slots, in the order of their ids."""
-        pages = self._touched()
+        pages = self.touched_pages()
         slots = np.nonzero(chosen)
         birth_year = pages["birth_year"][slots[0]]
         lifespan, serial = (pages[name][slots].astype(np.int64) for name in ("lifespan", "serial"))
@@ -88,7 +88,7 @@ class Stock:
 
     def slots(self) -> Table:
         """Every column as pages × slots, with `age`, and `counted`: alive as this year began."""
-        pages = self._touched()
+        pages = self.touched_pages()
         age = self.year - pages["birth_year"][:, None]
         in_use = np.arange(SLOTS) < pages["used"][:, None]
         counted = in_use & (pages["caught_at"] >= age.astype(np.uint8))
@@ -97,10 +97,10 @@ class Stock:
             "counted": counted,
         }
 
-    def draws(self, purpose: int, when: int = 0) -> np.ndarray:
-        """Each fish's own uniform for a purpose, as pages × slots."""
-        uniforms = np.full((len(self._touched()), SLOTS), 0.5, np.float32)
-        first_draws(self.state, self._touched(), purpose, when, self.work, uniforms)
+    def draws(self, purpose: int) -> np.ndarray:
+        """Each fish's own uniform for a purpose this year, as pages × slots."""
+        uniforms = np.full((len(self.touched_pages()), SLOTS), 0.5, np.float32)
+        first_draws(self.state, self.touched_pages(), purpose, self.year, self.work, uniforms)
         return uniforms
 
     def generator(self, purpose: int, year: int) -> np.random.Generator:
@@ -108,5 +108,5 @@ class Stock:
         key = np.array([self.seed, self.replicate], np.uint64)
         return np.random.Generator(np.random.Philox(key=key, counter=[0, 0, year, purpose]))
 
-    def _touched(self) -> np.ndarray:
+    def touched_pages(self) -> np.ndarray:
         return self.pages[: self.state["pages_touched"]]

@@ -46,7 +46,7 @@ def _sample(stock: Stock, survey: Survey) -> tuple[Table, np.ndarray]:
         within, length_mm = slots["counted"], length_at(stock.model, slots, slots["age"])
     places = np.flatnonzero(within & (length_mm >= survey.min_length_mm))
     if len(places) > survey.sample_size or survey.selectivity:
-        log_wait = np.log(-np.log(stock.draws(SURVEY, stock.year).flat[places], dtype=float))
+        log_wait = np.log(-np.log(stock.draws(SURVEY).flat[places], dtype=float))
         if gear := survey.selectivity:
             middle_mm, steepness = gear.middle_and_steepness
             x = (length_mm.flat[places] - middle_mm) * steepness

@@ -92,7 +92,7 @@ def fish_table(stock: Stock) -> Table:
         "weight_g": grams_at(stock.model, length_mm),
         "mature": fish["mature_age"] <= fish["age"],
         "spawning_interval": fish["interval"].astype(np.int64),
-        "spawned": spawned(fish),
+        "spawned": _spawned(fish),
     }
 
 
@@ -113,7 +113,7 @@ def length_at(model: Model, fish: Table, age: np.ndarray) -> np.ndarray:
     return fish["linf_mm"] * -np.expm1(-fish["k"] * np.maximum(age - model.growth.t0, 0))
 
 
-def spawned(fish: Table) -> np.ndarray:
+def _spawned(fish: Table) -> np.ndarray:
     """Once the spawning day is over: only a fish that was due has a whole interval to wait."""
     age = fish["age"].astype(np.uint8)
     was_due = (fish["mature_age"] <= age) & (fish["next_spawning"] == age + fish["interval"])
