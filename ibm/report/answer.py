@@ -206,7 +206,7 @@ def _best(found: Findings) -> str:
         return ""
     best = int(values.idxmax())
     words = f"Of those that pass, the highest {'roe ' * (product == 'roe_kg')}yield comes from "
-    words += f"“{label(best)}”"
+    words += f"“{label(best)}”. {_outcome(found, best)}"
     if close := [case for case in found.rivals(best, product) if case in values.index]:
-        words += f", though {_named(found, close, 'other')} may give as much"
-    return f"{words}. {_outcome(found, best).replace('The fishery', 'There the fishery')}"
+        words += f" Within the margin of error, {_named(found, close, 'other')} may give as much."
+    return words
