@@ -1,56 +1,23 @@
 """What large batches cost: `python -m benchmarks.batches [NAME ...]`. Each figure is a ratio of
 measurements made in this run."""
 
-import argparse
-import os
 import signal
 import subprocess
 import sys
-import tempfile
 import time
-from collections.abc import Callable
 from pathlib import Path
-from statistics import median
-
-import psutil
 
 import ibm
+from benchmarks.measuring import QUIET, RUN, interleaved, main, watched
 from ibm.batch.constants import constants_of
 from ibm.engine.replicates import simulate
 
-RUN = [sys.executable, "-m", "ibm", "run", "umr_685mm", "--no-report", "--overwrite", "--out"]
-QUIET = subprocess.DEVNULL
+R0 = 15_000  # the main scenario's
 
 
-def interleaved(steps: dict[str, Callable[[], object]], rounds: int) -> dict[str, float]:
-    """Each step's median seconds, after a round to warm up."""
-    seconds: dict[str, list[float]] = {name: [] for name in steps}
-    for _ in range(rounds + 1):
-        for name, step in steps.items():
-            began = time.perf_counter()
-            step()
-            seconds[name].append(time.perf_counter() - began)
-    return {name: median(times[1:]) for name, times in seconds.items()}
-
-
-def watched(command: list[str]) -> tuple[float, float]:
-    """A process's seconds and its peak resident megabytes."""
-    began, peak = time.perf_counter(), 0
-    with psutil.Popen(command, stdout=QUIET, stderr=QUIET) as process:
-        while process.poll() is None:
-            try:
-                peak = max(peak, process.memory_info().rss)
-            except psutil.Error:
-                break
-            time.sleep(0.005)
-        if process.wait():
-            raise SystemExit(f"{' '.join(command)} failed.")
-    return time.perf_counter() - began, peak / 1e6
-
-
-def memory(folder: Path, r0: int) -> None:
+def memory(folder: Path) -> None:
     """Peak memory, time and files for 1,000 and 10,000 replicates."""
-    command = [*RUN, str(folder), "--set", f"recruitment.r0={r0}", "--replicates"]
+    command = [*RUN, str(folder), "--set", f"recruitment.r0={R0}", "--replicates"]
     watched([*command, "1"])
     start_up, _ = watched([*command, "1"])
     found = []
@@ -65,9 +32,9 @@ def memory(folder: Path, r0: int) -> None:
     print(f"  memory x {megabytes / few_megabytes:.2f}, time x {seconds / few_seconds:.1f}")
 
 
-def cases(folder: Path, r0: int) -> None:
+def cases(folder: Path) -> None:
     """Peak memory for 400 and 4,000 cases of a small stock, two replicates each."""
-    keys = [f"recruitment.r0={r0 / 100}", "growth.linf_cv=0", "output.fish_replicates=0"]
+    keys = [f"recruitment.r0={R0 / 100}", "growth.linf_cv=0", "output.fish_replicates=0"]
     peaks = []
     for count in (400, 4_000):
         sweep = f"sweep.harvest.cf={{from={0.5 / count:f}, to=0.5, step={0.5 / count:f}}}"
@@ -76,7 +43,7 @@ def cases(folder: Path, r0: int) -> None:
     print(f"  {peaks[0]:.0f} MB and {peaks[1]:.0f} MB: x {peaks[1] / peaks[0]:.2f}")
 
 
-def pairing(folder: Path, r0: int) -> None:
+def pairing(folder: Path) -> None:
     """How many times more replicates independent runs need for the same standard error."""
     cases = [
         {"name": "685 mm"},
@@ -84,7 +51,7 @@ def pairing(folder: Path, r0: int) -> None:
         {"name": "Illinois slot", "harvest.min_length_mm": 610, "harvest.max_length_mm": 813},
         {"name": "Iowa-Wisconsin slot", "harvest.max_length_mm": 864},
     ]
-    settings = {"cases": cases, "recruitment.r0": r0, "output.fish_replicates": 0}
+    settings = {"cases": cases, "recruitment.r0": R0, "output.fish_replicates": 0}
     one, other = (
         ibm.run("umr_685mm", settings, seed=seed, out=folder, overwrite=True).replicates.pivot(
             index="replicate", columns="case"
@@ -100,9 +67,9 @@ def pairing(folder: Path, r0: int) -> None:
         print(f"  {ibm.open_results(folder).cases['name'][case]} less 685 mm: {words}")
 
 
-def overhead(folder: Path, r0: int) -> None:
+def overhead(folder: Path) -> None:
     """The whole of `ibm.run` against the bare engine, and on two threads against one."""
-    scenario = ibm.load("umr_685mm", {"recruitment.r0": r0})
+    scenario = ibm.load("umr_685mm", {"recruitment.r0": R0})
     model, replicates = scenario.model(), 400
 
     def run(workers: int) -> object:
@@ -117,29 +84,12 @@ def overhead(folder: Path, r0: int) -> None:
     print(f"  on two threads: speed x {seconds['one'] / seconds['two']:.2f}")
 
 
-def startup(folder: Path, r0: int) -> None:
-    """A warm run of one replicate against importing its libraries."""
-    # As after an installation, every module has its byte code.
-    environment = os.environ | {"PYTHONPYCACHEPREFIX": str(folder / "code")}
-    environment.pop("PYTHONDONTWRITEBYTECODE", None)
-
-    def step(*command: str) -> Callable[[], object]:
-        return lambda: subprocess.run(command, env=environment, capture_output=True, check=True)
-
-    steps = {
-        "imports": step(sys.executable, "-c", "import numba, pandas, pyarrow"),
-        "run": step(*RUN, str(folder / "run"), f"--set=recruitment.r0={r0}", "--replicates=1"),
-    }
-    imports, run = interleaved(steps, 5).values()
-    print(f"  imports {imports:.2f} s, run {run:.2f} s: x {run / imports:.2f}")
-
-
-def interrupt(folder: Path, r0: int) -> None:
+def interrupt(folder: Path) -> None:
     """The seconds from Ctrl-C to the prompt."""
     if sys.platform == "win32":
         print("  Not measured on Windows.")
         return
-    for recruits in (r0, 100 * r0):
+    for recruits in (R0, 100 * R0):
         out = folder / str(recruits)
         command = [*RUN, str(out), f"--set=recruitment.r0={recruits}", "--replicates=100000"]
         signal.signal(signal.SIGINT, signal.default_int_handler)  # even in a background job
@@ -153,20 +103,5 @@ def interrupt(folder: Path, r0: int) -> None:
         print(f"  r0 {recruits:,}: {time.perf_counter() - began:.2f} s, status {status}")
 
 
-def main() -> None:
-    steps = (memory, cases, pairing, overhead, startup, interrupt)
-    benchmarks = {step.__name__: step for step in steps}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help=f"any of {', '.join(benchmarks)}; default: all")
-    parser.add_argument("--r0", type=int, default=15_000, help="recruits a year: the stock's size")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.names) - set(benchmarks):
-        parser.error(f"no benchmark is named {unknown.pop()}")
-    for name in arguments.names or benchmarks:
-        print(f"{name}: {benchmarks[name].__doc__}")
-        with tempfile.TemporaryDirectory() as folder:
-            benchmarks[name](Path(folder), arguments.r0)
-
-
 if __name__ == "__main__":
-    main()
+    main(__doc__, memory, cases, pairing, overhead, interrupt)

@@ -4,11 +4,8 @@ import math
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.cpython.unsafe.numbers import trailing_zeros
-from numba.extending import intrinsic
 
+from ibm.engine.kernel.instructions import multiply_add
 from ibm.engine.kernel.jit import inline
 
 f32: Any = np.float32
@@ -37,38 +34,6 @@ TAIL = tuple(f32(math.sqrt(2) * c) for c in (
 # fmt: on
 
 
-def _add(_: Any, total: Any, value: Any) -> Any:
-    """A float64 total plus a float32, in whatever order is fastest.
-
-    A page of float32 values sums exactly in float64 unless they span five orders of magnitude,
-    so the order does not show.
-    """
-
-    def generate(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
-        wide = builder.fpext(arguments[1], arguments[0].type)
-        return builder.fadd(arguments[0], wide, flags=("reassoc",))
-
-    return types.float64(types.float64, types.float32), generate
-
-
-def _bit_mask(_: Any, flags: Any, start: Any) -> Any:
-    """64 bytes, each 0 or 1, as the bits of one word."""
-
-    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        data = context.make_array(flags)(context, builder, arguments[0]).data
-        vector = ir.VectorType(ir.IntType(8), 64)
-        pointer = builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer())
-        loaded = builder.load(pointer, align=1)
-        return builder.bitcast(builder.icmp_signed("!=", loaded, vector(None)), ir.IntType(64))
-
-    return types.uint64(flags, types.int64), generate
-
-
-add: Any = intrinsic(_add)
-bit_mask: Any = intrinsic(_bit_mask)
-lowest_bit: Any = trailing_zeros
-
-
 @inline
 def bits_of(x: float) -> int:
     return f32(x).view(np.int32)
@@ -83,7 +48,7 @@ def from_bits(bits: int) -> float:
 def polynomial(x: float, coefficients: tuple[float, ...]) -> float:
     value = coefficients[0]
     for coefficient in coefficients[1:]:
-        value = value * x + coefficient
+        value = multiply_add(value, x, coefficient)
     return value
 
 
@@ -96,10 +61,10 @@ def clip(x: float, low: float, high: float) -> float:
 @inline
 def exp(x: float) -> float:
     x = clip(x, f32(-80), f32(80))
-    rounded = x * f32(1 / math.log(2)) + ROUNDER
+    rounded = multiply_add(x, f32(1 / math.log(2)), ROUNDER)
     doublings = rounded - ROUNDER
-    rest = x - doublings * LN2_HIGH - doublings * LN2_LOW
-    return polynomial(rest, EXP) * from_bits((bits_of(rounded) + 127) << 23)
+    rest = multiply_add(doublings, -LN2_LOW, multiply_add(doublings, -LN2_HIGH, x))
+    return from_bits(bits_of(polynomial(rest, EXP)) + (bits_of(rounded) << 23))
 
 
 @inline
@@ -108,7 +73,7 @@ def log(x: float) -> float:
     doublings = i32(bits_of(x) - SQRT_HALF_BITS) >> 23
     rest = from_bits(bits_of(x) - (doublings << 23))
     s = (rest - ONE) / (rest + ONE)
-    return f32(i32(doublings)) * f32(math.log(2)) + s * polynomial(s * s, ATANH)
+    return multiply_add(f32(i32(doublings)), f32(math.log(2)), s * polynomial(s * s, ATANH))
 
 
 @inline

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ibm.engine.kernel.arithmetic import ZERO, add, exp, f32, i16, i32, length_at, log, u8
+from ibm.engine.kernel.arithmetic import ZERO, exp, f32, i16, i32, length_at, log, u8
+from ibm.engine.kernel.instructions import add
 from ibm.engine.kernel.jit import driver, inline, kernel
 from ibm.engine.kernel.layout import NEVER, Record, T
 from ibm.engine.kernel.pages import add_up, slots

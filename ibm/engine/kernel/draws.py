@@ -7,7 +7,7 @@ worker: so the same fish lives under every regulation.
 
 import numpy as np
 
-from ibm.engine.kernel.arithmetic import f32, i32, u64
+from ibm.engine.kernel.arithmetic import f32, from_bits, i32, u64
 from ibm.engine.kernel.jit import entry, inline, kernel
 from ibm.engine.kernel.layout import Record
 from ibm.engine.kernel.pages import slots
@@ -34,7 +34,8 @@ def philox(seed: int, a: int, b: int, c: int, d: int) -> tuple[int, int, int, in
 @inline
 def uniform(word: int) -> float:
     """Strictly between 0 and 1."""
-    return (f32(i32((word & LOW) >> u64(9))) + f32(0.5)) * f32(2.0**-23)
+    one_to_two = from_bits(i32(word) >> 9 & 0x7FFFFF | 0x3F800000)
+    return one_to_two - f32(1 - 2.0**-24)
 
 
 @inline

@@ -4,24 +4,32 @@ A clock is an exponential draw that the fishing hazard winds down, for exactly a
 is within the band.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ibm.engine.kernel.arithmetic import (
     ONE,
     ZERO,
-    bit_mask,
     bits_of,
     clip,
     f32,
     from_bits,
-    lowest_bit,
     u8,
     u64,
     years_to_reach,
 )
+from ibm.engine.kernel.instructions import bit_mask, lowest_bit, multiply_add
 from ibm.engine.kernel.jit import driver, inline, kernel
 from ibm.engine.kernel.layout import EDGES, NEVER, Record
 from ibm.engine.kernel.pages import slots
+
+
+class Edge(NamedTuple):
+    """Fish i reaches a length `work.crossing[row, i] - years` into this year."""
+
+    row: int
+    years: float
 
 
 @inline
@@ -31,23 +39,20 @@ def forget_crossings(work: Record) -> None:
 
 
 @driver
-def crossings(page: Record, work: Record, edge: int, length_mm: float) -> int:
-    """The row of `work.crossing` for a length. It is worked out once for a page."""
-    row = edge % EDGES
-    if work.edge_mm[row] != length_mm:
-        _find_crossings(page, work, row, length_mm)
-    return row
+def edge_at(page: Record, work: Record, number: int, length_mm: float, years: float) -> Edge:
+    """The crossings are worked out once for a page."""
+    if length_mm == 0 or length_mm == np.inf:  # any row will do, if it is made to seem far off
+        return Edge(number % EDGES & ~1, f32(-1e9 if length_mm else 1e9))
+    if work.edge_mm[number % EDGES] != length_mm:
+        _find_crossings(page, work, number % EDGES, length_mm)
+    return Edge(number % EDGES, years)
 
 
 @kernel
 def _find_crossings(page: Record, work: Record, row: int, length_mm: float) -> None:
     years = work.crossing[row]
-    if 0 < length_mm < np.inf:
-        for i in range(slots(page)):
-            years[i] = years_to_reach(length_mm, page.linf_mm[i], page.k[i])
-    else:
-        for i in range(slots(page)):
-            years[i] = f32(1e6 if length_mm else -1e6)
+    for i in range(slots(page)):
+        years[i] = years_to_reach(length_mm, page.linf_mm[i], page.k[i])
     # Positive floats are ordered as their bits are, and integer extremes vectorise.
     first = last = bits_of(years[0])
     for i in range(slots(page)):
@@ -69,29 +74,14 @@ def is_targeted(page: Record, i: int, any_sex: bool, any_phase: bool, due: int) 
 
 @kernel
 def wind_down(
-    life: Record,
-    rule: Record,
-    band: Record,
-    page: Record,
-    work: Record,
-    age: int,
-    low: int,
-    high: int,
+    rule: Record, band: Record, page: Record, work: Record, age: int, low: Edge, high: Edge
 ) -> None:
-    """A clock that would run out is left as it is, and its slot is listed in `work.place`."""
-    years, instant = f32(age) - life.t0, rule.before_spawning
-    bycatch, targeted = band.hazard[0, age], band.hazard[1, age]
-    any_sex, any_phase, due = rule.any_sex, rule.any_phase, due_age(rule, age)
-    reaches, outgrows = work.crossing[low], work.crossing[high]
-    for i in range(slots(page)):
-        rate = targeted if is_targeted(page, i, any_sex, any_phase, due) else bycatch
-        rate = rate if page.caught_at[i] == NEVER else ZERO
-        enters = _share(reaches[i] - years, instant)
-        hazard = rate * (_share(outgrows[i] - years, instant) - enters)
-        rings = page.clock[i] < hazard
-        page.clock[i] -= ZERO if rings else hazard
-        work.rings[i], work.enters[i], work.rate[i], work.hazard[i] = rings, enters, rate, hazard
-
+    """A clock that runs out stops at that moment of the year, and is listed in `work.place`."""
+    # The same loop is compiled twice, so that the commonest kind of rule gets the shortest code.
+    if rule.any_sex and band.high_mm == np.inf and not rule.before_spawning:
+        _wind(rule, band, page, work, age, low, high, True)
+    else:
+        _wind(rule, band, page, work, age, low, high, False)
     found = u64(0)
     for start in range(0, page.used, 64):
         mask = bit_mask(work.rings, start) & ~u64(0) >> u64(max(start + 64 - page.used, 0))
@@ -102,6 +92,27 @@ def wind_down(
 
 
 @inline
-def _share(years_ahead: float, instant: bool) -> float:
-    """The share of the season that passes before a moment. An instant is all or nothing."""
-    return clip(years_ahead * (f32(1e30) if instant else ONE), ZERO, ONE)
+def _wind(
+    rule: Record,
+    band: Record,
+    page: Record,
+    work: Record,
+    age: int,
+    low: Edge,
+    high: Edge,
+    plain: bool,
+) -> None:
+    any_sex, any_phase, due = rule.any_sex, rule.any_phase, due_age(rule, age)
+    bycatch, targeted = band.hazard[0, age], band.hazard[1, age]
+    per_bycatch, per_targeted = ONE / bycatch, ONE / targeted
+    reaches, outgrows = work.crossing[low.row], work.crossing[high.row]
+    stretch = ONE if plain or not rule.before_spawning else f32(1e30)  # an instant: all or nothing
+    for i in range(slots(page)):
+        aimed_at = plain | is_targeted(page, i, any_sex, any_phase, due)
+        rate = (targeted if aimed_at else bycatch) if page.caught_at[i] == NEVER else ZERO
+        enters = clip((reaches[i] - low.years) * stretch, ZERO, ONE)
+        leaves = ONE if plain else clip((outgrows[i] - high.years) * stretch, ZERO, ONE)
+        hazard = rate * (leaves - enters)
+        rings = page.clock[i] < hazard
+        moment = multiply_add(page.clock[i], per_targeted if aimed_at else per_bycatch, enters)
+        page.clock[i], work.rings[i] = moment if rings else page.clock[i] - hazard, rings

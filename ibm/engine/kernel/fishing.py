@@ -6,12 +6,12 @@ then wound again: thinning, which is exact however the selectivity changes as th
 
 import numpy as np
 
-from ibm.engine.kernel.arithmetic import ONE, ZERO, clip, exp, f32, length_at, log
+from ibm.engine.kernel.arithmetic import ONE, ZERO, clip, exp, f32, length_at, log, u8
 from ibm.engine.kernel.draws import ENCOUNTER, NATURAL_DEATH, draw
-from ibm.engine.kernel.exposure import crossings, due_age, is_targeted, wind_down
+from ibm.engine.kernel.exposure import Edge, due_age, edge_at, is_targeted, wind_down
 from ibm.engine.kernel.jit import driver, inline, kernel
 from ibm.engine.kernel.layout import KNIFE_EDGE, LOGISTIC, NEVER, Record, T
-from ibm.engine.kernel.pages import slots
+from ibm.engine.kernel.pages import slots, take_out
 
 # The rows of `work.uniform`.
 DEATH, GEAR, KEEPING, NEW_CLOCK = 0, 4, 5, 6
@@ -27,16 +27,16 @@ def fish(
         band = bands[place]
         if band.hazard[1, age] == 0:
             continue
-        low = crossings(page, work, 2 * place, band.low_mm)
-        if work.first_crossing[low] - years >= ONE:
+        low = edge_at(page, work, 2 * place, band.low_mm, years)
+        if work.first_crossing[low.row] - low.years >= ONE:
             continue
-        high = crossings(page, work, 2 * place + 1, band.high_mm)
-        if work.last_crossing[high] <= years:
+        high = edge_at(page, work, 2 * place + 1, band.high_mm, years)
+        if work.last_crossing[high.row] <= high.years:
             continue
-        wind_down(life, rule, band, page, work, age, low, high)
+        wind_down(rule, band, page, work, age, low, high)
         while work.rung.used:
             _measure(stock, life, rule, band, page, work, age)
-            _settle(rule, band, page, work, age)
+            _settle(rule, band, page, work, age, high)
 
 
 @kernel
@@ -47,8 +47,7 @@ def _measure(
     rung, moment = work.rung, work.rung.clock
     for j in range(rung.used):
         i = work.place[j]
-        rung.linf_mm[j], rung.k[j] = page.linf_mm[i], page.k[i]
-        moment[j] = work.enters[i] + page.clock[i] / work.rate[i]
+        rung.linf_mm[j], rung.k[j], moment[j] = page.linf_mm[i], page.k[i], page.clock[i]
     season, years = f32(not rule.before_spawning), f32(age) - life.t0
     shortest, longest = band.low_mm, band.high_mm * f32(1 - 2**-23)  # against rounding
     for j in range(slots(rung)):
@@ -67,7 +66,7 @@ def _measure(
         draw(stock, rung, NATURAL_DEATH, 0, work, DEATH)
         u, m, cm = work.uniform[DEATH], life.m[age], f32(life.cm[age])
         for j in range(slots(rung)):
-            dead = (rung.lifespan[j] == np.uint8(age)) & (exp(-m * moment[j]) < ONE - u[j] * cm)
+            dead = (rung.lifespan[j] == u8(age)) & (exp(-m * moment[j]) < ONE - u[j] * cm)
             rung.caught_at[j] = NEVER if dead else age
     if rule.by_chance:
         draw(stock, rung, ENCOUNTER, age, work, GEAR)
@@ -78,36 +77,42 @@ def _measure(
 
 
 @kernel
-def _settle(rule: Record, band: Record, page: Record, work: Record, age: int) -> None:
+def _settle(rule: Record, band: Record, page: Record, work: Record, age: int, high: Edge) -> None:
     """Keep, release or strip each. Any whose new clock runs out too stays in `work.rung`."""
     any_sex, any_phase, due = rule.any_sex, rule.any_phase, due_age(rule, age)
     rung, tally, count = work.rung, work.tally[age], work.rung.used
-    rung.used, harvested, harvest_mm, yield_g, ripe_g = 0, 0, 0.0, 0.0, 0.0
+    season = f32(not rule.before_spawning)
+    rung.used = harvested = deaths = females = 0
+    harvest_mm = yield_g = ripe_g = size = bulk = 0.0
     for j in range(count):
         i, length_mm, grams = work.place[j], work.length_mm[j], work.grams[j]
-        targeted = np.uint8(is_targeted(page, i, any_sex, any_phase, due))
+        targeted = u8(is_targeted(page, i, any_sex, any_phase, due))
         if rung.caught_at[j] == NEVER:
             page.clock[i] = np.inf
-        elif rule.selectivity != KNIFE_EDGE and work.uniform[GEAR, j] > _selected(rule, length_mm):
-            _escape(rule, page, work, j)
-        elif band.strips and targeted:
+            continue
+        if rule.selectivity != KNIFE_EDGE and work.uniform[GEAR, j] > _selected(rule, length_mm):
+            _escape(season * band.hazard[targeted, age], high, page, work, j)
+            continue
+        if band.strips and targeted:
             tally[T.stripped] += 1
             ripe_g += grams
             if work.uniform[KEEPING, j] < rule.nonlethal_survival:
                 page.stripped_at[i] = age
                 page.next_spawning[i] += page.interval[i]
-                _escape(rule, page, work, j)
-            else:
-                tally[T.release_deaths] += 1
-                _kill(page, i, age, NOT_KEPT)
+                _escape(ZERO, high, page, work, j)
+                continue
+            length_mm = NOT_KEPT
         elif rule.by_chance and work.uniform[KEEPING, j] >= band.kept[targeted]:
-            tally[T.release_deaths] += 1
-            _kill(page, i, age, NOT_KEPT)
+            length_mm = NOT_KEPT
         else:
             harvested, harvest_mm, yield_g = harvested + 1, harvest_mm + length_mm, yield_g + grams
             ripe_g += grams * f32(is_targeted(page, i, False, False, due))
-            _kill(page, i, age, length_mm)
+        page.caught_at[i], page.clock[i] = age, length_mm
+        deaths, females = deaths + 1, females + page.female[i]
+        size, bulk = size + page.linf_mm[i], bulk + page.bulk[i]
+    take_out(page, deaths, females, size, bulk)
     tally[T.harvested] += harvested
+    tally[T.release_deaths] += deaths - harvested
     tally[T.harvest_length_mm] += harvest_mm
     tally[T.yield_g] += yield_g
     tally[T.ripe_g] += ripe_g
@@ -120,23 +125,14 @@ def _selected(rule: Record, length_mm: float) -> float:
 
 
 @inline
-def _escape(rule: Record, page: Record, work: Record, j: int) -> None:
-    i, rung, fresh = work.place[j], work.rung, -log(work.uniform[NEW_CLOCK, j])
+def _escape(rate: float, high: Edge, page: Record, work: Record, j: int) -> None:
+    i, fresh = work.place[j], -log(work.uniform[NEW_CLOCK, j])
     page.escapes[i] += 1
-    if rule.before_spawning:  # the instant is over
-        page.clock[i] = fresh
-        return
-    page.clock[i] += fresh
-    if page.clock[i] >= work.hazard[i]:
-        page.clock[i] -= work.hazard[i]
+    leaves = clip(work.crossing[high.row, i] - high.years, ZERO, ONE)
+    hazard = rate * max(leaves - page.clock[i], ZERO)
+    if fresh >= hazard:
+        page.clock[i] = fresh - hazard
     else:
-        work.place[rung.used] = i
-        rung.used += 1
-
-
-@inline
-def _kill(page: Record, i: int, age: int, kept_length_mm: float) -> None:
-    page.caught_at[i], page.clock[i] = age, kept_length_mm
-    page.alive, page.females = page.alive - 1, page.females - page.female[i]
-    page.total_size -= page.linf_mm[i]
-    page.total_bulk -= page.bulk[i]
+        page.clock[i] += fresh / rate
+        work.place[work.rung.used] = i
+        work.rung.used += 1

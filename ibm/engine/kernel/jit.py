@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import platform
 import sys
 import tempfile
 from collections.abc import Callable
@@ -12,10 +13,14 @@ from typing import Any
 import numba as _numba
 import numpy as np
 from llvmlite import binding
+from numba.core.codegen import get_host_cpu_features
 
 numba: Any = _numba  # its type hints leave out settings and options that are used here
 
 HERE = Path(__file__).parent
+FEATURES = numba.config.CPU_FEATURES
+FEATURES = get_host_cpu_features() if FEATURES is None else FEATURES
+HAS_FMA = "+fma" in FEATURES.split(",") or platform.machine().lower() in ("arm64", "aarch64")
 
 # Kernels allocate nothing, so they need no reference counts.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -25,7 +30,7 @@ def _fingerprint() -> str:
     """numba watches only a kernel's own file, and would miss an edit to what the kernel calls."""
     processor = numba.config.CPU_NAME or binding.get_host_cpu_name()
     checks = numba.config.BOUNDSCHECK
-    setting = (sys.version, numba.__version__, np.__version__, processor, checks)
+    setting = (sys.version, numba.__version__, np.__version__, processor, FEATURES, checks)
     digest = hashlib.sha256(repr(setting).encode())
     for path in sorted(HERE.glob("*.py")):
         digest.update(path.read_bytes())

@@ -82,7 +82,7 @@ PAGE = _record(
 WORK = _record(
     uniform=("f4", (8, SLOTS)),
     crossing=("f4", (EDGES, SLOTS)),  # years from t0 at which each fish reaches a band's edge
-    **dict.fromkeys(("length_mm", "grams", "enters", "rate", "hazard"), ("f4", SLOTS)),
+    **dict.fromkeys(("length_mm", "grams"), ("f4", SLOTS)),
     place=("u4", SLOTS),
     rings=("u1", SLOTS),
     part=("u1", SLOTS),

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ibm.engine.kernel.arithmetic import ZERO, add, i32, u64
+from ibm.engine.kernel.arithmetic import ZERO, i32, u64
+from ibm.engine.kernel.instructions import add
 from ibm.engine.kernel.jit import inline, kernel
 from ibm.engine.kernel.layout import AGES, LANES, NEVER, NO_PAGE, Record
 
@@ -54,6 +55,12 @@ def add_up(page: Record, size: np.ndarray, start: int, lifespan: int) -> tuple[f
     return count, females, total_size, total_bulk
 
 
+@inline
+def take_out(page: Record, deaths: int, females: int, size: float, bulk: float) -> None:
+    page.alive, page.females = page.alive - deaths, page.females - females
+    page.total_size, page.total_bulk = page.total_size - size, page.total_bulk - bulk
+
+
 @kernel
 def end_lives(page: Record, age: int) -> int:
     """Remove the fish whose lifespan is `age`, and count those that were still alive."""
@@ -68,8 +75,7 @@ def end_lives(page: Record, age: int) -> int:
         deaths, page.alive = page.alive, 0
         return deaths
     deaths, females, total_size, total_bulk = add_up(page, page.linf_mm, staying, age)
-    page.alive, page.females = page.alive - deaths, page.females - females
-    page.total_size, page.total_bulk = page.total_size - total_size, page.total_bulk - total_bulk
+    take_out(page, deaths, females, total_size, total_bulk)
     page.used = staying
     for i in range(staying, slots(page)):
         page.caught_at[u64(i)] = 0

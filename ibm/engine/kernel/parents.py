@@ -50,7 +50,7 @@ def list_parents(
         intercept, slope = (
             (life.eggs_intercept[age], life.eggs_slope[age]) if female else (ONE, ZERO)
         )
-        u, values, weights = work.uniform[LINF], work.length_mm, work.rate
+        u, values, weights = work.uniform[LINF], work.length_mm, work.grams
         for j in range(slots(parents)):
             z = log(parents.linf_mm[j] * per_mm) / sd + sd * f32(0.5)
             values[j] = z - environment * normal(u[j])
