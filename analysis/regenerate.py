@@ -1,30 +1,18 @@
 """Redraw the four papers' figures, and rewrite their tables in docs/validation.md."""
 
-import re
-
 from analysis import DOCS, FIGURES, boreman, koch, quist, whitehead
-from analysis.rows import Row, markdown
+from analysis.rows import markdown
+from analysis.study import between_markers
 
 PAGE = DOCS / "validation.md"
 PAPERS = {"koch": koch, "quist": quist, "boreman": boreman, "whitehead": whitehead}
-
-
-def with_table(page: str, paper: str, rows: list[Row]) -> str:
-    """The page with a new table between this paper's two markers."""
-    start, end = f"<!-- {paper} -->", f"<!-- end {paper} -->"
-    page, found = re.subn(
-        f"{start}.*?{end}", lambda _: f"{start}\n\n{markdown(rows)}\n\n{end}", page, flags=re.S
-    )
-    if found != 1:
-        raise ValueError(f"{PAGE} needs one {start} and one {end}.")
-    return page
 
 
 def main() -> None:
     page, failed = PAGE.read_text(encoding="utf-8"), 0
     for name, paper in PAPERS.items():
         rows = paper.rows()
-        page = with_table(page, name, rows)
+        page = between_markers(page, name, markdown(rows))
         paper.figures(FIGURES)
         verdicts = [row.agrees for row in rows]
         failed += verdicts.count(False)

@@ -8,7 +8,6 @@ import click
 from ibm.cli.options import scenario_argument, set_option
 from ibm.cli.tables import (
     Columns,
-    amount,
     case_columns,
     csv_option,
     deliver,
@@ -18,6 +17,7 @@ from ibm.cli.tables import (
     plain,
 )
 from ibm.errors import InputError
+from ibm.report.numerals import amount
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ibm.cli.options import set_option
-from ibm.cli.tables import amount, echo_rows
+from ibm.cli.tables import echo_rows
+from ibm.report.numerals import amount
 
 if TYPE_CHECKING:
     from ibm.theory.stages.matrix import Matrix

@@ -7,7 +7,6 @@ import click
 from ibm.cli.options import scenario_argument, set_option
 from ibm.cli.tables import (
     Columns,
-    amount,
     case_columns,
     csv_option,
     deliver,
@@ -15,6 +14,7 @@ from ibm.cli.tables import (
     percent,
     plain,
 )
+from ibm.report.numerals import amount
 
 SHOWN: Columns = {
     "year": ("year", plain),

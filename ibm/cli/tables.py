@@ -1,6 +1,5 @@
 """Printing a table: for reading on screen, or as CSV."""
 
-import math
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -31,13 +30,6 @@ csv_option = click.option(
     callback=_csv_path,
     help="Write every column at full precision. With -, to standard output.",
 )
-
-
-def amount(value: float) -> str:
-    """At least three digits, with thousands marked."""
-    if value and not 1e-3 <= abs(value) < 1e15:
-        return f"{value:.2g}"
-    return f"{value:,.{max(2 - math.floor(math.log10(abs(value))), 0) if value else 0}f}"
 
 
 def percent(fraction: float) -> str:

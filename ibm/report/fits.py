@@ -14,6 +14,7 @@ from ibm.estimate.reproduction import share_mature, share_of_sex
 from ibm.estimate.rings import class_means
 from ibm.estimate.size import SIZE_CLASSES, on_power_law
 from ibm.report.style import COLOURS, GREY, axes_or_new, style
+from ibm.report.words import Lengths
 from ibm.scenario.layers import MM_PER_INCH
 
 if TYPE_CHECKING:  # so that other plots do not wait for scipy
@@ -21,14 +22,6 @@ if TYPE_CHECKING:  # so that other plots do not wait for scipy
     from ibm.estimate.stock import Stock
 
 MOST_POINTS = 5000
-
-
-class Lengths:
-    """The unit in which lengths are shown."""
-
-    def __init__(self, inches: bool) -> None:
-        self.mm, self.unit = (MM_PER_INCH, "in") if inches else (1.0, "mm")
-        self.label = f"Length ({self.unit})"
 
 
 @style()

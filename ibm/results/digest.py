@@ -178,6 +178,11 @@ class Digest:
             yield "The deterministic values leave out the evolution of growth."
         if any(rule.control for model in models for rule in model.rules().values()):
             yield "A case under harvest.control has no deterministic value."
+        if any(model.survey for model in models):
+            yield (
+                "The surveys' fish are in survey/, and each sample's growth, mortality and Lee "
+                "slope in estimates/. The report compares the cases' slopes."
+            )
         rows = self.summary[self.summary["measure"].isin(LABELS)]
         if (rows["replicates"] < self._all).any():
             yield (
