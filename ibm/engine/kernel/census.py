@@ -82,14 +82,16 @@ def spawn(life: Record, page: Record, work: Record, age: int) -> None:
     for i in range(slots(page)):
         following = u8(page.next_spawning[i] + page.interval[i])
         page.next_spawning[i] = following if work.part[i] else page.next_spawning[i]
-    eggs = linf_mm = 0.0
+    linf_mm, eggs = work.length_mm, work.grams
     for i in range(slots(page)):
-        linf_mm = add(linf_mm, page.linf_mm[i] if work.part[i] else ZERO)
-    for i in range(slots(page) if females else 0):
-        carried = intercept + slope * page.fecundity[i]
-        eggs = add(eggs, carried if (work.part[i] == 2) & (carried > ZERO) else ZERO)
+        own_mm, carried = page.linf_mm[i], intercept + slope * page.fecundity[i]
+        linf_mm[i] = own_mm * f32(work.part[i] != 0)
+        eggs[i] = carried if (work.part[i] == 2) & (carried > ZERO) else ZERO
+    total_mm = total_eggs = 0.0
+    for i in range(slots(page)):  # a loop of its own, or float64 would halve the lanes above
+        total_mm, total_eggs = add(total_mm, linf_mm[i]), add(total_eggs, eggs[i])
     tally = work.tally[age]
     tally[T.spawners] += spawners
-    tally[T.spawner_linf_mm] += linf_mm
+    tally[T.spawner_linf_mm] += total_mm
     tally[T.spawning_females] += females
-    tally[T.eggs] += eggs
+    tally[T.eggs] += total_eggs
