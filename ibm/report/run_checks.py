@@ -78,6 +78,11 @@ def _caveats(found: RunFindings) -> Iterator[str]:
     recruitments = [model.recruitment for model in found.models if model.recruitment]
     if any(r.model in ("beverton_holt", "ricker") and np.any(r.sigma) for r in recruitments):
         yield NOISE
+    if len(found.cases) == 1 and found.has("psd") and any(np.any(r.sigma) for r in recruitments):
+        yield (
+            "PSD is a ratio that swings with strong and weak year classes, so its mean over the "
+            "years differs a little from the deterministic value."
+        )
     if found.results.scenario.uncertainty:
         yield (
             "Here the inputs are not the same: theory takes each uncertain key at its median, and "

@@ -58,11 +58,9 @@ def exact_verdict(spr: float, threshold: float, dies_out: bool) -> Verdict:
 def verdict(found: Evidence) -> Verdict:
     said = _over_draws(found) if found.draws else _within_error(found)
     # Only the survivors have an SPR, and a dead stock passes nothing.
-    if said is FAILS or not found.extinct > 0:
-        return said
     if found.extinct == 1:
         return DIES
-    return said if said is LIKELY_FAILS else CAN_DIE
+    return CAN_DIE if found.extinct > 0 and said not in (FAILS, LIKELY_FAILS) else said
 
 
 def _within_error(found: Evidence) -> Verdict:

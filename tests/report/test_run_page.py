@@ -30,6 +30,7 @@ def test_one_case_leads_with_its_answer_and_the_stored_numbers(simulate, seen, w
     ]
     assert "Fish of 685 mm and longer" in page.text
     assert "Seed 1, 6 replicates" in page.text
+    assert "PSD is a ratio that swings" in page.text
     expected = ["Year by year", "Lengths and ages", "Simulation against theory", "Inputs"]
     assert page.headings == expected
 
@@ -74,7 +75,10 @@ def test_under_uncertainty_the_futures_that_pass_are_counted(simulate, seen, wor
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"harvest": {"cf": 0.9, "min_length_mm": 100}, "run.years": 90}, "lost in 100% of"),
+        (
+            {"harvest": {"cf": 0.9, "min_length_mm": 100}, "run.years": 90},
+            "✗ The stock dies out in this scenario.",
+        ),
         ({"harvest.cf": 0}, "Nothing is harvested"),
         (
             {"fecundity": False, "recruitment": {"model": "constant", "steepness": False}},
