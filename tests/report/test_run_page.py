@@ -101,6 +101,19 @@ def test_stocks_with_little_to_show(report, settings, words):
     assert not re.search(r"\b(nan|inf|None)\b", page.text)
 
 
+def test_a_stock_lost_in_some_futures_says_in_how_many(simulate, seen, words_only):
+    results = simulate(
+        {
+            "harvest.min_length_mm": 100,
+            "run": {"years": 90, "replicates": 20},
+            "uncertainty": {"harvest.cf": [0.01, 0.9]},
+        }
+    )
+    lost = results.summary.set_index("measure").loc["extinct", "mean"]
+    assert 0 < lost < 1
+    assert f"lost in {lost:.0%} of futures" in seen(ibm.write_report(results)).text
+
+
 def test_500_cases_stay_readable(report, words_only):
     sweep = {
         "harvest.min_length_mm": {"from": 400, "to": 780, "step": 20},

@@ -85,7 +85,7 @@ def spawn(life: Record, page: Record, work: Record, age: int) -> None:
     linf_mm, eggs = work.length_mm, work.grams
     for i in range(slots(page)):
         own_mm, carried = page.linf_mm[i], intercept + slope * page.fecundity[i]
-        linf_mm[i] = own_mm * f32(work.part[i] != 0)
+        linf_mm[i] = own_mm * f32(work.part[i] != 0)  # an `if` makes a slow, masked load
         eggs[i] = carried if (work.part[i] == 2) & (carried > ZERO) else ZERO
     total_mm = total_eggs = 0.0
     for i in range(slots(page)):  # a loop of its own, or float64 would halve the lanes above
