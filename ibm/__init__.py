@@ -17,8 +17,8 @@ _HOMES = {
     "validate": "ibm.batch.validation",
     "open_results": "ibm.results.reading",
     "fit": "ibm.estimate.analysis",
-    "matrix": "ibm.theory.stages.matrix",
-    "optimize": "ibm.theory.stages.optimum",
+    "matrix": "ibm.stages.matrix",
+    "optimize": "ibm.stages.optimum",
     "plot": "ibm.report",
     "write_report": "ibm.report.run_page",
 }

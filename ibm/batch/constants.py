@@ -36,6 +36,6 @@ def policy_file(model: Model) -> str | None:
 
 
 def load_policy(path: str) -> Policy:
-    from ibm.results.policy import read_policy
+    from ibm.stages.store import read_policy
 
     return read_policy(path)

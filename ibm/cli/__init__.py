@@ -9,6 +9,7 @@ from importlib import import_module
 import click
 
 from ibm import __version__
+from ibm.cli.flags import with_flags
 from ibm.errors import InputError, InputWarning
 
 COMMANDS = (
@@ -49,9 +50,13 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page lacks many letters
-    warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
+    warnings.showwarning = _show_warning
     warnings.simplefilter("once", InputWarning)
     sys.exit(_status())
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    click.echo(f"Warning: {with_flags(message)}", err=True)
 
 
 def _status() -> int:
@@ -61,7 +66,7 @@ def _status() -> int:
         error.show()
         return error.exit_code
     except InputError as error:
-        click.echo(error, err=True)
+        click.echo(with_flags(error), err=True)
         return 2
     except (KeyboardInterrupt, click.Abort):
         click.echo("Interrupted.", err=True)

@@ -12,7 +12,7 @@ from ibm.cli.tables import echo_rows
 from ibm.report.numerals import amount
 
 if TYPE_CHECKING:
-    from ibm.theory.stages.matrix import Matrix
+    from ibm.stages.matrix import Matrix
 
 VARIANTS = {
     "spawning_interval": "a spawning interval of {:g}",
@@ -33,7 +33,7 @@ def command(file: str, settings: dict[str, Any], as_json: bool, out: Path | None
 
     FILE is a stage file, or a bundled one such as wabash_text.
     """
-    from ibm.theory.stages.matrix import matrix
+    from ibm.stages.matrix import matrix
 
     result = matrix(file, settings, out=out)
     if as_json:

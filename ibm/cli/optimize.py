@@ -12,7 +12,7 @@ from ibm.cli.options import set_option
 from ibm.cli.tables import echo_rows
 
 if TYPE_CHECKING:
-    from ibm.theory.stages.optimum import Optimum
+    from ibm.stages.optimum import Optimum
 
 
 @click.command("optimize")
@@ -40,7 +40,7 @@ def command(
     FILE is a stage file, or a bundled one such as wabash_low_density.
     """
     from ibm.errors import InputError
-    from ibm.theory.stages.optimum import optimize
+    from ibm.stages.optimum import optimize
 
     if report and (report.suffix.lower() not in (".html", ".htm") or report.is_dir()):
         raise InputError(f"--report is {report}, but it is a file whose name ends in .html.")
@@ -60,7 +60,7 @@ def command(
 
 def _default_folder(file: str, settings: dict[str, Any]) -> Path:
     """Named for the inputs, so that an edited file never replaces an earlier policy."""
-    from ibm.scenario.stages import load_stages
+    from ibm.stages.file import load_stages
 
     inputs = load_stages(file, settings, to_optimize=True).model_dump_json()
     return Path("results", f"{Path(file).stem}-{hashlib.sha256(inputs.encode()).hexdigest()[:8]}")

@@ -9,7 +9,7 @@ from ibm.report.stages import policy_curve, stage_distribution, stage_trajectori
 from ibm.report.style import panels
 from ibm.scenario.layers import flatten
 from ibm.scenario.values import shown
-from ibm.theory.stages.optimum import Optimum
+from ibm.stages.optimum import Optimum
 
 
 def write_optimum_page(optimum: Optimum, path: Path) -> None:

@@ -1,6 +1,6 @@
 """What `ibm optimize` says, on the screen and on its page. It does not import matplotlib."""
 
-from ibm.theory.stages.optimum import Optimum
+from ibm.stages.optimum import Optimum
 
 RULES = {
     "unharvested": "No harvest",

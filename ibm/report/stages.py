@@ -8,10 +8,10 @@ from matplotlib.ticker import EngFormatter
 
 from ibm.errors import InputError
 from ibm.report.style import axes_or_new, style
-from ibm.theory.stages.policy import STATES
+from ibm.stages.policy import STATES
 
 if TYPE_CHECKING:
-    from ibm.theory.stages.optimum import Optimum
+    from ibm.stages.optimum import Optimum
 
 LABELS = {
     "young": "Female young of the year",

@@ -158,7 +158,7 @@ def test_what_the_folder_name_depends_on():
 
 
 def test_a_policy_counts_by_its_content_and_not_its_path(small, tmp_path):
-    from ibm.results.policy import STATES, Destination
+    from ibm.stages.store import STATES, Destination
 
     def plan(name, rate):
         grid = pd.MultiIndex.from_product([[0.0, 1e6]] * 3, names=STATES).to_frame(index=False)

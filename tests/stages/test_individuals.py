@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 import ibm
-from ibm.results.policy import read_policy
-from ibm.scenario.stages import load_stages
-from ibm.theory.stages.dynamics import Dynamics
+from ibm.stages.dynamics import Dynamics
+from ibm.stages.file import load_stages
+from ibm.stages.store import read_policy
 
 pytestmark = pytest.mark.filterwarnings("ignore::ibm.InputWarning")
 

@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import ibm
-from ibm.results.policy import read_policy
+from ibm.stages.store import read_policy
 
 SMALL = {"grid.points": [5, 7, 21], "grid.rate_step": 0.1, "run.replicates": 20, "run.years": 200}
 pytestmark = pytest.mark.filterwarnings("ignore::ibm.InputWarning")

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ibm.scenario.stages import load_stages
-from ibm.theory.stages import forward, grid, solver
-from ibm.theory.stages.dynamics import Dynamics
-from ibm.theory.stages.policy import Policy
+from ibm.stages import forward, grid, solver
+from ibm.stages.dynamics import Dynamics
+from ibm.stages.file import load_stages
+from ibm.stages.policy import Policy
 
 FEW = {"run.replicates": 100}
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ibm.scenario.stages import Run
-from ibm.theory.stages.dynamics import Dynamics
+from ibm.stages.dynamics import Dynamics
+from ibm.stages.file import Run
 
 SETTLING_YEARS = 400
 LONG_RUN_YEARS = 400

@@ -11,13 +11,13 @@ from scipy.optimize import minimize_scalar
 from tqdm import tqdm
 
 from ibm.errors import InputError, warn
-from ibm.results.policy import Destination, policy_table
-from ibm.scenario.stages import Run, StageModel, StageSource, label_of, load_stages
-from ibm.theory.stages import forward, grid
-from ibm.theory.stages.dynamics import Dynamics
-from ibm.theory.stages.forward import Rule, Year
-from ibm.theory.stages.policy import Policy
-from ibm.theory.stages.solver import Problem, Solution, solve
+from ibm.stages import forward, grid
+from ibm.stages.dynamics import Dynamics
+from ibm.stages.file import Run, StageModel, StageSource, label_of, load_stages
+from ibm.stages.forward import Rule, Year
+from ibm.stages.policy import Policy
+from ibm.stages.solver import Problem, Solution, solve
+from ibm.stages.store import Destination, policy_table
 
 STORED = ("policy", "rules", "trajectories", "long_run")
 STARTS = (0.25, 0.5, 1, 2)  # times the unharvested adults, unless the file lists its own

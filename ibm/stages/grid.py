@@ -7,10 +7,10 @@ import numpy as np
 import psutil
 
 from ibm.errors import InputError
-from ibm.scenario.stages import Grid
-from ibm.theory.stages.dynamics import Dynamics
-from ibm.theory.stages.forward import Year
-from ibm.theory.stages.policy import STATES, Axes, locate
+from ibm.stages.dynamics import Dynamics
+from ibm.stages.file import Grid
+from ibm.stages.forward import Year
+from ibm.stages.policy import STATES, Axes, locate
 
 REACH = 4.0  # a fitted axis ends at this many times the unharvested stock
 CROWDING = 0.2  # its points are closest within about this share of the best steady stock

@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 from ibm import __version__
 from ibm.errors import InputError
 from ibm.results.folder import replacing
-from ibm.theory.stages.policy import STATES, Policy
+from ibm.stages.policy import STATES, Policy
 
 FORMAT_VERSION = 1
 _LABEL = b"ibm.stages"  # the key of our notes in a file's metadata

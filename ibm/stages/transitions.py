@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ibm.scenario.stages import Stage
+from ibm.stages.file import Stage
 
 
 def growth_probability(stage: Stage, growth_rate: float) -> float:

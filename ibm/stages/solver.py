@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from ibm.theory.stages.dynamics import Dynamics
-from ibm.theory.stages.policy import Axes, locate
+from ibm.stages.dynamics import Dynamics
+from ibm.stages.policy import Axes, locate
 
 SCORES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(7)
 CHANCES = _WEIGHTS / _WEIGHTS.sum()

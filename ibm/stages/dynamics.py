@@ -7,8 +7,8 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import betaincinv, ndtr
 
-from ibm.scenario.stages import Stage, StageModel
-from ibm.theory.stages.transitions import stay_and_grow
+from ibm.stages.file import Stage, StageModel
+from ibm.stages.transitions import stay_and_grow
 
 _SCORES = np.linspace(-6, 6, 1201)
 

@@ -10,10 +10,10 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from ibm.errors import InputError
-from ibm.results.policy import Destination
-from ibm.scenario.stages import Stage, StageModel, StageSource, label_of, load_stages
-from ibm.theory.stages.transitions import stay_and_grow
-from ibm.theory.stages.variants import variants
+from ibm.stages.file import Stage, StageModel, StageSource, label_of, load_stages
+from ibm.stages.store import Destination
+from ibm.stages.transitions import stay_and_grow
+from ibm.stages.variants import variants
 
 STARTING_ADULTS = 1000.0
 MOST_FISH = 1e100  # a projection stops here, well short of overflow

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ibm.scenario.stages import Stage
+from ibm.stages.file import Stage
 
 Variant = tuple[str, float, list[Stage]]  # what is varied, its value, and the stages that result
 

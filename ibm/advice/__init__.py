@@ -1,0 +1,1 @@
+"""Verdicts, cautions and the best rule, as data."""
