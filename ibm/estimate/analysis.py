@@ -8,10 +8,12 @@ from typing import Any
 import pandas as pd
 
 from ibm.errors import InputError, warn
-from ibm.estimate import doubts, groups, summary
+from ibm.estimate import comparisons, doubts, summary
+from ibm.estimate.estimates import as_json
 from ibm.estimate.field.files import Data
 from ibm.estimate.field.fish import read_sample
 from ibm.estimate.field.table import rows_named
+from ibm.estimate.group import Group
 from ibm.estimate.options import Options
 from ibm.estimate.scenario_file import scenario_text
 from ibm.estimate.stock import Stock
@@ -22,17 +24,19 @@ FORMAT_VERSION = 1
 class Fit:
     """What `ibm.fit` returns. `estimates` holds everything, as `ibm fit --json` prints it."""
 
-    def __init__(self, whole: Stock, source: Path | None) -> None:
-        self._whole, self._source = whole, source
+    def __init__(self, whole: Group, source: Path | None) -> None:
+        self.whole, self._source = whole, source
         sample = whole.sample
-        self._groups = groups.split(whole)
-        notes = [*sample.notes, *doubts.of_sample(sample), *doubts.of_estimates(whole)]
+        self.groups = comparisons.split(whole)
+        self._whole = Stock(whole)
+        self._groups = {name: Stock(group) for name, group in self.groups.items()}
+        notes = [*sample.notes, *doubts.of_sample(sample), *doubts.of_estimates(self._whole)]
         for name, group in self._groups.items():
             notes += [f"{sample.by} {name}: {note}" for note in doubts.of_estimates(group)]
-        self.estimates: dict[str, Any] = {"format_version": FORMAT_VERSION} | whole.estimates
+        self.estimates = {"format_version": FORMAT_VERSION} | as_json(whole.estimates)
         if sample.by is not None:
             self.estimates["groups"] = {name: g.estimates for name, g in self._groups.items()}
-            self.estimates["comparisons"] = groups.comparisons(whole, self._groups)
+            self.estimates["comparisons"] = as_json(comparisons.compare_groups(whole, self.groups))
         left_out = {reason: len(rows) for reason, rows in sample.left_out.items()}
         self.estimates["sample"] = {
             "columns": sample.headings,
@@ -143,7 +147,7 @@ def fit(
     units = {"length": length_unit, "weight": weight_unit}
     sample = read_sample(data, named, units, where or {}, by, sheet)
     source = None if isinstance(data, pd.DataFrame) else Path(data).expanduser().resolve()
-    result = Fit(Stock(sample.fish, sample, options), source)
+    result = Fit(Group(sample.fish, sample, options), source)
     for note in result.estimates["notes"]:
         warn(f"{sample.label}: {note}")
     return result

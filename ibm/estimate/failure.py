@@ -1,22 +1,12 @@
-"""How one estimate fails without stopping the rest."""
+"""Old names, kept until their last importer has moved."""
 
-from collections.abc import Callable
-from typing import Any
+from ibm.estimate.estimates import as_json
+from ibm.estimate.methods import base
 
-Estimate = dict[str, Any]
-
-
-class NoEstimate(Exception):
-    """The sample cannot support an estimate. The message says why, in plain words."""
+Estimate = dict
 
 
-class Reasons(dict[str, str]):
-    """Why each missing estimate is missing, by its name."""
-
-    def attempt(self, name: str, estimator: Callable[..., Any], *args: Any, **options: Any) -> Any:
-        """The estimator's result; or None, with the reason kept."""
-        try:
-            return estimator(*args, **options)
-        except NoEstimate as reason:
-            self[name] = str(reason)
-            return None
+class Reasons(base.Reasons):
+    def attempt(self, *arguments, **options):
+        result = super().attempt(*arguments, **options)
+        return as_json(result) if isinstance(result, base.Estimate) else result

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ibm.estimate.failure import NoEstimate
 from ibm.estimate.field import headings
 from ibm.estimate.field.fish import Fish, Sample
+from ibm.estimate.methods.base import NoEstimate
 from ibm.estimate.options import Options
 
 # Shovelnose sturgeon, by fork length (Quist et al. 1998).

@@ -6,9 +6,9 @@ import pytest
 from pytest import approx
 from scipy import optimize, stats
 
-from ibm.estimate import growth, reproduction, rings
-from ibm.estimate.key import age_length_key
-from ibm.estimate.sample import COLUMNS, estimate_sample
+from ibm.estimate.methods import growth, reproduction, rings
+from ibm.estimate.methods.key import age_length_key
+from ibm.estimate.survey import COLUMNS, estimate_sample
 
 TRUE_GROWTH = {"linf_mm": 767, "k": 0.219, "t0": -0.2}
 
@@ -83,7 +83,9 @@ def test_standard_errors_match_the_spread_between_samples(draw, by_length):
             (rings.lee_by_fish(age, back[:, 0], key), "slope"),
             (reproduction.ogive(age, mature, females, key), "at_50"),
         ]
-        found.append([(each[name], each[f"{name}_se"]) for each, name in estimates])
+        found.append(
+            [(getattr(each, name), getattr(each, f"{name}_se")) for each, name in estimates]
+        )
     values, errors = np.array(found).T
     ratios = np.sqrt(np.mean(errors**2, axis=1)) / values.std(axis=1, ddof=1)
     assert ratios == approx(1, abs=4 / np.sqrt(2 * samples))

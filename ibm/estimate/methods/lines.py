@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ibm.estimate.failure import NoEstimate
-from ibm.estimate.key import Key
+from ibm.estimate.methods.base import Floats, NoEstimate
+from ibm.estimate.methods.key import Key
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Line:
         return float(2 * stdtr(self.n - 2, -abs(self.slope) / self.slope_se))
 
 
-def fit_line(x: np.ndarray, y: np.ndarray, what: str, weight: np.ndarray | None = None) -> Line:
+def fit_line(x: Floats, y: Floats, what: str, weight: Floats | None = None) -> Line:
     """As R's `lm`, over the points with both values and some weight. `what` names the points."""
     weight = np.ones(len(x)) if weight is None else weight
     used = np.isfinite(x) & np.isfinite(y) & (weight > 0)
@@ -54,7 +54,7 @@ def fit_line(x: np.ndarray, y: np.ndarray, what: str, weight: np.ndarray | None 
     )
 
 
-def fit_line_by_key(x: np.ndarray, y: np.ndarray, what: str, key: Key) -> Line:
+def fit_line_by_key(x: Floats, y: Floats, what: str, key: Key) -> Line:
     """The line through the whole sample, from its aged fish."""
     line = fit_line(x, y, what, key.weight)
     if not key.is_subsample:

@@ -1,17 +1,33 @@
-"""`--by`: each group's own stock, and the tests between them."""
+"""The groups that a `by` column makes, and the tests between them."""
 
 import re
+from dataclasses import dataclass
 
 import numpy as np
 
-from ibm.estimate import compare, size
-from ibm.estimate.failure import Estimate, NoEstimate, Reasons
-from ibm.estimate.stock import NO_COLUMN, Stock, plain
+from ibm.estimate.group import ONLY_RATES, Group
+from ibm.estimate.methods import compare, size
+from ibm.estimate.methods.base import Estimate, Floats, NoEstimate, Reasons
 
-Groups = dict[str, Stock]
+Groups = dict[str, Group]
 
 
-def split(whole: Stock) -> Groups:
+@dataclass(frozen=True)
+class LengthAtAge(Estimate):
+    lengths_from: str
+    ages: dict[int, compare.Anova]
+
+
+@dataclass(frozen=True)
+class Comparisons(Estimate):
+    size_structure: compare.ChiSquare | None
+    sex_ratio: compare.ChiSquare | None
+    relative_weight: compare.Anova | None
+    length_at_age: LengthAtAge | None
+    reasons: dict[str, str]
+
+
+def split(whole: Group) -> Groups:
     """In natural order: Pool 9 before Pool 11."""
 
     def order(name: str) -> list[str]:
@@ -21,24 +37,23 @@ def split(whole: Stock) -> Groups:
         ]
 
     return {
-        name: Stock(whole.fish.take(whole.fish.group == name), whole.sample, whole.options)
+        name: Group(whole.fish.take(whole.fish.group == name), whole.sample, whole.options)
         for name in sorted(set(whole.fish.group) - {""}, key=order)
     }
 
 
-def comparisons(whole: Stock, groups: Groups) -> Estimate:
+def compare_groups(whole: Group, groups: Groups) -> Comparisons:
     reasons = Reasons()
-    tests = {
-        "size_structure": _size_structure,
-        "sex_ratio": _sex_ratio,
-        "relative_weight": _relative_weight,
-        "length_at_age": _length_at_age,
-    }
-    found = {name: reasons.attempt(name, test, whole, groups) for name, test in tests.items()}
-    return plain(found | {"reasons": reasons})
+    return Comparisons(
+        size_structure=reasons.attempt("size_structure", _size_structure, whole, groups),
+        sex_ratio=reasons.attempt("sex_ratio", _sex_ratio, whole, groups),
+        relative_weight=reasons.attempt("relative_weight", _relative_weight, whole, groups),
+        length_at_age=reasons.attempt("length_at_age", _length_at_age, whole, groups),
+        reasons=reasons,
+    )
 
 
-def _size_structure(whole: Stock, groups: Groups) -> Estimate:
+def _size_structure(whole: Group, groups: Groups) -> compare.ChiSquare:
     cuts = whole.size_classes()
     _need_counts(whole)
     reached = {
@@ -48,9 +63,8 @@ def _size_structure(whole: Stock, groups: Groups) -> Estimate:
     return compare.chi_square({name: -np.diff(n, append=0) for name, n in reached.items()})
 
 
-def _sex_ratio(whole: Stock, groups: Groups) -> Estimate:
-    if "sex" not in whole.sample.headings:
-        raise NoEstimate(f"{NO_COLUMN}sexes (--sex).")
+def _sex_ratio(whole: Group, groups: Groups) -> compare.ChiSquare:
+    whole.need("sex", counted=True)
     if whole.sample.by == whole.sample.headings["sex"]:
         raise NoEstimate("The groups are the sexes.")
     _need_counts(whole)
@@ -63,14 +77,14 @@ def _sex_ratio(whole: Stock, groups: Groups) -> Estimate:
     )
 
 
-def _relative_weight(whole: Stock, groups: Groups) -> Estimate:
+def _relative_weight(whole: Group, groups: Groups) -> compare.Anova:
     return _anova(whole.relative_weights(), whole, groups)
 
 
-def _length_at_age(whole: Stock, groups: Groups) -> Estimate:
+def _length_at_age(whole: Group, groups: Groups) -> LengthAtAge:
     """A test for each age: of back-calculated lengths if there are rings, else at capture."""
     fish = whole.fish
-    if whole.estimates["back_calculation"]:
+    if whole.estimates.back_calculation:
         source, lengths = "annuli", dict(enumerate(whole.back_calculated().T, 1))
     else:
         whole.need("length", "age")
@@ -83,13 +97,13 @@ def _length_at_age(whole: Stock, groups: Groups) -> Estimate:
     tests = {age: Reasons().attempt("", _anova, v, whole, groups) for age, v in lengths.items()}
     if not any(tests.values()):
         raise NoEstimate("No age has fish of differing lengths in 2 or more groups.")
-    return {"lengths_from": source, "ages": {age: test for age, test in tests.items() if test}}
+    return LengthAtAge(source, {age: test for age, test in tests.items() if test})
 
 
-def _anova(values: np.ndarray, whole: Stock, groups: Groups) -> Estimate:
+def _anova(values: Floats, whole: Group, groups: Groups) -> compare.Anova:
     return compare.anova({name: values[whole.fish.group == name] for name in groups})
 
 
-def _need_counts(whole: Stock) -> None:
+def _need_counts(whole: Group) -> None:
     if whole.fish.are_rates:
-        raise NoEstimate("It needs counts of fish, and the sample has catch rates below 1.")
+        raise NoEstimate(ONLY_RATES)

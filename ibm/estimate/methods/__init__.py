@@ -1,0 +1,1 @@
+"""The estimators: arrays in, a frozen dataclass out. They know nothing of files or options."""
