@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from ibm.errors import warn
 from ibm.scenario import Model, Scenario
 from ibm.theory.arrays import changed, count, take
 from ibm.theory.spread import varies
@@ -41,18 +40,3 @@ def joined(scenario: Scenario, parts: Iterable[dict[str, Any]]) -> pd.DataFrame:
     case = columns["case"][order]
     labels = {name: values[case] for name, values in scenario.case_columns().items()}
     return pd.DataFrame(labels | {name: x[order] for name, x in columns.items()}, copy=False)
-
-
-def warn_of_omissions(scenario: Scenario) -> None:
-    """Say what the scenario asks for that only a simulation can follow."""
-    models = [model for _, model in scenario.groups]
-    omitted = {
-        "harvest.control (it fishes at the full rate)": any(
-            rule.control for model in models for rule in model.rules().values()
-        ),
-        "growth.heritability": any(m.growth and np.any(m.growth.heritability) for m in models),
-        "[uncertainty] (it uses each key's own value)": scenario.uncertainty,
-    }
-    for what, present in omitted.items():
-        if present:
-            warn(f"{scenario.label}: the deterministic model leaves out {what}. `ibm run` has it.")

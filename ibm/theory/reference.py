@@ -10,9 +10,10 @@ import pandas as pd
 from ibm.scenario import Model, Scenario, Source, load
 from ibm.scenario.fishery import RATES
 from ibm.theory.arrays import age_column, ratio, take
-from ibm.theory.cases import blocks, joined, warn_of_omissions
+from ibm.theory.cases import blocks, joined
 from ibm.theory.effort import HIGHEST_CF, HIGHEST_F, Fishery, slope
 from ibm.theory.gear import CERTAIN
+from ibm.theory.omissions import warn_of_omissions
 from ibm.theory.per_recruit import eggs_at_each_age
 from ibm.theory.rates import at_rate, spellings
 from ibm.theory.recruitment import replacement_spr

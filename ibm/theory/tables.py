@@ -10,9 +10,10 @@ from ibm.errors import InputError, warn
 from ibm.scenario import Model, Source, load
 from ibm.theory.arrays import age_column, ratio
 from ibm.theory.body import age_at
-from ibm.theory.cases import blocks, joined, progress, warn_of_omissions
+from ibm.theory.cases import blocks, joined, progress
 from ibm.theory.gear import is_legal, rates, rule_lengths
 from ibm.theory.lee import lee_slopes
+from ibm.theory.omissions import warn_of_omissions
 from ibm.theory.per_recruit import per_recruit, size_classes, stock_columns
 from ibm.theory.projection import project_ages, project_model
 from ibm.theory.rates import at_rate, is_one_rate, spellings
