@@ -5,6 +5,7 @@ import os
 import sys
 import warnings
 from importlib import import_module
+from importlib.util import find_spec
 
 import click
 
@@ -14,6 +15,7 @@ from ibm.errors import InputError, InputWarning
 
 COMMANDS = (
     "run",
+    "app",
     "check",
     "equilibrium",
     "project",
@@ -30,10 +32,13 @@ class Commands(click.Group):
     """Finds `command` in the module of the same name."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(COMMANDS)
+        return [name for name in COMMANDS if find_spec(f"ibm.cli.{name}")]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"ibm.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = import_module(f"ibm.cli.{cmd_name}").command
+        return command
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -41,7 +46,7 @@ class Commands(click.Group):
 def ibm() -> None:
     """Simulate a fish stock under harvest, fish by fish.
 
-    Start with: ibm run umr_685mm
+    Start with: ibm run umr_685mm, or: ibm app
     """
 
 

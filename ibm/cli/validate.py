@@ -4,8 +4,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ibm.cli.options import scenario_argument, set_option
-from ibm.cli.run import replicates_option, seed_option, workers_option
+from ibm.cli.options import (
+    replicates_option,
+    scenario_argument,
+    seed_option,
+    set_option,
+    workers_option,
+)
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,0 +1,271 @@
+"""Every quantity that is reported, declared once. Labels, units and rounding follow from here.
+
+>>> from ibm.units import US
+>>> measure("yield_kg").label(US), measure("yield_kg").text(1000, US)
+('Yield (lb a year)', '2,205')
+>>> measure("number_reaching_508_mm").label(US)
+'Fish that reach 20 in (a year)'
+"""
+
+import difflib
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+from ibm.errors import InputError
+from ibm.numerals import NONE, amount, level, percent, signed
+from ibm.units import METRIC, Units, Values
+
+
+class Kind(Enum):
+    """What a value is, which decides how it is converted and rounded."""
+
+    NUMBER = auto()  # fish, eggs, years and the like
+    MM = auto()
+    KG = auto()
+    GRAMS = auto()
+    SHARE = auto()  # stored as a fraction, shown as a percentage
+    FINE_SHARE = auto()  # the same, with a decimal
+    RATE = auto()  # three decimals
+    INDEX = auto()  # one decimal
+
+
+class Better(Enum):
+    """Which way a manager wants it to go. The value is the sign of a change for the better."""
+
+    HIGHER = 1
+    LOWER = -1
+    NEITHER = 0
+
+
+class Summary(Enum):
+    """How one replicate's years become its one value."""
+
+    NONE = auto()  # it is not in a run's summary
+    MEAN = auto()  # the mean of its column of `annual` over the summary window
+    PER_RECRUIT = auto()  # the engine and the theory each give it
+    DERIVED = auto()  # by a formula of its own, in results/replicates.py
+    CHANCE = auto()  # likewise, but a deterministic stock has no counterpart
+    FREQUENCY = auto()  # a CHANCE that is a share of years or of futures: Wilson's interval
+
+
+STORED_IN = {Kind.MM: "mm", Kind.KG: "kg", Kind.GRAMS: "g"}
+
+
+@dataclass(frozen=True)
+class Measure:
+    name: str  # of its column
+    words: str  # its label, less the unit
+    short: str  # the same, above a narrow column
+    kind: Kind = Kind.NUMBER
+    per: str = ""  # the rest of its unit, after any mm, kg or g
+    better: Better = Better.HIGHER
+    summary: Summary = Summary.NONE
+    length_mm: float | None = None  # the 700 of number_reaching_700_mm
+    threshold: float | None = None  # the 0.4 of risk_below_40pct
+
+    @property
+    def is_share(self) -> bool:
+        return self.kind in (Kind.SHARE, Kind.FINE_SHARE)
+
+    @property
+    def is_chance(self) -> bool:
+        return self.summary in (Summary.CHANCE, Summary.FREQUENCY)
+
+    def title(self, units: Units = METRIC) -> str:
+        """Yield"""
+        return self._filled(self.words, units)
+
+    def unit(self, units: Units = METRIC) -> str:
+        """kg a year. It is empty for a share."""
+        return f"{self.symbol(units)} {self.per}".strip()
+
+    def symbol(self, units: Units = METRIC) -> str:
+        """kg. It is empty for all but lengths and weights."""
+        return units.name(STORED_IN.get(self.kind, ""))
+
+    def label(self, units: Units = METRIC) -> str:
+        """Yield (kg a year)"""
+        unit = self.unit(units)
+        return f"{self.title(units)} ({unit})" if unit else self.title(units)
+
+    def heading(self, units: Units = METRIC) -> str:
+        """Yield kg"""
+        return f"{self._filled(self.short, units)} {self.symbol(units)}".strip()
+
+    def convert(self, values: Values, units: Units) -> Values:
+        """Stored values in the units shown. A share stays a fraction."""
+        return units.convert(values, STORED_IN.get(self.kind, ""))
+
+    def text(self, value: float | None, units: Units = METRIC) -> str:
+        """A stored value, converted and rounded, without its unit: 2,205 or 56.7%."""
+        if value is None or math.isnan(value):
+            return NONE
+        if self.is_share:
+            return percent(value, 1 if self.kind is Kind.FINE_SHARE else 0)
+        if self.kind is Kind.RATE:
+            return f"{value:.3f}"
+        if self.kind is Kind.INDEX:
+            return f"{value:.1f}"
+        return amount(self.convert(value, units))
+
+    def difference(self, value: float, units: Units = METRIC) -> str:
+        """A difference of stored values, with its sign. That of shares is in percentage points."""
+        return signed(self.convert(value, units), points=self.is_share)
+
+    def _filled(self, words: str, units: Units) -> str:
+        if self.length_mm is not None:
+            return words.format(units.length(self.length_mm))
+        if self.threshold is not None:
+            return words.format(level(self.threshold))
+        return words
+
+
+NUMBER, MM, KG, GRAMS, SHARE, FINE_SHARE, RATE, INDEX = Kind
+HIGHER, LOWER, NEITHER = Better
+MEAN, PER_RECRUIT, DERIVED = Summary.MEAN, Summary.PER_RECRUIT, Summary.DERIVED
+CHANCE, FREQUENCY = Summary.CHANCE, Summary.FREQUENCY
+
+# A name with {} stands for one measure at each length of interest or egg threshold.
+NUMBER_REACHING = "number_reaching_{}_mm"
+SHARE_REACHING = "share_reaching_{}_mm"
+CAUGHT_OVER = "caught_over_{}_mm"
+RISK_BELOW = "risk_below_{}pct"
+
+# fmt: off
+DECLARED = (
+    # The summary, in its order.
+    Measure("recruits", "Recruits", "Recruits", NUMBER, "fish a year", HIGHER, MEAN),
+    Measure("abundance", "Abundance", "Abundance", NUMBER, "fish", HIGHER, MEAN),
+    Measure("biomass_kg", "Biomass", "Biomass", KG, "", HIGHER, MEAN),
+    Measure("mature_females", "Mature females", "Mature", NUMBER, "fish", HIGHER, MEAN),
+    Measure("spawning_females", "Spawning females", "Spawning", NUMBER, "fish", HIGHER, MEAN),
+    Measure("spawner_female_share", "Females among spawners", "Females", SHARE, "", NEITHER, MEAN),
+    Measure("eggs", "Eggs", "Eggs", NUMBER, "a year", HIGHER, MEAN),
+    Measure("relative_eggs", "Stock's eggs, of unfished", "Rel. eggs", SHARE, "", HIGHER, MEAN),
+    Measure("caught", "Catch, kept or not", "Caught", NUMBER, "fish a year", HIGHER, MEAN),
+    Measure("released", "Released", "Released", NUMBER, "fish a year", NEITHER, MEAN),
+    Measure("harvested", "Harvest", "Harvested", NUMBER, "fish a year", HIGHER, MEAN),
+    Measure("yield_kg", "Yield", "Yield", KG, "a year", HIGHER, MEAN),
+    Measure("roe_kg", "Roe", "Roe", KG, "a year", HIGHER, MEAN),
+    Measure("release_deaths", "Release deaths", "Release deaths", NUMBER, "fish a year",
+            LOWER, MEAN),
+    Measure(NUMBER_REACHING, "Fish that reach {}", "Reach {}", NUMBER, "a year", HIGHER, MEAN),
+    Measure(CAUGHT_OVER, "Catch of {} or more", "Caught from {}", NUMBER, "fish a year",
+            HIGHER, MEAN),
+    Measure("mean_length_mm", "Mean length in the stock", "Stock length", MM, "", HIGHER, MEAN),
+    Measure("psd", "PSD", "PSD", INDEX, "", HIGHER, MEAN),
+    Measure("psd_p", "PSD-P", "PSD-P", INDEX, "", HIGHER, MEAN),
+    Measure("psd_m", "PSD-M", "PSD-M", INDEX, "", HIGHER, MEAN),
+    Measure("psd_t", "PSD-T", "PSD-T", INDEX, "", HIGHER, MEAN),
+    Measure("cf", "Conditional fishing mortality, cf", "cf", RATE, "", NEITHER, MEAN),
+    Measure("recruit_linf_mm", "Mean L∞ of recruits", "Recruit L∞", MM, "", HIGHER, MEAN),
+    Measure("mean_harvest_length_mm", "Mean length of fish kept", "Length", MM, "",
+            HIGHER, DERIVED),
+    Measure("mean_harvest_weight_g", "Mean weight of fish kept", "Weight", GRAMS, "",
+            HIGHER, DERIVED),
+    Measure("yield_per_recruit_g", "Yield per recruit", "Yield/recruit", GRAMS, "",
+            HIGHER, PER_RECRUIT),
+    Measure("harvested_per_recruit", "Recruits harvested", "Recruits kept", FINE_SHARE, "",
+            HIGHER, PER_RECRUIT),
+    Measure("eggs_per_recruit", "Eggs per recruit", "Eggs/recruit", NUMBER, "",
+            HIGHER, PER_RECRUIT),
+    Measure("spr", "SPR", "SPR", FINE_SHARE, "", HIGHER, PER_RECRUIT),
+    Measure(RISK_BELOW, "Years with eggs under {} of unfished", "Eggs <{}", SHARE, "",
+            LOWER, FREQUENCY),
+    Measure("extinct", "Futures in which the stock dies out", "Die out", SHARE, "",
+            LOWER, FREQUENCY),
+    Measure("recovered", "Futures that recover", "Recover", SHARE, "", HIGHER, FREQUENCY),
+    Measure("years_to_recover", "Time to recover", "Years to recover", NUMBER, "years",
+            LOWER, CHANCE),
+    Measure("yield_cv", "CV of yield between years", "Yield CV", SHARE, "", LOWER, CHANCE),
+    Measure("closed_share", "Years closed", "Closed", SHARE, "", LOWER, FREQUENCY),
+    # The other columns of a run's tables.
+    Measure("natural_deaths", "Natural deaths", "Natural deaths", NUMBER, "fish a year", NEITHER),
+    Measure("aged_out", "Deaths at the oldest age", "Aged out", NUMBER, "fish a year", NEITHER),
+    Measure("spawners", "Spawners", "Spawners", NUMBER, "fish"),
+    Measure("spawner_linf_mm", "Mean L∞ of spawners", "Spawner L∞", MM),
+    Measure("length_mm", "Length", "Length", MM),
+    Measure("weight_g", "Weight", "Weight", GRAMS),
+    # Of the equilibrium and the reference points.
+    Measure("f", "Instantaneous fishing mortality, F", "F", RATE, "", NEITHER),
+    Measure("u", "Exploitation, u", "u", RATE, "", NEITHER),
+    Measure("f_over_current", "F over the scenario's own", "F ratio", RATE, "", NEITHER),
+    Measure("min_length_mm", "Minimum length", "Minimum", MM, "", NEITHER),
+    Measure("entry_age", "Age at entry to the fishery", "Entry age", NUMBER, "years", NEITHER),
+    Measure("half_eggs_age", "Age by which half of the eggs are laid", "Half eggs age", NUMBER,
+            "years", NEITHER),
+    Measure("spr_no_max_age", "SPR with no oldest age", "SPR, no max age", FINE_SHARE),
+    Measure("roe_per_recruit_g", "Roe per recruit", "Roe/recruit", GRAMS),
+    Measure("biomass_per_recruit_g", "Biomass per recruit", "Biomass/recruit", GRAMS),
+    Measure("natural_deaths_per_recruit", "Recruits that die naturally", "Die naturally",
+            FINE_SHARE, "", NEITHER),
+    Measure(SHARE_REACHING, "Recruits that reach {}", "Share to {}", FINE_SHARE),
+    Measure("stock_to_quality", "Stock-length fish that reach quality", "To quality", SHARE),
+    Measure("stock_to_preferred", "Stock-length fish that reach preferred", "To preferred", SHARE),
+    Measure("stock_to_memorable", "Stock-length fish that reach memorable", "To memorable", SHARE),
+    Measure("stock_to_trophy", "Stock-length fish that reach trophy", "To trophy", SHARE),
+    # Estimated from a sample.
+    Measure("linf_mm", "L∞", "L∞", MM, "", NEITHER),
+    Measure("k", "Growth coefficient, K", "K", RATE, "", NEITHER),
+    Measure("t0", "Age at length zero, t0", "t0", NUMBER, "years", NEITHER),
+    Measure("z", "Total mortality, Z", "Z", RATE, "", NEITHER),
+    Measure("lee_slope", "Lee slope", "Lee slope", MM, "a year of age", NEITHER),
+    Measure("lee_class_slope", "Lee slope of age classes", "Class slope", MM, "a year of age",
+            NEITHER),
+    Measure("fraser_lee_slope", "Lee slope by Fraser–Lee", "Fraser–Lee slope", MM, "a year of age",
+            NEITHER),
+)
+# fmt: on
+_BY_NAME = {declared.name: declared for declared in DECLARED}
+_PATTERNED = re.compile(r"([a-z_]+_)(\d+(?:[._]\d+)?(?:e[-+]\d+)?)(_mm|pct)")
+
+
+def at_length(pattern: str, length_mm: float) -> str:
+    """The name of NUMBER_REACHING, SHARE_REACHING or CAUGHT_OVER at a length."""
+    return pattern.format(f"{length_mm:.10g}")
+
+
+def risk_name(threshold: float) -> str:
+    return RISK_BELOW.format(f"{threshold * 100:.10g}".replace(".", "_"))
+
+
+def find_measure(name: str) -> Measure | None:
+    """None for a column that is no measure, such as a swept key."""
+    if not (parts := _PATTERNED.fullmatch(name)):
+        return None if "{}" in name else _BY_NAME.get(name)
+    start, digits, end = parts.groups()
+    if not (pattern := _BY_NAME.get(start + "{}" + end)):
+        return None
+    number = float(digits.replace("_", "."))
+    if pattern.name == RISK_BELOW:
+        return replace(pattern, name=name, threshold=number / 100)
+    return replace(pattern, name=name, length_mm=number)
+
+
+def measure(name: str) -> Measure:
+    if found := find_measure(name):
+        return found
+    digits = re.search(r"\d+", name)
+    names = [known.format(digits[0] if digits else 40) for known in _BY_NAME]
+    close = difflib.get_close_matches(name, names, n=1)
+    hint = f" Did you mean {close[0]}?" if close else ""
+    raise InputError(f"There is no measure {name!r}.{hint}")
+
+
+def summarised(lengths_mm: Iterable[float], egg_thresholds: Iterable[float]) -> list[Measure]:
+    """The measures of a run's summary, in order, for these lengths of interest and thresholds."""
+    lengths, risks = list(lengths_mm), [risk_name(threshold) for threshold in egg_thresholds]
+    names = []
+    for declared in DECLARED:
+        if declared.summary is Summary.NONE:
+            continue
+        if declared.name == RISK_BELOW:
+            names += risks
+        elif "{}" in declared.name:
+            names += [at_length(declared.name, length) for length in lengths]
+        else:
+            names.append(declared.name)
+    return [measure(name) for name in dict.fromkeys(names)]

@@ -1,0 +1,51 @@
+"""Numbers and lists as a reader sees them."""
+
+import math
+from collections.abc import Sequence
+
+NONE = "–"
+
+
+def amount(value: float) -> str:
+    """At least three digits, with thousands marked."""
+    if value == 0:
+        return "0"
+    if not 1e-3 <= abs(value) < 1e15:
+        return f"{value:.2g}"
+    decimals = max(2 - math.floor(math.log10(abs(value))), 0)
+    return f"{value:,.{decimals}f}"
+
+
+def percent(share: float, decimals: int = 0) -> str:
+    """A share near none or all gets a decimal, and a small one is never rounded to none."""
+    if not decimals and 1e-12 < min(share, 1 - share) < 0.0095:
+        decimals = 1
+    step = 10.0 ** -(2 + decimals)
+    if 1e-12 < share <= step / 2:
+        return f"<{step:.{decimals}%}"
+    return f"{share:.{decimals}%}"
+
+
+def signed(value: float, *, points: bool = False) -> str:
+    """A difference; one of two shares is in percentage `points`."""
+    if math.isnan(value):
+        return NONE
+    size = f"{100 * abs(value):.1f}" if points else amount(abs(value))
+    if value == 0:
+        return size
+    return f"+{size}" if value > 0 else f"−{size}"
+
+
+def level(share: float) -> str:
+    """A threshold, as it was given."""
+    return f"{100 * share:g}%"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def listed(items: Sequence[str], last: str = "and") -> str:
+    if len(items) < 2:
+        return "".join(items)
+    return f"{', '.join(items[:-1])} {last} {items[-1]}"

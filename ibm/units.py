@@ -1,0 +1,63 @@
+"""The units that a person reads. Whatever is stored or computed is metric."""
+
+from dataclasses import dataclass
+from typing import TypeVar, cast
+
+from ibm.errors import InputError
+
+MM_PER_INCH = 25.4
+KG_PER_POUND = 0.45359237
+
+Values = TypeVar("Values")  # a number, an array or a pandas column
+
+
+@dataclass(frozen=True)
+class Units:
+    """Converts a value by the unit that it is in: mm, in, kg or g. Any other is left as it is."""
+
+    inches: bool = False
+    pounds: bool = False
+
+    def name(self, unit: str) -> str:
+        """The unit in which a value in `unit` is shown."""
+        return self._shown_as(unit)[0]
+
+    def convert(self, values: Values, unit: str) -> Values:
+        size = self._shown_as(unit)[1]
+        return values if size == 1 else cast(Values, cast(float, values) / size)
+
+    def length(self, length_mm: float) -> str:
+        """As in a sentence: 685 mm, or 27 in."""
+        return f"{round(self.convert(length_mm, 'mm'), 1):,g} {self.name('mm')}"
+
+    def _shown_as(self, unit: str) -> tuple[str, float]:
+        """The unit shown, and how many of `unit` make one of it."""
+        if unit == "mm" and self.inches:
+            return "in", MM_PER_INCH
+        if unit == "in" and not self.inches:
+            return "mm", 1 / MM_PER_INCH
+        if unit == "kg" and self.pounds:
+            return "lb", KG_PER_POUND
+        if unit == "g" and self.pounds:
+            return "lb", 1000 * KG_PER_POUND
+        return unit, 1
+
+
+METRIC = Units()
+US = Units(inches=True, pounds=True)
+INCHES = Units(inches=True)  # with metric weights, as `inches=True` gives
+SYSTEMS = {"metric": METRIC, "us": US}
+
+
+def choose_units(
+    units: str | Units | None = None, inches: bool = False, default: str = "metric"
+) -> Units:
+    """From a caller's `units` and `inches`. `default` is the scenario's `output.units`."""
+    if isinstance(units, Units):
+        return units
+    name = default if units is None else units
+    if name not in SYSTEMS:
+        raise InputError(f'`units=` is "{name}", but it must be "metric" or "us".')
+    if inches and units == "metric":
+        raise InputError('`inches=True` and `units="metric"` disagree. Give only one of them.')
+    return INCHES if inches and name == "metric" else SYSTEMS[name]
