@@ -1,5 +1,6 @@
-"""A scenario: one file's keys, and the cases that they spell out."""
+"""The cases that a scenario's keys spell out, and each one's checked model."""
 
+import difflib
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -8,37 +9,38 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ibm.errors import InputError, warn
-from ibm.scenario.doubts import doubts
-from ibm.scenario.files import FORMAT_VERSION
-from ibm.scenario.layers import MM_PER_INCH, Layer, flatten, in_mm
-from ibm.scenario.model import Model, valid_range
-from ibm.scenario.resolve import merged, resolve, sentence
-from ibm.scenario.settings import Distribution
-from ibm.scenario.values import is_number, shown
+from ibm.errors import InputError, Message
+from ibm.scenario.keys import valid_range
+from ibm.scenario.layers import Layer, Table, flatten, in_mm
+from ibm.scenario.model import Model
+from ibm.scenario.populate import population_of
+from ibm.scenario.population import Population
+from ibm.scenario.rates import Floats
+from ibm.scenario.resolve import merged, resolve
+from ibm.scenario.values import as_text, is_number, shown
+from ibm.units import MM_PER_INCH
 
 MAX_FAULTS = 30
 
+CaseNumbers = NDArray[np.int64]
+
 
 @dataclass(frozen=True, repr=False)
-class Scenario:
-    """What `ibm.load` returns. Cases are numbered through the named cases and then each swept
-    key, the last changing fastest."""
+class CaseGrid:
+    """Cases are numbered through the named cases and then each swept key, the last changing
+    fastest."""
 
     name: str
     label: str  # how messages name it
     stem: str  # how result folders name it
     layers: list[Layer]
-    cases: dict[str, dict[str, Any]] = field(default_factory=dict)
+    cases: dict[str, Table] = field(default_factory=dict)
     sweep: dict[str, list[Any]] = field(default_factory=dict)
-    uncertainty: dict[str, Distribution] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return math.prod(self.shape)
-
-    def __repr__(self) -> str:
-        return f"<Scenario {self.name!r}, {len(self):,} case(s)>"
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -46,17 +48,26 @@ class Scenario:
 
     def model(self, case: int = 0, drawn: Mapping[str, Any] | None = None) -> Model:
         """One case, with one replicate's values of the uncertain keys if they are given."""
-        layers = self._layers(*self._place(case))
-        if drawn:
-            layers.append(Layer.of(f"{self.label}, [uncertainty]", drawn))
-        return resolve(layers, self.label)
+        draws = [Layer.of(f"{self.label}, [uncertainty]", drawn)] if drawn else []
+        return resolve([*self.layers, *draws, *self._own_layers(case)], self.label)
+
+    def population(self, case: int = 0, drawn: Mapping[str, Any] | None = None) -> Population:
+        return population_of(self.model(case, drawn))
 
     def case_name(self, case: int) -> str:
-        name, swept = self._place(case)
-        parts = [f"{key.rpartition('.')[2]} {as_text(value)}" for key, value in swept.items()]
+        name, swept = self.place(case)
+        parts = [f"{self.short_key(key)} {as_text(value)}" for key, value in swept.items()]
         return ", ".join([name, *parts] if name else parts) or self.name
 
-    def case_columns(self) -> dict[str, np.ndarray]:
+    @staticmethod
+    def short_key(key: str) -> str:
+        """Its last part, and whose it is where that is not [harvest]'s or both sexes'."""
+        *sections, name = key.split(".")
+        if sections[:1] == ["fisheries"] or sections[-1:] in (["male"], ["today"]):
+            return f"{sections[min(1, len(sections) - 1)]} {name}"
+        return name
+
+    def case_columns(self) -> dict[str, NDArray[Any]]:
         """`case`, `name` (the named case's, or else the scenario's) and each swept key."""
         cases = np.arange(len(self))
         named, *places = np.unravel_index(cases, self.shape)
@@ -65,17 +76,24 @@ class Scenario:
             columns[key] = _column(values)[place]
         return columns
 
+    def place(self, case: int) -> tuple[str | None, dict[str, Any]]:
+        """A case's name, if the cases have names, and its swept values."""
+        named, *places = np.unravel_index(case, self.shape)
+        swept = zip(self.sweep.items(), places, strict=True)
+        name = list(self.cases)[named] if self.cases else None
+        return name, {key: values[place] for (key, values), place in swept}
+
     @cached_property
-    def groups(self) -> list[tuple[np.ndarray, Model]]:
+    def groups(self) -> list[tuple[CaseNumbers, Model]]:
         """All cases, checked, as few models as can be: each with its cases' numbers.
 
         A swept key that holds one real number becomes an array, with an entry for each case.
         """
-        groups: list[tuple[np.ndarray, Model]] = []
+        groups: list[tuple[CaseNumbers, Model]] = []
         faults: dict[str, None] = {}
-        for cases, layers, arrays in self._blocks():
+        for cases, arrays in self._blocks():
             try:
-                groups.append((cases, self._checked(layers, arrays)))
+                groups.append((cases, self._checked(int(cases[0]), arrays)))
             except InputError as error:
                 faults |= dict.fromkeys(error.args)
                 if len(faults) >= MAX_FAULTS:
@@ -84,10 +102,27 @@ class Scenario:
             raise InputError(*faults)
         return groups
 
+    def reference_cases(self) -> CaseNumbers:
+        """What each case is compared with. A named case serves at each point of the sweep, so
+        that like is compared with like."""
+        names, wanted = list(self.cases), self.groups[0][1].output.reference_case
+        if wanted in names or (wanted is None and len(names) > 1):
+            points = len(self) // len(names)
+            return names.index(wanted or names[0]) * points + np.arange(len(self)) % points
+        if wanted is None:
+            return np.zeros(len(self), np.int64)
+        labels = [self.case_name(case) for case in range(len(self))]
+        if wanted in labels:
+            return np.full(len(self), labels.index(wanted))
+        close = difflib.get_close_matches(wanted, names + labels[:1000], 1, 0)[0]
+        words = f"is {shown(wanted)}, but no case has that name. Did you mean {shown(close)}?"
+        key = "output.reference_case"
+        raise InputError(Message(f"{self.label}: {key} {words}", key))
+
     def require(self, purpose: str, *sections: str) -> None:
         """Refuse to go on if any case lacks one of these sections."""
         if faults := [
-            f"{self.label}: [{section}] is missing, and {purpose} needs it."
+            Message(f"{self.label}: [{section}] is missing, and {purpose} needs it.", section)
             for section in sections
             if any(getattr(model, section) is None for _, model in self.groups)
         ]:
@@ -97,56 +132,25 @@ class Scenario:
         """Like `require`, for following a stock through its years."""
         recruitments = [model.recruitment for _, model in self.groups if model.recruitment]
         eggs = ("maturity", "fecundity") if any(r.needs_eggs for r in recruitments) else ()
-        self.require(purpose, "stock", "mortality", "recruitment", *sections, *eggs)
+        self.require(purpose, "mortality", "recruitment", *sections, *eggs)
         for _, model in self.groups:
-            assert model.recruitment
-            given = len(model.recruitment.recruits or ())
-            if model.recruitment.model == "series" and given < model.run.years:
-                raise InputError(
-                    f"{self.label}: recruitment.recruits covers {given} years, "
-                    f"but run.years is {model.run.years}."
-                )
+            if not model.recruitment or model.recruitment.model != "series":
+                continue
+            if (given := len(model.recruitment.recruits or ())) < model.run.years:
+                words = f"covers {given} years, but run.years is {model.run.years}."
+                key = "recruitment.recruits"
+                raise InputError(Message(f"{self.label}: {key} {words}", key))
 
-    def as_table(self) -> dict[str, Any]:
-        """The whole scenario, defaults filled in, as plain data that `load` reads back."""
-        table = merged(self.layers)
-        first = self.model().model_dump(exclude_none=True)
-        varied = {*self.sweep, *(key for keys in self.cases.values() for key in keys)}
-        for section, keys in first.items():
-            # Where cases differ, the first one's values are not the section's own.
-            if not any(key.partition(".")[0] == section for key in varied):
-                table[section] = keys
-        variation = {
-            "sweep": self.sweep,
-            "cases": [{"name": name, **keys} for name, keys in self.cases.items()],
-            "uncertainty": {
-                k: d.model_dump(exclude_none=True) for k, d in self.uncertainty.items()
-            },
-        }
-        head = {"format_version": FORMAT_VERSION, "name": self.name}
-        return head | table | {name: value for name, value in variation.items() if value}
+    def _own_layers(self, case: int) -> list[Layer]:
+        name, swept = self.place(case)
+        own = {f"case {shown(name)}": self.cases[name] if name else {}, "[sweep]": swept}
+        return [
+            Layer.of(f"{self.label}, {where}", keys, makes_a_case=True)
+            for where, keys in own.items()
+            if keys
+        ]
 
-    def warn_of_doubts(self) -> None:
-        found = {doubt.key: doubt for _, model in self.groups[::-1] for doubt in doubts(model)}
-        some = " (in at least one case)" if len(self) > 1 else ""
-        for doubt in found.values():
-            warn(sentence(doubt, [] if some else self.layers, self.label + some))
-
-    def _place(self, case: int) -> tuple[str | None, dict[str, Any]]:
-        named, *places = np.unravel_index(case, self.shape)
-        swept = zip(self.sweep.items(), places, strict=True)
-        name = list(self.cases)[named] if self.cases else None
-        return name, {key: values[place] for (key, values), place in swept}
-
-    def _layers(self, name: str | None, swept: Mapping[str, Any]) -> list[Layer]:
-        layers = list(self.layers)
-        if name:
-            layers.append(Layer.of(f"{self.label}, case {shown(name)}", self.cases[name]))
-        if swept:
-            layers.append(Layer.of(f"{self.label}, [sweep]", swept))
-        return layers
-
-    def _blocks(self) -> Iterator[tuple[np.ndarray, list[Layer], dict[str, np.ndarray]]]:
+    def _blocks(self) -> Iterator[tuple[CaseNumbers, dict[str, Floats]]]:
         arrays = {key: array for key in self.sweep if (array := self._array(key)) is not None}
         grids = np.meshgrid(*arrays.values(), indexing="ij")
         flat = {in_mm(key): grid.ravel() for key, grid in zip(arrays, grids, strict=True)}
@@ -156,36 +160,46 @@ class Scenario:
             for key, values in self.sweep.items()
         ]
         for place in product(range(self.shape[0]), *axes):
-            cases = np.ravel(numbers[place])
-            yield cases, self._layers(*self._place(cases[0])), flat
+            yield np.ravel(numbers[place]), flat
 
-    def _array(self, key: str) -> np.ndarray | None:
-        values, limits = self.sweep[key], valid_range(in_mm(key))
+    def _array(self, key: str) -> Floats | None:
+        """A swept key's values, if one model can hold them all."""
+        values, limits = self.sweep[key], valid_range(key)
         if not limits or limits.whole or not set(map(type, values)) <= {int, float}:
             return None
-        if key.startswith("harvest.") and self._has_changes():
-            return None  # each case's changes build on its own values
-        if not all(abs(value) < 1e99 for value in values):
+        if not all(abs(value) < 1e99 for value in values) or self._shapes_its_case(key):
             return None
         array = np.array(values, float)
         return array if key == in_mm(key) else np.round(array * MM_PER_INCH, 10)
 
-    def _has_changes(self) -> bool:
-        keys = [*dict(flatten(merged(self.layers))), *self.sweep]
-        keys += [key for case in self.cases.values() for key in case]
-        return "harvest.changes" in keys or "harvest" in self.sweep
+    def _shapes_its_case(self, key: str) -> bool:
+        """Whether more follows from a key than its own number, such as a case's oldest age."""
+        section = key.partition(".")[0]
+        own = [
+            *(pair for keys in self.cases.values() for pair in keys.items()),
+            *self.sweep.items(),
+        ]
+        given = [*flatten(merged(self.layers)), *own]
+        names = {name for name, _ in given}
+        if section == "harvest":  # each case's changes build on its own values
+            return not names.isdisjoint(("harvest.changes", "harvest"))
+        if section in ("growth", "mortality", "maturity"):
+            ages = [value for name, value in given if name in ("stock.max_age", "stock")]
+            has_max_age = "max_age" in merged(self.layers).get("stock", {})
+            return not (has_max_age and all(_all_numbers(age) for age in ages))
+        return section in ("fisheries", "today")
 
-    def _checked(self, layers: list[Layer], arrays: dict[str, np.ndarray]) -> Model:
+    def _checked(self, case: int, arrays: dict[str, Floats]) -> Model:
         """A range holds every value if it holds the two ends."""
         faults = []
         for key, array in arrays.items():
-            limits = valid_range(key)
-            assert limits
             try:
-                limits(float(array.min())), limits(float(array.max()))
+                if limits := valid_range(key):
+                    limits(float(array.min())), limits(float(array.max()))
             except ValueError as error:
-                faults.append(f"{self.label}, [sweep]: {key} {error}")
+                faults.append(Message(f"{self.label}, [sweep]: {key} {error}", key))
         try:
+            layers = [*self.layers, *self._own_layers(case)]
             model = resolve(layers, self.label, None if faults else arrays)
         except InputError as error:
             faults += error.args
@@ -194,18 +208,11 @@ class Scenario:
         return model
 
 
-def as_text(value: Any) -> str:
-    """A swept value for a name or a text column."""
-    if value is False:
-        return "none"
-    if isinstance(value, dict):
-        return " ".join(f"{key}={as_text(inner)}" for key, inner in value.items())
-    if isinstance(value, list):
-        return f"[{', '.join(map(as_text, value))}]"
-    return value if isinstance(value, str) else shown(value)
+def _all_numbers(value: object) -> bool:
+    return all(map(is_number, value if isinstance(value, list) else [value]))
 
 
-def _column(values: list[Any]) -> np.ndarray:
+def _column(values: list[Any]) -> NDArray[Any]:
     if all(map(is_number, values)):
         return np.array(values)
     if all(value is False or is_number(value) for value in values):

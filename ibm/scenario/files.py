@@ -18,8 +18,11 @@ MAX_FILE_BYTES = 5_000_000
 _IN_WHEEL = Path(__file__).parent / "bundled"
 BUNDLED = _IN_WHEEL if _IN_WHEEL.is_dir() else Path(__file__).parents[2] / "scenarios"
 
+BACKSLASHES = str.maketrans({"\\": "/", "\b": "/b", "\t": "/t", "\n": "/n", "\f": "/f", "\r": "/r"})
+
 _HINTS = {
     r"=\s*[-+]?\d+,\d": "Write decimals with a point and thousands with no comma: 0.3, 15000.",
+    r"[−–—]\s*[\d.]": "Write a minus sign as a plain hyphen (-), not a word processor's dash.",
     r"=\s*[\d.]+\s*%": "Write a percentage as a fraction: 0.3 for 30%.",
     r"=\s*[-+]?\.\d": "Write a digit before the point: 0.3.",
     r"[“”‘’]": 'Use straight quotes ("), not the curly ones of a word processor.',
@@ -38,7 +41,7 @@ def bundled() -> dict[str, Path]:
 
 def find(name: str | os.PathLike[str], beside: Path | None = None) -> Path:
     """A path, taken from the folder of the file `beside` if given, or a bundled scenario's name."""
-    text = os.fspath(name).replace("\\", "/") if beside else os.fspath(name)
+    text = with_slashes(os.fspath(name)) if beside else os.fspath(name)
     path = (beside.parent if beside else Path()) / Path(text).expanduser()
     if path.is_file():
         return path
@@ -57,6 +60,11 @@ def find(name: str | os.PathLike[str], beside: Path | None = None) -> Path:
     raise InputError(f"{subject} {problem}. {hint}")
 
 
+def with_slashes(path: str) -> str:
+    """A Windows path as it was typed, in which TOML took \\b or \\t for one character."""
+    return path.translate(BACKSLASHES)
+
+
 def read_chain(name: str | os.PathLike[str]) -> list[tuple[Path, dict[str, Any]]]:
     """A file and all that it extends, the most basic first."""
     chain: list[tuple[Path, dict[str, Any]]] = []
@@ -71,24 +79,29 @@ def read_chain(name: str | os.PathLike[str]) -> list[tuple[Path, dict[str, Any]]
         if parent is False:
             return chain[::-1]
         if not isinstance(parent, str) or "\0" in parent:
-            raise InputError(f"{path}: extends is {shown(parent)}, but it is one file's name.")
+            raise InputError(f"{path}: extends is {shown(parent)}, but it must be one file's name.")
         path = find(parent, beside=path)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
-        if path.stat().st_size > MAX_FILE_BYTES:
-            raise InputError(f"{path} is larger than a scenario may be ({MAX_FILE_BYTES:,} bytes).")
-        text = _decode(path.read_bytes(), path)
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    table = _parse(re.split(r"\r\n|\r|\n", text), path)
-    check_version(table.pop("format_version", FORMAT_VERSION), str(path))
+    return parse_toml(data, str(path))
+
+
+def parse_toml(data: bytes, label: str) -> dict[str, Any]:
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{label} is larger than a scenario may be ({MAX_FILE_BYTES:,} bytes).")
+    table = _parse(re.split(r"\r\n|\r|\n", _decode(data, label)), label)
+    check_version(table.pop("format_version", FORMAT_VERSION), label)
     return table
 
 
 def check_version(version: Any, label: str) -> None:
-    if version != FORMAT_VERSION:
+    if str(version).strip() not in (str(FORMAT_VERSION), f"{FORMAT_VERSION}.0"):
         raise InputError(
             f"{label}: format_version is {shown(version)}, but this version of ibm reads "
             f"format {FORMAT_VERSION}. If the file comes from a newer ibm, upgrade."
@@ -96,23 +109,24 @@ def check_version(version: Any, label: str) -> None:
 
 
 def parse_settings(texts: Iterable[str]) -> dict[str, Any]:
-    """The values of `--set key=value`, in TOML's spelling; a bare word is text."""
+    """The values of texts such as `harvest.cf=0.2`, in TOML's spelling; a bare word is text."""
     settings = {}
     for text in texts:
         key, equals, value = (part.strip() for part in text.partition("="))
         if not (key and equals and value):
-            raise InputError(f"--set {text}: write key=value, as in harvest.cf=0.2.")
+            raise InputError(f"`settings=` {text}: write key=value, as in harvest.cf=0.2.")
         if re.fullmatch(r"[-+]?\d+,\d+", value):
-            raise InputError(f"--set {text} has a comma. {next(iter(_HINTS.values()))}")
+            raise InputError(f"`settings=` {text} has a comma. {next(iter(_HINTS.values()))}")
         try:
-            parsed = tomllib.loads("value = " + re.sub(r"^([-+]?)\.", r"\g<1>0.", value))["value"]
+            number = re.sub(r"^([-+]?)\.", r"\g<1>0.", re.sub(r"^[−–](?=[\d.])", "-", value))
+            parsed = tomllib.loads(f"value = {number}")["value"]
         except (ValueError, RecursionError):
             parsed = value
         settings[key.replace('"', "")] = parsed
     return settings
 
 
-def _decode(data: bytes, path: Path) -> str:
+def _decode(data: bytes, path: str) -> str:
     """Read whatever Notepad saves."""
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encodings = ["utf-16"]
@@ -130,7 +144,7 @@ def _decode(data: bytes, path: Path) -> str:
     raise InputError(f"{path} is not a text file. A scenario is plain text in TOML.")
 
 
-def _parse(lines: list[str], path: Path) -> dict[str, Any]:
+def _parse(lines: list[str], path: str) -> dict[str, Any]:
     """Parse, going on past a bad `key = value` line so as to name the later ones too."""
     faults: list[str] = []
     while len(faults) < 20:

@@ -4,18 +4,33 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from ibm.errors import Message
 from ibm.scenario.fishery import LENGTH_LIMITS, RATES
 from ibm.scenario.values import is_number
+from ibm.units import MM_PER_INCH
 
-MM_PER_INCH = 25.4
+# Ways to say one thing. A key of one way replaces the keys of the others.
 ALTERNATIVES = (
-    RATES,
-    ("cm", "m"),
-    ("female_age", "female_length_mm"),
-    ("quota_fish", "quota_roe_kg"),
+    (["cf"], ["f"], ["u"], ["relative_eggs"]),
+    (["cm"], ["m"]),
+    (["steepness"], ["compensation_ratio"]),
+    (["quota_fish"], ["quota_roe_kg"]),
+    (
+        ["female_age", "female_full_age"],
+        ["female_length_mm"],
+        ["female_l50_mm", "female_l95_mm"],
+        ["female_a50", "female_a95"],
+    ),
+    (["male_age"], ["male_l50_mm", "male_l95_mm"], ["male_a50", "male_a95"]),
 )
+RIVALS = {
+    name: [rival for other in ways if other is not way for rival in other]
+    for ways in ALTERNATIVES
+    for way in ways
+    for name in way
+}
 # One-way replacements: the keys on the right mean nothing once the key on the left is set.
-SUPERSEDES = {"zones": (*RATES, *LENGTH_LIMITS), "female_length_mm": ("female_full_age",)}
+SUPERSEDES = {"zones": (*RATES, *LENGTH_LIMITS)}
 
 Table = dict[str, Any]
 
@@ -27,11 +42,15 @@ class Layer:
     label: str
     table: Table = field(default_factory=dict)
     spellings: dict[str, str] = field(default_factory=dict)  # dotted key → as it was written
-    faults: list[str] = field(default_factory=list)
+    removals: list[str] = field(default_factory=list)  # the keys set to false
+    faults: list[Message] = field(default_factory=list)
+    makes_a_case: bool = False
 
     @classmethod
-    def of(cls, label: str, given: Mapping[str, Any], prefix: str = "") -> "Layer":
-        layer = cls(label)
+    def of(
+        cls, label: str, given: Mapping[str, Any], prefix: str = "", makes_a_case: bool = False
+    ) -> "Layer":
+        layer = cls(label, makes_a_case=makes_a_case)
         for written, value in flatten(given):
             layer._add(written, value, prefix)
         return layer
@@ -40,11 +59,10 @@ class Layer:
         key = in_mm(written)
         for other, spelling in self.spellings.items():
             if overlap(key, other) and (value is not False or key == other):
-                both = f"{prefix}{spelling} and {prefix}{written} are both given. Keep one"
-                self.faults.append(
-                    f"{self.label}: "
-                    + (f"{prefix}{written} is given twice." if spelling == written else f"{both}.")
-                )
+                words = f"{prefix}{spelling} and {prefix}{written} are both given. Keep one."
+                if spelling == written:
+                    words = f"{prefix}{written} is given twice."
+                self.faults.append(Message(f"{self.label}: {words}", prefix + key))
                 return
         if key != written:
             value = to_mm(value)
@@ -59,7 +77,9 @@ class Layer:
                 table[section] = {}
             table = table[section]
         table[name] = value
-        if value is not False:
+        if value is False:
+            self.removals.append(key)
+        else:
             self.spellings[key] = written
 
 
@@ -82,7 +102,8 @@ def plain(value: Any) -> Any:
 
 
 def in_mm(key: str) -> str:
-    return key.removesuffix("_in") + "_mm" if key.endswith("_in") else key
+    is_a_fishery = key.rpartition(".")[0].endswith("fisheries")  # such as fisheries.walk_in
+    return key.removesuffix("_in") + "_mm" if key.endswith("_in") and not is_a_fishery else key
 
 
 def to_mm(inches: Any) -> Any:
@@ -92,8 +113,10 @@ def to_mm(inches: Any) -> Any:
     return round(inches * MM_PER_INCH, 10) if is_number(inches) and abs(inches) < 1e99 else inches
 
 
-def rivals(name: str) -> tuple[str, ...]:
-    return next((group for group in ALTERNATIVES if name in group), (name,))
+def to_inches(mm: Any) -> Any:
+    if isinstance(mm, list):
+        return [to_inches(item) for item in mm]
+    return round(mm / MM_PER_INCH, 10) if is_number(mm) else mm
 
 
 def overlap(one: str, other: str) -> bool:
@@ -101,7 +124,7 @@ def overlap(one: str, other: str) -> bool:
     one, other = in_mm(one), in_mm(other)
     (section, _, name), (other_section, _, other_name) = one.rpartition("."), other.rpartition(".")
     nested = one.startswith(f"{other}.") or other.startswith(f"{one}.")
-    return nested or (section == other_section and other_name in rivals(name))
+    return nested or (section == other_section and other_name in (name, *RIVALS.get(name, ())))
 
 
 def overlay(base: Table, top: Table) -> Table:
@@ -109,9 +132,8 @@ def overlay(base: Table, top: Table) -> Table:
     merged = dict(base)
     for name, value in top.items():
         if value is not False:
-            for replaced in (*rivals(name), *SUPERSEDES.get(name, ())):
-                if replaced != name:
-                    merged.pop(replaced, None)
+            for replaced in (*RIVALS.get(name, ()), *SUPERSEDES.get(name, ())):
+                merged.pop(replaced, None)
     for name, value in top.items():
         if value is False:
             merged.pop(name, None)

@@ -1,50 +1,102 @@
 """`ibm.load`: from a file, a bundled name or a dictionary to a checked scenario."""
 
+import difflib
 import math
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, NoReturn, TypeVar
 
-from ibm.errors import InputError, warn
+from ibm.errors import InputError, Message, warn
 from ibm.scenario import variation
-from ibm.scenario.cases import Scenario
-from ibm.scenario.files import FORMAT_VERSION, check_version, read_chain
+from ibm.scenario.files import (
+    FORMAT_VERSION,
+    bundled,
+    check_version,
+    parse_toml,
+    read_chain,
+    with_slashes,
+)
 from ibm.scenario.fishery import LENGTH_LIMITS, RATES
-from ibm.scenario.layers import Layer, overlap, plain
+from ibm.scenario.keys import key_of, known_keys
+from ibm.scenario.layers import Layer, Table, in_mm, overlap, plain
+from ibm.scenario.scenario import Scenario
+from ibm.scenario.settings import Distribution, JointColumn
+from ibm.scenario.suggestions import unknown
 from ibm.scenario.values import shown
+from ibm.scenario.writing import with_paths
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario
+T = TypeVar("T")
+
+SETTINGS = "`settings=`"  # how messages name them
+
+
+class Given(NamedTuple):
+    """Keys from one file, or from the caller."""
+
+    label: str
+    folder: Path  # that its paths start from
+    table: Table
 
 
 def load(source: Source, settings: Mapping[str, Any] | None = None) -> Scenario:
     """Read and check a scenario.
 
-    `source` is a path, a bundled scenario's name, a dictionary of sections, or a loaded scenario.
-    `settings` are laid over it like `--set`: `{"harvest.cf": 0.2}`. Raises `InputError`.
+    Args:
+        source: A path, a bundled scenario's name, a dictionary of sections, or a loaded scenario.
+        settings: Keys to lay over it, dotted or nested. None or False removes a key.
+
+    Returns:
+        The scenario, to read, change, save or pass to the other functions.
+
+    Raises:
+        InputError: With every fault that was found.
+
+    >>> import ibm
+    >>> scenario = ibm.load("umr_685mm", {"sweep": {"harvest.cf": [0.1, 0.3]}})
+    >>> len(scenario), scenario["growth.linf_mm"]
+    (2, 767.0)
     """
     if isinstance(source, Scenario) and not settings:
         return source
-    faults: list[str] = []
     scenario, tables = _start(source)
     if settings:
-        tables.append(("--set", Path(), dict(settings)))
-    for label, folder, table in tables:
-        scenario = _add(scenario, label, folder, table, faults)
-    _collect(faults, _check_variation, scenario)
-    if math.prod(scenario.shape) <= variation.MAX_CASES:
-        _collect(faults, lambda: scenario.groups)
-    if not faults:
-        _collect(faults, _check_listed_draws, scenario)
-    if faults:
-        raise InputError(*faults)
-    scenario.warn_of_doubts()
-    return scenario
+        tables.append(Given(SETTINGS, Path(), dict(settings)))
+    return _checked(scenario, tables)
 
 
-def _start(source: Source) -> tuple[Scenario, list[tuple[str, Path, dict[str, Any]]]]:
-    """An empty scenario, and the tables to lay over it, each with its label and folder."""
+def load_upload(data: bytes, file_name: str) -> Scenario:
+    """A scenario file that may name no file on this machine. It may extend a bundled one."""
+    table = parse_toml(data, file_name)
+
+    def refuse(_: str) -> NoReturn:
+        words = "names another file, which an upload cannot reach. Use `ibm run` for it."
+        raise InputError(
+            Message(f"{file_name}: policy_file {words}", "harvest.control.policy_file")
+        )
+
+    with_paths(table, refuse)
+    tables = []
+    if (parent := table.pop("extends", False)) is not False:
+        name = with_slashes(str(parent)).removesuffix(".toml")
+        examples = {path.stem: path for path in bundled().values()} | bundled()
+        if name not in examples:
+            words = (
+                f"{file_name}: extends names {shown(parent)}, but an upload can only extend a "
+                "bundled scenario. `ibm check` prints a file that stands alone."
+            )
+            raise InputError(Message(words, "extends"))
+        tables = [given._replace(label=name) for given in _start(examples[name])[1]]
+    stem = Path(file_name).stem
+    tables.append(Given(file_name, Path(), {"name": stem} | table))
+    return _checked(Scenario(stem, file_name, stem, []), tables)
+
+
+def _start(source: Source) -> tuple[Scenario, list[Given]]:
+    """An empty scenario, and the tables to lay over it."""
     if isinstance(source, Scenario):
         return source, []
     if isinstance(source, Mapping):
@@ -52,130 +104,225 @@ def _start(source: Source) -> tuple[Scenario, list[tuple[str, Path, dict[str, An
         check_version(table.pop("format_version", FORMAT_VERSION), "scenario")
         parent = table.pop("extends", None)
         scenario, tables = _start(parent or Scenario("scenario", "scenario", "scenario", []))
-        return scenario, [*tables, ("scenario", Path(), table)]
-    chain = read_chain(source)
-    path = chain[-1][0]
-    if any("stages" in table for _, table in chain):
+        return scenario, [*tables, Given("scenario", Path(), table)]
+    *parents, (path, table) = chain = read_chain(source)
+    if any("stages" in keys for _, keys in chain):
         raise InputError(
             f"{source} describes a stage model, not a stock with ages and lengths. "
             "Use `ibm matrix` or `ibm optimize`."
         )
-    chain[-1][1].setdefault("name", path.stem)  # the parent's name would mislabel it
-    tables = [(str(file), file.parent, table) for file, table in chain[:-1]]
-    tables.append((os.fspath(source), path.parent, chain[-1][1]))
+    table.setdefault("name", path.stem)  # the parent's name would mislabel it
+    tables = [Given(str(file), file.parent, keys) for file, keys in parents]
+    tables.append(Given(os.fspath(source), path.parent, table))
     return Scenario(path.stem, os.fspath(source), path.stem, []), tables
 
 
-def _add(
-    below: Scenario, label: str, folder: Path, table: dict[str, Any], faults: list[str]
-) -> Scenario:
-    table = _anchor_paths(table, folder)
+def _checked(scenario: Scenario, tables: list[Given]) -> Scenario:
+    faults: list[str] = []
+    for given in tables:
+        scenario = _add(scenario, given, faults)
+    faults += _clashes(scenario)
+    if (count := math.prod(scenario.shape)) > variation.MAX_CASES:
+        limit = f"the limit is {variation.MAX_CASES:,}"
+        faults.append(Message(f"{scenario.label}: sweep makes {count:,} cases; {limit}.", "sweep"))
+    else:
+        with _kept_in(faults):
+            _ = scenario.groups
+    if not faults:
+        with _kept_in(faults):
+            for drawn in variation.listed_draws(scenario.uncertainty):
+                scenario.model(0, drawn)
+    if faults:
+        raise InputError(*faults)
+    for message in (*scenario.warnings, *scenario.cautions):
+        warn(Message(f"{scenario.label}: {message}", getattr(message, "key", "cautions")))
+    return scenario
+
+
+@contextmanager
+def _kept_in(faults: list[str]) -> Iterator[None]:
+    """Keep a step's faults for later, so that the user sees them all at once."""
+    try:
+        yield
+    except InputError as error:
+        faults += error.args
+
+
+def _add(below: Scenario, given: Given, faults: list[str]) -> Scenario:
+    label = given.label
+    table = with_paths(given.table, lambda path: (given.folder / with_slashes(path)).as_posix())
     name = table.pop("name", below.name)
     if not isinstance(name, str):
-        faults.append(f"{label}: name is {shown(name)}, but it is some text in quotes.")
+        words = f"{label}: name is {shown(name)}, but it must be some text in quotes."
+        faults.append(Message(words, "name"))
     if table.pop("extends", False):
-        faults.append(f"{label}: extends can only be given in the file itself.")
-    new_sweep, new_uncertainty = _take(table, "sweep"), _take(table, "uncertainty")
-    given_cases = plain(table.pop("cases")) if "cases" in table else None
-    layer = Layer.of(label, table)
-    _let_zones_replace(layer)
+        faults.append(Message(f"{label}: extends can only be given in the file itself.", "extends"))
+    below = _less_cleared(below, table)
+    assumed, cautions = (_texts(table, key, label, faults) for key in ("assumed", "cautions"))
+    for key in assumed:
+        if not key_of(key):
+            words = f"{label}: assumed names {key}, which {unknown(key, known_keys(key))}"
+            faults.append(Message(words, "assumed"))
+    sweep = _varied(
+        _section(table, "sweep", label, faults), f"{label}, [sweep]", variation.sweep_values, faults
+    )
+    uncertainty = _uncertain(
+        _section(table, "uncertainty", label, faults), f"{label}, [uncertainty]", faults
+    )
+    cases = {}
+    with _kept_in(faults):
+        cases = variation.named_cases(plain(table.pop("cases", [])) or [], label)
 
-    cases = below.cases
-    if given_cases is not None:
-        cases = _collect(faults, variation.named_cases, given_cases or [], label) or {}
-    elif label == "--set":
-        for key in layer.spellings:
-            if own := [n for n, keys in cases.items() if any(overlap(key, k) for k in keys)]:
-                warn(f"--set {key} does not reach cases that set it themselves: {', '.join(own)}.")
-
-    def varied(kind: str, old: dict[str, Any], new: Any, read: Callable[..., Any]) -> dict:
-        """A key that is set here stops varying as it did below."""
-        if new is False:
-            return {}
-        if not isinstance(new, dict):
-            faults.append(f"{label}: {kind} is {shown(new)}, but it is a table: [{kind}].")
-            return old
-        fresh = list(variation.entries(new))
-        pinned = [*layer.spellings, *(key for key, _ in fresh)]
-        kept = {k: v for k, v in old.items() if not any(overlap(k, key) for key in pinned)}
-        for key, given in fresh:
-            place, before = f"{label}, [{kind}]: {key}", len(faults)
-            _collect(faults, variation.check_key, key, place)
-            if given is not False and len(faults) == before:
-                value = _collect(faults, read, key, given, place)
-                if value is not None:
-                    kept[key] = value
-        return kept
-
+    layer, varied = Layer.of(label, table), [*sweep, *uncertainty]
+    notes = [*below.notes, *_replaced_by_zones(layer.table)]
+    notes += _mistyped_fisheries(below, [*layer.spellings], varied, cases)
+    if label == SETTINGS:
+        notes += _out_of_reach(layer, below.cases)
+    still_assumed = _left_alone(dict.fromkeys(below.assumed), layer, varied)
     return replace(
         below,
         name=name,
         layers=[*below.layers, layer],
-        cases=cases,
-        sweep=varied("sweep", below.sweep, new_sweep, lambda _, *a: variation.sweep_values(*a)),
-        uncertainty=varied(
-            "uncertainty", below.uncertainty, new_uncertainty, variation.distribution
-        ),
+        cases=cases or below.cases,
+        sweep=_left_alone(below.sweep, layer, varied) | _present(sweep),
+        uncertainty=_left_alone(below.uncertainty, layer, varied) | _present(uncertainty),
+        assumed=tuple(dict.fromkeys([*still_assumed, *map(in_mm, assumed)])),
+        cautions=tuple(dict.fromkeys([*below.cautions, *cautions])),
+        notes=tuple(dict.fromkeys(notes)),
     )
 
 
-def _take(table: dict[str, Any], section: str) -> Any:
-    """Remove a section, whether it is nested or written as dotted keys."""
-    taken = plain(table.pop(section, {}))
-    for key in [key for key in table if str(key).startswith(f"{section}.")]:
+def _less_cleared(below: Scenario, table: Table) -> Scenario:
+    """`false` empties an inherited list. New cases, or new joint draws, replace the old."""
+
+    def is_cleared(key: str) -> bool:
+        return plain(table.get(key, [])) is False
+
+    uncertainty, given = below.uncertainty, table.get("uncertainty")
+    nested = isinstance(given, dict) and any(key.startswith(variation.JOINT) for key in given)
+    if nested or any(str(key).startswith(f"uncertainty.{variation.JOINT}") for key in table):
+        uncertainty = {k: d for k, d in uncertainty.items() if not isinstance(d, JointColumn)}
+    return replace(
+        below,
+        cases={} if "cases" in table else below.cases,
+        sweep={} if is_cleared("sweep") else below.sweep,
+        uncertainty={} if is_cleared("uncertainty") else uncertainty,
+        assumed=() if is_cleared("assumed") else below.assumed,
+        cautions=() if is_cleared("cautions") else below.cautions,
+    )
+
+
+def _texts(table: Table, key: str, label: str, faults: list[str]) -> list[str]:
+    """Take out a list of texts."""
+    given = plain(table.pop(key, [])) or []
+    texts = [given] if isinstance(given, str) else given
+    if isinstance(texts, list) and all(isinstance(text, str) and text.strip() for text in texts):
+        return texts
+    words = f"{label}: {key} is {shown(given)}, but it must be a list of texts in quotes."
+    faults.append(Message(words, key))
+    return []
+
+
+def _section(table: Table, name: str, label: str, faults: list[str]) -> Table:
+    """Take out a section, whether it is nested or written as dotted keys."""
+    taken = plain(table.pop(name, {}))
+    for key in [key for key in table if str(key).startswith(f"{name}.")]:
         taken = (taken if isinstance(taken, dict) else {}) | {key.partition(".")[2]: table.pop(key)}
-    return taken
+    if taken is False or isinstance(taken, dict):
+        return taken or {}
+    faults.append(Message(f"{label}: {name} is {shown(taken)}, but it must be a table.", name))
+    return {}
 
 
-def _anchor_paths(value: Any, folder: Path, key: str = "") -> Any:
-    """A copy in which a policy's path starts from the folder of the file that names it."""
-    if isinstance(value, Mapping):
-        return {name: _anchor_paths(inner, folder, str(name)) for name, inner in value.items()}
-    if isinstance(value, list):
-        return [_anchor_paths(inner, folder, key) for inner in value]
-    if key.endswith("policy_file") and isinstance(value, str | os.PathLike):
-        return (folder / os.fspath(value).replace("\\", "/")).as_posix()
-    return value
+def _varied(
+    section: Table, label: str, read: Callable[[str, Any, str], T], faults: list[str]
+) -> dict[str, T | None]:
+    """How each key varies. None where it is to stop varying, or is at fault."""
+    varied: dict[str, T | None] = {}
+    for key, given in variation.entries(section):
+        varied[key], place = None, f"{label}: {key}"
+        try:
+            variation.check_key(key, place)
+            varied[key] = None if given is False else read(key, given, place)
+        except InputError as error:
+            faults += [Message(fault, in_mm(key)) for fault in error.args]
+    return varied
 
 
-def _let_zones_replace(layer: Layer) -> None:
-    harvest = layer.table.get("harvest")
-    if isinstance(harvest, dict) and harvest.get("zones"):
+def _uncertain(section: Table, label: str, faults: list[str]) -> dict[str, Distribution | None]:
+    alone = dict(section)
+    dotted = [key for key in alone if key.startswith(f"{variation.JOINT}.")]
+    joint = alone.pop(variation.JOINT, False) or {k.partition(".")[2]: alone.pop(k) for k in dotted}
+    varied = _varied(alone, label, variation.distribution, faults)
+    if joint:
+        with _kept_in(faults):
+            for key, column in variation.joint_columns(joint, f"{label}: joint").items():
+                if key in varied:
+                    raise InputError(Message(f"{label}: {key} is in joint too. Keep one.", key))
+                varied[key] = column
+    return varied
+
+
+def _left_alone(by_key: dict[str, T], layer: Layer, varied: list[str]) -> dict[str, T]:
+    """The entries whose keys a layer neither sets, varies nor removes."""
+    removed = tuple(f"{key}." for key in layer.removals)
+    return {
+        key: value
+        for key, value in by_key.items()
+        if not any(overlap(key, other) for other in (*layer.spellings, *varied))
+        and not f"{in_mm(key)}.".startswith(removed)
+    }
+
+
+def _present(varied: dict[str, T | None]) -> dict[str, T]:
+    return {key: value for key, value in varied.items() if value is not None}
+
+
+def _replaced_by_zones(table: Table, prefix: str = "") -> Iterator[Message]:
+    """Take out the rate and the limits that stand beside zones."""
+    if table.get("zones"):
         for name in (*RATES, *LENGTH_LIMITS):
-            if harvest.pop(name, False) is not False:
-                warn(f"{layer.label}: harvest.{name} is not used, because the zones replace it.")
+            if table.pop(name, False) is not False:
+                words = f"{prefix}{name} is not used, because the zones replace it."
+                yield Message(words, prefix + name)
+    for name, inner in table.items():
+        if isinstance(inner, dict):
+            yield from _replaced_by_zones(inner, f"{prefix}{name}.")
 
 
-def _check_variation(scenario: Scenario) -> None:
-    faults = []
-    if (count := math.prod(scenario.shape)) > variation.MAX_CASES:
-        faults.append(
-            f"{scenario.label}: sweep makes {count:,} cases; the limit is {variation.MAX_CASES:,}."
-        )
+def _out_of_reach(layer: Layer, cases: dict[str, Table]) -> Iterator[Message]:
+    for key in layer.spellings:
+        if own := [name for name, keys in cases.items() if any(overlap(key, k) for k in keys)]:
+            words = f"does not reach cases that set it themselves: {', '.join(own)}."
+            yield Message(f"{SETTINGS} {key} {words}", key)
+
+
+def _mistyped_fisheries(
+    below: Scenario, fixed: list[str], varied: list[str], cases: dict[str, Table]
+) -> Iterator[Message]:
+    """A slip in a fishery's name would add a fishery, with no limits, and leave the meant one."""
+
+    def names(keys: list[str]) -> set[str]:
+        return {key.split(".")[1] for key in keys if key.startswith("fisheries.")}
+
+    inherited = names([key for layer in below.layers for key in layer.spellings])
+    later = names([*varied, *(key for keys in cases.values() for key in keys)])
+    for new, known in ((names(fixed), inherited), (later, inherited | names(fixed))):
+        for name in sorted(new - known):
+            spelt = {other.lower(): other for other in known}
+            for close in difflib.get_close_matches(name.lower(), spelt, 1, 0.75):
+                words = f"fisheries.{name} adds a fishery. Was fisheries.{spelt[close]} meant?"
+                yield Message(words, f"fisheries.{name}")
+
+
+def _clashes(scenario: Scenario) -> Iterator[Message]:
+    """Keys that vary in two ways. A case may set a key of the joint draws: its own value wins."""
     varied = [("[sweep]", key) for key in scenario.sweep]
     varied += [("[uncertainty]", key) for key in scenario.uncertainty]
     in_cases = [(f"case {shown(n)}", key) for n, keys in scenario.cases.items() for key in keys]
     for i, (place, key) in enumerate(varied):
-        faults += [
-            f"{scenario.label}: {key} in {place} and {other} in {other_place} set the same thing. "
-            "Keep one."
-            for other_place, other in varied[i + 1 :] + in_cases
-            if overlap(key, other)
-        ]
-    if faults:
-        raise InputError(*faults)
-
-
-def _check_listed_draws(scenario: Scenario) -> None:
-    for key, spec in scenario.uncertainty.items():
-        for value in spec.values or ():
-            scenario.model(0, {key: value})
-
-
-def _collect(faults: list[str], step: Callable[..., Any], *arguments: Any) -> Any:
-    """Take a step, keeping its faults for later so that the user sees them all at once."""
-    try:
-        return step(*arguments)
-    except InputError as error:
-        faults += error.args
-        return None
+        is_joint = isinstance(scenario.uncertainty.get(key), JointColumn)
+        for other_place, other in varied[i + 1 :] + ([] if is_joint else in_cases):
+            if overlap(key, other):
+                both = f"{key} in {place} and {other} in {other_place}"
+                yield Message(f"{scenario.label}: {both} set the same thing. Keep one.", key)

@@ -1,7 +1,4 @@
-"""One case, explicit and checked: what the engine and the theory are given."""
-
-from types import UnionType
-from typing import Annotated, Any, Union, get_args, get_origin
+"""One case in the shape of its file, checked. `population_of` resolves it."""
 
 from ibm.scenario.biology import (
     Fecundity,
@@ -14,16 +11,27 @@ from ibm.scenario.biology import (
     Stock,
     Weight,
 )
-from ibm.scenario.fishery import Harvest, Survey
+from ibm.scenario.fishery import (
+    GEAR_FACTS,
+    RATES,
+    Harvest,
+    Regulation,
+    Survey,
+    Today,
+    TodaysHarvest,
+)
 from ibm.scenario.layers import changed_rules
 from ibm.scenario.settings import Output, ReferencePoints, Run
-from ibm.scenario.values import Number, Numbers, Section
+from ibm.scenario.values import Section
+
+MAIN_FISHERY = "harvest"
+NO_HARVEST = Harvest(cf=0.0)
 
 
 class Model(Section):
     """A section that is None was left out: each command asks only for those that it uses."""
 
-    stock: Stock | None = None
+    stock: Stock = Stock()
     growth: Growth | None = None
     weight: Weight | None = None
     mortality: Mortality | None = None
@@ -32,18 +40,32 @@ class Model(Section):
     fecundity: Fecundity | None = None
     recruitment: Recruitment | None = None
     size_classes: SizeClasses | None = None
-    harvest: Harvest = Harvest(cf=0.0)
+    harvest: Harvest = NO_HARVEST
+    fisheries: dict[str, Harvest] | None = None
+    today: Today | None = None
     survey: Survey | None = None
     run: Run = Run()
     output: Output = Output()
     reference_points: ReferencePoints = ReferencePoints()
 
+    def all_fisheries(self) -> dict[str, Harvest]:
+        """By name, with [harvest] first, unless there are others and the file has none."""
+        if self.fisheries and "harvest" not in self.model_fields_set:
+            return self.fisheries
+        return {MAIN_FISHERY: self.harvest, **(self.fisheries or {})}
+
+    def todays_fisheries(self) -> dict[str, Harvest]:
+        """Those of [today], each with the case's own rate and facts where it gives none."""
+        if not self.today:
+            return {}
+        own = self.all_fisheries()
+        today: dict[str, TodaysHarvest] = dict(self.today.fisheries or {})
+        if MAIN_FISHERY in own or not today or _has_rate(self.today):
+            today = {MAIN_FISHERY: self.today, **today}
+        return {name: _completed(given, own.get(name, NO_HARVEST)) for name, given in today.items()}
+
     def rules(self) -> dict[int, Harvest]:
-        """Each harvest rule by its first year, in order, starting with year 1."""
-        if not self.harvest.changes:
-            return {1: self.harvest}
-        tables = changed_rules(self.harvest.model_dump(exclude_none=True))
-        return {year: Harvest.model_validate(table) for year, table in tables.items()}
+        return rules_of(self.harvest)
 
     def years_listed(self, years: list[int] | str | None) -> list[int]:
         """The years meant by a key such as `record_ages_at`, whose default is the last year."""
@@ -57,32 +79,39 @@ class Model(Section):
         return range(self.run.years - last + 1, self.run.years + 1)
 
 
-def parts_of(annotation: Any) -> list[Any]:
-    """The types and checks inside an annotation."""
-    if get_origin(annotation) in (Annotated, Union, UnionType, list):
-        return [part for inner in get_args(annotation) for part in parts_of(inner)]
-    return [annotation]
+def rules_of(harvest: Harvest) -> dict[int, Harvest]:
+    """Each of a fishery's rules by its first year, in order, starting with year 1."""
+    if not harvest.changes:
+        return {1: harvest}
+    tables = changed_rules(harvest.model_dump(exclude_none=True))
+    return {year: Harvest.model_validate(table) for year, table in tables.items()}
 
 
-def keys_of(section: type[Section], prefix: str = "") -> dict[str, list[Any]]:
-    """Every dotted key under a section, with the parts of its annotation."""
-    keys = {}
-    for name, field in section.model_fields.items():
-        parts = keys[prefix + name] = parts_of(field.annotation) + field.metadata
-        for part in parts:
-            if isinstance(part, type) and issubclass(part, Section):
-                keys |= keys_of(part, f"{prefix}{name}.")
-    return keys
+def fishery_key(name: str, section: str = "") -> str:
+    """Where a fishery's keys stand in the file: under [harvest], or else under [today]."""
+    if name == MAIN_FISHERY:
+        return section or MAIN_FISHERY
+    return f"{section}.fisheries.{name}".lstrip(".")
 
 
-KEYS = keys_of(Model)
+def _has_rate(regulation: Regulation) -> bool:
+    return any(getattr(regulation, name) is not None for name in (*RATES, "zones"))
 
 
-def valid_range(key: str) -> Number | None:
-    """The range of a key that can hold one number."""
-    for part in KEYS.get(key, []):
-        if isinstance(part, Number):
-            return part
-        if isinstance(part, Numbers) and part.or_one:
-            return part.each
-    return None
+def _completed(today: TodaysHarvest, own: Harvest) -> Harvest:
+    keys = {name: getattr(today, name) for name in Regulation.model_fields}
+    for name in GEAR_FACTS:
+        keys[name] = getattr(own if getattr(today, name) is None else today, name)
+    if not _has_rate(today):
+        keys |= {name: getattr(own, name) for name in RATES}
+    return Harvest.model_construct(**keys)
+
+
+def __getattr__(name: str) -> object:
+    from ibm.scenario import keys
+
+    if name == "KEYS":
+        return keys.KEYS
+    if name in ("valid_range", "keys_of"):
+        return getattr(keys, name)
+    raise AttributeError(name)

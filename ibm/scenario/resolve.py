@@ -1,20 +1,24 @@
 """From layers of keys to a checked model, with every fault named and placed."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import reduce
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from ibm.errors import InputError
+from ibm.errors import InputError, Message
 from ibm.scenario.checks import model_faults, rule_faults
 from ibm.scenario.fishery import Harvest
+from ibm.scenario.keys import key_of, known_keys
 from ibm.scenario.layers import Layer, Table, changed_rules, overlay
-from ibm.scenario.messages import Fault, explain, unknown
-from ibm.scenario.model import KEYS, Model
-from ibm.scenario.values import YEAR
+from ibm.scenario.messages import Fault, explain
+from ibm.scenario.model import Model, fishery_key
+from ibm.scenario.suggestions import unknown
+from ibm.scenario.today import with_today
+from ibm.scenario.values import YEAR, Section
 
-KNOWN = [*KEYS, "name", "extends", "sweep", "cases", "uncertainty"]
+S = TypeVar("S", bound=Section)
+FILE_KEYS = ("name", "extends", "assumed", "cautions", "sweep", "cases", "uncertainty")
 
 
 def merged(layers: Iterable[Layer]) -> Table:
@@ -24,28 +28,40 @@ def merged(layers: Iterable[Layer]) -> Table:
 def resolve(layers: Sequence[Layer], label: str, arrays: Mapping[str, Any] | None = None) -> Model:
     """Merge and check. `arrays` then replace single numbers, for many cases at once."""
     table = merged(layers)
+    if "today" in table:
+        table = with_today(table, merged(layer for layer in layers if not layer.makes_a_case))
     model, faults = _validate(table)
     if arrays and not faults:
         model = _with_values(model, arrays)
-    between = [*model_faults(model), *rule_faults(model, model.harvest), *_changes(model)]
+    between = [*model_faults(model)]
+    for name, harvest in model.all_fisheries().items():
+        between += _changes(fishery_key(name), harvest, model)
     faults += [fault for fault in between if not _follows(fault, faults)]
-    sentences = [fault for layer in layers for fault in layer.faults + _unknown_removals(layer)]
-    sentences += [sentence(fault, layers, label) for fault in faults]
+    sentences = [fault for layer in layers for fault in (*layer.faults, *_unknown_removals(layer))]
+    sentences += [sentence(fault, layers, label) for fault in _less_echoes(faults)]
     if sentences:
         raise InputError(*sentences)
     return model
 
 
-def sentence(fault: Fault, layers: Sequence[Layer], label: str) -> str:
+def sentence(fault: Fault, layers: Sequence[Layer], label: str) -> Message:
     """Name the place that set the key, and the key as it was written there."""
-    listed = fault.key.partition("[")[0]
+    listed, subject = fault.key.partition("[")[0], fault.key
     for layer in reversed(layers):
         if (written := layer.spellings.get(fault.key, fault.key)) != fault.key:
-            unit = "" if "known key" in fault.words else f" (as {fault.key})"
-            return f"{layer.label}: {written}{unit} {fault.words}"
+            if "known key" in fault.words:
+                words = unknown(written, _known(written))
+                return Message(f"{layer.label}: {written} {words}", fault.key)
+            label, subject = layer.label, f"{written} (as {fault.key})"
+            break
         if any(f"{key}.".startswith(f"{listed}.") for key in layer.spellings):
-            return f"{layer.label}: {fault.key} {fault.words}"
-    return f"{label}: {fault.key} {fault.words}"
+            label = layer.label
+            break
+    return Message(f"{label}: {subject} {fault.words}", fault.key)
+
+
+def _known(near: str) -> list[str]:
+    return [*known_keys(near), *FILE_KEYS]
 
 
 def _validate(table: Table) -> tuple[Model, list[Fault]]:
@@ -55,7 +71,10 @@ def _validate(table: Table) -> tuple[Model, list[Fault]]:
         try:
             return Model.model_validate(table), faults
         except ValidationError as error:
-            faults += [fault for fault in explain(error, KNOWN) if not _follows(fault, faults)]
+            found = list(explain(error, _known))
+            for fault in sorted(found, key=lambda fault: fault.words == "is missing."):
+                if not _follows(fault, faults) or "known key" in fault.words:
+                    faults.append(fault)
             for finding in error.errors():
                 path = finding["loc"][:-1] if finding["type"] == "missing" else finding["loc"]
                 table = _without(table, path)
@@ -70,60 +89,77 @@ def _without(table: Table, path: Sequence[int | str]) -> Table:
 
 def _follows(fault: Fault, earlier: Sequence[Fault]) -> bool:
     """Whether a fault only comes from leaving out a key that is already reported."""
-    return any(
-        bad.key == key
-        or f"{bad.key}.".startswith((f"{fault.key}.zones[", *(f"{a}." for a in fault.about)))
-        or key.startswith(f"{bad.key}.")
-        or f"mean {key}?" in bad.words
-        for bad in earlier
-        for key in (fault.key, *fault.about)
-    )
+    for bad in earlier:
+        section, _, name = bad.key.rpartition(".")
+        if (
+            name == "model"
+            and f"{fault.key}.".startswith(f"{section}.")
+            and "but it" not in fault.words
+        ):
+            return True  # what the section needs depends on its model
+        if bad.key.startswith(f"{fault.key}.zones"):
+            return True
+        if any(f"{bad.key}.".startswith(f"{other}.") for other in fault.about):
+            return True
+        for key in (fault.key, *fault.about):
+            if f"{key}.".startswith(f"{bad.key}.") or f"mean {key}?" in bad.words:
+                return True
+    return False
 
 
-def _changes(model: Model) -> Iterable[Fault]:
-    """Check the rule that each change leads to."""
-    if not (changes := model.harvest.changes):
+def _less_echoes(faults: list[Fault]) -> list[Fault]:
+    """[today] takes keys from the fisheries, and their faults with them."""
+    said = {(fault.key.rpartition(".")[2], fault.words) for fault in faults if not _of_today(fault)}
+    return [
+        fault
+        for fault in faults
+        if not (_of_today(fault) and (fault.key.rpartition(".")[2], fault.words) in said)
+    ]
+
+
+def _of_today(fault: Fault) -> bool:
+    return fault.key.startswith("today.")
+
+
+def _changes(key: str, harvest: Harvest, model: Model) -> Iterator[Fault]:
+    """Check the rule that each of a fishery's changes leads to."""
+    if not harvest.changes:
         return
     years: list[float] = []
-    for place, change in enumerate(changes, 1):
-        key = f"harvest.changes[{place}]"
+    for place, change in enumerate(harvest.changes, 1):
+        at = f"{key}.changes[{place}]"
         try:
             years.append(YEAR(change["year"]))
         except (KeyError, ValueError) as error:
-            yield Fault(f"{key}.year", str(error) if "year" in change else "is missing.")
+            yield Fault(f"{at}.year", str(error) if "year" in change else "is missing.")
             return
         if years.count(years[-1]) > 1:
-            yield Fault(f"{key}.year", f"is {years[-1]}, like an earlier change's. Join the two.")
+            yield Fault(f"{at}.year", f"is {years[-1]}, like an earlier change's. Join the two.")
         for name, value in change.items():
             if name == "changes" or (value is False and name not in Harvest.model_fields):
-                yield Fault(f"{key}.{name}", "is not a key that a change can set.")
+                yield Fault(f"{at}.{name}", "is not a key that a change can set.")
                 return
-    said = {(fault.key, fault.words) for fault in rule_faults(model, model.harvest)}
-    for year, table in changed_rules(model.harvest.model_dump(exclude_none=True)).items():
+    said = {(fault.key, fault.words) for fault in rule_faults(key, harvest, model)}
+    for year, table in changed_rules(harvest.model_dump(exclude_none=True)).items():
         try:
-            faults = list(rule_faults(model, Harvest.model_validate(table)))
+            faults = list(rule_faults(key, Harvest.model_validate(table), model))
         except ValidationError as error:
-            faults = list(explain(error, KNOWN, "harvest"))
-        for key, words, about in faults:
-            if (key, words) not in said:
-                said.add((key, words))
-                place = years.index(year) + 1
-                yield Fault(key.replace("harvest", f"harvest.changes[{place}]", 1), words, about)
+            faults = list(explain(error, _known, key))
+        for fault in faults:
+            if (fault.key, fault.words) not in said:
+                said.add((fault.key, fault.words))
+                at = f"{key}.changes[{years.index(year) + 1}]"
+                yield fault._replace(key=fault.key.replace(key, at, 1))
 
 
-def _unknown_removals(layer: Layer, table: Table | None = None, prefix: str = "") -> list[str]:
+def _unknown_removals(layer: Layer) -> Iterator[Message]:
     """A misspelt `key = false` would otherwise leave the key in force, unnoticed."""
-    faults = []
-    for name, value in (layer.table if table is None else table).items():
-        key = prefix + name
-        if isinstance(value, dict):
-            faults += _unknown_removals(layer, value, f"{key}.")
-        elif value is False and key not in KEYS:
-            faults.append(f"{layer.label}: {key} {unknown(key, KNOWN)}")
-    return faults
+    for key in layer.removals:
+        if not key_of(key):
+            yield Message(f"{layer.label}: {key} {unknown(key, _known(key))}", key)
 
 
-def _with_values(section: Any, values: Mapping[str, Any]) -> Any:
+def _with_values(section: S, values: Mapping[str, Any]) -> S:
     for key, value in values.items():
         name, _, rest = key.partition(".")
         inner = _with_values(getattr(section, name), {rest: value}) if rest else value

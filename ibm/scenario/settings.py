@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from ibm.scenario.values import LENGTH, Number, Numbers, Section, Words, Year, Years
+from ibm.scenario.values import LENGTH, Number, Numbers, Section, Words, Year, Years, setting
 
 MAX_REPLICATES = 10_000_000
 THRESHOLD = Number(0, 1, open_low=True, open_high=True, fraction=True)
@@ -11,27 +11,60 @@ Thresholds = Annotated[list[float], Numbers(THRESHOLD)]
 
 
 class Run(Section):
-    years: Year = 100
-    replicates: Annotated[int, Number(1, MAX_REPLICATES, whole=True)] = 200
-    seed: Annotated[int, Number(0, 2**63 - 1, whole=True)] | None = None
-    start: Literal["unfished", "equilibrium", "empty"] = "unfished"
+    years: Year = setting("Years", "The years that are simulated.", 100)
+    replicates: Annotated[int, Number(1, MAX_REPLICATES, whole=True)] = setting(
+        "Replicates", "How many times each case is simulated.", 200
+    )
+    seed: Annotated[int, Number(0, 2**63 - 1, whole=True)] | None = setting(
+        "Seed", "The same seed gives the same fish. Left out, one is drawn and recorded.", None
+    )
+    start: Literal["unfished", "equilibrium", "empty"] = setting(
+        "Starting stock",
+        "Unfished, in equilibrium under year 1's rule, or empty. [today] replaces it.",
+        "unfished",
+    )
 
 
 class Output(Section):
-    record_ages_at: Years | None = None
-    record_fish_at: Years | None = None
-    fish_replicates: Annotated[int, Number(0, MAX_REPLICATES, whole=True)] = 1
-    summary_last_years: Year | None = None
-    egg_thresholds: Thresholds = [0.4, 0.2]  # noqa: RUF012 (pydantic copies defaults)
-    spr_threshold: Annotated[float, THRESHOLD] = 0.4
-    reference_case: Words | None = None
-    lengths_of_interest_mm: Annotated[list[float], Numbers(LENGTH, may_be_empty=True)] = []  # noqa: RUF012
+    record_ages_at: Years | None = setting(
+        "Years with ages", 'The years in ages/: a list, or "all". Left out, the last.', None
+    )
+    record_fish_at: Years | None = setting(
+        "Years with fish", 'The years in fish/: a list, or "all". Left out, the last.', None
+    )
+    fish_replicates: Annotated[int, Number(0, MAX_REPLICATES, whole=True)] = setting(
+        "Replicates with fish", "How many replicates go into fish/.", 1
+    )
+    summary_last_years: Year | None = setting(
+        "Years summarised", "The last years that the summary averages. Left out, half of all.", None
+    )
+    egg_thresholds: Thresholds = setting(
+        "Egg thresholds", "The levels of relative_eggs for the risks.", [0.4, 0.2]
+    )
+    spr_threshold: Annotated[float, THRESHOLD] = setting(
+        "SPR threshold", "The SPR that a regulation must keep to pass.", 0.4
+    )
+    reference_case: Words | None = setting(
+        "Reference case", "The case that the others are compared with. Left out, the first.", None
+    )
+    lengths_of_interest_mm: Annotated[list[float], Numbers(LENGTH, may_be_empty=True)] = setting(
+        "Lengths of interest", "The results give the fish that reach each, and their catch.", []
+    )
+    units: Literal["metric", "us"] = setting(
+        "Units", "us shows inches and pounds wherever a person reads. Tables stay metric.", "metric"
+    )
 
 
 class ReferencePoints(Section):
-    spr: Thresholds = [0.2, 0.3, 0.4, 0.5]  # noqa: RUF012
-    up_to_cf: Annotated[float, THRESHOLD] = 0.9
-    age0_survival_losses: Annotated[list[float], Numbers(THRESHOLD, may_be_empty=True)] = []  # noqa: RUF012
+    spr: Thresholds = setting(
+        "SPR levels", "The SPR of each reference point.", [0.2, 0.3, 0.4, 0.5]
+    )
+    up_to_cf: Annotated[float, THRESHOLD] = setting(
+        "Highest rate", "The highest cf that a limit must withstand.", 0.9
+    )
+    age0_survival_losses: Annotated[list[float], Numbers(THRESHOLD, may_be_empty=True)] = setting(
+        "Losses to offset", "Losses of age-0 survival, each to be offset by a cut in F.", []
+    )
 
 
 Value = Annotated[float, Number(-1e15, 1e15)]
@@ -48,3 +81,7 @@ class Distribution(Section):
     mean: Value | None = None
     sd: Positive | None = None
     values: list[Any] | None = None
+
+
+class JointColumn(Distribution):
+    """One key's values in the rows of `[uncertainty.joint]`. A replicate draws a whole row."""

@@ -2,21 +2,69 @@
 
 import json
 import math
+import re
 from dataclasses import dataclass
 from numbers import Real
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, get_origin
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 from pydantic_core import core_schema
 
 MAX_AGE = 200
 MAX_YEARS = 10_000
+
+Role = Literal["fact", "regulation", "setting"]
 
 
 class Section(BaseModel):
     """A table of a scenario file."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_words(cls, keys: object) -> object:
+        """A key that takes one of a few words takes it in any case, and with spaces or hyphens."""
+        if not isinstance(keys, dict):
+            return keys
+        words = {
+            name: re.sub(r"[\s–-]+", "_", value.strip().lower())
+            for name, value in keys.items()
+            if isinstance(value, str)
+            and name in cls.model_fields
+            and get_origin(cls.model_fields[name].annotation) is Literal
+        }
+        return keys | words
+
+
+@dataclass(frozen=True)
+class About:
+    """What a key says of itself, beside its type."""
+
+    role: Role
+    label: str
+    help: str
+
+
+def fact(label: str, help: str, default: object = ...) -> Any:
+    """Declare a key that describes the fish or the gear. With no default, it is required."""
+    return _declare(About("fact", label, help), default)
+
+
+def regulation(label: str, help: str, default: object = ...) -> Any:
+    """Declare a key that a manager chooses."""
+    return _declare(About("regulation", label, help), default)
+
+
+def setting(label: str, help: str, default: object = ...) -> Any:
+    """Declare a key that changes what is simulated or shown, but not the stock."""
+    return _declare(About("setting", label, help), default)
+
+
+def _declare(about: About, default: Any) -> Any:
+    field = Field(default)
+    field.metadata.append(about)
+    return field
 
 
 def shown(value: Any) -> str:
@@ -27,6 +75,17 @@ def shown(value: Any) -> str:
         return f"{value:.10g}"
     text = json.dumps(value, ensure_ascii=False, default=str)
     return text if len(text) <= 60 else f"{text[:56]} ..."
+
+
+def as_text(value: object) -> str:
+    """A swept value for a name or a text column."""
+    if value is False:
+        return "none"
+    if isinstance(value, dict):
+        return " ".join(f"{key}={as_text(inner)}" for key, inner in value.items())
+    if isinstance(value, list):
+        return f"[{', '.join(map(as_text, value))}]"
+    return value if isinstance(value, str) else shown(value)
 
 
 def is_number(value: Any) -> bool:
@@ -53,10 +112,11 @@ class Number(Check):
     open_high: bool = False
     whole: bool = False
     fraction: bool = False
+    unit: str = ""
 
     def __call__(self, value: Any) -> float:
         if not (is_number(value) and self.holds(value)):
-            raise ValueError(f"is {shown(value)}, but it is {self}.{self._hint(value)}")
+            raise ValueError(f"is {shown(value)}, but it must be {self}.{self._hint(value)}")
         return int(value) if self.whole else float(value) + 0.0  # -0.0 and 0.0 are one input
 
     def holds(self, value: float) -> bool:
@@ -80,6 +140,10 @@ class Number(Check):
             if "%" not in value:
                 return " Write it without quotes, and with a point for decimals."
             value = number
+        if isinstance(value, list) and len(value) == 1:
+            return " Write it without the brackets."
+        if isinstance(value, list):
+            return " To compare several values, list them under [sweep]."
         if self.fraction and is_number(value) and 1 < value <= 100 and self.holds(value / 100):
             return f" For {value:g}%, write {value / 100:g}."
         return ""
@@ -102,7 +166,7 @@ class Numbers(Check):
             if self.or_word and value == self.or_word:
                 return value
             word = f', or "{self.or_word}"' if self.or_word else ""
-            raise ValueError(f"is {shown(value)}, but it is a list in square brackets{word}.")
+            raise ValueError(f"is {shown(value)}, but it must be a list in square brackets{word}.")
         if not value and not self.may_be_empty:
             raise ValueError("is an empty list, but it needs at least one number.")
         if len(value) > self.at_most:
@@ -118,24 +182,24 @@ class Numbers(Check):
 class Text(Check):
     def __call__(self, value: Any) -> str:
         if not isinstance(value, str) or not value.strip():
-            raise ValueError(f"is {shown(value)}, but it is some text in quotes.")
+            raise ValueError(f"is {shown(value)}, but it must be some text in quotes.")
         return value
 
 
-def lognormal_sd(cv: Any) -> Any:
+def lognormal_sd(cv: float) -> float:
     """The standard deviation of the log of a lognormal with this CV."""
     return math.sqrt(math.log1p(cv * cv))
 
 
 FRACTION = Number(0, 1, fraction=True)
-LENGTH = Number(0, 100_000)
-YEAR = Number(1, MAX_YEARS, whole=True)
+LENGTH = Number(0, 100_000, unit="mm")
+YEAR = Number(1, MAX_YEARS, whole=True, unit="years")
 
 Fraction = Annotated[float, FRACTION]
 Length = Annotated[float, LENGTH]
-PositiveLength = Annotated[float, Number(0, LENGTH.high, open_low=True)]
-Age = Annotated[int, Number(0, MAX_AGE, whole=True)]
-PositiveAge = Annotated[int, Number(1, MAX_AGE, whole=True)]
+PositiveLength = Annotated[float, Number(0, LENGTH.high, open_low=True, unit="mm")]
+Age = Annotated[int, Number(0, MAX_AGE, whole=True, unit="years")]
+PositiveAge = Annotated[int, Number(1, MAX_AGE, whole=True, unit="years")]
 Year = Annotated[int, YEAR]
 Years = Annotated[list[int] | str, Numbers(YEAR, or_word="all", may_be_empty=True)]
 ErrorCv = Annotated[float, Number(0, 2, fraction=True)]

@@ -7,14 +7,16 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from ibm.errors import InputError
+from ibm.errors import InputError, Message
+from ibm.scenario.keys import key_of, known_keys, valid_range
 from ibm.scenario.layers import flatten, in_mm, overlap, plain, to_mm
-from ibm.scenario.messages import explain, unknown
-from ibm.scenario.model import KEYS, valid_range
-from ibm.scenario.settings import Distribution
+from ibm.scenario.messages import explain
+from ibm.scenario.settings import Distribution, JointColumn
+from ibm.scenario.suggestions import unknown
 from ibm.scenario.values import is_number, shown
 
 MAX_CASES = 1_000_000
+JOINT = "joint"
 # Cases are compared replicate by replicate, in one table.
 SHARED = (
     "run.seed",
@@ -22,6 +24,7 @@ SHARED = (
     "output.egg_thresholds",
     "output.reference_case",
     "output.lengths_of_interest_mm",
+    "output.units",
     "reference_points.spr",
     "reference_points.age0_survival_losses",
 )
@@ -39,26 +42,26 @@ def entries(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, A
     """The dotted keys of a sweep or of `[uncertainty]`, each with its list or table."""
     for name, value in table.items():
         key = f"{prefix}{name}"
-        is_section = any(known.startswith(f"{key}.") for known in KEYS)
-        if isinstance(value, Mapping) and is_section:
+        declared = key_of(key)
+        if isinstance(value, Mapping) and declared and declared.is_section:
             yield from entries(value, f"{key}.")
         else:
             yield key, plain(value)
 
 
 def check_key(key: str, place: str) -> None:
-    if in_mm(key) not in KEYS:
-        raise InputError(f"{place} {unknown(key, KEYS)}")
+    if not key_of(key):
+        raise InputError(Message(f"{place} {unknown(key, known_keys(key))}", key))
     if any(overlap(key, shared) for shared in SHARED):
-        raise InputError(f"{place} cannot vary: all cases share it.")
+        raise InputError(Message(f"{place} cannot vary: all cases share it.", key))
 
 
-def sweep_values(given: Any, place: str) -> list[Any]:
+def sweep_values(_: str, given: Any, place: str) -> list[Any]:
     if isinstance(given, list) and given:
         return given
     if not (isinstance(given, dict) and set(given) == {"from", "to", "step"}):
         raise InputError(
-            f"{place} is {shown(given)}, but it is a list of values, or a range such as "
+            f"{place} is {shown(given)}, but it must be a list of values, or a range such as "
             "{ from = 0, to = 0.9, step = 0.05 }."
         )
     numbers = [given["from"], given["to"], given["step"]]
@@ -76,7 +79,7 @@ def sweep_values(given: Any, place: str) -> list[Any]:
 
 def named_cases(given: Any, label: str) -> dict[str, dict[str, Any]]:
     if not (isinstance(given, list) and all(isinstance(case, Mapping) for case in given)):
-        raise InputError(f"{label}: cases is a list of tables. Write [[cases]] above each.")
+        raise InputError(f"{label}: cases must be a list of tables. Write [[cases]] above each.")
     cases: dict[str, dict[str, Any]] = {}
     for place, case in enumerate(given, 1):
         keys = dict(flatten(case))
@@ -97,7 +100,7 @@ def distribution(key: str, given: Any, place: str) -> Distribution:
     try:
         spec = Distribution.model_validate(given)
     except ValidationError as error:
-        faults = explain(error, Distribution.model_fields)
+        faults = explain(error, lambda _: Distribution.model_fields)
         raise InputError(*(f"{place}{f.key and '.'}{f.key} {f.words}" for f in faults)) from None
     needed, optional = PARAMETERS[spec.distribution]
     if not needed <= spec.model_fields_set - {"distribution"} <= needed | optional:
@@ -110,6 +113,59 @@ def distribution(key: str, given: Any, place: str) -> Distribution:
     return spec
 
 
+def joint_columns(given: Any, place: str) -> dict[str, JointColumn]:
+    """Each key of `[uncertainty.joint]`, with its value in every row."""
+    table = given if isinstance(given, Mapping) and set(given) == {"keys", "rows"} else {}
+    keys, rows = plain(table.get("keys")), plain(table.get("rows"))
+    if not (_is_list_of(keys, str) and _is_list_of(rows, list)):
+        raise InputError(
+            f'{place} must have keys, a list such as ["growth.linf_mm", "growth.k"], and rows, a '
+            "list such as [[760, 0.22], [780, 0.2]]."
+        )
+    for number, row in enumerate(rows, 1):
+        if len(row) != len(keys):
+            raise InputError(
+                f"{place} has {len(row)} values in row {number}, but each row must have "
+                f"{len(keys)}: one for each key."
+            )
+    columns: dict[str, JointColumn] = {}
+    for key, values in zip(keys, zip(*rows, strict=True), strict=True):
+        check_key(key, f"{place}: {key}")
+        if any(overlap(key, other) for other in columns):
+            raise InputError(Message(f"{place}: {key} sets the same as another of its keys.", key))
+        if not (limits := valid_range(key)):
+            raise InputError(Message(f"{place}: {key} must be a key that holds a number.", key))
+        for number, value in enumerate(values, 1):
+            try:
+                limits(value if key == in_mm(key) else to_mm(value))
+            except ValueError as error:
+                raise InputError(Message(f"{place}, row {number}: {key} {error}", key)) from None
+        columns[key] = JointColumn(distribution="list", values=list(values))
+    return columns
+
+
+def _is_list_of(value: object, kind: type) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(x, kind) for x in value)
+
+
+def listed_draws(uncertainty: Mapping[str, Distribution]) -> Iterator[dict[str, Any]]:
+    """Each value of each list, and each row of the joint draws, for checking them."""
+    table = as_table(uncertainty)
+    joint = table.pop(JOINT, {"rows": []})
+    yield from (dict(zip(joint["keys"], row, strict=True)) for row in joint["rows"])
+    yield from ({key: value} for key, spec in table.items() for value in spec.get("values", ()))
+
+
+def as_table(uncertainty: Mapping[str, Distribution]) -> dict[str, Any]:
+    """`[uncertainty]` as it is written."""
+    joint = {k: d.values or [] for k, d in uncertainty.items() if isinstance(d, JointColumn)}
+    table = {k: d.model_dump(exclude_none=True) for k, d in uncertainty.items() if k not in joint}
+    if joint:
+        rows = [list(row) for row in zip(*joint.values(), strict=True)]
+        table[JOINT] = {"keys": list(joint), "rows": rows}
+    return table
+
+
 def _problem(key: str, spec: Distribution) -> str | None:
     if spec.distribution == "list":
         return None if spec.values else "needs at least one value."
@@ -119,7 +175,7 @@ def _problem(key: str, spec: Distribution) -> str | None:
         if (value := getattr(spec, name)) is not None:
             value = to_mm(value) if key != in_mm(key) else value
             if not limits.low <= value <= limits.high:
-                return f"has {name} = {getattr(spec, name):g}, but the key is {limits}."
+                return f"has {name} = {getattr(spec, name):g}, but the key must be {limits}."
     default = (0.0, 1.0) if spec.distribution == "beta" else (-math.inf, math.inf)
     low = default[0] if spec.low is None else spec.low
     high = default[1] if spec.high is None else spec.high

@@ -9,10 +9,11 @@ from pydantic import ValidationError
 
 from ibm.errors import InputError
 from ibm.scenario.files import FORMAT_VERSION, check_version, read_chain
+from ibm.scenario.keys import keys_of
 from ibm.scenario.layers import Layer, Table, flatten
-from ibm.scenario.messages import Fault, explain, unknown
-from ibm.scenario.model import keys_of
+from ibm.scenario.messages import Fault, explain
 from ibm.scenario.resolve import merged, sentence
+from ibm.scenario.suggestions import unknown
 from ibm.scenario.values import Fraction, Number, Numbers, PositiveAge, Section, Words, Year
 
 StageSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -100,7 +101,7 @@ def load_stages(
             f"{label} has no [stages], so it is not a stage model. For a stock with ages and "
             "lengths, use `ibm run` or `ibm equilibrium`. For a stage file, see wabash_text."
         )
-    layers = [Layer.of(place, table) for place, table in [*tables, ("--set", settings or {})]]
+    layers = [Layer.of(place, table) for place, table in [*tables, ("`settings=`", settings or {})]]
     sentences = [fault for layer in layers for fault in layer.faults]
     for layer in layers:
         _replace_durations(layer)
@@ -111,7 +112,7 @@ def load_stages(
         model = StageModel.model_validate(table)
         faults = [*_faults(model), *(_optimizing_faults(model) if to_optimize else ())]
     except ValidationError as error:
-        faults = [_reworded(fault, table) for fault in explain(error, known)]
+        faults = [_reworded(fault, table) for fault in explain(error, lambda _: known)]
     if sentences or faults:
         raise InputError(*sentences, *(sentence(fault, layers, label) for fault in faults))
     return model

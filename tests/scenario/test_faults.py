@@ -12,7 +12,7 @@ FAULTS = [
     ("[harvset]\ncf = 0.2", "Did you mean harvest?"),
     (
         "[harvest]\ncf = 30",
-        "harvest.cf is 30, but it is a fraction from 0 to 1. For 30%, write 0.3.",
+        "harvest.cf is 30, but it must be a fraction from 0 to 1. For 30%, write 0.3.",
     ),
     ("[harvest]\ncf = 30%", "line 3"),
     ('[harvest]\ncf = "0.3"', "without quotes"),
