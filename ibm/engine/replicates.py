@@ -17,12 +17,12 @@ from ibm.engine.size import MAX_FISH, pages_needed
 from ibm.engine.stock import Outgrown, Stock
 from ibm.engine.survey import survey_table
 from ibm.errors import InputError
-from ibm.scenario import Model
-from ibm.scenario.fishery import Harvest
+from ibm.scenario import Model, Population, population_of
+from ibm.scenario.rules import CLOSED, ControlRule, Rule
 
 
 def simulate(
-    model: Model,
+    population: Population | Model,
     constants: Constants,
     *,
     seed: int,
@@ -30,7 +30,9 @@ def simulate(
     stop: threading.Event | None = None,
 ) -> dict[str, Table]:
     """A replicate's numbers depend on the seed and its own number, and on nothing else."""
-    history = History(Stock(model, constants, seed, stop))
+    if isinstance(population, Model):
+        population = population_of(population)
+    history = History(Stock(population, constants, seed, stop))
     stock = history.stock
     _make_room(stock, _usual_size(stock))
     annual, cf, by_age = [], [], []
@@ -54,9 +56,11 @@ def simulate(
         samples[name] = samples[name] or [sample(stock)]
     ages = np.array(by_age)
     return {
-        "annual": tables.annual_table(model, constants, replicates, np.array(annual), np.array(cf)),
-        "ages": tables.ages_table(model, replicates, ages[:, 1:]),
-        "per_recruit": tables.per_recruit_table(model, constants, replicates, ages[:, 0]),
+        "annual": tables.annual_table(
+            population, constants, replicates, np.array(annual), np.array(cf)
+        ),
+        "ages": tables.ages_table(population, replicates, ages[:, 1:]),
+        "per_recruit": tables.per_recruit_table(population, constants, replicates, ages[:, 0]),
         **{name: _joined(parts) for name, parts in samples.items()},
     }
 
@@ -65,30 +69,31 @@ class History:
     """Runs a replicate in the kernel, pausing before the steps at which Python has a part."""
 
     def __init__(self, stock: Stock) -> None:
-        model = stock.model
+        population = stock.population
         self.stock = stock
         self.pauses: dict[int, list[Callable[[], None]]] = defaultdict(list)
-        self.samplers = {"fish": tables.fish_table}
-        first = model.rules()[1] if model.run.start == "equilibrium" else Harvest(cf=0.0)
-        self.start_regulation = regulation_of(model, first)
-        self._plan_harvests(model)
-        for year in model.years_listed(model.output.record_fish_at):
-            self._before(year, DIE, partial(self._sample, "fish", model.output.fish_replicates))
-        if model.survey:
-            self.samplers["survey"] = survey_table
-            for year in model.years_listed(model.survey.years):
+        self.samplers: dict[str, Callable[[Stock], Table]] = {"fish": tables.fish_table}
+        self.start_regulation = regulation_of(population, population.fisheries[0].before)
+        self._plan_harvests(population)
+        for year in population.years_listed(population.output.record_fish_at):
+            self._before(
+                year, DIE, partial(self._sample, "fish", population.output.fish_replicates)
+            )
+        if population.survey:
+            self.samplers["survey"] = partial(survey_table, survey=population.survey)
+            for year in population.years_listed(population.survey.years):
                 self._before(year, DIE, partial(self._sample, "survey", np.inf))
         if stock.life["heritability"]:
             self.pauses[layout.LONG_AGO].append(partial(choose_founders, stock))
-            for year in range(1, model.run.years + 1):
+            for year in range(1, population.years + 1):
                 self._before(year, RECRUIT, partial(choose_parents, stock))
-        self.pauses[(model.run.years + 1) * STEPS] = []
+        self.pauses[(population.years + 1) * STEPS] = []
 
     def live(self, replicate: int) -> None:
         self.stock.start(replicate)
         self.regulation = self.start_regulation
         self.decided: dict[int, Regulation] = {}
-        self.cf = np.empty(self.stock.model.run.years)
+        self.cf = np.empty(self.stock.population.years)
         self.samples: dict[str, list[Table]] = defaultdict(list)
         for step in sorted(self.pauses):
             self.stock.advance(step, self.regulation)
@@ -98,18 +103,20 @@ class History:
     def _before(self, year: int, step: int, act: Callable[[], None]) -> None:
         self.pauses[year * STEPS + step].append(act)
 
-    def _plan_harvests(self, model: Model) -> None:
-        rules = {year: rule for year, rule in model.rules().items() if year <= model.run.years}
-        ends = [*list(rules)[1:], model.run.years + 1]
+    def _plan_harvests(self, population: Population) -> None:
+        rules = {
+            year: rule for year, rule in population.fisheries[0].changes if year <= population.years
+        }
+        ends = [*list(rules)[1:], population.years + 1]
         for (first, harvest), end in zip(rules.items(), ends, strict=True):
             if not harvest.control:
-                self._before(first, COUNT, partial(self._apply, regulation_of(model, harvest)))
+                self._before(first, COUNT, partial(self._apply, regulation_of(population, harvest)))
                 continue
             step = SPAWN if harvest.timing == "before_spawning" else FISH
-            closed = regulation_of(model, Harvest(cf=0.0))
+            closed = regulation_of(population, CLOSED)
             for year in range(first, end):
                 looks = max(year - harvest.control.delay_years, 1)
-                self._before(looks, step, partial(self._decide, harvest, year))
+                self._before(looks, step, partial(self._decide, harvest, harvest.control, year))
                 self._before(year, COUNT, partial(self._apply, closed))
                 self._before(year, step, self._apply_decision)
 
@@ -117,10 +124,10 @@ class History:
         self.regulation = regulation
         self.cf[self.stock.year - 1 :] = regulation.cf
 
-    def _decide(self, harvest: Harvest, year: int) -> None:
+    def _decide(self, harvest: Rule, control: ControlRule, year: int) -> None:
         from ibm.engine.control import decide  # here, because it brings scipy with it
 
-        self.decided[year] = decide(self.stock, harvest, year)
+        self.decided[year] = decide(self.stock, harvest, control, year)
 
     def _apply_decision(self) -> None:
         self._apply(self.decided.pop(self.stock.year))
@@ -140,7 +147,7 @@ def _usual_size(stock: Stock) -> float:
 
 def _make_room(stock: Stock, fish: float) -> None:
     had, stock.pages = len(stock.pages), stock.pages[:0].copy()
-    count = pages_needed(stock.model, fish)
+    count = pages_needed(stock.population, fish)
     if had:
         import psutil
 

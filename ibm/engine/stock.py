@@ -12,7 +12,7 @@ from ibm.engine.kernel.layout import NO_PAGE, SLOTS, STEPS, TALLIES
 from ibm.engine.kernel.year import advance
 from ibm.engine.life import calendar_of, life_of
 from ibm.engine.rules import Regulation
-from ibm.scenario import Model
+from ibm.scenario import Population
 from ibm.scenario.values import MAX_AGE
 
 
@@ -22,10 +22,10 @@ class Outgrown(Exception):
 
 class Stock:
     def __init__(
-        self, model: Model, constants: Constants, seed: int, stop: threading.Event | None
+        self, population: Population, constants: Constants, seed: int, stop: threading.Event | None
     ) -> None:
-        self.model, self.constants, self.seed, self.stop = model, constants, seed, stop
-        self.life, self.calendar = life_of(model, constants), calendar_of(model)
+        self.population, self.constants, self.seed, self.stop = population, constants, seed, stop
+        self.life, self.calendar = life_of(population, constants), calendar_of(population)
         self.state = layout.records(layout.STOCK)[0]
         self.work = layout.records(layout.WORK)[0]
         self.pages = layout.records(layout.PAGE, 0)
@@ -41,7 +41,7 @@ class Stock:
         self.work["tally"][: self.ages] = 0
         self.replicate = replicate
         self.now = 0
-        self.annual = np.zeros((self.model.run.years, TALLIES))
+        self.annual = np.zeros((self.population.years, TALLIES))
         self.by_age = np.zeros((self.calendar["ages_row"].max() + 1, self.ages, TALLIES))
 
     @property

@@ -4,6 +4,7 @@ import numpy as np
 
 from ibm.engine.contract import Table
 from ibm.engine.kernel.draws import SURVEY, SURVEY_ERRORS
+from ibm.engine.rules import steepness_per_mm
 from ibm.engine.stock import Stock
 from ibm.engine.tables import length_at, sample_keys
 from ibm.scenario.fishery import Survey
@@ -12,9 +13,7 @@ from ibm.scenario.values import lognormal_sd
 RADIUS_PER_MM = 0.01  # the unit of a fin ray's radius is arbitrary
 
 
-def survey_table(stock: Stock) -> Table:
-    survey = stock.model.survey
-    assert survey
+def survey_table(stock: Stock, survey: Survey) -> Table:
     fish, true_length_mm = _sample(stock, survey)
     count, true_age = len(true_length_mm), fish["age"]
     measuring, choosing, ageing, growing = (
@@ -43,13 +42,12 @@ def _sample(stock: Stock, survey: Survey) -> tuple[Table, np.ndarray]:
         within = slots["counted"] & (slots["caught_at"] == slots["age"]) & (slots["clock"] >= 0)
         length_mm = np.where(within, slots["clock"], 0).astype(float)
     else:
-        within, length_mm = slots["counted"], length_at(stock.model, slots, slots["age"])
+        within, length_mm = slots["counted"], length_at(stock.population, slots, slots["age"])
     places = np.flatnonzero(within & (length_mm >= survey.min_length_mm))
-    if len(places) > survey.sample_size or survey.selectivity:
+    if len(places) > survey.sample_size or stock.population.survey_gear:
         log_wait = np.log(-np.log(stock.draws(SURVEY).flat[places], dtype=float))
-        if gear := survey.selectivity:
-            middle_mm, steepness = gear.middle_and_steepness
-            x = (length_mm.flat[places] - middle_mm) * steepness
+        if gear := stock.population.survey_gear:
+            x = (length_mm.flat[places] - gear.middle_mm) * steepness_per_mm(gear)
             log_wait += np.logaddexp(0, -x) if gear.model == "logistic" else x * x / 2
         size = min(survey.sample_size, len(places))
         places = places[np.argpartition(log_wait, size - 1)[:size]] if size else places
@@ -83,7 +81,7 @@ def _true_radii(
     The noise falls on each year's growth, so that rings never cross.
     """
     ages = np.arange(stock.ages + 1)[:, None]
-    lengths = np.where(ages <= fish["age"], length_at(stock.model, fish, ages), length_mm).T
+    lengths = np.where(ages <= fish["age"], length_at(stock.population, fish, ages), length_mm).T
     radii = RADIUS_PER_MM * np.maximum(lengths - survey.radius_intercept_mm, 0)
     radii[:, 0] = 0
     sd = lognormal_sd(survey.radius_cv)

@@ -6,7 +6,7 @@ from ibm.engine.contract import Constants, Table
 from ibm.engine.kernel.layout import T
 from ibm.engine.life import grams_at
 from ibm.engine.stock import Stock
-from ibm.scenario import Model
+from ibm.scenario import Population
 from ibm.scenario.biology import PSD_COLUMNS
 
 SEXES = np.array(["M", "F"], object)
@@ -23,20 +23,23 @@ COUNTS = (
 
 
 def annual_table(
-    model: Model, constants: Constants, replicates: range, tallies: np.ndarray, cf: np.ndarray
+    population: Population,
+    constants: Constants,
+    replicates: range,
+    tallies: np.ndarray,
+    cf: np.ndarray,
 ) -> Table:
     """`tallies` is replicates × years × tallies."""
-    assert model.recruitment
     t = T._make(tallies.reshape(-1, len(T)).T)
-    eggs = t.eggs * _known(model.maturity and model.fecundity)
-    unfished_eggs = model.recruitment.unfished_recruits * constants.unfished_eggs_per_recruit
-    roe_fraction = model.fecundity.roe_fraction if model.maturity and model.fecundity else None
+    eggs = t.eggs * _known(population.knows("maturity", "fecundity"))
+    unfished_eggs = population.recruitment.r0 * constants.unfished_eggs_per_recruit
+    roe_fraction = population.fecundity.roe_fraction if population.knows("roe") else None
     sizes = {
-        column: 100 * _mean(reached, t.stock) * _known(getattr(model.size_classes, key, None))
+        column: 100 * _mean(reached, t.stock) * _known(key in population.size_classes_mm)
         for (column, key), reached in zip(PSD_COLUMNS.items(), t[T.quality :], strict=True)
     }
     return {
-        **_keys(replicate=replicates, year=range(1, model.run.years + 1)),
+        **_keys(replicate=replicates, year=range(1, population.years + 1)),
         **{name: getattr(t, name).astype(np.int64) for name in COUNTS},
         "biomass_kg": t.biomass_g / 1000,
         "eggs": eggs,
@@ -52,13 +55,12 @@ def annual_table(
     }
 
 
-def ages_table(model: Model, replicates: range, tallies: np.ndarray) -> Table:
+def ages_table(population: Population, replicates: range, tallies: np.ndarray) -> Table:
     """`tallies` is replicates × recorded years × ages × tallies."""
-    assert model.stock
-    t = T._make(tallies[:, :, model.stock.recruit_age :].reshape(-1, len(T)).T)
-    years = model.years_listed(model.output.record_ages_at)
+    t = T._make(tallies[:, :, population.recruit_age :].reshape(-1, len(T)).T)
+    years = population.years_listed(population.output.record_ages_at)
     return {
-        **_keys(replicate=replicates, year=years, age=model.stock.ages),
+        **_keys(replicate=replicates, year=years, age=population.ages),
         "abundance": t.abundance.astype(np.int64),
         "harvested": t.harvested.astype(np.int64),
         "mean_length_mm": _mean(t.length_mm, t.abundance),
@@ -66,12 +68,13 @@ def ages_table(model: Model, replicates: range, tallies: np.ndarray) -> Table:
 
 
 def per_recruit_table(
-    model: Model, constants: Constants, replicates: range, tallies: np.ndarray
+    population: Population, constants: Constants, replicates: range, tallies: np.ndarray
 ) -> Table:
     """Each age's share is over the recruits of its own cohorts, so stock size cancels out."""
-    assert model.stock
-    t = T._make(np.moveaxis(tallies[:, model.stock.recruit_age :], -1, 0))
-    eggs = _mean(t.eggs, t.cohort_recruits).sum(axis=1) * _known(model.maturity and model.fecundity)
+    t = T._make(np.moveaxis(tallies[:, population.recruit_age :], -1, 0))
+    eggs = _mean(t.eggs, t.cohort_recruits).sum(axis=1) * _known(
+        population.knows("maturity", "fecundity")
+    )
     return {
         **_keys(replicate=replicates),
         "eggs_per_recruit": eggs,
@@ -84,12 +87,12 @@ def per_recruit_table(
 def fish_table(stock: Stock) -> Table:
     """Every fish alive at the start of the year. It is called before the year's dead are gone."""
     fish = stock.fish(stock.slots()["counted"])
-    length_mm = length_at(stock.model, fish, fish["age"])
+    length_mm = length_at(stock.population, fish, fish["age"])
     return {
         **sample_keys(stock, fish),
         "age": fish["age"],
         "length_mm": length_mm,
-        "weight_g": grams_at(stock.model, length_mm),
+        "weight_g": grams_at(stock.population, length_mm),
         "mature": fish["mature_age"] <= fish["age"],
         "spawning_interval": fish["interval"].astype(np.int64),
         "spawned": _spawned(fish),
@@ -108,9 +111,10 @@ def sample_keys(stock: Stock, fish: Table) -> Table:
     }
 
 
-def length_at(model: Model, fish: Table, age: np.ndarray) -> np.ndarray:
-    assert model.growth
-    return fish["linf_mm"] * -np.expm1(-fish["k"] * np.maximum(age - model.growth.t0, 0))
+def length_at(population: Population, fish: Table, age: np.ndarray) -> np.ndarray:
+    return fish["linf_mm"] * -np.expm1(
+        -fish["k"] * np.maximum(age - population.females.growth.t0, 0)
+    )
 
 
 def _spawned(fish: Table) -> np.ndarray:
