@@ -1,1 +1,31 @@
-"""Figures: tables in, axes out."""
+"""`ibm.plot`: every plot takes `ax=` and returns the axes that it drew on."""
+
+from ibm.plots.curves import limit_map, rate_curves
+from ibm.plots.fits import fitted
+from ibm.plots.lee import growth_evolution, lee_phenomenon
+from ibm.plots.limits import ruler
+from ibm.plots.stages import policy_curve, policy_map, stage_distribution, stage_trajectories
+from ibm.plots.structure import age_structure, length_structure
+from ibm.plots.style import panels, save, style
+from ibm.plots.today import change_from_today
+from ibm.plots.years import trajectories
+
+__all__ = [
+    "age_structure",
+    "change_from_today",
+    "fitted",
+    "growth_evolution",
+    "lee_phenomenon",
+    "length_structure",
+    "limit_map",
+    "panels",
+    "policy_curve",
+    "policy_map",
+    "rate_curves",
+    "ruler",
+    "save",
+    "stage_distribution",
+    "stage_trajectories",
+    "style",
+    "trajectories",
+]

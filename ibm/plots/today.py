@@ -1,0 +1,97 @@
+"""The years after a change of rule, with every rule starting from today's stock."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ibm import measures
+from ibm.advice.cases import Cases, spread
+from ibm.errors import InputError
+from ibm.plots.axes import legend, shortened
+from ibm.plots.choosing import cases_of, cases_of_run
+from ibm.plots.style import COLOURS, DASHES, axes_or_new, style
+from ibm.plots.years import Years, label_years
+from ibm.results.reading import Results
+from ibm.scenario import Source, load
+from ibm.theory.tables import project
+from ibm.units import Units
+
+MOST_RULES = 6
+
+
+@style()
+def change_from_today(
+    source: Results | Source,
+    measure: str = "yield_kg",
+    *,
+    units: str | Units | None = None,
+    inches: bool = False,
+    ax: Axes | None = None,
+) -> Axes:
+    """A measure by year under each rule, from the stock that `[today]` leaves.
+
+    The reference case is black. Where more than the rule varies, the rules are shown at the
+    scenario's own fishing rate and facts, which the legend names.
+
+    Args:
+        source: Results, whose means are drawn, or a scenario, whose deterministic stock is.
+        measure: A column of `annual`.
+        units: "metric", or "us" for inches and pounds. By default, the scenario's.
+        inches: Show only the lengths in US units.
+        ax: The axes to draw on. By default, new ones.
+
+    >>> import ibm
+    >>> ibm.plot.change_from_today("umr_raise_the_limit", "relative_eggs").get_xlabel()
+    'Years from today'
+    """
+    declared = measures.measure(measure)
+    if isinstance(source, Results):
+        cases = cases_of_run(source, units, inches)
+    else:
+        cases = cases_of(load(source), units, inches)
+    chosen = rules_to_follow(cases)
+    if not cases.scenario.population(chosen[0]).knows("today"):
+        raise InputError(f"{cases.scenario.label}: this plot needs [today], the rule until now.")
+    if isinstance(source, Results):
+        years = Years(source, cases, chosen, [measure])
+        paths = {case: years.mean(case, measure) for case in chosen}
+    else:
+        table = project(cases.scenario).set_index("year")
+        if measure not in table:
+            raise InputError(f"The projection has no column {measure}. It has: {', '.join(table)}.")
+        paths = {case: table.loc[table["case"] == case, measure] for case in chosen}
+    ax = axes_or_new(ax)
+    draw_paths(ax, cases, paths, declared)
+    legend(ax, shared_label(cases, chosen))
+    return ax
+
+
+def rules_to_follow(cases: Cases) -> list[int]:
+    """The reference case, and then a few of the cases that are compared with it."""
+    rules = cases.panels[cases.usual_panel][:, cases.usual_rate].tolist()
+    reference = int(cases.references[rules[0]])
+    return [reference, *spread([case for case in rules if case != reference], MOST_RULES)]
+
+
+def shared_label(cases: Cases, chosen: Sequence[int]) -> str:
+    """What these cases have in common, such as "cf 0.3"."""
+    shared = _shared_keys(cases, chosen)
+    return cases.label(chosen[0], [key for key in cases.keys if key not in shared])
+
+
+def draw_paths(
+    ax: Axes, cases: Cases, paths: Mapping[int, pd.Series], measure: measures.Measure
+) -> None:
+    """The first path is the reference case's."""
+    shared = _shared_keys(cases, list(paths))
+    for place, (case, path) in enumerate(paths.items()):
+        colour, dash = (COLOURS[place - 1], DASHES[place - 1]) if place else ("black", "-")
+        label = shortened(cases.label(case, shared), 30)
+        ax.plot(measure.convert(path, cases.units), color=colour, linestyle=dash, label=label)
+    label_years(ax, cases.scenario.population(next(iter(paths))), measure.name, cases.units)
+    ax.set_xlabel("Years from today")
+
+
+def _shared_keys(cases: Cases, chosen: Sequence[int]) -> list[str]:
+    return [key for key in cases.keys if len({str(cases.columns[key][c]) for c in chosen}) == 1]
