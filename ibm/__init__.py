@@ -1,37 +1,64 @@
 """An individual-based fish harvest simulator. What this module exports is the whole public API."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
-# Each name is imported on first use, so that `ibm --help` loads neither numba nor pandas.
-_HOMES = {
-    "InputError": "ibm.errors",
-    "InputWarning": "ibm.errors",
-    "load": "ibm.scenario",
-    "equilibrium": "ibm.theory.tables",
-    "project": "ibm.theory.tables",
-    "reference_points": "ibm.theory.reference",
-    "run": "ibm.batch.job",
-    "validate": "ibm.batch.validation",
-    "open_results": "ibm.results.reading",
-    "fit": "ibm.estimate.analysis",
-    "matrix": "ibm.stages.matrix",
-    "optimize": "ibm.stages.optimum",
-    "plot": "ibm.report",
-    "write_report": "ibm.report.run_page",
-}
-__all__ = list(_HOMES)
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "equilibrium",
+    "fit",
+    "load",
+    "matrix",
+    "open_results",
+    "optimize",
+    "plot",
+    "project",
+    "reference_points",
+    "run",
+    "validate",
+    "write_report",
+]
 
+if TYPE_CHECKING:
+    from ibm import plots as plot
+    from ibm.batch.job import run
+    from ibm.batch.validation import validate
+    from ibm.errors import InputError, InputWarning
+    from ibm.estimate.analysis import fit
+    from ibm.report.run_page import write_report
+    from ibm.results.reading import open_results
+    from ibm.scenario import load
+    from ibm.stages.matrix import matrix
+    from ibm.stages.optimum import optimize
+    from ibm.theory.reference import reference_points
+    from ibm.theory.tables import equilibrium, project
+else:
+    # The same names, each imported on first use, so that `ibm --help` loads no heavy library.
+    _HOMES = {
+        "InputError": "ibm.errors",
+        "InputWarning": "ibm.errors",
+        "equilibrium": "ibm.theory.tables",
+        "fit": "ibm.estimate.analysis",
+        "load": "ibm.scenario",
+        "matrix": "ibm.stages.matrix",
+        "open_results": "ibm.results.reading",
+        "optimize": "ibm.stages.optimum",
+        "project": "ibm.theory.tables",
+        "reference_points": "ibm.theory.reference",
+        "run": "ibm.batch.job",
+        "validate": "ibm.batch.validation",
+        "write_report": "ibm.report.run_page",
+    }
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'ibm' has no attribute {name!r}")
-    if name == "plot":
-        return import_module("ibm.report.plot")
-    return getattr(import_module(_HOMES[name]), name)
+    def __getattr__(name: str) -> object:
+        if name == "plot":
+            return import_module("ibm.plots")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'ibm' has no attribute {name!r}")
+        return getattr(import_module(_HOMES[name]), name)
 
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__() -> list[str]:
+        return __all__

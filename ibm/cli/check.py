@@ -15,8 +15,6 @@ def command(scenario: str, settings: dict[str, Any]) -> None:
 
     The output is itself a scenario file.
     """
-    import tomli_w
-
     from ibm.batch.plan import Plan, require_simulation
     from ibm.batch.size import Size, in_bytes
     from ibm.errors import InputError
@@ -42,7 +40,7 @@ def command(scenario: str, settings: dict[str, Any]) -> None:
             f"  disk        {in_bytes(size.disk_bytes)}",
             f"  folder      {plan.default_folder()}",
         ]
-    click.echo(tomli_w.dumps(loaded.as_table()))
+    click.echo(loaded)
     click.echo("\n".join(f"# {line}" for line in lines))
 
 

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ibm.cli.options import set_option
+from ibm.cli.options import set_option, units_option
 from ibm.cli.tables import echo_rows
-from ibm.report.numerals import amount
+from ibm.numerals import amount
+from ibm.units import Units, choose_units
 
 if TYPE_CHECKING:
     from ibm.stages.matrix import Matrix
@@ -28,7 +29,10 @@ VARIANTS = {
 @click.option(
     "--out", type=click.Path(path_type=Path), metavar="DIR", help="Also store the tables here."
 )
-def command(file: str, settings: dict[str, Any], as_json: bool, out: Path | None) -> None:
+@units_option
+def command(
+    file: str, settings: dict[str, Any], as_json: bool, out: Path | None, units: str | None
+) -> None:
     """Analyse a stage model: growth rate, elasticities and largest harvest.
 
     FILE is a stage file, or a bundled one such as wabash_text.
@@ -41,7 +45,7 @@ def command(file: str, settings: dict[str, Any], as_json: bool, out: Path | None
     else:
         _show_growth(result)
         _show_structure(result)
-        _show_harvest(result)
+        _show_harvest(result, choose_units(units))
     if out:
         click.echo(f"\nStored in {out}", err=as_json)
 
@@ -83,7 +87,7 @@ def _show_structure(result: "Matrix") -> None:
         echo_rows([("With", "Lambda"), *rows])
 
 
-def _show_harvest(result: "Matrix") -> None:
+def _show_harvest(result: "Matrix", units: Units) -> None:
     found = result.summary
     if found["largest_harvest_rate"] is None:
         _say("No harvest keeps lambda at 1 or more.")
@@ -103,7 +107,12 @@ def _show_harvest(result: "Matrix") -> None:
     years = result.projection["year"]
     shown = result.projection[years.isin([1, 10, 25, 50, 100, 200, years.max()])]
     rows = [
-        (str(row.year), amount(row.adults), amount(row.harvested), amount(row.roe_kg))
+        (
+            str(row.year),
+            amount(row.adults),
+            amount(row.harvested),
+            amount(units.convert(row.roe_kg, "kg")),
+        )
         for row in shown.itertuples()
     ]
-    echo_rows([("Year", "Adult females", "Harvested", "Roe, kg"), *rows], left=())
+    echo_rows([("Year", "Adult females", "Harvested", f"Roe, {units.name('kg')}"), *rows], left=())

@@ -43,7 +43,7 @@ def command(
     from ibm.stages.optimum import optimize
 
     if report and (report.suffix.lower() not in (".html", ".htm") or report.is_dir()):
-        raise InputError(f"--report is {report}, but it is a file whose name ends in .html.")
+        raise InputError(f"--report is {report}, but it must be a file whose name ends in .html.")
     out = out or _default_folder(file, settings)
     optimum = optimize(file, settings, out=out, progress=True)
     if as_json:

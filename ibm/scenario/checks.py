@@ -107,7 +107,8 @@ def _today(model: Model) -> Faults:
         if name not in model.all_fisheries() and not given.zones:
             yield from _one_of(fishery_key(name, "today"), given, *RATES)
     for name, rule in fisheries.items():
-        yield from rule_faults(fishery_key(name, "today"), rule, model, not rate_is_found)
+        for fault in rule_faults(fishery_key(name, "today"), rule, model, not rate_is_found):
+            yield fault._replace(about=(*fault.about, fishery_key(name)))
 
 
 def _life_history(model: Model) -> Faults:

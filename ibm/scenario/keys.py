@@ -53,14 +53,14 @@ def keys_of(section: type[Section], prefix: str = "") -> dict[str, Key]:
         parts = _parts_of(field.annotation) + field.metadata
         inner = [part for part in parts if isinstance(part, type) and issubclass(part, Section)]
         keys[prefix + name] = _key(prefix + name, field, parts, is_section=bool(inner))
-        for part in inner:
+        for part in inner if name != "fisheries" else ():  # each has a name of the user's own
             keys |= keys_of(part, f"{prefix}{name}.")
     return keys
 
 
 def _parts_of(annotation: object) -> list[Any]:
     """The types and checks inside an annotation."""
-    if get_origin(annotation) in (Annotated, Union, UnionType, list):
+    if get_origin(annotation) in (Annotated, Union, UnionType, list, dict):
         return [part for inner in get_args(annotation) for part in _parts_of(inner)]
     return [annotation]
 

@@ -21,7 +21,8 @@ from ibm.scenario.files import (
 )
 from ibm.scenario.fishery import LENGTH_LIMITS, RATES
 from ibm.scenario.keys import key_of, known_keys
-from ibm.scenario.layers import Layer, Table, in_mm, overlap, plain
+from ibm.scenario.layers import Layer, Table, flatten, in_mm, overlap, plain
+from ibm.scenario.resolve import merged
 from ibm.scenario.scenario import Scenario
 from ibm.scenario.settings import Distribution, JointColumn
 from ibm.scenario.suggestions import unknown
@@ -186,7 +187,9 @@ def _add(below: Scenario, given: Given, faults: list[str]) -> Scenario:
         cases=cases or below.cases,
         sweep=_left_alone(below.sweep, layer, varied) | _present(sweep),
         uncertainty=_left_alone(below.uncertainty, layer, varied) | _present(uncertainty),
-        assumed=tuple(dict.fromkeys([*still_assumed, *map(in_mm, assumed)])),
+        assumed=tuple(
+            dict.fromkeys([*still_assumed, *_spelt_out(assumed, [*below.layers, layer])])
+        ),
         cautions=tuple(dict.fromkeys([*below.cautions, *cautions])),
         notes=tuple(dict.fromkeys(notes)),
     )
@@ -210,6 +213,13 @@ def _less_cleared(below: Scenario, table: Table) -> Scenario:
         assumed=() if is_cleared("assumed") else below.assumed,
         cautions=() if is_cleared("cautions") else below.cautions,
     )
+
+
+def _spelt_out(names: list[str], layers: list[Layer]) -> Iterator[str]:
+    """A section's name stands for each key that is given in it."""
+    given = [key for key, _ in flatten(merged(layers))] if names else []
+    for name in map(in_mm, names):
+        yield from [key for key in given if key.startswith(f"{name}.")] or [name]
 
 
 def _texts(table: Table, key: str, label: str, faults: list[str]) -> list[str]:

@@ -67,7 +67,7 @@ TELLING = {"min", "max", "male", "female", "legal", "illegal", "cv", "sd", "se",
 
 def unknown(key: str, known: Iterable[str]) -> str:
     """Say that a key is unknown, and what to write if that is clear."""
-    known = list(known)
+    known = list(dict.fromkeys(known))
     section, _, name = re.sub(r"(\.changes)?\[\d+\]", "", key).rpartition(".")
     beside = [other for other in known if other.rpartition(".")[0] == section]
     if advice := _advice(section, name.lower(), beside, known):
@@ -137,9 +137,9 @@ def _by_other_name(section: str, name: str, known: list[str]) -> list[str]:
 def _mistyped(name: str, beside: list[str]) -> list[str]:
     for key in sorted(beside, key=lambda key: -_likeness(name, key)):
         short = key.rpartition(".")[2]
-        differing = set(name.split("_")) ^ set(short.split("_"))
+        own_words = set(name.split("_")) - set(short.split("_"))
         same_numbers = re.findall(r"\d+", name) == re.findall(r"\d+", short)
-        if _likeness(name, key) >= 0.8 and same_numbers and not differing & TELLING:
+        if _likeness(name, key) >= 0.8 and same_numbers and own_words and not own_words & TELLING:
             return [key]
     return []
 

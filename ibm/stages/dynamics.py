@@ -7,10 +7,12 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import betaincinv, ndtr
 
-from ibm.stages.file import Stage, StageModel
+from ibm.scenario.rates import Floats
+from ibm.stages.file import Recruitment, Stage, StageModel
 from ibm.stages.transitions import stay_and_grow
 
 _SCORES = np.linspace(-6, 6, 1201)
+NO_LIMIT = Recruitment.model_construct(shape=0.0, k_young=np.inf)
 
 
 @dataclass(frozen=True)
@@ -27,11 +29,12 @@ class Dynamics:
     """A year's luck is two standard normal scores: one for all survival, one for fecundity."""
 
     def __init__(self, model: StageModel) -> None:
-        assert model.recruitment and model.harvest.roe_per_female_kg
         self.stages = list(model.stages.values())
         self.adult = self.stages[-1]
-        self.recruitment = model.recruitment
-        self.roe_per_adult_kg = model.harvest.roe_per_female_kg * self.adult.spawning_share
+        self.recruitment = model.recruitment or NO_LIMIT
+        self.roe_per_adult_kg = (
+            model.harvest.roe_per_female_kg or np.nan
+        ) * self.adult.spawning_share
         self._survivals = [_survival_by_score(stage) for stage in self.stages]
 
     def transitions(self, score: Any = None) -> Transitions:
@@ -57,7 +60,7 @@ class Dynamics:
     def roe_kg(self, adults: Any, rate: Any) -> Any:
         return adults * rate * self.roe_per_adult_kg
 
-    def equilibrium(self, rate: float) -> np.ndarray:
+    def equilibrium(self, rate: float) -> Floats:
         """Young, juveniles and adults under a fixed rate with no noise; zeros if they die out."""
         year, share = self.transitions(), self.adult.spawning_share
         juveniles = year.young_grow / (1 - year.juveniles_stay)
@@ -65,7 +68,7 @@ class Dynamics:
         born = adults * share * (1 - rate) * self.adult.young_per_spawner  # all for one young
         shape, k_young = self.recruitment.shape, self.recruitment.k_young
         young = k_young * (born - 1 + shape) / (shape * born) if born > 1 - shape else 0.0
-        return young * np.array([1, juveniles, adults])
+        return np.array([young, young * juveniles, young * adults])
 
     def collapse_rate(self) -> float:
         """The lowest fixed rate that leaves no stock, with no noise."""
@@ -85,10 +88,10 @@ class Dynamics:
         return float(best.x)
 
 
-def _survival_by_score(stage: Stage) -> np.ndarray:
+def _survival_by_score(stage: Stage) -> Floats:
     """Quantiles of the beta distribution with the stage's mean and standard deviation."""
     mean, sd = stage.survival, stage.survival_sd
     if sd <= 1e-6 * mean:
         return np.full(_SCORES.size, mean)
     size = mean * (1 - mean) / sd**2 - 1
-    return betaincinv(mean * size, (1 - mean) * size, ndtr(_SCORES))
+    return np.asarray(betaincinv(mean * size, (1 - mean) * size, ndtr(_SCORES)))

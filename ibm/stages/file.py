@@ -102,7 +102,7 @@ def load_stages(
             "lengths, use `ibm run` or `ibm equilibrium`. For a stage file, see wabash_text."
         )
     layers = [Layer.of(place, table) for place, table in [*tables, ("`settings=`", settings or {})]]
-    sentences = [fault for layer in layers for fault in layer.faults]
+    sentences: list[str] = [fault for layer in layers for fault in layer.faults]
     for layer in layers:
         _replace_durations(layer)
     table = merged(layers)
@@ -173,7 +173,9 @@ def _reworded(fault: Fault, table: Table) -> Fault:
 
 def _faults(model: StageModel) -> Iterator[Fault]:
     if not 2 <= len(model.stages) <= MAX_STAGES:
-        yield Fault("stages", f"has {len(model.stages)}, but a model has 2 to {MAX_STAGES} stages.")
+        yield Fault(
+            "stages", f"has {len(model.stages)}, but it must have 2 to {MAX_STAGES} stages."
+        )
         return
     for place, (name, stage) in enumerate(model.stages.items(), 1):
         yield from _stage_faults(f"stages.{name}", stage, last=place == len(model.stages))

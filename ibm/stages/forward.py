@@ -7,21 +7,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ibm.scenario.rates import Floats
 from ibm.stages.dynamics import Dynamics
 from ibm.stages.file import Run
 
 SETTLING_YEARS = 400
 LONG_RUN_YEARS = 400
 
-Rule = Callable[[np.ndarray, np.ndarray, np.ndarray], Any]  # young, juveniles, adults → rate
-Year = dict[str, np.ndarray]  # each measure, for every replicate
+Rule = Callable[[Floats, Floats, Floats], Any]  # young, juveniles, adults → rate
+Year = dict[str, Floats]  # each measure, for every replicate
 
 
 def fixed(rate: float) -> Rule:
     return lambda young, *_: np.full(young.shape, rate)
 
 
-def simulate(dynamics: Dynamics, rule: Rule, start: np.ndarray, run: Run) -> Iterator[Year]:
+def simulate(dynamics: Dynamics, rule: Rule, start: Floats, run: Run) -> Iterator[Year]:
     """Endless years. The seed alone sets the luck, so rules are compared in the same years."""
     generator = np.random.default_rng(run.seed)
     young, juveniles, adults = np.outer(start, np.ones(run.replicates))
@@ -54,7 +55,7 @@ def trajectory(dynamics: Dynamics, rule: Rule, adults: float, run: Run) -> pd.Da
     )
 
 
-def long_run(dynamics: Dynamics, rule: Rule, start: np.ndarray, run: Run) -> Year:
+def long_run(dynamics: Dynamics, rule: Rule, start: Floats, run: Run) -> Year:
     """Each measure by year and replicate, once the start is forgotten."""
     years = simulate(dynamics, rule, start, run)
     kept = list(islice(years, SETTLING_YEARS, SETTLING_YEARS + LONG_RUN_YEARS))

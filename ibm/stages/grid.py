@@ -7,6 +7,7 @@ import numpy as np
 import psutil
 
 from ibm.errors import InputError
+from ibm.scenario.rates import Floats
 from ibm.stages.dynamics import Dynamics
 from ibm.stages.file import Grid
 from ibm.stages.forward import Year
@@ -46,7 +47,7 @@ def axes_of(grid: Grid, dynamics: Dynamics) -> Axes:
     return tuple(map(_crowded, centres, REACH * dynamics.equilibrium(0), shape))
 
 
-def _crowded(centre: float, top: float, points: int) -> np.ndarray:
+def _crowded(centre: float, top: float, points: int) -> Floats:
     """From 0 to the top, closest near the centre: where a well harvested stock spends its time."""
     width = CROWDING * centre
     first, last = np.arcsinh([-centre / width, (top - centre) / width])
@@ -55,7 +56,7 @@ def _crowded(centre: float, top: float, points: int) -> np.ndarray:
     return axis
 
 
-def choices_of(grid: Grid) -> np.ndarray:
+def choices_of(grid: Grid) -> Floats:
     return np.append(np.arange(0, 1 - 1e-9, grid.rate_step).round(12), 1.0)
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from ibm.errors import InputError
+from ibm.scenario.rates import Floats
 from ibm.stages.file import Stage, StageModel, StageSource, label_of, load_stages
 from ibm.stages.store import Destination
 from ibm.stages.transitions import stay_and_grow
@@ -36,7 +37,18 @@ def matrix(
 ) -> Matrix:
     """Analyse a stage file's matrix, and project it under `harvest.rate`.
 
-    `out` is a folder to store the tables in. Raises `InputError`.
+    Args:
+        scenario: A stage file's path, a bundled one's name, or a dictionary of its sections.
+        settings: Keys to lay over it, dotted or nested.
+        out: A folder to store the tables in. Without it, nothing is stored.
+
+    Returns:
+        The growth rate and the largest harvest in `summary`, and the tables `stages`,
+        `transitions` and `projection`.
+
+    >>> import ibm
+    >>> round(ibm.matrix("wabash_text").summary["lambda"], 4)
+    1.0036
     """
     model = load_stages(scenario, settings)
     names, stages = list(model.stages), list(model.stages.values())
@@ -92,27 +104,27 @@ def matrix(
     return Matrix(summary, inputs=inputs, **tables)
 
 
-def _build(stages: Sequence[Stage], growth_rate: float) -> np.ndarray:
+def _build(stages: Sequence[Stage], growth_rate: float) -> Floats:
     stay, grow = np.array([stay_and_grow(s, s.survival, growth_rate) for s in stages]).T
-    return np.diag(stay) + np.diag(grow[:-1], -1) + _births(stages)
+    return np.asarray(np.diag(stay) + np.diag(grow[:-1], -1) + _births(stages))
 
 
-def _births(stages: Sequence[Stage]) -> np.ndarray:
+def _births(stages: Sequence[Stage]) -> Floats:
     births = np.zeros((len(stages), len(stages)))
     births[0] = [stage.young_per_spawner * stage.spawning_share for stage in stages]
     return births
 
 
-def _consistent_matrix(stages: Sequence[Stage]) -> np.ndarray:
+def _consistent_matrix(stages: Sequence[Stage]) -> Floats:
     """The matrix depends on λ, and λ on the matrix: iterate to where the two agree."""
 
     def gap(log_rate: float) -> float:
-        return _dominant(_build(stages, np.exp(log_rate)))[0] - np.exp(log_rate)
+        return _dominant(_build(stages, np.exp(log_rate)))[0] - float(np.exp(log_rate))
 
     return _build(stages, np.exp(brentq(gap, -745, np.log(2 + _births(stages).sum()), xtol=1e-14)))
 
 
-def _dominant(a: np.ndarray) -> tuple[float, np.ndarray]:
+def _dominant(a: Floats) -> tuple[float, Floats]:
     """The largest real eigenvalue, and its vector scaled to add up to 1."""
     roots, vectors = np.linalg.eig(a)
     first = roots.real.argmax()
@@ -120,7 +132,7 @@ def _dominant(a: np.ndarray) -> tuple[float, np.ndarray]:
     return float(roots[first].real), vector / vector.sum()
 
 
-def _refuse_barren_majority(a: np.ndarray, names: Sequence[str], label: str) -> None:
+def _refuse_barren_majority(a: Floats, names: Sequence[str], label: str) -> None:
     """If one stage outlasts the stock that feeds it, λ is only that stage's survival."""
     rate = _dominant(a)[0]
     past_spawning = range(np.flatnonzero(a[0]).max() + 1, len(names))
@@ -131,18 +143,18 @@ def _refuse_barren_majority(a: np.ndarray, names: Sequence[str], label: str) -> 
         )
 
 
-def _pooled(a: np.ndarray, stages: Sequence[Stage], rate: float) -> np.ndarray:
+def _pooled(a: Floats, stages: Sequence[Stage], rate: float) -> Floats:
     """Equation 3.14: the catch thins its whole stage, whose survivors spawn at the usual share."""
-    return a * [1 - rate * stage.spawning_share for stage in stages]
+    return a * np.array([1 - rate * stage.spawning_share for stage in stages], np.float64)
 
 
-def _unpooled(a: np.ndarray, stages: Sequence[Stage], rate: float) -> np.ndarray:
+def _unpooled(a: Floats, stages: Sequence[Stage], rate: float) -> Floats:
     """As in Chapter 4: every fish caught was about to spawn, so the young fall by the full rate."""
     births = _births(stages)
     return _pooled(a - births, stages, rate) + births * (1 - rate)
 
 
-def _largest(harvested: Callable[[float], np.ndarray]) -> float | None:
+def _largest(harvested: Callable[[float], Floats]) -> float | None:
     """The largest rate with λ of at least 1; None if the stock declines unharvested."""
 
     def surplus(rate: float) -> float:
@@ -153,7 +165,7 @@ def _largest(harvested: Callable[[float], np.ndarray]) -> float | None:
     return 1.0 if surplus(1) >= 0 else float(brentq(surplus, 0, 1))
 
 
-def _project(model: StageModel, harvested: np.ndarray, stable: np.ndarray) -> pd.DataFrame:
+def _project(model: StageModel, harvested: Floats, stable: Floats) -> pd.DataFrame:
     """From the stable stages. Adults are the fish of every stage that spawns."""
     spawning = np.array([stage.spawning_share for stage in model.stages.values()])
     years = [stable / stable[spawning > 0].sum()]

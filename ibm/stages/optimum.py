@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.optimize import minimize_scalar
-from tqdm import tqdm
 
 from ibm.errors import InputError, warn
+from ibm.progress import OnProgress, tracking
+from ibm.scenario.rates import Floats
 from ibm.stages import forward, grid
 from ibm.stages.dynamics import Dynamics
 from ibm.stages.file import Run, StageModel, StageSource, label_of, load_stages
@@ -41,12 +42,25 @@ def optimize(
     settings: Mapping[str, Any] | None = None,
     *,
     out: str | os.PathLike[str] | None = None,
-    progress: bool = False,
+    progress: bool | OnProgress = False,
 ) -> Optimum:
     """Find a stage file's optimal policy, and simulate it beside fixed rates.
 
-    `out` is a folder for all the tables, or a .parquet file for the policy alone.
-    Raises `InputError`.
+    Args:
+        scenario: A stage file's path, a bundled one's name, or a dictionary of its sections.
+        settings: Keys to lay over it, dotted or nested.
+        out: A folder for all the tables, or a .parquet file for the policy alone. Without it,
+            nothing is stored.
+        progress: True for a bar, or a function to call after each round of the solver.
+
+    Returns:
+        The long-run means in `summary`, and the tables `policy`, `rules`, `trajectories` and
+        `long_run`.
+
+    >>> import ibm
+    >>> optimum = ibm.optimize("wabash_text", {"run.replicates": 20, "run.years": 10})
+    >>> list(optimum.policy.columns)
+    ['young', 'juveniles', 'adults', 'harvest_rate']
     """
     model, label = load_stages(scenario, settings, to_optimize=True), label_of(scenario)
     grid.refuse_if_too_large(model.grid, label)
@@ -79,15 +93,9 @@ def optimize(
     return Optimum(summary, inputs=inputs, **tables)
 
 
-def _solve(problem: Problem, choices: np.ndarray, progress: bool) -> Solution:
-    form = "Improving the policy: round {n} [{elapsed}{postfix}]"
-    with tqdm(bar_format=form, disable=not progress) as bar:
-
-        def on_round(changed: int) -> None:
-            bar.set_postfix_str(f"{changed:,} rates changed", refresh=False)
-            bar.update()
-
-        return solve(problem, choices, on_round)
+def _solve(problem: Problem, choices: Floats, progress: bool | OnProgress) -> Solution:
+    with tracking(progress, None, "rounds of improving the policy") as tracker:
+        return solve(problem, choices, lambda _: tracker.advance())
 
 
 def _doubts(solution: Solution, stocks: dict[str, Year]) -> Iterator[str]:

@@ -1,18 +1,20 @@
-"""A harvest rate for every state of the stock. Runs use it, so it imports only numpy."""
+"""A harvest rate for every state of the stock."""
 
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ibm.errors import warn
+from ibm.scenario.rates import Floats
 
 STATES = ("young", "juveniles", "adults")
-Axes = tuple[np.ndarray, ...]  # the grid's points for each of the states
+Axes = tuple[Floats, ...]  # the grid's points for each of the states
 
 
-def locate(axis: np.ndarray, values: Any) -> tuple[np.ndarray, np.ndarray]:
+def locate(axis: Floats, values: Any) -> tuple[NDArray[np.int32], Floats]:
     """The point below each value, and the way from there to the next. Ends hold beyond the axis."""
     place = np.interp(values, axis, np.arange(axis.size))
     below = np.minimum(place.astype(np.int32), axis.size - 2)
@@ -22,17 +24,17 @@ def locate(axis: np.ndarray, values: Any) -> tuple[np.ndarray, np.ndarray]:
 @dataclass(frozen=True, eq=False)
 class Policy:
     axes: Axes
-    rates: np.ndarray  # share of the spawners to take, by young, juveniles and adults
+    rates: Floats  # share of the spawners to take, by young, juveniles and adults
     young_survival: float
 
-    def rate(self, young: Any, juveniles: Any, adults: Any) -> np.ndarray:
+    def rate(self, young: Any, juveniles: Any, adults: Any) -> Floats:
         """Linear between the grid's points."""
         sides = []
         for axis, values in zip(self.axes, (young, juveniles, adults), strict=True):
             below, way = locate(axis, values)
             sides.append([(below, 1 - way), (below + 1, way)])
         rate = sum(self.rates[i, j, k] * u * v * w for (i, u), (j, v), (k, w) in product(*sides))
-        return np.minimum(rate, 1.0)  # the weights may add up to a hair over 1
+        return np.asarray(np.minimum(rate, 1.0))  # the weights may add up to a hair over 1
 
     def __call__(self, yearlings: float, juveniles: float, adults: float) -> float:
         """For a stock with ages, whose age-1 females show how many young there were."""

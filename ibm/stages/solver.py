@@ -13,8 +13,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from ibm.scenario.rates import Floats
 from ibm.stages.dynamics import Dynamics
 from ibm.stages.policy import Axes, locate
 
@@ -24,7 +26,7 @@ CHANCES = _WEIGHTS / _WEIGHTS.sum()
 MIN_ROUNDS, MAX_ROUNDS = 5, 20
 SETTLED = 5e-5  # mean change of rate in a round: a few points flicker between near equals for ever
 
-Backward = Callable[[np.ndarray], np.ndarray]
+Backward = Callable[[Floats], Floats]
 
 
 class Problem:
@@ -39,21 +41,22 @@ class Problem:
         roe_kg = self.dynamics.roe_kg(self.axes[2], rate)
         older, young = self._older_chances(rate), self._young_chances(rate)
 
-        def backward(values: np.ndarray) -> np.ndarray:
+        def backward(values: Floats) -> Floats:
             # Survival and fecundity vary independently, so their means are taken in turn.
             by_young = older @ values.reshape(self.shape[0], -1).T
-            return roe_kg + np.einsum("...y,...y", by_young.reshape(*self.shape, -1), young)
+            later = np.einsum("...y,...y", by_young.reshape(*self.shape, -1), young)
+            return np.asarray(roe_kg + later)
 
         return backward
 
-    def _young_chances(self, rate: Any) -> np.ndarray:
+    def _young_chances(self, rate: Any) -> Floats:
         """The chance of each point of the young's axis next year, on a last axis."""
         chances: Any = 0.0
         points = np.arange(self.shape[0])
         for score, chance in zip(SCORES, CHANCES, strict=True):
             below, way = locate(self.axes[0], self.dynamics.next_young(self.axes[2], rate, score))
             chances += chance * np.maximum(1 - abs((below + way)[..., None] - points), 0)
-        return chances
+        return np.asarray(chances)
 
     def _older_chances(self, rate: Any) -> csr_array:
         """From each point of the grid to each pair of juveniles and adults next year."""
@@ -69,14 +72,14 @@ class Problem:
         size = (starts.size - 1, self.shape[1] * self.shape[2])
         return csr_array((chances.ravel(), columns.ravel(), starts), shape=size)
 
-    def follow(self, rates: np.ndarray, values: np.ndarray, years: int) -> np.ndarray:
+    def follow(self, rates: Floats, values: Floats, years: int) -> Floats:
         """The values this many years earlier, under these rates."""
         backward = self.year_under(rates)
         for _ in range(years):
             values = backward(values)
         return values
 
-    def choose(self, values: np.ndarray, choices: np.ndarray) -> np.ndarray:
+    def choose(self, values: Floats, choices: Floats) -> Floats:
         """The best rate at each point; of equals, the lowest."""
         best, rates = np.full(self.shape, -np.inf), np.zeros(self.shape)
         tie = 1e-12 * values.max()
@@ -89,13 +92,13 @@ class Problem:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    rates: np.ndarray
+    rates: Floats
     years_ahead: int
     stationary: bool
 
 
 def solve(
-    problem: Problem, choices: np.ndarray, on_round: Callable[[int], None] = lambda _: None
+    problem: Problem, choices: Floats, on_round: Callable[[int], None] = lambda _: None
 ) -> Solution:
     """Improve on the best fixed rate. `on_round` is told at how many points the rate changed."""
     steady = problem.dynamics.best_steady_rate()
@@ -111,5 +114,5 @@ def solve(
     return Solution(rates, MAX_ROUNDS * years, stationary=False)
 
 
-def _join(*parts: np.ndarray) -> np.ndarray:
+def _join(*parts: NDArray[Any]) -> NDArray[Any]:
     return np.concatenate(parts, axis=-1)

@@ -35,10 +35,10 @@ class Destination:
             self.paths = {table: out / f"{table}.parquet" for table in tables}
         for table, path in self.paths.items():
             if blocking := next((folder for folder in path.parents if folder.is_file()), None):
-                raise InputError(f"--out: {blocking} is a file. Name a folder.")
+                raise InputError(f"`out=`: {blocking} is a file. Name a folder.")
             if path.exists() and _notes(path).get("table") != table:
                 raise InputError(
-                    f"--out: {path} exists and holds something else, so it is left alone. "
+                    f"`out=`: {path} exists and holds something else, so it is left alone. "
                     "Name another place."
                 )
 

@@ -52,6 +52,27 @@ FAULTS = [
     ('[[cases]]\nname = "a"\n[[cases]]\nname = "a"', "two cases are named"),
     ('[uncertainty]\n"mortality.cm" = { distribution = "uniform", low = 5, high = 20 }', "low = 5"),
     ("format_version = 2", "upgrade"),
+    ("[growth.male]\nk = 30", "growth.male.k is 30, but it must be"),
+    ("[growth.male]\nheritability = 0.3", "Did you mean growth.heritability?"),
+    ("[mortality]\nlength_power = -1", "needs mortality.reference_length_mm"),
+    ("[mortality.male]\nm = [0.1, 0.2]", "mortality.male.m has 2 entries"),
+    ("[maturity]\nfemale_l50_mm = 600", "maturity.female_l95_mm is missing"),
+    ("[maturity]\nmale_a50 = 5\nmale_a95 = 4", "must be above maturity.male_a50"),
+    ("[maturity]\nfemale_age = 5\nfemale_a50 = 5\nfemale_a95 = 7", "are both given"),
+    ("[recruitment]\ncompensation_ratio = 1", "must be a number above 1"),
+    ("[recruitment]\nsteepness = 5", "write recruitment.compensation_ratio"),
+    ("[recruitment]\nstrong_year_chance = 0.2", "strong_year_multiplier is missing"),
+    ("[harvest]\nlegal_released = 60", "For 60%, write 0.6"),
+    ("[fisheries.iowa]\nmin_length_mm = 685", "fisheries.iowa needs one of cf, f or u"),
+    ("[fisheries.iowa]\ncf = 0.1\nmin_lenght_mm = 685", "mean fisheries.iowa.min_length_mm?"),
+    ("[fisheries]\ncf = 0.1", "such as [fisheries.illinois]"),
+    ("[fisheries.harvest]\ncf = 0.1", "Rename it"),
+    ("[fisheries.a]\ncf = 0.1\nchanges = [{year = 5, cf = 2}]", "fisheries.a.changes[1].cf is 2"),
+    ("[today]\ncf = 0.3\nrelative_eggs = 0.3", "are both given"),
+    ("[today]\nmin_length_mm = 700\nmax_length_mm = 600", "above today.min_length_mm"),
+    ("harvest = false\n[today]\nmin_length_mm = 600", "today needs one of"),
+    ('assumed = ["growth.linf"]', "Did you mean growth.linf_mm?"),
+    ("cautions = [1]", "must be a list of texts"),
 ]
 
 
@@ -70,6 +91,7 @@ def test_a_fault_is_named(scenario, text, words):
         ibm.load(scenario(BASE + text))
     assert words in str(caught.value)
     assert "mine.toml" in str(caught.value)
+    assert "but it is" not in str(caught.value)
 
 
 def test_every_fault_is_listed_at_once_with_status_2_and_nothing_is_written(

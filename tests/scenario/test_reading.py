@@ -5,6 +5,7 @@ import pytest
 
 import ibm
 from ibm.scenario.files import bundled, parse_settings, read_chain
+from ibm.scenario.model import rules_of
 
 TEXT = 'name = "Rivière à l\'Eau"\nextends = "umr_685mm"\n[harvest]\ncf = 0.2  # 20%\n'
 STOCKS = [name for name in bundled() if not any("stages" in t for _, t in read_chain(name))]
@@ -29,6 +30,7 @@ def test_a_bundled_scenario_loads_without_doubts_and_survives_being_resolved(nam
     scenario = ibm.load(name)
     again, last = ibm.load(scenario.as_table()), len(scenario) - 1
     assert again.model(last) == scenario.model(last)
+    assert again.assumed == scenario.assumed
     assert again.uncertainty == scenario.uncertainty
 
 
@@ -38,7 +40,7 @@ def test_an_alternative_replaces_the_others():
 
 
 def test_false_removes_an_inherited_key():
-    assert harvest({"harvest.min_length_mm": False}).min_length_mm is None
+    assert harvest({"harvest.min_length_mm": False, "harvest.min_age": 5}).min_length_mm is None
 
 
 def test_nested_and_dotted_keys_mean_the_same():
@@ -47,7 +49,7 @@ def test_nested_and_dotted_keys_mean_the_same():
 
 def test_changes_accumulate_in_order_of_year():
     changes = [{"year": 20, "f": 0.1}, {"year": 10, "min_length_in": 20}]
-    rules = ibm.load("umr_685mm", {"harvest.changes": changes}).model().rules()
+    rules = rules_of(harvest({"harvest.changes": changes}))
     assert {year: (r.cf, r.f, r.min_length_mm) for year, r in rules.items()} == {
         1: (0.3, None, 685),
         10: (0.3, None, 508),

@@ -41,7 +41,7 @@ def test_years_replace_an_inherited_growth_probability():
         ({"stages.adults.young_per_spawner": 0}, "no stage that spawns"),
         ({"stages.adults.survival_sd": 0.3}, "allows at most about 0.121"),
         ({"stages": [{"survival": 0.9}]}, "such as [stages.adults]"),
-        ({"stages.young": False, "stages.juveniles": False}, "a model has 2 to 200 stages"),
+        ({"stages.young": False, "stages.juveniles": False}, "it must have 2 to 200 stages"),
         ({"stages.young.survival": 1e-300}, "next to none of the young"),
         ({"grid.largest": [10, 10]}, "it needs three"),
         ({"harvest.cf": 0.1}, "harvest.cf is not a known key"),
@@ -75,7 +75,7 @@ def test_every_fault_is_named_with_its_place(tmp_path):
     with pytest.raises(ibm.InputError) as refusal:
         ibm.matrix(path, {"run.years": 0})
     places = [fault.partition(" is ")[0] for fault in refusal.value.args]
-    assert places == [f"{path}: harvest.rate", "--set: run.years"]
+    assert places == [f"{path}: harvest.rate", "`settings=`: run.years"]
 
 
 def test_a_newer_format_is_refused():

@@ -67,7 +67,7 @@ def test_out_replaces_only_its_own_files(stored, tmp_path):
     pd.DataFrame({"limit_mm": [685]}).to_parquet(mine)
     before = mine.read_bytes()
     for out in (tmp_path, mine, mine / "inside", stored[1] / "rules.parquet"):
-        with pytest.raises(ibm.InputError, match="--out"):
+        with pytest.raises(ibm.InputError, match="`out=`"):
             ibm.optimize("wabash_text", SMALL, out=out)
     assert list(tmp_path.iterdir()) == [mine]
     ibm.matrix("wabash_text", out=tmp_path)
@@ -97,6 +97,13 @@ def test_the_plots(stored):
         ibm.plot.stage_trajectories(optimum, "caviar", ax=two)
 
 
+def test_progress_is_told_of_each_round():
+    told = []
+    with pytest.warns(ibm.InputWarning):
+        ibm.optimize("wabash_text", SMALL, progress=told.append)
+    assert len(told) > 5 and [now.done for now in told] == list(range(len(told)))
+
+
 def test_the_command(cli, tmp_path, stored):
     name = "<b>$5 & $6</b>"
     keys = [f"--set={key}={json.dumps(value)}" for key, value in (SMALL | {"name": name}).items()]
@@ -104,7 +111,6 @@ def test_the_command(cli, tmp_path, stored):
     found = json.loads(done.stdout)
     assert found == stored[0].summary | {"name": name}
     assert {"unharvested_adults", "adults", "harvest_rate", "roe_kg", "closed_share"} < set(found)
-    assert "Improving the policy" in done.stderr
     assert "the grid is coarse" in done.stderr
     assert len(list(tmp_path.glob("results/wabash_text-*/policy.parquet"))) == 1
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
