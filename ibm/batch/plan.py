@@ -1,6 +1,5 @@
 """A run's inputs, checked: all that a worker needs, and the hash that names the run."""
 
-import difflib
 import hashlib
 import json
 import re
@@ -13,13 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from ibm.batch import uncertainty
 from ibm.batch.constants import Policy, constants_of, load_policy, policy_file
-from ibm.engine.contract import Constants, Table
+from ibm.engine.contract import DRAWS_VERSION, Constants, Table
 from ibm.errors import InputError
-from ibm.scenario import Model, Scenario, Source, load
-from ibm.scenario.layers import Layer
-from ibm.scenario.values import shown
+from ibm.scenario import Model, Scenario, Source, load, uncertainty
+from ibm.scenario.variation import listed_draws
 
 MAX_CASES_KEPT = 2_000
 MAX_CONSTANTS_KEPT = 200
@@ -41,14 +38,14 @@ class Plan:
         require_simulation(scenario)
         models = [model for _, model in scenario.groups]
         run = models[0].run
-        listed = [scenario.model(0, {key: value}) for key, value in _listed_draws(scenario)]
+        listed = [scenario.model(0, drawn) for drawn in listed_draws(scenario.uncertainty)]
         paths = {policy_file(model) for model in models + listed}
         return cls(
             scenario,
             seed=secrets.randbelow(10**9) if run.seed is None else run.seed,
             seed_drawn=run.seed is None,
             replicates=run.replicates,
-            uncertain=uncertainty.uncertain_keys(scenario),
+            uncertain=scenario.uncertain,
             policies={path: load_policy(path) for path in paths if path},
         )
 
@@ -87,9 +84,8 @@ class Plan:
             uncertainty.draw(self.uncertain, self.seed, range(n, n + 1))[0] for n in {*numbers}
         ]
         for drawn in draws:
-            layer = Layer.of(f"{self.scenario.label}, a draw from [uncertainty]", drawn)
             try:
-                require_simulation(replace(self.scenario, layers=[*self.scenario.layers, layer]))
+                require_simulation(self.scenario.at(drawn))
             except InputError as error:
                 advice = "Narrow the distribution in [uncertainty] with low and high."
                 raise InputError(*error.args, advice) from None
@@ -103,26 +99,11 @@ class Plan:
         return columns | {
             "case": columns["case"].astype(np.int64),
             "label": np.array(labels, object),
-            "reference_case": self.reference_cases().astype(np.int64),
+            "reference_case": self.scenario.reference_cases().astype(np.int64),
         }
 
-    def reference_cases(self) -> np.ndarray:
-        """A named case serves at each point of the sweep, so that like is compared with like."""
-        scenario = self.scenario
-        names, wanted = list(scenario.cases), scenario.groups[0][1].output.reference_case
-        if wanted in names or (wanted is None and len(names) > 1):
-            points = self.cases // len(names)
-            return names.index(wanted or names[0]) * points + np.arange(self.cases) % points
-        if wanted is None:
-            return np.zeros(self.cases, int)
-        labels = [scenario.case_name(case) for case in range(self.cases)]
-        if wanted in labels:
-            return np.full(self.cases, labels.index(wanted))
-        close = difflib.get_close_matches(wanted, names + labels[:1000], 1, 0)[0]
-        raise InputError(
-            f"{scenario.label}: output.reference_case is {shown(wanted)}, but no case has that "
-            f"name. Did you mean {shown(close)}?"
-        )
+    def reference_cases(self) -> object:
+        return self.scenario.reference_cases()
 
     def recorded_scenario(self) -> dict[str, Any]:
         table = self._portable(self._policy_label).as_table()
@@ -140,9 +121,11 @@ class Plan:
         return _sha256(json.dumps(table, sort_keys=True).encode())
 
     def default_folder(self) -> Path:
+        """An engine that draws other fish gets another folder, so the old run stays as it is."""
         seed = "" if self.seed_drawn else self.seed
+        mark = _sha256(f"{self.inputs_hash} {seed} {DRAWS_VERSION}".encode())[:8]
         stem = re.sub(r"[^\w.-]+", "_", self.scenario.stem)[:60]
-        return Path("results", f"{stem}-{_sha256(f'{self.inputs_hash} {seed}'.encode())[:8]}")
+        return Path("results", f"{stem}-{mark}")
 
     def _portable(self, rename: Callable[[str], str]) -> Scenario:
         """The scenario with no path of this machine in it."""
@@ -172,15 +155,14 @@ def require_simulation(scenario: Scenario) -> None:
 
 
 def load_scenario(
-    scenario: Source, settings: Mapping[str, Any] | None, replicates: int | None, seed: int | None
+    scenario: Source,
+    settings: Mapping[str, object] | None,
+    replicates: int | None,
+    seed: int | None,
 ) -> Scenario:
     given = {"run.replicates": replicates, "run.seed": seed}
     overrides = {key: value for key, value in given.items() if value is not None}
     return load(scenario, {**(settings or {}), **overrides})
-
-
-def _listed_draws(scenario: Scenario) -> list[tuple[str, Any]]:
-    return [(key, v) for key, spec in scenario.uncertainty.items() for v in spec.values or ()]
 
 
 def _renamed(value: Any, names: Mapping[str, str], key: str = "") -> Any:

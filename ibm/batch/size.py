@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import psutil
 
+from ibm.batch.machine import cores, free_memory
 from ibm.batch.plan import Plan
-from ibm.batch.workers import cores, tasks_in_hand
+from ibm.batch.workers import tasks_in_hand
 from ibm.engine.size import MAX_FISH, bytes_needed
 from ibm.errors import InputError, warn
 from ibm.scenario import Model
@@ -107,7 +107,7 @@ class Size:
     def workers(self, wanted: int | None) -> int:
         """As many threads as are wanted and fit in memory. Refuses a job that one cannot do."""
         if wanted is not None and not (isinstance(wanted, int) and 1 <= wanted <= MAX_WORKERS):
-            raise InputError(f"workers is {wanted!r}, but it is from 1 to {MAX_WORKERS:,}.")
+            raise InputError(f"`workers=` is {wanted!r}, but it must be from 1 to {MAX_WORKERS:,}.")
         self.refuse_too_many_fish()
         free = free_memory()
         if (needed := self.memory_bytes(1) - PROGRAM_BYTES) > free:
@@ -138,7 +138,7 @@ class Size:
         words = (
             f"{self.plan.scenario.label}: the results need about {in_bytes(needed)}, but the disk "
             f"of {folder} has {in_bytes(free)} free. Lower run.replicates or "
-            "output.fish_replicates, or name a folder on another disk with --out."
+            "output.fish_replicates, or name a folder on another disk with `out=`."
         )
         if needed > 2 * free:
             raise InputError(words)
@@ -200,15 +200,6 @@ def _fullest_case(plan: Plan) -> int:
     for cases, model in plan.scenario.groups:
         stocks[cases] = _unfished_stock(model)
     return int(stocks.argmax())
-
-
-def free_memory() -> float:
-    """What the system can spare, within a container's limit if there is one."""
-    try:
-        limit = float(Path("/sys/fs/cgroup/memory.max").read_text(encoding="ascii"))
-    except (OSError, ValueError):
-        limit = float("inf")
-    return min(psutil.virtual_memory().available, limit - PROGRAM_BYTES)
 
 
 def in_bytes(count: float) -> str:

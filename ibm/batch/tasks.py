@@ -11,14 +11,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pyarrow as pa
 
-from ibm.batch import uncertainty
 from ibm.batch.plan import Plan
-from ibm.engine.contract import Stopped, Table
+from ibm.batch.workers import heed
+from ibm.engine.contract import Table
 from ibm.engine.replicates import simulate
-from ibm.estimate.sample import COLUMNS, estimate_sample
-from ibm.results.measures import CHANCES, measures
+from ibm.estimate.survey import COLUMNS, estimate_sample
+from ibm.measures import measure
 from ibm.results.parts import to_arrow
-from ibm.scenario import Model
+from ibm.results.replicates import replicate_rows
+from ibm.scenario import Model, uncertainty
 from ibm.theory.projection import project_model
 
 
@@ -52,10 +53,10 @@ def simulations(
         draws = uncertainty.draw(plan.uncertain, plan.seed, replicates)
         calls = [(range(n, n + 1), drawn) for n, drawn in zip(replicates, draws, strict=True)]
     for some, drawn in calls:
-        _heed(stop)
+        heed(stop)
         model, constants = plan.engine_inputs(case, drawn)
         tables = simulate(model, constants, seed=plan.seed, replicates=some, stop=stop)
-        row = measures(model, tables["annual"], tables.pop("per_recruit"))
+        row = replicate_rows(model, tables["annual"], tables.pop("per_recruit"))
         tables["replicates"] = {"replicate": np.array(some, np.int64)} | row
         if model.survey:
             tables["estimates"] = _estimates(model, tables["survey"], some, stop)
@@ -65,8 +66,8 @@ def simulations(
 def _deterministic(model: Model) -> dict[str, Table]:
     projection = project_model(model)
     annual = {name: np.asarray(values, float) for name, values in projection.annual.items()}
-    row = measures(model, annual, projection.per_recruit)
-    row = {name: values for name, values in row.items() if not name.startswith(CHANCES)}
+    row = replicate_rows(model, annual, projection.per_recruit)
+    row = {name: values for name, values in row.items() if not measure(name).is_chance}
     if any(rule.control for rule in model.rules().values()):
         # Theory fishes at the rule's full rate, which is not what such a case does.
         annual, row = ({k: np.full_like(v, np.nan) for k, v in t.items()} for t in (annual, row))
@@ -80,7 +81,7 @@ def _estimates(model: Model, fish: Table, replicates: range, stop: threading.Eve
     samples = [(n, year) for n in replicates for year in model.years_listed(model.survey.years)]
     rows = []
     for replicate, year in samples:
-        _heed(stop)
+        heed(stop)
         chosen = (fish["replicate"] == replicate) & (fish["year"] == year)
         rows.append(
             estimate_sample(
@@ -95,11 +96,6 @@ def _estimates(model: Model, fish: Table, replicates: range, stop: threading.Eve
         name: np.array([row[name] for row in rows], object if kind is str else kind)
         for name, kind in COLUMNS.items()
     }
-
-
-def _heed(stop: threading.Event | None) -> None:
-    if stop and stop.is_set():
-        raise Stopped
 
 
 def _keyed(case: int, table: Table) -> Table:

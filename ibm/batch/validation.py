@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ibm.batch import verdicts
+from ibm.batch import agreement
 from ibm.batch.constants import constants_of
 from ibm.batch.plan import Plan, load_scenario
 from ibm.batch.size import Size
-from ibm.batch.workers import Threads, in_order, progress_bar, split
+from ibm.batch.workers import Threads, in_order, split
 from ibm.engine.replicates import simulate
+from ibm.progress import OnProgress, tracking
 from ibm.scenario import Model, Source
 from ibm.theory.projection import project_model
 
@@ -27,7 +28,7 @@ def validate(
     replicates: int | None = None,
     seed: int | None = None,
     workers: int | None = None,
-    progress: bool = False,
+    progress: bool | OnProgress = False,
 ) -> pd.DataFrame:
     """Compare the simulated means with theory. Nothing is stored.
 
@@ -40,8 +41,8 @@ def validate(
     size = replace(Size.of(plan), fish_bytes=0, recording_units=0)
     frames = []
     with (
-        Threads(plan, size.workers(workers), progress) as pool,
-        progress_bar(plan.cases * plan.replicates, 0, progress) as bar,
+        tracking(progress, plan.cases * plan.replicates, "replicates") as tracker,
+        Threads(plan, size.workers(workers), tracker) as pool,
     ):
         # Here units go case by case, so that one case's sums are held at a time.
         starts = range(0, plan.cases * plan.replicates, plan.replicates)
@@ -50,13 +51,13 @@ def validate(
             case, first = divmod(units.start, plan.replicates)
             if first == 0:
                 model = plan.typical_model(case)
-                comparison = verdicts.Comparison(model, project_model(model))
+                comparison = agreement.Comparison(model, project_model(model))
             comparison.add(values)
             if comparison.replicates == plan.replicates:
                 keys = {"case": case, "label": plan.scenario.case_name(case)}
                 frames.append(pd.DataFrame(keys | comparison.rows()))
-            bar.update(len(units))
-    table = verdicts.judged(pd.concat(frames, ignore_index=True), plan.replicates)
+            tracker.advance(len(units))
+    table = agreement.judged(pd.concat(frames, ignore_index=True), plan.replicates)
     table.attrs |= {"replicates": plan.replicates, "seed": plan.seed, "notes": [*_notes(asked)]}
     return table
 
@@ -84,7 +85,7 @@ def _simulate(plan: Plan, units: range, stop: threading.Event | None) -> np.ndar
     case, first = divmod(units.start, plan.replicates)
     model, replicates = plan.typical_model(case), range(first, first + len(units))
     tables = simulate(model, constants_of(model), seed=plan.seed, replicates=replicates, stop=stop)
-    return verdicts.compared(tables["annual"], tables["per_recruit"], len(units))
+    return agreement.compared(tables["annual"], tables["per_recruit"], len(units))
 
 
 def _notes(plan: Plan) -> Iterator[str]:

@@ -1,28 +1,26 @@
 """Doing tasks on this machine's threads or on a Dask cluster, and taking the results in order."""
 
-import os
-import sys
 import threading
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, suppress
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from itertools import islice
-from typing import Any
-
-from tqdm import tqdm
+from typing import Self, TypeVar
 
 from ibm.batch.plan import Plan
+from ibm.engine.contract import Stopped
+from ibm.progress import Tracker
 
-# Called as work(plan, units, stop).
-Work = Callable[[Plan, range, threading.Event | None], Any]
+Result = TypeVar("Result")
+Work = Callable[[Plan, range, threading.Event | None], Result]  # work(plan, units, stop)
 
 # Waiting without a time limit cannot be interrupted on Windows.
 WAIT_SECONDS = 0.2
 
 
-class Workers(AbstractContextManager):
+class Workers(ABC):
     """Leaving the context stops whatever is still running."""
 
     @abstractmethod
@@ -30,19 +28,24 @@ class Workers(AbstractContextManager):
         """How many tasks can run at once."""
 
     @abstractmethod
-    def submit(self, work: Work, units: range) -> Any:
-        """A future."""
+    def submit(self, work: Work[Result], units: range) -> Future[Result]:
+        """Start a task."""
+
+    @abstractmethod
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None: ...
+
+    def __enter__(self) -> Self:
+        return self
 
 
 class Threads(Workers):
     """The engine lets go of the interpreter's lock, so threads use every core."""
 
-    def __init__(self, plan: Plan, count: int, progress: bool) -> None:
-        from ibm.engine.compiling import compile_kernels, is_compiled
+    def __init__(self, plan: Plan, count: int, tracker: Tracker) -> None:
+        from ibm.engine.compiling import compile_kernels
 
-        if not is_compiled():
-            say("Compiling the engine for this machine. Later runs start at once.", progress)
-        compile_kernels()
+        compile_kernels(lambda: tracker.note("Compiling the engine for this machine."))
+        tracker.note("")
         self._plan, self._count = plan, count
         self._stop = threading.Event()
         self._pool = ThreadPoolExecutor(count)
@@ -50,7 +53,7 @@ class Threads(Workers):
     def count(self) -> int:
         return self._count
 
-    def submit(self, work: Work, units: range) -> Any:
+    def submit(self, work: Work[Result], units: range) -> Future[Result]:
         return self._pool.submit(work, self._plan, units, self._stop)
 
     def __exit__(self, *_: object) -> None:
@@ -58,23 +61,32 @@ class Threads(Workers):
         self._pool.shutdown(cancel_futures=True)
 
 
-def in_order(workers: Workers, work: Work, tasks: Iterable[range]) -> Iterator[tuple[range, Any]]:
+def in_order(
+    workers: Workers,
+    work: Work[Result],
+    tasks: Iterable[range],
+    stop: threading.Event | None = None,
+) -> Iterator[tuple[range, Result]]:
     """Each task with its result. Only a few run ahead, so memory stays flat."""
     waiting = iter(tasks)
-    running: deque[tuple[range, Any]] = deque()
-
-    def top_up() -> None:
-        for units in islice(waiting, max(tasks_in_hand(workers.count()) - len(running), 0)):
-            running.append((units, workers.submit(work, units)))
-
-    top_up()
-    while running:
+    running: deque[tuple[range, Future[Result]]] = deque()
+    while True:
+        room = max(tasks_in_hand(workers.count()) - len(running), 0)
+        running.extend((units, workers.submit(work, units)) for units in islice(waiting, room))
+        if not running:
+            return
+        heed(stop)
         units, future = running[0]
         with suppress(TimeoutError):
             future.exception(timeout=WAIT_SECONDS)
         if future.done():
-            yield units, running.popleft()[1].result()
-        top_up()
+            running.popleft()
+            yield units, future.result()
+
+
+def heed(stop: threading.Event | None) -> None:
+    if stop and stop.is_set():
+        raise Stopped
 
 
 def tasks_in_hand(workers: int) -> int:
@@ -88,27 +100,3 @@ def split(gaps: Iterable[range], most: Callable[[int], int], workers: Workers) -
             size = min(most(gap.start), -(-len(gap) // (2 * workers.count() - 1)))
             yield gap[:size]
             gap = gap[size:]
-
-
-def cores() -> int:
-    """Those that this process may use, which under Slurm are fewer than the machine has."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
-def progress_bar(total: int, done: int, shown: bool) -> tqdm:
-    return tqdm(
-        total=total,
-        initial=done,
-        unit=" replicates",
-        disable=not shown,
-        smoothing=0.02,
-        mininterval=0.2 if sys.stderr and sys.stderr.isatty() else 5,
-        bar_format="{percentage:3.0f}% |{bar:20}| {n:,}/{total:,}{unit}, {remaining} left",
-    )
-
-
-def say(message: str, shown: bool) -> None:
-    if shown:
-        tqdm.write(message, file=sys.stderr)

@@ -66,14 +66,20 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
 
 def _status() -> int:
     try:
-        return ibm.main(prog_name="ibm", standalone_mode=False) or 0
+        # On Windows click would read river[1].toml as a pattern, and run river1.toml.
+        return ibm.main(prog_name="ibm", standalone_mode=False, windows_expand_args=False) or 0
     except click.ClickException as error:
         error.show()
         return error.exit_code
     except InputError as error:
         click.echo(with_flags(error), err=True)
         return 2
-    except (KeyboardInterrupt, click.Abort):
+    except (KeyboardInterrupt, click.Abort) as error:
+        if isinstance(error.__cause__, EOFError):  # click takes this for Ctrl-D at a prompt
+            click.echo(
+                f"Stopped: a file ends too early, so it is damaged ({error.__cause__}).", err=True
+            )
+            return 1
         click.echo("Interrupted.", err=True)
         return 130
     except (OSError, MemoryError) as error:

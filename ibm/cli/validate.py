@@ -26,8 +26,8 @@ CASES_IN_FULL = 4
 @workers_option
 def command(scenario: str, settings: dict[str, Any], **options: Any) -> int:
     """Run the engine against theory. The status is 1 if they disagree."""
+    from ibm.batch.agreement import DISAGREES, TOO_FEW
     from ibm.batch.validation import validate
-    from ibm.batch.verdicts import DISAGREES, TOO_FEW
     from ibm.results.digest import Block, as_text
 
     table = validate(scenario, settings, progress=True, **options)

@@ -1,20 +1,29 @@
 """Compiling the kernels ahead of a run, so that the run can say why it waits."""
 
-from pathlib import Path
+from collections.abc import Callable
 
 import numpy as np
+from numba.core import event
 
 from ibm.engine.kernel import layout
 from ibm.engine.kernel.year import advance
 
 
-def is_compiled() -> bool:
-    folder = advance.stats.cache_path
-    return bool(advance.signatures or (folder and any(Path(folder).glob("year.advance-*.nbc"))))
+def compile_kernels(on_compile: Callable[[], None] = lambda: None) -> None:
+    """Load the kernels from the cache, or else call `on_compile` and compile them."""
+
+    class Listener(event.Listener):
+        def on_start(self, _: event.Event) -> None:
+            on_compile()
+
+        def on_end(self, _: event.Event) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        _take_no_steps()
 
 
-def compile_kernels() -> None:
-    """Compile them, or load them from the cache, by taking no steps."""
+def _take_no_steps() -> None:
     stock, work, life, rule = (
         layout.records(kind)[0] for kind in (layout.STOCK, layout.WORK, layout.LIFE, layout.RULE)
     )

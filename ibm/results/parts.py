@@ -4,21 +4,27 @@ Rows are in order of replicate, then case. More replicates therefore only add to
 and it reads the same wherever the parts were cut.
 """
 
+import re
 import time
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
+from numpy.typing import NDArray
 
 from ibm.engine.contract import Table
 from ibm.errors import InputError, warn
-from ibm.results.folder import FORMAT_VERSION, PART_NAME, TABLES, Part, Record, hidden_name, rename
+from ibm.files import DRAFT_NAME, draft_beside, rename
+from ibm.results.folder import TABLES
+from ibm.results.record import FORMAT_VERSION, Part, Record
 
 METADATA = {"ibm_format_version": str(FORMAT_VERSION)}
+PART_NAME = re.compile(r"part-\d{8}-\d{6}\.parquet|\.part-\d{8}-\d{6}\.parquet\.tmp")
 ROW_GROUP_BYTES = 2_000_000
 MAX_PART_BYTES = 500_000_000
 # A part stays open for a quarter of the time run so far, within these seconds. A kill then
@@ -31,7 +37,7 @@ def to_arrow(table: Table) -> pa.Table:
     return pa.table({name: _column(values) for name, values in table.items()}, metadata=METADATA)
 
 
-def _column(values: np.ndarray) -> pa.Array:
+def _column(values: NDArray[Any]) -> pa.Array:
     if values.dtype.kind in "OU":
         return pa.array(values, pa.string())
     if values.ndim == 2:
@@ -77,6 +83,13 @@ def checked_files(folder: Path, record: Record, table: str) -> list[Path]:
     return list(files)
 
 
+def is_intact(path: Path, record: Record) -> bool:
+    """For a file beside `run.json`. Folders of ibm's first version have no checksums of these."""
+    if path.name not in record.checksums:
+        return path.exists()
+    return checksum(path) == record.checksums[path.name]
+
+
 def read_batches(files: Sequence[Path], columns: Sequence[str] | None) -> Iterator[pa.Table]:
     """One row group at a time, which bounds the memory."""
     for path in files:
@@ -109,7 +122,7 @@ def remove_unlisted(folder: Path, record: Record) -> None:
             continue
         listed = dict(part_files(folder, record, table))
         for path in set((folder / table).iterdir()) - set(listed):
-            if PART_NAME.fullmatch(path.name):
+            if PART_NAME.fullmatch(path.name) or DRAFT_NAME.fullmatch(path.name):
                 path.unlink()
             elif path.suffix == ".parquet" and not path.name.startswith("."):
                 warn(
@@ -166,7 +179,7 @@ class PartWriter:
     def _commit(self) -> None:
         sums = {name: file.close() for name, file in self._files.items()}
         for file in self._files.values():
-            rename(file.hidden, file.path)
+            rename(file.draft, file.path)
         part = Part(start=self._units.start, stop=self._units.stop, checksums=sums)
         self._record.parts.append(part)
         self._record.save(self._folder)
@@ -178,10 +191,10 @@ class _File:
 
     def __init__(self, path: Path, schema: pa.Schema) -> None:
         path.parent.mkdir(exist_ok=True)
-        self.path, self.hidden = path, hidden_name(path)
+        self.path, self.draft = path, draft_beside(path)
         self.written = self._waiting_bytes = 0
         self._waiting: list[pa.Table] = []
-        self._sink = pa.OSFile(str(self.hidden), "wb")
+        self._sink = pa.OSFile(str(self.draft), "wb")
         repetitive = [field.name for field in schema if not pa.types.is_floating(field.type)]
         self._writer = pq.ParquetWriter(self._sink, schema, use_dictionary=repetitive)
 
@@ -196,10 +209,10 @@ class _File:
         self._flush()
         self._writer.close()
         self._sink.close()
-        return checksum(self.hidden)
+        return checksum(self.draft)
 
     def abandon(self) -> None:
-        for step in (self._writer.close, self._sink.close, self.hidden.unlink):
+        for step in (self._writer.close, self._sink.close, self.draft.unlink):
             with suppress(OSError, pa.ArrowException):
                 step()
         self._writer.is_open = False  # or it would try again, aloud, when it is collected

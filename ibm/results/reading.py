@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,18 +12,42 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ibm.errors import InputError, InputWarning, warn
+from ibm.errors import InputError, InputWarning, Message, warn
+from ibm.numerals import listed
 from ibm.results import digest
-from ibm.results.folder import SUMMARIES, TABLES, Record, read_record
-from ibm.results.parts import checked_files, read_batches, schema_of
+from ibm.results.folder import SUMMARIES, TABLES
+from ibm.results.parts import checked_files, is_intact, read_batches, schema_of
+from ibm.results.record import Record, read_record
 from ibm.results.summary import empty_summary, summarise
-from ibm.scenario import Scenario, load
+from ibm.scenario import Population, Scenario, load, population_of
 
-ASKED_FOR_BY = {"survey": "[survey]", "estimates": "[survey]", "draws": "[uncertainty]"}
+NEEDED_FOR = {
+    "survey": "[survey]",
+    "estimates": "[survey]",
+    "draws": "[uncertainty]",
+    "by_sex": "difference between the sexes in growth, weight, mortality or harvest",
+    "by_fishery": "second fishery",
+}
+# The key that lists the years in which a table is recorded.
+YEARS_KEY = {
+    "fish": "output.record_fish_at",
+    "ages": "output.record_ages_at",
+    "survey": "survey.years",
+    "estimates": "survey.years",
+}
 
 
 def open_results(folder: str | os.PathLike[str]) -> "Results":
-    """Open what `ibm run` stored. An unfinished run opens too, with a warning."""
+    """Open what `ibm run` stored. An unfinished run opens too, with a warning.
+
+    `folder` is the run's folder, the one that holds `run.json`.
+
+    >>> import ibm
+    >>> small = {"recruitment.r0": 200, "run.years": 10}
+    >>> _ = ibm.run("umr_685mm", small, replicates=2, out="to_open")
+    >>> len(ibm.open_results("to_open").table("annual", year=10))
+    2
+    """
     path = Path(folder).expanduser()
     if not (record := read_record(path)):
         runs = sorted(found.parent for found in path.glob("*/run.json"))
@@ -34,137 +59,226 @@ def open_results(folder: str | os.PathLike[str]) -> "Results":
     return results
 
 
-def _table(name: str, doc: str) -> Any:
-    return property(lambda self: self.table(name), doc=doc)
+class _WholeTable:
+    """An attribute that reads the table of its own name."""
+
+    def __init__(self, doc: str) -> None:
+        self.__doc__ = doc
+
+    def __set_name__(self, _: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, results: "Results | None", _: type | None = None) -> pd.DataFrame:
+        return self if results is None else results.table(self._name)
 
 
 class Results:
-    """A run's tables. Each is read from its files when it is asked for."""
+    """A run's tables. Each is read from its files when it is asked for.
 
-    annual = _table("annual", "A row for each replicate, case and year.")
-    ages = _table("ages", "A row for each replicate, case, recorded year and age.")
-    fish = _table("fish", "A row for each recorded fish.")
-    survey = _table("survey", "A row for each sampled fish, as observed and in truth.")
-    estimates = _table("estimates", "What a biologist would estimate from each sample.")
-    replicates = _table("replicates", "The summary's measures in each replicate and case.")
-    draws = _table("draws", "The uncertain keys' values in each replicate.")
-    projection = _table("projection", "The deterministic stock in each case and year.")
+    `folder` is the folder as it was named, and `path` the same as an absolute path.
+    """
+
+    annual = _WholeTable("A row for each replicate, case and year.")
+    by_sex = _WholeTable("A row for each replicate, case, year and sex, where the sexes differ.")
+    by_fishery = _WholeTable("A row for each replicate, case, year and fishery, given several.")
+    ages = _WholeTable("A row for each replicate, case, recorded year and age.")
+    fish = _WholeTable("A row for each fish alive in the years of `output.record_fish_at`.")
+    survey = _WholeTable("A row for each sampled fish, as observed and in truth.")
+    estimates = _WholeTable("What a biologist would estimate from each sample.")
+    replicates = _WholeTable("The summary's measures in each replicate and case.")
+    draws = _WholeTable("The uncertain keys' values in each replicate.")
+    projection = _WholeTable("The deterministic stock in each case and year.")
 
     def __init__(self, folder: Path, record: Record) -> None:
         self.folder = folder
-        self._record = record
-        self._root = folder.absolute()  # a notebook may change its working folder
+        self.path = self._root = folder.absolute()  # a notebook may change its working folder
+        self.record = record
 
     @property
     def complete(self) -> bool:
-        return self._record.complete
+        return self.record.complete
 
     @property
     def info(self) -> dict[str, Any]:
         """The contents of `run.json`."""
-        return self._record.model_dump()
+        return self.record.model_dump()
 
     @cached_property
     def scenario(self) -> Scenario:
-        """The scenario as it was run, with its seed."""
+        """The scenario as it was run, with its seed and its input warnings."""
         with warnings.catch_warnings(action="ignore", category=InputWarning):  # said at the run
-            return load(self._record.scenario)
+            scenario = load(self.record.scenario)
+        notes = tuple(Message(note.text, note.key) for note in self.record.notes)
+        return replace(scenario, notes=notes)
 
     @property
     def cases(self) -> pd.DataFrame:
         """A row a case, with its name, its swept values and its reference case."""
-        self._now()
-        return pa.concat_tables(_read(self._root / "cases.parquet")).to_pandas()
+        path = self.path / "cases.parquet"
+        if not is_intact(path, self._now()):
+            raise _damaged(path)
+        return pa.concat_tables(_read(path)).to_pandas()
 
     @property
     def summary(self) -> pd.DataFrame:
         """For each case and measure: the mean, its error, quantiles and the deterministic value."""
-        return self._summary("summary")
+        return self.summary_of("summary")
 
     @property
     def differences(self) -> pd.DataFrame:
         """Each case less its reference case, replicate by replicate. Empty with one case."""
-        return self._summary("differences")
+        return self.summary_of("differences")
 
     @property
     def sensitivity(self) -> pd.DataFrame:
         """The uncertain keys, ranked by their effect on each measure. Empty without any."""
-        return self._summary("sensitivity")
+        return self.summary_of("sensitivity")
 
-    def table(self, name: str, *, columns: Sequence[str] | None = None) -> pd.DataFrame:
-        """A whole table, or some of its columns."""
-        files = self._files(name, columns)
+    def table(
+        self, name: str, *, columns: Sequence[str] | None = None, year: int | None = None
+    ) -> pd.DataFrame:
+        """The table in the folder `name`: all of it, or some `columns`, or one `year`."""
+        files = self._files(name, columns, year)
         if not files:
             return pd.DataFrame(columns=columns)
         schema = schema_of(files[0])
         empty = schema.empty_table().select(columns or schema.names)
-        return pa.concat_tables([*read_batches(files, columns)] or [empty]).to_pandas()
+        return pa.concat_tables([*_rows(files, columns, year)] or [empty]).to_pandas()
 
-    def stream(self, name: str, *, columns: Sequence[str] | None = None) -> Iterator[pd.DataFrame]:
-        """A table in order, a few megabytes at a time, however large it is."""
-        return (batch.to_pandas() for batch in read_batches(self._files(name, columns), columns))
+    def stream(
+        self, name: str, *, columns: Sequence[str] | None = None, year: int | None = None
+    ) -> Iterator[pd.DataFrame]:
+        """The same as `table`, in order, a few megabytes at a time, however large it is."""
+        files = self._files(name, columns, year)
+        return (rows.to_pandas() for rows in _rows(files, columns, year))
 
     def __str__(self) -> str:
         return digest.as_text(self._digest())
 
     def __repr__(self) -> str:
         state = "" if self.complete else ", unfinished"
-        return f"<Results in {self.folder}: {digest.extent(self._record)}{state}>"
+        return f"<Results in {self.folder}: {digest.extent(self.record)}{state}>"
 
     def _repr_html_(self) -> str:
         return digest.as_html(self._digest())
 
     def _digest(self) -> list[digest.Block]:
-        tables = (self._summary(kind, digest.cases_shown(self._record)) for kind in SUMMARIES)
-        return digest.Digest(self._record, self.scenario, self.cases, *tables).blocks()
+        tables = (self.summary_of(kind, digest.cases_shown(self.record)) for kind in SUMMARIES)
+        return digest.Digest(self.record, self.scenario, self.cases, *tables).blocks()
 
-    def _files(self, name: str, columns: Sequence[str] | None) -> list[Path]:
+    def _files(self, name: str, columns: Sequence[str] | None, year: int | None) -> list[Path]:
         if name not in TABLES:
             raise InputError(f"There is no table {name!r}. The tables are {', '.join(TABLES)}.")
         self._now()
-        files = checked_files(self._root, self._record, name)
+        files = checked_files(self.path, self.record, name)
         if not files and self.complete:
-            raise InputError(
-                f"{self.folder} has no {name} table, "
-                f"because its scenario has no {ASKED_FOR_BY.get(name, name)}."
-            )
-        known = schema_of(files[0]).names if files else None
-        if known and (unknown := [column for column in columns or () if column not in known]):
-            raise InputError(f"{name} has no column {unknown[0]!r}. It has {', '.join(known)}.")
+            reason = f"its scenario has no {NEEDED_FOR.get(name, name)}"
+            if name == "by_sex" and any(one.splits_by_sex for one in self._populations()):
+                reason = "an earlier version of ibm stored it"
+            raise InputError(f"{self.folder} has no {name} table, because {reason}.")
+        if files:
+            known = schema_of(files[0]).names
+            wanted = [*(columns or []), *([] if year is None else ["year"])]
+            if unknown := [column for column in wanted if column not in known]:
+                raise InputError(f"{name} has no column {unknown[0]!r}. It has {', '.join(known)}.")
+        if year is not None:
+            self._require_recorded(name, year)
         return files
 
-    def _summary(self, kind: str, cases: list[int] | None = None) -> pd.DataFrame:
-        """From its file if that describes these very parts, and otherwise from the parts."""
-        path, tables = self._root / f"{kind}.parquet", []
-        if self.complete and self._now() == self._record and path.exists():
-            found = _read(path)
-        elif self._applies(kind):
-            rows = summarise(self._root, self._record, self.cases)
-            found = (table for name, table in rows if name == kind)
+    def _require_recorded(self, name: str, year: int) -> None:
+        key = YEARS_KEY.get(name, "run.years")
+        years = sorted({year for one in self._populations() for year in _years_of(name, one)})
+        if name == "fish" and not years:
+            advice = f"Set output.fish_replicates to 1 or more, and list {year} in {key}"
+        elif name in YEARS_KEY:
+            advice = f"Add {year} to {key}"
         else:
-            found = iter(())
-        for table in found:
-            tables.append(table.filter(np.isin(table["case"], cases)) if cases else table)
+            advice = f"Raise {key}"
+        if year not in years:
+            raise InputError(
+                Message(
+                    f"{name} was not recorded in year {year!r}, {_but_in(years)}. "
+                    f"{advice}, and run the scenario again.",
+                    key,
+                )
+            )
+
+    def _populations(self) -> Iterator[Population]:
+        return (population_of(model) for _, model in self.scenario.groups)
+
+    def summary_of(self, kind: str, cases: list[int] | None = None) -> pd.DataFrame:
+        """One of `SUMMARIES`, for all cases or some."""
+        tables = [
+            rows.filter(np.isin(rows["case"], cases)) if cases else rows
+            for rows in self._summary_rows(kind)
+        ]
         return pa.concat_tables(tables).to_pandas() if tables else empty_summary(kind, self.cases)
+
+    def _summary_rows(self, kind: str) -> Iterator[pa.Table]:
+        """From its file if that describes these very parts, and otherwise from the parts."""
+        path = self.path / f"{kind}.parquet"
+        if self.complete and self._now() == self.record and path.exists():
+            if is_intact(path, self.record):
+                yield from _read(path)
+                return
+            warn(f"{path} is damaged, so the {kind} is worked out again from the replicates.")
+        if self._applies(kind):
+            for name, rows in summarise(self.path, self.record, self.cases):
+                if name == kind:
+                    yield rows
 
     def _applies(self, kind: str) -> bool:
         if kind == "differences":
-            return self._record.cases > 1
-        return kind == "summary" or "uncertainty" in self._record.scenario
+            return self.record.cases > 1
+        return kind == "summary" or "uncertainty" in self.record.scenario
 
     def _now(self) -> Record:
         """The folder's record, to which more replicates may have been added since it was opened."""
-        now, then = read_record(self._root), self._record
+        now, then = read_record(self.path), self.record
         if not now or (now.inputs_hash, now.seed) != (then.inputs_hash, then.seed):
             raise InputError(f"{self.folder} no longer holds the run that was opened.")
         return now
+
+
+def _rows(files: list[Path], columns: Sequence[str] | None, year: int | None) -> Iterator[pa.Table]:
+    if year is None:
+        yield from read_batches(files, columns)
+        return
+    for rows in read_batches(files, list({*columns, "year"}) if columns else None):
+        yield rows.filter(rows["year"].to_numpy() == year).select(columns or rows.column_names)
+
+
+def _years_of(table: str, population: Population) -> list[int]:
+    """The years in which one case records a table."""
+    output = population.output
+    if table == "fish":
+        return population.years_listed(output.record_fish_at) if output.fish_replicates else []
+    if table == "ages":
+        return population.years_listed(output.record_ages_at)
+    if table in ("survey", "estimates"):
+        return population.years_listed(population.survey.years) if population.survey else []
+    return population.years_listed("all")
+
+
+def _but_in(years: list[int]) -> str:
+    if not years:
+        return "nor in any other"
+    if len(years) == 1:
+        return f"only in year {years[0]}"
+    if years == list(range(years[0], years[-1] + 1)):
+        return f"only in years {years[0]} to {years[-1]}"
+    return f"only in years {listed([str(year) for year in years])}"
 
 
 def _read(path: Path) -> Iterator[pa.Table]:
     try:
         yield from read_batches([path], None)
     except (OSError, pa.ArrowInvalid):
-        raise InputError(
-            f"{path} is damaged or missing. Run the scenario again with the same command: "
-            "nothing that is finished will be redone."
-        ) from None
+        raise _damaged(path) from None
+
+
+def _damaged(path: Path) -> InputError:
+    return InputError(
+        f"{path} is damaged or missing. Run the scenario again with the same command: "
+        "nothing that is finished will be redone."
+    )

@@ -1,49 +1,45 @@
 """CSV that Excel opens as it is: in any alphabet, at full precision, and with no live formulas."""
 
+import io
 import os
-from pathlib import Path
-from typing import Any, TextIO
+from collections.abc import Iterable
+from typing import TextIO
 
 import pandas as pd
 
-from ibm.errors import InputError
+from ibm.files import replacing
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def write_csv(frame: pd.DataFrame, target: str | os.PathLike[str] | TextIO) -> None:
-    """Write a table to a file, which appears whole or not at all, or to an open stream."""
+    """Write a table in UTF-8: to a file, which appears whole or not at all, or to a stream."""
+    if isinstance(target, str | os.PathLike):
+        write_csv_in_pieces([frame], target)
+        return
+    if isinstance(target, io.TextIOWrapper):
+        target.reconfigure(encoding="utf-8")  # a pipe's code page may lack letters of the names
+    _without_formulas(frame).to_csv(target, index=False, lineterminator="\n")
+
+
+def write_csv_in_pieces(pieces: Iterable[pd.DataFrame], path: str | os.PathLike[str]) -> None:
+    with replacing(path) as draft:
+        # Excel needs the mark at the start to know UTF-8. A pipe's reader does not want it.
+        encoding = "utf-8" if draft.exists() else "utf-8-sig"
+        with draft.open("w", encoding=encoding, newline="") as file:
+            for place, rows in enumerate(pieces):
+                _without_formulas(rows).to_csv(file, index=False, header=place == 0)
+
+
+def _without_formulas(frame: pd.DataFrame) -> pd.DataFrame:
     safe = frame.rename(columns=_as_text)
     for place, kind in enumerate(frame.dtypes):
         if not pd.api.types.is_numeric_dtype(kind):
             safe.isetitem(place, frame.iloc[:, place].astype(object).map(_as_text))
-    if not isinstance(target, str | os.PathLike):
-        safe.to_csv(target, index=False, lineterminator="\n")
-        return
-    path = Path(target)
-    try:
-        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
-            safe.to_csv(path, index=False, encoding="utf-8")
-        else:
-            _replace(path.resolve(), safe)
-    except (PermissionError, IsADirectoryError, NotADirectoryError, FileExistsError) as error:
-        raise InputError(
-            f"{path} cannot be written ({error.strerror}). "
-            "If it is open in Excel, close it; or name another file."
-        ) from None
+    return safe
 
 
-def _replace(path: Path, frame: pd.DataFrame) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
-    try:
-        frame.to_csv(draft, index=False, encoding="utf-8-sig")  # Excel needs the mark for UTF-8
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-def _as_text(value: Any) -> Any:
+def _as_text(value: object) -> object:
     """A leading apostrophe stops a spreadsheet from running a name as a formula."""
     is_formula = isinstance(value, str) and value.lstrip(" ").startswith(FORMULA_STARTS)
     return f"'{value}" if is_formula else value

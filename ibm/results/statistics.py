@@ -1,32 +1,30 @@
 """Statistics across replicates. Each takes a row a case and a column a replicate, with NaN where
 a replicate has no value, and gives an entry a case."""
 
+from statistics import NormalDist
+
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import stdtrit
 
 from ibm.engine.contract import Table
+from ibm.measures import Better
+
+Floats = NDArray[np.float64]
 
 QUANTILES = {"q025": 0.025, "q50": 0.5, "q975": 0.975}
 MIN_TO_CORRELATE = 10
-Z_975 = 1.959963984540054
-_T_975 = np.array([np.nan, 12.706205, 4.302653, 3.182446, 2.776445, 2.570582])
+Z_975 = NormalDist().inv_cdf(0.975)
 
 
-def t_975(df: np.ndarray) -> np.ndarray:
-    """Student's t for a 95% interval, by Fisher's expansion: scipy takes too long to import."""
-    z, v = Z_975, np.maximum(df, 1).astype(float)
-    expansion = (
-        z
-        + (z**3 + z) / (4 * v)
-        + (5 * z**5 + 16 * z**3 + 3 * z) / (96 * v**2)
-        + (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / (384 * v**3)
-        + (79 * z**9 + 776 * z**7 + 1482 * z**5 - 1920 * z**3 - 945 * z) / (92160 * v**4)
-    )
-    return np.where(df < len(_T_975), _T_975[np.clip(df, 0, len(_T_975) - 1)], expansion)
+def t_975(degrees_of_freedom: ArrayLike) -> Floats:
+    """Student's t for a 95% interval. It is NaN with no degree of freedom."""
+    return np.asarray(stdtrit(degrees_of_freedom, 0.975))
 
 
 @np.errstate(invalid="ignore", divide="ignore")
-def mean_with_error(values: np.ndarray) -> Table:
+def mean_with_error(values: Floats) -> Table:
     n = (~np.isnan(values)).sum(axis=1)
     lowest = np.fmin.reduce(values, axis=1, keepdims=True)  # so that equal values have an se of 0
     mean = lowest[:, 0] + np.nansum(values - lowest, axis=1) / n
@@ -37,45 +35,54 @@ def mean_with_error(values: np.ndarray) -> Table:
 
 
 @np.errstate(invalid="ignore", divide="ignore")
-def share_with_error(values: np.ndarray) -> Table:
-    """For values from 0 to 1, with Wilson's interval: a risk never seen is not known to be 0."""
+def share_with_error(values: Floats) -> Table:
+    """For values from 0 to 1, with Wilson's interval: a risk never seen is not known to be 0.
+
+    A replicate's share of years is worth more than one yes or no, so the number of trials is the
+    one that would give the same standard error. scipy's interval takes only whole numbers.
+    """
     row = mean_with_error(values)
-    p, n, variance = row["mean"], row["replicates"], row["se"] ** 2
-    # As many yes-or-no trials as would give this standard error.
-    trials = np.where(p * (1 - p) == 0, n, p * (1 - p) / variance)
-    k = np.where(p * (1 - p) == 0, Z_975, t_975(n - 1)) ** 2 / trials
-    centre, half = (p + k / 2) / (1 + k), np.sqrt(k * p * (1 - p) + k * k / 4) / (1 + k)
-    return row | {"ci_low": np.clip(centre - half, 0, p), "ci_high": np.clip(centre + half, p, 1)}
+    share, n = row["mean"], row["replicates"]
+    spread = share * (1 - share)
+    trials = np.where(spread == 0, n, spread / row["se"] ** 2)
+    pull = np.where(spread == 0, Z_975, t_975(n - 1)) ** 2 / trials  # towards one half
+    centre = (share + pull / 2) / (1 + pull)
+    half = np.sqrt(pull * spread + pull**2 / 4) / (1 + pull)
+    low, high = np.clip(centre - half, 0, share), np.clip(centre + half, share, 1)
+    return row | {"ci_low": low, "ci_high": high}
 
 
-def quantiles(values: np.ndarray) -> Table:
-    ordered = np.sort(values, axis=1)  # NaN sorts last
-    last = np.maximum((~np.isnan(values)).sum(axis=1, keepdims=True) - 1, 0)
-    place = last * np.array(list(QUANTILES.values()))
-    low = np.take_along_axis(ordered, np.floor(place).astype(int), axis=1)
-    high = np.take_along_axis(ordered, np.ceil(place).astype(int), axis=1)
-    return dict(zip(QUANTILES, (low + (high - low) * (place % 1)).T, strict=True))
+def quantiles(values: Floats) -> Table:
+    levels = list(QUANTILES.values())
+    found = np.quantile(values, levels, axis=1)
+    missing = np.isnan(values)
+    # nanquantile goes row by row, so it gets only the rows that need it.
+    if (with_gaps := missing.any(axis=1) & ~missing.all(axis=1)).any():
+        found[:, with_gaps] = np.nanquantile(values[with_gaps], levels, axis=1)
+    return dict(zip(QUANTILES, found, strict=True))
 
 
 @np.errstate(invalid="ignore", divide="ignore")
-def paired(values: np.ndarray, reference: np.ndarray, direction: float) -> Table:
-    """`direction` is 1 where more is better, -1 where less is, and NaN where neither is."""
+def paired(values: Floats, reference: Floats, better: Better) -> Table:
     differences = values - reference
     row = mean_with_error(differences)
     n = row["replicates"]
-    better = (direction * differences > 0).sum(axis=1) / n * abs(direction)
+    if better is Better.NEITHER:
+        share_better = np.full(len(n), np.nan)
+    else:
+        share_better = (better.value * differences > 0).sum(axis=1) / n
     apart = [np.where(np.isnan(differences), np.nan, side) for side in (values, reference)]
     return row | {
         "se_unpaired": np.hypot(*(mean_with_error(side)["se"] for side in apart)),
-        "share_better": better,
-        "share_better_se": np.sqrt(better * (1 - better) / np.maximum(n - 1, 0)),
+        "share_better": share_better,
+        "share_better_se": np.sqrt(share_better * (1 - share_better) / np.maximum(n - 1, 0)),
         "share_tied": (differences == 0).sum(axis=1) / n,
     }
 
 
 @np.errstate(invalid="ignore", divide="ignore")
-def rank_correlation(values: np.ndarray, drawn: np.ndarray) -> Table:
-    """Spearman's, with Bonett and Wright's standard error.
+def rank_correlation(values: Floats, drawn: NDArray[np.float64 | np.object_]) -> Table:
+    """Spearman's, with Bonett and Wright's standard error, for all cases at once.
 
     Draws that are not numbers have no order: they get the correlation ratio, which has no sign.
     """
@@ -95,6 +102,7 @@ def rank_correlation(values: np.ndarray, drawn: np.ndarray) -> Table:
     return {"replicates": n, "correlation": r, "se": se}
 
 
-def _centred_ranks(values: np.ndarray) -> np.ndarray:
+def _centred_ranks(values: Floats) -> Floats:
     ranks = pd.DataFrame(values).rank(axis=1).to_numpy()
-    return np.nan_to_num(ranks - ((~np.isnan(values)).sum(axis=1, keepdims=True) + 1) / 2)
+    middle = ((~np.isnan(values)).sum(axis=1, keepdims=True) + 1) / 2
+    return np.asarray(np.nan_to_num(ranks - middle))

@@ -3,7 +3,6 @@
 They are made and written a block of cases at a time, so memory does not grow with the run.
 """
 
-import io
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -12,14 +11,20 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
+from numpy.typing import NDArray
 
 from ibm.engine.contract import Table
-from ibm.errors import warn
+from ibm.errors import InputError, warn
+from ibm.files import replacing
+from ibm.measures import Better, Summary, find_measure
 from ibm.results import statistics
-from ibm.results.folder import SUMMARIES, Record, replacing
-from ibm.results.measures import LOWER_IS_BETTER, NEITHER_IS_BETTER, SHARES
-from ibm.results.parts import checked_files, read_batches, to_arrow
-from ibm.results.spreadsheet import write_csv
+from ibm.results.folder import SUMMARIES
+from ibm.results.parts import checked_files, checksum, read_batches, to_arrow
+from ibm.results.record import Record
+from ibm.results.spreadsheet import write_csv_in_pieces
+from ibm.results.statistics import Floats
+
+Cases = NDArray[np.int64]
 
 VALUES_AT_ONCE = 100_000
 CASES_AT_ONCE = 250
@@ -34,41 +39,39 @@ COLUMNS = {
 }
 
 
-def write_cases(folder: Path, cases: Table) -> None:
-    with replacing(folder / "cases.parquet") as hidden, pa.OSFile(str(hidden), "wb") as sink:
+def write_cases(folder: Path, record: Record, cases: Table) -> None:
+    path = folder / "cases.parquet"
+    with replacing(path) as draft, pa.OSFile(str(draft), "wb") as sink:
         pq.write_table(to_arrow(cases), sink)
+    record.checksums[path.name] = checksum(path)
 
 
 def write_summaries(folder: Path, record: Record) -> None:
+    """The record gets their checksums, and is left for the caller to save."""
     cases = pa.concat_tables(read_batches([folder / "cases.parquet"], None)).to_pandas()
-    writers: dict[str, pq.ParquetWriter] = {}
+    writers: dict[Path, pq.ParquetWriter] = {}
     with ExitStack() as stack:
         for kind, rows in summarise(folder, record, cases):
-            if kind not in writers:
-                hidden = stack.enter_context(replacing(folder / f"{kind}.parquet"))
-                sink = stack.enter_context(pa.OSFile(str(hidden), "wb"))
-                writers[kind] = stack.enter_context(pq.ParquetWriter(sink, rows.schema))
-            writers[kind].write_table(rows)
-    for kind in writers:
+            path = folder / f"{kind}.parquet"
+            if path not in writers:
+                draft = stack.enter_context(replacing(path))
+                sink = stack.enter_context(pa.OSFile(str(draft), "wb"))
+                writers[path] = stack.enter_context(pq.ParquetWriter(sink, rows.schema))
+            writers[path].write_table(rows)
+    for path in writers:
+        record.checksums[path.name] = checksum(path)
+        pieces = (rows.to_pandas() for rows in read_batches([path], None))
         try:
-            _copy_to_csv(folder / f"{kind}.parquet", folder / f"{kind}.csv")
-        except PermissionError:  # which must not fail a finished run
-            warn(f"{folder / kind}.csv could not be written. If it is open in Excel, close it.")
-
-
-def _copy_to_csv(source: Path, target: Path) -> None:
-    # Excel needs the mark at the start to know UTF-8.
-    with replacing(target) as hidden, hidden.open("w", encoding="utf-8-sig") as file:
-        for place, rows in enumerate(read_batches([source], None)):
-            write_csv(rows.to_pandas(), text := io.StringIO())
-            file.write(text.getvalue().partition("\n")[2] if place else text.getvalue())
+            write_csv_in_pieces(pieces, path.with_suffix(".csv"))
+        except InputError as error:  # a file left open in Excel must not fail a finished run
+            warn(str(error))
 
 
 def summarise(folder: Path, record: Record, cases: pd.DataFrame) -> Iterator[tuple[str, pa.Table]]:
     """Rows of each of `SUMMARIES`, in order, from the parts that are finished."""
     if not record.parts:
         return
-    begun = -(-record.parts[-1].stop // record.cases)
+    begun = record.replicates_begun
     files = checked_files(folder, record, "replicates")
     expected = _by_number(checked_files(folder, record, "deterministic"), "case", record.cases)
     draws = _by_number(checked_files(folder, record, "draws"), "replicate", begun)
@@ -80,7 +83,7 @@ def summarise(folder: Path, record: Record, cases: pd.DataFrame) -> Iterator[tup
             keys = {"case": block, "measure": np.full(len(block), name, object)}
             theory = expected[name][block] if name in expected else np.full(len(block), np.nan)
             pieces["summary"].append(keys | _estimate(name, values) | {"deterministic": theory})
-            row = statistics.paired(values, reference, _direction(name))
+            row = statistics.paired(values, reference, _better(name))
             row |= keys | {"reference_case": references[block]}
             pieces["differences"].append(_where(row, references[block] != block))
             for row in _sensitivities(values, draws):
@@ -104,8 +107,8 @@ def _measures(files: Sequence[Path], expected: Table) -> list[str]:
 
 
 def _grids(
-    files: Sequence[Path], names: list[str], block: np.ndarray, others: np.ndarray, replicates: int
-) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
+    files: Sequence[Path], names: list[str], block: Cases, others: Cases, replicates: int
+) -> Iterator[tuple[str, Floats, Floats]]:
     """Each measure, with its values in a block of cases and in their reference cases."""
     wanted = np.union1d(block, others)
     together = max(VALUES_AT_ONCE // (replicates * len(wanted)), 1)
@@ -133,19 +136,19 @@ def _by_number(files: Sequence[Path], key: str, count: int) -> Table:
     return columns
 
 
-def _estimate(measure: str, values: np.ndarray) -> Table:
-    if measure.startswith(SHARES):
+def _estimate(name: str, values: Floats) -> Table:
+    measure = find_measure(name)  # a later ibm may have stored one that is not known here
+    if measure and measure.summary is Summary.FREQUENCY:
         return statistics.share_with_error(values) | statistics.quantiles(values)
     return statistics.mean_with_error(values) | statistics.quantiles(values)
 
 
-def _direction(measure: str) -> float:
-    if measure in NEITHER_IS_BETTER:
-        return np.nan
-    return -1 if measure.startswith(LOWER_IS_BETTER) else 1
+def _better(name: str) -> Better:
+    measure = find_measure(name)
+    return measure.better if measure else Better.NEITHER
 
 
-def _sensitivities(values: np.ndarray, draws: Table) -> list[Table]:
+def _sensitivities(values: Floats, draws: Table) -> list[Table]:
     rows = {key: statistics.rank_correlation(values, drawn) for key, drawn in draws.items()}
     strengths = np.abs([row["correlation"] for row in rows.values()])
     return [
@@ -154,7 +157,7 @@ def _sensitivities(values: np.ndarray, draws: Table) -> list[Table]:
     ]
 
 
-def _where(table: Table, chosen: np.ndarray) -> Table:
+def _where(table: Table, chosen: NDArray[np.bool_ | np.int64]) -> Table:
     return {name: column[chosen] for name, column in table.items()}
 
 

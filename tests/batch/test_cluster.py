@@ -2,6 +2,9 @@
 
 import os
 import socket
+import subprocess
+import sys
+import threading
 
 import psutil
 import pytest
@@ -12,18 +15,19 @@ from ibm.results.parts import PartWriter
 
 distributed = pytest.importorskip("distributed")
 
+ON_LOOPBACK = {
+    "threads_per_worker": 1,
+    "host": "127.0.0.1",
+    "dashboard_address": "127.0.0.1:0",
+    "worker_dashboard_address": "127.0.0.1:0",
+    "scheduler_kwargs": {"dashboard": False},
+}
+
 
 @pytest.fixture(scope="module")
 def client(unbroken):  # which has compiled the engine, so that the workers need not
     with (
-        distributed.LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address="127.0.0.1:0",
-            worker_dashboard_address="127.0.0.1:0",
-            scheduler_kwargs={"dashboard": False},
-        ) as local,
+        distributed.LocalCluster(n_workers=2, **ON_LOOPBACK) as local,
         distributed.Client(local) as client,
     ):
         yield client
@@ -66,11 +70,71 @@ def test_a_worker_of_another_version_is_refused(client, small, tmp_path, monkeyp
         with pytest.raises(ibm.InputError, match=r"tcp://127.0.0.1.* has ibm 0.0.1"):
             ibm.run(small, out=tmp_path / "out", scheduler=client)
         assert not (tmp_path / "out").exists()
-        monkeypatch.setattr(cluster.Cluster, "_refuse_other_versions", lambda _: None)
+        monkeypatch.setattr(cluster.Cluster, "_refuse_other_ibm", lambda _: None)
         with pytest.raises(ibm.InputError, match=r"a worker that joined has ibm 0.0.1"):
             ibm.run(small, out=tmp_path / "out", scheduler=client)
     finally:
         client.run(set_version, ibm.__version__)
+
+
+@pytest.mark.parametrize("package", ["python", "distributed"])
+def test_the_schedulers_version_is_checked_first(client, small, tmp_path, monkeypatch, package):
+    versions = client.get_versions()
+    versions["scheduler"]["packages"][package] = "2.7.1"
+    monkeypatch.setattr(client, "get_versions", lambda: versions)
+    monkeypatch.setattr(client, "run_on_scheduler", lambda _: 1 / 0)  # as unpickling would fail
+    with pytest.raises(ibm.InputError, match=r"the scheduler has .*2\.7.*, but this machine has"):
+        ibm.run(small, out=tmp_path, scheduler=client)
+
+
+def test_the_live_workers_are_counted_down_to_none(full, tmp_path, monkeypatch, many_parts):
+    monkeypatch.setattr(cluster, "RECOUNT_SECONDS", 0)
+    notes, stop = [], threading.Event()
+    with distributed.LocalCluster(n_workers=1, processes=False, **ON_LOOPBACK) as local:
+
+        def listen(step):
+            notes.append(step.note)
+            if step.done == 5:
+                local.scale(0)
+            if "no workers" in step.note:
+                stop.set()
+
+        with distributed.Client(local, set_as_default=False) as client:
+            results = ibm.run(
+                full, replicates=500, out=tmp_path, scheduler=client, progress=listen, stop=stop
+            )
+    assert "The cluster has 1 worker, with 1 thread." in notes
+    assert "The cluster has no workers. The run goes on when one joins." in notes
+    assert not results.complete
+    assert len(results.replicates) >= 5
+
+
+SCHEDULER = """
+import time, distributed
+cluster = distributed.LocalCluster(n_workers=0, processes=False, protocol="tcp", **{options})
+print(cluster.scheduler_address, flush=True)
+time.sleep(600)
+"""
+
+
+def test_a_lost_scheduler_is_one_line_and_no_traceback(tmp_path):
+    def started(*arguments):
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        return subprocess.Popen([sys.executable, *arguments], text=True, **pipes)
+
+    with started("-c", SCHEDULER.format(options=ON_LOOPBACK)) as scheduler:
+        try:
+            address = scheduler.stdout.readline().strip()
+            run = started(
+                "-m", "ibm", "run", "umr_685mm", "--scheduler", address, "--out", tmp_path
+            )
+            assert "no workers" in run.stderr.readline()
+        finally:
+            scheduler.kill()
+    said = run.communicate(timeout=60)[1]
+    assert run.returncode == 1
+    assert "Traceback" not in said
+    assert said.strip().endswith("Stopped: the cluster's scheduler was lost.")
 
 
 def test_a_scheduler_that_does_not_answer(small, tmp_path, monkeypatch):

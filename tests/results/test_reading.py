@@ -2,14 +2,16 @@
 
 import codecs
 import json
+import operator
 import shutil
 
 import pandas as pd
 import pytest
+from scipy import stats
 
 import ibm
 from ibm.results import summary
-from ibm.results.folder import read_record
+from ibm.results.record import read_record
 
 SETTINGS = {"recruitment.r0": 400, "run.years": 30, "run.replicates": 12}
 NAMES = ["=SUM(A1)", "<script>Rivière</script>"]
@@ -46,6 +48,37 @@ def test_differences_pair_cases_at_the_same_swept_values(results):
     assert rows["share_better"][5] == (wide[5] > wide[2]).mean()
     assert rows["se"][5] < rows["se_unpaired"][5]
     assert rows["share_tied"][3] == 1
+
+
+@pytest.mark.parametrize(
+    ("measure", "is_better"),
+    [("risk_below_40pct", operator.lt), ("yield_cv", operator.lt), ("spr", operator.gt)],
+)
+def test_better_means_less_risk_and_more_eggs(results, measure, is_better):
+    wide = results.replicates.pivot(index="replicate", columns="case", values=measure)
+    row = results.differences.set_index(["case", "measure"]).loc[5, measure]
+    assert row["share_better"] == is_better(wide[5], wide[2]).mean()
+    assert row["share_better"] != is_better(wide[2], wide[5]).mean()
+
+
+def test_no_fishing_rate_is_better_than_another(results):
+    assert results.differences.query("measure == 'cf'")["share_better"].isna().all()
+
+
+@pytest.mark.parametrize("measure", ["risk_below_20pct", "extinct"])
+def test_a_risk_never_seen_still_has_an_upper_bound(results, measure):
+    row = results.summary.set_index(["case", "measure"]).loc[0, measure]
+    wilson = stats.binomtest(0, 12).proportion_ci(method="wilson")
+    assert [row["mean"], row["ci_low"], row["ci_high"]] == pytest.approx([0, *wilson])
+    assert pd.isna(row["deterministic"])
+
+
+def test_a_mean_has_students_interval(results):
+    row = results.summary.set_index(["case", "measure"]).loc[1, "spr"]
+    values = results.replicates.query("case == 1")["spr"]
+    interval = stats.ttest_1samp(values, 0).confidence_interval()
+    assert [row["ci_low"], row["ci_high"]] == pytest.approx(interval)
+    assert [row["q50"], row["q975"]] == pytest.approx(list(values.quantile([0.5, 0.975])))
 
 
 def test_no_harvest_has_no_harvested_length(results):
@@ -90,6 +123,52 @@ def test_many_cases_fit_a_screen(tmp_path):
     assert "18 of the 40 cases" in text
     assert len(text.splitlines()) < 70
     assert max(map(len, text.splitlines())) <= 120
+
+
+def flip_a_bit_of(path):
+    content = bytearray(path.read_bytes())
+    content[len(content) // 2] ^= 4
+    path.write_bytes(content)
+
+
+def test_a_flipped_bit_in_the_summary_is_noticed_and_changes_no_number(results, tmp_path):
+    copy = shutil.copytree(results.folder, tmp_path / "copy")
+    flip_a_bit_of(copy / "summary.parquet")
+    with pytest.warns(ibm.InputWarning, match="summary.parquet is damaged"):
+        pd.testing.assert_frame_equal(ibm.open_results(copy).summary, results.summary)
+    flip_a_bit_of(copy / "cases.parquet")
+    with pytest.raises(ibm.InputError, match=r"cases.parquet is damaged.* same command"):
+        _ = ibm.open_results(copy).cases
+    pd.testing.assert_frame_equal(ibm.run(results.scenario, out=copy).summary, results.summary)
+
+
+def test_one_year_of_a_table(results):
+    expected = results.annual.query("year == 7")[["case", "yield_kg"]].reset_index(drop=True)
+    found = results.table("annual", columns=["case", "yield_kg"], year=7)
+    pd.testing.assert_frame_equal(found, expected)
+    assert len(pd.concat(results.stream("fish", year=30))) == len(results.fish) > 0
+
+
+@pytest.mark.parametrize(
+    ("table", "year", "words"),
+    [
+        ("fish", 10, "in year 10, only in year 30. Add 10 to output.record_fish_at"),
+        ("ages", 10, "Add 10 to output.record_ages_at"),
+        ("annual", 0, "only in years 1 to 30"),
+        ("replicates", 10, "no column 'year'"),
+    ],
+)
+def test_a_year_that_was_not_recorded_points_to_its_key(results, table, year, words):
+    with pytest.raises(ibm.InputError, match=words):
+        results.table(table, year=year)
+
+
+def test_the_folder_is_still_found_from_another_working_folder(results, tmp_path, monkeypatch):
+    monkeypatch.chdir(results.path.parent)
+    opened = ibm.open_results(results.path.name)
+    monkeypatch.chdir(tmp_path)
+    assert (opened.folder.is_absolute(), opened.path) == (False, results.path)
+    assert len(opened.summary) == len(results.summary)
 
 
 def test_plain_refusals(results, tmp_path):

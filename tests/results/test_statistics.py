@@ -5,15 +5,11 @@ import pytest
 from scipy import stats
 
 import ibm
+from ibm.measures import Better, Summary, summarised
 from ibm.results import statistics
-from ibm.results.measures import PER_RECRUIT, measures, risk_name
+from ibm.results.replicates import replicate_rows
 
 NAN = np.nan
-
-
-def test_students_t():
-    df = np.array([*range(1, 60), 1000, 10**7])
-    assert statistics.t_975(df) == pytest.approx(stats.t.ppf(0.975, df), rel=1e-4)
 
 
 def test_missing_values_are_left_out_and_counted():
@@ -34,15 +30,36 @@ def test_a_share_has_wilsons_interval(events):
     assert [row["ci_low"][0], row["ci_high"][0]] == pytest.approx(expected, rel=0.01)
 
 
+def test_a_share_of_years_counts_for_as_many_trials_as_its_standard_error_says():
+    """Each of 2,000 replicates holds 10 independent years, so there are 20,000 trials."""
+    years = np.random.default_rng(1).random((2000, 10)) < 0.02
+    row = statistics.share_with_error(years.mean(axis=1)[None])
+    low, high = stats.binomtest(int(years.sum()), years.size).proportion_ci(method="wilson")
+    assert row["ci_high"][0] - row["ci_low"][0] == pytest.approx(high - low, rel=0.1)
+
+
+def test_a_share_of_few_replicates_allows_for_their_unsure_spread():
+    """Wilson's ends are where the score statistic reaches its limit, here Student's."""
+    values = [0.1, 0.5, 0.2, 0.0]
+    row = statistics.share_with_error(np.array([values]))
+    trials = 0.2 * 0.8 / stats.sem(values) ** 2
+    for end in (row["ci_low"][0], row["ci_high"][0]):
+        score = abs(end - 0.2) / np.sqrt(end * (1 - end) / trials)
+        assert score == pytest.approx(stats.t.ppf(0.975, 3))
+
+
 def test_paired_differences():
     values, reference = np.array([[1, 5, 3, NAN, 9.0]]), np.array([[2, 3, 3, 1, 5.0]])
-    row = {key: value[0] for key, value in statistics.paired(values, reference, 1).items()}
+    row = {
+        key: value[0] for key, value in statistics.paired(values, reference, Better.HIGHER).items()
+    }
     assert (row["mean"], row["share_better"], row["share_tied"]) == (1.25, 0.5, 0.25)
     assert row["se"] == pytest.approx(stats.sem([-1, 2, 0, 4]))
+    assert row["share_better_se"] == pytest.approx(stats.sem([0, 1, 0, 1]))
     apart = np.hypot(stats.sem([1, 5, 3, 9]), stats.sem([2, 3, 3, 5]))
     assert row["se_unpaired"] == pytest.approx(apart)
-    assert statistics.paired(values, reference, -1)["share_better"] == 0.25
-    assert np.isnan(statistics.paired(values, reference, NAN)["share_better"])
+    assert statistics.paired(values, reference, Better.LOWER)["share_better"] == 0.25
+    assert np.isnan(statistics.paired(values, reference, Better.NEITHER)["share_better"])
 
 
 def test_rank_correlation_with_ties_gaps_and_words():
@@ -52,16 +69,18 @@ def test_rank_correlation_with_ties_gaps_and_words():
     expected = stats.spearmanr(drawn, values, nan_policy="omit").statistic
     found = statistics.rank_correlation(np.stack([values, np.ones(60)]), drawn)["correlation"]
     np.testing.assert_allclose(found, [expected, NAN])
+    se = statistics.rank_correlation(values[None], drawn)["se"]
+    assert se == pytest.approx((1 - expected**2) * np.sqrt((1 + expected**2 / 2) / (51 - 3)))
+    assert np.isnan(statistics.rank_correlation(values[None, :11], drawn[:11])["correlation"])
     words = np.array(["a", "b", "c"], object)[drawn.astype(int)]
     assert statistics.rank_correlation((drawn[None] == 1) * 1.0, words)["correlation"] == 1
 
 
 def measured(settings=None, **columns):
-    model = ibm.load("umr_685mm", {"run.years": 6, **(settings or {})}).model()
-    annual = {"abundance": np.ones((1, 6))} | columns
-    row = measures(
-        model, {k: np.ravel(v) for k, v in annual.items()}, dict.fromkeys(PER_RECRUIT, 1)
-    )
+    population = ibm.load("umr_685mm", {"run.years": 6, **(settings or {})}).model()
+    blank = {measure.name: np.full(6, NAN) for measure in summarised([], [])}
+    per_recruit = {m.name: 1 for m in summarised([], []) if m.summary is Summary.PER_RECRUIT}
+    row = replicate_rows(population, blank | {"abundance": np.ones(6)} | columns, per_recruit)
     return {name: values[0] for name, values in row.items()}
 
 
@@ -87,7 +106,6 @@ def test_measures_of_the_window():
         "closed_share": 1 / 3,
     }
     assert {name: row[name] for name in expected} == pytest.approx(expected)
-    assert risk_name(0.125) == "risk_below_12_5pct"
 
 
 def test_without_eggs_there_is_no_risk_rather_than_a_risk_of_0():
