@@ -21,7 +21,7 @@ from ibm.scenario.files import (
 )
 from ibm.scenario.fishery import LENGTH_LIMITS, RATES
 from ibm.scenario.keys import key_of, known_keys
-from ibm.scenario.layers import Layer, Table, flatten, in_mm, overlap, plain
+from ibm.scenario.layers import Layer, Table, flatten, in_mm, overlap, plain, to_mm
 from ibm.scenario.resolve import merged
 from ibm.scenario.scenario import Scenario
 from ibm.scenario.settings import Distribution, JointColumn
@@ -179,6 +179,9 @@ def _add(below: Scenario, given: Given, faults: list[str]) -> Scenario:
     notes += _mistyped_fisheries(below, [*layer.spellings], varied, cases)
     if label == SETTINGS:
         notes += _out_of_reach(layer, below.cases)
+    for key, why in list(_overruled_draws(uncertainty, [*sweep], [*below.layers, layer])):
+        uncertainty[key] = None
+        notes.append(Message(f"{key} {why}, so its joint draws are not used.", key))
     still_assumed = _left_alone(dict.fromkeys(below.assumed), layer, varied)
     return replace(
         below,
@@ -298,6 +301,21 @@ def _replaced_by_zones(table: Table, prefix: str = "") -> Iterator[Message]:
     for name, inner in table.items():
         if isinstance(inner, dict):
             yield from _replaced_by_zones(inner, f"{prefix}{name}.")
+
+
+def _overruled_draws(
+    uncertainty: dict[str, Distribution | None], swept: list[str], layers: list[Layer]
+) -> Iterator[tuple[str, str]]:
+    """Editing a fitted file must not need an edit to each of its rows. Each key, and why."""
+    own = dict(flatten(merged(layers))) if uncertainty else {}
+    for key, column in uncertainty.items():
+        if not isinstance(column, JointColumn):
+            continue
+        fitted = column.fitted if key == in_mm(key) else to_mm(column.fitted)
+        if any(overlap(key, other) for other in swept):
+            yield key, "is swept"
+        elif fitted is not None and own.get(in_mm(key)) != fitted:
+            yield key, f"no longer has its fitted value of {column.fitted:g}"
 
 
 def _out_of_reach(layer: Layer, cases: dict[str, Table]) -> Iterator[Message]:

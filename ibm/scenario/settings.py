@@ -85,3 +85,5 @@ class Distribution(Section):
 
 class JointColumn(Distribution):
     """One key's values in the rows of `[uncertainty.joint]`. A replicate draws a whole row."""
+
+    fitted: float | None = None  # the key's own value when the rows were drawn

@@ -115,7 +115,7 @@ def distribution(key: str, given: Any, place: str) -> Distribution:
 
 def joint_columns(given: Any, place: str) -> dict[str, JointColumn]:
     """Each key of `[uncertainty.joint]`, with its value in every row."""
-    table = given if isinstance(given, Mapping) and set(given) == {"keys", "rows"} else {}
+    table = given if isinstance(given, Mapping) and set(given) <= {"keys", "rows", "fitted"} else {}
     keys, rows = plain(table.get("keys")), plain(table.get("rows"))
     if not (_is_list_of(keys, str) and _is_list_of(rows, list)):
         raise InputError(
@@ -128,8 +128,12 @@ def joint_columns(given: Any, place: str) -> dict[str, JointColumn]:
                 f"{place} has {len(row)} values in row {number}, but each row must have "
                 f"{len(keys)}: one for each key."
             )
+    fitted = plain(table.get("fitted", [False] * len(keys)))
+    is_sound = isinstance(fitted, list) and all(x is False or is_number(x) for x in fitted)
+    if not is_sound or len(fitted) != len(keys):
+        raise InputError(f"{place}.fitted must have a number, or false, for each key.")
     columns: dict[str, JointColumn] = {}
-    for key, values in zip(keys, zip(*rows, strict=True), strict=True):
+    for key, own, values in zip(keys, fitted, zip(*rows, strict=True), strict=True):
         check_key(key, f"{place}: {key}")
         if any(overlap(key, other) for other in columns):
             raise InputError(Message(f"{place}: {key} sets the same as another of its keys.", key))
@@ -140,7 +144,9 @@ def joint_columns(given: Any, place: str) -> dict[str, JointColumn]:
                 limits(value if key == in_mm(key) else to_mm(value))
             except ValueError as error:
                 raise InputError(Message(f"{place}, row {number}: {key} {error}", key)) from None
-        columns[key] = JointColumn(distribution="list", values=list(values))
+        columns[key] = JointColumn(
+            distribution="list", values=list(values), fitted=None if own is False else own
+        )
     return columns
 
 
@@ -158,11 +164,15 @@ def listed_draws(uncertainty: Mapping[str, Distribution]) -> Iterator[dict[str, 
 
 def as_table(uncertainty: Mapping[str, Distribution]) -> dict[str, Any]:
     """`[uncertainty]` as it is written."""
-    joint = {k: d.values or [] for k, d in uncertainty.items() if isinstance(d, JointColumn)}
+    joint = {k: d for k, d in uncertainty.items() if isinstance(d, JointColumn)}
     table = {k: d.model_dump(exclude_none=True) for k, d in uncertainty.items() if k not in joint}
     if joint:
-        rows = [list(row) for row in zip(*joint.values(), strict=True)]
-        table[JOINT] = {"keys": list(joint), "rows": rows}
+        fitted = [False if column.fitted is None else column.fitted for column in joint.values()]
+        rows = zip(*(column.values or [] for column in joint.values()), strict=True)
+        table[JOINT] = {"keys": list(joint)}
+        if any(value is not False for value in fitted):
+            table[JOINT]["fitted"] = fitted
+        table[JOINT]["rows"] = [list(row) for row in rows]
     return table
 
 

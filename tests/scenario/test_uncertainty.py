@@ -96,6 +96,18 @@ def test_joint_draws_survive_saving_and_lose_a_key_that_is_set():
     assert scenario.changed({"uncertainty": {"joint": other}})["uncertainty"] == {"joint": other}
 
 
+@pytest.mark.parametrize(
+    ("edit", "why"),
+    [({"growth.k": 0.25}, "fitted value of 0.219"), ({"sweep": {"growth.k": [0.2]}}, "is swept")],
+)
+def test_an_edit_to_a_fitted_file_is_not_overridden_by_its_draws(edit, why):
+    fitted = {"uncertainty.joint": JOINT | {"fitted": [False, 0.219]}}
+    saved = ibm.load("umr_685mm", fitted).as_table()
+    assert ibm.load(saved)["uncertainty"] == {"joint": fitted["uncertainty.joint"]}
+    with pytest.warns(ibm.InputWarning, match=f"{why}, so its joint draws are not used"):
+        assert list(ibm.load("umr_685mm", fitted | edit).uncertainty) == ["growth.linf_in"]
+
+
 def test_a_cases_own_value_wins_over_a_joint_draw():
     cases = [{"name": "drawn"}, {"name": "own", "growth.k": 0.25}]
     scenario = ibm.load("umr_685mm", {"uncertainty.joint": JOINT, "cases": cases})
