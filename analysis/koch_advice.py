@@ -1,6 +1,6 @@
 """Does the 685 mm minimum of Koch et al. (2009) survive what their model left out?
 
-The findings are in docs/koch-advice.md.
+The findings are in docs/studies/koch-advice.md.
 """
 
 from pathlib import Path
@@ -13,7 +13,7 @@ from analysis import DOCS
 from analysis.panels import legend_below, save_small, titled
 from analysis.study import Settings, Tables, named, number, percent, publish, simulate
 
-PAGE = DOCS / "koch-advice.md"
+PAGE = DOCS / "studies" / "koch-advice.md"
 LIMIT, CF = "harvest.min_length_mm", "harvest.cf"
 SPR_WANTED = 0.4
 ADVICE = "685 mm"

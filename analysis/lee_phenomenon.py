@@ -1,6 +1,6 @@
 """Does harvest explain the Lee's phenomenon that Koch et al. (2009) saw, and does it matter?
 
-Each question is a module of `analysis.lee`. The findings are in docs/lee.md.
+Each question is a module of `analysis.lee`. The findings are in docs/studies/lee.md.
 """
 
 from analysis import DOCS
@@ -8,7 +8,7 @@ from analysis.lee import bias, closure, detection, pools, rules, sources
 from analysis.study import publish
 
 QUESTIONS = (pools, rules, sources, detection, bias, closure)
-PAGE = DOCS / "lee.md"
+PAGE = DOCS / "studies" / "lee.md"
 
 if __name__ == "__main__":
     publish(PAGE, [question.answer for question in QUESTIONS])

@@ -116,4 +116,4 @@ def figure(means: pd.DataFrame) -> Figure:
 
 
 if __name__ == "__main__":
-    study.publish(DOCS / "caviar.md", [compare])
+    study.publish(DOCS / "studies" / "roe-fishery.md", [compare])

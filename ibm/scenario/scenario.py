@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 
 from ibm.errors import InputError, Message
+from ibm.files import replacing
 from ibm.scenario import variation
 from ibm.scenario.cases import CaseGrid, CaseNumbers
 from ibm.scenario.files import FORMAT_VERSION
@@ -117,8 +118,8 @@ class Scenario(CaseGrid):
         if path.exists() and not overwrite:
             raise InputError(f"{path} exists. Name another file, or give `overwrite=True`.")
         text = to_toml(with_paths(self.as_table(), lambda policy: _from(path.parent, policy)))
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(text, encoding="utf-8")
+        with replacing(path) as draft:
+            draft.write_text(text, encoding="utf-8")
         return path
 
     def to_toml(self) -> str:

@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 
 from ibm import __version__
 from ibm.errors import InputError
-from ibm.results.folder import replacing
+from ibm.files import replacing
 from ibm.stages.policy import STATES, Policy
 
 FORMAT_VERSION = 1
@@ -46,7 +46,6 @@ class Destination:
         for name, path in self.paths.items():
             label = {"format_version": FORMAT_VERSION, "ibm": __version__, "table": name, **notes}
             table = pa.Table.from_pandas(tables[name], preserve_index=False)
-            path.parent.mkdir(parents=True, exist_ok=True)
             with replacing(path) as hidden, hidden.open("wb") as file:
                 pq.write_table(table.replace_schema_metadata({_LABEL: json.dumps(label)}), file)
 

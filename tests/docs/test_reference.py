@@ -11,11 +11,12 @@ import pytest
 import ibm
 from ibm import cli
 from ibm.results.folder import SUMMARIES, TABLES
-from ibm.scenario.model import KEYS, keys_of
+from ibm.scenario.keys import KEYS, keys_of
 from ibm.scenario.settings import Distribution
+from tests.docs.key_tables import with_tables
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 FENCED = re.compile(r"^```.*?^```$", re.MULTILINE | re.DOTALL)
 
 
@@ -37,10 +38,14 @@ def links(page):
     return re.findall(r"\]\(([^)\s]+)\)", FENCED.sub("", read(page)))
 
 
-def test_every_scenario_key_is_named():
-    named = code_words(read("scenarios.md"))
-    assert [key for key in KEYS if key.rpartition(".")[2] not in named] == []
-    assert set(keys_of(Distribution)) <= named | code_words(read("batches.md"))
+def test_the_tables_of_keys_are_those_of_their_declarations():
+    page = read("scenarios.md")
+    assert page == with_tables(page), "Run: python -m tests.docs.key_tables"
+    keys = [name for name, key in KEYS.items() if not key.is_section]
+    assert [key for key in keys if f"`{key.replace('today.', 'harvest.')}`" not in page] == [
+        "today.relative_eggs"
+    ]
+    assert set(keys_of(Distribution)) <= code_words(read("batches.md"))
 
 
 def test_every_result_column_is_named(tmp_path):
