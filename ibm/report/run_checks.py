@@ -10,7 +10,7 @@ from ibm.report.figures import single
 from ibm.report.findings import RunFindings
 from ibm.report.numerals import NONE
 from ibm.report.page import Cell, Page
-from ibm.results.digest import NOISE
+from ibm.results.console_summary import NOISE
 
 PER_RECRUIT = ("spr", "yield_per_recruit_g")
 COMPARED = (

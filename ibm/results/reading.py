@@ -14,8 +14,9 @@ import pyarrow as pa
 
 from ibm.errors import InputError, InputWarning, Message, warn
 from ibm.numerals import listed
-from ibm.results import digest
-from ibm.results.folder import SUMMARIES, TABLES
+from ibm.results import console_summary
+from ibm.results.blocks import as_html, as_text
+from ibm.results.folder import TABLES
 from ibm.results.parts import checked_files, is_intact, read_batches, schema_of
 from ibm.results.record import Record, read_record
 from ibm.results.summary import empty_summary, summarise
@@ -55,7 +56,7 @@ def open_results(folder: str | os.PathLike[str]) -> "Results":
         raise InputError(f"{path} {problem}." + (f" Did you mean {runs[0]}?" if runs else ""))
     results = Results(path, record)
     if not record.complete:
-        warn(f"{path}: {digest.unfinished(record)}")
+        warn(f"{path}: {console_summary.unfinished(record)}")
     return results
 
 
@@ -153,18 +154,14 @@ class Results:
         return (rows.to_pandas() for rows in _rows(files, columns, year))
 
     def __str__(self) -> str:
-        return digest.as_text(self._digest())
+        return as_text(console_summary.blocks(self))
 
     def __repr__(self) -> str:
         state = "" if self.complete else ", unfinished"
-        return f"<Results in {self.folder}: {digest.extent(self.record)}{state}>"
+        return f"<Results in {self.folder}: {console_summary.extent(self.record)}{state}>"
 
     def _repr_html_(self) -> str:
-        return digest.as_html(self._digest())
-
-    def _digest(self) -> list[digest.Block]:
-        tables = (self.summary_of(kind, digest.cases_shown(self.record)) for kind in SUMMARIES)
-        return digest.Digest(self.record, self.scenario, self.cases, *tables).blocks()
+        return as_html(console_summary.blocks(self))
 
     def _files(self, name: str, columns: Sequence[str] | None, year: int | None) -> list[Path]:
         if name not in TABLES:
