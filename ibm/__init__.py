@@ -8,6 +8,7 @@ __version__ = "0.2.0"
 __all__ = [
     "InputError",
     "InputWarning",
+    "change_from_today",
     "equilibrium",
     "fit",
     "load",
@@ -19,11 +20,13 @@ __all__ = [
     "reference_points",
     "run",
     "validate",
+    "verdicts",
     "write_report",
 ]
 
 if TYPE_CHECKING:
     from ibm import plots as plot
+    from ibm.advice.api import change_from_today, verdicts
     from ibm.batch.job import run
     from ibm.batch.validation import validate
     from ibm.errors import InputError, InputWarning
@@ -40,6 +43,7 @@ else:
     _HOMES = {
         "InputError": "ibm.errors",
         "InputWarning": "ibm.errors",
+        "change_from_today": "ibm.advice.api",
         "equilibrium": "ibm.theory.tables",
         "fit": "ibm.estimate.analysis",
         "load": "ibm.scenario",
@@ -50,6 +54,7 @@ else:
         "reference_points": "ibm.theory.reference",
         "run": "ibm.batch.job",
         "validate": "ibm.batch.validation",
+        "verdicts": "ibm.advice.api",
         "write_report": "ibm.report.run_page",
     }
 
