@@ -1,39 +1,43 @@
 """Taking a scenario's cases through the theory, many at a time, into one table."""
 
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
+from numpy.typing import ArrayLike
 
-from ibm.scenario import Model, Scenario
-from ibm.theory.arrays import changed, count, take
+from ibm.progress import OnProgress, tracking
+from ibm.scenario import Scenario
+from ibm.scenario.cases import CaseNumbers
+from ibm.scenario.populate import population_of
+from ibm.scenario.population import Population
+from ibm.theory.arrays import take
 from ibm.theory.spread import varies
 
-
-def progress(scenario: Scenario) -> tqdm:
-    """A bar that shows only on a terminal, and only if the work takes a while."""
-    return tqdm(total=len(scenario), unit=" cases", delay=2, disable=None, leave=False)
+Rows = Mapping[str, ArrayLike]  # "case", and columns that are as long or hold one value
 
 
-def blocks(scenario: Scenario, size: int) -> Iterator[tuple[np.ndarray, Model]]:
-    """Case numbers with their model, under the last of its rules."""
-    with progress(scenario) as bar:
+def blocks(
+    scenario: Scenario, size: int, progress: bool | OnProgress = False
+) -> Iterator[tuple[CaseNumbers, Population]]:
+    """Case numbers, with one population whose arrays hold them all."""
+    with tracking(progress, len(scenario), "cases") as tracker:
         for cases, model in scenario.groups:
-            model = changed(model, harvest=list(model.rules().values())[-1])
-            step = max(size // 50, 1) if varies(model) else size
-            for first in range(0, count(model), step):
+            population = population_of(model)
+            is_slow = any(varies(group.growth) for group in population.groups)
+            step = max(size // 50, 1) if is_slow else size
+            for first in range(0, len(cases), step):
                 some = slice(first, first + step)
-                yield cases[some], take(model, some)
-                bar.update(len(cases[some]))
+                yield cases[some], take(population, some)
+                tracker.advance(len(cases[some]))
 
 
-def joined(scenario: Scenario, parts: Iterable[dict[str, Any]]) -> pd.DataFrame:
-    """Columns that hold `case` become one table, in order, with each case's name and values."""
-    parts = list(parts)
+def joined(scenario: Scenario, parts: Sequence[Rows]) -> pd.DataFrame:
+    """One table in order of case, with each case's name and swept values."""
     columns = {
-        name: np.concatenate([np.broadcast_to(part[name], len(part["case"])) for part in parts])
+        name: np.concatenate(
+            [np.broadcast_to(part[name], np.shape(part["case"])) for part in parts]
+        )
         for name in parts[0]
     }
     order = np.argsort(columns["case"], kind="stable")

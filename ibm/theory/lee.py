@@ -5,49 +5,54 @@ from collections.abc import Sequence
 import numpy as np
 
 from ibm.scenario import Model
-from ibm.scenario.fishery import Harvest, Survey
-from ibm.theory.arrays import age_column, changed, ratio
+from ibm.scenario.fishery import Survey
+from ibm.scenario.population import Population
+from ibm.theory.arrays import Floats, ratio
 from ibm.theory.body import length_at
-from ibm.theory.gear import selected, selectivity_lengths
+from ibm.theory.fish import Fish
+from ibm.theory.fishing import Fisheries, gear_cuts, selected
 from ibm.theory.kinds import Kinds
-from ibm.theory.per_recruit import Measures, measures_of
-from ibm.theory.projection import follow_cohorts, project_model
-from ibm.theory.spread import Fish
+from ibm.theory.projection import History
+from ibm.theory.spread import Cut
+from ibm.theory.start import as_population
+from ibm.theory.year import Amounts, Marks, eggs_only, whole_year
 
 RARE = 1e-9  # an age that makes up less of a sample is never seen
 
 
-def expected_lee_slopes(model: Model, year: int) -> tuple[float, float]:
+def expected_lee_slopes(population: Population | Model, year: int) -> tuple[float, float]:
     """The slope fish by fish, and over unweighted age-class means, in mm a year."""
-    fish_by_fish, class_means = lee_slopes(model, [year])[year - 1]
+    fish_by_fish, class_means = lee_slopes(as_population(population), [year])[year - 1]
     return float(fish_by_fish), float(class_means)
 
 
-def lee_slopes(model: Model, years: Sequence[int]) -> np.ndarray:
+def lee_slopes(population: Population, years: Sequence[int]) -> Floats:
     """Both slopes in each year of the run: NaN but in these years, or with fewer than two ages.
 
-    They are those of a very large sample, taken with the survey's gear but free of error in
-    measuring, ageing and back-calculation.
+    They are those of a very large sample of both sexes, taken with the survey's gear but free of
+    error in measuring, ageing and back-calculation.
     """
-    slopes = np.full((model.run.years, 2), np.nan)
-    if not (years and model.growth):
+    slopes = np.full((population.years, 2), np.nan)
+    if not (years and population.knows("growth")):
         return slopes
-    survey, model = model.survey or Survey(sample_size=1), changed(model, size_classes=None)
+    survey, gear = population.survey or Survey(sample_size=1), population.survey_gear
 
-    def sampled(fish: Fish, kinds: Kinds, rule: Harvest) -> Measures:
-        found = measures_of(fish, kinds, rule)
-        number, length = found["older"], found["length_mm"]
+    def sampled(fish: Fish, kinds: Kinds, fisheries: Fisheries, marks: Marks) -> Amounts:
         if survey.source == "catch":
-            length = ratio(found["harvest_length_mm"], found["harvested"], 0)
-            number = number * found["harvested"]
-        number = number * (length >= survey.min_length_mm) * selected(survey.selectivity, length)
-        first_mm = number * length_at(fish.model, 1.0)
-        return {"survival": found["survival"], "number": number, "first_mm": first_mm}
+            year = whole_year(fish, kinds, fisheries, marks)
+            number = year["harvested"] * (fish.age >= 1)
+            length_mm = ratio(year["harvest_length_mm"], year["harvested"], 0)
+        else:
+            year = eggs_only(fish, kinds, fisheries, marks)
+            number, length_mm = 1.0 * (fish.age >= 1), fish.length_mm
+        number = number * (length_mm >= survey.min_length_mm) * selected(gear, length_mm)
+        first_mm = number * length_at(fish.growth, 1.0)
+        return {"survival": year["survival"], "number": number, "first_mm": first_mm}
 
-    lengths = [survey.min_length_mm, *selectivity_lengths(survey.selectivity)]
-    measure = follow_cohorts(model, sampled, lengths)
-    means = ratio(measure("first_mm"), measure("number"))
-    numbers, ages = measure("number") * project_model(model).cohorts, age_column(model)[:, 0]
+    history = History.of(population)
+    tables = history.follow(sampled, cuts=[Cut(survey.min_length_mm), *gear_cuts(gear)])
+    means = ratio(tables["first_mm"], tables["number"])
+    numbers, ages = tables["number"] * history.cohorts(), np.array(population.ages, float)
     for row in np.subtract(years, 1):
         seen = numbers[row] > RARE * numbers[row].sum()
         if seen.sum() >= 2:
@@ -56,6 +61,7 @@ def lee_slopes(model: Model, years: Sequence[int]) -> np.ndarray:
     return slopes
 
 
-def _slope(x: np.ndarray, y: np.ndarray, weight: np.ndarray) -> float:
-    x = x - np.average(x, weights=weight)
-    return float((weight * x) @ (y - y[0]) / ((weight * x) @ x))
+def _slope(ages: Floats, lengths_mm: Floats, weight: Floats) -> float:
+    from_mean = ages - np.average(ages, weights=weight)
+    rise = lengths_mm - lengths_mm[0]  # so that equal lengths give exactly 0
+    return float((weight * from_mean) @ rise / ((weight * from_mean) @ from_mean))

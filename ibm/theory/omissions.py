@@ -3,12 +3,17 @@
 from dataclasses import dataclass, fields
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ibm.errors import Message, warn
 from ibm.scenario import Scenario
+from ibm.scenario.populate import population_of
+from ibm.theory.arrays import Flags
 
-Flags = NDArray[np.bool_]
+NOISE_KEYS = (
+    "recruitment.sigma",
+    "recruitment.strong_year_chance",
+    "recruitment.strong_year_multiplier",
+)
 
 
 @dataclass(frozen=True)
@@ -68,18 +73,21 @@ def omissions_of(scenario: Scenario) -> Omissions:
     found = Omissions(*(np.zeros(len(scenario), bool) for _ in fields(Omissions)))
     uncertain = set(scenario.uncertainty)
     found.uncertainty[:] = bool(uncertain)
-    for cases, model in scenario.groups:
-        rules = list(model.rules().values())
-        found.control[cases] = any(rule.control for rule in rules)
-        found.control_in_long_run[cases] = bool(rules[-1].control)
-        if model.growth:
-            heritable = "growth.heritability" in uncertain
-            found.evolution[cases] = heritable | np.greater(model.growth.heritability, 0)
-        if recruitment := model.recruitment:
-            noisy = ("recruitment.sigma" in uncertain) | np.greater(recruitment.sigma, 0)
-            found.recruitment_noise[cases] = noisy
-            curved = recruitment.model in ("beverton_holt", "ricker")
-            found.noise_shifts_mean[cases] = noisy & curved
+    # An uncertain key may be 0 at its median, and not in other futures.
+    may_evolve = "growth.heritability" in uncertain
+    may_be_noisy = not uncertain.isdisjoint(NOISE_KEYS)
+    may_be_controlled = any(key.endswith(".control") for key in uncertain)
+    for cases, model in scenario.typical().groups:
+        population = population_of(model)
+        last_rules = [fishery.last_rule for fishery in population.fisheries]
+        found.control[cases] = may_be_controlled or any(rule.control for rule in population.rules)
+        found.control_in_long_run[cases] = may_be_controlled or any(r.control for r in last_rules)
+        found.evolution[cases] = may_evolve | np.greater(population.heritability, 0)
+        curve = population.recruitment
+        strong_years = curve.strong_year_chance * (curve.strong_year_multiplier - 1)
+        noisy = may_be_noisy | np.greater(curve.sigma + strong_years, 0)
+        found.recruitment_noise[cases] = noisy
+        found.noise_shifts_mean[cases] = noisy & (curve.model in ("beverton_holt", "ricker"))
     return found
 
 

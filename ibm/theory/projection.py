@@ -2,62 +2,146 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from ibm.scenario import Model
 from ibm.scenario.biology import PSD_COLUMNS
-from ibm.scenario.fishery import Harvest
-from ibm.theory.arrays import age_column, ratio
-from ibm.theory.kinds import Kinds, kinds_of
-from ibm.theory.per_recruit import (
-    Measures,
-    batches,
-    measures_of,
-    size_classes,
-    stock_columns,
-    survivors,
-)
-from ibm.theory.rates import spellings
+from ibm.scenario.population import Population
+from ibm.theory.arrays import Floats, ratio
+from ibm.theory.columns import Part, Split, marks_of, parts_of, split_columns, stock_columns
+from ibm.theory.fish import Fish
+from ibm.theory.fishing import Fisheries, fisheries_under
+from ibm.theory.kinds import Kinds
+from ibm.theory.per_recruit import Totals, batches, females_of
+from ibm.theory.rates import cf_of
 from ibm.theory.recruitment import recruits_in, relative_eggs
-from ibm.theory.spread import Fish
-from ibm.theory.start import start_rule, start_stock, unfished_eggs_per_recruit
+from ibm.theory.spread import Cut
+from ibm.theory.start import Start, as_population, start_of, unfished_eggs_per_recruit
+from ibm.theory.year import NO_MARKS, Marks, Year, eggs_only, whole_year
+
+Columns = dict[str, NDArray[Any]]
 
 
 @dataclass(frozen=True)
 class Projection:
-    annual: dict[str, np.ndarray]  # named as a simulation's yearly columns
+    annual: Columns  # named as a simulation's yearly columns
     per_recruit: dict[str, float]  # over the summary's years
-    cohorts: np.ndarray  # by year and age: how many recruits the fish of that age began as
+    cohorts: Floats  # by year and age: how many recruits the fish of that age began as
 
 
-def project_model(model: Model) -> Projection:
-    """One case. It leaves out recruitment noise, heritability and `harvest.control`."""
-    measure = follow_cohorts(model, measures_of, list(size_classes(model).values()))
-    unfished = unfished_eggs_per_recruit(model)
-    # A stock without density dependence may outgrow any number.
-    with np.errstate(over="ignore", invalid="ignore"):
-        cohorts = _cohorts(model, measure("eggs"), unfished)
-        columns = stock_columns(lambda name: np.einsum("ya,ya->y", measure(name), cohorts))
-        window = slice(model.summary_years[0] - 1, None)
-        eggs, grams, harvested = (
-            float(ratio((measure(name) * cohorts)[window].sum(0), cohorts[window].sum(0)).sum())
-            for name in ("eggs", "yield_g", "harvested")
-        )
-    years, rules = np.arange(1, model.run.years + 1), model.rules()
-    cf = np.array([spellings(model, rule)["cf"] for rule in rules.values()], float)
+@dataclass(frozen=True)
+class History:
+    """One case's fisheries through the years."""
+
+    population: Population
+    start: Start
+    regimes: list[Fisheries]  # before year 1, and then from each of the population's `change_years`
+
+    @classmethod
+    def of(cls, population: Population) -> "History":
+        start = start_of(population)
+        rules = [start.rules, *map(population.rules_in, population.change_years)]
+        return cls(population, start, [fisheries_under(population, some) for some in rules])
+
+    @property
+    def years(self) -> NDArray[np.int64]:
+        return np.arange(1, self.population.years + 1)
+
+    def cf(self, fishery: int | None = None) -> Floats:
+        """In each year, of one fishery or of all."""
+        chosen = slice(None) if fishery is None else slice(fishery, fishery + 1)
+        rates = np.array([cf_of(regime[chosen]) for regime in self.regimes])
+        return rates[np.searchsorted(self.population.change_years, self.years, "right")]
+
+    def follow(
+        self,
+        year_of: Year = whole_year,
+        marks: Marks = NO_MARKS,
+        cuts: Sequence[Cut] = (),
+        part: Part | None = None,
+    ) -> Totals:
+        """Each of a year's amounts per recruit, by year and age."""
+        part = part or Part("", self.population)
+        ages, firsts = len(self.population.ages), self.population.change_years
+        regimes = [part.counting(regime) for regime in self.regimes]
+        # Once every cohort has lived under one rule alone, the years repeat until the next change.
+        different = {year for first in firsts for year in range(first, first + ages)}
+        years = sorted(year for year in different if year <= self.population.years)
+        in_force = [bisect_right(firsts, year) for year in years]
+        tables: Totals = defaultdict(lambda: np.zeros((len(years), ages)))
+        for fish, kinds in batches(part.population, 1, regimes, [*cuts, *marks.cuts]):
+            own = _follow_batch(fish, kinds, regimes, in_force, year_of, marks)
+            for name, table in own.items():
+                tables[name] += table
+        row = np.searchsorted(years, self.years, "right") - 1
+        return {name: table[row] for name, table in tables.items()}
+
+    def cohorts(self, eggs_by_age: Floats | None = None) -> Floats:
+        """By year and age: how many recruits the fish of that age began as."""
+        population = self.population
+        if eggs_by_age is None:
+            eggs_by_age = self.follow(eggs_only, part=Part("", females_of(population)))["eggs"]
+        years, ages = eggs_by_age.shape
+        eggs, unfished = self.start.eggs, unfished_eggs_per_recruit(population)
+        recruits = np.concatenate([np.full(ages - 1, self.start.recruits), np.zeros(years)])
+        cohorts = sliding_window_view(recruits, ages)[:, ::-1]  # a view: it fills as the years pass
+        for row in range(years):
+            if population.recruit_age == 0:  # none of them spawns
+                eggs = cohorts[row] @ eggs_by_age[row]
+            recruits[ages - 1 + row] = recruits_in(row + 1, population.recruitment, eggs, unfished)
+            if population.recruit_age == 1:
+                eggs = cohorts[row] @ eggs_by_age[row]
+        return cohorts.copy()
+
+
+def _follow_batch(
+    fish: Fish,
+    kinds: Kinds,
+    regimes: list[Fisheries],
+    in_force: list[int],
+    year_of: Year,
+    marks: Marks,
+) -> Totals:
+    at_first = eggs_only(fish, kinds, regimes[0], NO_MARKS)["survival"]
+    alive = kinds.survivors(np.asarray(at_first), fish) * fish.share
+    sums, current = [], None
+    for regime in in_force:
+        if regime != current:
+            current, amounts = regime, year_of(fish, kinds, regimes[regime], marks)
+            survival = amounts.pop("survival")
+            stacked = np.stack([np.broadcast_to(x, alive.shape) for x in amounts.values()], axis=2)
+        sums.append((stacked @ alive[..., None]).sum(axis=(0, 3)))
+        alive[:, 1:] = (alive * survival)[:, :-1]
+        kinds.move_on(alive, slice(1, None))
+    return dict(zip(amounts, np.moveaxis(np.array(sums), 2, 0), strict=True))
+
+
+# A stock without density dependence may outgrow any number.
+@np.errstate(over="ignore", invalid="ignore")
+def project_population(population: Population) -> Projection:
+    """One case, less what `ibm.theory.omissions` lists."""
+    history, marks = History.of(population), marks_of(population)
+    tables = history.follow(marks=marks)
+    cohorts, unfished = history.cohorts(tables["eggs"]), unfished_eggs_per_recruit(population)
+    columns = stock_columns(_over_ages(tables, cohorts), marks)
     annual = {
-        "year": years,
+        "year": history.years,
         "recruits": cohorts[:, 0],
         **columns,
-        "relative_eggs": relative_eggs(model.recruitment, columns["eggs"], unfished),
-        "cf": cf[np.searchsorted(list(rules), years, "right") - 1],
+        "relative_eggs": relative_eggs(population.recruitment, columns["eggs"], unfished),
+        "cf": history.cf(),
     }
+    window = slice(population.summary_years[0] - 1, None)
+    eggs, grams, harvested = (
+        float(ratio((tables[name] * cohorts)[window].sum(0), cohorts[window].sum(0)).sum())
+        for name in ("eggs", "yield_g", "harvested")
+    )
     per_recruit = {
         "eggs_per_recruit": eggs,
         "spr": float(ratio(eggs, unfished)),
@@ -67,67 +151,36 @@ def project_model(model: Model) -> Projection:
     return Projection(annual, per_recruit, cohorts)
 
 
-def project_ages(model: Model) -> dict[str, np.ndarray]:
+def project_model(model: Model | Population) -> Projection:
+    return project_population(as_population(model))
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def project_ages(population: Population) -> Columns:
     """The same projection with a row for each year and age."""
-    measure = follow_cohorts(model, measures_of, [])
-    with np.errstate(over="ignore", invalid="ignore"):
-        cohorts = _cohorts(model, measure("eggs"), unfished_eggs_per_recruit(model))
-        columns = stock_columns(lambda name: (measure(name) * cohorts).ravel())
-        columns["mean_length_mm"] = ratio(
-            measure("length_mm") * cohorts, measure("abundance") * cohorts
-        ).ravel()
+    history = History.of(population)
+    tables = history.follow()
+    cohorts = history.cohorts(tables["eggs"])
+    totals = {name: (table * cohorts).ravel() for name, table in tables.items()}
+    columns = stock_columns(totals, NO_MARKS)
+    columns["mean_length_mm"] = ratio(totals["length_mm"], totals["abundance"])
     year, place = np.indices(cohorts.shape).reshape(2, -1)
-    assert model.stock
-    keys = {"year": year + 1, "age": place + model.stock.recruit_age}
+    keys = {"year": year + 1, "age": place + population.recruit_age}
     return keys | {name: value for name, value in columns.items() if name not in PSD_COLUMNS}
 
 
-def follow_cohorts(
-    model: Model, measure: Callable[[Fish, Kinds, Harvest], Measures], lengths: Sequence[Any]
-) -> Callable[[str], np.ndarray]:
-    """Each measure per recruit, by year and age. It may jump at `lengths`."""
-    ages, changes = len(age_column(model)), model.rules()
-    rules, firsts = [start_rule(model), *changes.values()], list(changes)
-    # Once every cohort has lived under one rule alone, the years repeat until the next change.
-    years = sorted({y for first in firsts for y in range(first, first + ages)})
-    years = [year for year in years if year <= model.run.years]
-    tables: dict[str, np.ndarray] = defaultdict(lambda: np.zeros((len(years), ages)))
-
-    def add(fish: Fish) -> None:
-        kinds = kinds_of(fish.model, rules)
-        alive = survivors(kinds, measure(fish, kinds, rules[0])["survival"]) * fish.share
-
-        @lru_cache(maxsize=1)
-        def stacked(rule: int) -> tuple[list[str], np.ndarray, np.ndarray]:
-            found = measure(fish, kinds, rules[rule])
-            survival = found.pop("survival")
-            values = np.stack([np.broadcast_to(x, alive.shape) for x in found.values()], axis=2)
-            return list(found), values, survival
-
-        sums = []
-        for year in years:
-            names, values, survival = stacked(bisect_right(firsts, year))
-            sums.append((values @ alive[..., None]).sum(axis=(0, 3)))
-            alive[:, 1:] = (alive * survival)[:, :-1]
-        for name, table in zip(names, np.moveaxis(np.array(sums), 2, 0), strict=True):
-            tables[name] += table
-
-    for fish in batches(model, rules, lengths):
-        add(fish)
-    row = np.searchsorted(years, np.arange(1, model.run.years + 1), "right") - 1
-    return lambda name: tables[name][row] if name in tables else np.full((len(row), ages), np.nan)
+@np.errstate(over="ignore", invalid="ignore")
+def project_split(population: Population, by: Split) -> Columns:
+    """The same projection with a row for each year and each sex or fishery."""
+    history = History.of(population)
+    cohorts, tables = history.cohorts(), []
+    for part in parts_of(population, by):
+        table: Columns = {"year": history.years, by: np.full(population.years, part.name, object)}
+        if by == "fishery":
+            table["cf"] = history.cf(part.fishery)
+        tables.append(table | split_columns(_over_ages(history.follow(part=part), cohorts), by))
+    return {name: np.stack([table[name] for table in tables], 1).ravel() for name in tables[0]}
 
 
-def _cohorts(model: Model, eggs_by_age: np.ndarray, unfished_eggs: float) -> np.ndarray:
-    assert model.stock
-    years, ages = eggs_by_age.shape
-    before, eggs = start_stock(model)
-    recruits = np.concatenate([np.full(ages - 1, before), np.zeros(years)])
-    cohorts = sliding_window_view(recruits, ages)[:, ::-1]  # a view: it fills as the years pass
-    for year in range(years):
-        if model.stock.recruit_age == 0:  # none of them spawns
-            eggs = cohorts[year] @ eggs_by_age[year]
-        recruits[ages - 1 + year] = recruits_in(year + 1, model.recruitment, eggs, unfished_eggs)
-        if model.stock.recruit_age == 1:
-            eggs = cohorts[year] @ eggs_by_age[year]
-    return cohorts.copy()
+def _over_ages(tables: Totals, cohorts: Floats) -> Totals:
+    return {name: np.einsum("ya,ya->y", table, cohorts) for name, table in tables.items()}

@@ -1,40 +1,59 @@
-"""A rule's fishing rate in all three spellings."""
+"""The fisheries' rate in all three spellings: cf, f and u."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
-from ibm.scenario import Model
-from ibm.scenario.fishery import RATES, Harvest
-from ibm.scenario.rates import fishing_rate, natural_rate
-from ibm.theory.arrays import changed, ratio
+from ibm.scenario.population import Population
+from ibm.theory.arrays import Floats, Number, in_rows, ratio
+from ibm.theory.fishing import CERTAIN, Fisheries, Fishing
 
 
-def spellings(model: Model, rule: Harvest) -> dict[str, Any]:
-    """cf, f and u of a legal, fully selected fish. NaN where they vary by age or zone."""
-    if rule.zones:
-        return dict.fromkeys(RATES, np.nan)
-    f = _if_constant(fishing_rate(model, changed(rule, min_age=None, max_age=None), rule))
-    z = f + _if_constant(natural_rate(model))
-    cf = -np.expm1(-f)
-    u = np.where(np.isinf(f) | (f == 0), cf, ratio(f, z) * -np.expm1(-z))
-    found = {"cf": cf, "f": f, "u": cf if rule.timing == "before_spawning" else u}
-    given = {name: getattr(rule, name) for name in RATES}
-    return found | {name: x for name, x in given.items() if not isinstance(x, list | None)}
+def rate_columns(population: Population, fisheries: Fisheries) -> dict[str, Number]:
+    """On a legal, fully selected fish, with the fisheries' F summed. NaN where it varies."""
+    columns = spellings(population, fisheries, [single_f(fishing) for fishing in fisheries])
+    rates = [zone.rate for fishing in fisheries for zone in fishing.rule.zones]
+    if len(rates) == 1 and not isinstance(rates[0].value, tuple):
+        columns[rates[0].spelling] = rates[0].value  # to the last digit
+    return columns
 
 
-def _if_constant(rate: np.ndarray) -> np.ndarray:
-    return np.where((rate == rate[..., :1]).all(axis=-1), rate[..., 0], np.nan)
+def cf_of(fisheries: Fisheries) -> float:
+    """For one case."""
+    rates = [zone.rate for fishing in fisheries for zone in fishing.rule.zones]
+    if len(rates) == 1 and rates[0].spelling == "cf" and not isinstance(rates[0].value, tuple):
+        return float(rates[0].value)
+    return float(-np.expm1(-sum(single_f(fishing).item() for fishing in fisheries)))
 
 
-def is_one_rate(model: Model, rule: Harvest) -> bool:
-    """Whether one F holds at every age fished and every length."""
-    assert model.mortality
-    if rule.zones or any(isinstance(getattr(rule, name), list) for name in RATES):
-        return False
-    m_by_age = any(isinstance(m, list) for m in vars(model.mortality).values())
-    return not (m_by_age and rule.u is not None and np.all(rule.u))
+def spellings(
+    population: Population, fisheries: Fisheries, each_f: Sequence[Floats]
+) -> dict[str, Number]:
+    """From each fishery's F. u is that of a female of the reference length."""
+    at_once, all_year = np.zeros(1), np.zeros(1)
+    for fishing, f in zip(fisheries, each_f, strict=True):
+        if fishing.rule.is_instant:
+            at_once = at_once + f
+        else:
+            all_year = all_year + f
+    m = in_rows(population.females.mortality.m, population.ages)
+    u_all_year = exploitation(all_year, np.where((m == m[0]).all(axis=0), m[0], np.nan))
+    f = at_once + all_year
+    return {
+        "cf": -np.expm1(-f),
+        "f": np.where(f >= CERTAIN, np.inf, f),
+        "u": -np.expm1(-at_once) + np.exp(-at_once) * u_all_year,
+    }
 
 
-def at_rate(rule: Harvest, f: Any) -> Harvest:
-    return changed(rule, cf=None, u=None, f=f, zones=None)
+def exploitation(f: Floats, m: Floats) -> Floats:
+    """u, where F and M compete all year."""
+    u = ratio(f, f + m) * -np.expm1(-f - m)
+    return np.where(f == 0, 0.0, np.where(f >= CERTAIN, 1.0, u))
+
+
+def single_f(fishing: Fishing) -> Floats:
+    """Each case's F, if it is the same at every age and in every zone that has any. Else NaN."""
+    f = np.concatenate(np.broadcast_arrays(*fishing.zone_f))
+    highest = f.max(axis=0)
+    return np.where(((f == highest) | (f == 0)).all(axis=0), highest, np.nan)

@@ -1,174 +1,118 @@
 """`ibm.reference_points`: the fishing rates and length limits that managers steer by."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from ibm.scenario import Model, Scenario, Source, load
+from ibm.progress import OnProgress
+from ibm.scenario import Scenario, Source, load
 from ibm.scenario.fishery import RATES
-from ibm.theory.arrays import age_column, ratio, take
-from ibm.theory.cases import blocks, joined
-from ibm.theory.effort import HIGHEST_CF, HIGHEST_F, Fishery, slope
-from ibm.theory.gear import CERTAIN
+from ibm.scenario.model import fishery_key
+from ibm.scenario.population import Population
+from ibm.theory.arrays import Flags, Floats, Number, ratio, take
+from ibm.theory.cases import Rows, blocks, joined
+from ibm.theory.effort import HIGHEST_F, Effort
+from ibm.theory.fishing import Fisheries, last_fisheries
 from ibm.theory.omissions import warn_of_omissions
-from ibm.theory.per_recruit import eggs_at_each_age
-from ibm.theory.rates import at_rate, spellings
-from ibm.theory.recruitment import replacement_spr
+from ibm.theory.per_recruit import females_of, per_recruit, per_recruit_by_age
+from ibm.theory.points import Point, points_of
+from ibm.theory.recruitment import equilibrium_recruits
+from ibm.theory.year import eggs_only
 
-RATE_KEYS = {f"harvest.{name}" for name in RATES}
-ANY_RATE = f"at any cf up to {HIGHEST_CF}"
-NOT_SO_LOW = f"SPR is not this low {ANY_RATE}."
-RISING = f"Yield still rises at cf {HIGHEST_CF}."
-NO_CATCH = "No fish is harvested."
+A_CLOSURE = 1e-6  # fish taken for each recruit
 
 
-@dataclass(frozen=True)
-class Point:
-    """A harvest for each case. F is NaN where there is none, and `absent` then says why."""
-
-    name: str
-    f: Any
-    absent: Any = ""
-    min_length_mm: np.ndarray | None = None
-
-
-def reference_points(scenario: Source, settings: Mapping[str, Any] | None = None) -> pd.DataFrame:
+def reference_points(
+    scenario: Source,
+    settings: Mapping[str, object] | None = None,
+    *,
+    progress: bool | OnProgress = False,
+) -> pd.DataFrame:
     """A row for each case and reference point: its rate, its limit, and the result of fishing so.
 
-    Where a point does not exist, its numbers are null and `note` says why. If the fishing rate is
-    swept, each rule appears once, as its first case.
+    Where a point does not exist, its numbers are null and `note` says why. Several fisheries are
+    scaled together. If a sole fishery's rate is swept, each rule appears once, as its first case.
+
+    Args:
+        scenario: A path, a bundled scenario's name, a dictionary, or what `ibm.load` returned.
+        settings: Keys to lay over it, such as `{"reference_points.spr": [0.35]}`.
+        progress: True shows a bar. A function is told how many cases are done.
+
+    >>> import ibm
+    >>> rule = {"harvest.cf": 0.3, "harvest.min_length_mm": 610}
+    >>> points = ibm.reference_points("stocks/umr_pooled", rule)
+    >>> print(points.set_index("point")["cf"]["spr_40"].round(3))
+    0.226
     """
     scenario = load(scenario, settings)
-    scenario.require("a reference point", "stock", "mortality")
+    typical = scenario.typical()
+    typical.require("a reference point", "mortality")
     warn_of_omissions(scenario)
-    swept, wanted = RATE_KEYS & set(scenario.sweep), _first_rate(scenario)
-    parts = []
-    for cases, model in blocks(scenario, 1000):
+    swept = _swept_rates(typical)
+    wanted = _at_first_rate(scenario, swept)
+    parts: list[Rows] = []
+    for cases, population in blocks(typical, 1000, progress):
         if len(some := np.flatnonzero(wanted[cases])):
-            fishery = Fishery.of(take(model, some))
-            points = _points(fishery, has_own_rate=not swept)
-            parts += [{"case": cases[some]} | _row(fishery, point) for point in points]
-    table = joined(scenario, parts).drop(columns=list(swept))
+            population = take(population, some)
+            own = last_fisheries(population)
+            effort = Effort.of(population, own, len(some))
+            for point in points_of(effort, has_own_rate=not swept):
+                parts.append({"case": cases[some], **_row(effort, own, point)})
+    table = joined(scenario, parts).drop(columns=swept)
     if swept:
         table["f_over_current"] = np.nan
     flags = dict.fromkeys(("growth_overfishing", "recruitment_overfishing"), "boolean")
     return table.astype(flags | {"half_eggs_age": "Int64"})
 
 
-def _first_rate(scenario: Scenario) -> np.ndarray:
+def _swept_rates(scenario: Scenario) -> list[str]:
+    """None if there are several fisheries: one's rate then sets its share, which matters."""
+    names = {name for _, model in scenario.groups for name in model.all_fisheries()}
+    if len(names) > 1:
+        return []
+    rates = [f"{fishery_key(name)}.{rate}" for name in names for rate in RATES]
+    return [key for key in rates if key in scenario.sweep]
+
+
+def _at_first_rate(scenario: Scenario, swept: list[str]) -> Flags:
     first = np.zeros(scenario.shape, bool)
-    first[:, *(0 if key in RATE_KEYS else slice(None) for key in scenario.sweep)] = True
+    first[:, *(0 if key in swept else slice(None) for key in scenario.sweep)] = True
     return first.ravel()
 
 
-def _points(fishery: Fishery, has_own_rate: bool) -> Iterator[Point]:
-    model = fishery.model
-    highest = -np.log1p(-model.reference_points.up_to_cf) + 0.0 * fishery.cases
-    yield Point("unfished", 0.0)
-    if has_own_rate:
-        yield Point("current", fishery.own_f)
-    yield Point("up_to_cf", highest)
-    for spr in model.reference_points.spr:
-        yield _at_spr(fishery, f"spr_{100 * spr:g}", spr, NOT_SO_LOW)
-    yield from _yield_points(fishery)
-    yield from _stock_points(fishery)
-    for spr in model.reference_points.spr:
-        yield _lowest_limit(fishery, f"min_length_spr_{100 * spr:g}", spr, highest)
-    for loss in model.reference_points.age0_survival_losses if has_own_rate else []:
-        needed = fishery.curve("spr")(fishery.own_f, fishery.cases) / (1 - loss)
-        why = np.where(needed > 1, "Even a closure does not offset it.", NOT_SO_LOW)
-        yield _at_spr(fishery, f"offset_{100 * loss:g}", needed, why)
-
-
-def _at_spr(fishery: Fishery, name: str, spr: Any, absent: Any) -> Point:
-    if lacking := _lacks(fishery.model, "maturity", "fecundity"):
-        return Point(name, np.nan, lacking)
-    return Point(name, fishery.crossing(fishery.curve("spr"), spr), _or_barren(fishery, absent))
-
-
-def _or_barren(fishery: Fishery, absent: Any) -> np.ndarray:
-    barren = fishery.unfished_eggs == 0
-    return np.where(barren, "No female lays eggs, even unfished.", absent)
-
-
-def _yield_points(fishery: Fishery) -> Iterator[Point]:
-    if lacking := _lacks(fishery.model, "growth", "weight"):
-        yield from (Point(name, np.nan, lacking) for name in ("peak_yield", "f0.1"))
-        return
-    grams = fishery.curve("yield_per_recruit_g")
-    at_first = slope(grams)(np.zeros(1), fishery.cases)
-    why = np.where(at_first > 0, RISING, NO_CATCH)
-    yield Point("peak_yield", fishery.peak(grams), why)
-    yield Point("f0.1", fishery.crossing(slope(grams), at_first / 10), why)
-
-
-def _stock_points(fishery: Fishery) -> Iterator[Point]:
-    model = fishery.model
-    recruitment = model.recruitment
-    needs = 'Needs "beverton_holt" or "ricker" recruitment.'
-    if not (recruitment and recruitment.needs_eggs):
-        yield from (Point(name, np.nan, needs) for name in ("msy", "collapse"))
-        return
-    spr = replacement_spr(recruitment, fishery.unfished_eggs)
-    why = np.where(spr > 1, "It dies out even unfished.", f"It does not collapse {ANY_RATE}.")
-    collapse = _at_spr(fishery, "collapse", spr, why)
-    lacking = _lacks(model, "growth", "weight", "maturity", "fecundity")
-    if lacking or recruitment.model == "proportional":
-        yield Point("msy", np.nan, lacking or needs)
-    else:
-        kilograms, last = fishery.curve("yield_kg"), np.fmin(collapse.f, HIGHEST_F)
-        fished = kilograms(last / 2, fishery.cases) > 0
-        why = np.where(spr > 1, why, np.where(fished, RISING, NO_CATCH))
-        yield Point("msy", fishery.peak(kilograms, last), _or_barren(fishery, why))
-    yield collapse
-
-
-def _lowest_limit(fishery: Fishery, name: str, spr: float, f: np.ndarray) -> Point:
-    if lacking := _lacks(fishery.model, "growth", "maturity", "fecundity"):
-        return Point(name, np.nan, lacking)
-    if fishery.model.harvest.zones:
-        return Point(name, np.nan, "Zones replace the minimum length.")
-    limit = fishery.lowest_limit(f, spr)
-    why = _or_barren(fishery, "No limit is enough: too many fish under it die.")
-    return Point(name, np.where(np.isnan(limit), np.nan, f), why, np.nan_to_num(limit))
-
-
-def _lacks(model: Model, *sections: str) -> str:
-    missing = [f"[{section}]" for section in sections if getattr(model, section) is None]
-    return f"Needs {' and '.join(missing)}." if missing else ""
-
-
-def _row(fishery: Fishery, point: Point) -> dict[str, Any]:
-    model, cases = fishery.model, fishery.cases
-    exists = ~np.isnan(point.f + 0.0 * cases)
+def _row(effort: Effort, own: Fisheries, point: Point) -> dict[str, ArrayLike]:
+    population = effort.population
+    exists = ~np.isnan(point.f + 0.0 * effort.cases)
     f = np.where(exists, point.f, 0.0)
-    rule = {} if point.min_length_mm is None else {"min_length_mm": point.min_length_mm}
-    fished = fishery.at(f, cases, **rule)
-    found, limit = fishery.results(f, cases, **rule), fished.harvest.min_length_mm
-    # Growth overfishing: a little less fishing would yield more.
-    more, less = (
-        fishery.results(np.minimum(f, HIGHEST_F) * share, cases, **rule)["yield_per_recruit_g"]
-        for share in (1, 0.999)
-    )
-    short = model.output.spr_threshold - found["spr"]
-    numbers = {
-        **spellings(model, at_rate(model.harvest, np.where(f < CERTAIN, f, np.inf))),
-        "f_over_current": ratio(f, fishery.own_f),
-        "min_length_mm": np.nan if limit is None else limit,
-        **found,
-        "half_eggs_age": _half_eggs_age(fished),
-        "growth_overfishing": np.where(np.isnan(more), np.nan, less > more * (1 + 1e-12)),
-        "recruitment_overfishing": np.where(np.isnan(short), np.nan, short > 1e-8),
-    }
-    note = np.where(found["recruits"] == 0, "The stock dies out.", "")
-    if point.name == "collapse":  # on the very edge
-        note = np.array("")
     if point.min_length_mm is not None:
-        note = np.where(found["harvested_per_recruit"] < 1e-6, "In effect, a closure.", note)
-        note = np.where(point.min_length_mm == 0, "No limit is needed.", note)
+        effort = effort.with_limit(point.min_length_mm)
+    fisheries = own if point.name == "current" else effort.at(f)
+    life = per_recruit(population, fisheries)
+    recruits = equilibrium_recruits(population.recruitment, life["eggs"], life["unfished_eggs"])
+    if point.name == "collapse" and population.recruitment.model != "proportional":
+        recruits = 0.0  # not the solver's rounding
+    spr = ratio(life["eggs"], life["unfished_eggs"])
+    shortfall = population.output.spr_threshold - spr
+    numbers = {
+        **effort.rate_columns(f),
+        "f_over_current": ratio(f, effort.own_f),
+        "min_length_mm": _limit_mm(fisheries)
+        if point.min_length_mm is None
+        else point.min_length_mm,
+        "yield_per_recruit_g": life["yield_g"],
+        "harvested_per_recruit": life["harvested"],
+        "spr": spr,
+        "recruits": recruits,
+        "yield_kg": life["yield_g"] * recruits / 1000,
+        "roe_per_recruit_g": life["roe_g"],
+        "roe_kg": life["roe_g"] * recruits / 1000,
+        "half_eggs_age": _half_eggs_age(population, fisheries),
+        "growth_overfishing": _less_would_yield_more(effort, f),
+        "recruitment_overfishing": np.where(np.isnan(shortfall), np.nan, shortfall > 1e-8),
+    }
+    note = _note(effort, point, recruits, taken=life["harvested"] + life["stripped"])
     return {
         "point": point.name,
         **{name: np.where(exists, value, np.nan) for name, value in numbers.items()},
@@ -176,10 +120,40 @@ def _row(fishery: Fishery, point: Point) -> dict[str, Any]:
     }
 
 
-def _half_eggs_age(model: Model) -> Any:
+def _note(effort: Effort, point: Point, recruits: Number, taken: Floats) -> ArrayLike:
+    on_the_very_edge = point.name == "collapse"
+    note = np.where(np.equal(recruits, 0) & (not on_the_very_edge), "The stock dies out.", "")
+    if point.min_length_mm is not None:
+        note = np.where(taken < A_CLOSURE, "In effect, a closure.", note)
+        note = np.where(point.min_length_mm == 0, "No limit is needed.", note)
+    if point.name == "unfished":
+        return note
+    if len(effort.pattern) > 1:
+        note = np.char.add(note, " The rate is that of all fisheries together.")
+    pattern = np.where(effort.has_pattern, " Rates differ by age or zone: this is the highest.", "")
+    return np.char.strip(np.char.add(note, pattern))
+
+
+def _limit_mm(fisheries: Fisheries) -> Floats:
+    """The minimum length, where all fisheries have the same. A sole zone's start counts as one."""
+    rules = [fishing.rule for fishing in fisheries]
+    limits = [
+        rule.zones[0].from_mm if rule.has_zones and len(rule.zones) == 1 else rule.min_length_mm
+        for rule in rules
+    ]
+    each = np.array(np.broadcast_arrays(*limits))
+    return np.where((each == each[0]).all(axis=0) & (each[0] > 0), each[0], np.nan)
+
+
+def _less_would_yield_more(effort: Effort, f: Floats) -> Floats:
+    f = np.minimum(f, HIGHEST_F)
+    now, with_less = (effort.product_per_recruit(f * share, effort.cases) for share in (1, 0.999))
+    return np.where(np.isnan(now), np.nan, with_less > now * (1 + 1e-12))
+
+
+def _half_eggs_age(population: Population, fisheries: Fisheries) -> Floats:
     """The age by which a cohort has laid at least half of its eggs."""
-    if _lacks(model, "maturity", "fecundity"):
-        return np.nan
-    laid = np.cumsum(eggs_at_each_age(model), axis=1)
-    ages = age_column(model)[np.argmax(laid >= laid[:, -1:] / 2, axis=1), 0]
-    return np.where(laid[:, -1] > 0, ages, np.nan)
+    eggs = per_recruit_by_age(females_of(population), fisheries, ["eggs"], eggs_only)
+    laid = np.cumsum(eggs, axis=0)
+    ages = population.recruit_age + np.argmax(laid >= laid[-1] / 2, axis=0)
+    return np.where(laid[-1] > 0, ages, np.nan)

@@ -6,122 +6,188 @@ together, each cut at those places into smooth pieces with their own Gauss-Legen
 such place crosses the lines at 45 degrees or more, so across them a few Gauss-Hermite points do.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
 
 import numpy as np
 from numpy.polynomial import hermite_e, legendre
 
-from ibm.scenario import Model
-from ibm.theory.arrays import age_column, changed, count, take
+from ibm.scenario.lifespan import NEGLIGIBLE
+from ibm.scenario.population import (
+    Group,
+    GrowthCurve,
+    LogisticByLength,
+    MatureAtLength,
+    Population,
+)
+from ibm.theory.arrays import Floats, Number, Places, as_float, take
+from ibm.theory.body import age_column, length_of_first_egg
+from ibm.theory.fish import Fish
 
 # In standard deviations. It reaches further up, because big fish weigh more.
 GRID = np.arange(-7.0, 9.0)
 POINTS_A_PIECE = 4
 LINES = 11
 BATCH = 50_000  # numbers in one array: few enough to stay in the processor's cache
+LEAST_WORTH_A_CUT = 1e-4  # see `_ages_to_cut_at`
 
 
 @dataclass(frozen=True)
-class Fish:
-    """Fish whose growth is known: their `model` holds each one's own L-infinity and K."""
+class Cut:
+    """A length at which a fish's fate jumps or bends, or near which it changes over a width."""
 
-    model: Model
-    case: np.ndarray  # in order
-    share: np.ndarray  # of its case's recruits
-    z: np.ndarray  # standardised log L-infinity
-
-    def __len__(self) -> int:
-        return len(self.case)
-
-    def __getitem__(self, index: slice) -> "Fish":
-        return Fish(take(self.model, index), self.case[index], self.share[index], self.z[index])
+    length_mm: Number
+    width_mm: Number = 0.0
 
 
-def varies(model: Model) -> bool:
-    return bool(model.growth and (np.any(model.growth.linf_cv) or np.any(model.growth.k_cv)))
+def curve_cuts(middle_mm: Number, width_mm: Number) -> list[Cut]:
+    """Cuts that leave a gentle stretch of a curve between them, however steep it is."""
+    steps = (-6, -4, -2, -1, 0, 1, 2, 4, 6)
+    return [Cut(middle_mm + width_mm * step, width_mm) for step in steps]
 
 
-def fish_of(model: Model, lengths_mm: Sequence[Any], kinds: int = 1) -> Iterator[Fish]:
-    """Batches of fish for every case, exact for what jumps or bends at these lengths."""
-    cases, ages = count(model), len(age_column(model))
-    batch = max(BATCH // (ages * kinds), 10)
-    if not varies(model):
-        alike = Fish(model, np.arange(cases), np.ones(cases), np.zeros(cases))
-        yield from _batches(alike, batch)
-        return
-    lengths = np.zeros((len(lengths_mm), cases))
-    for row, length in enumerate(lengths_mm):
-        lengths[row] = length
-    step = max(BATCH // (ages * len(lengths) + len(GRID)) // LINES, 1)
-    for first in range(0, cases, step):
-        some = np.arange(first, min(first + step, cases))
-        yield from _batches(_varied(model, some, lengths), batch)
+def varies(growth: GrowthCurve) -> bool:
+    return bool(np.any(growth.linf_cv) or np.any(growth.k_cv))
+
+
+def fish_of(
+    population: Population, cases: int, cuts: Sequence[Cut], kinds: int = 1
+) -> Iterator[Fish]:
+    """Batches of fish for every case, exact for what jumps or bends at these cuts."""
+    if len(population.groups) == 1 or population.sexes_grow_and_die_alike:
+        sets = [population.groups]
+    else:
+        sets = [(group,) for group in population.groups]
+    size = max(BATCH // (len(population.ages) * kinds), 10)
+    for groups in sets:
+        average = average_fish(population, groups, cases)
+        all_cuts = [*cuts, *_breeding_cuts(population, groups)]
+        for fish in _spread_out(average, all_cuts) if varies(average.growth) else [average]:
+            yield from _batches(fish, size)
+
+
+def average_fish(population: Population, groups: tuple[Group, ...], cases: int) -> Fish:
+    """One fish for each case, with the stated L-infinity and K."""
+    return Fish(
+        population.ages,
+        population.known,
+        groups,
+        population.fecundity,
+        groups[0].growth,
+        case=np.arange(cases),
+        share=np.ones(cases),
+        z=np.zeros(cases),
+    )
 
 
 @cache
-def gauss_points(number: int) -> tuple[np.ndarray, np.ndarray]:
+def gauss_points(number: int) -> tuple[Floats, Floats]:
     """Gauss-Legendre points and weights on 0 to 1."""
     points, weights = legendre.leggauss(number)
     return (points + 1) / 2, weights / 2
 
 
 @cache
-def _lines(number: int) -> tuple[np.ndarray, np.ndarray]:
+def _lines(number: int) -> tuple[Floats, Floats]:
     return hermite_e.hermegauss(number)
 
 
 def _batches(fish: Fish, size: int) -> Iterator[Fish]:
-    return (fish[first : first + size] for first in range(0, len(fish), size))
+    return (take(fish, slice(first, first + size)) for first in range(0, len(fish), size))
 
 
-def _varied(model: Model, cases: np.ndarray, lengths: np.ndarray) -> Fish:
-    assert model.growth
-    both = np.any((model.growth.linf_cv > 0) & (model.growth.k_cv > 0))
-    offsets, line_weights = _lines(LINES if both else 1)
-    case, across = np.repeat(cases, len(offsets)), np.tile(offsets, len(cases))
+def _breeding_cuts(population: Population, groups: Iterable[Group]) -> Iterator[Cut]:
+    for group in groups:
+        match group.maturity:
+            case MatureAtLength(length_mm):
+                yield Cut(length_mm)
+            case LogisticByLength(l50_mm, l95_mm):
+                yield from curve_cuts(l50_mm, l95_mm - l50_mm)
+        if group.sex == "F":
+            yield Cut(length_of_first_egg(population.fecundity, group.weight))
 
-    cuts = _meeting_places(take(model, case), across, lengths[:, case])
-    cuts = np.sort(np.hstack([cuts.T, np.tile(GRID, (len(case), 1))]))
-    widths = np.diff(cuts)
-    line, piece = np.nonzero(widths > 1e-10)
+
+def _spread_out(average: Fish, cuts: Sequence[Cut]) -> Iterator[Fish]:
+    """From one fish a case to many, for a few cases at a time."""
+    table = np.zeros((len(cuts), 2, len(average)))
+    for row, cut in zip(table, cuts, strict=True):
+        row[0], row[1] = cut.length_mm, cut.width_mm
+    distinct = {row.tobytes(): row for row in table if np.any((row[0] > 0) & (row[0] < np.inf))}
+    table = np.reshape(list(distinct.values()), (-1, 2, len(average)))
+    ages = _ages_to_cut_at(average)
+    both_vary = np.any(np.greater(average.growth.linf_cv * average.growth.k_cv, 0))
+    lines = LINES if both_vary else 1
+    cases_at_once = max(BATCH // (len(ages) * len(table) + len(GRID)) // lines, 1)
+    for fish in _batches(average, cases_at_once):
+        lengths, widths = table[:, 0, fish.case], table[:, 1, fish.case]
+        yield _along_lines(fish, lines, ages, lengths, widths)
+
+
+def _ages_to_cut_at(fish: Fish) -> Floats:
+    """Every age; but where fish live on, not the many at which few are left and they hardly grow.
+
+    The cuts of those ages crowd together just before that of the oldest.
+    """
+    ages = age_column(fish.ages)
+    if fish.knows("max_age"):
+        return ages
+    growth_left = np.exp(-np.min(fish.growth.k) * np.maximum(ages - np.max(fish.growth.t0), 0))
+    eggs_left = NEGLIGIBLE ** (ages / ages[-1])
+    worth_a_cut = (growth_left * eggs_left > LEAST_WORTH_A_CUT) | (ages == ages[-1])
+    return np.reshape(ages[worth_a_cut], (-1, 1))
+
+
+def _along_lines(average: Fish, lines: int, ages: Floats, lengths: Floats, widths: Floats) -> Fish:
+    offsets, line_weights = _lines(lines)
+    owner: Places = np.repeat(np.arange(len(average)), lines)  # the average fish of each line
+    across = np.tile(offsets, len(average))
+
+    growth = take(average.growth, owner)
+    cuts = _meeting_places(growth, across, ages, lengths[:, owner], widths[:, owner])
+    cuts = np.sort(np.hstack([cuts.T, np.tile(GRID, (len(owner), 1))]))
+    gaps = np.diff(cuts)
+    line, piece = np.nonzero(gaps > 1e-10)
     points, weights = gauss_points(POINTS_A_PIECE)
-    start, width = cuts[line, piece, None], widths[line, piece, None]
-    along, line = (start + width * points).ravel(), np.repeat(line, len(points))
-    share = (width * weights).ravel() * np.exp(-(along**2) / 2) * line_weights[line % len(offsets)]
+    start, gap = cuts[line, piece, None], gaps[line, piece, None]
+    along, line = (start + gap * points).ravel(), np.repeat(line, len(points))
+    share = (gap * weights).ravel() * np.exp(-(along**2) / 2) * line_weights[line % lines]
 
-    case, place = case[line], case[line] - cases[0]
-    model = take(model, case)
-    assert model.growth
-    z, linf, k = _growth_at(model, along, across[line])
-    growth = changed(model.growth, linf_mm=linf, k=k, linf_cv=0.0, k_cv=0.0)
-    return Fish(changed(model, growth=growth), case, share / np.bincount(place, share)[place], z)
+    owner = owner[line]
+    fish = take(average, owner)
+    z, linf_mm, k = _growth_at(fish.growth, along, across[line])
+    return replace(
+        fish,
+        growth=GrowthCurve(as_float(linf_mm), as_float(k), fish.growth.t0, linf_cv=0.0, k_cv=0.0),
+        case=average.case[owner],
+        share=share / np.bincount(owner, share)[owner],
+        z=z,
+    )
 
 
-def _growth_at(model: Model, along: Any, across: Any) -> tuple[np.ndarray, ...]:
+def _growth_at(growth: GrowthCurve, along: Number, across: Floats) -> tuple[Floats, Floats, Floats]:
     """z, L-infinity and K at a point on a line. Where only one varies, the line follows it."""
-    assert model.growth
-    growth = model.growth
     linf_sd, k_sd = np.sqrt(np.log1p(growth.linf_cv**2)), np.sqrt(np.log1p(growth.k_cv**2))
     angle = np.arctan2(1.0 * (k_sd > 0), 1.0 * (linf_sd > 0))
     z = along * np.cos(angle) - across * np.sin(angle)
     z_k = along * np.sin(angle) + across * np.cos(angle)
-    linf = growth.linf_mm * np.exp(linf_sd * (z - linf_sd / 2))
-    return z, linf, growth.k * np.exp(k_sd * (z_k - k_sd / 2))
+    linf_mm = growth.linf_mm * np.exp(linf_sd * (z - linf_sd / 2))
+    return z, linf_mm, growth.k * np.exp(k_sd * (z_k - k_sd / 2))
 
 
-def _meeting_places(model: Model, across: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+def _meeting_places(
+    growth: GrowthCurve, across: Floats, ages: Floats, lengths: Floats, widths: Floats
+) -> Floats:
     """Where on each line a fish has each length at each age, or else an end of the line.
 
     Log length is concave along a line, so Newton's steps rise to the root from below.
     """
-    assert model.growth
-    (_, linf, k), (_, next_linf, next_k) = (_growth_at(model, at, across) for at in (0.0, 1.0))
-    linf_slope, k_slope = np.log(next_linf / linf), np.log(next_k / k)
-    grown = np.maximum(age_column(model) - model.growth.t0, 1e-100) * k
-    wanted = np.log(np.clip(lengths, 1e-200, 1e100) / linf)[:, None]
+    _, linf_mm, k = _growth_at(growth, 0.0, across)
+    _, next_linf_mm, next_k = _growth_at(growth, 1.0, across)
+    linf_slope, k_slope = np.log(next_linf_mm / linf_mm), np.log(next_k / k)
+    grown = np.maximum(ages - growth.t0, 1e-100) * k
+    lengths = np.clip(lengths, 1e-100, 1e100)[:, None]
+    wanted = np.log(lengths / linf_mm)
     along = np.full(np.broadcast_shapes(wanted.shape, grown.shape), GRID[0])
     for _ in range(60):
         x = np.minimum(grown * np.exp(k_slope * along), 100)
@@ -130,4 +196,9 @@ def _meeting_places(model: Model, across: np.ndarray, lengths: np.ndarray) -> np
         before, along = along, np.clip(along + short / slope, along, GRID[-1])
         if np.all(along - before < 1e-11):
             break
+    if widths.any():
+        # A curve's cuts need not be exact. Rounded to under half of its width, most coincide.
+        half_width = widths[:, None] / 2 / lengths / np.maximum(linf_slope + k_slope, 1e-100)
+        step = 2.0 ** np.floor(np.log2(np.clip(half_width, 1e-100, 1)))
+        along = np.round(along / step) * step
     return along.reshape(-1, len(across))

@@ -1,41 +1,67 @@
 """`ibm.equilibrium` and `ibm.project`: the deterministic results as tables."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import get_args
 
 import numpy as np
 import pandas as pd
 
-from ibm.errors import InputError, warn
-from ibm.scenario import Model, Source, load
-from ibm.theory.arrays import age_column, ratio
-from ibm.theory.body import age_at
-from ibm.theory.cases import blocks, joined, progress
-from ibm.theory.gear import is_legal, rates, rule_lengths
+from ibm.errors import InputError, Message, warn
+from ibm.progress import OnProgress, tracking
+from ibm.scenario import Scenario, Source, load
+from ibm.scenario.populate import population_of
+from ibm.scenario.population import Population
+from ibm.theory.cases import Rows, blocks, joined
+from ibm.theory.columns import Split, parts_of
+from ibm.theory.equilibrium import long_run, long_run_split
+from ibm.theory.fishing import last_fisheries
 from ibm.theory.lee import lee_slopes
 from ibm.theory.omissions import warn_of_omissions
-from ibm.theory.per_recruit import per_recruit, size_classes, stock_columns
-from ibm.theory.projection import project_ages, project_model
-from ibm.theory.rates import at_rate, is_one_rate, spellings
-from ibm.theory.recruitment import equilibrium_recruits, relative_eggs
+from ibm.theory.projection import Columns, project_ages, project_population, project_split
 
 MAX_ROWS = 5_000_000
-LARGER_CLASSES = ("quality", "preferred", "memorable", "trophy")
 
 
-def equilibrium(scenario: Source, settings: Mapping[str, Any] | None = None) -> pd.DataFrame:
+def equilibrium(
+    scenario: Source,
+    settings: Mapping[str, object] | None = None,
+    *,
+    by: Split | None = None,
+    progress: bool | OnProgress = False,
+) -> pd.DataFrame:
     """The long-run deterministic result, a row a case: per recruit, and for the whole stock.
 
-    Where the rules change over the years, it is that of the last rule. A column is null where the
-    scenario lacks a section that it needs.
+    Where the rules change over the years, it is that of the last rule. Each uncertain key is at
+    its median. A column is null where the scenario lacks a section that it needs.
+
+    Args:
+        scenario: A path, a bundled scenario's name, a dictionary, or what `ibm.load` returned.
+        settings: Keys to lay over it, such as `{"harvest.cf": 0.2}`.
+        by: "sex" or "fishery" gives the catch of each, with a row for each in every case.
+        progress: True shows a bar. A function is told how many cases are done.
+
+    >>> import ibm
+    >>> table = ibm.equilibrium("umr_685mm", {"sweep": {"harvest.min_length_mm": [610, 685]}})
+    >>> table[["harvest.min_length_mm", "spr", "spr_no_max_age"]].round(2)
+       harvest.min_length_mm   spr  spr_no_max_age
+    0                    610  0.31            0.19
+    1                    685  0.57            0.37
     """
+    _check_split(by)
     scenario = load(scenario, settings)
-    scenario.require("the equilibrium", "stock", "mortality")
+    typical = scenario.typical()
+    typical.require("the equilibrium", "mortality")
     warn_of_omissions(scenario)
-    parts = [{"case": cases} | _equilibrium(model) for cases, model in blocks(scenario, 10_000)]
+    parts: list[Rows] = []
+    for cases, population in blocks(typical, 10_000, progress):
+        fisheries = last_fisheries(population)
+        if by:
+            parts += [{"case": cases, **part} for part in long_run_split(population, fisheries, by)]
+        else:
+            parts.append({"case": cases, **long_run(population, fisheries)})
     table = joined(scenario, parts)
-    kinds = {model.recruitment.model for _, model in scenario.groups if model.recruitment}
-    if "proportional" in kinds and table["recruits"].isna().any():
+    models = {model.recruitment.model for _, model in typical.groups if model.recruitment}
+    if "proportional" in models and table["harvested"].isna().any():
         warn(
             f'{scenario.label}: under "proportional" recruitment a stock that replaces itself '
             "has no equilibrium size, so its totals are null. `ibm project` shows its growth."
@@ -44,84 +70,91 @@ def equilibrium(scenario: Source, settings: Mapping[str, Any] | None = None) -> 
 
 
 def project(
-    scenario: Source, settings: Mapping[str, Any] | None = None, *, by_age: bool = False
+    scenario: Source,
+    settings: Mapping[str, object] | None = None,
+    *,
+    by_age: bool = False,
+    by: Split | None = None,
+    progress: bool | OnProgress = False,
 ) -> pd.DataFrame:
-    """The deterministic stock, a row for each case and year; with `by_age`, for each age too."""
+    """The deterministic stock, a row for each case and year.
+
+    It starts from `[today]` or `run.start`. Each uncertain key is at its median.
+
+    Args:
+        scenario: A path, a bundled scenario's name, a dictionary, or what `ibm.load` returned.
+        settings: Keys to lay over it, such as `{"run.years": 20}`.
+        by_age: Gives a row for each age in every year.
+        by: "sex" or "fishery" gives the catch of each, with a row for each in every year.
+        progress: True shows a bar. A function is told how many cases are done.
+
+    >>> import ibm
+    >>> table = ibm.project("umr_685mm", {"today.min_length_mm": 650, "run.years": 3})
+    >>> table[["year", "relative_eggs"]].round(2)
+       year  relative_eggs
+    0     1           0.19
+    1     2           0.21
+    2     3           0.22
+    """
+    _check_split(by)
+    if by and by_age:
+        raise InputError("`by=` and `by_age=True` cannot go together. Ask for one at a time.")
     scenario = load(scenario, settings)
-    scenario.require_recruitment("a projection")
-    rows = sum(
-        len(cases) * model.run.years * (len(age_column(model)) if by_age else 1)
-        for cases, model in scenario.groups
-    )
+    typical = scenario.typical()
+    typical.require_recruitment("a projection")
+    _check_size(typical, by_age, by)
+    warn_of_omissions(scenario)
+    any_survey = any(model.survey for _, model in typical.groups)
+    parts: list[Rows] = []
+    with tracking(progress, len(scenario), "cases") as tracker:
+        for case in range(len(scenario)):
+            try:
+                columns = _one_case(typical.population(case), by_age, by, any_survey)
+            except InputError as error:
+                raise _placed(error, scenario, case) from None
+            parts.append({"case": np.full(len(columns["year"]), case), **columns})
+            tracker.advance()
+    return joined(scenario, parts)
+
+
+def _one_case(population: Population, by_age: bool, by: Split | None, any_survey: bool) -> Columns:
+    if by:
+        columns = project_split(population, by)
+    elif by_age:
+        columns = project_ages(population)
+    else:
+        columns = project_population(population).annual
+    if not np.isfinite(columns.get("abundance", columns["harvested"])).all():
+        key = "recruitment.egg_survival"
+        raise InputError(
+            Message(f"the stock grows past any number. Lower {key} or run.years.", key)
+        )
+    if any_survey and not (by or by_age):
+        years = population.years_listed(population.survey.years) if population.survey else []
+        columns["lee_slope"], columns["lee_class_slope"] = lee_slopes(population, years).T
+    return columns
+
+
+def _placed(error: InputError, scenario: Scenario, case: int) -> InputError:
+    place = scenario.label + (f', case "{scenario.case_name(case)}"' if len(scenario) > 1 else "")
+    faults = zip(error.args, error.keys, strict=True)
+    return InputError(*(Message(f"{place}: {fault}", key) for fault, key in faults))
+
+
+def _check_split(by: object) -> None:
+    if by is not None and by not in get_args(Split):
+        hint = " For ages, a projection takes `by_age=True`." if by == "age" else ""
+        raise InputError(f'`by=` is {by!r}, but it must be "sex" or "fishery".{hint}')
+
+
+def _check_size(scenario: Scenario, by_age: bool, by: Split | None) -> None:
+    rows = 0
+    for cases, model in scenario.groups:
+        population = population_of(model)
+        parts = len(list(parts_of(population, by))) if by else 1
+        rows += len(cases) * population.years * parts * (len(population.ages) if by_age else 1)
     if rows > MAX_ROWS:
         raise InputError(
             f"{scenario.label}: the projection would have {rows:,} rows; the limit is "
             f"{MAX_ROWS:,}. Lower run.years, or sweep fewer values."
         )
-    warn_of_omissions(scenario)
-    parts, surveyed = [], any(model.survey for _, model in scenario.groups)
-    with progress(scenario) as bar:
-        for case in range(len(scenario)):
-            model = scenario.model(case)
-            columns = project_ages(model) if by_age else project_model(model).annual
-            if not np.isfinite(columns["abundance"]).all():
-                raise InputError(
-                    f"{scenario.label}: the stock grows past any number. "
-                    "Lower recruitment.egg_survival or run.years."
-                )
-            if surveyed and not by_age:
-                years = model.years_listed(model.survey.years) if model.survey else []
-                columns["lee_slope"], columns["lee_class_slope"] = lee_slopes(model, years).T
-            parts.append({"case": np.full(len(columns["year"]), case)} | columns)
-            bar.update()
-    return joined(scenario, parts)
-
-
-def _equilibrium(model: Model) -> dict[str, Any]:
-    of_interest = {f"reaching_{x:.10g}_mm": x for x in model.output.lengths_of_interest_mm}
-    classes = {f"reaching_{name}": x for name, x in size_classes(model).items()}
-    life = per_recruit(model, of_interest | classes)
-    recruits = equilibrium_recruits(model.recruitment, life["eggs"], life["unfished_eggs"])
-    stock = stock_columns(life.__getitem__, recruits)
-    return {
-        **spellings(model, model.harvest),
-        "entry_age": _entry_age(model),
-        "yield_per_recruit_g": life["yield_g"],
-        "harvested_per_recruit": life["harvested"],
-        "mean_harvest_length_mm": stock.pop("mean_harvest_length_mm"),
-        "mean_harvest_weight_g": ratio(life["yield_g"], life["harvested"]),
-        "roe_per_recruit_g": life["roe_g"],
-        "natural_deaths_per_recruit": life["natural_deaths"],
-        "biomass_per_recruit_g": life["biomass_g"],
-        "eggs_per_recruit": life["eggs"],
-        "spr": ratio(life["eggs"], life["unfished_eggs"]),
-        "recruits": recruits,
-        "relative_eggs": relative_eggs(model.recruitment, stock["eggs"], life["unfished_eggs"]),
-        **stock,
-        **{
-            f"stock_to_{name}": ratio(life[f"reaching_{name}_mm"], life["reaching_stock_mm"])
-            for name in LARGER_CLASSES
-        },
-        **{f"share_{name}": life[name] for name in of_interest},
-        **{f"number_{name}": life[name] * recruits for name in of_interest},
-    }
-
-
-def _entry_age(model: Model) -> np.ndarray:
-    """The first age at which a fish with the stated L-infinity and K is legal and in reach."""
-    rule, ages = model.harvest, age_column(model)
-    pulse = rule.timing == "before_spawning"
-    if is_one_rate(model, rule):  # whatever the rate, so that a curve's first point has it too
-        rule = at_rate(rule, 1.0)
-    entry = np.array(np.inf)
-    for length in [0.0, *([] if pulse else rule_lengths(rule))]:
-        moment = np.maximum(ages, age_at(model, length))
-
-        def reached(limit: Any, moment: np.ndarray = moment) -> np.ndarray:
-            return moment >= age_at(model, limit)
-
-        f = sum(f * met for f, met in rates(model, rule, reached))
-        in_year = ages > 0 if pulse else moment < np.minimum(ages + 1, ages[-1])
-        fished = in_year & (f > 0) & is_legal(rule, reached)
-        entry = np.minimum(entry, np.where(fished, moment, np.inf).min(axis=0))
-    return np.where(np.isinf(entry), np.nan, entry)

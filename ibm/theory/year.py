@@ -1,173 +1,172 @@
-"""One year in the life of a fish of known growth: the chance of each fate, at each age."""
+"""One year in the life of a fish of known growth: what it adds to each total, at each age."""
 
-from collections.abc import Mapping
-from functools import cache
-from typing import Any
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.polynomial import legendre
 
-from ibm.scenario import Model
-from ibm.scenario.fishery import Harvest
-from ibm.scenario.rates import natural_rate
-from ibm.theory import gear
-from ibm.theory.arrays import age_column, by_age, changed, take
-from ibm.theory.body import age_at, length_at, weight_of
-from ibm.theory.spread import Fish, gauss_points
+from ibm.theory import months
+from ibm.theory.arrays import Floats, Number, Places
+from ibm.theory.body import age_at_length
+from ibm.theory.fish import Fish
+from ibm.theory.fishing import Fisheries
+from ibm.theory.instant import Instant
+from ibm.theory.kinds import Kinds
+from ibm.theory.months import Period
+from ibm.theory.spread import Cut
 
-NO_HARVEST = Harvest(cf=0.0)
+# What one fish alive at the start of a year adds, by kind, age and fish. "survival" is its chance
+# of seeing the next. What a scenario has no section for is NaN.
+Amounts = dict[str, Number]
 
-Fates = dict[str, Any]
-
-
-def fates(fish: Fish, rule: Harvest, in_target: bool, marks: Mapping[str, Any]) -> Fates:
-    """What a fish alive at the start of a year can expect of it, by age and fish.
-
-    `unhindered` is its chance of being free to spawn, `stripped_g` the weight from which roe is
-    taken alive, and each of `marks` its chance of growing past that length within the year.
-    """
-    model = changed(fish.model, harvest=rule)
-    if rule.timing == "year_round":
-        found = _twelve_months(model, len(fish), in_target, marks)
-        found |= {"unhindered": 1.0, "stripped_g": 0.0}
-    else:
-        spared, catch = _pulse(model, in_target)
-        after = _twelve_months(changed(model, harvest=NO_HARVEST), len(fish), False, marks)
-        found = {name: spared * value for name, value in after.items()} | catch
-    oldest = np.arange(len(found["survival"]))[:, None] == len(found["survival"]) - 1
-    return found | {"aged_out": found["survival"] * oldest}
+NEEDS = {
+    "mature_females": ("maturity",),
+    "spawning_females": ("maturity",),
+    "spawning_males": ("maturity",),
+    "eggs": ("maturity", "fecundity"),
+    "length_mm": ("growth",),
+    "older_length_mm": ("growth",),
+    "harvest_length_mm": ("growth",),
+    "biomass_g": ("growth", "weight"),
+    "yield_g": ("growth", "weight"),
+    "roe_g": ("growth", "weight", "roe"),
+}
 
 
-def _pulse(model: Model, in_target: bool) -> tuple[np.ndarray, Fates]:
-    rule, ages = model.harvest, age_column(model)
-    length = length_at(model, ages) if model.growth else np.zeros_like(ages)
-    weight = weight_of(model, length) if model.weight else 0.0
+@dataclass(frozen=True)
+class Marks:
+    """Lengths, each under the name of the total that counts fish there."""
 
-    def reached(limit: Any) -> np.ndarray:
-        return length >= limit
+    at_least: dict[str, Number] = field(default_factory=dict)  # at the start of the year
+    reaching: dict[str, Number] = field(default_factory=dict)  # growing to it within the year
+    caught_over: dict[str, Number] = field(default_factory=dict)
 
-    caught: Any = sum(-np.expm1(-f) * met for f, met in gear.rates(model, rule, reached))
-    caught = caught * gear.selected(rule.selectivity, length) * (ages > 0)
-    legal = gear.is_legal(rule, reached) & in_target
-    kept, lost = (caught * chance for chance in gear.outcomes(rule, legal))
-    unhindered, stripped = 1 - kept - lost, 0.0
-    if rule.nonlethal_survival is not None:
-        stripped = caught * legal
-        kept, lost = kept - stripped, lost + stripped * (1 - rule.nonlethal_survival)
-    return np.maximum(1 - kept - lost, 0), {
-        "harvested": kept,
-        "release_deaths": lost,
-        "harvest_length_mm": kept * length,
-        "yield_g": kept * weight,
-        "stripped_g": stripped * weight,
-        "unhindered": np.maximum(unhindered, 0),
+    @property
+    def lengths(self) -> dict[str, Number]:
+        return self.at_least | self.reaching | self.caught_over
+
+    @property
+    def cuts(self) -> list[Cut]:
+        return [Cut(length_mm) for length_mm in self.lengths.values()]
+
+
+NO_MARKS = Marks()
+Year = Callable[[Fish, Kinds, Fisheries, Marks], Amounts]
+
+
+def eggs_only(fish: Fish, kinds: Kinds, fisheries: Fisheries, marks: Marks) -> Amounts:
+    """A quick year, for SPR."""
+
+    def live(year_round: Fisheries) -> Amounts:
+        return {"survival": months.survival(fish, year_round, months.whole_years(fish))}
+
+    survival = _by_kind(kinds, fisheries, live)["survival"]
+    eggs = kinds.spawning_females * fish.eggs
+    for instant in _instants_last_first(fish, kinds, fisheries):
+        survival = survival * instant.spared()
+        if instant.fisheries[0].rule.timing == "before_spawning":
+            eggs = eggs * instant.unhindered()
+    return _where_known(fish, {"survival": survival, "eggs": eggs, "abundance": 1.0})
+
+
+def whole_year(fish: Fish, kinds: Kinds, fisheries: Fisheries, marks: Marks) -> Amounts:
+    if not fish.knows("growth") and marks.lengths:
+        return whole_year(fish, kinds, fisheries, NO_MARKS) | dict.fromkeys(marks.lengths, np.nan)
+    fates = _by_kind(kinds, fisheries, lambda year_round: _twelve_months(fish, year_round, marks))
+    fates["stripped"] = 0.0
+    fates["gravid_g"] = kinds.due_next_year * fates["yield_g"]
+    unhindered: Number = 1.0
+    for instant in _instants_last_first(fish, kinds, fisheries):
+        spared, catch = instant.spared(), instant.catch(marks.caught_over)
+        fates = {name: catch.get(name, 0.0) + spared * later for name, later in fates.items()}
+        if instant.fisheries[0].rule.timing == "before_spawning":
+            unhindered = instant.unhindered()
+    for name, length_mm in marks.reaching.items():
+        if np.any(recruit_is_that_long := fish.length_mm[0] >= length_mm):
+            fates[name] = fates[name] + recruit_is_that_long * (fish.age == fish.ages[0])
+
+    spawning_females, older = kinds.spawning_females * unhindered, 1.0 * (fish.age >= 1)
+    amounts = {
+        "roe_g": fates.pop("gravid_g") * fish.fecundity.roe_fraction,
+        "aged_out": fates["survival"] * (fish.age == fish.ages[-1]),
+        "abundance": 1.0,
+        "older": older,
+        "length_mm": fish.length_mm,
+        "older_length_mm": fish.length_mm * older,
+        "biomass_g": fish.weight_g,
+        "mature_females": kinds.mature_females,
+        "spawning_females": spawning_females,
+        "spawning_males": kinds.spawning_males * unhindered,
+        "eggs": spawning_females * fish.eggs,
+        **{name: 1.0 * (fish.length_mm >= length_mm) for name, length_mm in marks.at_least.items()},
+    }
+    return _where_known(fish, fates | amounts)
+
+
+def _where_known(fish: Fish, amounts: Amounts) -> Amounts:
+    return {
+        name: amount if fish.knows(*NEEDS.get(name, ())) else np.nan
+        for name, amount in amounts.items()
     }
 
 
-def _twelve_months(model: Model, size: int, in_target: bool, marks: Mapping[str, Any]) -> Fates:
-    """Cut each life at its birthdays and at the moments when it grows past a length that matters.
-
-    Within each span the rates hold still, but for the gear's selectivity.
-    """
-    rule, ages = model.harvest, age_column(model)
-    lengths = [*gear.rule_lengths(rule), *marks.values()]
-    if model.growth and np.any(model.growth.t0 > ages[0]):
-        lengths.append(1e-100)  # growth starts at t0
-    times = np.empty((len(ages) + len(lengths), size))
-    times[: len(ages)] = ages
-    for row, length in enumerate(lengths, len(ages)):
-        times[row] = np.clip(age_at(model, length), ages[0], ages[-1])
-    times.sort(axis=0)
-    start, span = times[:-1], np.diff(times, axis=0)
-    year = (start - ages[0]).astype(np.intp)
-    cell = year * size + np.arange(size)
-
-    def in_spans(rate: np.ndarray) -> np.ndarray:
-        return rate[:, 0][year] if rate.shape[1] == 1 else rate.ravel()[cell]
-
-    def in_years(amount: np.ndarray) -> np.ndarray:
-        return np.bincount(cell.ravel(), amount.ravel(), len(ages) * size).reshape(-1, size)
-
-    def reached(length: Any) -> np.ndarray:
-        return start >= age_at(model, length)
-
-    f = sum(in_spans(f) * met for f, met in gear.rates(model, rule, reached))
-    kept, lost = gear.outcomes(rule, gear.is_legal(rule, reached) & in_target)
-    m = in_spans(by_age(natural_rate(model)))
-    deadly = kept + lost
-    hazard, killed, killed_mm, killed_g = _spans(model, start, span, m, f * deadly)
-
-    died = -np.expm1(-hazard)
-    spared, alive = np.exp(-hazard), np.ones_like(start)
-    for row in range(1, len(start)):  # from the last birthday to the start of each span
-        np.multiply(alive[row - 1], spared[row - 1], alive[row], where=year[row] == year[row - 1])
-    landed = alive * kept / np.maximum(deadly, 1e-300)
-    found = {
-        "survival": np.exp(-in_years(hazard)),
-        "harvested": in_years(landed * killed),
-        "release_deaths": in_years((alive - landed) * killed),
-        "natural_deaths": in_years(alive * np.maximum(died - killed, 0) * (m > 0)),
-        "harvest_length_mm": in_years(landed * killed_mm),
-        "yield_g": in_years(landed * killed_g),
-    }
-    through = alive * spared * (span > 0)
-    for name, length in marks.items():
-        found[name] = in_years(through * (times[1:] == age_at(model, length)))
-    return found
+def _instants_last_first(fish: Fish, kinds: Kinds, fisheries: Fisheries) -> Iterator[Instant]:
+    for timing in ("after_spawning", "before_spawning"):
+        if together := tuple(fishing for fishing in fisheries if fishing.rule.timing == timing):
+            yield Instant.of(fish, kinds, together)
 
 
-def _spans(
-    model: Model, start: np.ndarray, span: np.ndarray, m: np.ndarray, f: np.ndarray
-) -> list[np.ndarray]:
-    """Each span's total hazard, and the number, summed length and weight that fishing kills."""
-    totals = [m * span, *np.zeros((3, *span.shape))]
-    fished = np.flatnonzero((f > 0) & (span > 0))
-    if len(fished):
-        spans = (array.ravel()[fished] for array in (start, span, m, f))
-        follow = _with_selectivity if model.harvest.selectivity else _at_one_rate
-        found = follow(take(model, fished % span.shape[1]), *spans)
-        for total, values in zip(totals, found, strict=True):
-            total.ravel()[fished] = values
-    return totals
+def _by_kind(kinds: Kinds, fisheries: Fisheries, live: Callable[[Fisheries], Amounts]) -> Amounts:
+    """The twelve months, for the fish that every fishery wants and for those that some do not."""
+    year_round = tuple(fishing for fishing in fisheries if not fishing.rule.is_instant)
+    amounts = live(year_round)
+    for target, wanted in (("gravid_females", kinds.due_next_year), ("females", kinds.female)):
+        if any(fishing.rule.target == target for fishing in year_round):
+            year_round = tuple(
+                replace(fishing, rule=replace(fishing.rule, min_length_mm=np.inf))
+                if fishing.rule.target == target
+                else fishing
+                for fishing in year_round
+            )
+            unwanted = live(year_round)
+            amounts = {name: np.where(wanted, amounts[name], unwanted[name]) for name in amounts}
+    return amounts
 
 
-def _at_one_rate(model: Model, *spans: np.ndarray) -> tuple[Any, ...]:
-    start, span, m, f = spans
-    z = m + f
-    hazard, killed = z * span, f / z * -np.expm1(-z * span)
-    if not model.growth:
-        return hazard, killed, 0.0, 0.0
-    span = np.minimum(span, 36 / z)  # by then, none is left
-    millimetres, grams, fall = np.zeros_like(z), np.zeros_like(z), -z * span
-    for point, weight in zip(*gauss_points(_points_needed(model, z, span)), strict=True):
-        length, dying = length_at(model, start + point * span), weight * np.exp(point * fall)
-        millimetres += dying * length
-        if model.weight:
-            grams += dying * weight_of(model, length)
-    return hazard, killed, f * span * millimetres, f * span * grams
+def _twelve_months(fish: Fish, fisheries: Fisheries, marks: Marks) -> Amounts:
+    survival, catch = months.survival_and_catch(fish, fisheries, months.whole_years(fish))
+    amounts: Amounts = {"survival": survival, **catch}
+    rows = np.arange(len(fish.ages))[:, None]
+    if marks.reaching:
+        growing = _GrowingTo.lengths(fish, fisheries, marks.reaching)
+        for name, year, chance in zip(marks.reaching, growing.year, growing.chance, strict=True):
+            amounts[name] = (rows == year) * chance
+    if marks.caught_over:
+        growing = _GrowingTo.lengths(fish, fisheries, marks.caught_over)
+        _, after = months.survival_and_catch(fish, fisheries, growing.rest_of_year)
+        in_that_year = zip(growing.year, growing.chance * after["caught"], strict=True)
+        for name, (year, caught) in zip(marks.caught_over, in_that_year, strict=True):
+            in_later_years = catch["caught"] * (fish.length_mm >= marks.caught_over[name])
+            amounts[name] = (rows == year) * caught + in_later_years
+    return amounts
 
 
-def _with_selectivity(model: Model, *spans: np.ndarray) -> tuple[Any, ...]:
-    """F changes as the fish grows, so the hazard is an integral too."""
-    start, span, m, f = spans
-    points, weights = gauss_points(_points_needed(model, m + f, span))
-    elapsed = points[:, None] * span
-    length = length_at(model, start + elapsed)
-    felt = gear.selected(model.harvest.selectivity, length) * (f * span)
-    dying = felt * np.exp(-m * elapsed - _running_integral(len(points)) @ felt)
-    grams = weights @ (dying * weight_of(model, length)) if model.weight else 0.0
-    return m * span + weights @ felt, weights @ dying, weights @ (dying * length), grams
+@dataclass(frozen=True)
+class _GrowingTo:
+    """A row for each of some lengths."""
 
+    year: Places  # the row of age in which a fish grows to it
+    chance: Floats  # of living from the start of that year until then; 0 if there is no such year
+    rest_of_year: Period
 
-def _points_needed(model: Model, z: np.ndarray, span: np.ndarray) -> int:
-    """Enough to follow the fall in numbers, and the growth, to about 11 digits."""
-    assert model.growth
-    return min(int(6 + 2.5 * np.sqrt(np.max((z + model.growth.k) * span))), 100)
-
-
-@cache
-def _running_integral(number: int) -> np.ndarray:
-    """Turns a function's values at the Gauss points into its integral from 0 to each of them."""
-    points = 2 * gauss_points(number)[0] - 1
-    basis = np.linalg.inv(legendre.legvander(points, number - 1))
-    return legendre.legvander(points, number) @ legendre.legint(basis, lbnd=-1) / 2
+    @classmethod
+    def lengths(cls, fish: Fish, fisheries: Fisheries, marks: dict[str, Number]) -> "_GrowingTo":
+        youngest, oldest = fish.ages[0], fish.ages[-1]
+        lengths_mm = np.array([np.broadcast_to(mm, len(fish)) for mm in marks.values()])
+        age = age_at_length(fish.growth, lengths_mm)
+        in_its_life = (lengths_mm > fish.length_mm[0]) & (age <= oldest)
+        age = np.clip(age, youngest, oldest)
+        birthday = np.maximum(np.ceil(age) - 1, youngest)
+        year = (birthday - youngest).astype(np.intp)
+        chance = months.survival(fish, fisheries, Period(birthday, age, year)) * in_its_life
+        return cls(year, chance, Period(age, np.minimum(birthday + 1, oldest), year))

@@ -1,11 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import norm, qmc
 
 import ibm
-from ibm.theory.arrays import changed
-from ibm.theory.per_recruit import per_recruit, stock_columns
+from ibm.theory.columns import marks_of, stock_columns
+from ibm.theory.fishing import last_fisheries
+from ibm.theory.per_recruit import per_recruit
 from tests.theory.options import RULES, STOCKS, scenario
 from tests.theory.slow_theory import lifetime
 
@@ -76,9 +79,13 @@ def test_every_option_matches_the_description_followed_to_the_letter(stock, rule
 
 def averaged(given, growths):
     """The plain mean over many fish, each computed with no variation."""
-    model = ibm.load(given).model()
-    life = per_recruit(changed(model, growth=changed(model.growth, **growths)))
-    return {name: x.item() for name, x in stock_columns(lambda n: life[n].mean()).items()}
+    population = ibm.load(given).population()
+    growth = replace(population.females.growth, **growths)
+    groups = tuple(replace(group, growth=growth) for group in population.groups)
+    population, marks = replace(population, groups=groups), marks_of(population)
+    life = per_recruit(population, last_fisheries(population), marks)
+    means = {name: total.mean() for name, total in life.items()}
+    return {name: x.item() for name, x in stock_columns(means, marks).items()}
 
 
 def lognormal(mean, cv, quantile):

@@ -1,0 +1,115 @@
+"""Which fish a fishery catches, and what becomes of them."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ibm.scenario.population import Population
+from ibm.scenario.rules import FishingRate, GearCurve, Rule
+from ibm.scenario.values import MAX_AGE
+from ibm.theory.arrays import Flags, Floats, Number
+from ibm.theory.body import age_column, logistic
+from ibm.theory.spread import Cut, curve_cuts
+
+# Stands for the infinite F of cf = 1, so that no time or no chance still gives no deaths.
+CERTAIN = 1e30
+
+
+@dataclass(frozen=True)
+class Fishing:
+    """One fishery's rule, with its F worked out."""
+
+    rule: Rule
+    zone_f: tuple[Floats, ...]  # by age and case, whether or not the rule fishes that age
+    counted: bool = True  # whether its catch is in the totals; its fish die either way
+
+    def times(self, multiplier: Number) -> "Fishing":
+        return replace(self, zone_f=tuple(f * multiplier for f in self.zone_f))
+
+    def f_at(self, length_mm: Number, ages: range) -> Floats:
+        """F on fish of this length, before the gear's curve."""
+        rule = self.rule
+        f = np.zeros((1, 1))
+        for zone, zone_f in zip(rule.zones, self.zone_f, strict=True):
+            least_mm = np.maximum(zone.from_mm, rule.gear_min_length_mm)
+            f = f + zone_f * _between(length_mm, least_mm, zone.to_mm)
+        if rule.min_age <= ages[0] and ages[-1] <= rule.max_age:
+            return f
+        return f * _between(age_column(ages), rule.min_age, rule.max_age + 1)
+
+
+Fisheries = tuple[Fishing, ...]
+
+
+def fisheries_under(population: Population, rules: Iterable[Rule]) -> Fisheries:
+    return tuple(
+        Fishing(rule, tuple(f_of(population, rule, zone.rate) for zone in rule.zones))
+        for rule in rules
+    )
+
+
+def last_fisheries(population: Population) -> Fisheries:
+    """Those of the long run."""
+    return fisheries_under(population, (fishery.last_rule for fishery in population.fisheries))
+
+
+def f_of(population: Population, rule: Rule, rate: FishingRate) -> Floats:
+    """By age and case, with one row for all ages where it can."""
+    u_with_m_by_age = rate.spelling == "u" and isinstance(population.females.mortality.m, tuple)
+    if not (isinstance(rate.value, tuple) or u_with_m_by_age):
+        population = replace(population, max_age=population.recruit_age)
+    f = population.fishing_rate(replace(rule, min_age=0, max_age=MAX_AGE), rate)
+    return np.asarray(np.minimum(np.atleast_2d(f).T, CERTAIN))
+
+
+def cuts_of(fisheries: Iterable[Fishing]) -> Iterator[Cut]:
+    """The lengths between which these fisheries treat fish alike, or nearly so."""
+    for fishing in fisheries:
+        rule = fishing.rule
+        limits = (rule.min_length_mm, rule.max_length_mm, *rule.protected_mm)
+        zone_ends = (end for zone in rule.zones for end in (zone.from_mm, zone.to_mm))
+        yield from map(Cut, (*limits, *zone_ends, rule.gear_min_length_mm))
+        yield from gear_cuts(rule.gear)
+
+
+def gear_cuts(gear: GearCurve | None) -> list[Cut]:
+    return curve_cuts(gear.middle_mm, gear.width_mm) if gear else []
+
+
+def selected(gear: GearCurve | None, length_mm: Floats) -> Number:
+    if not gear:
+        return 1.0
+    if gear.model == "logistic":
+        return logistic(length_mm, gear.middle_mm, gear.width_mm)
+    widths_away = np.clip((length_mm - gear.middle_mm) / gear.width_mm, -200, 200)
+    return np.asarray(np.exp(-(widths_away**2) / 2))
+
+
+def is_legal_length(rule: Rule, length_mm: Number) -> Flags:
+    allowed = _between(length_mm, rule.min_length_mm, rule.max_length_mm)
+    return allowed & ~_between(length_mm, *rule.protected_mm)
+
+
+def _between(value: Number, lower: Number, upper: Number) -> Flags:
+    return np.asarray(np.greater_equal(value, lower) & np.less(value, upper))
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """The chances of what becomes of a caught fish."""
+
+    kept: Floats
+    stripped: Number  # of her roe, and put back
+    lost: Floats  # put back, stripped or not, and dies
+    hindered: Floats  # does not go on to spawn that day
+
+
+def outcomes(rule: Rule, legal: Flags) -> Outcomes:
+    taken = np.where(legal, 1 - rule.legal_released, rule.illegal_kept)
+    lost = (1 - taken) * rule.release_mortality
+    if not rule.strips_roe:
+        return Outcomes(taken, 0.0, lost, hindered=taken + lost)
+    stripped = taken * legal
+    lost_by_stripping = stripped * (1 - rule.nonlethal_survival)
+    return Outcomes(taken - stripped, stripped, lost + lost_by_stripping, hindered=taken + lost)
