@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import cast
 
-from ibm.errors import InputError
-from ibm.estimate.field.headings import UNITS
-from ibm.scenario.values import MAX_AGE, Number, shown
+from ibm.errors import InputError, Message
+from ibm.scenario.values import MAX_AGE, Number, is_number, shown
 
 GROWTH_FROM = ("capture", "annuli", "last-annulus")
 DEFAULT_CLASS_MM = 10.0
@@ -21,63 +20,58 @@ _RANGES = {
     "t0": Number(-50, 20),
     "intercept_mm": Number(-1000, 1000),
 }
-_CHOICES = {
-    "length_unit": tuple(UNITS["length"]),
-    "weight_unit": tuple(UNITS["weight"]),
-    "growth_from": GROWTH_FROM,
-}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Options:
     """As `ibm.fit` describes them."""
 
-    length_unit: str | None
-    weight_unit: str | None
-    bin_width: float | None
-    from_age: int | None
-    to_age: int | None
-    growth_from: str
-    linf_mm: float | None
-    t0: float | None
-    intercept_mm: float | None
-    size_classes_mm: Sequence[float] | None
-    standard_weight: Sequence[float] | None
+    bin_width: float | None = None
+    from_age: int | None = None
+    to_age: int | None = None
+    growth_from: str = "capture"
+    linf_mm: float | None = None
+    t0: float | None = None
+    intercept_mm: float | None = None
+    size_classes_mm: Sequence[float] | None = None
+    standard_weight: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
         faults = []
         for name, value in vars(self).items():
-            try:
-                if value is not None:
-                    _check(name, value)
-            except ValueError as error:
-                faults.append(f"--{name.replace('_', '-')} {error}")
+            if value is not None and (needed := _needed(name, value)):
+                sentence = f"`{name}=` is {shown(value)}, but it must be {needed}."
+                faults.append(Message(sentence, name))
         if not faults and self.to_age is not None and self.to_age <= (self.from_age or 0):
-            faults.append(f"--to-age is {self.to_age}, but it is above --from-age.")
+            sentence = f"`to_age=` is {self.to_age}, but it must be above `from_age=`."
+            faults.append(Message(sentence, "to_age"))
         if faults:
             raise InputError(*faults)
 
 
-def _check(name: str, value: Any) -> None:
+def _needed(name: str, value: object) -> str:
+    """What an option must be; empty if it is that."""
     if name in _RANGES:
-        _RANGES[name](value)
-    elif name in _CHOICES:
-        if value not in _CHOICES[name]:
-            raise ValueError(f"is {shown(value)}, but it is one of {', '.join(_CHOICES[name])}.")
-    elif name == "size_classes_mm":
-        if not (_within(value, [(1, 20_000)] * 5) and all(a < b for a, b in pairwise(value))):
-            raise ValueError(
-                f"is {shown(value)}, but it is 2 to 5 rising lengths in mm, for stock, quality, "
-                "preferred, memorable and trophy: 250,380,510,640,810."
-            )
-    elif not _within(value, [(-20, 0), (1, 6), (0, 20_000)]):
-        raise ValueError(
-            f"is {shown(value)}, but it is log10 a and b for grams and mm, and optionally the "
-            "shortest length in mm: -6.287,3.330,120."
+        is_right = is_number(value) and _RANGES[name].holds(cast(float, value))
+        return "" if is_right else str(_RANGES[name])
+    if name == "growth_from":
+        return "" if value in GROWTH_FROM else f"one of {', '.join(GROWTH_FROM)}"
+    numbers = cast(Sequence[float], value)
+    if name == "size_classes_mm":
+        if _within(numbers, [(1, 20_000)] * 5) and all(a < b for a, b in pairwise(numbers)):
+            return ""
+        return (
+            "2 to 5 rising lengths in mm, for stock, quality, preferred, memorable and trophy: "
+            "250,380,510,640,810"
         )
+    if _within(numbers, [(-20, 0), (1, 6), (0, 20_000)]):
+        return ""
+    return (
+        "log10 a and b for grams and mm, and optionally the shortest length in mm: -6.287,3.330,120"
+    )
 
 
-def _within(values: Any, ranges: list[tuple[float, float]]) -> bool:
+def _within(values: Sequence[float], ranges: list[tuple[float, float]]) -> bool:
     """Whether these are two or more numbers, each in its range."""
     try:
         pairs = zip(values, ranges, strict=False)

@@ -6,7 +6,7 @@ from openpyxl import Workbook
 from pytest import approx
 
 import ibm
-from ibm.estimate.field import files
+from ibm.estimate.field import grid
 
 HEADER = ["Pool", "FL (mm)", "wt_g", "Age", "Sex"]
 ROWS = [
@@ -125,7 +125,7 @@ def test_several_sheets_of_fish_need_a_choice(same_as_clean, tmp_path):
     path = workbook(tmp_path / "a.xlsx", Spring=[HEADER, *ROWS[:3]], Fall=[HEADER, *ROWS])
     assert same_as_clean(path, sheet="fall")
     for sheet in (None, "Winter"):
-        with pytest.raises(ibm.InputError, match='--sheet: "Spring", "Fall"'):
+        with pytest.raises(ibm.InputError, match='`sheet=`: "Spring", "Fall"'):
             ibm.fit(path, sheet=sheet)
 
 
@@ -153,9 +153,9 @@ def test_units(fit, length, mm, weight, grams, flags):
 
 def test_values_that_look_like_other_units_are_doubted(draw):
     fish = draw(50)
-    with pytest.warns(ibm.InputWarning, match="--length-unit in"):
+    with pytest.warns(ibm.InputWarning, match='length_unit="in"'):
         ibm.fit(fish[["length"]] / 25.4)
-    with pytest.warns(ibm.InputWarning, match="--weight-unit"):
+    with pytest.warns(ibm.InputWarning, match="weight_unit="):
         ibm.fit(fish[["length", "weight"]] / [1, 1000])
 
 
@@ -202,7 +202,7 @@ def test_every_faulty_cell_is_named_at_once(file):
 
 @pytest.mark.parametrize(("limit", "value"), [("MAX_BYTES", 100), ("MAX_ROWS", 7)])
 def test_the_size_limit(file, monkeypatch, limit, value):
-    monkeypatch.setattr(files, limit, value)
+    monkeypatch.setattr(grid, limit, value)
     with pytest.raises(ibm.InputError, match=r"limit|at most"):
         ibm.fit(file(text()))
 

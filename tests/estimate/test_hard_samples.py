@@ -143,7 +143,7 @@ def test_a_giant_is_kept_and_pointed_out(fit, draw):
 def test_odd_weights_are_pointed_out(fit, draw):
     fish = draw(100)
     assert noted(fit(fish.assign(weight=fish["length"])), "to the power 1.00")
-    assert noted(fit(fish, standard_weight=[-5, 3.3]), "check --standard-weight")
+    assert noted(fit(fish, standard_weight=[-5, 3.3]), "check `standard_weight=`")
     fish.loc[4, "weight"] *= 10
     assert noted(fit(fish), "odd for the length in row 5.")
 

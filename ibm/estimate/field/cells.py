@@ -3,10 +3,14 @@
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from decimal import Decimal
 from functools import lru_cache
 from numbers import Real
-from typing import Any
+from typing import TypeAlias
+
+Cell: TypeAlias = object  # text, a number, a date or None
+Row: TypeAlias = Sequence[Cell]
 
 _BLANKS = re.compile(
     r"|[-.–—?]+|n[./]?[ad]\.?|nan|null|none|missing|unk|unknown|<na>|#n/a|#(div/0|value|num|ref)!"
@@ -21,7 +25,7 @@ _SPELLINGS = {
 }
 
 
-def text_of(cell: Any) -> str:
+def text_of(cell: Cell) -> str:
     """A cell as it looks in a spreadsheet, without stray spaces."""
     if cell is None:
         return ""
@@ -33,11 +37,11 @@ def text_of(cell: Any) -> str:
     return " ".join(text.split())
 
 
-def is_blank(cell: Any) -> bool:
+def is_blank(cell: Cell) -> bool:
     return bool(_BLANKS.fullmatch(text_of(cell).casefold()))
 
 
-def readings(cell: Any) -> dict[str, float]:
+def readings(cell: Cell) -> dict[str, float]:
     """The cell's value under each decimal mark that gives one: 1,234 has two."""
     if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
         return dict.fromkeys(_SPELLINGS, float(cell)) if math.isfinite(cell) else {}
@@ -54,7 +58,7 @@ def _readings(cell: str) -> dict[str, float]:
     }
 
 
-def sameness(cell: Any) -> str | float:
+def sameness(cell: Cell) -> str | float:
     """Equal for cells that name the same thing: `Pool 4` and `POOL 4`, or 4 and 4.0."""
     if is_blank(cell):
         return ""

@@ -3,13 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from typing import Any
 
-from ibm.scenario.layers import MM_PER_INCH
+from ibm.units import MM_PER_INCH
 
 UNITS = {
     "length": {"mm": 1.0, "cm": 10.0, "in": MM_PER_INCH, "m": 1000.0},
     "weight": {"g": 1.0, "kg": 1000.0, "lb": 453.59237, "oz": 28.349523125},
+    "age": {"years": 1.0, "months": 1 / 12, "weeks": 7 / 365.25, "days": 1 / 365.25},
 }
 _UNIT_WORDS = {
     "mm": "mm|millimet(?:er|re)s?",
@@ -20,7 +20,11 @@ _UNIT_WORDS = {
     "oz": "oz|ounces?",
     "g": "gr?|gms?|grams?",
     "m": "m|met(?:er|re)s?",
-    "": "y|yrs?|years?|um|μm|microns?|px|pixels?",
+    "years": "y|yrs?|years?",
+    "months": "months?",
+    "weeks": "weeks",
+    "days": "days",
+    "": "um|μm|microns?|px|pixels?",
 }
 _LENGTH = "(?:length|len|lgth|lngth)"
 TOTAL_LENGTH = f"tl|tlen|tlength|(?:total|tot){_LENGTH}|{_LENGTH}(?:total|tl)"
@@ -43,12 +47,12 @@ NAMES = {
 RING_PREFIXES = {"annuli": "anu|ann|annul(?:us|i)|ring|rad|radius", "increments": "inc|increment"}
 
 
-def words(heading: Any) -> list[str]:
+def words(heading: object) -> list[str]:
     text = unicodedata.normalize("NFKC", str(heading)).casefold()
     return re.findall(r"[^\W_]+", text)
 
 
-def squeezed(heading: Any) -> str:
+def squeezed(heading: object) -> str:
     """So that `Fork Length`, `fork_length` and `FORK.LENGTH` are one name."""
     return "".join(words(heading))
 
@@ -58,11 +62,11 @@ def unit_named(text: str) -> str | None:
     return next((unit for unit, form in _UNIT_WORDS.items() if re.fullmatch(form, text)), None)
 
 
-def holds(heading: Any, role: str) -> bool:
+def holds(heading: object, role: str) -> bool:
     """Whether a heading is a usual one for a role, with or without a unit or a list of codes."""
     name = squeezed(re.sub(r"\(\w(?:/\w)+\)", "", str(heading)))
     units = "|".join(_UNIT_WORDS[unit] for unit in UNITS.get(role, ["", "mm"]))
-    unit = f"(?:(?:in)?(?:{units}))?" if role in (*UNITS, "age", "radius") else ""
+    unit = f"(?:(?:in)?(?:{units}))?" if role in (*UNITS, "radius") else ""
     return bool(re.fullmatch(f"(?:{NAMES[role]}){unit}", name))
 
 
@@ -78,18 +82,23 @@ def unit_in(heading: str, role: str) -> str | None:
     return next((unit for unit in (*joined, *apart) if unit in UNITS[role]), None)
 
 
+def length_kind(heading: str) -> str:
+    """ "total" or "standard", if a heading says so."""
+    kinds = {"total": TOTAL_LENGTH, "standard": STANDARD_LENGTH}
+    return next((kind for kind, form in kinds.items() if re.match(form, squeezed(heading))), "")
+
+
 def measures(heading: str, form: str) -> bool:
-    """Whether a length heading is of one kind, such as TOTAL_LENGTH."""
     return bool(re.match(form, squeezed(heading)))
 
 
-def ring_number(heading: Any, prefix: str) -> int | None:
+def ring_number(heading: object, prefix: str) -> int | None:
     """3 for `anu3` or `Anu 3 (mm)`, where `prefix` is a pattern that matches `anu`."""
     found = re.fullmatch(rf"(?:{prefix})(\d{{1,3}})(?:mm|{_UNIT_WORDS['']})?", squeezed(heading))
     return int(found[1]) if found else None
 
 
-def is_known(heading: Any, named: Mapping[str, str]) -> bool:
+def is_known(heading: object, named: Mapping[str, str]) -> bool:
     """Whether a cell is a usual heading, or one that the user named."""
     if not isinstance(heading, str) or not heading.strip() or len(heading) > 200:
         return False

@@ -2,42 +2,46 @@
 
 import re
 from collections.abc import Mapping
-from statistics import median
-from typing import Any
 
 import numpy as np
 
 from ibm.errors import InputError
-from ibm.estimate.field.cells import is_blank, readings, text_of
+from ibm.estimate.field.cells import Cell, is_blank, readings, text_of
 from ibm.estimate.field.headings import unit_named
-from ibm.estimate.field.table import Table
+from ibm.estimate.field.table import Cells, Table
+from ibm.estimate.methods.base import Floats
 
 MOST_FAULTS = 5  # for one column
 
 Readings = list[dict[str, float]]
 
 
-def read_numbers(table: Table, units: Mapping[int, str]) -> dict[int, np.ndarray]:
+def read_numbers(table: Table, units: Mapping[int, str]) -> dict[int, Floats]:
     """The columns at these places, NaN where blank. A cell may repeat its column's unit."""
-    columns = {i: [_read(cell, unit) for cell in table.column(i)] for i, unit in units.items()}
-    marks_in_file = {mark for cells in columns.values() for mark in _marks(cells)}
+    read = {
+        place: [_read(cell, unit) for cell in table.columns[place].distinct]
+        for place, unit in units.items()
+    }
+    marks_in_file = {mark for cells in read.values() for mark in _marks(cells)}
     numbers, faults = {}, []
-    for index, cells in columns.items():
-        marks = _marks(cells) or marks_in_file
-        mark = min(marks) if len(marks) == 1 else None if marks else _guess(cells, table.delimiter)
+    for place, cells in read.items():
+        column = table.columns[place]
+        if marks := _marks(cells) or marks_in_file:
+            mark = min(marks) if len(marks) == 1 else None
+        else:
+            mark = _guess([cells[i] for i in column.which], table.delimiter)
         values = [_value(cell, mark) for cell in cells]
-        wrong = [place for place, value in enumerate(values) if value is None]
-        faults += [_fault(table, place, index, cells[place]) for place in wrong[:MOST_FAULTS]]
-        if len(wrong) > MOST_FAULTS:
-            more = len(wrong) - MOST_FAULTS
-            faults.append(f'{table.label}: column "{table.header[index]}" has {more:,} more such.')
-        numbers[index] = np.array(values, float)
+        wrong = np.flatnonzero(np.array([value is None for value in values], bool)[column.which])
+        faults += [_fault(table, column, row) for row in wrong[:MOST_FAULTS]]
+        if (more := len(wrong) - MOST_FAULTS) > 0:
+            faults.append(f'{table.label}: column "{column.heading}" has {more:,} more such.')
+        numbers[place] = np.array(values, float)[column.which]
     if faults:
         raise InputError(*faults)
     return numbers
 
 
-def _read(cell: Any, unit: str) -> dict[str, float]:
+def _read(cell: Cell, unit: str) -> dict[str, float]:
     if found := readings(cell):
         return found
     if is_blank(cell):
@@ -61,7 +65,7 @@ def _guess(cells: Readings, delimiter: str) -> str | None:
     if doubtful is None or delimiter == ",":
         return "."
     plain = [cell["."] for cell in cells if len(cell) == 2 and cell["."] == cell[","]]
-    if plain and median(plain) >= 100 and max(plain) < 1000:
+    if plain and np.median(plain) >= 100 and max(plain) < 1000:
         return max(doubtful, key=lambda mark: abs(doubtful[mark]))  # beside 850, it is thousands
     has_point = abs(doubtful["."]) < abs(doubtful[","])
     return "." if has_point and delimiter != ";" else None
@@ -73,14 +77,15 @@ def _value(cell: dict[str, float], mark: str | None) -> float | None:
     return next(iter(cell.values()), None)
 
 
-def _fault(table: Table, place: int, index: int, cell: dict[str, float]) -> str:
-    text = text_of(table.rows[place][index])[:40]
-    if cell:
-        low, high = sorted(cell.values())
+def _fault(table: Table, column: Cells, row: int) -> str:
+    text = text_of(column[row])[:40]
+    if _is_ambiguous(values := readings(text)):
+        low, high = sorted(values.values())
         fix = f", which may mean {low:g} or {high:g}. Write {high:g}, or {text}0 for the decimal."
     elif re.fullmatch(r"\d+ ?\+", text):
         fix = f". Write {text.rstrip(' +')} if that is exact, or a blank if it means that or more."
     else:
-        fix = ", but it is a number in the column's unit, or blank."
-    column = table.header[index]
-    return f'{table.label}: row {table.numbers[place]}, column "{column}" is "{text}"{fix}'
+        fix = ", but it must be a number in the column's unit, or blank."
+    return (
+        f'{table.label}: row {table.row_numbers[row]}, column "{column.heading}" is "{text}"{fix}'
+    )
