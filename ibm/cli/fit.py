@@ -7,19 +7,10 @@ from typing import Any
 import click
 
 from ibm.cli.options import set_option
+from ibm.cli.sheet_options import sheet_options
 from ibm.errors import InputError
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
-
-
-def _where(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, list[str]]:
-    wanted: dict[str, list[str]] = {}
-    for text in texts:
-        column, equals, value = (part.strip() for part in text.partition("="))
-        if not (column and equals):
-            raise InputError(f"--where {text}: write column=value, as in pool=13.")
-        wanted.setdefault(column, []).append(value)
-    return wanted
 
 
 def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> list[float] | None:
@@ -34,27 +25,7 @@ def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> list[fl
 @click.option("--out", type=_FILE, help="Write a scenario that runs.")
 @click.option("--report", type=_FILE, help="Write an HTML page, with each fit drawn over its data.")
 @click.option("--json", "as_json", is_flag=True, help="Print every estimate as JSON.")
-@click.option("--length", metavar="COLUMN", help="Length at capture.")
-@click.option("--weight", metavar="COLUMN", help="Weight of one fish.")
-@click.option("--age", metavar="COLUMN", help="Age in years; blank if not aged.")
-@click.option("--sex", metavar="COLUMN", help="F, M or blank.")
-@click.option("--mature", metavar="COLUMN", help="Yes, no or blank.")
-@click.option("--eggs", metavar="COLUMN", help="A female's eggs.")
-@click.option("--count", metavar="COLUMN", help="How many fish the row stands for.")
-@click.option("--radius", metavar="COLUMN", help="Radius of the fin ray or scale at capture.")
-@click.option("--annuli", metavar="PREFIX", help="Radius at each ring: anu for anu1, anu2...")
-@click.option("--increments", metavar="PREFIX", help="Growth from ring to ring, likewise.")
-@click.option("--length-unit", metavar="mm|cm|in", help="Default: the heading's, or mm.")
-@click.option("--weight-unit", metavar="g|kg|lb", help="Default: the heading's, or g.")
-@click.option("--sheet", metavar="NAME", help="The workbook's sheet.")
-@click.option(
-    "--where",
-    metavar="COLUMN=VALUE",
-    multiple=True,
-    callback=_where,
-    help="Use only these rows. May be repeated.",
-)
-@click.option("--by", metavar="COLUMN", help="Estimate each group too, and compare them.")
+@sheet_options
 @click.option("--bin-width", type=float, help="Of the age-length key, in the file's length unit.")
 @click.option("--from-age", type=int, help="First age for mortality. Default: the commonest.")
 @click.option("--to-age", type=int, help="Last age for mortality.")

@@ -10,9 +10,9 @@ import pandas as pd
 from ibm.errors import InputError, warn
 from ibm.estimate import comparisons, doubts, summary
 from ibm.estimate.estimates import as_json
+from ibm.estimate.field.choices import Choices
 from ibm.estimate.field.files import Data
-from ibm.estimate.field.fish import read_sample
-from ibm.estimate.field.table import rows_named
+from ibm.estimate.field.read import read_sample
 from ibm.estimate.group import Group
 from ibm.estimate.options import Options
 from ibm.estimate.scenario_file import scenario_text
@@ -30,26 +30,15 @@ class Fit:
         self.groups = comparisons.split(whole)
         self._whole = Stock(whole)
         self._groups = {name: Stock(group) for name, group in self.groups.items()}
-        notes = [*sample.notes, *doubts.of_sample(sample), *doubts.of_estimates(self._whole)]
-        for name, group in self._groups.items():
+        notes = doubts.of_sample(sample) + doubts.of_estimates(whole)
+        for name, group in self.groups.items():
             notes += [f"{sample.by} {name}: {note}" for note in doubts.of_estimates(group)]
         self.estimates = {"format_version": FORMAT_VERSION} | as_json(whole.estimates)
         if sample.by is not None:
             self.estimates["groups"] = {name: g.estimates for name, g in self._groups.items()}
             self.estimates["comparisons"] = as_json(comparisons.compare_groups(whole, self.groups))
-        left_out = {reason: len(rows) for reason, rows in sample.left_out.items()}
-        self.estimates["sample"] = {
-            "columns": sample.headings,
-            "units": sample.units,
-            "rows_read": sample.rows_used + sum(left_out.values()),
-            "rows_used": sample.rows_used,
-            "rows_left_out": left_out,
-        }
-        self.estimates["notes"] = [
-            f"Left out {rows_named(rows)}, where {reason}."
-            for reason, rows in sample.left_out.items()
-            if reason not in sample.selections
-        ] + notes
+        self.estimates["sample"] = sample.as_json()
+        self.estimates["notes"] = notes
 
     @property
     def table(self) -> pd.DataFrame:
@@ -113,8 +102,17 @@ def fit(
     radius: str | None = None,
     annuli: str | None = None,
     increments: str | None = None,
+    fish_id: str | None = None,
+    across: str | None = None,
     length_unit: str | None = None,
     weight_unit: str | None = None,
+    age_unit: str | None = None,
+    oldest_age: int | None = None,
+    plus_group: int | None = None,
+    female_codes: Sequence[str | float] | None = None,
+    male_codes: Sequence[str | float] | None = None,
+    mature_codes: Sequence[str | float] | None = None,
+    immature_codes: Sequence[str | float] | None = None,
     sheet: str | None = None,
     where: Mapping[str, Any] | None = None,
     by: str | None = None,
@@ -136,16 +134,43 @@ def fit(
     Raises `InputError` if the data cannot be read.
     """
     options = Options(
-        length_unit, weight_unit, bin_width, from_age, to_age, growth_from, linf_mm, t0,
-        intercept_mm, size_classes_mm, standard_weight,
-    )  # fmt: skip
-    columns = {
-        "length": length, "weight": weight, "age": age, "sex": sex, "mature": mature, "eggs": eggs,
-        "count": count, "radius": radius, "annuli": annuli, "increments": increments,
-    }  # fmt: skip
-    named = {role: name for role, name in columns.items() if name is not None}
-    units = {"length": length_unit, "weight": weight_unit}
-    sample = read_sample(data, named, units, where or {}, by, sheet)
+        bin_width=bin_width,
+        from_age=from_age,
+        to_age=to_age,
+        growth_from=growth_from,
+        linf_mm=linf_mm,
+        t0=t0,
+        intercept_mm=intercept_mm,
+        size_classes_mm=size_classes_mm,
+        standard_weight=standard_weight,
+    )
+    choices = Choices(
+        length=length,
+        weight=weight,
+        age=age,
+        sex=sex,
+        mature=mature,
+        eggs=eggs,
+        count=count,
+        radius=radius,
+        annuli=annuli,
+        increments=increments,
+        fish_id=fish_id,
+        across=across,
+        length_unit=length_unit,
+        weight_unit=weight_unit,
+        age_unit=age_unit,
+        oldest_age=oldest_age,
+        plus_group=plus_group,
+        female_codes=female_codes,
+        male_codes=male_codes,
+        mature_codes=mature_codes,
+        immature_codes=immature_codes,
+        sheet=sheet,
+        where=where,
+        by=by,
+    )
+    sample = read_sample(data, choices)
     source = None if isinstance(data, pd.DataFrame) else Path(data).expanduser().resolve()
     result = Fit(Group(sample.fish, sample, options), source)
     for note in result.estimates["notes"]:

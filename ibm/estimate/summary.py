@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ibm.estimate.failure import Estimate
-from ibm.estimate.field.table import listed
+from ibm.estimate.field.messages import listed
 from ibm.estimate.size import SIZE_CLASSES
 from ibm.estimate.stock import NO_COLUMN, Stock
 
@@ -129,11 +129,7 @@ def _sample(whole: Stock) -> Section:
     for role, heading in sample.headings.items():
         unit = sample.units.get(role, "") + " (assumed)" * (role in sample.assumed_units)
         section.rows.append([role, heading, unit])
-    read = sample.rows_used + sum(map(len, sample.left_out.values()))
-    section.lines = [f"{sample.rows_used:,} of {read:,} rows are used."]
-    section.lines += [f"Left out: {len(r):,} where {why}." for why, r in sample.left_out.items()]
-    if sample.unused_columns:
-        section.lines.append(f"Columns not used: {listed(sample.unused_columns, 20)}.")
+    section.lines = sample.described()
     return section
 
 

@@ -56,9 +56,9 @@ def test_the_choice_of_columns_is_printed_and_no_estimate_is_status_2(cli, tmp_p
 
 def test_bad_options_are_named_together(draw):
     with pytest.raises(ibm.InputError) as error:
-        ibm.fit(draw(9), bin_width=0, length_unit="ft", size_classes_mm=[380, 250], t0=float("nan"))
+        ibm.fit(draw(9), bin_width=0, size_classes_mm=[380, 250], t0=float("nan"))
     flags = {fault.split()[0] for fault in error.value.args}
-    assert flags == {"--bin-width", "--length-unit", "--size-classes-mm", "--t0"}
+    assert flags == {"`bin_width=`", "`size_classes_mm=`", "`t0=`"}
 
 
 def test_each_value_says_where_it_comes_from(written, draw):
