@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ibm.advice.api import write_verdicts
 from ibm.batch.plan import Plan, load_scenario
 from ibm.batch.resume import resumed
 from ibm.batch.size import Size
@@ -81,6 +82,7 @@ def run(
             write_summaries(folder, record)
             record.complete = True
             record.save(folder)
+            write_verdicts(Results(folder, record))
     return Results(folder, record)
 
 

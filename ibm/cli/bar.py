@@ -1,6 +1,7 @@
 """A progress bar on the terminal."""
 
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -11,6 +12,7 @@ from ibm.progress import OnProgress, Progress
 
 WITH_AN_END = "{percentage:3.0f}% |{bar:20}| {n:,}/{total:,} {unit}, {remaining} left"
 WITHOUT_AN_END = "{n:,} {unit}, {elapsed}"
+LOG_SECONDS = 5  # a log file or a notebook gets no bar for short work, and few lines of it
 
 
 @contextmanager
@@ -18,15 +20,18 @@ def terminal_bar() -> Iterator[OnProgress]:
     """A progress function that draws a bar on standard error, with each new note above it."""
     bar: tqdm | None = None
     note = ""
+    on_screen = bool(sys.stderr and sys.stderr.isatty())
+    quiet_until = time.monotonic() + (0 if on_screen else LOG_SECONDS)
 
     def draw(now: Progress) -> None:
         nonlocal bar, note
         if now.note and now.note != note:
             tqdm.write(with_flags(now.note), file=sys.stderr)
         note = now.note
-        if bar is None:
-            bar = _new_bar(now)
-        bar.update(now.done - bar.n)
+        if bar is not None:
+            bar.update(now.done - bar.n)
+        elif time.monotonic() >= quiet_until:
+            bar = _new_bar(now, seconds_apart=0.2 if on_screen else LOG_SECONDS)
 
     try:
         yield draw
@@ -35,15 +40,12 @@ def terminal_bar() -> Iterator[OnProgress]:
             bar.close()
 
 
-def _new_bar(start: Progress) -> tqdm:
-    """Short work shows no bar, and a log file gets few lines of it."""
-    on_screen = bool(sys.stderr and sys.stderr.isatty())
+def _new_bar(start: Progress, seconds_apart: float) -> tqdm:
     return tqdm(
         initial=start.done,
         total=start.total,
         unit=start.unit,
-        delay=1 if on_screen else 5,
-        mininterval=0.2 if on_screen else 5,
+        mininterval=seconds_apart,
         leave=False,
         smoothing=0.02,
         bar_format=WITH_AN_END if start.total else WITHOUT_AN_END,

@@ -4,7 +4,7 @@ import os
 import socket
 import subprocess
 import sys
-import threading
+from contextlib import ExitStack
 
 import psutil
 import pytest
@@ -87,53 +87,41 @@ def test_the_schedulers_version_is_checked_first(client, small, tmp_path, monkey
         ibm.run(small, out=tmp_path, scheduler=client)
 
 
-def test_the_live_workers_are_counted_down_to_none(full, tmp_path, monkeypatch, many_parts):
-    monkeypatch.setattr(cluster, "RECOUNT_SECONDS", 0)
-    notes, stop = [], threading.Event()
-    with distributed.LocalCluster(n_workers=1, processes=False, **ON_LOOPBACK) as local:
-
-        def listen(step):
-            notes.append(step.note)
-            if step.done == 5:
-                local.scale(0)
-            if "no workers" in step.note:
-                stop.set()
-
-        with distributed.Client(local, set_as_default=False) as client:
-            results = ibm.run(
-                full, replicates=500, out=tmp_path, scheduler=client, progress=listen, stop=stop
-            )
-    assert "The cluster has 1 worker, with 1 thread." in notes
-    assert "The cluster has no workers. The run goes on when one joins." in notes
-    assert not results.complete
-    assert len(results.replicates) >= 5
-
-
-SCHEDULER = """
+SCHEDULER = f"""
 import time, distributed
-cluster = distributed.LocalCluster(n_workers=0, processes=False, protocol="tcp", **{options})
+cluster = distributed.LocalCluster(n_workers=0, **{ON_LOOPBACK})
 print(cluster.scheduler_address, flush=True)
-time.sleep(600)
+time.sleep(300)
 """
+WORKER = ("-m", "distributed.cli.dask_worker", "--host=127.0.0.1", "--nthreads=1", "--no-nanny")
 
 
-def test_a_lost_scheduler_is_one_line_and_no_traceback(tmp_path):
-    def started(*arguments):
-        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-        return subprocess.Popen([sys.executable, *arguments], text=True, **pipes)
+def test_losing_the_last_worker_and_then_the_scheduler_is_said_in_plain_lines(tmp_path, unbroken):
+    with ExitStack() as processes:
 
-    with started("-c", SCHEDULER.format(options=ON_LOOPBACK)) as scheduler:
-        try:
-            address = scheduler.stdout.readline().strip()
-            run = started(
-                "-m", "ibm", "run", "umr_685mm", "--scheduler", address, "--out", tmp_path
-            )
-            assert "no workers" in run.stderr.readline()
-        finally:
-            scheduler.kill()
-    said = run.communicate(timeout=60)[1]
+        def start(*arguments):
+            pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+            process = subprocess.Popen([sys.executable, *arguments], text=True, **pipes)
+            processes.enter_context(process)
+            processes.callback(process.kill)
+            return process
+
+        def wait_for(process, words):
+            return next(line for line in process.stdout if words in line).strip()
+
+        scheduler = start("-c", SCHEDULER)
+        address = wait_for(scheduler, "tcp://")
+        worker = start(*WORKER, "--no-dashboard", "--dashboard-address=127.0.0.1:0", address)
+        job = ("umr_685mm", "--replicates=100000", "--scheduler", address, "--out", tmp_path)
+        run = start("-m", "ibm", "run", *job)
+        wait_for(run, "The cluster has 1 worker, with 1 thread.")
+        worker.kill()
+        wait_for(run, "The cluster has no workers. The run goes on when one joins.")
+        scheduler.kill()
+        said = run.communicate(timeout=200)[0]
     assert run.returncode == 1
     assert "Traceback" not in said
+    assert "What was finished is kept" in said
     assert said.strip().endswith("Stopped: the cluster's scheduler was lost.")
 
 
