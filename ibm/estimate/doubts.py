@@ -4,17 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ibm.errors import Message
+from ibm.estimate import standards
 from ibm.estimate.field.fish import Fish, Sample
-from ibm.estimate.field.messages import Caution, listed, rows_named
+from ibm.estimate.field.messages import Caution, listed, option, rows_named
 from ibm.estimate.group import Group
-from ibm.estimate.methods.base import Mask
-from ibm.scenario.plausibility import CONDITION_RANGE
+from ibm.estimate.methods.base import Floats, Mask
 
 __all__ = ["Caution", "of_estimates", "of_sample"]
 
 SMALL_SAMPLE = 30
-SHORTEST_IN_MM = 150  # a sample with no longer fish is more likely in inches or centimetres
 USUAL_B = (2.3, 4.2)
+FEW_CLASSES = 8
+FAR_FROM_CURVE = {"oldest": 0.1, "youngest": 0.3}  # as a share of its length
 GIANT = 1.35  # times L-infinity: four standard deviations, at the usual spread
 
 
@@ -25,13 +27,25 @@ def of_sample(sample: Sample) -> list[str]:
         for reason, rows in sample.left_out.items()
         if reason not in sample.selections
     ]
-    doubts = [*_units(sample), *_blanks(sample), *_counts(sample), *_rings(sample.fish)]
+    doubts = [*_blanks(sample), *_counts(sample), *_rings(sample.fish)]
     return [*left_out, *sample.reading.doubts, *doubts]
 
 
 def of_estimates(group: Group) -> list[str]:
     """Doubts about what was estimated from some fish, likewise."""
-    return [*_growth(group), *_ages(group), *_sexes(group), *_lee(group), *_weights(group)]
+    checks = (
+        _growth,
+        _curve_by_key,
+        _classes,
+        _ages,
+        _heap,
+        _sexes,
+        _maturity,
+        _lee,
+        _weights,
+        _standards,
+    )
+    return [doubt for check in checks for doubt in check(group)]
 
 
 def _blanks(sample: Sample) -> Iterator[str]:
@@ -47,11 +61,131 @@ def _sexes(group: Group) -> Iterator[str]:
         yield f"The sex ratio leaves out {sexes.unsexed:,g} unsexed fish."
 
 
+def _maturity(group: Group) -> Iterator[str]:
+    """Adults that rest between spawnings are easily scored as immature."""
+    fish = group.fish
+    has_ages = np.isfinite(fish.age + fish.mature).any()
+    size, old = (fish.age, "oldest") if has_ages else (fish.length_mm, "longest")
+    sexes = {"females": fish.female == 1, "males": fish.female == 0}
+    if not np.isfinite(fish.female).any():
+        sexes = {"fish": np.isnan(fish.female)}
+    for name, of_sex in sexes.items():
+        staged = of_sex & np.isfinite(size + fish.mature)
+        if shares := _stops_rising(size[staged], fish.mature[staged]):
+            yield Caution(
+                f"Only {shares[1]:.0%} of the {old} {name} are mature, beside {shares[0]:.0%} of "
+                "the adults below them. Were resting adults scored as immature? Count them as "
+                "mature (`mature_codes=`), and set spawning.female_interval instead.",
+                "mature_codes",
+            )
+
+
+def _stops_rising(size: Floats, mature: Floats) -> tuple[float, float] | None:
+    """The shares mature among younger adults and the oldest, if it falls or stays far from 1."""
+    if mature.sum() < 10:
+        return None
+    is_adult = size > np.quantile(size[mature == 1], 0.2, method="lower")
+    for quantile in (0.5, 0.75):
+        if not is_adult.any():
+            break
+        is_old = size > np.quantile(size[is_adult], quantile, method="lower")
+        younger, older = mature[is_adult & ~is_old], mature[is_old]
+        if min(len(younger), len(older)) < 8 or (older == 0).sum() < 4 or older.mean() > 0.88:
+            continue
+        # On a true curve, the odds of being mature would be many times higher in the oldest.
+        cells = np.array(
+            [[(each == state).sum() + 0.5 for state in (1, 0)] for each in (younger, older)]
+        )
+        log_odds_ratio = np.log(cells[1, 0] * cells[0, 1] / (cells[1, 1] * cells[0, 0]))
+        if log_odds_ratio + 1.5 * np.sqrt((1 / cells).sum()) < np.log(2.5):
+            return float(younger.mean()), float(older.mean())
+    return None
+
+
+def _classes(group: Group) -> Iterator[str]:
+    """Too wide a class gives its unaged fish the ages of much longer or shorter ones."""
+    if not (group.is_subsample and group.estimates.age_distribution):
+        return
+    lengths = group.fish.length_mm[np.isfinite(group.fish.length_mm)]
+    classes = len(np.unique(np.floor(lengths / group.class_mm)))
+    fewest = FEW_CLASSES if group.options.bin_width else FEW_CLASSES // 2
+    if classes < fewest and len(np.unique(lengths)) >= 2 * fewest:
+        width = group.sample.in_file_unit(group.class_mm)
+        narrower = group.sample.in_file_unit(float(f"{np.ptp(lengths) / 25:.1g}"))
+        yield Caution(
+            f"A `bin_width=` of {width} leaves only {classes} length "
+            f"class{'es' if classes > 1 else ''} in the age-length key, so the ages and mortality "
+            f"may be wrong. Use the width by which fish were chosen for ageing, or try {narrower}.",
+            "bin_width",
+        )
+
+
+def _curve_by_key(group: Group) -> Iterator[str]:
+    """The key gives the scarce old fish little weight, and the curve may then miss them."""
+    curve = group.estimates.growth_by_key
+    if curve is None or group.options.growth_from != "capture":
+        return
+    age, length_mm = group.growth_points()
+    aged = np.isfinite(age + length_mm)
+    age, apart = age[aged], length_mm[aged] / np.maximum(curve.length_at(age[aged]), 1) - 1
+    for which, name in (
+        (age >= np.quantile(age, 0.9), "oldest"),
+        (age <= np.quantile(age, 0.1), "youngest"),
+    ):
+        miss, se = apart[which].mean(), apart[which].std() / np.sqrt(which.sum())
+        if which.sum() >= 4 and abs(miss) > max(FAR_FROM_CURVE[name], 3 * se):
+            yield Caution(
+                f"The growth curve through the age-length key lies far from the aged fish: the "
+                f"{name} are {abs(miss):.0%} {'longer' if miss > 0 else 'shorter'} than it says. "
+                "Look at the fit with `report=`, and check that aged and unaged fish are of one "
+                "stock; `linf_mm=` holds L-infinity.",
+                "linf_mm",
+            )
+            return
+
+
+def _heap(group: Group) -> Iterator[str]:
+    """A plus group that is not marked shows as a heap at the oldest age."""
+    shares, limb = group.estimates.age_distribution, group.estimates.mortality.first
+    if not shares or len(shares) < 5 or group.sample.plus_age is not None:
+        return
+    oldest = max(shares)
+    if (group.options.to_age or oldest) < oldest or (limb and limb.from_age > oldest - 3):
+        return
+    before = max(shares.get(oldest - years, 0) for years in (1, 2))
+    aged = group.fish.count[group.fish.age >= oldest].sum()
+    expected = aged * before / shares[oldest]
+    if before and aged > 1.5 * expected and aged - expected > 2.5 * np.sqrt(aged + expected):
+        yield Caution(
+            f"The oldest age, {oldest}, has {shares[oldest] / before:.1f} times as many fish as "
+            f"either age before it. If it means {oldest} or more, mortality is too low: fit with "
+            f"{option('plus_group', oldest)}.",
+            "plus_group",
+        )
+
+
 def _lee(group: Group) -> Iterator[str]:
     if (lee := group.estimates.lee.by_fish) and lee.slope < 0 and lee.p < 0.05:
         yield (
             "The old fish were smaller at age 1 (Lee's phenomenon). If fishing took the fast "
             "growers, L-infinity is too low, and a length limit protects less than it seems to."
+        )
+
+
+def _standards(group: Group) -> Iterator[str]:
+    if len(group.fish.row) < len(group.sample.fish.row):
+        return  # said once, of the whole sample
+    estimates, options = group.estimates, group.options
+    used = {}
+    if estimates.size_structure and options.size_classes_mm is None:
+        used["size classes"] = "`size_classes_mm=`"
+    if estimates.relative_weight and options.standard_weight is None:
+        used["standard weight"] = "`standard_weight=`"
+    if used and not standards.is_shovelnose(group.fish, group.sample):
+        yield Message(
+            f"Nothing says that these are shovelnose sturgeon, but their {' and '.join(used)} are "
+            f"used. For other fish, give {' and '.join(used.values())}.",
+            "size_classes_mm",
         )
 
 
@@ -69,23 +203,6 @@ def _weights(group: Group) -> Iterator[str]:
 
 def _rows(fish: Fish, which: Mask) -> str:
     return rows_named(fish.row[which].tolist())
-
-
-def _units(sample: Sample) -> Iterator[str]:
-    fish, units = sample.fish, sample.units
-    longest = np.fmax.reduce(fish.length_mm)
-    condition = fish.weight_g / fish.length_mm**3 * 1e5
-    condition = condition[np.isfinite(condition)]
-    if len(condition) and not CONDITION_RANGE[0] < np.median(condition) < CONDITION_RANGE[1]:
-        yield (
-            f"The weights do not suit the lengths, if they are in {units['weight']} and "
-            f"{units['length']}. Give the units with `length_unit=` and `weight_unit=`."
-        )
-    elif "length" in sample.assumed_units and longest < SHORTEST_IN_MM and not len(condition):
-        yield (
-            f"Lengths are taken as mm, but the longest is only {longest:g}. "
-            'For inches or cm, give `length_unit="in"` or `length_unit="cm"`.'
-        )
 
 
 def _counts(sample: Sample) -> Iterator[str]:
@@ -145,6 +262,9 @@ def _growth(group: Group) -> Iterator[str]:
 def _ages(group: Group) -> Iterator[str]:
     fish, shares = group.fish, group.estimates.age_distribution
     if not shares:
+        if group.is_subsample:
+            # Nearly every estimate by age is lost with the key, so this is not left to be found.
+            yield Message(group.estimates.reasons["age_distribution"], "bin_width")
         return
     if (unplaced := group.key.unplaced).any():
         yield (

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Sequence
+from pathlib import PurePath
 
 import numpy as np
 
-from ibm.estimate.field import headings
 from ibm.estimate.field.fish import Fish, Sample
 from ibm.estimate.methods.base import NoEstimate
 from ibm.estimate.options import Options
@@ -20,29 +20,43 @@ _USUAL_CONDITION = (0.6, 1.5)  # of the standard weight; outside it the fish are
 def size_classes(fish: Fish, sample: Sample, options: Options) -> Sequence[float]:
     if options.size_classes_mm is not None:
         return options.size_classes_mm
-    _need_shovelnose(fish, sample, "size classes are", "--size-classes-mm")
+    _need_shovelnose(fish, sample, "size classes are", "`size_classes_mm=`")
     return SHOVELNOSE_CLASSES_MM
 
 
 def standard_weight(fish: Fish, sample: Sample, options: Options) -> Sequence[float]:
     if options.standard_weight is not None:
         return (*options.standard_weight, 0.0)[:3]
-    _need_shovelnose(fish, sample, "standard weight is", "--standard-weight")
+    _need_shovelnose(fish, sample, "standard weight is", "`standard_weight=`")
     return SHOVELNOSE_STANDARD_WEIGHT
+
+
+def is_shovelnose(fish: Fish, sample: Sample) -> bool:
+    """Whether the file says so: in a column of species, its title or its name."""
+    if any(fish.species):
+        return all(_SHOVELNOSE.search(name) for name in set(fish.species))
+    about = f"{sample.title} {PurePath(sample.label).name}"
+    if re.search("shovelnose|platorynchus", about, re.IGNORECASE):
+        return True
+    return "sturgeon" in about.casefold() and 0.8 < _share_of_standard(fish) < 1.25
+
+
+def _share_of_standard(fish: Fish) -> float:
+    """The median weight, as a share of a shovelnose's standard weight; NaN with no weights."""
+    log10_a, b, _ = SHOVELNOSE_STANDARD_WEIGHT
+    shares = fish.weight_g / (10**log10_a * fish.length_mm**b)
+    return float(np.nanmedian(shares)) if np.isfinite(shares).any() else np.nan
 
 
 def _need_shovelnose(fish: Fish, sample: Sample, what: str, flag: str) -> None:
     """Refuse the built-in standards wherever the file shows that they do not apply."""
-    heading = sample.headings.get("length", "")
-    log10_a, b, _ = SHOVELNOSE_STANDARD_WEIGHT
-    condition = fish.weight_g / (10**log10_a * fish.length_mm**b)
-    condition = condition[np.isfinite(condition)]
+    condition = _share_of_standard(fish)
     if others := [name for name in dict.fromkeys(fish.species) if not _SHOVELNOSE.search(name)]:
         doubt = f'the sample has "{others[0]}"'
-    elif headings.measures(heading, f"{headings.TOTAL_LENGTH}|{headings.STANDARD_LENGTH}"):
-        doubt = f'"{heading}" is another length'
-    elif len(condition) and not _USUAL_CONDITION[0] < np.median(condition) < _USUAL_CONDITION[1]:
-        doubt = f"these fish weigh {np.median(condition):.0%} of its standard"
+    elif sample.length_kind not in ("", "fork"):
+        doubt = f"these are {sample.length_kind} lengths"
+    elif condition <= _USUAL_CONDITION[0] or condition >= _USUAL_CONDITION[1]:
+        doubt = f"these fish weigh {condition:.0%} of its standard"
     else:
         return
     raise NoEstimate(

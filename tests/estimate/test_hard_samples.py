@@ -107,9 +107,9 @@ def test_catch_rates_below_one(fit):
 
 
 def test_a_table_of_counts_read_as_fish_gives_no_mortality(fit):
-    found = fit(pd.DataFrame({"age": [1, 2, 3, 4], "fish caught": [80, 40, 20, 10]}))
+    found = fit(pd.DataFrame({"age": [1, 2, 3, 4], "fish caught": [80, 40, 20, 10]}), count="none")
     assert not any(found["mortality"].values())
-    assert "--count" in found["reasons"]["mortality.heincke"]
+    assert "count" in found["reasons"]["mortality.heincke"]
 
 
 def test_no_fish_of_quality_or_of_stock_length(fit):
@@ -128,7 +128,7 @@ def test_no_fish_of_quality_or_of_stock_length(fit):
 def test_sturgeon_standards_are_not_applied_to_other_fish(fit, draw, change):
     found = fit(change(draw(50)))
     assert found["size_structure"] is found["relative_weight"] is None
-    assert "--size-classes-mm" in found["reasons"]["size_structure"]
+    assert "`size_classes_mm=`" in found["reasons"]["size_structure"]
 
 
 def test_a_giant_is_kept_and_pointed_out(fit, draw):

@@ -12,9 +12,22 @@ from typing import TypeAlias
 Cell: TypeAlias = object  # text, a number, a date or None
 Row: TypeAlias = Sequence[Cell]
 
-_BLANKS = re.compile(
-    r"|[-.–—?]+|n[./]?[ad]\.?|nan|null|none|missing|unk|unknown|<na>|#n/a|#(div/0|value|num|ref)!"
+# "Not observed", "unable to determine", "did not check", "unreadable", "no data" and the like.
+_NOT_LOOKED_AT = (
+    r"(?:(?:(?:did|was|could) )?not|no|un|in|un(?:able|possible) to|can(?:not|'t)|\w+n't)"
+    r"[ _-]?(?:be |yet )?"
+    r"(?:observ|examin|det|check|record|look|assess|sex|know|availab|collect|tak|measur|sampl|"
+    r"identif|stag|read|age|weigh|done|data|noted|applic|evaluat|inspect|specif|report|tell|sure|"
+    r"certain|clear|seen|scor|provid|info|entr|enter|value|dissect|classif|defin|assign|visib)"
+    r"[a-z]*(?: at| out)?\.?"
 )
+_BLANKS = re.compile(
+    r"|[-.–—?]+|n[./]?[ad]\.?|nan|null|none|missing|unkn?|<na>|#n/a|#(div/0|value|num|ref)!|"
+    + _NOT_LOOKED_AT
+)
+SPAN = r" ?(?:[-–/]|to) ?\d+(?:\.\d+)?"  # the rest of a class or a season, such as 200-219
+_ONES = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
+ROMAN = {"X" * (n // 10) + _ONES[n % 10]: n for n in range(1, 40)}
 _SPELLINGS = {
     mark: re.compile(
         rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
@@ -23,6 +36,10 @@ _SPELLINGS = {
     )
     for mark, group in (".,", ",.")
 }
+
+
+class Formula(str):
+    """Stands for a formula whose value the workbook does not hold. Its text is its address."""
 
 
 def text_of(cell: Cell) -> str:
@@ -58,8 +75,15 @@ def _readings(cell: str) -> dict[str, float]:
     }
 
 
+def looks_numeric(cell: Cell) -> bool:
+    """Whether it is a number, or something like one: 10+, <200, 200-219 or 53 cm."""
+    if isinstance(cell, Formula) or readings(cell):
+        return True
+    return bool(re.fullmatch(r"[<>≤≥=\[( ]*\d[-–\d.,+\]) ]*[a-z]{0,6}", text_of(cell)))
+
+
 def sameness(cell: Cell) -> str | float:
     """Equal for cells that name the same thing: `Pool 4` and `POOL 4`, or 4 and 4.0."""
-    if is_blank(cell):
+    if is_blank(cell) and text_of(cell) != "ND":  # North Dakota
         return ""
     return next(iter(readings(cell).values()), text_of(cell).casefold())

@@ -1,12 +1,17 @@
-"""Which column holds what: as the user named them, or else by their headings."""
+"""Which column holds what: as the user named them, by their headings, or by their cells."""
 
 import re
 
 from ibm.errors import InputError, Message
-from ibm.estimate.field import headings
+from ibm.estimate.field import codes, headings, species
+from ibm.estimate.field.cells import looks_numeric
 from ibm.estimate.field.choices import NONE
 from ibm.estimate.field.messages import listed, option
 from ibm.estimate.field.sheet import Sheet
+from ibm.estimate.field.table import Cells
+
+OWN_VALUE = re.compile("cap|final|consensus|edge|totalrad")
+MOST_CODES = 20
 
 
 def choose_columns(sheet: Sheet) -> None:
@@ -26,6 +31,9 @@ def choose_columns(sheet: Sheet) -> None:
         faults += error.args
     if faults:
         raise InputError(*faults)
+    for role in headings.VAGUER_NAMES:
+        if role not in sheet and role not in named:
+            _choose_vaguely(sheet, role)
 
 
 def _named(sheet: Sheet, role: str, name: str) -> int | None:
@@ -42,6 +50,8 @@ def _recognised(sheet: Sheet, role: str) -> int | None:
     found = [p for p, name in enumerate(header) if headings.holds(name, role) and p not in taken]
     if len(found) > 1:
         found = [place for place in found if place in sheet.unused]
+    if len(found) > 1:
+        found = _at_capture(header, found) or found
     if len(found) > 1 and role != "species":
         names = [header[place] for place in found]
         kinds = " (fork, total and standard lengths differ)" if role == "length" else ""
@@ -49,6 +59,35 @@ def _recognised(sheet: Sheet, role: str) -> int | None:
         problem = f"has more than one {role} column{kinds}: {listed(names)}."
         raise InputError(Message(f"{sheet.table.label} {problem} {fix}", role))
     return found[0] if found else None
+
+
+def _at_capture(header: list[str], rivals: list[int]) -> list[int]:
+    """Beside Age, it is Age at capture or Final age that is the fish's own."""
+    if len({headings.length_kind(header[place]) for place in rivals} - {""}) > 1:
+        return []
+    return [place for place in rivals if OWN_VALUE.search(headings.squeezed(header[place]))]
+
+
+def _choose_vaguely(sheet: Sheet, role: str) -> None:
+    """Take a column with a less usual heading, or one whose cells show what it holds."""
+    found = []
+    for place, cells in sheet.unused.items():
+        if headings.holds(cells.heading, role, headings.VAGUER_NAMES):
+            fits = _suits(cells, role)
+        elif role == "species":
+            fits = species.names_species(cells)
+        else:
+            fits = role == "sex" and codes.names_sexes(cells)
+        if fits:
+            found.append(place)
+    if len(found) == 1 or (found and role == "species"):
+        sheet.places[role] = found[0]
+
+
+def _suits(cells: Cells, role: str) -> bool:
+    if role in ("length", "age"):
+        return 2 * sum(map(looks_numeric, cells.labels)) > len(cells.labels)
+    return role == "species" or len(cells.labels) <= MOST_CODES
 
 
 def _choose_rings(sheet: Sheet) -> None:
@@ -71,6 +110,9 @@ def _choose_rings(sheet: Sheet) -> None:
             sheet.ring_kind, sheet.rings = kind, [place for _, place in found]
             return
     for kind, prefix in given.items():
+        if headings.squeezed(prefix) in map(headings.squeezed, header):
+            sheet.ring_kind, sheet.ring_column = kind, sheet.table.find(prefix, kind)
+            return
         raise sheet.fault(
             f"there are no columns {prefix}1, {prefix}2 and so on for `{kind}=`. "
             + sheet.table.listing,

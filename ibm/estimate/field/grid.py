@@ -12,7 +12,9 @@ MAX_ROWS = 500_000
 MAX_CELLS = 20_000_000
 TOP_ROWS = 100  # the header is among these
 
-# Counts the known headings in some rows, to choose a delimiter or a sheet.
+USUAL_HEADING = 10  # what one adds to a header's score; a vaguer heading adds 1
+
+# Scores the known headings in some rows, to choose a delimiter or a sheet.
 CountHeadings: TypeAlias = Callable[[list[Row]], int]
 
 

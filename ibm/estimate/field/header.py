@@ -3,17 +3,22 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from ibm.errors import InputError
-from ibm.estimate.field.cells import Row, is_blank, readings, text_of
-from ibm.estimate.field.grid import TOP_ROWS, Grid
-from ibm.estimate.field.headings import is_known, squeezed, unit_named
+from ibm.estimate.field.cells import Row, is_blank, looks_numeric, readings, text_of
+from ibm.estimate.field.grid import TOP_ROWS, USUAL_HEADING, Grid
+from ibm.estimate.field.headings import numbered, role_of, squeezed, unit_named
 from ibm.estimate.field.messages import rows_named
 from ibm.estimate.field.table import Cells, Table
 
 TOTAL = re.compile(r"(grand |sub ?)?totals?|mean|average|avg|sum|median")
+ROWS_BELOW = 12  # by which a heading is judged
+WORD_ROLES = ("sex", "mature", "species")  # the other roles' columns hold numbers
 
 
 def find_table(grid: Grid, named: Mapping[str, str]) -> Table:
@@ -25,6 +30,9 @@ def find_table(grid: Grid, named: Mapping[str, str]) -> Table:
     title = " ".join(text_of(cell) for n, row in filled.items() if n < top for cell in row)
     body = {n: row for n, row in filled.items() if n >= top}
     header = [text_of(cell) for cell in body.pop(min(body))]
+    if body and (joined := _joined(header, body[min(body)])):
+        header = joined
+        del body[min(body)]
     units: Row = ()
     if body and _is_units(body[min(body)]):
         units = body.pop(min(body))
@@ -45,19 +53,95 @@ def find_table(grid: Grid, named: Mapping[str, str]) -> Table:
     return table
 
 
+class Merit(NamedTuple):
+    """Of a row as the header. Each field counts only where those before it tie."""
+
+    score: int  # for known headings
+    words_above_numbers: int
+    has_numbers_next: bool
+    words: int
+
+
+@dataclass(frozen=True)
+class Line:
+    """One of the top rows."""
+
+    place: int
+    texts: list[str]
+    numbers: set[int]  # the columns in which it has one
+    words: set[int]
+
+    @classmethod
+    def of(cls, place: int, row: Row) -> "Line":
+        filled = {column for column, cell in enumerate(row) if not is_blank(cell)}
+        numbers = {column for column in filled if looks_numeric(row[column])}
+        return cls(place, [text_of(cell) for cell in row], numbers, filled - numbers)
+
+    @property
+    def width(self) -> int:
+        return sum(map(bool, self.texts))
+
+
 def find_header(rows: list[Row], named: Mapping[str, str]) -> tuple[int, int]:
-    """How many known headings the likeliest header has, and its place among the rows."""
-    filled = [(i, row) for i, row in enumerate(rows) if _is_filled(row) and not _is_units(row)]
-    best, place = (0, False, 0), 0
-    for (i, row), (_, below) in zip(filled, [*filled[1:], (0, ())], strict=False):
-        texts = [cell for cell in row if text_of(cell) and not readings(cell)]
-        # A word among numbers, such as "mature" in a fish's row, is no heading.
-        is_header = 2 * len(texts) > sum(bool(text_of(cell)) for cell in row)
-        known = sum(is_known(cell, named) for cell in texts) if is_header else 0
-        merit = (known, any(map(readings, below)), len(texts))
-        if merit > best:
-            best, place = merit, i
-    return best[0], place
+    """The likeliest header's score for known headings, and its place among the rows."""
+    lines = [
+        Line.of(i, row) for i, row in enumerate(rows) if _is_filled(row) and not _is_units(row)
+    ]
+    if not lines:
+        return 0, 0
+    given = {squeezed(name): role for role, name in named.items()}
+    merits = [_merit(line, lines[i:][:ROWS_BELOW], given) for i, line in enumerate(lines, 1)]
+    best = max(merits)
+    return best.score, lines[merits.index(best)].place
+
+
+def _merit(line: Line, below: list[Line], given: dict[str, str]) -> Merit:
+    """A header is told from a title or a fish by what stands below it: words above numbers."""
+    below = [each for each in below if each.texts != line.texts or line.numbers]
+    score = above_numbers = 0
+    for column in line.words:
+        text = line.texts[column][:200]
+        numbers = sum(column in each.numbers for each in below)
+        is_above_numbers = numbers > sum(column in each.words for each in below)
+        above_numbers += is_above_numbers
+        usual_role = given.get(squeezed(text)) or role_of(text)
+        role = usual_role or role_of(text, vague=True)
+        if role in WORD_ROLES:
+            suits = not any(text in each.texts[column : column + 1] for each in below)
+        else:
+            # In a row of words alone, it may head blanks, or ages such as III.
+            is_empty = not any(column in each.words for each in below)
+            suits = is_above_numbers or (not line.numbers and (is_empty or role == "age"))
+        if role and suits:
+            score += USUAL_HEADING if usual_role else 1
+    is_title = line.width == 1 and bool(below) and all(each.width > 1 for each in below[:2])
+    is_fish = not above_numbers and 2 * len(line.words) <= line.width
+    return Merit(
+        score=0 if is_title or is_fish else score,
+        words_above_numbers=above_numbers + _counts_up(line.texts),
+        has_numbers_next=bool(below and below[0].numbers),
+        words=len(line.words),
+    )
+
+
+def _counts_up(texts: list[str]) -> bool:
+    """Whether a row's numbers rise evenly, as ages or years across the columns do."""
+    numbers = [found.number for text in texts if (found := numbered(text))]
+    steps = [after - before for before, after in pairwise(numbers)]
+    return len(steps) >= 2 and min(steps) > 0 and 2 * steps.count(min(steps)) > len(steps)
+
+
+def _joined(header: list[str], below: Row) -> list[str] | None:
+    """One header from two rows, where a heading such as Age spans a row of 1, 2, 3."""
+    texts = [text_of(cell) for cell in below]
+    spanned = [place for place, text in enumerate(texts) if numbered(text)]
+    top = header + [""] * (len(texts) - len(header))
+    if not _counts_up(texts) or sum(bool(top[place]) for place in spanned) > 1:
+        return None
+    span = "".join(top[place] for place in spanned)
+    for place, text in enumerate(texts):
+        top[place] = f"{span} {text}".strip() if place in spanned else text or top[place]
+    return top
 
 
 def _is_filled(row: Row) -> bool:
@@ -65,10 +149,14 @@ def _is_filled(row: Row) -> bool:
 
 
 def _is_units(row: Row) -> bool:
+    if any(map(readings, row)):
+        return False
     cells = [squeezed(cell) for cell in row if not is_blank(cell)]
-    units = [unit_named(cell) for cell in cells if cell != "m"]  # alone, M is a male
-    has_size = any(unit not in (None, "", "years") for unit in units)
-    return has_size and 2 * units.count(None) <= len(units) and not any(map(readings, row))
+    units = [unit_named(cell) for cell in cells if cell not in ("m", "y", "d")]  # male, yes, dead
+    if not any(units) or 2 * units.count(None) > len(units):
+        return False
+    # "Year, Age" and "Month, Day, Length" are headers.
+    return not any(role_of(cell) for cell in cells if unit_named(cell) is None)
 
 
 def _padded(row: Row, width: int) -> Row:

@@ -2,54 +2,75 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
 
+from ibm.estimate.field.cells import ROMAN, SPAN
 from ibm.units import MM_PER_INCH
 
+DAYS_A_YEAR = 365.25
+# What one of each unit is in mm, g and years. The first is assumed where a sheet names none.
 UNITS = {
     "length": {"mm": 1.0, "cm": 10.0, "in": MM_PER_INCH, "m": 1000.0},
     "weight": {"g": 1.0, "kg": 1000.0, "lb": 453.59237, "oz": 28.349523125},
-    "age": {"years": 1.0, "months": 1 / 12, "weeks": 7 / 365.25, "days": 1 / 365.25},
+    "age": {"years": 1.0, "months": 1 / 12, "weeks": 7 / DAYS_A_YEAR, "days": 1 / DAYS_A_YEAR},
 }
 _UNIT_WORDS = {
     "mm": "mm|millimet(?:er|re)s?",
     "cm": "cm|centimet(?:er|re)s?",
     "in": "inch(?:es)?|ins?",
-    "kg": "kgs?|kilos?|kilograms?",
+    "kg": "kgs?|kilos?|kilogram(?:me)?s?",
     "lb": "lbs?|pounds?",
     "oz": "oz|ounces?",
-    "g": "gr?|gms?|grams?",
+    "g": "gr?|gms?|gram(?:me)?s?",
     "m": "m|met(?:er|re)s?",
     "years": "y|yrs?|years?",
-    "months": "months?",
-    "weeks": "weeks",
-    "days": "days",
-    "": "um|μm|microns?|px|pixels?",
+    "months": "mos?|mons?|mn?ths?|months?",
+    "weeks": "wks?|weeks?",
+    "days": "(?<![a-z])d|dys?|days?|daily|dph",  # "aged" is not an age in days
+    "": "um|μm|microns?|px|pixels?",  # of radii, which need no converting
 }
-_LENGTH = "(?:length|len|lgth|lngth)"
-TOTAL_LENGTH = f"tl|tlen|tlength|(?:total|tot){_LENGTH}|{_LENGTH}(?:total|tl)"
-STANDARD_LENGTH = f"sl|(?:standard|std){_LENGTH}|{_LENGTH}sl"
+LENGTH = "(?:length|len|lgth|lngth)"
+LENGTH_KINDS = {
+    "total": f"tl|tlen|tlength|(?:total|tot){LENGTH}|{LENGTH}(?:total|tl)",
+    "standard": f"sl|(?:standard|std){LENGTH}|{LENGTH}sl",
+    "fork": f"fl|flen|flength|efl|fork|{LENGTH}(?:fork|fl)|(?:eye(?:to)?)?fork{LENGTH}",
+}
+_AT_CAPTURE = "(?:(?:at)?cap(?:ture)?)?"
+_ANY_LENGTH = "|".join([*LENGTH_KINDS.values(), f"(?:fish|body)?{LENGTH}"])
+_CLASS = "(?:class|group|bin|cat|category|interval|range|midpoint)"
 # Each is matched against the whole heading, in lower case, without its unit and punctuation.
 NAMES = {
-    "length": f"{TOTAL_LENGTH}|{STANDARD_LENGTH}|fl|flen|flength|efl|fork|{_LENGTH}(?:fork|fl)"
-    f"|(?:eye(?:to)?fork|fork|fish|body)?{_LENGTH}(?:(?:at)?cap(?:ture)?)?",
+    "length": f"(?:{_ANY_LENGTH}){_AT_CAPTURE}",
     "weight": "w|(?:total|body|wet|fish|whole|round)?(?:weight|wt|wgt|wght|mass)",
     "age": "(?:final|consensus|est|estimated|otolith|scale|spine|finray|fish)?"
-    "age(?:(?:at)?cap(?:ture)?|class|group)?",
+    f"age(?:class|group|{_AT_CAPTURE})",
     "sex": "sex|gender",
     "mature": "mat|mature|maturity|maturitystatus|ismature",
     "eggs": "eggs|(?:total|absolute)?fecundity|egg(?:count|number)|(?:total|n|numberof)eggs",
     "count": "n|count|catch|abundance|freq|frequency|cpue|cpe|(?:n|numberof|noof|num)fish",
-    "radius": "(?:total|edge|scale|otolith|spine|ray|finray)?"
-    "rad(?:ius)?(?:(?:at)?cap(?:ture)?)?|rc",
+    "radius": f"(?:total|edge|scale|otolith|spine|ray|finray)?rad(?:ius)?{_AT_CAPTURE}|rc",
     "species": "species|spp?|speciesname|speciescode|commonname",
+}
+# Tried only for a role that no column has by the names above.
+VAGUER_NAMES = {
+    "length": f"(?:{_ANY_LENGTH}|l|size|inch|cm|mm){_CLASS}|mean(?:{_ANY_LENGTH})"
+    f"|cap(?:ture)?(?:{_ANY_LENGTH})|(?:{_ANY_LENGTH})age|size",
+    "age": f"cap(?:ture)?age|age(?:final|consensus|{LENGTH})",
+    "sex": "sex(?:code|cd|id)",
+    "mature": "(?:gonad|sexual|repro(?:ductive)?)?(?:mat|maturity|gonad|repro(?:ductive)?)"
+    "(?:stage|state|status|code|cd|scale|class|phase)?",
+    "species": "(?:fish)?(?:spec|specie|species|spp?|spc|taxon|taxa)(?:code|cd|id|name|abbr)?"
+    "|(?:sci|scientific|latin|com|common)name",
 }
 RING_PREFIXES = {"annuli": "anu|ann|annul(?:us|i)|ring|rad|radius", "increments": "inc|increment"}
 
 
 def words(heading: object) -> list[str]:
-    text = unicodedata.normalize("NFKC", str(heading)).casefold()
-    return re.findall(r"[^\W_]+", text)
+    """In lower case: `FishID_no` is fish, id, no."""
+    text = unicodedata.normalize("NFKC", str(heading))
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+    return re.findall(r"[^\W_]+", text.casefold())
 
 
 def squeezed(heading: object) -> str:
@@ -57,51 +78,84 @@ def squeezed(heading: object) -> str:
     return "".join(words(heading))
 
 
+def has_word(heading: str, pattern: str) -> bool:
+    return any(re.fullmatch(pattern, word) for word in words(heading))
+
+
 def unit_named(text: str) -> str | None:
     """The unit for a word such as `inches`; empty for units that need no converting."""
     return next((unit for unit, form in _UNIT_WORDS.items() if re.fullmatch(form, text)), None)
 
 
-def holds(heading: object, role: str) -> bool:
+def holds(heading: str, role: str, names: dict[str, str] = NAMES) -> bool:
     """Whether a heading is a usual one for a role, with or without a unit or a list of codes."""
-    name = squeezed(re.sub(r"\(\w(?:/\w)+\)", "", str(heading)))
+    if role not in names:
+        return False
+    # Codes are listed as in "Sex (M/F)" or "Sex (1=male, 2=female)".
+    parts = words(re.sub(r"\(\w(?:/\w)+\)|\(.*=.*\)", "", heading))
     units = "|".join(_UNIT_WORDS[unit] for unit in UNITS.get(role, ["", "mm"]))
     unit = f"(?:(?:in)?(?:{units}))?" if role in (*UNITS, "radius") else ""
-    return bool(re.fullmatch(f"(?:{NAMES[role]}){unit}", name))
+    if role == "age" and parts[-1:] == ["d"]:
+        parts[-1] = "days"
+    return bool(re.fullmatch(f"(?:{names[role]}){unit}", "".join(parts)))
+
+
+@lru_cache(maxsize=10_000)
+def role_of(heading: str, vague: bool = False) -> str | None:
+    names = VAGUER_NAMES if vague else NAMES
+    return next((role for role in names if holds(heading, role, names)), None)
 
 
 def unit_in(heading: str, role: str) -> str | None:
-    """The unit of length or weight that a heading names, if any."""
-    name = squeezed(heading)
-    joined = [
-        unit
-        for unit in UNITS[role]
-        if re.fullmatch(f"(?:{NAMES[role]})(?:in)?(?:{_UNIT_WORDS[unit]})", name)
-    ]
-    apart = map(unit_named, words(heading)[:0:-1])
-    return next((unit for unit in (*joined, *apart) if unit in UNITS[role]), None)
+    """The unit of length, weight or age that a heading names, if any."""
+    heading = re.sub(r'["″”]\W*$', " inches", heading)
+    names = "|".join([NAMES[role], VAGUER_NAMES.get(role, NAMES[role])])
+    for unit in UNITS[role]:
+        if re.fullmatch(f"(?:{names})(?:in)?(?:{_UNIT_WORDS[unit]})", squeezed(heading)):
+            return unit
+    parts = words(heading)
+    for place, word in reversed(list(enumerate(parts))):
+        is_preposition = word == "in" and place < len(parts) - 1 and "(in)" not in heading
+        is_initial = place == 0 and len(word) == 1
+        if unit_named(word) in UNITS[role] and not (is_preposition or is_initial):
+            return unit_named(word)
+    return None
 
 
 def length_kind(heading: str) -> str:
-    """ "total" or "standard", if a heading says so."""
-    kinds = {"total": TOTAL_LENGTH, "standard": STANDARD_LENGTH}
-    return next((kind for kind, form in kinds.items() if re.match(form, squeezed(heading))), "")
+    """Fork, total or standard, if a heading or a cell says which length is meant."""
+    name = squeezed(heading)
+    for kind, form in LENGTH_KINDS.items():
+        if name == kind or re.match(form, name) or has_word(heading, f"{kind}|{kind[0]}l"):
+            return kind
+    return ""
 
 
-def measures(heading: str, form: str) -> bool:
-    return bool(re.match(form, squeezed(heading)))
-
-
-def ring_number(heading: object, prefix: str) -> int | None:
+def ring_number(heading: str, prefix: str) -> int | None:
     """3 for `anu3` or `Anu 3 (mm)`, where `prefix` is a pattern that matches `anu`."""
     found = re.fullmatch(rf"(?:{prefix})(\d{{1,3}})(?:mm|{_UNIT_WORDS['']})?", squeezed(heading))
     return int(found[1]) if found else None
 
 
-def is_known(heading: object, named: Mapping[str, str]) -> bool:
-    """Whether a cell is a usual heading, or one that the user named."""
-    if not isinstance(heading, str) or not heading.strip() or len(heading) > 200:
-        return False
-    if squeezed(heading) in map(squeezed, named.values()):
-        return True
-    return any(holds(heading, role) for role in NAMES)
+@dataclass(frozen=True)
+class Numbered:
+    """A heading such as `Age 10+`: its words, its label "10+" and its number 10."""
+
+    words: str
+    label: str
+    number: float
+
+
+def numbered(heading: str) -> Numbered | None:
+    heading = re.sub(r"(?i)\s*(plus|(and|or|&) ?(older|over|up|more))$", "+", heading)
+    heading = re.sub(r"(?i)^yoy$", "0", heading)
+    if found := re.fullmatch(
+        rf"(\D*?)((?:[<>≤≥]=? ?)?(\d+(?:\.\d+)?)(?:{SPAN})? ?\+?)(\D*)", heading
+    ):
+        return Numbered(
+            " ".join(words(f"{found[1]} {found[4]}")), found[2].strip(), float(found[3])
+        )
+    if (found := re.fullmatch(r"(\D*[\W_]|)([IVX]+)(\+?)", heading)) and found[2] in ROMAN:
+        number = ROMAN[found[2]]
+        return Numbered(" ".join(words(found[1])), f"{number}{found[3]}", number)
+    return None

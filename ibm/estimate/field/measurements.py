@@ -1,19 +1,20 @@
 """From a sheet whose columns have their roles, to fish."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ibm.errors import InputError
-from ibm.estimate.field import codes, grid, units
+from ibm.estimate.field import ages, codes, grid, units
 from ibm.estimate.field.cells import text_of
 from ibm.estimate.field.fish import Fish
 from ibm.estimate.field.headings import UNITS
 from ibm.estimate.field.numbers import read_numbers
 from ibm.estimate.field.sheet import Sheet
 from ibm.estimate.field.table import Cells
-from ibm.estimate.methods.base import Floats
+from ibm.estimate.methods.base import Floats, Mask
 from ibm.scenario.values import MAX_AGE
 
 NUMBERS = ("length", "weight", "age", "eggs", "count", "radius")
@@ -25,14 +26,18 @@ def read_fish(sheet: Sheet, groups: Cells | None) -> Fish:
     size = len(sheet.table)
     values = {role: np.full(size, np.nan) for role in (*NUMBERS, *codes.WORDS)}
     values["count"] = np.ones(size)
-    scales = {role: units.choose_unit(sheet, role) for role in UNITS if role in sheet}
+    sheet.need_values(p for p, role in sheet.roles.items() if role != "total")
+    scales = {role: units.read_unit(sheet, role) for role in UNITS if role in sheet}
     numeric = {role: place for role, place in sheet.places.items() if role in NUMBERS}
-    written_in = {place: sheet.units.get(role, "") for role, place in numeric.items()}
-    numbers = read_numbers(sheet.table, written_in | dict.fromkeys(sheet.rings, ""))
+    numbers = read_numbers(sheet.table, [*numeric.values(), *sheet.rings])
     faults: list[str] = []
     for role, place in numeric.items():
         try:
-            values[role] = _possible(sheet, role, numbers[place] * scales.get(role, 1))
+            scale = scales.get(role, 1.0)
+            written = _without_codes(sheet, role, numbers[place], scale)
+            # Rounded, so that 730.5 days is not just short of 2 years.
+            converted = np.round(written * scale, 9) if role == "age" else written * scale
+            values[role] = _possible(sheet, role, converted)
         except InputError as error:
             faults += error.args
     if faults:
@@ -42,12 +47,17 @@ def read_fish(sheet: Sheet, groups: Cells | None) -> Fish:
             values[role] = codes.read_codes(sheet, role)
     rings = np.array([numbers[place] for place in sheet.rings]).reshape(len(sheet.rings), size).T
     annuli, radius = _rings(sheet, rings, values["radius"])
+    if "age" in sheet:
+        values["age"] = ages.without_false_zeros(sheet, values["age"], values["length"])
+    elif sheet.rings and sheet.choices.age is None:
+        values["age"] = ages.from_rings(sheet, annuli, radius)
+    age, in_plus_group = ages.with_plus_group(sheet, values["age"])
     return Fish(
         row=sheet.table.row_numbers,
         length_mm=values["length"],
         weight_g=values["weight"],
-        age=values["age"],
-        in_plus_group=np.zeros(size, bool),
+        age=age,
+        in_plus_group=in_plus_group,
         female=values["sex"],
         mature=values["mature"],
         eggs=values["eggs"],
@@ -67,23 +77,51 @@ def one_by_one(fish: Fish) -> Fish:
     return replace(each, count=np.ones(len(each.row)))
 
 
-def _possible(sheet: Sheet, role: str, values: Floats) -> Floats:
-    """Codes for "not measured", such as 0 or -9, become blanks; other impossible values, faults."""
-    cells, table = sheet[role], sheet.table
-    if (huge := values > LARGEST.get(role, 1e15)).any():
-        example = text_of(cells[int(np.argmax(huge))])
-        raise sheet.fault(
-            f'column "{cells.heading}" has an impossible {role} ({example}) in '
-            f"{table.rows_named(huge)}. Check the unit; leave blank what was not measured.",
-            role,
-        )
+def _without_codes(sheet: Sheet, role: str, values: Floats, scale: Floats | float) -> Floats:
+    """Numbers that stand for "not measured", such as 0, -9 or 999, become blanks."""
+    heading, table = sheet[role].heading, sheet.table
     may_be_zero = role in ("age", "count", "eggs")
     none = values < 0 if may_be_zero else values <= 0
     if none.any():
         what = "negative" if may_be_zero else "0 or negative"
-        rows = table.rows_named(none)
-        sheet.note(f'Column "{cells.heading}" is {what} in {rows}: read as blank.', role)
-    return np.where(none, np.nan, values)
+        sheet.note(
+            f'Column "{heading}" is {what} in {table.rows_named(none)}: read as blank.', role
+        )
+    values = np.where(none, np.nan, values)
+    if role == "age":
+        return ages.without_codes(sheet, values, scale)
+    if role in ("length", "weight") and (nines := _nines(values)).any():
+        sheet.note(
+            f'Column "{heading}" is {values[nines][0]:g}, far beyond all others, in '
+            f"{table.rows_named(nines)}: read as blank.",
+            role,
+        )
+        values[nines] = np.nan
+    return values
+
+
+def _nines(values: Floats) -> Mask:
+    """The rows of 999 or the like, where that is far above the rest and is not one lone giant."""
+    top = np.fmax.reduce(values, initial=0)
+    is_top: Mask = values == top
+    next_largest = np.fmax.reduce(values[~is_top], initial=0)
+    margin = 1.3 if is_top.sum() > 1 else 3
+    is_code = re.fullmatch(r"9{3,}(\.9+)?", f"{top:.10g}") and 0 < margin * next_largest < top
+    return is_top & bool(is_code)
+
+
+def _possible(sheet: Sheet, role: str, values: Floats) -> Floats:
+    cells, table = sheet[role], sheet.table
+    if (huge := values > LARGEST.get(role, 1e15)).any():
+        example = text_of(cells[int(np.argmax(huge))])
+        flag = f" (`{role}_unit=`)" if role in UNITS else ""
+        raise sheet.fault(
+            f'column "{cells.heading}" has an impossible {role} ({example}) in '
+            f"{table.rows_named(huge)}. Check the unit{flag}; "
+            "leave blank what was not measured.",
+            role,
+        )
+    return values
 
 
 def _rings(sheet: Sheet, rings: Floats, radius: Floats) -> tuple[Floats, Floats]:

@@ -1,13 +1,11 @@
 """Columns of numbers, with the decimal mark worked out from the file itself."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Iterable
 
 import numpy as np
 
 from ibm.errors import InputError
 from ibm.estimate.field.cells import Cell, is_blank, readings, text_of
-from ibm.estimate.field.headings import unit_named
 from ibm.estimate.field.table import Cells, Table
 from ibm.estimate.methods.base import Floats
 
@@ -16,12 +14,9 @@ MOST_FAULTS = 5  # for one column
 Readings = list[dict[str, float]]
 
 
-def read_numbers(table: Table, units: Mapping[int, str]) -> dict[int, Floats]:
-    """The columns at these places, NaN where blank. A cell may repeat its column's unit."""
-    read = {
-        place: [_read(cell, unit) for cell in table.columns[place].distinct]
-        for place, unit in units.items()
-    }
+def read_numbers(table: Table, places: Iterable[int]) -> dict[int, Floats]:
+    """The columns at these places, NaN where blank."""
+    read = {place: list(map(_read, table.columns[place].distinct)) for place in places}
     marks_in_file = {mark for cells in read.values() for mark in _marks(cells)}
     numbers, faults = {}, []
     for place, cells in read.items():
@@ -41,13 +36,8 @@ def read_numbers(table: Table, units: Mapping[int, str]) -> dict[int, Floats]:
     return numbers
 
 
-def _read(cell: Cell, unit: str) -> dict[str, float]:
-    if found := readings(cell):
-        return found
-    if is_blank(cell):
-        return {".": np.nan, ",": np.nan}
-    number = re.fullmatch(r"(.*\d) ?([a-z]+)\.?", text_of(cell).casefold())
-    return readings(number[1]) if number and unit_named(number[2]) == unit else {}
+def _read(cell: Cell) -> dict[str, float]:
+    return {".": np.nan, ",": np.nan} if is_blank(cell) else readings(cell)
 
 
 def _marks(cells: Readings) -> set[str]:
@@ -82,8 +72,6 @@ def _fault(table: Table, column: Cells, row: int) -> str:
     if _is_ambiguous(values := readings(text)):
         low, high = sorted(values.values())
         fix = f", which may mean {low:g} or {high:g}. Write {high:g}, or {text}0 for the decimal."
-    elif re.fullmatch(r"\d+ ?\+", text):
-        fix = f". Write {text.rstrip(' +')} if that is exact, or a blank if it means that or more."
     else:
         fix = ", but it must be a number in the column's unit, or blank."
     return (

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ibm.errors import InputError, Message
-from ibm.estimate.field import headings, mixtures
+from ibm.estimate.field import across, ages, codes, counts, mixtures, repeats, rings, units
 from ibm.estimate.field.choices import Choices
 from ibm.estimate.field.columns import choose_columns
 from ibm.estimate.field.files import Data, read_grid
@@ -13,6 +13,7 @@ from ibm.estimate.field.fish import Sample
 from ibm.estimate.field.grid import Grid
 from ibm.estimate.field.header import find_table
 from ibm.estimate.field.measurements import one_by_one, read_fish
+from ibm.estimate.field.messages import listed
 from ibm.estimate.field.reading import Column, Reading
 from ibm.estimate.field.selection import MOST_GROUPS, groups_of, select_rows
 from ibm.estimate.field.sheet import Sheet
@@ -48,19 +49,30 @@ def _read(sheet: Sheet, grid: Grid) -> Sample:
     in_file = list(table.columns)
     all_rows = len(table) + sum(map(len, table.left_out.values()))
     choose_columns(sheet)
-    _need_measurements(sheet)
+    codes.check_given_codes(sheet)
+    _plain_numbers(sheet)
+    if across.read_across(sheet):
+        _plain_numbers(sheet)
+    else:
+        counts.find_counts(sheet)
+    _need_measurements(sheet, grid)
     selections = [select_rows(sheet, name, values) for name, values in sheet.choices.wanted.items()]
+    repeats.join_repeated_fish(sheet)
+    rings.find_unnamed_rings(sheet)
     measured = [sheet[role] for role in sheet.places if role not in ("species", "count")]
     table.leave_out("nothing is measured", np.all([cells.blank for cells in measured], axis=0))
     groups = groups_of(sheet)
     fish = read_fish(sheet, groups)
+    counts.note_class_limits(sheet)
     counted = fish.count > 0
     table.leave_out("the count is 0 or blank", ~counted)
     if not len(table):
         raise InputError(f"{table.label} has no rows of fish below its header.")
     fish = fish.take(counted)
-    mixtures.note_mixtures(sheet)
-    units = {role: unit for role, unit in sheet.units.items() if unit != "years"}
+    mixtures.note_mixtures(sheet, fish)
+    units.check_units(sheet, fish)
+    left_out = table.wholly_left_out()
+    shown_units = {role: unit for role, unit in sheet.units.items() if unit != "years"}
     return Sample(
         fish=one_by_one(fish),
         label=table.label,
@@ -68,20 +80,29 @@ def _read(sheet: Sheet, grid: Grid) -> Sample:
         reading=_reading(sheet, in_file, grid),
         headings=_headings(sheet),
         by=None if groups is None else groups.heading,
-        units=units,
-        assumed_units={role for role in units if sheet.unit_sources[role] == "assumed"},
-        length_kind=headings.length_kind(sheet["length"].heading) if "length" in sheet else "",
-        rows_used=all_rows - sum(map(len, table.left_out.values())),
-        left_out=table.left_out,
+        units=shown_units,
+        assumed_units={role for role in shown_units if sheet.unit_sources[role] == "assumed"},
+        length_kind=mixtures.length_kind(sheet),
+        rows_used=all_rows - sum(map(len, left_out.values())),
+        left_out=left_out,
         selections=selections,
     )
 
 
-def _need_measurements(sheet: Sheet) -> None:
+def _plain_numbers(sheet: Sheet) -> None:
+    """Ages such as 10+ or IV, and classes such as 200-219, become numbers."""
+    if "age" in sheet:
+        ages.as_numbers(sheet)
+    if "length" in sheet:
+        counts.classes_as_numbers(sheet)
+
+
+def _need_measurements(sheet: Sheet, grid: Grid) -> None:
     if not sheet.places.keys() & {"length", "age", "sex"}:
+        sheets = f" Or choose with `sheet=`: {listed(grid.sheets)}." if len(grid.sheets) > 1 else ""
         raise sheet.fault(
             "no column of lengths or ages was recognised. "
-            f"Name them with `length=` and `age=`. {sheet.table.listing}",
+            f"Name them with `length=` and `age=`. {sheet.table.listing}{sheets}",
             "length",
         )
 

@@ -14,6 +14,7 @@ MOST_GROUPS = 50
 def select_rows(sheet: Sheet, name: str, values: list[Cell]) -> str:
     """Keep the rows with a wanted value, and say why the rest are left out."""
     place = sheet.table.find(name, "where")
+    sheet.need_values([place])
     cells = _one_spelling(sheet, place, sheet.table.columns[place])
     asked = _one_spelling(sheet, place, Cells.of(name, values))
     found = set(map(sameness, cells.distinct))
@@ -48,6 +49,6 @@ def _one_spelling(sheet: Sheet, place: int, cells: Cells) -> Cells:
         return cells
     sexes: list[Cell] = []
     for cell in cells.distinct:
-        meaning = codes.meaning_of(cell, "sex")
+        meaning = codes.meaning_of(cell, "sex", sheet.choices)
         sexes.append({codes.YES: "F", codes.NO: "M", codes.UNREAD: cell}.get(meaning))
     return cells.rewritten(sexes)

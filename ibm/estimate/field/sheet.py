@@ -1,10 +1,12 @@
 """A table while it is being read: what each column is taken for, and what is in doubt."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ibm.errors import InputError, Message
+from ibm.estimate.field.cells import Formula
 from ibm.estimate.field.choices import Choices
-from ibm.estimate.field.messages import Caution
+from ibm.estimate.field.messages import Caution, listed
 from ibm.estimate.field.table import Cells, Table
 
 
@@ -22,6 +24,9 @@ class Sheet:
     helpers: dict[int, str] = field(default_factory=dict)  # other columns in use, with their roles
     units: dict[str, str] = field(default_factory=dict)  # by role
     unit_sources: dict[str, str] = field(default_factory=dict)
+    ring_column: int | None = None  # named for a table with a row a ring
+    has_midpoints: bool = False  # the lengths were classes such as 200-219
+    plus_age: float | None = None  # in the file's unit
     notes: list[Message] = field(default_factory=list)
 
     def __contains__(self, role: str) -> bool:
@@ -52,6 +57,15 @@ class Sheet:
     def add(self, cells: Cells) -> int:
         self.table.columns.append(cells)
         return len(self.table.columns) - 1
+
+    def need_values(self, places: Iterable[int]) -> None:
+        """Refuse formulas that the workbook holds no value for, in these columns."""
+        columns = [self.table.columns[place] for place in places]
+        if cells := [c for each in columns for c in each.distinct if isinstance(c, Formula)]:
+            raise self.fault(
+                f"no value is stored for the formula in {listed(cells)}. Open the file in Excel "
+                "or LibreOffice, so that it is calculated, and save it."
+            )
 
     def note(self, sentence: str, option: str = "") -> None:
         self.notes.append(Message(sentence, option))

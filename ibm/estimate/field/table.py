@@ -27,7 +27,7 @@ class Cells:
         which = [places.setdefault(cell, len(places)) for cell in cells]
         return cls(heading, list(places), np.array(which, np.intp), unit_below)
 
-    def __getitem__(self, row: int) -> Cell:
+    def __getitem__(self, row: int | np.intp) -> Cell:
         return self.distinct[self.which[row]]
 
     def take(self, rows: Integers) -> "Cells":
@@ -54,6 +54,12 @@ class Cells:
         return bool(np.isfinite(self.rough_values).sum() > 0.8 * (~self.blank).sum())
 
     @property
+    def is_whole(self) -> bool:
+        """Whether it holds whole numbers, none of them negative."""
+        values = self.rough_values[np.isfinite(self.rough_values)]
+        return self.is_numeric and bool(np.all((values >= 0) & (values % 1 == 0)))
+
+    @property
     def labels(self) -> list[str]:
         """The different things that it names, each by its first spelling."""
         return self._labelled[0]
@@ -75,6 +81,14 @@ class Cells:
         return labels, np.array(places, np.intp)[self.which]
 
 
+def combined(*keys: Integers) -> Integers:
+    """Numbers the rows from 0, alike where they are alike in all these keys."""
+    numbers = np.zeros(len(keys[0]), np.intp)
+    for key in keys:
+        numbers = np.unique(numbers * (key.max(initial=0) + 2) + key, return_inverse=True)[1]
+    return numbers
+
+
 @dataclass
 class Table:
     label: str  # how messages name it
@@ -94,6 +108,11 @@ class Table:
     @property
     def listing(self) -> str:
         return f"Its columns are {listed(filter(None, self.header), 40)}."
+
+    @property
+    def is_survey(self) -> bool:
+        """Whether it comes from a run: a sample of fish for each case, replicate and year."""
+        return {"case", "replicate", "year"} <= set(self.header)
 
     def find(self, name: str, option: str) -> int:
         """The column that the user named, whatever its case and punctuation."""
@@ -117,3 +136,12 @@ class Table:
         if unwanted.any():
             self.left_out[reason] = self.row_numbers[unwanted].tolist()
             self.take(np.flatnonzero(~unwanted))
+
+    def wholly_left_out(self) -> dict[str, list[int]]:
+        """Each row once, though a row of counts may have been taken many times."""
+        accounted_for = self.row_numbers
+        by_reason = {}
+        for reason, numbers in reversed(self.left_out.items()):
+            by_reason[reason] = np.setdiff1d(numbers, accounted_for).tolist()
+            accounted_for = np.union1d(accounted_for, numbers)
+        return {reason: by_reason[reason] for reason in self.left_out if by_reason[reason]}

@@ -3,14 +3,18 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterable
-from itertools import islice
+from itertools import islice, pairwise
 
 from ibm.errors import InputError
 from ibm.estimate.field.cells import Row
 from ibm.estimate.field.grid import TOP_ROWS, CountHeadings, Grid, within_limits
 
 DELIMITERS = ";\t,|"
+# Western first, which wins a tie; then Central European, Cyrillic, Greek, old Macs and DOS.
+CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "mac_roman", "cp850")
+ACCENTED_RUN = re.compile("[À-ÖØ-öø-ž]{4}")
 
 
 def read_text(content: bytes, label: str, count_headings: CountHeadings) -> Grid:
@@ -51,9 +55,48 @@ def _decode(content: bytes, label: str) -> str:
         try:
             text = content.decode("utf-8")
         except UnicodeDecodeError:
-            # Detection only guesses from a few accents; whole words of them are another script.
-            other = from_bytes(content).best() if re.search(rb"[\x80-\xff]{4}", content) else None
-            text = str(other) if other else content.decode("cp1252", errors="replace")
+            text = content.decode(_code_page(content), errors="replace")
     if "\0" in text:
-        raise InputError(f"{label} is not plain text. Give a CSV, TSV, xlsx or Parquet file.")
+        raise InputError(f"{label} is not plain text. Give a CSV file, a workbook or Parquet.")
+    if re.match(r"(?i)\W{0,9}<(!doctype|html|table|\?xml|meta|style|head)", text):
+        raise InputError(
+            f"{label} is a web page or XML, whatever its name. Open it in Excel, and save it as "
+            ".xlsx or .csv."
+        )
     return text.replace("\ufeff", "")
+
+
+def _code_page(content: bytes) -> str:
+    """The code page in which the file's words look most like words."""
+    from charset_normalizer import from_bytes
+
+    found = re.findall(rb"[A-Za-z\x80-\xff]+", content[:1_000_000])
+    words = [word for word in dict.fromkeys(found) if not word.isascii()][:500]
+
+    def oddities(code_page: str) -> int:
+        return sum(_is_odd(word.decode(code_page, errors="replace")) for word in words)
+
+    best = min(CODE_PAGES, key=oddities)
+    # Runs of letters that are words in no alphabet are another script, such as Chinese.
+    western = [word.decode("cp1252", errors="replace") for word in words]
+    if 2 * sum(bool(ACCENTED_RUN.search(word)) for word in western) > len(words):
+        guess = from_bytes(b" ".join(words * (1 + 200 // len(words)))).best()
+        if guess and oddities(best):
+            return guess.encoding
+    return best
+
+
+def _is_odd(word: str) -> bool:
+    """Whether no language would spell a word so. Marks around a word, or alone, say nothing."""
+    letters = re.sub(r"^[\W¹²³¼½¾ºªµ]+(?![a-z])|^[“‘«¿¡(]+|[\W²¼½¾ºª]+$", "", word)
+    if "\ufffd" in word or ACCENTED_RUN.search(word):
+        return True
+    if not letters:
+        return False
+    alphabets = {unicodedata.name(letter, "?").split()[0] for letter in letters if letter.isalpha()}
+    is_broken = not all(letter.isalpha() or letter in "’´–—…·°±×\xa0" for letter in letters)
+    has_stray_capital = any(
+        before.islower() and after.isupper() and not after.isascii()
+        for before, after in pairwise(letters)
+    )
+    return is_broken or has_stray_capital or len(alphabets - {"MICRO"}) > 1

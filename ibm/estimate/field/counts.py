@@ -1,0 +1,223 @@
+"""Tables whose rows count fish: telling them from lists of fish, and finding the counts."""
+
+import re
+
+import numpy as np
+
+from ibm.estimate.field import headings
+from ibm.estimate.field.cells import Cell, text_of
+from ibm.estimate.field.choices import NONE
+from ibm.estimate.field.messages import listed, option
+from ibm.estimate.field.sheet import Sheet
+from ibm.estimate.field.table import Cells, combined
+from ibm.estimate.methods.base import Floats
+
+COUNT_WORD = (
+    "n|no|nr|nb|num|numbers?|counts?|cnt|catch|caught|fish|freq|frequency|qty|quantity|tally|"
+    "total|individuals|abundance|cpue|(?:n|no|num|nr)(?:fish|caught)"
+)
+BESIDE_COUNT_WORD = "of|at|age|length|aged|measured|sampled|observed|collected|harvested|captured"
+_NUMBER = r"(\d+(?:\.\d+)?)"
+_CLASS = re.compile(
+    rf"(?:{_NUMBER} ?(?:[-–]|to) ?<?{_NUMBER}|[\[(]{_NUMBER}, ?{_NUMBER}[\])])( ?[a-z]+)?"
+)
+_OPEN_CLASS = re.compile(rf"([<≤>≥]=?)? ?{_NUMBER} ?(\+)?( ?[a-z]+)?")
+
+
+def find_counts(sheet: Sheet) -> None:
+    """Give the role of count to a column that the table's content shows to have it."""
+    if sheet.choices.count is None:
+        if "count" in sheet and _is_serial(sheet["count"].rough_values):
+            sheet.note(
+                f'Column "{sheet["count"].heading}" numbers the rows, so it is not taken as a '
+                f"count of fish. If it is one, give {option('count', sheet['count'].heading)}.",
+                "count",
+            )
+            del sheet.places["count"]
+        elif "count" not in sheet:
+            _choose_count(sheet)
+    if "count" in sheet and np.any(sheet["count"].rough_values[~sheet["count"].blank] != 1):
+        measured = _measured(sheet)
+        sheet.shape = f"counts_at_{measured[0]}" if len(measured) == 1 else "counts"
+
+
+def _measured(sheet: Sheet) -> tuple[str, ...]:
+    return tuple(role for role in ("age", "length") if role in sheet)
+
+
+def _choose_count(sheet: Sheet) -> None:
+    measured = _measured(sheet)
+    if not measured:
+        return
+    classes = sheet[measured[0]]
+    candidates = {p: cells for p, cells in sheet.unused.items() if _may_count(cells)}
+    named = {p: cells for p, cells in candidates.items() if says_count(cells.heading)}
+    if lists_classes(sheet, classes, in_order=not named):
+        # A size rises with age or length, and a count does not.
+        by_class = np.argsort(classes.rough_values, kind="stable")
+        candidates = {p: c for p, c in candidates.items() if not _rises(c.rough_values[by_class])}
+        whole = {place: cells for place, cells in candidates.items() if cells.is_whole}
+        is_bare = len(measured) == 1 and "weight" not in sheet
+        likely = {p: named[p] for p in named if p in whole} or named
+        likely = likely or ((whole or candidates) if is_bare else {})
+    else:
+        likely = {p: cells for p, cells in named.items() if _counts_batches(sheet, cells)}
+        if not likely:
+            _doubt_batches(sheet, candidates)
+    if len(likely) > 1:
+        names = [cells.heading for cells in likely.values()]
+        raise sheet.fault(
+            f"a row seems to count fish, but it is not clear which column does: {listed(names)}. "
+            f"Choose one, as in {option('count', names[0])}; or give {option('across', 'groups')} "
+            f"to use them all, or {option('count', NONE)} if each row is one fish.",
+            "count",
+        )
+    for place, cells in likely.items():
+        sheet.places["count"] = place
+        if place not in named:
+            sheet.note(
+                f'Each {measured[0]} has one row, so column "{cells.heading}" is taken as the '
+                f"number of fish. If each row is one fish, give {option('count', NONE)}.",
+                "count",
+            )
+
+
+def says_count(heading: str) -> bool:
+    """Whether it is made of words such as "No. of fish caught" alone: "Net no." is not."""
+    heading = heading.replace("#", " no ")
+    words = headings.words(heading)
+    is_all_such = all(re.fullmatch(f"{COUNT_WORD}|{BESIDE_COUNT_WORD}", word) for word in words)
+    return is_all_such and headings.has_word(heading, COUNT_WORD)
+
+
+def is_years(values: Floats) -> bool:
+    values = values[np.isfinite(values)]
+    return bool(len(values) and np.all((values >= 1800) & (values <= 2100) & (values % 1 == 0)))
+
+
+def _may_count(cells: Cells) -> bool:
+    values = cells.rough_values
+    if not cells.is_numeric or np.any(values < 0) or len(cells.labels) < 2:
+        return False
+    is_row_index = not cells.heading
+    return not (is_row_index or is_years(values) or _is_serial(values))
+
+
+def _is_serial(values: Floats) -> bool:
+    """Whether it numbers the rows 1, 2, 3, perhaps starting again now and then."""
+    return len(values) >= 4 and bool(np.mean(np.diff(values) == 1) > 0.6) and len(set(values)) > 3
+
+
+def _rises(values: Floats) -> bool:
+    steps = np.diff(values[np.isfinite(values)])
+    return len(steps) >= 3 and bool(np.mean(steps > 0) >= 0.85)
+
+
+def lists_classes(sheet: Sheet, classes: Cells, in_order: bool = True) -> bool:
+    """Whether a column steps evenly through its values, once each in each lake, year or so."""
+    known = np.isfinite(classes.rough_values)
+    values = classes.rough_values[known]
+    distinct = np.unique(values)
+    if len(distinct) < 3:
+        return False
+    steps = np.diff(distinct)
+    if np.mean(np.isclose(steps, np.median(steps), rtol=0.15)) < 0.6:
+        return False
+    moves = np.diff(values)
+    is_sorted = max(np.mean(moves > 0), np.mean(moves < 0)) >= 0.65 or np.all(moves >= 0)
+    if in_order and not is_sorted:
+        return False
+    if len(distinct) == len(values):
+        return True
+    others = [*sheet.unused.values(), *filter(None, map(sheet.get, ("sex", "mature", "species")))]
+    others = [cells for cells in others if len(cells.labels) <= len(values) / 2]
+    labels = [cells for cells in others if not cells.is_numeric or is_years(cells.rough_values)]
+    for grouping in [labels, *([cells] for cells in others)]:
+        if not grouping:
+            continue
+        group = combined(*(cells.label_places[known] for cells in grouping))
+        is_once_each = combined(group, classes.label_places[known]).max() + 1 == len(values)
+        if is_once_each and len(values) >= max(0.4 * len(distinct), 3) * (group.max() + 1):
+            return True
+    return False
+
+
+def _counts_batches(sheet: Sheet, cells: Cells) -> bool:
+    """In a list of fish, a count is mostly 1; in a key with a row a cell, it repeats often."""
+    values = cells.rough_values[~cells.blank]
+    if not cells.is_whole or cells.blank.mean() > 0.5:
+        return False
+    return bool(np.mean(values == 1) >= 0.5) or _is_long_key(sheet, cells)
+
+
+def _is_long_key(sheet: Sheet, cells: Cells) -> bool:
+    """Whether each pair of a length class and an age has one row, with this column beside it."""
+    if _measured(sheet) != ("age", "length") or "weight" in sheet or not cells.is_whole:
+        return False
+    labels = [c for c in sheet.unused.values() if not c.is_numeric or is_years(c.rough_values)]
+    labels += filter(None, map(sheet.get, ("length", "age", "sex", "species")))
+    rows = len(sheet.table)
+    is_once_each = combined(*(each.label_places for each in labels)).max() + 1 == rows
+    is_coarse = len(sheet["length"].labels) <= 0.7 * rows
+    return bool(rows >= 12 and is_once_each and is_coarse and len(cells.labels) < 0.9 * rows)
+
+
+def _doubt_batches(sheet: Sheet, candidates: dict[int, Cells]) -> None:
+    for cells in candidates.values():
+        values = cells.rough_values[~cells.blank]
+        is_skewed = np.mean(values <= 2) > 0.2 and values.max() > 3 * max(np.median(values), 1)
+        is_batch = np.mean(values == 1) >= 0.6 and values.min() == 1 and values.max() >= 8
+        if cells.is_whole and is_skewed and (is_batch or _is_long_key(sheet, cells)):
+            sheet.caution(
+                f'Each row is taken as one fish, but column "{cells.heading}" looks like a count. '
+                f"Fit with {option('count', cells.heading)}, or {option('count', NONE)}.",
+                "count",
+            )
+
+
+def classes_as_numbers(sheet: Sheet) -> None:
+    """Rewrite length classes such as 200-219 as their midpoints."""
+    cells = sheet["length"]
+    texts = [text_of(cell).casefold() if isinstance(cell, str) else "" for cell in cells.distinct]
+    spans = {}
+    for place, text in enumerate(texts):
+        if found := _CLASS.fullmatch(text):
+            low, high = (float(end) for end in found.groups()[:4] if end)
+            spans[place] = (low, high, found[5] or "")
+    if 2 * len(spans) > len(cells.labels) and all(low < high for low, high, _ in spans.values()):
+        half_width = float(np.median([high - low for low, high, _ in spans.values()])) / 2
+    elif lists_classes(sheet, cells) and len(cells.labels) <= 200:
+        spans, half_width = {}, 0.0
+    else:
+        return
+    middles: list[Cell] = list(cells.distinct)
+    for place, (low, high, unit) in spans.items():
+        middles[place] = _with_unit((low + high) / 2, unit)
+    for place, text in enumerate(texts):
+        if (found := _OPEN_CLASS.fullmatch(text)) and (found[1] or found[3]):
+            beyond = -half_width if text[0] in "<≤" else half_width
+            middles[place] = _with_unit(float(found[2]) + beyond, found[4] or "")
+            sheet.note(
+                f'The open class "{cells.distinct[place]}" is read as {text_of(middles[place])}.',
+                "length",
+            )
+    sheet["length"] = cells.rewritten(middles)
+    sheet.has_midpoints = sheet.has_midpoints or bool(spans)
+
+
+def note_class_limits(sheet: Sheet) -> None:
+    """A key's classes are mostly named by their lower limits, which no sheet can show."""
+    if sheet.shape != "key" or sheet.has_midpoints:
+        return
+    steps = np.diff(np.unique(sheet["length"].rough_values))
+    if np.isfinite(steps).any():
+        sheet.note(
+            "Each fish is given the length that names its class. If that is the class's lower "
+            f"limit, lengths at age are about {np.nanmin(steps) / 2:g} {sheet.units['length']} too "
+            "short: write the classes as ranges, such as 200-224.",
+            "length",
+        )
+
+
+def _with_unit(value: float, unit: str) -> Cell:
+    return f"{value:.4f} {unit.strip()}" if unit else value
