@@ -6,7 +6,9 @@ from typing import Any
 
 import click
 
-from ibm.cli.options import set_option
+from ibm.cli.flags import with_flags
+from ibm.cli.options import set_option, units_option
+from ibm.cli.report import figures_option, page_option, xlsx_option
 from ibm.cli.sheet_options import sheet_options
 from ibm.errors import InputError
 
@@ -23,8 +25,34 @@ def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> list[fl
 @click.command("fit")
 @click.argument("data")
 @click.option("--out", type=_FILE, help="Write a scenario that runs.")
-@click.option("--report", type=_FILE, help="Write an HTML page, with each fit drawn over its data.")
-@click.option("--json", "as_json", is_flag=True, help="Print every estimate as JSON.")
+@click.option("--overwrite", is_flag=True, help="Replace the scenario if it exists.")
+@page_option
+@xlsx_option
+@figures_option
+@units_option
+@click.option("--json", "as_json", is_flag=True, help="Print every estimate as JSON, in mm and g.")
+@click.option(
+    "--limit-mm",
+    metavar="MIN[,MAX]",
+    callback=_numbers,
+    help="The minimum length (0 for none) or harvest slot under which the stock has been fished. "
+    "Adds the fit that is corrected for fishing.",
+)
+@click.option("--limit-in", metavar="MIN[,MAX]", callback=_numbers, help="The same in inches.")
+@click.option(
+    "--unfished", is_flag=True, help="Nobody fishes this stock: its total mortality is natural."
+)
+@click.option("--gear-min-mm", type=float, help="The length from which the survey catches fish.")
+@click.option("--gear-min-in", type=float, help="The same in inches.")
+@click.option(
+    "--net-mm",
+    metavar="L50,L95",
+    callback=_numbers,
+    help="The lengths of which the survey's net catches 50% and 95%.",
+)
+@click.option("--net-in", metavar="L50,L95", callback=_numbers, help="The same in inches.")
+@set_option
+@click.option("--temperature-c", type=float, help="Mean water temperature, for Pauly's M.")
 @sheet_options
 @click.option("--bin-width", type=float, help="Of the age-length key, in the file's length unit.")
 @click.option("--from-age", type=int, help="First age for mortality. Default: the commonest.")
@@ -50,53 +78,63 @@ def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> list[fl
     callback=_numbers,
     help="In g and mm. Default: shovelnose sturgeon's.",
 )
-@click.option(
-    "--unfished",
-    is_flag=True,
-    help="Nobody fishes this stock: write the catch curve's mortality as natural.",
-)
-@set_option
-@click.option("--overwrite", is_flag=True, help="Replace the scenario if it exists.")
 def command(
     data: str,
     out: Path | None,
-    report: Path | None,
-    as_json: bool,
-    unfished: bool,
-    settings: dict[str, Any],
     overwrite: bool,
+    report: Path | None,
+    xlsx: Path | None,
+    figures: Path | None,
+    units: str | None,
+    as_json: bool,
     **options: Any,
 ) -> None:
     """Estimate a stock from a field sample.
 
-    DATA is a CSV, TSV, xlsx or Parquet file with a row a fish (at most 50 MB and 500,000 rows), or
-    the results of a run with a survey. Usual headings are recognised; the word none in place of a
-    column ignores one. --set puts your own values into the scenario that --out writes.
+    DATA is a CSV, TSV, Excel or Parquet file of fish (at most 50 MB and 500,000 rows), or the
+    results of a run with a survey. Usual headings are recognised; the word none in place of a
+    column ignores one. If the stock is fished, name its limit. --set gives what you know, such as
+    mortality.cm, to the corrected fit and to the scenario that --out writes.
     """
+    from ibm.estimate import summary
     from ibm.estimate.analysis import fit
-    from ibm.estimate.summary import any_estimate
 
-    if not out and (settings or unfished):
-        raise InputError("--set and --unfished change the scenario that --out writes. Give --out.")
-    for flag, path, suffixes in (
-        ("--out", out, [".toml"]),
-        ("--report", report, [".html", ".htm"]),
-    ):
-        # So that a slip of the keyboard cannot replace a data file.
-        if path and path.suffix.lower() not in suffixes:
-            raise InputError(
-                f"{flag} is {path}, but it is a file whose name ends in {suffixes[0]}."
-            )
+    if options["settings"] and not (out or options["limit_mm"] or options["limit_in"]):
+        raise InputError("--set changes the scenario or the corrected fit. Give --out or a limit.")
+    # So that a slip of the keyboard cannot replace a data file.
+    if out and out.suffix.lower() != ".toml":
+        raise InputError(f"--out is {out}, but it must be a file whose name ends in .toml.")
     result = fit(data, **options)
-    click.echo(json.dumps(result.estimates, indent=2) if as_json else repr(result))
-    if not any_estimate(result.estimates):
-        reasons = result.estimates["reasons"].values()
-        raise InputError(f"{data}: nothing could be estimated.", *reasons)
-    if report:
+    for path in filter(None, (out, report, xlsx)):
+        result.check_output(path)
+    if as_json:
+        click.echo(json.dumps(_with_flags_throughout(result.estimates), indent=2))
+    else:
+        sections = summary.sections(result, units)
+        for section in sections:
+            section.lines = [with_flags(line) for line in section.lines]
+        click.echo(summary.as_text(sections))
+    if not result.has_estimates:
+        raise InputError(f"{data}: nothing could be estimated.", *result.reasons.values())
+    if report or figures:
         from ibm.report.fit_page import write_fit_page
 
-        write_fit_page(result, report)
-        click.echo(f"Wrote {report}", err=True)
+        more = {"units": units, "figures": figures} if units or figures else {}
+        write_fit_page(result, report, **more)
+    if xlsx:
+        from ibm.report.workbooks import write_fit_workbook
+
+        write_fit_workbook(result, xlsx, units=units)
+    for path in filter(None, (report, figures, xlsx)):
+        click.echo(f"Wrote {path}", err=True)
     if out:
-        result.write_scenario(out, settings, unfished=unfished, overwrite=overwrite)
+        result.save_scenario(out, overwrite, with_flags)
         click.echo(f"Wrote {out}", err=True)
+
+
+def _with_flags_throughout(value: object) -> object:
+    if isinstance(value, dict):
+        return {key: _with_flags_throughout(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [_with_flags_throughout(inner) for inner in value]
+    return with_flags(value) if isinstance(value, str) else value

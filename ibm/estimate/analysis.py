@@ -1,97 +1,35 @@
-"""`ibm.fit`: from a field sample to estimates, and from those to a scenario."""
+"""`ibm.fit`: from a field sample to estimates."""
 
-import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from ibm.errors import InputError, warn
-from ibm.estimate import comparisons, doubts, summary
-from ibm.estimate.estimates import as_json
+from ibm.errors import InputError, Message, warn
 from ibm.estimate.field.choices import Choices
 from ibm.estimate.field.files import Data
 from ibm.estimate.field.read import read_sample
+from ibm.estimate.fishing import read_fishing
 from ibm.estimate.group import Group
 from ibm.estimate.options import Options
-from ibm.estimate.scenario_file import scenario_text
-from ibm.estimate.stock import Stock
+from ibm.estimate.result import Fit
+from ibm.scenario.values import is_number, shown
 
-FORMAT_VERSION = 1
-
-
-class Fit:
-    """What `ibm.fit` returns. `estimates` holds everything, as `ibm fit --json` prints it."""
-
-    def __init__(self, whole: Group, source: Path | None) -> None:
-        self.whole, self._source = whole, source
-        sample = whole.sample
-        self.groups = comparisons.split(whole)
-        self._whole = Stock(whole)
-        self._groups = {name: Stock(group) for name, group in self.groups.items()}
-        notes = doubts.of_sample(sample) + doubts.of_estimates(whole)
-        for name, group in self.groups.items():
-            notes += [f"{sample.by} {name}: {note}" for note in doubts.of_estimates(group)]
-        self.estimates = {"format_version": FORMAT_VERSION} | as_json(whole.estimates)
-        if sample.by is not None:
-            self.estimates["groups"] = {name: g.estimates for name, g in self._groups.items()}
-            self.estimates["comparisons"] = as_json(comparisons.compare_groups(whole, self.groups))
-        self.estimates["sample"] = sample.as_json()
-        self.estimates["notes"] = notes
-
-    @property
-    def table(self) -> pd.DataFrame:
-        """A row an estimate: `group` (null for all the fish), `estimate`, `value`, `se`, `n`."""
-        stocks = stocks_of(self)
-        rows = [(name, *row) for name, s in stocks.items() for row in summary.values(s.estimates)]
-        frame = pd.DataFrame(rows, columns=["group", "estimate", "value", "se", "n"])
-        return frame.astype(dict.fromkeys(["value", "se", "n"], float))
-
-    def write_scenario(
-        self,
-        path: str | os.PathLike[str],
-        settings: Mapping[str, Any] | None = None,
-        *,
-        unfished: bool = False,
-        overwrite: bool = False,
-    ) -> None:
-        """Write a scenario for the whole sample, each value marked estimated, assumed or given.
-
-        `settings` are values of your own, such as `{"mortality.cm": 0.15}`. `unfished` says that
-        nobody fishes the stock, so that the catch curve's total mortality is natural mortality.
-        """
-        path = Path(path)
-        check_output(self, path)
-        name = self._source.name if self._source else "a table"
-        text, cautions = scenario_text(path, self._whole, name, settings or {}, unfished)
-        content = text.encode(errors="replace")
-        if path.exists() and path.read_bytes() != content and not overwrite:
-            raise InputError(f"{path} exists and differs. Name another file, or give --overwrite.")
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content)
-        for caution in cautions:
-            warn(caution)
-
-    def __repr__(self) -> str:
-        return summary.as_text(summary.sections(self._whole, self.estimates))
-
-
-def stocks_of(result: Fit) -> dict[str | None, Stock]:
-    """The fish behind the estimates: all of them under None, then each group."""
-    return dict([(None, result._whole), *result._groups.items()])
-
-
-def check_output(result: Fit, path: Path) -> None:
-    if path.is_dir():
-        raise InputError(f"{path} is a folder. Name a file to write.")
-    if result._source and path.exists() and path.samefile(result._source):
-        raise InputError(f"{path} is the sample itself. Name another file to write.")
+__all__ = ["Fit", "fit"]
 
 
 def fit(
     data: Data,
     *,
+    limit_mm: float | Sequence[float] | None = None,
+    limit_in: float | Sequence[float] | None = None,
+    unfished: bool = False,
+    gear_min_mm: float | None = None,
+    gear_min_in: float | None = None,
+    net_mm: Sequence[float] | None = None,
+    net_in: Sequence[float] | None = None,
+    settings: Mapping[str, object] | None = None,
+    temperature_c: float | None = None,
     length: str | None = None,
     weight: str | None = None,
     age: str | None = None,
@@ -114,7 +52,7 @@ def fit(
     mature_codes: Sequence[str | float] | None = None,
     immature_codes: Sequence[str | float] | None = None,
     sheet: str | None = None,
-    where: Mapping[str, Any] | None = None,
+    where: Mapping[str, object] | None = None,
     by: str | None = None,
     bin_width: float | None = None,
     from_age: int | None = None,
@@ -126,13 +64,85 @@ def fit(
     size_classes_mm: Sequence[float] | None = None,
     standard_weight: Sequence[float] | None = None,
 ) -> Fit:
-    """Estimate a stock from a sample of its fish.
+    """Estimate growth, weight, maturity and mortality from a sample of fish.
 
-    `data` is a CSV, TSV, xlsx or Parquet file, the results folder of a run with a survey, or a
-    pandas table. The other arguments are the flags of `ibm fit`; `where` maps a column to a value
-    or a list of values. An estimate that fails is None, with its reason in `estimates["reasons"]`.
-    Raises `InputError` if the data cannot be read.
+    The arguments are the flags of `ibm fit`. What is left out about the sheet is worked out.
+
+    Args:
+        data: A CSV, TSV, Excel, OpenDocument or Parquet file, the results folder of a run with a
+            survey, or a pandas table.
+        limit_mm: The minimum length under which the stock has been fished (0 for none), or the
+            two ends of a harvest slot. It adds the fit that is corrected for fishing.
+        limit_in: The same in inches.
+        unfished: Nobody fishes the stock, so its total mortality is natural mortality.
+        gear_min_mm: The length from which the survey's gear catches fish. The corrected fit leaves
+            out shorter ones.
+        gear_min_in: The same in inches.
+        net_mm: The lengths of which the survey's net catches 50% and 95%.
+        net_in: The same in inches.
+        settings: Scenario keys that you know, such as `{"mortality.cm": 0.1}`. The corrected fit
+            uses those of mortality, maturity, eggs and release deaths; a scenario gets them all.
+        temperature_c: The mean water temperature, for Pauly's estimate of natural mortality.
+        length: The column of lengths at capture. For any column, "none" uses no column.
+        weight: The column of one fish's weight.
+        age: The column of ages; blank if a fish was not aged.
+        sex: The column of sexes.
+        mature: The column that says whether a fish is mature.
+        eggs: The column of a female's eggs.
+        count: The column of how many fish a row stands for.
+        radius: The column of the radius of the fin ray or scale at capture.
+        annuli: The prefix of the columns of radius at ring 1, 2 and so on.
+        increments: The prefix of the columns of growth from ring to ring.
+        fish_id: The column that tells which rows are one fish.
+        across: Says that the columns count fish by "ages", "lengths" or "groups".
+        length_unit: "mm", "cm", "in" or "m".
+        weight_unit: "g", "kg", "lb" or "oz".
+        age_unit: "years", "months", "weeks" or "days".
+        oldest_age: The oldest real age. Any above it is a code for "not aged".
+        plus_group: An age that stands for that age or more.
+        female_codes: The values that mean female.
+        male_codes: The values that mean male.
+        mature_codes: The values that mean mature.
+        immature_codes: The values that mean immature.
+        sheet: The name of a workbook's sheet.
+        where: Maps a column to a value, or a list of values. Only those rows are used.
+        by: A column whose groups are also estimated, and compared.
+        bin_width: The width of the age-length key's classes, in the file's unit of length.
+        from_age: The first age for mortality. The default is the commonest.
+        to_age: The last age for the catch curves.
+        growth_from: "capture", or "annuli" or "last-annulus" for back-calculated lengths.
+        linf_mm: Holds L-infinity at this value.
+        t0: Holds t0 at this value.
+        intercept_mm: Fraser-Lee's intercept. The default is estimated.
+        size_classes_mm: The stock, quality, preferred, memorable and trophy lengths.
+        standard_weight: Its log10 a and b for grams and mm, and optionally its shortest length.
+
+    Returns:
+        The estimates. One that fails is None, with its reason in `estimates["reasons"]`.
+
+    Raises:
+        InputError: If an argument is wrong, or the data cannot be read.
+
+    >>> import ibm
+    >>> import pandas as pd
+    >>> catch = pd.DataFrame({"age": [1, 2, 3, 4], "count": [160, 80, 40, 20]})
+    >>> round(ibm.fit(catch).estimates["mortality"]["catch_curve"]["a"], 3)
+    0.5
     """
+    fishing = read_fishing(
+        unfished,
+        limit_mm=limit_mm,
+        limit_in=limit_in,
+        gear_min_mm=gear_min_mm,
+        gear_min_in=gear_min_in,
+        net_mm=net_mm,
+        net_in=net_in,
+    ).changed(settings)
+    if temperature_c is not None and not (is_number(temperature_c) and 0 < temperature_c <= 35):
+        sentence = (
+            f"`temperature_c=` is {shown(temperature_c)}, but it must be in °C, from above 0 to 35."
+        )
+        raise InputError(Message(sentence, "temperature_c"))
     options = Options(
         bin_width=bin_width,
         from_age=from_age,
@@ -172,7 +182,19 @@ def fit(
     )
     sample = read_sample(data, choices)
     source = None if isinstance(data, pd.DataFrame) else Path(data).expanduser().resolve()
-    result = Fit(Group(sample.fish, sample, options), source)
-    for note in result.estimates["notes"]:
-        warn(f"{sample.label}: {note}")
+    result = Fit(Group(sample.fish, sample, options, temperature_c), fishing, source)
+    for note in result.notes:
+        warn(Message(f"{sample.label}: {note}", getattr(note, "key", "")))
     return result
+
+
+# Old names, kept until their last importer has moved.
+def stocks_of(result):
+    from ibm.estimate.stock import Stock
+
+    stocks = {name: Stock(g) for name, g in [(None, result.whole), *result.groups.items()]}
+    stocks[None].result = result
+    return stocks
+
+
+check_output = Fit.check_output

@@ -37,7 +37,12 @@ def split(whole: Group) -> Groups:
         ]
 
     return {
-        name: Group(whole.fish.take(whole.fish.group == name), whole.sample, whole.options)
+        name: Group(
+            whole.fish.take(whole.fish.group == name),
+            whole.sample,
+            whole.options,
+            whole.temperature_c,
+        )
         for name in sorted(set(whole.fish.group) - {""}, key=order)
     }
 

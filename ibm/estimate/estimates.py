@@ -10,8 +10,10 @@ from ibm.estimate.methods.base import Estimate
 from ibm.estimate.methods.growth import Growth, Spread
 from ibm.estimate.methods.key import AgeClass
 from ibm.estimate.methods.mortality import CatchCurve, ChapmanRobson, Heincke, TotalMortality
+from ibm.estimate.methods.natural_mortality import NaturalMortality
 from ibm.estimate.methods.reproduction import Ogive, SexRatio
 from ibm.estimate.methods.rings import BackCalculation, FraserLee, LeeSlope
+from ibm.estimate.methods.sexes import GrowthBySex
 from ibm.estimate.methods.size import PowerLaw, RelativeWeight, SizeStructure
 
 Json: TypeAlias = Any
@@ -54,6 +56,7 @@ class Estimates(Estimate):
     n: float
     growth: Growth | None
     growth_by_key: Growth | None  # not tried if every fish was aged
+    growth_by_sex: GrowthBySex | None  # not tried unless there are both sexes
     spread: Spread | None
     weight: PowerLaw | None
     fecundity: PowerLaw | None
@@ -62,6 +65,7 @@ class Estimates(Estimate):
     age_distribution: dict[int, float] | None
     age_classes: dict[int, AgeClass] | None
     mortality: Mortality
+    natural_mortality: NaturalMortality | None  # not tried without a growth curve
     size_structure: SizeStructure | None
     relative_weight: RelativeWeight | None
     back_calculation: BackCalculation | None
@@ -79,11 +83,16 @@ class Estimates(Estimate):
         """The least-squares curve that stands for the whole sample."""
         return self.growth_by_key if self.used_key else self.growth
 
+    @property
+    def growth_of_sexes(self) -> tuple[Growth, Growth] | None:
+        """The females' curve and the males', if they differ."""
+        test = self.growth_by_sex
+        return (test.female, test.male) if test and test.female and test.male else None
+
     def json_fields(self) -> Mapping[str, object]:
-        shown = dict(super().json_fields())
-        if not self.used_key:
-            del shown["growth_by_key"]
-        return shown
+        """Without those that were not tried."""
+        fields = super().json_fields().items()
+        return {name: value for name, value in fields if value is not None or name in self.reasons}
 
 
 def as_json(value: object, name: object = "") -> Json:

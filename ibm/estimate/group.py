@@ -11,10 +11,11 @@ from ibm.estimate import standards
 from ibm.estimate.estimates import Estimates, Lee, Maturity, Mortality
 from ibm.estimate.field.fish import Fish, Sample
 from ibm.estimate.field.headings import UNITS
-from ibm.estimate.methods import growth, mortality, reproduction, rings, size
-from ibm.estimate.methods.base import Estimate, Floats, Integers, NoEstimate, Reasons
+from ibm.estimate.methods import growth, mortality, reproduction, rings, sexes, size
+from ibm.estimate.methods.base import Estimate, Floats, Integers, Mask, NoEstimate, Reasons
 from ibm.estimate.methods.key import AgeClass, Key, age_classes, age_length_key, catch_at_age
 from ibm.estimate.methods.lines import fit_line
+from ibm.estimate.methods.natural_mortality import NaturalMortality, natural_mortality
 from ibm.estimate.options import DEFAULT_CLASS_MM, Options
 
 NO_COLUMN = "The sample has no column of "
@@ -37,8 +38,11 @@ Total = TypeVar("Total", bound=mortality.TotalMortality)
 class Group:
     """The whole sample, or the fish that share a value of the `by` column."""
 
-    def __init__(self, fish: Fish, sample: Sample, options: Options) -> None:
+    def __init__(
+        self, fish: Fish, sample: Sample, options: Options, temperature_c: float | None = None
+    ) -> None:
         self.fish, self.sample, self.options = fish, sample, options
+        self.temperature_c = temperature_c
         per_unit = UNITS["length"][sample.units.get("length", "mm")]
         self.class_mm = options.bin_width * per_unit if options.bin_width else DEFAULT_CLASS_MM
 
@@ -46,21 +50,23 @@ class Group:
     def estimates(self) -> Estimates:
         fish, reasons = self.fish, Reasons()
         attempt = reasons.attempt
-        sexes = ("female", "male") if np.isfinite(fish.female).any() else ("all",)
-        return Estimates(
+        kinds = ("female", "male") if np.isfinite(fish.female).any() else ("all",)
+        estimates = Estimates(
             n=len(fish.row) if fish.are_rates else fish.count.sum(),
             growth=attempt("growth", self._growth, by_key=False),
             growth_by_key=(
                 attempt("growth_by_key", self._growth, by_key=True) if self.is_subsample else None
             ),
+            growth_by_sex=None,
             spread=attempt("spread", self._spread),
             weight=attempt("weight", self._power_law, "weight", fish.weight_g, "a weight"),
             fecundity=attempt("fecundity", self._power_law, "eggs", fish.eggs, "an egg count"),
             sex_ratio=attempt("sex_ratio", self._sex_ratio),
-            maturity={sex: self._maturity(sex, reasons) for sex in sexes},
+            maturity={sex: self._maturity(sex, reasons) for sex in kinds},
             age_distribution=attempt("age_distribution", self._age_distribution),
             age_classes=attempt("age_classes", self._age_classes),
             mortality=self._mortality(reasons),
+            natural_mortality=None,
             size_structure=attempt("size_structure", self._size_structure),
             relative_weight=attempt("relative_weight", self._relative_weight),
             back_calculation=attempt("back_calculation", self._dahl_lea),
@@ -71,11 +77,20 @@ class Group:
             ),
             reasons=reasons,
         )
+        # The last two rest on the growth curve.
+        if not (pooled := estimates.best_growth):
+            return estimates
+        if {0, 1} <= set(fish.female):
+            by_sex = attempt("growth_by_sex", self._growth_by_sex, pooled)
+            estimates = replace(estimates, growth_by_sex=by_sex)
+        curve = estimates.growth_of_sexes[0] if estimates.growth_of_sexes else pooled
+        return replace(estimates, natural_mortality=self._natural_mortality(curve, estimates))
 
     @cached_property
     def key(self) -> Key:
         self.need("age", counted=True)
-        return age_length_key(self.fish.length_mm, self.fish.age, self.class_mm, self.fish.count)
+        fish, width = self.fish, self.sample.in_file_unit(self.class_mm)
+        return age_length_key(fish.length_mm, fish.age, self.class_mm, fish.count, width)
 
     @property
     def is_subsample(self) -> bool:
@@ -97,11 +112,11 @@ class Group:
         """The ages and lengths that the growth curve is fitted to."""
         self.need("length", "age")
         if self.options.growth_from == "capture":
-            return self.fish.age, self.fish.length_mm
+            return self.fish.exact_age, self.fish.length_mm
         lengths = self.back_calculated()
         ages = np.broadcast_to(np.arange(1.0, lengths.shape[1] + 1), lengths.shape)
         if self.options.growth_from == "last-annulus":
-            lengths = np.where(ages == np.floor(self.fish.age)[:, None], lengths, np.nan)
+            lengths = np.where(ages == np.floor(self.fish.exact_age)[:, None], lengths, np.nan)
         return ages, lengths
 
     def relative_weights(self) -> Floats:
@@ -122,23 +137,52 @@ class Group:
             present.add("radius")
         for role in roles:
             if role not in present:
-                raise NoEstimate(f"{NO_COLUMN}{_HOLDS[role]} (--{role}).")
+                raise NoEstimate(f"{NO_COLUMN}{_HOLDS[role]} (`{role}=`).")
         if not counted and np.any(self.fish.count != 1):
             raise NoEstimate("It needs whole counts of fish, a million at most, not catch rates.")
 
-    def _growth(self, by_key: bool) -> growth.Growth:
+    def _growth(self, by_key: bool, only: Mask | None = None) -> growth.Growth:
         key = self.key if by_key else None
+        ages, length_mm = self.growth_points()
+        if only is not None:
+            length_mm = np.where(only, length_mm.T, np.nan).T
+        options = self.options
         return growth.von_bertalanffy(
-            *self.growth_points(),
+            ages,
+            length_mm,
             key,
-            linf_mm=self.options.linf_mm,
-            t0=self.options.t0,
-            lengths_from=self.options.growth_from,
+            linf_mm=options.linf_mm,
+            t0=options.t0,
+            lengths_from=options.growth_from,
         )
+
+    def _growth_by_sex(self, pooled: growth.Curve) -> sexes.GrowthBySex:
+        age, length_mm, female = self.fish.exact_age, self.fish.length_mm, self.fish.female
+        p = sexes.p_of_same_growth(age, length_mm, female, pooled)
+        if p >= sexes.SIGNIFICANT:
+            return sexes.GrowthBySex(p, differ=False)
+        females, males = (sexes.counts_for_sex(age, female, sex) for sex in (1, 0))
+        try:
+            curves = [self._growth(self.is_subsample, only) for only in (females, males)]
+            spread = growth.spread(np.where(females, age, np.nan), length_mm, self.key)
+        except NoEstimate:
+            return sexes.GrowthBySex(p, differ=True)
+        return sexes.GrowthBySex(p, True, curves[0], curves[1], spread)
 
     def _spread(self) -> growth.Spread:
         self.need("length", "age")
-        return growth.spread(self.fish.age, self.fish.length_mm, self.key)
+        return growth.spread(self.fish.exact_age, self.fish.length_mm, self.key)
+
+    def _natural_mortality(self, curve: growth.Curve, estimates: Estimates) -> NaturalMortality:
+        oldest_age = np.nan if self.sample.plus_age else max(np.nanmax(self.fish.age), 1)
+        maturity = (estimates.maturity.get("female") or estimates.maturity["all"]).age
+        return natural_mortality(
+            curve,
+            oldest_age,
+            estimates.weight,
+            maturity.at_50 if maturity else np.nan,
+            np.nan if self.temperature_c is None else self.temperature_c,
+        )
 
     def _power_law(self, role: str, values: Floats, what: str) -> size.PowerLaw:
         self.need(role, "length")
@@ -157,7 +201,7 @@ class Group:
             return reproduction.ogive(x, fish.mature, share, self.key if role == "age" else None)
 
         return Maturity(
-            reasons.attempt(f"maturity.{sex}.age", ogive, "age", fish.age),
+            reasons.attempt(f"maturity.{sex}.age", ogive, "age", fish.exact_age),
             reasons.attempt(f"maturity.{sex}.length_mm", ogive, "length", fish.length_mm),
         )
 
@@ -170,33 +214,45 @@ class Group:
         return {age: self._unless_rates(each) for age, each in classes.items()}
 
     def _mortality(self, reasons: Reasons) -> Mortality:
-        def attempt(method: Callable[[Integers, Floats], Total], counts: bool) -> Total | None:
-            return reasons.attempt(f"mortality.{method.__name__}", self._total, method, counts)
+        def catch_curve() -> mortality.CatchCurve:
+            return _falling(mortality.catch_curve(*self._limb()))
 
-        heincke = attempt(mortality.heincke, counts=False)
+        def weighted_catch_curve() -> mortality.CatchCurve:
+            return _falling(mortality.weighted_catch_curve(*self._limb(needs_counts=True)))
+
+        def chapman_robson() -> mortality.ChapmanRobson:
+            ages, catch = self._limb(needs_counts=True, with_plus_group=True)
+            if ages[-1] == self.sample.plus_age:
+                return _falling(mortality.chapman_robson_with_plus_group(ages, catch))
+            return _falling(mortality.chapman_robson(ages, catch))
+
+        def heincke() -> mortality.Heincke:
+            total = mortality.heincke(*self._limb(with_plus_group=True))
+            return self._unless_rates(_falling(total))
+
         return Mortality(
-            catch_curve=attempt(mortality.catch_curve, counts=False),
-            weighted_catch_curve=attempt(mortality.weighted_catch_curve, counts=True),
-            chapman_robson=attempt(mortality.chapman_robson, counts=True),
-            heincke=self._unless_rates(heincke) if heincke else None,
+            reasons.attempt("mortality.catch_curve", catch_curve),
+            reasons.attempt("mortality.weighted_catch_curve", weighted_catch_curve),
+            reasons.attempt("mortality.chapman_robson", chapman_robson),
+            reasons.attempt("mortality.heincke", heincke),
         )
 
-    def _total(self, method: Callable[[Integers, Floats], Total], needs_counts: bool) -> Total:
+    def _limb(
+        self, needs_counts: bool = False, with_plus_group: bool = False
+    ) -> tuple[Integers, Floats]:
+        """The fully recruited ages, and their catch."""
+        options, plus_age = self.options, self.sample.plus_age
         ages, catch = mortality.descending_limb(
-            *catch_at_age(self.fish.age, self.key), self.options.from_age, self.options.to_age
+            *catch_at_age(self.fish.age, self.key), options.from_age, options.to_age, plus_age
         )
         if np.ptp(catch) == 0:
             raise NoEstimate(
-                "Every age has the same number of fish. If a column counts them, give --count."
+                "Every age has the same number of fish. If a column counts them, give `count=`."
             )
         if needs_counts and self.fish.are_rates:
             raise NoEstimate(ONLY_RATES)
-        total = method(ages, catch)
-        if total.z <= 0:
-            raise NoEstimate(
-                f"The catch does not fall with age from age {ages[0]}. Try --from-age."
-            )
-        return total
+        used = (ages != plus_age) | with_plus_group
+        return ages[used], catch[used]
 
     def _size_structure(self) -> size.SizeStructure:
         standard = _whose(self.options.size_classes_mm)
@@ -223,7 +279,7 @@ class Group:
         return rings.FraserLee(**vars(means), intercept_mm=intercept, intercept_mm_se=se)
 
     def _lee(self, test: Callable[[Floats, Floats, Key], rings.LeeSlope]) -> rings.LeeSlope:
-        return test(self.fish.age, self.back_calculated()[:, 0], self.key)
+        return test(self.fish.exact_age, self.back_calculated()[:, 0], self.key)
 
     def _unless_rates(self, estimate: AnyEstimate) -> AnyEstimate:
         """Catch rates do not say how many fish were caught, so they give no sampling error."""
@@ -237,6 +293,14 @@ class Group:
                     dict.fromkeys(old, np.nan) if isinstance(old, dict) else np.nan
                 )
         return replace(estimate, **unknown)
+
+
+def _falling(total: Total) -> Total:
+    if total.z <= 0:
+        raise NoEstimate(
+            f"The catch does not fall with age from age {total.from_age}. Try `from_age=`."
+        )
+    return total
 
 
 def _whose(standard: Sequence[float] | None) -> str:

@@ -1,255 +1,240 @@
-"""A scenario from a sample's estimates, with the source of each value beside it."""
+"""A scenario from a sample, with the source of each value beside it and its uncertainty below."""
 
-import json
+import math
+import textwrap
 import tomllib
-import warnings
-from collections.abc import Iterator, Mapping
-from itertools import combinations_with_replacement
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
+import tomlkit
+from tomlkit import TOMLDocument
+from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import Table
 
-from ibm.errors import InputError
-from ibm.estimate.failure import Estimate
-from ibm.estimate.growth import PARAMETERS, length_at
-from ibm.estimate.reproduction import share_mature
-from ibm.estimate.size import SIZE_CLASSES
-from ibm.estimate.stock import Stock
-from ibm.scenario import Model, load
+from ibm.errors import InputError, Message
+from ibm.estimate import scenario_draws
+from ibm.estimate.correction.result import Corrected, maturity_shifts
+from ibm.estimate.estimates import Estimates
+from ibm.estimate.fishing import Fishing
+from ibm.estimate.group import Group
+from ibm.estimate.methods.base import Floats
+from ibm.estimate.scenario_draws import Draws
+from ibm.estimate.scenario_values import (
+    Value,
+    Values,
+    curve_values,
+    estimated,
+    load_quietly,
+    plain_values,
+    with_settings,
+)
+from ibm.scenario import Model
 from ibm.scenario.files import FORMAT_VERSION
-from ibm.scenario.layers import SUPERSEDES, flatten, overlap
-from ibm.scenario.model import valid_range
-from ibm.scenario.values import is_number
+from ibm.scenario.keys import valid_range
+from ibm.scenario.layers import overlap
 
 # The assumptions that a comparison of limits depends on most, and that a sample could replace.
 WEIGHTY = ("mortality.cm", "weight.b", "maturity.female_length_mm", "spawning.female_interval")
+CHOICES = ("harvest.", "run.", "size_classes.")  # sections whose values are not facts to measure
+DIGITS, DIGITS_OF_DRAWS = 7, 4
+
+_OF_CORRECTED = "Each row is a stock that might have given this sample. A run tries them in turn."
+_OF_UNKNOWN_RULE = (
+    f"{_OF_CORRECTED} No limit was named, so the rows allow for whichever one best explains the "
+    "sample. They may lie far from the values above, which allow for none."
+)
+_ABOUT_FITTED = (
+    "If you change a value above, so that it is no longer the fitted one, its column is ignored. "
+    "F and growth were fitted given natural mortality, so to change that, fit the sample again."
+)
 
 
-class Value(NamedTuple):
-    value: Any
-    source: str  # begins with "estimated", "assumed" or "given"
+@dataclass(frozen=True)
+class FittedScenario:
+    heading: list[str]  # lines of comment
+    values: Values
+    draws: Draws
+    about_draws: str
+    cautions: Sequence[str]
+
+    def as_toml(self, name: str, wording: Callable[[str], str] = str) -> str:
+        """Checked to load. `wording` respells the options that the cautions name."""
+        try:
+            text = tomlkit.dumps(_document(self, name, wording))
+            load_quietly(tomllib.loads(text))
+        except (TypeError, ValueError, TOMLKitError) as error:
+            faults = error.args if isinstance(error, InputError) else [str(error)]
+            raise InputError("The scenario was not written: it would not run.", *faults) from None
+        return text
 
 
-Values = dict[str, Value]
-
-
-def scenario_text(
-    path: Path, stock: Stock, data_name: str, settings: Mapping[str, Any], unfished: bool
-) -> tuple[str, list[str]]:
-    """The file to write at `path`, checked, and what to warn its user of."""
-    values = _values(stock, unfished)
-    for key, value in flatten(settings):
-        section, _, name = key.rpartition(".")
-        replaced = [key, *(f"{section}.{other}" for other in SUPERSEDES.get(name, ()))]
-        values = {k: v for k, v in values.items() if not any(overlap(k, r) for r in replaced)}
-        if value is not False:
-            values[key] = Value(value, "given")
-    text = _as_toml(values.pop("name", Value(path.stem, "")).value, data_name, stock, values)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # every command that reads the file gives them
-            load(tomllib.loads(text))
-    except (InputError, tomllib.TOMLDecodeError) as error:
-        raise InputError(f"{path} was not written: it would not run.", *error.args) from None
-    return text, list(_cautions(path, values, stock.estimates))
-
-
-def _cautions(path: Path, values: Values, found: Estimate) -> Iterator[str]:
-    if assumed := [k for k in WEIGHTY if k in values and values[k].source.startswith("assumed")]:
-        listing = ", ".join(f"{key} = {values[key].value:g}" for key in assumed)
-        yield f"{path} assumes {listing}. Yield and SPR depend on these: put in your stock's own."
-    for key in ("growth.linf_mm", "growth.linf_in", "growth.t0"):
-        if key in values and values[key].source == "given" != values["growth.k"].source:
-            yield f"--set {key} leaves K as it was fitted. --linf-mm and --t0 fit K to suit them."
-    total, cm = _catch_curve(found), values.get("mortality.cm")
-    if total and cm and is_number(cm.value) and cm.value > total["a"]:
-        yield f"{path}: mortality.cm is above the catch curve's total mortality, {total['a']:.3f}."
-
-
-def _values(stock: Stock, unfished: bool) -> Values:
-    found = stock.estimates
-    which = "growth_by_key" if "growth_by_key" in found else "growth"
-    if not (curve := found[which]):
-        raise InputError(
-            f"No scenario was written, because there is no growth curve. {found['reasons'][which]}",
-            "A scenario needs lengths and ages. If they give no curve, try --linf-mm and --t0.",
-        )
-    max_age = max(int(np.nanmax(stock.fish.age)), 1)
-    oldest_mm = float(length_at(max_age, curve))
-    return {
-        "stock.max_age": Value(
-            max_age, "estimated: the oldest fish sampled; others may live longer"
-        ),
-        "stock.female_fraction": _female_fraction(found["sex_ratio"]),
-        **_growth(curve, found["spread"], which == "growth_by_key"),
-        **_weight(found["weight"]),
-        **_mortality(found, unfished),
-        **_maturity(found["maturity"], max_age, oldest_mm),
-        "spawning.female_interval": Value(
-            1, "assumed: years between spawnings; sturgeon take 2 or more"
-        ),
-        **_fecundity(found["fecundity"]),
-        "recruitment.model": Value("constant", "assumed: as in FAMS, eggs do not limit recruits"),
-        "recruitment.r0": Value(1000, "assumed: age-0 recruits a year; it scales the stock"),
-        **_size_classes(found["size_structure"]),
-        "harvest.cf": Value(0.2, "assumed: share of legal fish caught in a year; a rate to try"),
-        "harvest.min_length_mm": Value(int(round(0.8 * oldest_mm, -1)), "assumed: a limit to try"),
-        "run.years": Value(max(100, 2 * max_age), "assumed: the summary averages the second half"),
-        "run.replicates": Value(200, "assumed"),
-        "run.seed": Value(1, "assumed: the same seed gives the same fish"),
-    }
-
-
-def _estimated(estimate: Estimate, name: str, how: str = "") -> Value:
-    error = f"SE {se:.3g}, " if (se := estimate.get(f"{name}_se")) is not None else ""
-    size = "from catch rates" if estimate["n"] is None else f"n {estimate['n']:,.0f}"
-    return Value(estimate[name], f"estimated: {error}{size}{how and '; '}{how}")
-
-
-def _in_range(key: str, value: float) -> bool:
-    limits = valid_range(key)
-    return bool(limits and limits.holds(value))
-
-
-def _female_fraction(sexes: Estimate | None) -> Value:
-    if sexes and sexes["females"] and sexes["males"]:
-        return _estimated(sexes, "female_fraction")
-    return Value(0.5, "assumed: the sample does not have both sexes")
-
-
-def _growth(curve: Estimate, spread: Estimate | None, by_key: bool) -> Values:
-    how = "weighted by the age-length key" if by_key else ""
-    values = {
-        f"growth.{name}": Value(curve[name], "given: held in the fit")
-        if name in curve["held"]
-        else _estimated(curve, name, how)
-        for name in PARAMETERS
-    }
-    if spread and _in_range("growth.linf_cv", spread["cv"]):
-        cv = _estimated(spread, "cv", "CV of length at age")
+def fitted_scenario(
+    group: Group,
+    fishing: Fishing,
+    corrected: Corrected | None,
+    cautions: Sequence[str],
+    data_name: str,
+) -> FittedScenario:
+    estimates, values = group.estimates, plain_values(group, fishing, corrected)
+    about_draws = _OF_CORRECTED
+    if corrected:
+        values = _with_corrected(values, corrected)
+        draws = scenario_draws.of_corrected_fit(corrected.fitted.draws, estimates)
     else:
-        cv = Value(0.0, "assumed: all fish grow alike")
-    return values | {"growth.linf_cv": cv}
+        guessed = scenario_draws.under_unknown_rule(group, fishing) if fishing.is_unknown else None
+        draws = guessed or scenario_draws.of_plain_fit(estimates, fishing.unfished)
+        about_draws = _OF_UNKNOWN_RULE if guessed else about_draws
+        values["mortality.cm"] = _unless_ruled_out(values["mortality.cm"], draws["mortality.cm"])
+    values = with_settings(values, fishing.settings, estimates.n)
+    shifts = maturity_shifts(values)
+    for key, value in values.items():
+        if key.startswith("maturity.female") and shifts.any():
+            draws[key] = np.asarray(value.value) + shifts
+    draws = _still_uncertain(draws, values, fishing.settings)
 
-
-def _weight(law: Estimate | None) -> Values:
-    if law and _in_range("weight.b", law["b"]) and _in_range("weight.log10_a", law["log10_a"]):
-        return {f"weight.{name}": _estimated(law, name) for name in ("log10_a", "b")}
-    return {
-        "weight.log10_a": Value(-5.0, "assumed: no usable weights; it scales the yield"),
-        "weight.b": Value(3.0, "assumed: shape does not change with size"),
-    }
-
-
-def _catch_curve(found: Estimate) -> Estimate | None:
-    return found["mortality"]["weighted_catch_curve"] or found["mortality"]["catch_curve"]
-
-
-def _mortality(found: Estimate, unfished: bool) -> Values:
-    """A catch curve counts the deaths from fishing too: only the user can say there are none."""
-    total = _catch_curve(found)
-    if not unfished:
-        source = "assumed: Koch et al.'s for sturgeon"
-        if total:
-            source += f"; with fishing, {total['a']:.0%} die a year"
-        return {"mortality.cm": Value(0.1, source)}
-    if not total:
-        reason = found["reasons"]["mortality.catch_curve"]
-        raise InputError(f"No scenario was written: --unfished needs a catch curve. {reason}")
-    ages = f"ages {total['from_age']} to {total['to_age']}"
-    source = f"estimated: SE {total['a_se']:.3g}; catch curve, {ages}, said to be unfished"
-    return {"mortality.cm": Value(total["a"], source)}
-
-
-def _maturity(found: Estimate, max_age: int, oldest_mm: float) -> Values:
-    females = found.get("female") or found["all"]
-    if by_age := females["age"]:
-        first, full = _ramp(by_age, max_age)
-        source = _estimated(by_age, "at_50", f"half are mature at age {by_age['at_50']:.3g}").source
-        values = {"maturity.female_age": Value(first, source)}
-        if full > first:
-            values["maturity.female_full_age"] = Value(
-                full, "estimated: all are mature by this age"
-            )
-    elif by_length := females["length_mm"]:
-        values = {"maturity.female_length_mm": _estimated(by_length, "at_50", "half are mature")}
-    else:
-        source = "assumed: no maturity data; 2/3 of the length at max_age"
-        values = {"maturity.female_length_mm": Value(max(round(oldest_mm * 2 / 3), 1), source)}
-    if males := found.get("male", {}).get("age"):
-        age = int(np.clip(np.ceil(males["at_50"]), 1, max_age))
-        source = _estimated(males, "at_50", f"half are mature at age {males['at_50']:.3g}").source
-        values["maturity.male_age"] = Value(age, source)
-    return values
-
-
-def _ramp(ogive: Estimate, max_age: int) -> tuple[int, int]:
-    """The first and full ages of the model's straight ramp that lies closest to the ogive."""
-    ages = np.arange(1, max_age + 1)
-    share = share_mature(ages, ogive)
-
-    def distance(ends: tuple[int, int]) -> float:
-        first, full = ends
-        return np.sum((np.clip((ages - first + 1) / (full - first + 1), 0, 1) - share) ** 2)
-
-    return min(combinations_with_replacement(range(1, max_age + 1), 2), key=distance)
-
-
-def _fecundity(law: Estimate | None) -> Values:
-    if law and 0 < law["b"] <= 10 and abs(law["log10_a"]) < 30:
-        return {
-            "fecundity.model": Value("power", "assumed: eggs = a × length^b"),
-            "fecundity.a": _estimated(law | {"a": 10 ** law["log10_a"]}, "a"),
-            "fecundity.b": _estimated(law, "b"),
-        }
-    return {
-        "fecundity.model": Value("weight", "assumed: eggs = a + b × grams; no usable egg counts"),
-        "fecundity.a": Value(0, "assumed"),
-        "fecundity.b": Value(20, "assumed: it scales the eggs, and does not change SPR"),
-    }
-
-
-def _size_classes(structure: Estimate | None) -> Values:
-    if not structure:
-        return {}
-    source = "given" if structure["standard"] == "given" else "assumed: shovelnose sturgeon"
-    return {
-        f"size_classes.{n}": Value(structure[n], source) for n in SIZE_CLASSES if n in structure
-    }
-
-
-def _as_toml(name: Any, data_name: str, stock: Stock, values: Values) -> str:
-    sample = stock.sample
-    lines = [
-        f"# Written by ibm fit from {sample.rows_used:,} rows of {_literal(data_name)}.",
-        *(f"# Left out: rows where {_literal(reason)}." for reason in sample.selections),
-        f"# Lengths are those of column {_literal(sample.headings['length'])}, in mm: "
+    sample = group.sample
+    heading = [
+        f"Written by ibm fit from {sample.rows_used:,} rows of {_quoted(data_name)}.",
+        *(f"Left out: rows where {_quoted(reason)}." for reason in sample.selections),
+        f"Lengths are those of column {_quoted(sample.headings['length'])}, in mm: "
         "a limit must be measured the same way.",
-        "# Each value is estimated from the sample, given by you, or assumed. Check those assumed.",
-        f"format_version = {FORMAT_VERSION}",
-        f"name = {_literal(name)}",
+        "Each value is estimated from the sample, given by you, or assumed. Check those assumed.",
     ]
-    sections: dict[str, list[str]] = {section: [] for section in Model.model_fields}
-    for key, (value, source) in values.items():
-        section, _, rest = key.partition(".")
-        rounded = float(f"{value:.7g}") if isinstance(value, float) and source != "given" else value
-        line = f"{_key(rest or section)} = {_literal(rounded)}"
-        sections.setdefault(section if rest else "", []).append(f"{line:26}  # {source}")
-    lines += sections.pop("", [])
-    for section, entries in sections.items():
-        lines += ["", f"[{_key(section)}]", *entries] if entries else []
-    return "\n".join(lines) + "\n"
+    return FittedScenario(heading, values, draws, about_draws, cautions)
 
 
-def _key(key: str) -> str:
-    return key if key.isascii() and key.isidentifier() else _literal(key)
+def warnings_about(values: Values, estimates: Estimates, name: str) -> Iterator[Message]:
+    """What the user should hear once, as the file is written."""
+    if assumed := [key for key in WEIGHTY if key in values and values[key].is_assumed]:
+        listing = ", ".join(f"{key} = {values[key].value:.3g}" for key in assumed)
+        sentence = (
+            f"{name} assumes {listing}. Yield and SPR depend on these: give your stock's own."
+        )
+        yield Message(sentence, assumed[0])
+    k_was_fitted = "growth.k" in values and not values["growth.k"].is_given
+    for key in ("growth.linf_mm", "growth.linf_in", "growth.t0"):
+        if key in values and values[key].source == "given" and k_was_fitted:
+            sentence = (
+                f"Setting {key} leaves K as it was fitted. `linf_mm=` and `t0=` fit K to suit."
+            )
+            yield Message(sentence, key)
+    if total := estimates.mortality.best_curve:
+        for key, highest in (("mortality.cm", total.a), ("mortality.m", total.z)):
+            given = values[key].value if key in values and values[key].is_given else None
+            if isinstance(given, int | float) and given > highest:
+                sentence = (
+                    f"{name}: {key} is above the catch curve's total mortality, {highest:.3f}."
+                )
+                yield Message(sentence, key)
 
 
-def _literal(value: Any) -> str:
-    """A TOML value on one line, so that a user's text cannot break out of a string or comment."""
-    if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{_key(k)} = {_literal(v)}" for k, v in value.items()) + " }"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_literal, value))}]"
-    return json.dumps(value, ensure_ascii=False, default=str).replace("\x7f", "\\u007f")
+def _with_corrected(values: Values, fit: Corrected) -> Values:
+    how, held = "corrected for fishing", fit.setup.held
+    of_whom = f"{how}; of females" if fit.male else how
+    corrected = curve_values("growth", fit, fit.n, of_whom, held)
+    corrected["growth.linf_cv"] = estimated(fit.linf_cv, fit.linf_cv_se, fit.n, how)
+    corrected["growth.k_cv"] = estimated(round(fit.k_cv, 4), fit.k_cv_se, fit.n, how)
+    if fit.male:
+        corrected |= curve_values("growth.male", fit.male, fit.n, how, held)
+        share = fit.fitted.best.female_fraction
+        corrected["stock.female_fraction"] = estimated(share, math.nan, fit.n, how)
+    cf, cf_se = -math.expm1(-fit.f), math.exp(-fit.f) * fit.f_se
+    corrected["harvest.cf"] = estimated(cf, cf_se, fit.n, f"today's F, {fit.f:.3g}")
+    if fit.setup.m_log_sd:
+        m = -math.log1p(-float(np.asarray(values["mortality.cm"].value))) * fit.fitted.best.m_factor
+        source = f"assumed: M {m:.3g}, from the published estimators and what the sample allows"
+        corrected["mortality.cm"] = Value(-math.expm1(-m), source)
+    return values | corrected
+
+
+def _unless_ruled_out(cm: Value, draws: Floats) -> Value:
+    """The estimators' median gives way where the sample's ages decline too slowly for it."""
+    middle, highest = np.quantile(draws, [0.5, 0.975])
+    if not cm.is_assumed or np.asarray(cm.value) <= highest:
+        return cm
+    source = f"assumed: M {-math.log1p(-middle):.3g}; the sample rules out the estimators' median"
+    return Value(float(middle), source)
+
+
+def _still_uncertain(draws: Draws, values: Values, settings: Mapping[str, object]) -> Draws:
+    """Those that the user has not given, varied or replaced, within the ranges of their keys."""
+    if settings.get("uncertainty") is False or any("uncertainty.joint" in key for key in settings):
+        return {}
+    taken = [key for key, value in values.items() if value.is_given]
+    taken += [key.removeprefix("sweep.").removeprefix("uncertainty.") for key in settings]
+    taken += ["harvest.cf"] if "harvest.cf" not in values else []
+    return {
+        key: _within_range(key, column)
+        for key, column in draws.items()
+        if np.ptp(column) and not any(overlap(key, other) for other in taken)
+    }
+
+
+def _within_range(key: str, column: Floats) -> Floats:
+    if not (limits := valid_range(key)):
+        return column
+    low = limits.low + 0.001 if limits.open_low else limits.low
+    high = limits.high - 0.001 if limits.open_high else limits.high
+    return np.clip(column, low, high)
+
+
+def _document(scenario: FittedScenario, name: str, wording: Callable[[str], str]) -> TOMLDocument:
+    document, values = tomlkit.document(), dict(scenario.values)
+    for line in scenario.heading:
+        document.add(tomlkit.comment(line))
+    for key, own in {"format_version": FORMAT_VERSION, "name": name}.items():
+        document[key] = values.pop(key).value if key in values else own
+    lists = {
+        "assumed": [k for k, v in values.items() if v.is_assumed and not k.startswith(CHOICES)],
+        "cautions": [wording(caution) for caution in scenario.cautions],
+    }
+    for key, own_entries in lists.items():
+        given = values.pop(key).value if key in values else []
+        if entries := [*own_entries, *(given if isinstance(given, list) else [given])]:
+            document[key] = tomlkit.item(entries).multiline(True)
+
+    order = ["", *Model.model_fields]
+    for key in sorted(values, key=lambda key: _place(key, order)):
+        *sections, last = key.split(".")
+        table = document
+        for section in sections:
+            table = table.setdefault(section, tomlkit.table())
+        item = tomlkit.item(_as_written(values[key]))
+        item.comment(values[key].source + ("; drawn below" if key in scenario.draws else ""))
+        item.trivia.comment_ws = " " * max(25 - len(last) - len(item.as_string()), 2)
+        table[last] = item
+    if scenario.draws:
+        document.setdefault("uncertainty", tomlkit.table(True))["joint"] = _joint(scenario)
+    return document
+
+
+def _place(key: str, order: list[str]) -> tuple[int, int]:
+    """Sections come in the manual's order, and each one's own keys before its inner tables."""
+    section = key.partition(".")[0] if "." in key else ""
+    return (order.index(section) if section in order else len(order)), key.count(".")
+
+
+def _joint(scenario: FittedScenario) -> Table:
+    table, values = tomlkit.table(), scenario.values
+    for line in textwrap.wrap(f"{scenario.about_draws} {_ABOUT_FITTED}", 98):
+        table.add(tomlkit.comment(line))
+    table["keys"] = list(scenario.draws)
+    table["fitted"] = [_as_written(values[k]) if k in values else False for k in scenario.draws]
+    rows = np.column_stack(list(scenario.draws.values())).tolist()
+    rounded = [[_rounded(value, DIGITS_OF_DRAWS) for value in row] for row in rows]
+    table["rows"] = tomlkit.item(rounded).multiline(True)
+    return table
+
+
+def _as_written(value: Value) -> object:
+    return value.value if value.source == "given" else _rounded(value.value, DIGITS)
+
+
+def _rounded(value: object, digits: int) -> object:
+    return float(f"{value:.{digits}g}") if isinstance(value, float) else value
+
+
+def _quoted(text: str) -> str:
+    """On one line, so that a user's text cannot break out of a comment."""
+    return tomlkit.string(text).as_string()

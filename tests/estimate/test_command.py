@@ -22,6 +22,8 @@ def written(tmp_path):
         ibm.fit(fish, **options).write_scenario(path, settings, unfished=unfished, overwrite=True)
         sources, section = {}, None
         for line in path.read_text(encoding="utf-8").splitlines():
+            if line == "[uncertainty.joint]":
+                break
             if line.startswith("["):
                 section = line.strip("[]")
             elif section and line:
@@ -43,7 +45,7 @@ def test_json_and_status(cli, draw, tmp_path):
     model = ibm.load(tmp_path / "river.toml").model()
     assert model.growth.k == approx(found["growth"]["k"], rel=1e-6)
     assert model.stock.female_fraction == 0.5  # a choice of rows is no sex ratio
-    assert "assumes mortality.cm = 0.1" in done.stderr
+    assert "assumes mortality.cm = " in done.stderr
 
 
 def test_the_choice_of_columns_is_printed_and_no_estimate_is_status_2(cli, tmp_path):
@@ -67,8 +69,7 @@ def test_each_value_says_where_it_comes_from(written, draw):
     assert kinds["growth.k"] == kinds["weight.b"] == kinds["fecundity.b"] == "estimated"
     assert kinds["growth.t0"] == kinds["spawning.female_interval"] == "given"
     assert kinds["mortality.cm"] == kinds["recruitment.r0"] == "assumed"
-    # The ramp is half way at (first - 1 + full) / 2.
-    assert model.maturity.female_age - 1 + model.maturity.female_full_age == 14
+    assert model.maturity.female_a50 == approx(7, abs=0.5)
 
 
 def test_lengths_and_ages_alone_make_a_whole_scenario(written, draw, tmp_path):
@@ -80,7 +81,7 @@ def test_lengths_and_ages_alone_make_a_whole_scenario(written, draw, tmp_path):
 def test_total_mortality_is_natural_only_when_the_user_says_so(written, draw, fit):
     fish = draw(500, z=0.35)
     total = fit(fish)["mortality"]["weighted_catch_curve"]["a"]
-    assert written(fish)[0].mortality.cm == 0.1
+    assert written(fish)[0].mortality.cm < total
     assert written(fish, unfished=True)[0].mortality.cm == approx(total)
     mortality = written(fish, {"mortality.m": 0.15})[0].mortality
     assert (mortality.cm, mortality.m) == (None, 0.15)
@@ -109,7 +110,7 @@ def test_no_file_is_lost(draw, tmp_path):
     result.write_scenario(scenario)
     result.write_scenario(scenario)  # the same again loses nothing
     scenario.write_text("# edited", encoding="utf-8")
-    with pytest.raises(ibm.InputError, match="--overwrite"):
+    with pytest.raises(ibm.InputError, match="overwrite=True"):
         result.write_scenario(scenario)
     assert scenario.read_text(encoding="utf-8") == "# edited"
     assert len(pd.read_csv(data)) == 100

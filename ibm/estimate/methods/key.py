@@ -54,9 +54,16 @@ class AgeClass(Estimate):
 
 
 def age_length_key(
-    length_mm: Floats, age: Floats, width_mm: float, count: Floats | None = None
+    length_mm: Floats,
+    age: Floats,
+    width_mm: float,
+    count: Floats | None = None,
+    width_words: str = "",
 ) -> Key:
-    """Classes start at multiples of the width. An aged fish with no length stands for itself."""
+    """Classes start at multiples of the width. An aged fish with no length stands for itself.
+
+    `width_words` is the width as the user would give it, if that is not in mm.
+    """
     count = np.ones(len(age)) if count is None else count
     measured, is_aged = np.isfinite(length_mm), np.isfinite(age)
     count = np.where(measured | is_aged, count, 0)
@@ -70,7 +77,8 @@ def age_length_key(
     if (share := count[unplaced].sum() / count.sum()) > MOST_UNPLACED:
         raise NoEstimate(
             f"{share:.0%} of the fish are in length classes with no aged fish, so the age-length "
-            f"key cannot place them. Give a --bin-width over {width_mm:g} mm, or age more fish."
+            f"key cannot place them. Give a `bin_width=` over {width_words or f'{width_mm:g} mm'}, "
+            "or age more fish."
         )
     expansion = all_in_class / np.where(aged_in_class > 0, aged_in_class, 1)
     return Key(length_class, aged, aged * expansion[length_class], unplaced)

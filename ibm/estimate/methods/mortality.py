@@ -39,10 +39,17 @@ class Heincke(TotalMortality):
 
 
 def descending_limb(
-    ages: Integers, catch: Floats, from_age: int | None, to_age: int | None = None
+    ages: Integers,
+    catch: Floats,
+    from_age: int | None,
+    to_age: int | None = None,
+    plus_age: int | None = None,
 ) -> tuple[Integers, Floats]:
-    """The fully recruited ages and their catch: by default, from the age with the most fish."""
-    first = ages[np.argmax(catch)] if from_age is None else from_age
+    """The fully recruited ages and their catch: by default, from the age with the most fish.
+
+    A plus group, which holds its age and all above, cannot be that age.
+    """
+    first = ages[np.argmax(catch * (ages != plus_age))] if from_age is None else from_age
     used = (ages >= first) & (ages <= (np.inf if to_age is None else to_age))
     if used.sum() < 2:
         span = f"from {first} up" if to_age is None else f"from {first} to {to_age}"
@@ -75,6 +82,14 @@ def chapman_robson(ages: Integers, catch: Floats) -> ChapmanRobson:
     z_se = -np.expm1(-z) * np.sqrt(max(dispersion, 1) / (n * np.exp(-z)))
     s_se = np.sqrt(max(s * (s - (total - 1) / (n + total - 2)), 0))
     return ChapmanRobson(**vars(_total(ages, z, z_se)), s=s, s_se=s_se, n=n)
+
+
+def chapman_robson_with_plus_group(ages: Integers, catch: Floats) -> ChapmanRobson:
+    """The last age holds all that are older too. Its fish have survived, but not yet died."""
+    survivals, deaths = catch @ (ages - ages[0]), catch[:-1].sum()
+    s = survivals / (survivals + deaths)
+    s_se = np.sqrt(s * (1 - s) / (survivals + deaths))
+    return ChapmanRobson(**vars(_total(ages, -np.log(s), s_se / s)), s=s, s_se=s_se, n=catch.sum())
 
 
 def heincke(ages: Integers, catch: Floats) -> Heincke:

@@ -1,7 +1,7 @@
 """Weight at length, relative weight and size structure."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,6 +28,17 @@ class PowerLaw(Estimate):
 
     def at(self, length_mm: Floats | float) -> Floats:
         return _on_power_law(length_mm, self.log10_a, self.b)
+
+    def in_units(self, length_unit_mm: float, value_unit: float) -> "PowerLaw":
+        """The same law for lengths and values in larger units, such as 25.4 mm and 453.6 g."""
+        shift = np.log10(length_unit_mm)
+        of_mean = self.residual_sd_log10**2 / self.n
+        mean_log_mm = np.sqrt(max(self.log10_a_se**2 - of_mean, 0)) / (self.b_se or 1)
+        return replace(
+            self,
+            log10_a=self.log10_a + self.b * shift - np.log10(value_unit),
+            log10_a_se=np.sqrt(of_mean + ((mean_log_mm - shift) * self.b_se) ** 2),
+        )
 
 
 @dataclass(frozen=True)

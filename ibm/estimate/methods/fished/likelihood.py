@@ -1,0 +1,210 @@
+"""How probable a sample is, given the growth of the fish and the fishing that they have met."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ibm.estimate.methods.base import Floats, Integers, Mask
+from ibm.estimate.methods.fished.survivors import Exposure, SurveyGear, Survivors
+from ibm.estimate.methods.growth import Curve
+
+# One fish in a thousand may have any length, so that one slip of the pen cannot set the spread.
+MISRECORDED = 0.001
+# Fish whose lengths differ by less than these shares are worked out together.
+_ALIKE_IF_AGED, _ALIKE_IF_NOT_AGED = 0.0025, 0.02
+_FREE_SIGMA = 30.0  # so wide that an age's numbers say nothing
+_YEARS_IN_PLUS_GROUP = 25
+_SEASONS = 4  # ages with decimals fall into this many parts of the year
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """What the fit takes as known."""
+
+    exposure: Exposure
+    gear: SurveyGear
+    m_by_age: Floats  # a row for females and one for males, from age 0
+    sigma: float  # of the logarithm of year-class strength
+    counted_from_age: float = 0  # of younger fish only the lengths are used, not the numbers
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """What the fit estimates."""
+
+    curve: Curve  # the females', if there is a male one
+    linf_cv: float
+    k_cv: float
+    f: float
+    m_factor: float = 1.0  # multiplies `Conditions.m_by_age`
+    male: Curve | None = None
+    female_fraction: float = 0.5  # of the recruits
+
+
+@dataclass(frozen=True)
+class Expected:
+    """What the fit expects of each age, in a year class of average strength."""
+
+    age: Floats
+    fish: Floats
+    mean_length_mm: Floats  # of the survivors that the gear catches
+    log_strength: Floats  # of its year class, as the sample suggests; NaN if numbers are not used
+
+
+class SampledFish(NamedTuple):
+    """Each is measured, and long enough for the gear."""
+
+    length_mm: Floats
+    age: Floats  # NaN if it was not read, or is only known to be in a plus group
+    least_age: Floats  # the plus group's age for its fish, and otherwise 0
+    female: Floats  # 1 or 0; NaN if not known
+    count: Floats
+
+    def take(self, which: Mask | Integers) -> "SampledFish":
+        return SampledFish(*(column[which] for column in self))
+
+
+class _Chances(NamedTuple):
+    at_age: Floats  # the share of recruits that the gear finds at each age
+    aged: Floats  # the density of each batch's length and sex, given its age
+    not_aged: Floats  # the same, with a column for each age that it might be
+    mean_length_mm: Floats
+
+
+class Likelihood:
+    """Which fish were aged may depend on their length in any way.
+
+    Only the ages from the youngest fish to the oldest count, so nothing is assumed about how long
+    the fish can live.
+    """
+
+    def __init__(self, fish: SampledFish, conditions: Conditions) -> None:
+        self.conditions, self.n = conditions, fish.count.sum()
+        is_aged = np.isfinite(fish.age)
+        age = fish.age[is_aged]
+        self.youngest, self.longest_mm = age.min(), 1.01 * fish.length_mm.max()
+        self._aged = self._in_batches(fish.take(is_aged), _ALIKE_IF_AGED)
+        self._not_aged = self._in_batches(fish.take(~is_aged), _ALIKE_IF_NOT_AGED)
+
+        plus_age = fish.least_age.max() or np.inf
+        oldest = age.max() if plus_age == np.inf else plus_age + _YEARS_IN_PLUS_GROUP
+        whole_ages = np.arange(int(self.youngest), int(oldest) + 1)
+        self._could_be = whole_ages >= self._not_aged.least_age[:, None]
+        is_counted = whole_ages >= min(conditions.counted_from_age, plus_age)
+        self._strength_weight = np.where(is_counted, conditions.sigma, _FREE_SIGMA) ** -2.0
+        self._year_class: Integers = self._aged.age.astype(int) - whole_ages[0]
+        self._aged_at_age = np.bincount(self._year_class, self._aged.count, len(whole_ages))
+        fraction = age % 1
+        season = np.unique((fraction * _SEASONS).astype(int), return_inverse=True)[1]
+        self._season_shares = np.bincount(season) / len(season)
+        self._ages = whole_ages + (np.bincount(season, fraction) / np.bincount(season))[:, None]
+        # Each search for the year classes starts where the last one ended.
+        self._log_catch = np.log((self._aged_at_age + 0.5) * self.n / self._aged.count.sum())
+
+    def log(self, parameters: Parameters) -> float:
+        """The log-likelihood, but for a constant."""
+        chances = self._chances(parameters)
+        return float(self._aged.count @ np.log(chances.aged)) + self._of_ages(chances)
+
+    def expected(self, parameters: Parameters) -> Expected:
+        chances = self._chances(parameters)
+        self._of_ages(chances)
+        deviation = self._log_catch - np.log(chances.at_age)
+        deviation -= np.average(deviation, weights=self._strength_weight)
+        is_counted = self._strength_weight == self._strength_weight.max()
+        scale = np.exp(self._log_catch[is_counted]).sum() / chances.at_age[is_counted].sum()
+        return Expected(
+            age=self._season_shares @ self._ages,
+            fish=scale * chances.at_age,
+            mean_length_mm=chances.mean_length_mm,
+            log_strength=np.where(is_counted, deviation, np.nan),
+        )
+
+    def misfits(self, parameters: Parameters) -> int:
+        """How many aged fish are more likely misrecorded than not."""
+        is_misfit = self._chances(parameters).aged < 2 * self._misrecorded_density
+        return int(self._aged.count[is_misfit].sum())
+
+    @property
+    def _misrecorded_density(self) -> float:
+        return float(MISRECORDED / (self.longest_mm - self.conditions.gear.min_mm))
+
+    def _in_batches(self, fish: SampledFish, alike: float) -> SampledFish:
+        """An entry for all the fish of about one length, and of one age and sex."""
+        length_class = np.log(fish.length_mm) // alike
+        band = np.searchsorted(self.conditions.exposure.from_mm, fish.length_mm)
+        kinds = [fish.age.round(2), fish.least_age, fish.female, length_class, band]
+        _, first, batch = np.unique(
+            np.nan_to_num(np.column_stack(kinds), nan=-1),
+            axis=0,
+            return_index=True,
+            return_inverse=True,
+        )
+        count = np.bincount(batch.ravel(), fish.count)
+        length_mm = np.bincount(batch.ravel(), fish.count * fish.length_mm) / count
+        return fish.take(first)._replace(length_mm=length_mm, count=count)
+
+    def _chances(self, parameters: Parameters) -> _Chances:
+        known, aged, not_aged = self.conditions, self._aged, self._not_aged
+        # Each kind of fish: its curve, its share of the recruits, and the sex that it cannot be.
+        kinds = [(parameters.curve, 1.0, np.nan)]
+        if parameters.male:
+            share = parameters.female_fraction
+            kinds = [(parameters.curve, share, 0.0), (parameters.male, 1 - share, 1.0)]
+
+        at_age, summed_mm = np.full((2, self._ages.shape[1]), 1e-200)
+        of_aged = np.zeros(len(aged.count))
+        of_not_aged = np.zeros((len(not_aged.count), len(at_age)))
+        for (curve, share, other_sex), m in zip(kinds, known.m_by_age, strict=False):
+            survivors = Survivors(
+                curve, parameters.linf_cv, parameters.k_cv, parameters.f, known.exposure, known.gear
+            )
+            m = m * parameters.m_factor
+            alive = share * self._season_shares[:, None] * _natural_survival(m, self._ages)
+            length_mm, found = survivors.at_age(self._ages, self.longest_mm)
+            at_age += (alive * found.sum(axis=-1)).sum(axis=0)
+            summed_mm += (alive * (found * length_mm).sum(axis=-1)).sum(axis=0)
+            density = survivors.density(aged.age, aged.length_mm) * (aged.female != other_sex)
+            of_aged += share * _natural_survival(m, aged.age) * density
+            if (can_be := not_aged.female != other_sex).any():
+                density = survivors.density(self._ages, not_aged.length_mm[can_be, None, None])
+                of_not_aged[can_be] += (alive * density).sum(axis=1)
+
+        return _Chances(
+            at_age,
+            (1 - MISRECORDED) * of_aged / at_age[self._year_class] + self._misrecorded_density,
+            ((1 - MISRECORDED) * of_not_aged / at_age + self._misrecorded_density) * self._could_be,
+            summed_mm / at_age,
+        )
+
+    def _of_ages(self, chances: _Chances) -> float:
+        """The log-likelihood of the numbers at age, and of the lengths of the fish not aged.
+
+        The catch of each age is Poisson, about its survivors times a lognormal year-class
+        strength. The strengths are integrated out by Laplace's method: Newton's steps find the
+        likeliest, and the curvature there stands for all the others.
+        """
+        weight, count = self._strength_weight, self._not_aged.count
+        precision = np.diag(weight) - np.outer(weight, weight) / weight.sum()  # the mean is free
+        log_catch, log_survivors = self._log_catch, np.log(chances.at_age)
+        for _ in range(200):
+            catch, deviation = np.exp(log_catch), log_catch - log_survivors
+            density = chances.not_aged @ catch
+            key = chances.not_aged * catch / density[:, None]  # each length's shares of the ages
+            assigned = count @ key
+            slope = self._aged_at_age + assigned - catch - precision @ deviation
+            curvature = np.diag(np.maximum(catch - assigned, 0)) + (key.T * count) @ key + precision
+            step = np.linalg.solve(curvature, slope)
+            if (longest := np.abs(step).max()) < 1e-9:
+                break
+            log_catch = log_catch + step / max(longest, 1)
+        self._log_catch = log_catch
+        of_fish = self._aged_at_age @ log_catch + count @ np.log(density) - catch.sum()
+        of_strengths = -deviation @ precision @ deviation / 2
+        return float(of_fish + of_strengths - np.linalg.slogdet(curvature)[1] / 2)
+
+
+def _natural_survival(m_by_age: Floats, age: Floats) -> Floats:
+    to_birthday = np.concatenate([[0], np.cumsum(m_by_age)])
+    return np.exp(-np.interp(age, np.arange(len(to_birthday)), to_birthday))
