@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ibm.cli.options import set_option
+from ibm.cli.options import set_option, units_option
+from ibm.cli.report import page_option
 from ibm.cli.tables import echo_rows
+from ibm.units import Units, choose_units
 
 if TYPE_CHECKING:
     from ibm.stages.optimum import Optimum
@@ -26,35 +28,33 @@ if TYPE_CHECKING:
     help="Where to store the tables; a name ending in .parquet stores the policy alone. "
     "Default: a folder in results/.",
 )
-@click.option(
-    "--report",
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    help="Also write a page, such as policy.html.",
-)
+@page_option
+@units_option
 def command(
-    file: str, settings: dict[str, Any], as_json: bool, out: Path | None, report: Path | None
+    file: str,
+    settings: dict[str, Any],
+    as_json: bool,
+    out: Path | None,
+    report: Path | None,
+    units: str | None,
 ) -> None:
     """Find the roe harvest that yields the most from a stage model.
 
     FILE is a stage file, or a bundled one such as wabash_low_density.
     """
-    from ibm.errors import InputError
     from ibm.stages.optimum import optimize
 
-    if report and (report.suffix.lower() not in (".html", ".htm") or report.is_dir()):
-        raise InputError(f"--report is {report}, but it must be a file whose name ends in .html.")
     out = out or _default_folder(file, settings)
     optimum = optimize(file, settings, out=out, progress=True)
     if as_json:
         click.echo(json.dumps(optimum.summary, indent=2))
     else:
-        _show(optimum)
+        _show(optimum, choose_units(units))
     click.echo(f"Stored in {out}", err=as_json)
     if report:
         from ibm.report.optimum_page import write_optimum_page
 
-        write_optimum_page(optimum, report)
+        write_optimum_page(optimum, report, choose_units(units))
         click.echo(f"Wrote {report}", err=as_json)
 
 
@@ -66,10 +66,10 @@ def _default_folder(file: str, settings: dict[str, Any]) -> Path:
     return Path("results", f"{Path(file).stem}-{hashlib.sha256(inputs.encode()).hexdigest()[:8]}")
 
 
-def _show(optimum: "Optimum") -> None:
+def _show(optimum: "Optimum", units: Units) -> None:
     from ibm.report import optimum_words as words
 
     click.echo(f"{optimum.summary['name']}\n")
-    echo_rows([words.HEADER, *words.rule_rows(optimum)])
-    for text in [*words.answer(optimum), words.method(optimum)]:
+    echo_rows([words.header(units), *words.rule_rows(optimum, units)])
+    for text in [*words.answer(optimum, units), words.method(optimum)]:
         click.echo(f"\n{textwrap.fill(text, 88)}")

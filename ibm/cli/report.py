@@ -1,29 +1,23 @@
-"""`ibm report`, and the flags of every command that writes a page, a workbook or figures."""
+"""`ibm report`, and the flags of every command that writes a page or figures."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 import click
 
+from ibm.cli.options import inches_option, units_option, xlsx_option
 from ibm.errors import InputError
 
 
-def _ending_in(*endings: str) -> Callable[..., Path | None]:
+def _page(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
     """Checked before any work, and so that a slip of the keyboard cannot replace a scenario."""
-
-    def check(_: click.Context, flag: click.Parameter, path: Path | None) -> Path | None:
-        if path and (path.suffix.lower() not in endings or path.is_dir()):
-            raise InputError(
-                f"{flag.opts[0]} is {path}, but it must be a file whose name ends in {endings[0]}."
-            )
-        return path
-
-    return check
+    if path and (path.suffix.lower() not in (".html", ".htm") or path.is_dir()):
+        raise InputError(f"--report is {path}, but it must be a file whose name ends in .html.")
+    return path
 
 
-def _folder(_: click.Context, flag: click.Parameter, path: Path | None) -> Path | None:
+def _folder(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
     if path and path.is_file():
-        raise InputError(f"{flag.opts[0]} is the file {path}, but it must be a folder.")
+        raise InputError(f"--figures is the file {path}, but it must be a folder.")
     return path
 
 
@@ -31,15 +25,8 @@ page_option = click.option(
     "--report",
     type=click.Path(path_type=Path),
     metavar="FILE",
-    callback=_ending_in(".html", ".htm"),
+    callback=_page,
     help="Write an HTML page, with the answer and its figures.",
-)
-xlsx_option = click.option(
-    "--xlsx",
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    callback=_ending_in(".xlsx"),
-    help="Write an Excel workbook: the answer, the tables and the inputs.",
 )
 figures_option = click.option(
     "--figures",
@@ -52,9 +39,25 @@ figures_option = click.option(
 
 @click.command("report")
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
-@click.option("--inches", is_flag=True, help="Show lengths in inches.")
-def command(folder: Path, inches: bool) -> None:
+@units_option
+@inches_option
+@xlsx_option
+@figures_option
+def command(
+    folder: Path, units: str | None, inches: bool, xlsx: Path | None, figures: Path | None
+) -> None:
     """Write report.html and figures/ again from stored results."""
-    from ibm.report.run_page import write_report
+    from ibm.report.run_page import units_of, write_run_page
+    from ibm.results.reading import open_results
 
-    click.echo(f"Report: {write_report(folder, inches=inches)}")
+    results = open_results(folder)
+    shown = units_of(results, units, inches)
+    write_run_page(results, shown, figures)
+    click.echo(f"Report: {folder / 'report.html'}")
+    if figures:
+        click.echo(f"Figures: {figures}")
+    if xlsx:
+        from ibm.report.workbooks import write_run_workbook
+
+        write_run_workbook(results, xlsx, units=shown)
+        click.echo(f"Workbook: {xlsx}")

@@ -1,5 +1,6 @@
 """`ibm.plot`: every plot takes `ax=` and returns the axes that it drew on."""
 
+from ibm.plots.comparisons import paired_differences, yield_against_risk
 from ibm.plots.curves import limit_map, rate_curves
 from ibm.plots.fits import fitted
 from ibm.plots.lee import growth_evolution, lee_phenomenon
@@ -18,6 +19,7 @@ __all__ = [
     "lee_phenomenon",
     "length_structure",
     "limit_map",
+    "paired_differences",
     "panels",
     "policy_curve",
     "policy_map",
@@ -28,4 +30,5 @@ __all__ = [
     "stage_trajectories",
     "style",
     "trajectories",
+    "yield_against_risk",
 ]

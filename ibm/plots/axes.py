@@ -20,7 +20,7 @@ LETTERS_A_MARK = 6
 def label_axis(axis: Axis, measure: Measure, units: Units, *, from_zero: bool = True) -> None:
     axis.set_label_text(textwrap.fill(measure.label(units), 44))
     axis.set_major_formatter(ticks_of(measure))
-    axis.set_major_locator(MaxNLocator(4 if isinstance(axis, XAxis) else 5, steps=[1, 2, 5, 10]))
+    axis.set_major_locator(MaxNLocator(4 if isinstance(axis, XAxis) else 6, steps=[1, 2, 5, 10]))
     if from_zero:
         start_at_zero(axis)
 

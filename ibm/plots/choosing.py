@@ -16,7 +16,7 @@ def cases_of_run(results: Results, units: str | Units | None, inches: bool = Fal
     """Refuses what a plot of a run cannot draw."""
     if not isinstance(results, Results):
         raise InputError("This plot takes what ibm.run or ibm.open_results returns.")
-    if not results.info["parts"]:
+    if not results.record.parts:
         raise InputError(f"{results.folder} holds no finished replicate yet.")
     return cases_of(results.scenario, units, inches)
 

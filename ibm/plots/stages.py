@@ -10,6 +10,7 @@ from matplotlib.ticker import EngFormatter
 from ibm.errors import InputError
 from ibm.plots.style import axes_or_new, style
 from ibm.stages.policy import STATES
+from ibm.units import Units, choose_units
 
 if TYPE_CHECKING:
     from ibm.stages.optimum import Optimum
@@ -19,8 +20,8 @@ LABELS = {
     "juveniles": "Juvenile females",
     "adults": "Adult females",
     "harvest_rate": "Harvest (% of spawners)",
-    "roe_kg": "Roe (kg a year)",
-    "cumulative_roe_kg": "Roe so far (kg)",
+    "roe_kg": "Roe ({kg} a year)",
+    "cumulative_roe_kg": "Roe so far ({kg})",
 }
 
 
@@ -37,7 +38,7 @@ def policy_map(
         ax: The axes to draw on. By default, new ones.
 
     >>> import ibm
-    >>> optimum = ibm.optimize("wabash_thesis_grid", {"run.replicates": 20})
+    >>> optimum = ibm.optimize("wabash_text", {"run.replicates": 20, "run.years": 10})
     >>> ibm.plot.policy_map(optimum).get_xlabel()
     'Adult females'
     """
@@ -66,7 +67,7 @@ def policy_curve(optimum: "Optimum", *, ax: Axes | None = None) -> Axes:
         ax: The axes to draw on. By default, new ones.
 
     >>> import ibm
-    >>> optimum = ibm.optimize("wabash_thesis_grid", {"run.replicates": 20})
+    >>> optimum = ibm.optimize("wabash_text", {"run.replicates": 20, "run.years": 10})
     >>> ibm.plot.policy_curve(optimum).get_xlabel()
     'Adult females'
     """
@@ -87,7 +88,12 @@ def policy_curve(optimum: "Optimum", *, ax: Axes | None = None) -> Axes:
 
 @style()
 def stage_trajectories(
-    optimum: "Optimum", measure: str = "adults", *, rule: str = "optimal", ax: Axes | None = None
+    optimum: "Optimum",
+    measure: str = "adults",
+    *,
+    rule: str = "optimal",
+    units: str | Units | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """A measure's mean by year, from each starting size.
 
@@ -95,28 +101,34 @@ def stage_trajectories(
         optimum: From `ibm.optimize`.
         measure: young, juveniles, adults, harvest_rate, roe_kg or cumulative_roe_kg.
         rule: A `rule` of `optimum.rules`.
+        units: "metric", or "us" for pounds.
         ax: The axes to draw on. By default, new ones.
 
     >>> import ibm
-    >>> optimum = ibm.optimize("wabash_thesis_grid", {"run.replicates": 20})
+    >>> optimum = ibm.optimize("wabash_text", {"run.replicates": 20, "run.years": 10})
     >>> ibm.plot.stage_trajectories(optimum, "roe_kg").get_ylabel()
     'Roe (kg a year)'
     """
     _choose("measure", measure, tuple(LABELS))
     _choose("rule", rule, tuple(optimum.trajectories["rule"].unique()))
-    ax = axes_or_new(ax)
+    units, ax = choose_units(units), axes_or_new(ax)
     years = optimum.trajectories[optimum.trajectories["rule"] == rule]
     for start, path in years.groupby("starting_adults"):
         path = path.assign(cumulative_roe_kg=path["roe_kg"].cumsum())
-        ax.plot(path["year"], _scale(measure) * path[measure], label=f"{start:,.0f}")
-    ax.set(xlabel="Year", ylabel=LABELS[measure], ylim=(0, None))
+        ax.plot(path["year"], _scale(measure, units) * path[measure], label=f"{start:,.0f}")
+    ax.set(xlabel="Year", ylabel=_label(measure, units), ylim=(0, None))
     ax.legend(title="Adults at the start", ncols=2)
     return ax
 
 
 @style()
 def stage_distribution(
-    optimum: "Optimum", measure: str = "adults", *, rule: str = "optimal", ax: Axes | None = None
+    optimum: "Optimum",
+    measure: str = "adults",
+    *,
+    rule: str = "optimal",
+    units: str | Units | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """How a measure varies between years in the long run.
 
@@ -124,25 +136,34 @@ def stage_distribution(
         optimum: From `ibm.optimize`.
         measure: A column of `optimum.long_run`, such as adults or roe_kg.
         rule: A `rule` of `optimum.rules`.
+        units: "metric", or "us" for pounds.
         ax: The axes to draw on. By default, new ones.
 
     >>> import ibm
-    >>> optimum = ibm.optimize("wabash_thesis_grid", {"run.replicates": 20})
+    >>> optimum = ibm.optimize("wabash_text", {"run.replicates": 20, "run.years": 10})
     >>> ibm.plot.stage_distribution(optimum).get_xlabel()
     'Adult females'
     """
     _choose("measure", measure, tuple(name for name in LABELS if name in optimum.long_run))
     _choose("rule", rule, tuple(optimum.rules["rule"]))
-    ax = axes_or_new(ax)
-    values = _scale(measure) * optimum.long_run.loc[optimum.long_run["rule"] == rule, measure]
+    units, ax = choose_units(units), axes_or_new(ax)
+    values = (
+        _scale(measure, units) * optimum.long_run.loc[optimum.long_run["rule"] == rule, measure]
+    )
     shares = np.full(len(values), 100 / len(values))
     ax.hist(values, bins=24, range=(0, values.max() or 1), weights=shares, rwidth=0.9)
-    ax.set(xlabel=LABELS[measure], ylabel="Share of years (%)")
+    ax.set(xlabel=_label(measure, units), ylabel="Share of years (%)")
     return ax
 
 
-def _scale(measure: str) -> int:
+def _scale(measure: str, units: Units) -> float:
+    if measure.endswith("roe_kg"):
+        return units.convert(1.0, "kg")
     return 100 if measure == "harvest_rate" else 1
+
+
+def _label(measure: str, units: Units) -> str:
+    return LABELS[measure].format(kg=units.name("kg"))
 
 
 def _nearest(points: pd.Series, value: float) -> float:

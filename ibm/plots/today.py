@@ -1,5 +1,6 @@
 """The years after a change of rule, with every rule starting from today's stock."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
@@ -7,7 +8,7 @@ from matplotlib.axes import Axes
 
 from ibm import measures
 from ibm.advice.cases import Cases, spread
-from ibm.errors import InputError
+from ibm.errors import InputError, InputWarning
 from ibm.plots.axes import legend, shortened
 from ibm.plots.choosing import cases_of, cases_of_run
 from ibm.plots.style import COLOURS, DASHES, axes_or_new, style
@@ -45,7 +46,7 @@ def change_from_today(
     >>> ibm.plot.change_from_today("umr_raise_the_limit", "relative_eggs").get_xlabel()
     'Years from today'
     """
-    declared = measures.measure(measure)
+    measures.measure(measure)
     if isinstance(source, Results):
         cases = cases_of_run(source, units, inches)
     else:
@@ -53,16 +54,9 @@ def change_from_today(
     chosen = rules_to_follow(cases)
     if not cases.scenario.population(chosen[0]).knows("today"):
         raise InputError(f"{cases.scenario.label}: this plot needs [today], the rule until now.")
-    if isinstance(source, Results):
-        years = Years(source, cases, chosen, [measure])
-        paths = {case: years.mean(case, measure) for case in chosen}
-    else:
-        table = project(cases.scenario).set_index("year")
-        if measure not in table:
-            raise InputError(f"The projection has no column {measure}. It has: {', '.join(table)}.")
-        paths = {case: table.loc[table["case"] == case, measure] for case in chosen}
+    paths = paths_of(source if isinstance(source, Results) else None, cases, chosen, [measure])
     ax = axes_or_new(ax)
-    draw_paths(ax, cases, paths, declared)
+    draw_paths(ax, cases, paths[measure], measure)
     legend(ax, shared_label(cases, chosen))
     return ax
 
@@ -74,24 +68,36 @@ def rules_to_follow(cases: Cases) -> list[int]:
     return [reference, *spread([case for case in rules if case != reference], MOST_RULES)]
 
 
+def paths_of(
+    results: Results | None, cases: Cases, chosen: Sequence[int], names: Sequence[str]
+) -> dict[str, dict[int, pd.Series]]:
+    """By measure, case and year: a run's means, or else the projection."""
+    if results:
+        years = Years(results, cases, chosen, names)
+        return {name: {case: years.mean(case, name) for case in chosen} for name in names}
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        table = project(cases.scenario).set_index("year")
+    if missing := [name for name in names if name not in table]:
+        raise InputError(f"The projection has no column {missing[0]}. It has: {', '.join(table)}.")
+    return {name: {c: table.loc[table["case"] == c, name] for c in chosen} for name in names}
+
+
 def shared_label(cases: Cases, chosen: Sequence[int]) -> str:
     """What these cases have in common, such as "cf 0.3"."""
-    shared = _shared_keys(cases, chosen)
+    shared = shared_keys(cases, chosen)
     return cases.label(chosen[0], [key for key in cases.keys if key not in shared])
 
 
-def draw_paths(
-    ax: Axes, cases: Cases, paths: Mapping[int, pd.Series], measure: measures.Measure
-) -> None:
+def draw_paths(ax: Axes, cases: Cases, paths: Mapping[int, pd.Series], name: str) -> None:
     """The first path is the reference case's."""
-    shared = _shared_keys(cases, list(paths))
+    measure, shared = measures.measure(name), shared_keys(cases, list(paths))
     for place, (case, path) in enumerate(paths.items()):
         colour, dash = (COLOURS[place - 1], DASHES[place - 1]) if place else ("black", "-")
         label = shortened(cases.label(case, shared), 30)
         ax.plot(measure.convert(path, cases.units), color=colour, linestyle=dash, label=label)
-    label_years(ax, cases.scenario.population(next(iter(paths))), measure.name, cases.units)
+    label_years(ax, cases.scenario.population(next(iter(paths))), name, cases.units)
     ax.set_xlabel("Years from today")
 
 
-def _shared_keys(cases: Cases, chosen: Sequence[int]) -> list[str]:
+def shared_keys(cases: Cases, chosen: Sequence[int]) -> list[str]:
     return [key for key in cases.keys if len({str(cases.columns[key][c]) for c in chosen}) == 1]

@@ -38,7 +38,7 @@ class Years:
         longest = max(population.years for population in self.populations.values())
         shape = (len(chosen), longest, len(self._names))
         room = int(np.clip(VALUES_KEPT // np.prod(shape), FEWEST_KEPT, MOST_KEPT))
-        self.kept = min(room, results.info["replicates"])
+        self.kept = min(room, results.record.replicates)
         self._sums, self._counts = np.zeros(shape), np.zeros(shape)
         self._first = np.full((*shape, self.kept), np.nan, np.float32)
         for rows in results.stream("annual", columns=["case", "replicate", "year", *self._names]):

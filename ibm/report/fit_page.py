@@ -5,9 +5,9 @@ from pathlib import Path
 
 from ibm.estimate.analysis import Fit, check_output, stocks_of
 from ibm.estimate.summary import WHOLE, sections
-from ibm.report.fits import drawable, fitted
-from ibm.report.page import Page
-from ibm.report.style import panels, style
+from ibm.plots.fits import drawable, fitted
+from ibm.plots.style import panels, style
+from ibm.report.page import FirstScreen, Page, Picture, table_of
 
 MOST_PANELS = 12
 # Under each section's title: what to draw, and its caption.
@@ -32,13 +32,17 @@ def write_fit_page(result: Fit, path: Path) -> None:
     """Lengths are drawn in inches if the sample was measured in them."""
     check_output(result, path)
     whole = stocks_of(result)[None]
-    page = Page(f"Estimates from {Path(whole.sample.label).name}")
+    page = Page(
+        FirstScreen(
+            f"Estimates from {Path(whole.sample.label).name}", "", "Each fit, over its data."
+        )
+    )
     for section in sections(whole, result.estimates):
         page.heading(section.title)
         for what, caption in FIGURES.get(section.title, {}).items():
             _add_figure(page, result, what, caption)
         if section.rows:
-            page.table(section.header, section.rows)
+            page.table(table_of(section.header, section.rows))
         for line in section.lines:
             page.text(line)
         if section.title == "Sample" and result.estimates["notes"]:
@@ -53,7 +57,11 @@ def _add_figure(page: Page, result: Fit, what: str, caption: str) -> None:
     """A panel for all the fish, and one for each group."""
     stocks = stocks_of(result)
     sample = stocks[None].sample
-    groups = [group for group, stock in stocks.items() if what in drawable(stock)]
+    groups = [
+        group
+        for group, stock in stocks.items()
+        if what in drawable(result.whole if group is None else result.groups[group])
+    ]
     if not groups:
         return
     if len(groups) > MOST_PANELS:
@@ -68,4 +76,4 @@ def _add_figure(page: Page, result: Fit, what: str, caption: str) -> None:
             ax.set_title(WHOLE if group is None else f"{sample.by}: {group}"[:40])
     for ax in axes.flat[len(groups) :]:
         ax.remove()
-    page.figure(figure, caption)
+    page.picture(Picture(what, figure, caption))

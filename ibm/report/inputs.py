@@ -1,47 +1,97 @@
-"""The end of a page: all that is needed to make it again."""
+"""The end of a page or a workbook: all that is needed to make it again."""
 
 import json
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
-from ibm.report.cases import Cases
-from ibm.report.page import Page
+from ibm.report.page import Page, table_of
+from ibm.scenario import Scenario
+from ibm.scenario.keys import key_of
 from ibm.scenario.layers import flatten
-from ibm.scenario.values import shown
+from ibm.scenario.values import is_number, shown
+from ibm.units import Units
 
-MOST_VALUES, MOST_OPEN = 60, 40
+MOST_VALUES = 60  # of a list
 
 
-def add_inputs(page: Page, cases: Cases, made_by: str) -> None:
-    table = cases.scenario.as_table()
+@dataclass(frozen=True)
+class Input:
+    place: str  # in the file, such as [growth] or a case's name
+    key: str  # dotted
+    value: object
+    converted: str  # the value in the reader's units, where they are not the key's own
+    is_assumed: bool
+
+    @property
+    def label(self) -> str:
+        declared = key_of(self.key)
+        return declared.label if declared else ""
+
+    @property
+    def text(self) -> str:
+        return as_written(self.value)
+
+
+def inputs_of(scenario: Scenario, units: Units) -> list[Input]:
+    """What varies comes first, and then each section's keys with their defaults filled in."""
+    table = scenario.as_table()
+    places: dict[str, Mapping[str, object]] = {}
+    for case in table.pop("cases", []):
+        name = case.pop("name")
+        places[f"Case “{name}”"] = dict(flatten(case))
+    places["[sweep]"] = table.pop("sweep", {})
+    places["[uncertainty]"] = table.pop("uncertainty", {})
+    varied = {*scenario.sweep, *scenario.uncertainty}
+    for section, keys in table.items():
+        if isinstance(keys, dict):
+            own = flatten({section: keys})
+            places[f"[{section}]"] = {key: value for key, value in own if key not in varied}
+    return [
+        Input(place, key, value, _converted(key, value, units), _is_assumed(scenario, place, key))
+        for place, keys in places.items()
+        for key, value in keys.items()
+        if value not in ([], {})
+    ]
+
+
+def add_inputs(page: Page, scenario: Scenario, units: Units, made_by: str) -> None:
+    by_place = defaultdict(list)
+    for given in inputs_of(scenario, units):
+        key = given.key.removeprefix(given.place.strip("[]") + ".")
+        remarks = ", ".join(filter(None, [given.converted, "assumed" if given.is_assumed else ""]))
+        words = f"{key}\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{given.text}"
+        by_place[given.place].append(f"{words} ({remarks})" if remarks else words)
+    rows = [(place, "; ".join(keys)) for place, keys in by_place.items()]
     page.heading("Inputs")
-    page.text(made_by + " Keys that end in _mm are in millimetres here." * cases.inches)
-    named = [(case.pop("name"), _keys(case) or "as below") for case in table.pop("cases", [])]
-    if named:
-        folded = f"Show the {len(named):,} named cases" * (len(named) > MOST_OPEN)
-        page.table(("Case", "Its own keys"), named, folded=folded)
-    for name, header in (("sweep", "Swept key"), ("uncertainty", "Uncertain key")):
-        if rows := [(key, _value(value)) for key, value in table.pop(name, {}).items()]:
-            page.table((header, "Values"), rows)
-    varied = {*cases.scenario.sweep, *cases.scenario.uncertainty}
-    sections = {
-        f"[{name}]": _keys({k: v for k, v in flatten(keys) if f"{name}.{k}" not in varied})
-        for name, keys in table.items()
-        if isinstance(keys, dict)
-    }
-    page.table(("Section", "Keys"), [row for row in sections.items() if row[1]])
+    page.text(made_by)
+    page.table(table_of(("Where", "Keys"), rows))
 
 
-def _keys(table: dict[str, Any]) -> str:
-    pairs = [(key, value) for key, value in flatten(table) if value not in ([], {})]
-    return "; ".join(f"{key}\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{_value(v)}" for key, v in pairs)
-
-
-def _value(value: Any) -> str:
+def as_written(value: object) -> str:
+    """As in a scenario file, with a long list cut short."""
+    if isinstance(value, str):
+        return json.dumps(value, ensure_ascii=False)
     if isinstance(value, dict):
-        return _keys(value)
+        return "{" + ", ".join(f"{key} = {as_written(x)}" for key, x in flatten(value)) + "}"
     if not isinstance(value, list):
-        return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else shown(value)
-    items = [f"{{{_keys(v)}}}" if isinstance(v, dict) else _value(v) for v in value[:MOST_VALUES]]
-    if len(value) > MOST_VALUES:
-        items.append(f"… {_value(value[-1])} ({len(value):,} in all)")
+        return shown(value)
+    most = 3 if value and isinstance(value[0], list) else MOST_VALUES
+    items = [as_written(item) for item in value[:most]]
+    if len(value) > most:
+        items.append(f"… {as_written(value[-1])} ({len(value):,} in all)")
     return f"[{', '.join(items)}]"
+
+
+def _is_assumed(scenario: Scenario, place: str, key: str) -> bool:
+    return key in scenario.assumed and not place.startswith(("Case", "[sweep]"))
+
+
+def _converted(key: str, value: object, units: Units) -> str:
+    unit = key.rpartition("_")[2]
+    numbers: list[Any] = value if isinstance(value, list) else [value]
+    if units.name(unit) == unit or not all(map(is_number, numbers)) or len(numbers) > MOST_VALUES:
+        return ""
+    amounts = ", ".join(f"{round(units.convert(number, unit), 2):g}" for number in numbers)
+    return f"{amounts} {units.name(unit)}"

@@ -1,111 +1,159 @@
-"""One HTML file that opens offline: headings, text, tables and figures."""
+"""One HTML file that opens offline: an answer, then headings, text, tables and figures."""
 
 import base64
-import io
 import re
-import warnings
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import groupby
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 from jinja2 import Environment, PackageLoader
+from markupsafe import Markup, escape
 from matplotlib.figure import Figure
 
-from ibm.errors import InputError
-from ibm.report.style import style
-from ibm.results.folder import replacing
-
-Tone = Literal["", "pass", "maybe-pass", "doubt", "maybe-fail", "fail"]
+from ibm.advice.tables import Cell, Table, Tone
+from ibm.files import replacing
+from ibm.plots.style import image
 
 DPI_FOR_PAPERS = 300
-NUMBER = re.compile(r"[-+−<>]?[\d.,]*(e[-+]\d+)?%?\*?( to .*)?|–")
+MOST_OPEN_ROWS = 40
+NUMBER = re.compile(r"[-+−<>]?[\d.,]*(e[-+]\d+)?%?\*?( to .*| \(.*\))?|–")
 
 
 @dataclass(frozen=True)
-class Cell:
-    """A table's cell, with a line of small print. A tone adds a colour and a sign."""
+class FirstScreen:
+    """What a reader must see first, on a page or in a workbook."""
 
-    text: str
-    detail: str = ""
+    title: str
+    subtitle: str
+    headline: str
     tone: Tone = ""
+    sentences: Sequence[str] = ()
+    table: Table | None = None
+    cautions: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str  # of its files
+    figure: Figure
+    caption: str
+
+    @cached_property
+    def png(self) -> bytes:
+        return image(self.figure, "png", DPI_FOR_PAPERS)
+
+    @property
+    def address(self) -> str:
+        return "data:image/png;base64," + base64.b64encode(self.png).decode()
+
+
+@dataclass
+class Block:
+    kind: Literal["heading", "text", "note", "terms", "table", "pictures"]
+    text: str = ""
+    terms: Mapping[str, str] = field(default_factory=dict)
+    table: Table | None = None
+    pictures: list[Picture] = field(default_factory=list)
 
 
 class Page:
     """All text is escaped, so a user's words stay words."""
 
-    def __init__(self, title: str, subtitle: str = "") -> None:
-        self.title, self.subtitle = title, subtitle
-        self.images: dict[str, bytes] = {}  # the figures that have a name, by file name
-        self._blocks: list[dict[str, Any]] = []
+    def __init__(self, answer: FirstScreen, picture: Picture | None = None) -> None:
+        self.answer, self.lead_picture = answer, picture
+        self.blocks: list[Block] = []
+
+    @property
+    def pictures(self) -> list[Picture]:
+        below = [picture for block in self.blocks for picture in block.pictures]
+        return [self.lead_picture, *below] if self.lead_picture else below
 
     def heading(self, text: str) -> None:
-        self._add("heading", text=text)
+        """It is left out if nothing follows it."""
+        if self.blocks and self.blocks[-1].kind == "heading":
+            self.blocks.pop()
+        self.blocks.append(Block("heading", text))
 
     def text(self, text: str) -> None:
-        self._add("text", text=text)
-
-    def answer(self, text: str, tone: Tone = "") -> None:
-        """The sentence to read if only one is read."""
-        self._add("answer", text=text, tone=tone)
-
-    def warning(self, text: str) -> None:
-        self._add("warning", text=text)
+        self.blocks.append(Block("text", text))
 
     def note(self, text: str) -> None:
-        self._add("note", text=text)
+        self.blocks.append(Block("note", text))
 
-    def tiles(self, tiles: dict[str, Cell]) -> None:
-        """A few large numbers, by name."""
-        self._add("tiles", tiles=tiles)
+    def terms(self, terms: Mapping[str, str]) -> None:
+        self.blocks.append(Block("terms", terms=terms))
 
-    def terms(self, terms: dict[str, str]) -> None:
-        self._add("terms", terms=terms)
+    def table(self, table: Table | None) -> None:
+        """A long one is folded away, and prints only if it is opened. None is shown twice."""
+        if table and table.rows and table != self.answer.table:
+            self.blocks.append(Block("table", table=table))
 
-    def table(
-        self,
-        header: Sequence[str | Cell],
-        rows: Iterable[Sequence[str | Cell]],
-        *,
-        folded: str = "",
-    ) -> None:
-        """A long table can be `folded` under a line of text, and then prints only if opened."""
-        head, *body = (
-            [cell if isinstance(cell, Cell) else Cell(str(cell)) for cell in row]
-            for row in (header, *rows)
-        )
-        numeric = [
-            place > 0 and all(NUMBER.fullmatch(c.text) for row in body for c in row[place:][:1])
-            for place in range(len(head))
-        ]
-        self._add("table", header=head, rows=body, numeric=numeric, folded=folded)
+    def picture(self, picture: Picture | None) -> None:
+        """Those that follow each other stand side by side. None is shown twice."""
+        if not picture or picture.name in (shown.name for shown in self.pictures):
+            return
+        if not self.blocks or self.blocks[-1].kind != "pictures":
+            self.blocks.append(Block("pictures"))
+        self.blocks[-1].pictures.append(picture)
 
-    @style()
-    def figure(self, figure: Figure, caption: str, *, name: str = "") -> None:
-        """Figures that follow each other stand side by side where there is room."""
-        image = io.BytesIO()
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables have the name too
-            figure.savefig(image, format="png", dpi=DPI_FOR_PAPERS if name else None)
-        if name:
-            self.images[f"{name}.png"] = image.getvalue()
-        if not self._blocks or self._blocks[-1]["kind"] != "figures":
-            self._add("figures", figures=[])
-        encoded = base64.b64encode(image.getvalue()).decode()
-        entry = {"png": encoded, "caption": caption, "inches": figure.get_figwidth()}
-        self._blocks[-1]["figures"].append(entry)
-
-    def write(self, path: Path) -> None:
-        """The file appears whole or not at all."""
+    def html(self) -> str:
         loader = PackageLoader("ibm", "report")
         templates = Environment(loader=loader, autoescape=True, trim_blocks=True)
-        html = templates.get_template("page.html").render(page=self, blocks=self._blocks)
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with replacing(path) as hidden:
-                hidden.write_text(html, encoding="utf-8", errors="replace")
-        except (PermissionError, IsADirectoryError, NotADirectoryError, FileExistsError) as error:
-            raise InputError(f"{path} cannot be written ({error.strerror}).") from None
+        templates.filters["with_code"] = _with_code
+        template = templates.get_template("page.html")
+        return template.render(page=self, laid_out=TableLayout, most_open=MOST_OPEN_ROWS)
 
-    def _add(self, kind: str, **content: Any) -> None:
-        self._blocks.append({"kind": kind, **content})
+    def write(self, path: Path | None, figures: Path | None = None) -> None:
+        """The page to a file, and its figures to a folder. Each appears whole or not at all."""
+        if path:
+            _write(path, self.html().encode("utf-8", errors="replace"))
+        if figures:
+            for picture in self.pictures:
+                _write(figures / f"{picture.name}.png", picture.png)
+                _write(figures / f"{picture.name}.svg", image(picture.figure, "svg"))
+
+
+def table_of(
+    header: Iterable[str | Cell],
+    rows: Iterable[Iterable[str | Cell]],
+    title: str = "",
+    note: str = "",
+) -> Table:
+    """A table in which plain text may stand for a cell."""
+    head, *body = (
+        [cell if isinstance(cell, Cell) else Cell(cell) for cell in row] for row in (header, *rows)
+    )
+    return Table(title, head, body, note)
+
+
+class TableLayout:
+    """Where the first column only repeats a few labels, such as sets of facts, each label heads a
+    group of rows instead."""
+
+    def __init__(self, table: Table) -> None:
+        runs = [(label, list(rows)) for label, rows in groupby(table.rows, lambda row: row[0].text)]
+        if len(table.header) > 2 and len(runs) > 1 and all(len(rows) > 1 for _, rows in runs):
+            self.header = table.header[1:]
+            self.groups = [(label, [row[1:] for row in rows]) for label, rows in runs]
+        else:
+            self.header, self.groups = table.header, [("", table.rows)]
+        columns = list(zip(*(row for _, rows in self.groups for row in rows), strict=False))
+        self.is_number = [False, *(all(map(_is_number, column)) for column in columns[1:])]
+        self.has_verdicts = any(cell.tone for row in table.rows for cell in row)
+
+
+def _is_number(cell: Cell) -> bool:
+    return bool(NUMBER.fullmatch(cell.text))
+
+
+def _with_code(text: str) -> Markup:
+    """A message puts commands and options between backticks."""
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", escape(text)))
+
+
+def _write(path: Path, contents: bytes) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(contents)

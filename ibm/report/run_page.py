@@ -1,120 +1,206 @@
-"""`ibm.write_report`: a run's answer, and then the figures and checks behind it."""
+"""`ibm.write_report`: a run's brief, and then the tables, figures and checks behind it."""
 
 import os
+from functools import partial
 from pathlib import Path
 
-from ibm.report import run_checks, run_figures
-from ibm.report.answer import add_answer, add_terms
-from ibm.report.cases import Cases
-from ibm.report.findings import RunFindings
+import numpy as np
+
+from ibm.advice.brief import Brief, brief_of
+from ibm.advice.findings import Findings
+from ibm.advice.tables import Cell
+from ibm.measures import measure
+from ibm.numerals import NONE, counted, listed, percent
+from ibm.plots import comparisons
+from ibm.plots.layout import single
+from ibm.plots.lee import LINF_COLUMNS
+from ibm.plots.style import style
+from ibm.plots.years import Years, watched
+from ibm.report import run_pictures, sections
 from ibm.report.inputs import add_inputs
-from ibm.report.numerals import counted, listed
-from ibm.report.page import Page
-from ibm.report.style import style
-from ibm.report.sweeps import add_sweep
+from ibm.report.opening import opening_page
+from ibm.report.page import FirstScreen, Page, Picture, table_of
 from ibm.results.folder import save_figures
 from ibm.results.reading import Results, open_results
+from ibm.units import Units, choose_units
 
-FEW_FUTURES = 40  # with fewer, not one is expected outside each end of a 95% range
+NO_RESULTS = "This run is unfinished, and has no results yet."
 
 
-@style()
-def write_report(results: Results | str | os.PathLike[str], *, inches: bool = False) -> Path:
-    """Write `report.html` and `figures/` into a run's folder, and return the page's path."""
+def write_report(
+    results: Results | str | os.PathLike[str],
+    *,
+    units: str | Units | None = None,
+    inches: bool = False,
+) -> Path:
+    """Write `report.html` and `figures/` into a run's folder, and return the page's path.
+
+    Args:
+        results: From `ibm.run` or `ibm.open_results`, or the folder that holds them.
+        units: "metric", or "us" for inches and pounds. By default, the scenario's.
+        inches: Show only the lengths in US units.
+
+    >>> import ibm
+    >>> small = {"recruitment.r0": 500, "run.years": 20}
+    >>> results = ibm.run("umr_685mm", small, replicates=3, out="small_run")
+    >>> ibm.write_report(results, units="us").name
+    'report.html'
+    """
     if not isinstance(results, Results):
         results = open_results(results)
-    page = Page(results.scenario.name)
-    if results.info["parts"]:
-        _add_findings(page, RunFindings.of(results, inches))
-    else:
-        page.warning("This run is unfinished, and has no results yet.")
-    add_inputs(page, Cases(results.scenario, inches), _made_by(results))
-    page.write(results._root / "report.html")
-    save_figures(results._root, page.images)
+    write_run_page(results, units_of(results, units, inches))
     return results.folder / "report.html"
 
 
-def _add_findings(page: Page, found: RunFindings) -> None:
-    page.subtitle = _extent(found)
-    add_answer(page, found, _warnings(found), "summary.csv has them all.")
-    add_terms(page, found, _terms(found))
-    add_sweep(page, found)
-    run_figures.add_comparisons(page, found)
-    run_checks.add_sensitivity(page, found)
-    run_figures.add_cases(page, found)
-    run_checks.add_theory(page, found)
+def units_of(results: Results, units: str | Units | None, inches: bool) -> Units:
+    return choose_units(units, inches, results.scenario.groups[0][1].output.units)
 
 
-def _extent(found: RunFindings) -> str:
-    windows = {model.summary_years for model in found.models}
-    first, last = (years := windows.pop())[0], years[-1]
-    when = f"year {last}" if first == last else f"years {first} to {last}"
-    each = f" of each of {len(found.cases):,} cases" * (len(found.cases) > 1)
-    futures = counted(found.futures(0), "simulated future")
-    return f"{futures}{each}, averaged over {'their last years' if windows else when}."
+@style()
+def write_run_page(results: Results, units: Units, figures: Path | None = None) -> None:
+    if results.record.parts:
+        page = _findings_page(brief_of(results, units=units), results)
+    else:
+        page = Page(FirstScreen(results.scenario.name, "", NO_RESULTS, "doubt"))
+    add_inputs(page, results.scenario, units, made_by(results))
+    page.write(results.path / "report.html", figures)
+    save_figures(results.path, {f"{picture.name}.png": picture.png for picture in page.pictures})
 
 
-def _warnings(found: RunFindings) -> list[str]:
-    warnings, futures = [], found.futures(0)
-    if not found.results.complete:
-        warnings.append(
-            f"This run is unfinished: {futures:,} of its {found.results.info['replicates']:,} "
-            "replicates are stored. Give the same command again to finish it."
-        )
-    if futures == 1:
-        warnings.append("One future gives no intervals, and may be a lucky or an unlucky one.")
-    elif futures < FEW_FUTURES:
-        warnings.append(
-            f"With only {futures} futures, the means are rough and the ranges too narrow. "
-            "Run more replicates before deciding."
-        )
-    if found.unsettled.any():
-        some = " in some cases" * (not found.unsettled.all())
-        warnings.append(
-            f"These are not yet long-run results{some}: in the years averaged, the stock is still "
-            "adjusting to its start or to the last rule. Raise run.years for the long run."
-        )
-    return warnings
-
-
-def _terms(found: RunFindings) -> dict[str, str]:
-    uncertain = list(found.results.scenario.uncertainty)
-    futures = "Each is one replicate of the simulation, with its own good and bad years"
-    if uncertain:
-        futures += f" and its own draw of {listed(uncertain)}"
-    futures += (
-        ". “95% of futures” is the range of their averages; single years vary more. "
-        "“95% interval” is only the error from simulating a limited number of them. "
-        f"Neither allows for errors in the {'other ' * bool(uncertain)}inputs."
-    )
-    terms = {"Futures": futures}
-    if found.has("spr") and uncertain:
-        terms["Passing"] = (
-            "A case passes when we can be confident that its SPR reaches the threshold in at least "
-            "90% of futures, and likely passes at 60%. Failing is judged in the same way."
-        )
-    elif found.has("spr") and len(found.cases) > 1:
-        terms["Passing"] = (
-            "A case passes or fails only when the whole 95% interval of its mean SPR lies on one "
-            "side of the threshold, and the deterministic value agrees wherever that is exact. "
-            "“Likely” means that the deterministic value is clear but the simulation is not."
-        )
-    shown = [name for name in ("spr", "mean_harvest_length_mm") if found.has(name)]
-    counts = found.statistics["replicates"]
-    partial = counts[shown].lt(counts["abundance"], axis=0) & found.means[shown].notna()
-    if partial.any(axis=None):
-        terms["Star (*)"] = (
-            "Futures with no harvest have no length of catch, and those with a dead stock no SPR. "
-            "The mean is of the others, which may flatter the case; with no others, SPR is the "
-            "deterministic value."
-        )
-    return terms
-
-
-def _made_by(results: Results) -> str:
+def made_by(results: Results) -> str:
     info = results.info
     versions = listed([f"{name} {version}" for name, version in info["versions"].items()])
     return (
         f"Seed {info['seed']}, {counted(info['replicates'], 'replicate')}. Simulated with "
         f"{versions}. The inputs' hash is {info['inputs_hash'][:8]}; run.json has them in full."
     )
+
+
+def _findings_page(brief: Brief, results: Results) -> Page:
+    page, findings = opening_page(brief), brief.findings
+    page.heading("The change from today")
+    page.table(brief.change_table)
+    sections.add_rules(page, brief)
+    page.picture(run_pictures.tradeoff(brief))
+    sections.add_cases(page, brief, "summary.csv has them all.")
+    _add_differences(page, findings, results)
+    _add_sensitivity(page, findings, results)
+    _add_cases_one_by_one(page, brief, results)
+    page.heading("Method and definitions")
+    page.terms(brief.terms)
+    _add_theory(page, findings)
+    return page
+
+
+def _add_differences(page: Page, findings: Findings, results: Results) -> None:
+    cases, units = findings.cases, findings.units
+    if len(cases) == 1 or not findings.futures(len(cases) - 1):
+        return
+    shown = comparisons.compared(results, cases)
+    references = results.cases["reference_case"].to_numpy()
+    differences = results.differences.set_index(["case", "measure"])
+    names = [*findings.products[:1], run_pictures.stock_measure(findings), "spr"]
+    header = [Cell("Case"), Cell("Compared with")]
+    rows = [[Cell(cases.label(case)), Cell(cases.label(references[case]))] for case in shown]
+    for changed in map(measure, filter(findings.has, names)):
+        change = "change in points" if changed.is_share else "change"
+        header += [Cell(changed.label(units), f"{change}, 95% interval")]
+        header += [Cell("Higher in", "share of futures")]
+        for cells, case in zip(rows, shown, strict=True):
+            row = differences.loc[case, changed.name]
+            mean, low, high = (
+                changed.difference(row[end], units) for end in ("mean", "ci_low", "ci_high")
+            )
+            differs = row["replicates"] and row["share_tied"] < 1
+            cells.append(Cell(mean, f"{low} to {high}" if differs and low != NONE else ""))
+            cells.append(Cell(percent(row["share_better"]) if differs else NONE))
+    page.heading("Future by future")
+    page.text(
+        "Every case meets the same good and bad years, so the differences between them are more "
+        "precise than their ranges suggest. differences.csv has every case and measure."
+    )
+    page.table(table_of(header, rows))
+
+
+def _add_sensitivity(page: Page, findings: Findings, results: Results) -> None:
+    names = [*findings.products[:1], "spr", "relative_eggs"]
+    rows = results.sensitivity
+    rows = rows[rows["measure"].isin(names)]
+    if rows.empty:
+        return
+    medians = rows.groupby(["key", "measure"])["correlation"].median().unstack().filter(names)
+    strongest_first = medians.abs().mean(axis=1).sort_values(ascending=False).index
+    over_cases = ", the median over the cases" if len(findings.cases) > 1 else ""
+    page.heading("Which unknowns matter")
+    page.text(
+        "Near +1 or −1, knowing the input would settle the result; near 0, it hardly matters. "
+        f"These are rank correlations{over_cases}, each good to about "
+        f"±{2 * rows['se'].median():.2f}."
+    )
+    header = ["Input", *(measure(name).title(findings.units) for name in medians)]
+    cells = medians.map(lambda r: NONE if np.isnan(r) else f"{r:+.2f}".replace("-", "−"))
+    page.table(table_of(header, cells.loc[strongest_first].itertuples()))
+
+
+def _add_cases_one_by_one(page: Page, brief: Brief, results: Results) -> None:
+    findings = brief.findings
+    if not (drawn := run_pictures.drawn_cases(findings)):
+        return
+    names = [run_pictures.stock_measure(findings), *run_pictures.catch_measures(findings)]
+    followed = [watched(findings.scenario.population(case)) for case in drawn]
+    years = Years(results, findings.cases, drawn, [*names, "cf", *LINF_COLUMNS, *followed])
+    page.heading("Years, lengths and ages")
+    if len(drawn) < len(findings.cases):
+        page.text(f"These are {len(drawn)} of the {len(findings.cases):,} cases.")
+    if years.kept < findings.futures(0):
+        page.text(f"The bands are of the first {years.kept:,} futures, and the means of them all.")
+    for name in names:
+        page.picture(run_pictures.by_year(findings, years, drawn, name))
+    page.picture(run_pictures.lengths(findings, results, years))
+    page.picture(run_pictures.ages(results, years))
+    _add_control(page, findings, years)
+    page.heading("Selective harvest")
+    page.table(brief.lee_table)
+    if brief.lead != "survey":
+        page.picture(run_pictures.lee(findings, results))
+    if findings.omissions.evolution[drawn].any():
+        page.picture(run_pictures.evolution(years))
+
+
+def _add_control(page: Page, findings: Findings, years: Years) -> None:
+    controlled = [
+        case
+        for case in years.populations
+        if findings.omissions.control[case] and years.mean(case, "cf").notna().any()
+    ]
+    if not controlled:
+        return
+    page.heading("The harvest rule at work")
+    page.picture(run_pictures.by_year(findings, years, controlled, "cf"))
+    page.picture(run_pictures.control(years, controlled))
+    if len(findings.cases) > 1:
+        names = list(filter(findings.has, ("cf", "closed_share", "yield_cv")))
+        rows = [
+            [Cell(findings.cases.label(case)), *(findings.cell(case, name) for name in names)]
+            for case in years.populations
+        ]
+        page.table(table_of(["Case", *map(findings.heading, names)], rows))
+
+
+def _add_theory(page: Page, findings: Findings) -> None:
+    """How the simulation stands to the deterministic model."""
+    if np.isnan(findings.column("deterministic", "abundance")).all():
+        return
+    differences = " ".join(omission.sentence for omission in findings.omissions.present)
+    page.terms(
+        {
+            "Deterministic": "The same stock worked out with equations instead of individual "
+            "fish. Per recruit the two should agree, which the command ibm validate tests. "
+            + differences
+        }
+    )
+    name = "spr" if findings.has("spr") else "yield_per_recruit_g"
+    if len(findings.cases) > 1 and findings.has(name) and findings.means[name].any():
+        figure = single(partial(comparisons.draw_agreement, findings=findings, name=name))
+        caption = "A mark a case, with its 95% interval. On the dashed line the two agree."
+        page.picture(Picture(f"theory_{name}", figure, caption))

@@ -7,7 +7,7 @@ import matplotlib
 import pytest
 
 import ibm
-from ibm.report.page import Page
+from ibm.report.page import Picture
 
 matplotlib.use("Agg")
 
@@ -67,10 +67,8 @@ def report(simulate):
 
 @pytest.fixture
 def words_only(monkeypatch):
-    """Figures are made but not rendered, which is most of a page's time. Gives their names."""
-    names = []
-    monkeypatch.setattr(Page, "figure", lambda _, figure, caption, name="": names.append(name))
-    return names
+    """Figures are made but not rendered, which is most of a page's time."""
+    monkeypatch.setattr(Picture, "png", b"")
 
 
 @pytest.fixture(scope="session")

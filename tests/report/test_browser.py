@@ -26,7 +26,7 @@ def test_the_page_opens_offline(everything):
         page.goto(address)
         assert page.title() == page.inner_text("h1") == everything.scenario.name
         widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
-        assert len(widths) > 10
+        assert len(widths) > 8
         assert all(widths)
         for width in (1200, 360):
             page.set_viewport_size({"width": width, "height": 700})

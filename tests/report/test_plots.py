@@ -82,7 +82,7 @@ def test_yield_against_risk_names_every_case_outside_the_style(everything):
     points = np.vstack([dots.get_offsets() for dots in ax.collections]).tolist()
     assert points == means[["risk_below_40pct", "yield_kg"]].to_numpy().tolist()
     filled = [(dots.get_facecolor() != 1).any() for dots in ax.collections]
-    assert filled == [True, True, False]
+    assert filled == (ibm.verdicts(everything)["verdict"] == "passes").tolist()
     assert dict(matplotlib.rcParams) == before
 
 

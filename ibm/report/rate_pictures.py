@@ -1,0 +1,188 @@
+"""The figures that compare rules and fishing rates, simulated or not."""
+
+import warnings
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ibm import plots
+from ibm.advice.cases import MINIMUM_LENGTHS, spread
+from ibm.advice.findings import Findings
+from ibm.errors import InputWarning
+from ibm.measures import Kind, Measure, measure
+from ibm.plots.curves import key_label
+from ibm.plots.findings import Curves, curves_by_facts, draw_cases, draw_curves, draw_threshold
+from ibm.plots.layout import Drawing, grid, side_by_side, single
+from ibm.plots.style import GREY, RED
+from ibm.report.page import Picture
+from ibm.theory.tables import equilibrium
+
+CHANCE = Measure("chance", "Chance that the rule passes", "Chance", Kind.SHARE)
+MOST_MAPS, MOST_MARKS, MOST_COLUMNS = 3, 16, 3
+HIGHEST_RATES = {"cf": 0.9, "u": 0.8, "f": 2.0}  # to which one rule's curve is drawn
+
+
+def main_measures(findings: Findings) -> list[str]:
+    """Those worth a curve, the most important first."""
+    if findings.has("spr"):
+        return ["spr", *findings.products[:1]]
+    catch = [*findings.products[:1], *findings.big_fish[-1:], "harvested", "mean_harvest_weight_g"]
+    return [name for name in catch if findings.has(name)]
+
+
+def rests_on(findings: Findings, name: str) -> str:
+    """A sentence to end a caption with, or none."""
+    mark = findings.assumption_mark(name)
+    return f" {measure(name).title(findings.units)} {mark}." if mark else ""
+
+
+def curves(findings: Findings, name: str) -> Picture:
+    """A line a rule, and a panel for each set of facts."""
+    by_facts = curves_by_facts(findings.cases)
+    drawings = _drawings(findings, by_facts, findings.means[name], measure(name))
+    caption = _curves_caption(findings, by_facts, measure(name).title(findings.units))
+    if findings.means[name].isna().any():
+        caption += " A line stops where there is no value, as when the stock dies out."
+    return Picture(f"curves_{name}", side_by_side(drawings), caption + rests_on(findings, name))
+
+
+def chance_curves(findings: Findings) -> Picture | None:
+    """Where the inputs are uncertain, this is what the verdicts rest on, and not the mean SPR."""
+    chances = pd.Series([judged.chance for judged in findings.judgements], dtype=float)
+    if not findings.scenario.uncertainty or chances.isna().any():
+        return None
+    by_facts = curves_by_facts(findings.cases)
+    what = "futures" if findings.results else "draws of the uncertain inputs"
+    caption = _curves_caption(findings, by_facts, f"The share of {what} that pass,")
+    return Picture("chance", side_by_side(_drawings(findings, by_facts, chances, CHANCE)), caption)
+
+
+def catch_curves(findings: Findings) -> Picture:
+    """With no SPR, the choice is between yield and big fish."""
+    names, by_facts = main_measures(findings)[:2], curves_by_facts(findings.cases)
+    by_facts = {title: by_facts[title] for title in spread(list(by_facts), MOST_COLUMNS)}
+    rows = [_drawings(findings, by_facts, findings.means[name], measure(name)) for name in names]
+    what = "Yield and big fish" if set(names) & set(findings.big_fish) else "The catch"
+    caption = _curves_caption(findings, by_facts, what) + rests_on(findings, names[0])
+    return Picture("catch", grid(rows), caption)
+
+
+def maps(findings: Findings, name: str) -> list[Picture]:
+    """Over minimum length and rate, where both are swept."""
+    cases, threshold = findings.cases, findings.threshold
+    limit = next((key for key in MINIMUM_LENGTHS if key in cases.keys), None)
+    if not (cases.rate and limit and cases.columns[limit].dtype.kind in "iuf"):
+        return []
+    table = cases.beside(findings.means.filter(items=list({name, "spr"}))).fillna({limit: 0})
+    others = [key for key in cases.keys if key not in (cases.rate, limit)]
+    stocks = [rows for _, rows in table.groupby(others, sort=False, dropna=False)] if others else []
+    pictures = []
+    for number, rows in enumerate(spread(stocks, MOST_MAPS) or [table], 1):
+        if rows[name].nunique() < 2:
+            continue
+        caption = f"{measure(name).title(findings.units)} by minimum length and fishing rate"
+        caption += f", for {cases.label(rows.index[0], [cases.rate, limit])}." if others else "."
+        caption += " Values between those tried are interpolated." + rests_on(findings, name)
+        draw = partial(plots.limit_map, rows, name, spr_threshold=threshold, units=findings.units)
+        figure = single(partial(_on_axes, draw), 3.7)
+        pictures.append(Picture(f"map_{name}_{number}", figure, caption))
+    return pictures
+
+
+def case_marks(findings: Findings, name: str) -> Picture:
+    """For cases that differ along no swept number."""
+    chosen = spread(range(len(findings.cases)), MOST_MARKS)
+
+    def draw(ax: Axes) -> None:
+        draw_cases(ax, findings, chosen, measure(name))
+        if name == "spr" and findings.threshold:
+            draw_threshold(ax, findings.threshold, upright=True)
+
+    some = "each case"
+    if len(chosen) < len(findings.cases):
+        some = f"{len(chosen)} of the {len(findings.cases):,} cases"
+    caption = f"{measure(name).title(findings.units)} in {some}.{rests_on(findings, name)}"
+    return Picture(f"cases_{name}", single(draw, 1.3 + 0.34 * max(len(chosen), 4)), caption)
+
+
+def other_rates(findings: Findings, name: str) -> Picture | None:
+    """How much room the only case leaves, if the fishing rate is not as it was given."""
+    if not (swept := _at_other_rates(findings)):
+        return None
+    table, key, own_rate = swept
+    declared, units = measure(name), findings.units
+
+    def draw(ax: Axes) -> None:
+        plots.rate_curves(table, name, units=units, ax=ax)
+        ax.lines[0].set_label("In the long run")
+        if name == "spr":
+            if (table["spr"] - table["spr_no_max_age"]).abs().max() > 0.01:
+                label = "If fish had no oldest age"
+                ax.plot(table[key], table["spr_no_max_age"], "--", color=GREY, label=label)
+            draw_threshold(ax, findings.thresholds[0])
+        own = declared.convert(findings.value(0, name), units)
+        ax.scatter(own_rate, own, color=RED, zorder=3, clip_on=False, label="This scenario")
+
+    caption = f"{declared.title(units)} under the same rule at other fishing rates"
+    caption += ", from the deterministic model." if findings.results else "."
+    return Picture(f"rates_{name}", single(draw, 3.4), caption + rests_on(findings, name))
+
+
+def ruler(findings: Findings) -> Picture | None:
+    if not findings.scenario.population().knows("growth"):
+        return None
+    figure = single(lambda ax: plots.ruler(findings.scenario, units=findings.units, ax=ax), 1.8)
+    return Picture("ruler", figure, "The lengths that are kept, over those of the unfished stock.")
+
+
+def _on_axes(plot: Callable[..., Axes], ax: Axes) -> None:
+    plot(ax=ax)
+
+
+def _drawings(
+    findings: Findings, by_facts: dict[str, Curves], values: pd.Series, shown: Measure
+) -> dict[str, Drawing]:
+    names = list(dict.fromkeys(name for lines in by_facts.values() for name in lines))
+    passes = None
+    if findings.has("spr"):
+        passes = np.array([judged.verdict.tone == "pass" for judged in findings.judgements])
+
+    def draw(lines: Curves, ax: Axes) -> None:
+        draw_curves(ax, findings.cases, lines, values, shown, names, passes)
+        if shown.name == "spr" and findings.threshold:
+            draw_threshold(ax, findings.threshold)
+
+    return {title: partial(draw, lines) for title, lines in by_facts.items()}
+
+
+def _curves_caption(findings: Findings, by_facts: dict[str, Curves], what: str) -> str:
+    cases = findings.cases
+    along = key_label(str(cases.axis), cases.units)
+    caption = (
+        f"{what} against {'the fishing rate' if cases.rate else along[0].lower() + along[1:]}."
+    )
+    if findings.has("spr"):
+        caption += " Filled marks pass."
+    if len(by_facts) > 1:
+        caption += " Compare rules only within a panel."
+    if (drawn := sum(map(len, by_facts.values()))) < len(cases.rules):
+        caption += f" These are {drawn} of the {len(cases.rules):,} curves."
+    return caption
+
+
+def _at_other_rates(findings: Findings) -> tuple[pd.DataFrame, str, float] | None:
+    """The equilibrium by rate, the rate's key and its own value, where one number is the rate."""
+    population = findings.scenario.typical().population()
+    (rule, *other_rules), omissions = population.rules, findings.omissions
+    rate = rule.zones[0].rate
+    if other_rules or rule.has_zones or np.ndim(rate.value) or omissions.control.any():
+        return None
+    if rule.is_closed or omissions.evolution.any() or population.fisheries[0].name != "harvest":
+        return None
+    key, own = f"harvest.{rate.spelling}", float(np.asarray(rate.value))
+    rates = np.linspace(0, max(HIGHEST_RATES[rate.spelling], own), 46).tolist()
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # the brief has them
+        return equilibrium(findings.scenario.typical(), {"sweep": {key: rates}}), key, own

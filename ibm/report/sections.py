@@ -1,0 +1,71 @@
+"""The sections below the brief that a run and an equilibrium have in common."""
+
+from dataclasses import replace
+
+from ibm.advice.brief import Brief
+from ibm.advice.findings import Findings
+from ibm.advice.tables import Cell, Table
+from ibm.measures import Summary, find_measure
+from ibm.numerals import NONE
+from ibm.report import rate_pictures
+from ibm.report.page import MOST_OPEN_ROWS, Page, table_of
+from ibm.report.splits import split_tables
+
+MOST_ROWS = 1000  # of a folded table
+
+
+def add_rules(page: Page, brief: Brief) -> None:
+    """Every rule at every rate."""
+    findings = brief.findings
+    cases, names = findings.cases, rate_pictures.main_measures(findings)
+    if len(cases) == 1:
+        page.heading("At other fishing rates")
+        for name in names[:2]:
+            page.picture(rate_pictures.other_rates(findings, name))
+        return
+    page.heading("Rule by rule")
+    page.table(brief.rule_meanings)
+    page.table(brief.rule_table)
+    if cases.axis:
+        opens_with_two = page.lead_picture and page.lead_picture.name == "catch"
+        for name in names[2:] if opens_with_two else names:
+            page.picture(rate_pictures.curves(findings, name))
+        page.picture(rate_pictures.chance_curves(findings))
+        for name in findings.products[:1]:
+            for picture in rate_pictures.maps(findings, name):
+                page.picture(picture)
+
+
+def add_cases(page: Page, brief: Brief, where_else: str) -> None:
+    """`where_else` says how to get the cases that do not fit."""
+    findings, count = brief.findings, len(brief.findings.cases)
+    if count == 1:
+        page.heading("In full")
+        page.table(_every_measure(findings))
+    else:
+        page.heading("Case by case")
+        if count > MOST_OPEN_ROWS:
+            page.text(f"Here are {len(findings.cases.drawn)} of the {count:,} cases. {where_else}")
+            page.table(brief.case_table(findings.cases.drawn))
+        page.table(brief.case_table(range(min(count, MOST_ROWS))))
+    for table in split_tables(findings):
+        page.heading(table.title)
+        page.table(replace(table, title=""))
+
+
+def _every_measure(findings: Findings) -> Table:
+    units, is_run = findings.units, findings.results is not None
+    header: list[str | Cell] = ["Measure", "Value"]
+    if is_run:
+        header = ["Measure", Cell("Mean", "95% interval"), "95% of futures", "Deterministic"]
+    rows = []
+    for name in filter(findings.has, findings.means):
+        if not (shown := find_measure(name)) or (is_run and shown.summary is Summary.NONE):
+            continue
+        row = [Cell(shown.label(units), findings.assumption_mark(name))]
+        row.append(Cell(findings.text(0, name), findings.span(0, name, "ci_low", "ci_high")))
+        if is_run:
+            row.append(Cell(findings.span(0, name, "q025", "q975") or NONE))
+            row.append(Cell(shown.text(findings.statistic("deterministic", 0, name), units)))
+        rows.append(row)
+    return table_of(header, rows)

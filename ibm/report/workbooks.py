@@ -1,0 +1,203 @@
+"""The workbooks of a run, an equilibrium and a fit: the answer, the tables, and then the inputs."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from ibm.advice.brief import Brief, brief_of
+from ibm.advice.cases import Cases
+from ibm.advice.findings import Findings
+from ibm.errors import InputError
+from ibm.measures import Kind, Measure, find_measure, measure
+from ibm.plots.curves import key_label, key_values
+from ibm.report import equilibrium_page, run_page
+from ibm.report.excel import Column, Workbook
+from ibm.report.inputs import inputs_of
+from ibm.report.opening import first_screen_of
+from ibm.report.splits import SPLITS, split_means, streamed_means
+from ibm.results.reading import Results
+from ibm.scenario import Scenario
+from ibm.scenario.values import is_number
+from ibm.units import Units
+
+MOST_ANSWER_ROWS = 200
+MOST_CASES_BY_YEAR = 200
+STATISTICS = {
+    "mean": "Mean",
+    "ci_low": "95% interval, from",
+    "ci_high": "95% interval, to",
+    "q025": "95% of futures, from",
+    "q975": "95% of futures, to",
+    "deterministic": "Deterministic",
+}
+# The columns that are neither measures nor keys.
+HEADINGS = {
+    "sex": "Sex",
+    "fishery": "Fishery",
+    "year": "Year",
+    "point": "Reference point",
+    "growth_overfishing": "Growth overfishing",
+    "recruitment_overfishing": "Recruitment overfishing",
+    "note": "Note",
+}
+
+
+def write_run_workbook(results: Results, path: Path, *, units: str | Units | None = None) -> None:
+    if not results.record.parts:
+        raise InputError(f"{results.folder} holds no finished replicate yet, so no workbook.")
+    brief = brief_of(results, units=units)
+    findings, book = brief.findings, _with_answer(brief)
+    book.add_columns("Intervals", _statistics(findings, results.summary))
+    book.add_columns("Differences", _differences(findings, results.differences))
+    _add_splits(book, findings)
+    book.add_columns("By year", _by_year(findings, results))
+    book.add_columns("Inputs", _inputs(results.scenario, findings.units, run_page.made_by(results)))
+    book.save(path)
+
+
+def write_equilibrium_workbook(
+    scenario: Scenario,
+    path: Path,
+    *,
+    units: str | Units | None = None,
+    reference_points: pd.DataFrame | None = None,
+) -> None:
+    brief = brief_of(scenario, units=units)
+    findings, book = brief.findings, _with_answer(brief)
+    _add_splits(book, findings)
+    if reference_points is not None:
+        book.add_columns("Reference points", _columns(findings, reference_points))
+    book.add_columns("Inputs", _inputs(scenario, findings.units, equilibrium_page.MADE_BY))
+    book.save(path)
+
+
+def _with_answer(brief: Brief) -> Workbook:
+    book, findings = Workbook(), brief.findings
+    tables = [brief.change_table, brief.rule_table, brief.lee_table, brief.rule_meanings]
+    short = [table for table in tables if table and len(table.rows) <= MOST_ANSWER_ROWS]
+    book.add_answer(first_screen_of(brief), short, brief.terms)
+    judged = brief.judgements
+    book.add_columns(
+        "Cases",
+        [
+            *_case_columns(findings.cases, range(len(judged))),
+            Column("Verdict", [each.verdict.words for each in judged]),
+            Column("Reason", [each.reason for each in judged]),
+            Column("Best rule", brief.verdict_table["best"].tolist()),
+            *_measure_columns(findings, findings.means, first=brief.measures),
+            Column("Cautions", brief.verdict_table["cautions"].tolist()),
+        ],
+    )
+    return book
+
+
+def _add_splits(book: Workbook, findings: Findings) -> None:
+    for by in SPLITS:
+        if (means := split_means(findings, by)) is not None:
+            book.add_columns(f"By {by}", _columns(findings, means))
+
+
+def _by_year(findings: Findings, results: Results) -> list[Column]:
+    """The mean of the futures."""
+    cases = findings.cases
+    chosen = range(len(cases)) if len(cases) <= MOST_CASES_BY_YEAR else cases.drawn
+    batches = (rows[rows["case"].isin(chosen)] for rows in results.stream("annual"))
+    means = streamed_means(batches, ["case", "year"])
+    return [] if means is None else _columns(findings, means)
+
+
+def _columns(findings: Findings, table: pd.DataFrame) -> list[Column]:
+    """Of a table whose rows belong to cases, and whose columns are measures."""
+    own = [Column(words, table[name].tolist()) for name, words in HEADINGS.items() if name in table]
+    return [
+        *_case_columns(findings.cases, table["case"].tolist()),
+        *own[:1],
+        *_measure_columns(findings, table),
+        *own[1:],
+    ]
+
+
+def _case_columns(cases: Cases, numbers: Sequence[int]) -> list[Column]:
+    """Which case each row belongs to."""
+    names = {case: cases.label(case) or cases.scenario.name for case in set(numbers)}
+    columns = [Column("Case", [names[case] for case in numbers])]
+    if len(cases.keys) < 2 and "name" in cases.keys:
+        return columns
+    for key in cases.keys:
+        values = pd.Series(cases.columns[key][list(numbers)])
+        if values.dtype.kind in "iuf":
+            values = key_values(values, key, cases.units).round(6)
+        columns.append(
+            Column("Name" if key == "name" else key_label(key, cases.units), values.tolist())
+        )
+    return columns
+
+
+def _measure_columns(
+    findings: Findings, table: pd.DataFrame, first: Sequence[str] = ()
+) -> list[Column]:
+    columns = []
+    for name in dict.fromkeys([*first, *table]):
+        if (shown := find_measure(name)) and name in table and table[name].notna().any():
+            values = shown.convert(table[name].astype(float), findings.units)
+            heading = "\n".join(filter(None, [shown.label(findings.units), _mark(findings, name)]))
+            columns.append(
+                Column(heading, values.tolist(), _number_format(shown, values.abs().max()))
+            )
+    return columns
+
+
+def _statistics(findings: Findings, rows: pd.DataFrame) -> list[Column]:
+    """Of a table with a row for each case and measure."""
+    units, shown = findings.units, [measure(name) for name in rows["measure"]]
+    scale = [each.convert(1.0, units) for each in shown]
+    formats = list(map(_number_format, shown, (rows["mean"] * scale).abs()))
+    return [
+        *_case_columns(findings.cases, rows["case"].tolist()),
+        Column("Measure", [each.label(units) for each in shown]),
+        *(
+            Column(heading, (rows[name] * scale).tolist(), formats)
+            for name, heading in STATISTICS.items()
+            if name in rows
+        ),
+        Column("Futures with a value", rows["replicates"].tolist()),
+    ]
+
+
+def _differences(findings: Findings, rows: pd.DataFrame) -> list[Column]:
+    return [
+        *_statistics(findings, rows),
+        Column("Less this case", [findings.cases.label(case) for case in rows["reference_case"]]),
+        Column("Futures in which it is better", rows["share_better"].tolist(), "0%"),
+    ]
+
+
+def _inputs(scenario: Scenario, units: Units, made_by: str) -> list[Column]:
+    inputs = inputs_of(scenario, units)
+    values = [given.value if is_number(given.value) else given.text for given in inputs]
+    columns = [
+        Column("Key", [given.key for given in inputs] + ["Made by"]),
+        Column("Value", [*values, made_by]),
+        Column("In the units shown", [given.converted for given in inputs] + [""]),
+        Column("Assumed", ["yes" if given.is_assumed else "" for given in inputs] + [""]),
+        Column("Meaning", [given.label for given in inputs] + [""]),
+        Column("Where", [given.place for given in inputs] + [""]),
+    ]
+    return [column for column in columns if any(column.values)]
+
+
+def _mark(findings: Findings, name: str) -> str:
+    mark = findings.assumption_mark(name)
+    return f"({mark})" if mark else ""
+
+
+def _number_format(shown: Measure, size: float) -> str:
+    """As the page rounds. The cell keeps every digit."""
+    if shown.is_share:
+        return "0.0%"
+    if shown.kind is Kind.RATE or size < 1:
+        return "0.000"
+    if size < 10:
+        return "0.00"
+    return "0.0" if size < 100 else "#,##0"
