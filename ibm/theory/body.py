@@ -53,7 +53,8 @@ def natural_rate(mortality: NaturalMortality, growth: GrowthCurve, ages: range) 
 
 def logistic(value: Number, middle: Number, width: Number) -> Floats:
     """A half at the middle, and 95% one width above it."""
-    return np.asarray(1 / (1 + 19.0 ** -np.clip((value - middle) / width, -200, 200)))
+    log_odds_against = (middle - value) * (np.log(19) / width)
+    return np.asarray(1 / (1 + np.exp(np.minimum(log_odds_against, 600))))
 
 
 def mature_share(maturity: MaturityCurve, age: Floats, length_mm: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,9 +11,9 @@ from ibm.measures import NUMBER_REACHING, SHARE_REACHING, at_length
 from ibm.scenario.population import Population
 from ibm.theory.arrays import Floats, Number, count, ratio
 from ibm.theory.columns import Split, marks_of, parts_of, split_columns, stock_columns
-from ibm.theory.fishing import Fisheries, Fishing, is_legal_length
+from ibm.theory.fishing import Fisheries, Fishing, is_legal_length, last_fisheries
 from ibm.theory.months import bands, whole_years
-from ibm.theory.per_recruit import females_of, per_recruit, spr_if_fish_live_on
+from ibm.theory.per_recruit import all_totals, females_of, per_recruit, spr_if_fish_live_on
 from ibm.theory.rates import rate_columns
 from ibm.theory.recruitment import equilibrium_recruits, relative_eggs
 from ibm.theory.spread import average_fish
@@ -25,7 +26,7 @@ def long_run(population: Population, fisheries: Fisheries) -> dict[str, Number]:
     """The columns of `ibm.equilibrium`."""
     marks, curve = marks_of(population), population.recruitment
     classes = {f"reaching_{name}": mm for name, mm in population.size_classes_mm.items()}
-    life = per_recruit(population, fisheries, replace(marks, reaching=marks.reaching | classes))
+    life = all_totals(population, fisheries, replace(marks, reaching=marks.reaching | classes))
     recruits = equilibrium_recruits(curve, life["eggs"], life["unfished_eggs"])
     stock, spr = stock_columns(life, marks, recruits), ratio(life["eggs"], life["unfished_eggs"])
     has_max_age = population.knows("max_age")
@@ -58,14 +59,27 @@ def long_run(population: Population, fisheries: Fisheries) -> dict[str, Number]:
     }
 
 
-def long_run_split(
-    population: Population, fisheries: Fisheries, by: Split
-) -> Iterator[dict[str, ArrayLike]]:
+class EggsLeft(NamedTuple):
+    spr: Number
+    relative_eggs: Number
+    recruits: Number
+
+
+def eggs_left(population: Population) -> EggsLeft:
+    """Three columns of the long run under the last rules, in a fraction of the time."""
+    life = per_recruit(females_of(population), last_fisheries(population), year=eggs_only)
+    eggs, unfished, curve = life["eggs"], life["unfished_eggs"], population.recruitment
+    recruits = equilibrium_recruits(curve, eggs, unfished)
+    return EggsLeft(
+        ratio(eggs, unfished), relative_eggs(curve, eggs * recruits, unfished), recruits
+    )
+
+
+def long_run_split(population: Population, by: Split) -> Iterator[dict[str, ArrayLike]]:
     """The columns of each sex or fishery. A recruit is still a fish of either sex."""
-    whole = per_recruit(females_of(population), fisheries, year=eggs_only)
-    recruits = equilibrium_recruits(population.recruitment, whole["eggs"], whole["unfished_eggs"])
+    recruits = eggs_left(population).recruits
     for part in parts_of(population, by):
-        counting = part.counting(fisheries)
+        counting = part.counting(last_fisheries(population))
         life = per_recruit(part.population, counting)
         columns: dict[str, ArrayLike] = {by: np.array(part.name, object)}
         if by == "fishery":

@@ -11,6 +11,21 @@ from ibm.theory.arrays import Floats, Places
 
 
 @dataclass(frozen=True)
+class Precision:
+    """How finely the spread of growth (`ibm.theory.spread`) and each year are followed."""
+
+    lines: int  # where both L-infinity and K vary
+    widest_for_points: tuple[float, ...]  # the widest piece that gets 1, 2, 3... points
+    least_worth_a_cut: float  # the growth still to come at an age, times the eggs still to come
+    least_points_in_time: int
+
+
+FINE = Precision(11, (0, 0, 0), least_worth_a_cut=0, least_points_in_time=6)
+# Without a max_age there are ten times the ages, and the last 1 in 100,000 eggs is dropped anyway.
+QUICK = Precision(7, (0.004, 0.2, 0.9), least_worth_a_cut=1e-5, least_points_in_time=2)
+
+
+@dataclass(frozen=True)
 class Fish:
     ages: range
     known: frozenset[str]  # as in `Population`
@@ -26,6 +41,10 @@ class Fish:
 
     def knows(self, *parts: str) -> bool:
         return self.known.issuperset(parts)
+
+    @property
+    def precision(self) -> Precision:
+        return FINE if self.knows("max_age") else QUICK
 
     @property
     def weight(self) -> WeightCurve:

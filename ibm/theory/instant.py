@@ -28,6 +28,10 @@ class Instant:
         caught = _chances_of_capture(fish, fisheries)
         return cls(fish, kinds, fisheries, caught, list(map(outcomes, rules, legal)))
 
+    @property
+    def is_before_spawning(self) -> bool:
+        return self.fisheries[0].rule.timing == "before_spawning"
+
     def spared(self) -> Floats:
         return self._chance_of_escaping([fate.kept + fate.lost for fate in self.outcomes])
 

@@ -15,7 +15,7 @@ from ibm.scenario.population import GrowthCurve, WeightCurve
 from ibm.scenario.rules import GearCurve
 from ibm.theory.arrays import Flags, Floats, Number, Places, take
 from ibm.theory.body import age_at_length, length_at, weight_of
-from ibm.theory.fish import Fish
+from ibm.theory.fish import Fish, Precision
 from ibm.theory.fishing import Fisheries, cuts_of, is_legal_length, outcomes, selected
 from ibm.theory.spread import gauss_points
 
@@ -108,7 +108,7 @@ def _years_exposed(fish: Fish, band: Band, gear: GearCurve | None) -> Floats:
     cells = _Cells.where(band.years > 0, exposed)
     growth, gear = take((fish.growth, gear), cells.fish)
     years = cells.pick(band.years)
-    points, weights = gauss_points(_points_needed(growth.k * years))
+    points, weights = gauss_points(_points_needed(fish.precision, growth.k * years))
     length_mm = length_at(growth, cells.pick(band.start) + points[:, None] * years)
     exposed.ravel()[cells.flat] = years * (weights @ selected(gear, length_mm))
     return exposed
@@ -171,6 +171,7 @@ class _Cells:
 class _Visits:
     """A band's cells in one flat list."""
 
+    precision: Precision
     growth: GrowthCurve
     weight: WeightCurve
     start: Floats
@@ -188,7 +189,9 @@ class _Visits:
             for p in band.pressures
         )
         growth, weight = take((fish.growth, fish.weight), cells.fish)
-        return cls(growth, weight, pick(band.start), pick(band.years), pick(m), pressures)
+        return cls(
+            fish.precision, growth, weight, pick(band.start), pick(band.years), pick(m), pressures
+        )
 
 
 # The years that a fish can expect to be exposed to a fishery, and the same with each moment
@@ -205,7 +208,9 @@ def _at_steady_rates(visit: _Visits) -> tuple[Floats, list[_Exposure]]:
     lived_g: Number = 0.0
     if any(pressure.kept.any() for pressure in visit.pressures):
         years = np.minimum(visit.years, ALL_DEAD / z)
-        points, weights = gauss_points(_points_needed((z + visit.growth.k) * years))
+        points, weights = gauss_points(
+            _points_needed(visit.precision, (z + visit.growth.k) * years)
+        )
         hazard = z * years
         for point, weight in zip(points, weights, strict=True):
             length_mm = length_at(visit.growth, visit.start + point * years)
@@ -221,10 +226,13 @@ def _with_gear_curves(visit: _Visits) -> tuple[Floats, list[_Exposure]]:
     steady_f = sum(pressure.deadly_f for pressure in visit.pressures if not pressure.gear)
     years = np.minimum(visit.years, ALL_DEAD / np.maximum(steady_f, 1e-200))
     highest_z = visit.m + sum(pressure.deadly_f for pressure in visit.pressures)
-    points, weights = gauss_points(_points_needed((highest_z + visit.growth.k) * years))
+    points, weights = gauss_points(
+        _points_needed(visit.precision, (highest_z + visit.growth.k) * years)
+    )
     elapsed = points[:, None] * years
     length_mm = length_at(visit.growth, visit.start + elapsed)
-    weight_g = weight_of(visit.weight, length_mm)
+    any_kept = any(pressure.kept.any() for pressure in visit.pressures)
+    weight_g = weight_of(visit.weight, length_mm) if any_kept else 0.0
     gears = [selected(pressure.gear, length_mm) for pressure in visit.pressures]
     felt = years * sum(p.deadly_f * gear for p, gear in zip(visit.pressures, gears, strict=True))
     alive = np.exp(-visit.m * elapsed - _running_integral(len(points)) @ felt)
@@ -237,9 +245,10 @@ def _with_gear_curves(visit: _Visits) -> tuple[Floats, list[_Exposure]]:
     return weights @ felt + steady_f * (visit.years - years), exposures
 
 
-def _points_needed(change: Floats) -> int:
-    """Enough to follow the fall in numbers, and the growth, to about 11 digits."""
-    return min(int(6 + 2.5 * np.sqrt(np.nan_to_num(np.max(change, initial=0)))), 100)
+def _points_needed(precision: Precision, change: Floats) -> int:
+    """Enough to follow the fall in numbers, and the growth."""
+    more = 2.5 * np.sqrt(np.nan_to_num(np.max(change, initial=0)))
+    return min(int(precision.least_points_in_time + more), 100)
 
 
 @cache

@@ -14,7 +14,7 @@ from ibm.theory.fish import Fish
 from ibm.theory.fishing import Fisheries, cuts_of, fisheries_under
 from ibm.theory.kinds import Kinds, count_kinds, kinds_of
 from ibm.theory.spread import Cut, fish_of
-from ibm.theory.year import NO_MARKS, Amounts, Marks, Year, eggs_only, whole_year
+from ibm.theory.year import NO_MARKS, Amounts, Marks, Year, eggs_only, passes_for, whole_year
 
 Totals = dict[str, Floats]
 
@@ -67,11 +67,19 @@ def per_recruit(
     for fish, kinds in batches(population, cases, [fisheries], marks.cuts):
         lives = lives_of(fish, kinds, fisheries, year, marks)
         own = {name: lives.total(name) for name in lives.amounts}
-        own["unfished_eggs"] = unfished_lives(fish).total("eggs")
+        if "eggs" in own:  # of the very same fish, so that SPR without fishing is exactly 1
+            own["unfished_eggs"] = unfished_lives(fish).total("eggs")
         first, last = fish.case[0], fish.case[-1]
         for name, total in own.items():
             totals[name][first : last + 1] += np.bincount(fish.case - first, total * fish.share)
     return dict(totals)
+
+
+def all_totals(population: Population, fisheries: Fisheries, marks: Marks) -> Totals:
+    totals: Totals = {}
+    for year, some_marks in passes_for(marks):
+        totals |= per_recruit(population, fisheries, some_marks, year)
+    return totals
 
 
 def per_recruit_by_age(

@@ -23,7 +23,7 @@ from ibm.theory.rates import cf_of
 from ibm.theory.recruitment import recruits_in, relative_eggs
 from ibm.theory.spread import Cut
 from ibm.theory.start import Start, as_population, start_of, unfished_eggs_per_recruit
-from ibm.theory.year import NO_MARKS, Marks, Year, eggs_only, whole_year
+from ibm.theory.year import NO_MARKS, Marks, Year, eggs_only, passes_for, whole_year
 
 Columns = dict[str, NDArray[Any]]
 
@@ -127,7 +127,9 @@ def _follow_batch(
 def project_population(population: Population) -> Projection:
     """One case, less what `ibm.theory.omissions` lists."""
     history, marks = History.of(population), marks_of(population)
-    tables = history.follow(marks=marks)
+    tables: Totals = {}
+    for year_of, some_marks in passes_for(marks):
+        tables |= history.follow(year_of, some_marks)
     cohorts, unfished = history.cohorts(tables["eggs"]), unfished_eggs_per_recruit(population)
     columns = stock_columns(_over_ages(tables, cohorts), marks)
     annual = {

@@ -23,14 +23,11 @@ from ibm.scenario.population import (
 )
 from ibm.theory.arrays import Floats, Number, Places, as_float, take
 from ibm.theory.body import age_column, length_of_first_egg
-from ibm.theory.fish import Fish
+from ibm.theory.fish import Fish, Precision
 
 # In standard deviations. It reaches further up, because big fish weigh more.
 GRID = np.arange(-7.0, 9.0)
-POINTS_A_PIECE = 4
-LINES = 11
 BATCH = 50_000  # numbers in one array: few enough to stay in the processor's cache
-LEAST_WORTH_A_CUT = 1e-4  # see `_ages_to_cut_at`
 
 
 @dataclass(frozen=True)
@@ -117,7 +114,7 @@ def _spread_out(average: Fish, cuts: Sequence[Cut]) -> Iterator[Fish]:
     table = np.reshape(list(distinct.values()), (-1, 2, len(average)))
     ages = _ages_to_cut_at(average)
     both_vary = np.any(np.greater(average.growth.linf_cv * average.growth.k_cv, 0))
-    lines = LINES if both_vary else 1
+    lines = average.precision.lines if both_vary else 1
     cases_at_once = max(BATCH // (len(ages) * len(table) + len(GRID)) // lines, 1)
     for fish in _batches(average, cases_at_once):
         lengths, widths = table[:, 0, fish.case], table[:, 1, fish.case]
@@ -125,16 +122,11 @@ def _spread_out(average: Fish, cuts: Sequence[Cut]) -> Iterator[Fish]:
 
 
 def _ages_to_cut_at(fish: Fish) -> Floats:
-    """Every age; but where fish live on, not the many at which few are left and they hardly grow.
-
-    The cuts of those ages crowd together just before that of the oldest.
-    """
+    """The cuts of the ages that are left out crowd together just before that of the oldest."""
     ages = age_column(fish.ages)
-    if fish.knows("max_age"):
-        return ages
     growth_left = np.exp(-np.min(fish.growth.k) * np.maximum(ages - np.max(fish.growth.t0), 0))
     eggs_left = NEGLIGIBLE ** (ages / ages[-1])
-    worth_a_cut = (growth_left * eggs_left > LEAST_WORTH_A_CUT) | (ages == ages[-1])
+    worth_a_cut = (growth_left * eggs_left >= fish.precision.least_worth_a_cut) | (ages == ages[-1])
     return np.reshape(ages[worth_a_cut], (-1, 1))
 
 
@@ -148,10 +140,9 @@ def _along_lines(average: Fish, lines: int, ages: Floats, lengths: Floats, width
     cuts = np.sort(np.hstack([cuts.T, np.tile(GRID, (len(owner), 1))]))
     gaps = np.diff(cuts)
     line, piece = np.nonzero(gaps > 1e-10)
-    points, weights = gauss_points(POINTS_A_PIECE)
-    start, gap = cuts[line, piece, None], gaps[line, piece, None]
-    along, line = (start + gap * points).ravel(), np.repeat(line, len(points))
-    share = (gap * weights).ravel() * np.exp(-(along**2) / 2) * line_weights[line % lines]
+    piece, along, weight = _points_in(cuts[line, piece], gaps[line, piece], average.precision)
+    line = line[piece]
+    share = weight * np.exp(-(along**2) / 2) * line_weights[line % lines]
 
     owner = owner[line]
     fish = take(average, owner)
@@ -163,6 +154,18 @@ def _along_lines(average: Fish, lines: int, ages: Floats, lengths: Floats, width
         share=share / np.bincount(owner, share)[owner],
         z=z,
     )
+
+
+def _points_in(start: Floats, gap: Floats, precision: Precision) -> tuple[Places, Floats, Floats]:
+    """Each Gauss point's piece, place and weight, in order."""
+    most = len(precision.widest_for_points) + 1
+    points, weights = np.zeros((2, most, most))
+    for row in range(most):
+        points[row, : row + 1], weights[row, : row + 1] = gauss_points(row + 1)
+    rule = np.searchsorted(precision.widest_for_points, gap)
+    piece, point = np.nonzero(weights[rule])
+    rule, gap = rule[piece], gap[piece]
+    return piece, start[piece] + gap * points[rule, point], gap * weights[rule, point]
 
 
 def _growth_at(growth: GrowthCurve, along: Number, across: Floats) -> tuple[Floats, Floats, Floats]:

@@ -54,11 +54,10 @@ def equilibrium(
     warn_of_omissions(scenario)
     parts: list[Rows] = []
     for cases, population in blocks(typical, 10_000, progress):
-        fisheries = last_fisheries(population)
         if by:
-            parts += [{"case": cases, **part} for part in long_run_split(population, fisheries, by)]
+            parts += [{"case": cases, **part} for part in long_run_split(population, by)]
         else:
-            parts.append({"case": cases, **long_run(population, fisheries)})
+            parts.append({"case": cases, **long_run(population, last_fisheries(population))})
     table = joined(scenario, parts)
     models = {model.recruitment.model for _, model in typical.groups if model.recruitment}
     if "proportional" in models and table["harvested"].isna().any():

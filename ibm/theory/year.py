@@ -54,36 +54,50 @@ NO_MARKS = Marks()
 Year = Callable[[Fish, Kinds, Fisheries, Marks], Amounts]
 
 
+def passes_for(marks: Marks) -> list[tuple[Year, Marks]]:
+    """Each mark takes many more fish, so those that need no catch get a quick year of their own."""
+    sizes, catch = replace(marks, caught_over={}), Marks(caught_over=marks.caught_over)
+    return [(sizes_only, sizes), (whole_year, catch)] if sizes.lengths else [(whole_year, catch)]
+
+
 def eggs_only(fish: Fish, kinds: Kinds, fisheries: Fisheries, marks: Marks) -> Amounts:
     """A quick year, for SPR."""
-
-    def live(year_round: Fisheries) -> Amounts:
-        return {"survival": months.survival(fish, year_round, months.whole_years(fish))}
-
-    survival = _by_kind(kinds, fisheries, live)["survival"]
-    eggs = kinds.spawning_females * fish.eggs
+    amounts = _by_kind(kinds, fisheries, lambda year_round: _living_on(fish, year_round, {}))
+    survival, eggs = amounts["survival"], kinds.spawning_females * fish.eggs
     for instant in _instants_last_first(fish, kinds, fisheries):
         survival = survival * instant.spared()
-        if instant.fisheries[0].rule.timing == "before_spawning":
+        if instant.is_before_spawning:
             eggs = eggs * instant.unhindered()
     return _where_known(fish, {"survival": survival, "eggs": eggs, "abundance": 1.0})
 
 
+def sizes_only(fish: Fish, kinds: Kinds, fisheries: Fisheries, marks: Marks) -> Amounts:
+    """A quick year, for the marks `at_least` and `reaching`."""
+    if marks.lengths and not fish.knows("growth"):
+        return sizes_only(fish, kinds, fisheries, NO_MARKS) | dict.fromkeys(marks.lengths, np.nan)
+    amounts = _by_kind(kinds, fisheries, lambda some: _living_on(fish, some, marks.reaching))
+    for instant in _instants_last_first(fish, kinds, fisheries):
+        spared = instant.spared()
+        amounts = {name: spared * later for name, later in amounts.items()}
+    for name, length_mm in marks.reaching.items():
+        if np.any(recruit_is_that_long := fish.length_mm[0] >= length_mm):
+            amounts[name] = amounts[name] + recruit_is_that_long * (fish.age == fish.ages[0])
+    return amounts | {name: 1.0 * (fish.length_mm >= mm) for name, mm in marks.at_least.items()}
+
+
 def whole_year(fish: Fish, kinds: Kinds, fisheries: Fisheries, marks: Marks) -> Amounts:
-    if not fish.knows("growth") and marks.lengths:
+    """Every amount of the yearly table but those of `sizes_only`."""
+    if marks.lengths and not fish.knows("growth"):
         return whole_year(fish, kinds, fisheries, NO_MARKS) | dict.fromkeys(marks.lengths, np.nan)
-    fates = _by_kind(kinds, fisheries, lambda year_round: _twelve_months(fish, year_round, marks))
+    fates = _by_kind(kinds, fisheries, lambda some: _twelve_months(fish, some, marks.caught_over))
     fates["stripped"] = 0.0
     fates["gravid_g"] = kinds.due_next_year * fates["yield_g"]
     unhindered: Number = 1.0
     for instant in _instants_last_first(fish, kinds, fisheries):
         spared, catch = instant.spared(), instant.catch(marks.caught_over)
         fates = {name: catch.get(name, 0.0) + spared * later for name, later in fates.items()}
-        if instant.fisheries[0].rule.timing == "before_spawning":
+        if instant.is_before_spawning:
             unhindered = instant.unhindered()
-    for name, length_mm in marks.reaching.items():
-        if np.any(recruit_is_that_long := fish.length_mm[0] >= length_mm):
-            fates[name] = fates[name] + recruit_is_that_long * (fish.age == fish.ages[0])
 
     spawning_females, older = kinds.spawning_females * unhindered, 1.0 * (fish.age >= 1)
     amounts = {
@@ -98,7 +112,6 @@ def whole_year(fish: Fish, kinds: Kinds, fisheries: Fisheries, marks: Marks) -> 
         "spawning_females": spawning_females,
         "spawning_males": kinds.spawning_males * unhindered,
         "eggs": spawning_females * fish.eggs,
-        **{name: 1.0 * (fish.length_mm >= length_mm) for name, length_mm in marks.at_least.items()},
     }
     return _where_known(fish, fates | amounts)
 
@@ -133,21 +146,24 @@ def _by_kind(kinds: Kinds, fisheries: Fisheries, live: Callable[[Fisheries], Amo
     return amounts
 
 
-def _twelve_months(fish: Fish, fisheries: Fisheries, marks: Marks) -> Amounts:
+def _living_on(fish: Fish, fisheries: Fisheries, reaching: dict[str, Number]) -> Amounts:
+    """The chances of living through the twelve months, and of growing to each length in them."""
+    amounts: Amounts = {"survival": months.survival(fish, fisheries, months.whole_years(fish))}
+    if reaching:
+        growing = _GrowingTo.lengths(fish, fisheries, reaching)
+        amounts.update(zip(reaching, growing.by_age(growing.chance, fish), strict=True))
+    return amounts
+
+
+def _twelve_months(fish: Fish, fisheries: Fisheries, caught_over: dict[str, Number]) -> Amounts:
     survival, catch = months.survival_and_catch(fish, fisheries, months.whole_years(fish))
     amounts: Amounts = {"survival": survival, **catch}
-    rows = np.arange(len(fish.ages))[:, None]
-    if marks.reaching:
-        growing = _GrowingTo.lengths(fish, fisheries, marks.reaching)
-        for name, year, chance in zip(marks.reaching, growing.year, growing.chance, strict=True):
-            amounts[name] = (rows == year) * chance
-    if marks.caught_over:
-        growing = _GrowingTo.lengths(fish, fisheries, marks.caught_over)
+    if caught_over:
+        growing = _GrowingTo.lengths(fish, fisheries, caught_over)
         _, after = months.survival_and_catch(fish, fisheries, growing.rest_of_year)
-        in_that_year = zip(growing.year, growing.chance * after["caught"], strict=True)
-        for name, (year, caught) in zip(marks.caught_over, in_that_year, strict=True):
-            in_later_years = catch["caught"] * (fish.length_mm >= marks.caught_over[name])
-            amounts[name] = (rows == year) * caught + in_later_years
+        in_that_year = growing.by_age(growing.chance * after["caught"], fish)
+        for (name, length_mm), caught in zip(caught_over.items(), in_that_year, strict=True):
+            amounts[name] = caught + catch["caught"] * (fish.length_mm >= length_mm)
     return amounts
 
 
@@ -170,3 +186,9 @@ class _GrowingTo:
         year = (birthday - youngest).astype(np.intp)
         chance = months.survival(fish, fisheries, Period(birthday, age, year)) * in_its_life
         return cls(year, chance, Period(age, np.minimum(birthday + 1, oldest), year))
+
+    def by_age(self, amounts: Floats, fish: Fish) -> Floats:
+        """Each length's amount in its year, and 0 in the others."""
+        table = np.zeros((len(self.year), len(fish.ages), len(fish)))
+        np.put_along_axis(table, self.year[:, None], amounts[:, None], axis=1)
+        return table

@@ -7,10 +7,13 @@ from scipy.stats import norm, qmc
 
 import ibm
 from ibm.theory.columns import marks_of, stock_columns
+from ibm.theory.fish import FINE
 from ibm.theory.fishing import last_fisheries
-from ibm.theory.per_recruit import per_recruit
+from ibm.theory.per_recruit import all_totals
 from tests.theory.options import RULES, STOCKS, scenario
 from tests.theory.slow_theory import lifetime
+
+pytestmark = pytest.mark.filterwarnings("ignore::ibm.InputWarning")
 
 MAIN = "umr_685mm"
 ALIKE = {"growth.linf_cv": 0}
@@ -56,25 +59,29 @@ def test_the_example_in_the_rfams_manual():
 def test_every_option_matches_the_description_followed_to_the_letter(stock, rule):
     given = scenario(stock, rule)
     row, slow = one(given), lifetime(given)
-    unfished = lifetime(given | {"harvest": {"cf": 0}})
-    expected = {
-        name: slow[name]
-        for name in (
-            "abundance",
-            "eggs",
-            "harvested",
-            "release_deaths",
-            "natural_deaths",
-            "aged_out",
-        )
-    } | {
+    unfished = lifetime(given | {"harvest": {"cf": 0}, "fisheries": {}})
+    counts = ["abundance", "eggs", "caught", "harvested", "release_deaths", "natural_deaths"]
+    expected = {name: slow[name] for name in [*counts, "aged_out"]} | {
+        "released": slow["caught"] - slow["harvested"],
         "yield_per_recruit_g": slow["yield_g"],
         "roe_per_recruit_g": slow["roe_g"],
         "biomass_per_recruit_g": slow["biomass_g"],
         "mean_harvest_length_mm": slow["harvest_mm"] / slow["harvested"],
         "spr": slow["eggs"] / unfished["eggs"],
+        "spawner_female_share": slow["spawners", "F"] / slow["spawners"],
+        **{f"number_reaching_{mm}_mm": slow[f"reaching_{mm}"] for mm in (100, 380)},
+        **{f"caught_over_{mm}_mm": slow[f"caught_over_{mm}"] for mm in (100, 380)},
     }
     assert row[list(expected)].to_dict() == pytest.approx(expected, rel=1e-7, abs=1e-12)
+
+    splits = {"sex": ["abundance", "spawners"], "fishery": ["release_deaths"]}
+    for by, own_counts in splits.items():
+        for part in ibm.equilibrium(given, by=by).to_dict("records"):
+            expected = {name: slow[name, part[by]] for name in ["caught", "harvested", *own_counts]}
+            for name in ("yield", "biomass" if by == "sex" else "roe"):
+                expected[f"{name}_kg"] = slow[f"{name}_g", part[by]] / 1000
+            found = {name: part[name] for name in expected}
+            assert found == pytest.approx(expected, rel=1e-7, abs=1e-12), part[by]
 
 
 def averaged(given, growths):
@@ -83,7 +90,7 @@ def averaged(given, growths):
     growth = replace(population.females.growth, **growths)
     groups = tuple(replace(group, growth=growth) for group in population.groups)
     population, marks = replace(population, groups=groups), marks_of(population)
-    life = per_recruit(population, last_fisheries(population), marks)
+    life = all_totals(population, last_fisheries(population), marks)
     means = {name: total.mean() for name, total in life.items()}
     return {name: x.item() for name, x in stock_columns(means, marks).items()}
 
@@ -115,8 +122,7 @@ def test_growth_variation_matches_a_plain_mean_over_many_fish(rule, cvs):
 def test_the_growth_quadrature_has_converged(rule, monkeypatch):
     given, spread = scenario("by length", rule), {"growth.linf_cv": 0.1, "growth.k_cv": 0.2}
     row = one(given, spread)
-    monkeypatch.setattr("ibm.theory.spread.POINTS_A_PIECE", 8)
-    monkeypatch.setattr("ibm.theory.spread.LINES", 31)
+    monkeypatch.setattr("ibm.theory.fish.FINE", replace(FINE, lines=31, widest_for_points=(0,) * 7))
     assert row[TOTALS].tolist() == pytest.approx(one(given, spread)[TOTALS].tolist(), rel=1e-4)
 
 

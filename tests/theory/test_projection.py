@@ -3,16 +3,23 @@ import pytest
 
 import ibm
 from ibm.theory.lee import expected_lee_slopes
-from ibm.theory.projection import project_model
-from ibm.theory.start import growth_cost, start_stock, unfished_eggs_per_recruit
-from tests.theory.options import RULES, scenario
+from ibm.theory.projection import project_population
+from ibm.theory.start import growth_cost, start_of, unfished_eggs_per_recruit
+from tests.theory.options import RULES, STOCKS, scenario
+
+pytestmark = pytest.mark.filterwarnings("ignore::ibm.InputWarning")
 
 MAIN = "umr_685mm"
 LEAVING = ["harvested", "release_deaths", "natural_deaths", "aged_out"]
 
 
-def model(settings=None, source=MAIN):
-    return ibm.load(source, settings).model()
+def population(settings=None, source=MAIN):
+    return ibm.load(source, settings).population()
+
+
+def start_stock(population):
+    start = start_of(population)
+    return start.recruits, start.eggs
 
 
 @pytest.mark.parametrize("recruit_age", [0, 1])
@@ -30,16 +37,17 @@ def test_it_settles_at_the_equilibrium_of_the_last_rule(kind, recruit_age):
 
 
 @pytest.mark.parametrize("rule", RULES)
-@pytest.mark.parametrize("stock", ["ramp", "by length"])
+@pytest.mark.parametrize("stock", STOCKS)
 def test_an_equilibrium_start_stays_put(stock, rule):
     settings = {
         "growth.linf_cv": 0.1,
         "run": {"start": "equilibrium", "years": 15},
         "recruitment": {"model": "beverton_holt", "r0": 1000, "steepness": 1},
     }
-    found = project_model(model(settings, scenario(stock, rule)))
+    found = project_population(population(settings, scenario(stock, rule)))
     settled = ibm.equilibrium(scenario(stock, rule), settings).iloc[0]
-    for name in ("abundance", "eggs", "yield_kg", "roe_kg", "psd"):
+    counts = ("abundance", "eggs", "caught", "number_reaching_380_mm", "caught_over_380_mm")
+    for name in (*counts, "yield_kg", "roe_kg", "psd", "spawner_female_share"):
         assert found.annual[name] == pytest.approx(settled[name], rel=1e-6)
     assert found.per_recruit == pytest.approx(settled[list(found.per_recruit)].to_dict(), rel=1e-6)
 
@@ -68,8 +76,8 @@ def test_each_cohort_carries_its_own_history():
 @pytest.mark.parametrize("recruit_age", [0, 1])
 def test_recruits_come_from_this_years_eggs_or_the_last(recruit_age):
     keys = {"recruitment.model": "proportional", "recruitment.egg_survival": 5e-5}
-    one = model(keys | {"stock.recruit_age": recruit_age, "harvest.timing": "before_spawning"})
-    annual = project_model(one).annual
+    one = population(keys | {"stock.recruit_age": recruit_age, "harvest.timing": "before_spawning"})
+    annual = project_population(one).annual
     eggs = np.append(start_stock(one)[1], annual["eggs"])
     np.testing.assert_allclose(annual["recruits"], 5e-5 * (eggs[:-1] if recruit_age else eggs[1:]))
 
@@ -86,26 +94,29 @@ def test_what_cannot_be_projected_is_refused():
 
 
 def test_starts():
-    unfished = unfished_eggs_per_recruit(model())
-    assert unfished == unfished_eggs_per_recruit(model({"harvest.min_length_mm": 610}))
-    assert start_stock(model()) == (15000, 15000 * unfished)
+    unfished = unfished_eggs_per_recruit(population())
+    assert unfished == unfished_eggs_per_recruit(population({"harvest.min_length_mm": 610}))
+    assert start_stock(population()) == (15000, 15000 * unfished)
     settled = ibm.equilibrium(MAIN).iloc[0]
     later = {"run.start": "equilibrium", "harvest.changes": [{"year": 2, "cf": 0}]}
-    assert start_stock(model(later)) == pytest.approx((settled["recruits"], settled["eggs"]))
-    assert start_stock(model({"run.start": "equilibrium", "harvest.min_length_mm": 250})) == (0, 0)
-    assert start_stock(model({"fecundity": False}, "stocks/umr_pooled")) == (1000, 0)
+    assert start_stock(population(later)) == pytest.approx((settled["recruits"], settled["eggs"]))
+    assert start_stock(population({"run.start": "equilibrium", "harvest.min_length_mm": 250})) == (
+        0,
+        0,
+    )
+    assert start_stock(population({"fecundity": False}, "stocks/umr_pooled")) == (1000, 0)
 
 
 def test_the_cost_of_growth_balances_its_gain_in_eggs():
     """Eggs go as L-infinity to the power b, which is exp(b sd z)."""
     heritable = {"growth.heritability": 0.3}
-    assert growth_cost(model(heritable)) == pytest.approx((3.821 * np.sqrt(np.log(1.0064)), 0))
-    assert growth_cost(model(heritable | {"growth.natural_selection": "unopposed"})) == (0, 0)
+    assert growth_cost(population(heritable)) == pytest.approx((3.821 * np.sqrt(np.log(1.0064)), 0))
+    assert growth_cost(population(heritable | {"growth.natural_selection": "unopposed"})) == (0, 0)
     by_length = {"maturity.female_length_mm": 600, "maturity.male_age": False}
-    mothers, fathers = growth_cost(model(heritable | by_length))
+    mothers, fathers = growth_cost(population(heritable | by_length))
     assert mothers > fathers > 0
     with pytest.raises(ibm.InputError, match="never breed"):
-        growth_cost(model(heritable | {"maturity.female_length_mm": 800}))
+        growth_cost(population(heritable | {"maturity.female_length_mm": 800}))
 
 
 @pytest.mark.parametrize(
@@ -114,13 +125,13 @@ def test_the_cost_of_growth_balances_its_gain_in_eggs():
 )
 def test_lee_slopes(limit, cf, fish_by_fish, class_means):
     keys = {"harvest.min_length_mm": limit, "harvest.cf": cf, "recruitment.model": "constant"}
-    slopes = expected_lee_slopes(model(keys), 100)
+    slopes = expected_lee_slopes(population(keys), 100)
     assert slopes == pytest.approx((fish_by_fish, class_means), abs=0.005)
 
 
 def test_survey_gear_alone_makes_a_lee_slope():
     """Of the young, only the fast growers are long enough to be sampled."""
-    one = model({"harvest.cf": 0, "survey": {"sample_size": 1, "min_length_mm": 500}})
+    one = population({"harvest.cf": 0, "survey": {"sample_size": 1, "min_length_mm": 500}})
     rng, sd = np.random.default_rng(1), np.sqrt(np.log(1.0064))
     linf = 767 * rng.lognormal(-(sd**2) / 2, sd, 400_000)
     age = rng.choice(np.arange(1, 18), len(linf), p=(p := 0.9 ** np.arange(17)) / p.sum())
