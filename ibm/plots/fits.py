@@ -1,5 +1,6 @@
 """Each fit to a field sample, drawn over its data."""
 
+import textwrap
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -9,16 +10,18 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from ibm.errors import InputError
 from ibm.estimate.methods.base import Floats
+from ibm.estimate.methods.natural_mortality import SOURCES
 from ibm.estimate.methods.reproduction import share_of_sex
 from ibm.estimate.methods.rings import class_means
 from ibm.estimate.methods.size import PowerLaw
-from ibm.plots.axes import label_whole_numbers, length_label
-from ibm.plots.style import BLUE, COLOURS, GREY, axes_or_new, style
+from ibm.plots.axes import label_whole_numbers, legend, length_label
+from ibm.plots.style import BLUE, COLOURS, GREEN, GREY, RED, axes_or_new, style
 from ibm.units import MM_PER_INCH, Units, choose_units
 
 if TYPE_CHECKING:  # so that other plots do not wait for scipy
-    from ibm.estimate.analysis import Fit
+    from ibm.estimate.correction.result import Corrected
     from ibm.estimate.group import Group
+    from ibm.estimate.result import Fit
 
 MOST_POINTS = 5000
 SEXES = {"female": "Females", "male": "Males", "all": "All fish"}
@@ -38,7 +41,8 @@ def fitted(
 
     Args:
         result: From `ibm.fit`.
-        what: growth, weight, fecundity, maturity_age, maturity_length, mortality, lengths or lee.
+        what: growth, weight, fecundity, maturity_age, maturity_length, mortality,
+            natural_mortality, lengths or lee. Growth has the corrected curve too, if there is one.
         group: A value of the fit's `by` column. By default, all the fish.
         units: "metric", or "us" for inches and pounds.
         inches: Show only the lengths in US units.
@@ -57,6 +61,8 @@ def fitted(
         raise InputError(f"{what!r} cannot be drawn. This sample has: {', '.join(possible)}.")
     units, ax = choose_units(units, inches), axes_or_new(ax)
     _DRAW[what](ax, chosen, units)
+    if what == "growth" and group is None and result.corrected:
+        _corrected_growth(ax, result.corrected, units)
     return ax
 
 
@@ -70,6 +76,7 @@ def drawable(group: "Group") -> list[str]:
         "maturity_age": any(sex.age for sex in estimates.maturity.values()),
         "maturity_length": any(sex.length_mm for sex in estimates.maturity.values()),
         "mortality": estimates.age_classes,
+        "natural_mortality": estimates.natural_mortality,
         "lengths": np.isfinite(fish.length_mm).any(),
         "lee": estimates.lee.by_fish,
     }
@@ -91,16 +98,37 @@ def _growth(ax: Axes, group: "Group", units: Units) -> None:
     ages, length_mm = group.growth_points() if estimates.growth else (fish.age, fish.length_mm)
     _points(ax, ages, units.convert(length_mm, "mm"))
     along = np.linspace(0, np.nanmax(fish.age), 200)
-    curves = {"Plain fit": estimates.growth, "Weighted by key": estimates.growth_by_key}
-    for label, curve in curves.items():
+    curves = [("Plain fit", estimates.growth, BLUE, "-")]
+    curves += [("Weighted by key", estimates.growth_by_key, GREEN, "-.")]
+    if sexes := estimates.growth_of_sexes:
+        curves = [("Plain, females", sexes[0], BLUE, "-"), ("Plain, males", sexes[1], BLUE, "--")]
+    for label, curve, colour, dash in curves:
         if curve:
-            ax.plot(along, units.convert(curve.length_at(along), "mm"), label=label)
-    if estimates.growth_by_key:
+            length = units.convert(curve.length_at(along), "mm")
+            ax.plot(along, length, color=colour, linestyle=dash, label=label)
+    if len(ax.lines) > 1:
         ax.legend(loc="lower right")
     if not estimates.growth:
         ax.text(0.98, 0.04, "No curve fits", transform=ax.transAxes, ha="right")
     ax.set(ylabel=length_label(units), ylim=(0, None))
     label_whole_numbers(ax.xaxis, "Age (years)")
+
+
+def _corrected_growth(ax: Axes, fit: "Corrected", units: Units) -> None:
+    along = np.linspace(0, ax.dataLim.x1, 200)
+    curves = [("Corrected, females" if fit.male else "Corrected", fit, "-")]
+    for label, curve, dash in [*curves, ("Corrected, males", fit.male, "--")]:
+        if curve:
+            length = units.convert(curve.length_at(along), "mm")
+            ax.plot(along, length, color=RED, linestyle=dash, linewidth=2, label=label)
+    left = units.convert(fit.expected.mean_length_mm, "mm")
+    ax.plot(fit.expected.age, left, "k:", label="Expected of those left")
+    for limit_mm in (fit.limit_mm, fit.max_length_mm):
+        if 0 < limit_mm < np.inf:
+            limit = units.convert(limit_mm, "mm")
+            ax.axhline(limit, color=GREY, linewidth=0.7, linestyle="-", label="Length limit")
+    ax.set_ylim(0, 1.04 * ax.dataLim.y1)
+    legend(ax)
 
 
 def _weight(ax: Axes, group: "Group", units: Units) -> None:
@@ -178,6 +206,19 @@ def _mortality(ax: Axes, group: "Group", _: Units) -> None:
     label_whole_numbers(ax.xaxis, "Age (years)")
 
 
+def _natural_mortality(ax: Axes, group: "Group", _: Units) -> None:
+    if not (natural := group.estimates.natural_mortality):
+        return
+    rates = dict(sorted(natural.estimators.items(), key=lambda pair: -pair[1]))
+    names = [f"{SOURCES[name].name} ({SOURCES[name].rests_on.split(', ')[-1]})" for name in rates]
+    ax.scatter(list(rates.values()), range(len(rates)), s=28, color=BLUE, zorder=3)
+    ax.set_yticks(range(len(rates)), [textwrap.fill(name, 32) for name in names], fontsize=8)
+    ax.axvline(natural.median, color=GREY, linewidth=1, linestyle="--", label="Median")
+    ax.grid(axis="y", color="0.92", linewidth=0.6)
+    ax.set(xlabel="Natural mortality, M (a year)", xlim=(0, 1.1 * max(rates.values())))
+    ax.legend(loc="upper right")
+
+
 def _lengths(ax: Axes, group: "Group", units: Units) -> None:
     known = np.isfinite(group.fish.length_mm)
     length_mm, count = group.fish.length_mm[known], group.fish.count[known]
@@ -219,6 +260,7 @@ _DRAW: dict[str, Callable[[Axes, "Group", Units], None]] = {
     "maturity_age": _maturity_age,
     "maturity_length": _maturity_length,
     "mortality": _mortality,
+    "natural_mortality": _natural_mortality,
     "lengths": _lengths,
     "lee": _lee,
 }

@@ -69,6 +69,12 @@ class Workbook:
         for term, meaning in terms.items():
             sheet.paragraph(f"{term}. {meaning}")
 
+    def add_tables(self, title: str, tables: Iterable[Table]) -> None:
+        """Small tables in words, one below the other."""
+        sheet = _Prose(self._book.create_sheet(title))
+        for table in tables:
+            sheet.table(table)
+
     def add_columns(self, title: str, columns: Sequence[Column]) -> None:
         """A table with a row of headings, which Excel can filter and R can read."""
         if not columns or not len(columns[0].values):
@@ -119,10 +125,11 @@ class _Prose:
         self._append([cell])
 
     def table(self, table: Table | None) -> None:
-        if not table or not table.rows:
+        if not table:
             return
         self.heading(table.title)
-        self._append([_heading(self._sheet, _in_words(cell)) for cell in table.header])
+        if table.rows:
+            self._append([_heading(self._sheet, _in_words(cell)) for cell in table.header])
         for row in table.rows:
             self._append([self._table_cell(cell, first=not at) for at, cell in enumerate(row)])
         self.paragraph(table.note, Font(italic=True))

@@ -1,79 +1,124 @@
 """The page that `ibm fit --report` writes."""
 
-import math
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from ibm.estimate.analysis import Fit, check_output, stocks_of
-from ibm.estimate.summary import WHOLE, sections
+from matplotlib.axes import Axes
+
+from ibm.advice.tables import Table
+from ibm.estimate import summary
+from ibm.estimate.result import Fit
+from ibm.estimate.summary.labels import groups_of, units_for
 from ibm.plots.fits import drawable, fitted
-from ibm.plots.style import panels, style
+from ibm.plots.layout import side_by_side, single
+from ibm.plots.style import style
 from ibm.report.page import FirstScreen, Page, Picture, table_of
+from ibm.units import Units
+
+Wording = Callable[[str], str]  # respells the options that a message names, as flags for instance
 
 MOST_PANELS = 12
-# Under each section's title: what to draw, and its caption.
-FIGURES = {
-    "Growth": {"growth": "Length at age, with the von Bertalanffy curve. Each dot is one length."},
-    "Weight": {"weight": "Weight at length, with the line fitted to their logarithms."},
-    "Reproduction": {
-        "maturity_age": "The share that is mature at each age, with the fitted curve.",
-        "maturity_length": "The share that is mature at each length, with the fitted curve.",
-        "fecundity": "Eggs at length, with the line fitted to their logarithms.",
-    },
-    "Total mortality": {"mortality": "Catch curves, fitted to the ages with filled dots."},
-    "Size structure": {
-        "lengths": "The lengths sampled. Any dotted lines mark stock (S), quality (Q), "
-        "preferred (P), memorable (M) and trophy (T) length."
-    },
-    "Lee's phenomenon": {"lee": "Each fish's back-calculated length at age 1, against its age."},
+CAPTIONS = {
+    "growth": "Length at age, with the von Bertalanffy curve. Each dot is one length.",
+    "weight": "Weight at length, with the line fitted to their logarithms.",
+    "maturity_age": "The share that is mature at each age, with the fitted curve.",
+    "maturity_length": "The share that is mature at each length, with the fitted curve.",
+    "fecundity": "Eggs at length, with the line fitted to their logarithms.",
+    "mortality": "Catch curves, fitted to the ages with filled dots.",
+    "natural_mortality": "Published rules of thumb, which can all be wrong together.",
+    "lengths": "The lengths sampled. Any dotted lines mark stock (S), quality (Q), preferred (P), "
+    "memorable (M) and trophy (T) length.",
+    "lee": "Each fish's back-calculated length at age 1, against its age.",
+}
+CORRECTED_CAPTION = (
+    "Length at age. The plain curve follows the fish that fishing has left, and the corrected one "
+    "shows how they all grow. The dotted line is the corrected fit's mean of those left: it should "
+    "run through the dots."
+)
+# What is drawn under each section's title.
+DRAWN = {
+    "Growth": ["growth"],
+    "Weight": ["weight"],
+    "Reproduction": ["maturity_age", "maturity_length", "fecundity"],
+    "Total mortality": ["mortality"],
+    "Natural mortality": ["natural_mortality"],
+    "Size structure": ["lengths"],
+    "Lee's phenomenon": ["lee"],
 }
 
 
-def write_fit_page(result: Fit, path: Path) -> None:
-    """Lengths are drawn in inches if the sample was measured in them."""
-    check_output(result, path)
-    whole = stocks_of(result)[None]
-    page = Page(
-        FirstScreen(
-            f"Estimates from {Path(whole.sample.label).name}", "", "Each fit, over its data."
-        )
-    )
-    for section in sections(whole, result.estimates):
-        page.heading(section.title)
-        for what, caption in FIGURES.get(section.title, {}).items():
-            _add_figure(page, result, what, caption)
-        if section.rows:
-            page.table(table_of(section.header, section.rows))
-        for line in section.lines:
-            page.text(line)
-        if section.title == "Sample" and result.estimates["notes"]:
-            page.heading("To check")
-            for note in result.estimates["notes"]:
-                page.text(note)
-    page.write(path)
-
-
 @style()
-def _add_figure(page: Page, result: Fit, what: str, caption: str) -> None:
+def write_fit_page(
+    result: Fit,
+    path: Path | None,
+    *,
+    units: str | Units | None = None,
+    figures: Path | None = None,
+    wording: Wording = str,
+) -> None:
+    """The page goes to `path`, and its figures as PNG and SVG to the folder `figures`."""
+    if path:
+        result.check_output(path)
+    units = units_for(result, units)
+    page = Page(first_screen_of_fit(result, units, wording), _lead_picture(result, units))
+    for section in sections_of(result, units):
+        page.heading(section.title)
+        for what in DRAWN.get(section.title, []):
+            page.picture(_picture(result, what, units))
+        page.table(table_of(section.header, section.rows))
+        for line in section.lines:
+            page.text(wording(line))
+    page.write(path, figures)
+
+
+def first_screen_of_fit(result: Fit, units: Units, wording: Wording) -> FirstScreen:
+    overview, sample = summary.overview(result, units), result.whole.sample
+    table: Table = table_of(overview.table.header, overview.table.rows)
+    return FirstScreen(
+        f"Estimates from {result.source_name}",
+        f"From {sample.rows_used:,} rows of the sample.",
+        overview.headline,
+        sentences=list(map(wording, overview.sentences)),
+        table=table if table.rows else None,
+        cautions=list(map(wording, overview.cautions)),
+    )
+
+
+def sections_of(result: Fit, units: Units) -> list[summary.Section]:
+    """The results first, and how the file was read last."""
+    return sorted(summary.sections(result, units), key=lambda section: section.title == "Sample")
+
+
+def _lead_picture(result: Fit, units: Units) -> Picture | None:
+    if not (possible := drawable(result.whole)):
+        return None
+    what = possible[0]
+    figure = single(lambda ax: fitted(result, what, units=units, ax=ax), 3.8)
+    return Picture(what, figure, CORRECTED_CAPTION if result.corrected else CAPTIONS[what])
+
+
+def _picture(result: Fit, what: str, units: Units) -> Picture | None:
     """A panel for all the fish, and one for each group."""
-    stocks = stocks_of(result)
-    sample = stocks[None].sample
-    groups = [
-        group
-        for group, stock in stocks.items()
-        if what in drawable(result.whole if group is None else result.groups[group])
-    ]
+    groups = [name for name, group in groups_of(result).items() if what in drawable(group)]
+    if not result.groups or what == "natural_mortality":
+        if None not in groups:
+            return None
+        figure = single(lambda ax: fitted(result, what, units=units, ax=ax), 3.4)
+        return Picture(what, figure, CAPTIONS[what])
     if not groups:
-        return
-    if len(groups) > MOST_PANELS:
-        groups, caption = groups[:MOST_PANELS], f"{caption} Only the first groups are drawn."
-    columns = 2 if len(groups) == 4 else min(len(groups), 3)
-    rows = math.ceil(len(groups) / columns)
-    figure, axes = panels(rows, columns, squeeze=False, sharex=True, sharey=what != "lengths")
-    for ax, group in zip(axes.flat, groups, strict=False):
-        fitted(result, what, group=group, inches=sample.units.get("length") == "in", ax=ax)
-        ax.tick_params(labelbottom=True, labelleft=True)
-        if len(stocks) > 1:
-            ax.set_title(WHOLE if group is None else f"{sample.by}: {group}"[:40])
-    for ax in axes.flat[len(groups) :]:
-        ax.remove()
-    page.picture(Picture(what, figure, caption))
+        return None
+
+    def draw(group: str | None, ax: Axes) -> None:
+        fitted(result, what, group=group, units=units, ax=ax)
+        for line in ax.lines:  # the panels share a legend, and the table has each group's Z
+            line.set_label(str(line.get_label()).partition(", Z")[0])
+
+    by = result.whole.sample.by
+    drawings = {
+        summary.WHOLE if group is None else f"{by}: {group}": partial(draw, group)
+        for group in groups[:MOST_PANELS]
+    }
+    more = " Only the first groups are drawn." if len(groups) > MOST_PANELS else ""
+    figure = side_by_side(drawings, same_y=what != "lengths")
+    return Picture(f"{what}_by_group", figure, CAPTIONS[what] + more)

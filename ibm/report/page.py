@@ -151,7 +151,7 @@ def _is_number(cell: Cell) -> bool:
 
 def _with_code(text: str) -> Markup:
     """A message puts commands and options between backticks."""
-    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", escape(text)))
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
 def _write(path: Path, contents: bytes) -> None:

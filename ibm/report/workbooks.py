@@ -9,12 +9,16 @@ from ibm.advice.brief import Brief, brief_of
 from ibm.advice.cases import Cases
 from ibm.advice.findings import Findings
 from ibm.errors import InputError
+from ibm.estimate import summary
+from ibm.estimate.result import Fit
+from ibm.estimate.summary.labels import units_for
 from ibm.measures import Kind, Measure, find_measure, measure
 from ibm.plots.curves import key_label, key_values
-from ibm.report import equilibrium_page, run_page
+from ibm.report import equilibrium_page, fit_page, run_page
 from ibm.report.excel import Column, Workbook
 from ibm.report.inputs import inputs_of
 from ibm.report.opening import first_screen_of
+from ibm.report.page import table_of
 from ibm.report.splits import SPLITS, split_means, streamed_means
 from ibm.results.reading import Results
 from ibm.scenario import Scenario
@@ -70,6 +74,42 @@ def write_equilibrium_workbook(
         book.add_columns("Reference points", _columns(findings, reference_points))
     book.add_columns("Inputs", _inputs(scenario, findings.units, equilibrium_page.MADE_BY))
     book.save(path)
+
+
+def write_fit_workbook(
+    result: Fit, path: Path, *, units: str | Units | None = None, wording: fit_page.Wording = str
+) -> None:
+    result.check_output(path)
+    units, book = units_for(result, units), Workbook()
+    book.add_answer(fit_page.first_screen_of_fit(result, units, wording), [], {})
+    rows = list(summary.quantities(result, units))
+    columns = [
+        Column("Topic", [each.topic for each in rows]),
+        Column("Estimate", _standing_alone([each.label for each in rows])),
+        Column("Value", [each.value for each in rows], "0.0000"),
+        Column("Standard error", [each.se for each in rows], "0.0000"),
+        Column("Fish", [each.n for each in rows], "#,##0"),
+    ]
+    if result.groups:
+        groups = [summary.WHOLE if each.group is None else each.group for each in rows]
+        columns.insert(0, Column(str(result.whole.sample.by), groups))
+    book.add_columns("Estimates", columns)
+    *topics, sample = (
+        table_of(section.header, section.rows, section.title, wording(" ".join(section.lines)))
+        for section in fit_page.sections_of(result, units)
+    )
+    book.add_tables("In full", topics)
+    book.add_tables("Inputs", [sample])
+    book.save(path)
+
+
+def _standing_alone(labels: list[str]) -> list[str]:
+    """An indented label follows from the one before, which sorting the sheet would lose."""
+    whole: list[str] = []
+    for label in labels:
+        is_indented = label.startswith(" ") and whole
+        whole.append(f"{whole[-1].partition(':')[0]}: {label.strip()}" if is_indented else label)
+    return whole
 
 
 def _with_answer(brief: Brief) -> Workbook:
