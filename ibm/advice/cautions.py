@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 from ibm.advice import assumptions
 from ibm.advice.findings import Findings
 from ibm.advice.judging import TIE, spr_text
-from ibm.advice.wording import named
+from ibm.advice.wording import capitalised, named
+from ibm.errors import Message
 from ibm.numerals import counted, level, listed
 from ibm.results.console_summary import unfinished
 from ibm.scenario.layers import overlap
+from ibm.theory.omissions import UNCERTAINTY
 
 FEW_FUTURES = 40  # with fewer, not one is expected outside each end of a 95% range
 
@@ -154,13 +156,11 @@ def _few_futures(found: Findings) -> Iterator[Caution]:
 def _theory(found: Findings) -> Iterator[Caution]:
     if found.results:
         return
-    for words in found.equilibrium.warnings:
-        yield Caution(words[0].upper() + words[1:])
-    if found.scenario.uncertainty:
-        yield Caution(
-            "The figures take each key of [uncertainty] at its median; only the verdict allows "
-            "for its range. `ibm run` gives the range of every figure."
-        )
+    for warning in found.equilibrium.warnings:
+        sentence = capitalised(warning.removeprefix(f"{found.scenario.label}: "))
+        if isinstance(warning, Message) and warning.key == UNCERTAINTY.key and found.has("spr"):
+            sentence += " That holds for the figures only: the verdict allows for their range."
+        yield Caution(sentence)
 
 
 def _assumed(found: Findings) -> Iterator[Caution]:

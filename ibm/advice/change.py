@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ibm.advice.findings import Findings
 from ibm.advice.futures import RunningMean, grids
 from ibm.measures import risk_name
-from ibm.theory.projection import project_model
+from ibm.theory.projection import project_population
 
 Floats = NDArray[np.float64]
 
@@ -115,7 +115,7 @@ def _annual(
         return
     annual = {name: np.full((1, len(found.cases), years), np.nan) for name in columns}
     for case in cases[~found.omissions.control[cases]]:
-        projected = project_model(found.scenario.typical().model(case)).annual
+        projected = project_population(found.scenario.typical().population(case)).annual
         for name in columns:
             annual[name][0, case, : len(projected[name])] = projected[name]
     yield annual

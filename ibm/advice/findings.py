@@ -1,16 +1,18 @@
 """What is known of each case: its measures, their intervals, and the evidence for its verdict."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ibm.advice import assumptions
+from ibm.advice import assumptions, settling
 from ibm.advice.cases import Cases, short_name
-from ibm.advice.futures import FutureCounts, count_futures, quarter_of
-from ibm.advice.judging import Draws, Futures, Judgement, LongRun, Standard, judge, spr_text
-from ibm.advice.long_run import DrawCounts, Equilibrium, count_draws, equilibrium_of
+from ibm.advice.futures import FutureCounts, count_futures
+from ibm.advice.judging import Futures, Judgement, Standard, judge, spr_text
+from ibm.advice.long_run import Equilibrium, theory_of
+from ibm.advice.quotas import quota_is_too_high
 from ibm.advice.tables import Cell
 from ibm.measures import NUMBER_REACHING, Summary, at_length, measure, risk_name
 from ibm.numerals import NONE, level, listed
@@ -27,12 +29,6 @@ Flags = NDArray[np.bool_]
 STATISTICS = ("replicates", "mean", "ci_low", "ci_high", "q025", "q975", "deterministic")
 MOST_MARKED = 2  # assumed keys named above a column
 
-# When a run counts as settled.
-SPR_STILL_TO_GO, EGGS_STILL_TO_GO = 0.005, 0.05  # between the projection and the equilibrium
-TREND = 0.05  # in eggs or in the rate, from one quarter of the run to the next
-LONGEST_WAIT_YEARS = 30  # for the fish that lived under another rule to pass through
-EVOLUTION_AHEAD_YEARS, EGGS_POWER_OF_LENGTH = 100, 3.5
-
 
 class Findings:
     """Of a run, or of the deterministic model if `results` is None."""
@@ -43,12 +39,13 @@ class Findings:
         self.scenario, self.results = scenario, results
         self.cases = Cases(scenario, units)
         self.units = self.cases.units
+        self._future_counts: FutureCounts | None = None
 
     # The measures.
 
     @cached_property
     def equilibrium(self) -> Equilibrium:
-        return equilibrium_of(self.scenario)
+        return theory_of(self.scenario).equilibrium()
 
     @cached_property
     def long_run(self) -> pd.DataFrame:
@@ -85,11 +82,15 @@ class Findings:
         return float(self.means[name].iat[case]) if name in self.means else np.nan
 
     def statistic(self, statistic: str, case: int, name: str) -> float:
-        return float(self.column(statistic, name)[case])
+        table = self.statistics.get(statistic)
+        return float(table[name].iat[case]) if table is not None and name in table else np.nan
 
     def column(self, statistic: str, name: str) -> Floats:
         """One statistic of one measure in every case."""
-        return _column(self.statistics.get(statistic), name, len(self.cases))
+        table = self.statistics.get(statistic)
+        if table is None or name not in table:
+            return np.full(len(self.cases), np.nan)
+        return np.asarray(table[name], float)
 
     def futures(self, case: int) -> int:
         return int(np.nan_to_num(self.statistic("replicates", case, "abundance")))
@@ -203,90 +204,45 @@ class Findings:
     def run_years(self) -> Floats:
         return self.cases.each(lambda model: model.run.years)
 
-    # The evidence for the verdicts.
+    # The verdicts.
 
     @cached_property
     def judgements(self) -> list[Judgement]:
         """Without their cautions, which `Brief.judgements` adds."""
         standards = [Standard(spr, self.egg_thresholds[-1]) for spr in self.thresholds.tolist()]
+        long_runs = theory_of(self.scenario).long_runs()
         if self.results is None:
-            return list(map(judge, standards, self._long_runs()))
-        return list(map(judge, standards, self._long_runs(), self._futures()))
+            return list(map(judge, standards, long_runs))
+        futures = self._futures(self.results)
+        for case in np.flatnonzero(self.omissions.control_in_long_run).tolist():
+            if futures[case].passing and quota_is_too_high(
+                self.scenario.typical().population(case)
+            ):
+                long_runs[case] = replace(long_runs[case], quota_too_high=True)
+        return list(map(judge, standards, long_runs, futures))
 
     @cached_property
     def settled(self) -> Flags:
         """Whether the years averaged stand for the long run."""
         if self.results is None:
             return np.ones(len(self.cases), bool)
-        settled = np.where(self.omissions.control, self._is_steady(), self._is_at_equilibrium())
-        return settled & ~self._evolves_to_failure()
-
-    def _is_at_equilibrium(self) -> Flags:
-        """Theory's projection shows how far the run has still to go, free of noise."""
-        spr, eggs, fish = (
-            (self.column("deterministic", name), _column(self.long_run, name, len(self.cases)))
-            for name in ("spr", "relative_eggs", "abundance")
+        trends, spr = self._counts(self.results).trends, self.column("mean", "spr")
+        settled = np.where(
+            self.omissions.control,
+            settling.is_steady(trends, self.populations),
+            settling.is_at_equilibrium(self.statistics["deterministic"], self.long_run),
         )
-        is_far = np.abs(spr[0] - spr[1]) > SPR_STILL_TO_GO
-        is_far |= np.abs(eggs[0] - eggs[1]) > EGGS_STILL_TO_GO
-        is_far |= np.isnan(eggs[1]) & (np.abs(fish[0] - fish[1]) > EGGS_STILL_TO_GO * fish[1])
-        has_no_spr_yet = np.isnan(spr[0]) & ~np.isnan(spr[1])
-        return ~(is_far | has_no_spr_yet)
+        later = settling.spr_after_evolving(spr, trends, self.run_years)
+        will_fail = self.omissions.evolution & (spr >= self.thresholds) & (later < self.thresholds)
+        return settled & ~will_fail
 
-    def _is_steady(self) -> Flags:
-        """Under a control rule there is no projection, so the futures themselves must show it."""
-        has_waited = np.empty(len(self.cases), bool)
-        for cases, population in self.populations:
-            waited = population.summary_years[0] - population.change_years[-1]
-            has_waited[cases] = waited >= min(len(population.ages) - 1, LONGEST_WAIT_YEARS)
-        trends = self._future_counts.trends
-        is_moving = (np.abs(trends["relative_eggs"] - 1) > TREND) | (trends["cf"] > 1 + 2 * TREND)
-        return has_waited & ~is_moving
+    def _counts(self, results: Results) -> FutureCounts:
+        if self._future_counts is None:
+            self._future_counts = count_futures(results, self.thresholds, self.run_years)
+        return self._future_counts
 
-    def _evolves_to_failure(self) -> Flags:
-        """Whether SPR would cross its threshold if the fish went on shrinking at this pace."""
-        pace = self._future_counts.trends["recruit_linf_mm"]
-        quarters = EVOLUTION_AHEAD_YEARS / quarter_of(self.run_years)
-        spr = self.column("mean", "spr")
-        later = spr * np.minimum(pace, 1) ** (EGGS_POWER_OF_LENGTH * quarters)
-        return self.omissions.evolution & (spr >= self.thresholds) & (later < self.thresholds)
-
-    @cached_property
-    def _future_counts(self) -> FutureCounts:
-        if self.results is None:
-            raise ValueError("Only a run has futures.")
-        return count_futures(self.results, self.thresholds, self.run_years)
-
-    @cached_property
-    def _draw_counts(self) -> DrawCounts | None:
-        if not (self.scenario.uncertainty and self.long_run["spr"].notna().any()):
-            return None
-        return count_draws(self.scenario, self.thresholds, self.egg_thresholds[-1])
-
-    def _long_runs(self) -> list[LongRun]:
-        spr, eggs, recruits = self.long_run[["spr", "relative_eggs", "recruits"]].to_numpy(float).T
-        counts = self._draw_counts
-
-        def draws(case: int) -> Draws | None:
-            if counts is None:
-                return None
-            outcomes = (counts.passing, counts.collapsed, counts.depleted)
-            return Draws(counts.count, *(int(outcome[case]) for outcome in outcomes))
-
-        return [
-            LongRun(
-                spr[case],
-                eggs[case],
-                dies_out=recruits[case] == 0,
-                controlled=self.omissions.control_in_long_run[case],
-                evolves=self.omissions.evolution[case],
-                draws=draws(case),
-            )
-            for case in range(len(self.cases))
-        ]
-
-    def _futures(self) -> list[Futures]:
-        counts, beyond_chance = self._future_counts, self.omissions.more_than_chance
+    def _futures(self, results: Results) -> list[Futures]:
+        counts, beyond_chance = self._counts(results), self.omissions.more_than_chance
         spr, low, high = (self.column(name, "spr") for name in ("mean", "ci_low", "ci_high"))
         depleted_years = self.column("mean", risk_name(self.egg_thresholds[-1]))
         return [
@@ -303,12 +259,6 @@ class Findings:
             )
             for case in range(len(self.cases))
         ]
-
-
-def _column(table: pd.DataFrame | None, name: str, length: int) -> Floats:
-    if table is None or name not in table:
-        return np.full(length, np.nan)
-    return np.asarray(table[name], float)
 
 
 def _is_frequency(name: str) -> bool:

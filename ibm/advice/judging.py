@@ -88,6 +88,7 @@ class LongRun:
     dies_out: bool = False
     controlled: bool = False  # then the three above are those of the full rate
     evolves: bool = False
+    quota_too_high: bool = False  # then the control rule ends at its full rate
     draws: Draws | None = None  # then the three above are those of the median inputs
 
 
@@ -230,9 +231,16 @@ def _held_to_long_run(
     """The years simulated must not promise more than the long run holds, nor rule it out."""
     theory = _in_theory(standard, replace(long_run, controlled=False, evolves=False))
     theory_passes = theory.verdict in ENOUGH_SPR
+    if long_run.quota_too_high and not theory_passes:
+        reason = f"{simulated.reason} But no rate yields this quota for ever, so the rate will rise"
+        reason += f" to the full one. {theory.reason}"
+        is_exact = not (long_run.draws or long_run.evolves)
+        return Judgement(FAILS if is_exact else _worse(simulated.verdict, UNCERTAIN), reason)
     if long_run.controlled or long_run.evolves:
         # A control rule fishes no harder than its full rate, so what stands that needs no wait.
-        safe_anyway = theory_passes and not long_run.evolves
+        safe_anyway = theory.verdict is PASSES and not long_run.evolves
+        if long_run.evolves and not (long_run.controlled or theory_passes):
+            return _needs_evolution(simulated, theory)
         if futures.settled or (safe_anyway and simulated.verdict in ENOUGH_SPR):
             return simulated
         verdict = LIKELY_FAILS if simulated.verdict in FAILING else UNCERTAIN
@@ -246,6 +254,12 @@ def _held_to_long_run(
     if _side(share, 1 - share).rank > simulated.verdict.rank:
         return Judgement(_worse(theory.verdict, simulated.verdict), both, share)
     return simulated
+
+
+def _needs_evolution(simulated: Judgement, theory: Judgement) -> Judgement:
+    """A rule does not pass by making the fish too small to catch."""
+    reason = f"{simulated.reason} With no evolution: {theory.reason}"
+    return Judgement(_worse(simulated.verdict, UNCERTAIN), reason, simulated.chance)
 
 
 def _with_depletion(
@@ -297,4 +311,4 @@ def _against(spr: float, standard: Standard) -> str:
 def spr_text(spr: float, threshold: float) -> str:
     """With as many decimals as it takes for a failure not to read as 40.0%."""
     gap = threshold - spr
-    return percent(spr, int(-math.log10(gap)) if TIE < gap < 5e-4 else 1)
+    return percent(spr, math.ceil(-math.log10(gap)) - 2 if TIE < gap < 5e-4 else 1)

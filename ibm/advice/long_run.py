@@ -2,15 +2,20 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ibm.advice.judging import COLLAPSE, TIE
+from ibm.advice.judging import COLLAPSE, TIE, Draws, LongRun
 from ibm.errors import InputWarning
+from ibm.progress import OnProgress
 from ibm.scenario import Scenario
 from ibm.scenario.uncertainty import draw
+from ibm.theory.cases import blocks
+from ibm.theory.equilibrium import eggs_left
+from ibm.theory.omissions import omissions_of
 from ibm.theory.tables import equilibrium
 
 # A firm verdict takes at least 35 draws.
@@ -20,43 +25,76 @@ DRAWS, DRAWS_OF_MANY_CASES, MANY_CASES = 100, 40, 500
 @dataclass(frozen=True)
 class Equilibrium:
     table: pd.DataFrame  # at the median of each uncertain key
-    warnings: list[str]  # what the terminal shows when it is worked out
+    warnings: list[str]  # those that working it out gives
 
 
-@dataclass(frozen=True)
-class DrawCounts:
-    """Of `count` draws, how many have each outcome. An entry a case."""
+class Theory:
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self._equilibrium: Equilibrium | None = None
 
-    count: int
-    passing: NDArray[np.int64]
-    collapsed: NDArray[np.int64]
-    depleted: NDArray[np.int64]
+    def equilibrium(self, progress: bool | OnProgress = False) -> Equilibrium:
+        if self._equilibrium is None:
+            with warnings.catch_warnings(
+                record=True, action="always", category=InputWarning
+            ) as log:
+                table = equilibrium(self.scenario, progress=progress)
+            said = [one.message.args[0] for one in log if isinstance(one.message, InputWarning)]
+            self._equilibrium = Equilibrium(table, said)
+        return self._equilibrium
+
+    def long_runs(self) -> list[LongRun]:
+        table, omitted = self.equilibrium().table, omissions_of(self.scenario)
+        spr, eggs, recruits = table[["spr", "relative_eggs", "recruits"]].to_numpy(float).T
+        is_drawn = bool(self.scenario.uncertainty) and not np.isnan(spr).all()
+        return [
+            LongRun(
+                spr[case],
+                eggs[case],
+                dies_out=recruits[case] == 0,
+                controlled=omitted.control_in_long_run[case],
+                evolves=omitted.evolution[case],
+                draws=self._draws[case] if is_drawn else None,
+            )
+            for case in range(len(table))
+        ]
+
+    @cached_property
+    def _draws(self) -> list[Draws]:
+        """They are the first that a run with the scenario's seed makes."""
+        scenario, first = self.scenario, self.scenario.groups[0][1]
+        count = DRAWS if len(scenario) <= MANY_CASES else DRAWS_OF_MANY_CASES
+        thresholds = np.empty(len(scenario))
+        for cases, model in scenario.groups:
+            thresholds[cases] = model.output.spr_threshold
+        outcomes: dict[str, NDArray[np.float64]] = {}  # a short list gives a draw many times
+        passing, collapsed, depleted = np.zeros((3, len(scenario)), int)
+        for drawn in draw(scenario.uncertain, first.run.seed or 0, range(count)):
+            if repr(drawn) not in outcomes:
+                outcomes[repr(drawn)] = _eggs_left(scenario.at(drawn))
+            spr, eggs, recruits = outcomes[repr(drawn)]
+            has_collapsed = (eggs < COLLAPSE) | (recruits == 0)
+            passing += (spr >= thresholds - TIE) & ~has_collapsed
+            collapsed += has_collapsed
+            depleted += eggs < min(first.output.egg_thresholds) - TIE
+        counts = zip(passing.tolist(), collapsed.tolist(), depleted.tolist(), strict=True)
+        return [Draws(count, *own) for own in counts]
 
 
-def equilibrium_of(scenario: Scenario) -> Equilibrium:
-    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as given:
-        table = equilibrium(scenario.typical())
-    said = [str(one.message) for one in given if one.category is InputWarning]
-    return Equilibrium(
-        table, [words.partition(f"{scenario.label}: ")[2] or words for words in said]
-    )
+def _eggs_left(scenario: Scenario) -> NDArray[np.float64]:
+    """SPR, relative eggs and recruits, each by case."""
+    found = np.empty((3, len(scenario)))
+    for cases, population in blocks(scenario, 10_000):
+        for row, values in zip(found, eggs_left(population), strict=True):
+            row[cases] = values
+    return found
 
 
-def count_draws(
-    scenario: Scenario, thresholds: NDArray[np.float64], lowest_eggs: float
-) -> DrawCounts:
-    """They are the first draws that a run with the scenario's seed makes."""
-    count = DRAWS if len(scenario) <= MANY_CASES else DRAWS_OF_MANY_CASES
-    seed = scenario.groups[0][1].run.seed or 0
-    passing, collapsed, depleted = np.zeros((3, len(scenario)), np.int64)
-    tables: dict[str, pd.DataFrame] = {}  # a list of a few values gives the same draw many times
-    for drawn in draw(scenario.uncertain, seed, range(count)):
-        if repr(drawn) not in tables:
-            table = equilibrium_of(scenario.at(drawn)).table
-            tables[repr(drawn)] = table[["spr", "relative_eggs", "recruits"]]
-        spr, eggs, recruits = tables[repr(drawn)].to_numpy(float).T
-        has_collapsed = (eggs < COLLAPSE) | (recruits == 0)
-        passing += (spr >= thresholds - TIE) & ~has_collapsed
-        collapsed += has_collapsed
-        depleted += eggs < lowest_eggs - TIE
-    return DrawCounts(count, passing, collapsed, depleted)
+_latest: list[Theory] = []
+
+
+def theory_of(scenario: Scenario) -> Theory:
+    """The screen, a page and a workbook ask in turn of one scenario, so the latest is kept."""
+    theory = next((kept for kept in _latest if kept.scenario is scenario), None) or Theory(scenario)
+    _latest[:] = [theory]
+    return theory

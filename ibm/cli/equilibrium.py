@@ -1,73 +1,46 @@
 """`ibm equilibrium`"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
-from ibm.cli.options import scenario_argument, set_option
+from ibm.cli.answer import echo_answer
+from ibm.cli.options import inches_option, scenario_argument, set_option, units_option, xlsx_option
+from ibm.cli.report import figures_option, page_option
 from ibm.cli.tables import (
-    Columns,
+    by_option,
     case_columns,
+    catch_names,
     csv_option,
     deliver,
     echo_rows,
     echo_table,
-    percent,
-    plain,
+    measure_columns,
+    word_columns,
 )
-from ibm.errors import InputError
-from ibm.report.numerals import amount
+from ibm.errors import InputError, warn
+from ibm.measures import measure
+from ibm.units import Units, choose_units
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-RATES: Columns = {
-    name: (word, "{:.3f}".format) for name, word in {"cf": "cf", "f": "F", "u": "u"}.items()
-}
-MANY_CASES: Columns = {
-    "cf": RATES["cf"],
-    "u": RATES["u"],
-    "yield_per_recruit_g": ("g/recruit", amount),
-    "harvested_per_recruit": ("harvested", percent),
-    "mean_harvest_length_mm": ("catch mm", amount),
-    "spr": ("SPR", percent),
-    "abundance": ("abundance", amount),
-    "yield_kg": ("yield kg", amount),
-}
-ONE_CASE: Columns = {
-    "cf": ("Conditional fishing mortality, cf", RATES["cf"][1]),
-    "f": ("Instantaneous fishing mortality, F", RATES["f"][1]),
-    "u": ("Exploitation, u", RATES["u"][1]),
-    "entry_age": ("Age at entry to the fishery", "{:.2f}".format),
-    "yield_per_recruit_g": ("Yield per recruit (g)", "{:,.2f}".format),
-    "harvested_per_recruit": ("Recruits that are harvested", percent),
-    "mean_harvest_length_mm": ("Mean length of the catch (mm)", amount),
-    "mean_harvest_weight_g": ("Mean weight of the catch (g)", amount),
-    "eggs_per_recruit": ("Eggs per recruit", amount),
-    "spr": ("SPR (eggs per recruit, of unfished)", percent),
-    "relative_eggs": ("Relative eggs (whole stock, of unfished)", percent),
-    "recruits": ("Recruits a year", amount),
-    "abundance": ("Abundance", amount),
-    "biomass_kg": ("Biomass (kg)", amount),
-    "harvested": ("Fish harvested a year", amount),
-    "natural_deaths": ("Natural deaths a year", amount),
-    "yield_kg": ("Yield (kg a year)", amount),
-    "roe_kg": ("Roe (kg a year)", amount),
-    **{
-        name: (name.upper().replace("_", "-"), "{:.1f}".format)
-        for name in ("psd", "psd_p", "psd_m", "psd_t")
-    },
-}
-POINTS: Columns = {
-    "point": ("point", plain),
-    **RATES,
-    "min_length_mm": ("min mm", plain),
-    "yield_per_recruit_g": ("g/recruit", amount),
-    "spr": ("SPR", percent),
-    "yield_kg": ("yield kg", amount),
-    "note": ("note", plain),
-}
+    from ibm.advice.brief import Brief
+    from ibm.scenario import Scenario
+
+PER_RECRUIT = (
+    *("cf", "f", "u", "entry_age", "yield_per_recruit_g", "harvested_per_recruit"),
+    *("mean_harvest_length_mm", "mean_harvest_weight_g", "eggs_per_recruit", "spr"),
+    *("spr_no_max_age", "relative_eggs", "recruits", "abundance", "biomass_kg"),
+)
+WHOLE_STOCK = ("natural_deaths", "yield_kg", "roe_kg", "psd", "psd_p", "psd_m", "psd_t")
+BIG_FISH = ("share_reaching_", "number_reaching_", "caught_over_")
+OF_POINTS = ("cf", "f", "u", "min_length_mm", "yield_per_recruit_g", "spr", "yield_kg", "roe_kg")
+OF_SPLITS = (
+    *("cf", "abundance", "biomass_kg", "spawners", "caught", "released", "harvested"),
+    *("yield_kg", "roe_kg", "release_deaths"),
+)
 
 
 @click.command("equilibrium")
@@ -79,72 +52,116 @@ POINTS: Columns = {
     is_flag=True,
     help="Give each rule's reference points instead: rates at SPR thresholds, F0.1, MSY and more.",
 )
-@click.option(
-    "--report",
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    help="Write an HTML page, with the verdicts and the figures.",
-)
-@click.option("--inches", is_flag=True, help="Show that page's lengths in inches.")
+@by_option
+@page_option
+@xlsx_option
+@figures_option
+@units_option
+@inches_option
 def command(
     scenario: str,
     settings: dict[str, Any],
     csv: str | None,
     reference_points: bool,
+    by: Literal["sex", "fishery"] | None,
     report: Path | None,
+    xlsx: Path | None,
+    figures: Path | None,
+    units: str | None,
     inches: bool,
 ) -> None:
-    """Yield per recruit, SPR and the long-run stock, without simulation."""
+    """Yield per recruit, SPR, the long-run stock and the verdict, without simulation."""
     import ibm
+    from ibm.advice.brief import brief_of
 
-    if report and (report.suffix.lower() not in (".html", ".htm") or report.is_dir()):
-        raise InputError(f"--report is {report}, but it is a file whose name ends in .html.")
-    if inches and not report:
-        raise InputError("--inches applies to the page: give --report FILE too.")
+    if by and reference_points:
+        raise InputError("--by and --reference-points cannot go together. Ask for one at a time.")
     loaded = ibm.load(scenario, settings)
+    shown_in = choose_units(units, inches, loaded.groups[0][1].output.units)
     if reference_points:
-        table = ibm.reference_points(loaded)
-        deliver(table, csv, lambda: _show_points(table))
+        table = ibm.reference_points(loaded, progress=True)
+    elif by:
+        table = ibm.equilibrium(loaded, by=by, progress=True)
     else:
-        table = ibm.equilibrium(loaded)
-        deliver(table, csv, lambda: _show_cases(table) if len(table) > 1 else _show_case(table))
-        if csv != "-" and (collapsed := (table["recruits"] == 0).sum()):
-            where = f" in {collapsed:,} of {len(table):,} cases" if len(table) > 1 else ""
-            click.echo(f"The stock dies out{where}: too few eggs are left to replace it.")
-    if report:
+        table = _equilibrium(loaded)
+
+    def show() -> None:
+        brief = brief_of(loaded, units=shown_in)
+        if reference_points:
+            _show_points(table, shown_in)
+        elif by:
+            _show_split(table, by, shown_in)
+        else:
+            (_show_cases if len(table) > 1 else _show_case)(table, brief)
+        echo_answer(brief)
+
+    deliver(table, csv, show)
+    if report or figures:
         from ibm.report.equilibrium_page import write_equilibrium_page
 
-        write_equilibrium_page(loaded, report, inches=inches)
-        click.echo(f"Wrote {report}", err=True)
+        write_equilibrium_page(loaded, report, units=shown_in, figures=figures)
+    if xlsx:
+        from ibm.report.workbooks import write_equilibrium_workbook
+
+        points = table if reference_points else None
+        write_equilibrium_workbook(loaded, xlsx, units=shown_in, reference_points=points)
+    for path in filter(None, (report, xlsx, figures)):
+        click.echo(f"Wrote {path}", err=True)
 
 
-def _show_cases(table: "DataFrame") -> None:
-    keys = case_columns(table)
-    results = {name: how for name, how in MANY_CASES.items() if f"harvest.{name}" not in keys}
-    echo_table(table, {**keys, **results})
+def _equilibrium(scenario: "Scenario") -> "DataFrame":
+    """It is worked out once, for the table, the verdict and the files."""
+    from ibm.advice.long_run import theory_of
+
+    found = theory_of(scenario).equilibrium(progress=True)
+    for warning in found.warnings:
+        warn(warning)
+    return found.table
 
 
-def _show_case(table: "DataFrame") -> None:
-    row = table.iloc[0].dropna()
-    columns = dict(ONE_CASE)
-    for name in table.filter(like="share_reaching_"):
-        columns[name] = (f"Recruits that reach {name.split('_')[2]} mm", percent)
+def _show_case(table: "DataFrame", brief: "Brief") -> None:
+    row, units = table.iloc[0].dropna(), brief.findings.units
+    big_fish = [name for name in table if name.startswith(BIG_FISH)]
+    names = [*PER_RECRUIT, *catch_names(table), *WHOLE_STOCK, *big_fish]
+    if row.get("spr_no_max_age") == row.get("spr"):
+        names.remove("spr_no_max_age")
+    shown = [measure(name) for name in names if name in row]
     click.echo(f"{row['name']}\n")
-    echo_rows([(words, form(row[name])) for name, (words, form) in columns.items() if name in row])
+    echo_rows([(one.label(units), one.text(row[one.name], units)) for one in shown])
 
 
-def _show_points(table: "DataFrame") -> None:
+def _show_cases(table: "DataFrame", brief: "Brief") -> None:
+    found = brief.findings
+    keys = case_columns(table, found.units)
+    names = [name for name in ("cf", "u") if f"harvest.{name}" not in keys][:1]
+    names += brief.measures
+    if found.has("spr"):
+        table = table.assign(verdict=[one.verdict.words.lower() for one in found.judgements])
+    columns = {**keys, **word_columns("verdict"), **measure_columns(names, found.units)}
+    echo_table(table, columns)
+
+
+def _show_split(table: "DataFrame", by: str, units: Units) -> None:
+    per_recruit = ("harvested_per_recruit", "yield_per_recruit_g")
+    names = OF_SPLITS if table["harvested"].notna().any() else ("cf", *per_recruit)
+    columns = {**case_columns(table, units), **word_columns(by), **measure_columns(names, units)}
+    echo_table(table, columns)
+
+
+def _show_points(table: "DataFrame", units: Units) -> None:
     kinds = ("growth", "recruitment")
-    verdicts = zip(*(table[f"{kind}_overfishing"].fillna(False) for kind in kinds), strict=True)
+    overfished = zip(*(table[f"{kind}_overfishing"].fillna(False) for kind in kinds), strict=True)
     notes = []
-    for row, verdict in zip(table.itertuples(), verdicts, strict=True):
+    for row, flags in zip(table.itertuples(), overfished, strict=True):
         words = [row.note]
-        if row.point in ("current", "up_to_cf") and any(verdict):
-            found = " and ".join(kind for kind, yes in zip(kinds, verdict, strict=True) if yes)
+        if row.point in ("current", "up_to_cf") and any(flags):
+            found = " and ".join(kind for kind, yes in zip(kinds, flags, strict=True) if yes)
             words.append(f"{found.capitalize()} overfishing.")
         if row.point.startswith("offset") and row.f_over_current <= 1:
             words.append(f"A cut in F of {1 - row.f_over_current:.1%}.")
         if row.point == "unfished" and table["half_eggs_age"].notna()[row.Index]:
             words.append(f"Half of the eggs are laid by age {row.half_eggs_age}.")
         notes.append(" ".join(filter(None, words)))
-    echo_table(table.assign(note=notes), {**case_columns(table), **POINTS})
+    columns = {**case_columns(table, units), **word_columns("point")}
+    columns |= {**measure_columns(OF_POINTS, units), **word_columns("note")}
+    echo_table(table.assign(note=notes), columns)

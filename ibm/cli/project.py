@@ -1,32 +1,24 @@
 """`ibm project`"""
 
-from typing import Any
+from typing import Any, Literal
 
 import click
 
-from ibm.cli.options import scenario_argument, set_option
+from ibm.cli.answer import echo_answer
+from ibm.cli.options import inches_option, scenario_argument, set_option, units_option
 from ibm.cli.tables import (
-    Columns,
+    by_option,
     case_columns,
+    catch_names,
     csv_option,
     deliver,
     echo_table,
-    percent,
-    plain,
+    measure_columns,
+    word_columns,
 )
-from ibm.report.numerals import amount
+from ibm.units import choose_units
 
-SHOWN: Columns = {
-    "year": ("year", plain),
-    "age": ("age", plain),
-    "recruits": ("recruits", amount),
-    "abundance": ("abundance", amount),
-    "biomass_kg": ("biomass kg", amount),
-    "relative_eggs": ("relative eggs", percent),
-    "harvested": ("harvested", amount),
-    "yield_kg": ("yield kg", amount),
-    "roe_kg": ("roe kg", amount),
-}
+STOCK = ("recruits", "abundance", "biomass_kg", "spawners", "relative_eggs")
 
 
 @click.command("project")
@@ -34,9 +26,30 @@ SHOWN: Columns = {
 @set_option
 @csv_option
 @click.option("--by-age", is_flag=True, help="Give a row for each age in each year.")
-def command(scenario: str, settings: dict[str, Any], csv: str | None, by_age: bool) -> None:
-    """The stock year by year, without simulation."""
+@by_option
+@units_option
+@inches_option
+def command(
+    scenario: str,
+    settings: dict[str, Any],
+    csv: str | None,
+    by_age: bool,
+    by: Literal["sex", "fishery"] | None,
+    units: str | None,
+    inches: bool,
+) -> None:
+    """The stock year by year, without simulation, and the change from today."""
     import ibm
+    from ibm.advice.brief import brief_of
 
-    table = ibm.project(scenario, settings, by_age=by_age)
-    deliver(table, csv, lambda: echo_table(table, {**case_columns(table), **SHOWN}))
+    loaded = ibm.load(scenario, settings)
+    shown_in = choose_units(units, inches, loaded.groups[0][1].output.units)
+    table = ibm.project(loaded, by_age=by_age, by=by, progress=True)
+
+    def show() -> None:
+        keys = {**case_columns(table, shown_in), **word_columns("year", "age", "sex", "fishery")}
+        names = [*STOCK, *catch_names(table), "yield_kg", "roe_kg"]
+        echo_table(table, {**keys, **measure_columns(names, shown_in)})
+        echo_answer(brief_of(loaded, units=shown_in))
+
+    deliver(table, csv, show)

@@ -5,19 +5,25 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from ibm.cli.options import scenario_argument, set_option
+from ibm.cli.options import (
+    inches_option,
+    replicates_option,
+    scenario_argument,
+    seed_option,
+    set_option,
+    units_option,
+    workers_option,
+    xlsx_option,
+)
+from ibm.errors import warn
+from ibm.units import Units, choose_units
 
-replicates_option = click.option(
-    "--replicates", type=click.IntRange(1), metavar="N", help="Replaces run.replicates."
-)
-seed_option = click.option("--seed", type=click.IntRange(0), metavar="N", help="Replaces run.seed.")
-workers_option = click.option(
-    "--workers", type=click.IntRange(1), metavar="N", help="Threads to use. Default: one a core."
-)
+if TYPE_CHECKING:
+    from ibm.results.reading import Results
 
 
 @click.command("run")
@@ -35,21 +41,39 @@ workers_option = click.option(
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @click.option("--overwrite", is_flag=True, help="Replace an earlier run instead of adding to it.")
 @click.option("--no-report", is_flag=True, help="Do not write report.html.")
-def command(scenario: str, settings: dict[str, Any], no_report: bool, **options: Any) -> None:
-    """Simulate every fish, store the results, and print a summary.
+@xlsx_option
+@units_option
+@inches_option
+def command(
+    scenario: str,
+    settings: dict[str, Any],
+    no_report: bool,
+    xlsx: Path | None,
+    units: str | None,
+    inches: bool,
+    **options: Any,
+) -> None:
+    """Simulate every fish, store the results, and print a summary and the verdict.
 
     A run that was interrupted goes on when the same command is given again.
     """
     from ibm.batch.plan import load_scenario
 
     loaded = load_scenario(scenario, settings, options.pop("replicates"), options.pop("seed"))
+    shown_in = choose_units(units, inches, loaded.groups[0][1].output.units)
     with _lasting():
         from ibm.batch.job import run  # after the check, so that a slip is reported at once
 
     results = run(loaded, progress=True, **options)
-    click.echo(f"{results}\n\nResults: {results.folder}")
+    _show(results, shown_in)
+    click.echo(f"\nResults:  {results.folder}")
     if not no_report:
-        _report(results.folder)
+        _report(results, shown_in)
+    if xlsx:
+        from ibm.report.workbooks import write_run_workbook
+
+        write_run_workbook(results, xlsx, units=shown_in)
+        click.echo(f"Workbook: {xlsx}")
 
 
 @contextmanager
@@ -64,17 +88,25 @@ def _lasting() -> Iterator[None]:
         atexit.register(gc.freeze)
 
 
-def _report(folder: Path) -> None:
-    from ibm.errors import warn
+def _show(results: "Results", units: Units) -> None:
+    from ibm.advice.brief import brief_of
+    from ibm.cli.answer import echo_answer
+    from ibm.results.blocks import as_text
+    from ibm.results.console_summary import ConsoleSummary
 
+    click.echo(as_text(ConsoleSummary(results, units).blocks()))
+    echo_answer(brief_of(results, units=units))
+
+
+def _report(results: "Results", units: Units) -> None:
     try:
         from ibm.report.run_page import write_report
 
-        write_report(folder)
+        path = write_report(results, units=units)
     except Exception as error:  # whatever it is, the results are safe and the run is done
         warn(
             f"The report could not be written ({str(error) or type(error).__name__}). "
-            f'The results are complete. To try again: ibm report "{folder}"'
+            f'The results are complete. To try again: ibm report "{results.folder}"'
         )
     else:
-        click.echo(f"Report:  {folder / 'report.html'}")
+        click.echo(f"Report:   {path}")

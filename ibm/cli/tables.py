@@ -1,26 +1,37 @@
 """Printing a table: for reading on screen, or as CSV."""
 
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
 from ibm.errors import InputError
+from ibm.measures import find_measure, measure
+from ibm.numerals import NONE, counted
+from ibm.results.blocks import aligned
+from ibm.units import METRIC, Units
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
+    from pandas import DataFrame, Series
 
 MAX_ROWS_SHOWN = 200
+MOST_DECIMALS = 6
 
-Format = Callable[[Any], str]
-Columns = Mapping[str, tuple[str, Format]]  # column → its heading, and how to write a value
+
+class Column(NamedTuple):
+    heading: str
+    write: Callable[[Any], str]  # a value that is not null
+
+
+Columns = Mapping[str, Column]
 
 
 def _csv_path(_: click.Context, __: click.Parameter, path: str | None) -> str | None:
     if path is not None and (not path.strip() or Path(path).suffix.lower() in (".toml", ".xlsx")):
-        raise InputError(f'--csv is "{path}", but it names a CSV file to write, such as out.csv.')
+        raise InputError(f'--csv is "{path}", but it must name a CSV file, such as out.csv.')
     return path
 
 
@@ -28,60 +39,80 @@ csv_option = click.option(
     "--csv",
     metavar="FILE",
     callback=_csv_path,
-    help="Write every column at full precision. With -, to standard output.",
+    help="Write every column, metric and at full precision. With -, to standard output.",
+)
+by_option = click.option(
+    "--by",
+    type=click.Choice(["sex", "fishery"], case_sensitive=False),
+    help="Split the catch by sex, or by fishery.",
 )
 
 
-def percent(fraction: float) -> str:
-    return f"{fraction:.1%}"
-
-
-def plain(value: Any) -> str:
+def plain(value: object) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
+def word_columns(*names: str) -> Columns:
+    return {name: Column(name.capitalize(), plain) for name in names}
+
+
+def measure_columns(names: Iterable[str], units: Units) -> Columns:
+    return {
+        m.name: Column(m.heading(units), partial(m.text, units=units)) for m in map(measure, names)
+    }
+
+
+def case_columns(table: "DataFrame", units: Units = METRIC) -> Columns:
+    """What tells the cases apart: their names, and the swept keys."""
+    from ibm.advice.cases import short_name
+
+    columns = dict(word_columns("name")) if table["name"].nunique() > 1 else {}
+    keys = [name for name in table if "." in name and not find_measure(name)]
+    short = [short_name(key) for key in keys]
+    for key, word in zip(keys, short, strict=True):
+        unit = key.rpartition("_")[2] if key.endswith(("_mm", "_in", "_kg")) else ""
+        is_number = table[key].dtype.kind in "iuf"
+        heading = f"{word} {units.name(unit) if is_number else unit}".strip()
+        write = _evenly(table[key], unit, units) if is_number else plain
+        columns[key] = Column(heading if short.count(word) == 1 else key, write)
+    return columns
+
+
+def _evenly(values: "Series", unit: str, units: Units) -> Callable[[float], str]:
+    """Swept numbers, all with as many decimals as the longest needs."""
+    shown = units.convert(values.head(MAX_ROWS_SHOWN).dropna(), unit)
+    if units.name(unit) != unit:
+        shown = shown.round(1)
+    fitting = (n for n in range(MOST_DECIMALS + 1) if (shown.round(n) == shown).all())
+    decimals = next(fitting, None)
+    form = ".10g" if decimals is None else f".{decimals}f"
+    return lambda value: format(units.convert(value, unit), form)
+
+
 def echo_rows(rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> None:
-    """Cells in columns, set to the right but for the columns in `left`."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        cells = enumerate(zip(row, widths, strict=True))
-        line = "  ".join(c.ljust(w) if i in left else c.rjust(w) for i, (c, w) in cells)
-        click.echo(line.rstrip())
+    click.echo(aligned(rows, left))
 
 
 def echo_table(table: "DataFrame", columns: Columns) -> None:
     """A row a line. Columns that are null throughout are left out; other nulls are dashes."""
     names = [name for name in columns if name in table and table[name].notna().any()]
     head = table.head(MAX_ROWS_SHOWN)
-    cells = [[columns[name][0], *written(head[name], columns[name][1])] for name in names]
+    cells = [[columns[name].heading, *_written(head[name], columns[name])] for name in names]
     left = [i for i, name in enumerate(names) if table[name].dtype.kind not in "iufb"]
     echo_rows(list(zip(*cells, strict=True)), left)
     if len(table) > len(head):
         click.echo(f"... and {len(table) - len(head):,} more rows: --csv FILE writes them all.")
 
 
-def written(values: Any, form: Format) -> list[str]:
-    return ["-" if null else form(x) for x, null in zip(values, values.isna(), strict=True)]
+def _written(values: "Series", column: Column) -> list[str]:
+    nulls = values.isna()
+    return [NONE if null else column.write(x) for x, null in zip(values, nulls, strict=True)]
 
 
-def case_columns(table: "DataFrame") -> Columns:
-    """What tells the cases apart: their names, and the swept keys."""
-    names = ["name"] * (table["name"].nunique() > 1) + [name for name in table if "." in name]
-    short = [name.rpartition(".")[2] for name in names]
-    return {
-        name: (word if short.count(word) == 1 else name, _even(table[name]))
-        for name, word in zip(names, short, strict=True)
-        if not name.startswith(("share_reaching", "number_reaching"))
-    }
-
-
-def _even(values: Any) -> Format:
-    """Swept numbers, all with as many decimals as the longest needs."""
-    if values.dtype.kind != "f":
-        return plain
-    shown = values.head(MAX_ROWS_SHOWN).dropna()
-    digits = next((n for n in range(7) if (shown.round(n) == shown).all()), None)
-    return plain if digits is None else f"{{:.{digits}f}}".format
+def catch_names(table: "DataFrame") -> list[str]:
+    """The catch is told apart from the harvest only where some fish are put back."""
+    releases = "released" in table and table["released"].any()
+    return ["caught", "released", "harvested"] if releases else ["harvested"]
 
 
 def deliver(table: "DataFrame", csv: str | None, show: Callable[[], None]) -> None:
@@ -95,4 +126,4 @@ def deliver(table: "DataFrame", csv: str | None, show: Callable[[], None]) -> No
         write_csv(table, csv)
     show()
     if csv:
-        click.echo(f"Wrote {len(table):,} row(s) to {csv}", err=True)
+        click.echo(f"Wrote {counted(len(table), 'row')} to {csv}", err=True)

@@ -1,0 +1,147 @@
+"""The change from today, against the yearly tables that it comes from."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import ibm
+from ibm.advice.brief import brief_of
+from ibm.advice.change import year_from_which
+from ibm.advice.futures import RunningMean, _whole_replicates
+
+RAISE = {
+    "today.min_length_mm": 630,
+    "run.years": 80,
+    "recruitment.r0": 3000,
+    "run.start": False,
+    "cases": [
+        {"name": "Stay", "harvest.min_length_mm": 630},
+        {"name": "Raise", "harvest.min_length_mm": 710},
+        {"name": "Lower", "harvest.min_length_mm": 535},
+    ],
+}
+
+
+def first_year_to_stay(holds):
+    """The slow way."""
+    years = [year for year in holds.index[:-4] if holds.loc[year:].all()]
+    return years[0] if years else None
+
+
+def said(brief):
+    return " ".join([brief.headline, *brief.sentences])
+
+
+@pytest.mark.parametrize(
+    ("years", "first"),
+    [
+        ("yyyyyyyy", 1),
+        ("nnnyyyyy", 4),
+        ("nynyyyyy", 4),  # one lucky year
+        ("nnnnyyyy", None),  # too near the end to know
+        ("yyyyyyyn", None),
+        ("yy", 1),
+    ],
+)
+def test_a_recovery_must_last(years, first):
+    holds = np.array([[year == "y" for year in years] + [False]])  # another case runs longer
+    assert year_from_which(holds, np.array([len(years)])) == pytest.approx(
+        [first or np.nan], nan_ok=True
+    )
+
+
+def test_the_projections_change():
+    yearly = ibm.project("umr_685mm", RAISE).pivot(index="year", columns="name")
+    gain = yearly["yield_kg", "Raise"] - yearly["yield_kg", "Stay"]
+    lost, share = (
+        -gain.loc[:5].sum(),
+        -gain.loc[:5].sum() / yearly["yield_kg", "Stay"].loc[:5].sum(),
+    )
+    back, repaid = first_year_to_stay(gain >= 0), first_year_to_stay(gain.cumsum() >= 0)
+    eggs = first_year_to_stay(yearly["relative_eggs", "Raise"] >= 0.4)
+    assert 1 < back < repaid and lost > 0
+
+    stay, higher, lower = ibm.change_from_today("umr_685mm", RAISE).itertuples()
+    assert (higher.yield_lost_kg, higher.yield_lost_share) == pytest.approx((lost, share))
+    assert (higher.year_yield_back, higher.year_loss_repaid) == (back, repaid)
+    assert higher.year_eggs_above_40pct == eggs
+    assert np.isnan([stay.yield_lost_kg, stay.year_yield_back, stay.year_eggs_above_40pct]).all()
+    assert lower.yield_lost_kg < 0 and np.isnan(lower.year_yield_back)
+
+    brief = brief_of("umr_685mm", RAISE)
+    assert brief.lead == "today"
+    assert said(brief).startswith(
+        f"“Raise” passes, and gives {share:.0%} less yield than “Stay” in the first 5 years. "
+        f"Its yearly yield is back in year {back}, and the loss is repaid in year {repaid}. "
+        f"The whole stock's eggs stay above 40% of unfished from year {eggs}."
+    )
+    assert [cell.text for cell in brief.table.rows[1]][:2] == ["Raise", "Passes"]
+    assert brief.table.rows[2][2].text.startswith("gains ")
+
+
+def test_what_does_not_come_is_not_within_the_run():
+    brief = brief_of("umr_685mm", RAISE | {"run.years": 8})
+    assert "Its yearly yield is not back within the run." in said(brief)
+    assert [cell.text for cell in brief.table.rows[1]][3:] == ["not within the run"] * 3
+
+
+def test_a_gain_that_does_not_last_is_no_good_news():
+    brief = brief_of("umr_685mm", RAISE | {"cases": [RAISE["cases"][0], RAISE["cases"][2]]})
+    assert brief.headline.startswith("“Lower” fails, and gives")
+    assert "more yield" in brief.headline and brief.tone == "fail"
+    assert brief.sentences[0].startswith("The gain does not last")
+
+
+def test_the_reference_is_at_the_same_rate_and_facts():
+    sweep = {"mortality.cm": [0.1, 0.15], "harvest.min_length_mm": [630, 710]}
+    settings = RAISE | {"cases": False, "sweep": sweep | {"harvest.cf": [0.2, 0.3]}, "run.years": 6}
+    change = ibm.change_from_today("umr_685mm", settings)
+    assert change["reference_case"].tolist() == [0, 1, 0, 1, 4, 5, 4, 5]
+    chosen = ibm.change_from_today("umr_685mm", RAISE | {"output.reference_case": "Lower"})
+    assert chosen["reference_case"].tolist() == [2, 2, 2]
+
+
+def test_a_runs_change_is_paired_and_has_intervals(run):
+    results = run(settings=RAISE | {"cases": RAISE["cases"][:2]}, replicates=12)
+    yields = results.annual.pivot(index="year", columns=["case", "replicate"], values="yield_kg")
+    gain = yields[1] - yields[0]
+    row = ibm.change_from_today(results.folder).iloc[1]
+    lost = stats.ttest_1samp(-gain.loc[:5].sum(), 0).confidence_interval()
+    assert (row["yield_lost_kg_low"], row["yield_lost_kg_high"]) == pytest.approx(lost)
+    total = gain.cumsum()
+    low, high = stats.ttest_1samp(total, 0, axis=1).confidence_interval()
+    years = [
+        first_year_to_stay(pd.Series(x, total.index) >= 0) for x in (high, total.mean(axis=1), low)
+    ]
+    assert [row[f"year_loss_repaid{end}"] for end in ("_low", "", "_high")] == years
+    assert years[0] < years[2]
+    words = f"repaid in year {years[1]} (95% interval: {years[0]} to {years[2]})"
+    assert words in said(brief_of(results))
+    expected = ibm.change_from_today(results.scenario).iloc[1]["yield_lost_kg"]
+    error = (lost.high - lost.low) / 2 / stats.t.ppf(0.975, 11)
+    assert row["yield_lost_kg"] == pytest.approx(expected, abs=4 * error)
+
+
+def test_it_asks_for_today():
+    with pytest.raises(ibm.InputError, match=r"\[today\] is missing"):
+        ibm.change_from_today("umr_685mm")
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 7, 100])
+def test_replicates_stay_whole_however_the_table_is_cut(size):
+    rows = pd.DataFrame({"replicate": np.repeat([0, 1, 2, 5], 3), "value": range(12)})
+    pieces = list(_whole_replicates(rows[i : i + size] for i in range(0, 12, size)))
+    assert pd.concat(pieces).equals(rows)
+    assert all((piece.groupby("replicate").size() == 3).all() for piece in pieces)
+    assert max(map(len, pieces)) <= size + 3
+
+
+def test_a_running_mean_is_students_interval():
+    values = np.array([3.0, 1, np.nan, 4, 1, 5])
+    mean = RunningMean(())
+    for part in (values[:2], values[2:]):
+        mean.add(part)
+    low, _, high = mean.interval()
+    expected = stats.ttest_1samp(values, 0, nan_policy="omit").confidence_interval()
+    assert (low, high) == pytest.approx(expected)

@@ -1,0 +1,235 @@
+"""The sentences that a manager acts on, against cases whose answer is known."""
+
+import pytest
+
+import ibm
+from ibm.advice.brief import brief_of
+
+# Koch's stock: every fish grows alike, and recruits are constant.
+KOCH = "stocks/umr_pooled"
+
+
+def limits(lengths, rates=None, **more):
+    sweep = {"harvest.min_length_mm": lengths} | ({"harvest.cf": rates} if rates else {})
+    sweep |= {key.replace("__", "."): values for key, values in more.items()}
+    return {"harvest.cf": 0.3, "sweep": sweep}
+
+
+def said(brief):
+    return " ".join([brief.headline, *brief.sentences]).replace("\N{NO-BREAK SPACE}", " ")
+
+
+def texts(table):
+    return [[cell.text.replace("\N{NO-BREAK SPACE}", " ") for cell in row] for row in table.rows]
+
+
+def test_the_premises():
+    """What the sentences below must say, straight from the equilibrium."""
+    table = ibm.equilibrium(KOCH, limits([535, 610, 685, 710], [0.1, 0.2, 0.3]))
+    passes = (table["spr"] >= 0.4).to_numpy().reshape(4, 3).sum(axis=1)
+    assert passes.tolist() == [1, 2, 3, 3]
+    yields = table["yield_kg"].to_numpy().reshape(4, 3).mean(axis=1)
+    assert yields[1] > yields[0] > yields[2] > yields[3]
+
+
+def test_each_rule_is_named_with_the_rate_that_it_stands():
+    brief = brief_of(KOCH, limits([535, 610, 685, 710], [0.3, 0.1, 0.2]))
+    assert said(brief) == (
+        "“685 mm” and “710 mm” pass the 40% SPR threshold at every fishing rate tried (cf 0.1 to "
+        "cf 0.3). “610 mm” passes only up to cf 0.2. “535 mm” passes only up to cf 0.1. "
+        "Of the rules that pass at every rate, “685 mm” gives the highest yield, averaged over the "
+        "rates. The rates are conditions that the rules were tested under, not rates to aim for."
+    )
+    assert brief.tone == "pass"
+    assert [row[:3] for row in texts(brief.table)] == [
+        ["535 mm", "cf 0.1", "cf 0.2"],
+        ["610 mm", "cf 0.2", "cf 0.3"],
+        ["685 mm", "all tried", "–"],
+        ["710 mm", "all tried", "–"],
+    ]
+    best = brief.verdict_table.query("best")["name"]
+    assert len(best) == 3 and best.str.contains("685").all()
+
+
+def test_passing_at_some_rates_is_not_passing_at_all():
+    brief = brief_of(KOCH, limits([535, 610], [0.1, 0.2, 0.3]))
+    assert said(brief).startswith(
+        "“610 mm” passes the 40% SPR threshold, but only if fishing stays at or under cf 0.2. "
+        "No rule is shown to pass at every fishing rate tried."
+    )
+    assert brief.tone == "doubt"
+    assert not brief.verdict_table["best"].any()
+
+
+def test_passing_only_with_no_fishing_is_not_passing():
+    brief = brief_of(KOCH, limits([400, 535], [0, 0.3]))
+    assert brief.headline.startswith("No rule is shown to pass")
+
+
+def test_a_failing_rule_is_never_best_however_much_it_yields():
+    brief = brief_of(KOCH, limits([610, 710, 685]))
+    assert brief.findings.means["yield_kg"].idxmax() == 0
+    assert brief.headline == "“710 mm” and “685 mm” pass the 40% SPR threshold."
+    assert brief.sentences[0] == "“610 mm” fails."
+    yield_kg = brief.findings.value(2, "yield_kg")
+    assert f"“685 mm” gives the highest yield: about {yield_kg:.0f} kg" in brief.sentences[1]
+    assert brief.verdict_table["best"].tolist() == [False, False, True]
+
+
+def test_where_all_fail_none_is_best():
+    brief = brief_of(KOCH, limits([535, 610]))
+    assert (brief.headline, brief.tone) == ("No rule passes the 40% SPR threshold.", "fail")
+    assert not brief.verdict_table["best"].any()
+
+
+def test_a_rule_that_depletes_the_stock_is_not_best():
+    brief = brief_of("umr_685mm", limits([650, 710]))
+    assert brief.verdict_table["verdict"].tolist() == ["passes_but_depleted", "passes"]
+    assert brief.verdict_table["best"].tolist() == [False, True]
+    assert brief.sentences == ["“650 mm” has enough SPR but leaves the stock depleted."]
+
+
+def test_one_rule_at_several_rates():
+    brief = brief_of(KOCH, limits([610], [0.1, 0.2, 0.3]))
+    assert said(brief).startswith(
+        "This rule passes the 40% SPR threshold only if fishing stays at or under cf 0.2. "
+        "It fails from cf 0.3."
+    )
+    assert not ibm.verdicts(KOCH, limits([710], [0.1, 0.2]))["best"].any()
+
+
+def test_a_long_sweep_is_named_by_its_ends():
+    lengths = list(range(560, 741, 10))
+    spr = ibm.equilibrium(KOCH, limits(lengths))["spr"]
+    first = lengths[(spr >= 0.4).idxmax()]
+    brief = brief_of(KOCH, limits(lengths))
+    assert brief.headline == f"“{first} mm” to “740 mm” pass the 40% SPR threshold."
+    assert f"{brief.panels[0].best.name}" in [row[0] for row in texts(brief.table)]
+
+
+def test_rules_are_compared_only_at_equal_facts():
+    brief = brief_of(KOCH, limits([610, 685, 710], mortality__cm=[0.1, 0.4]))
+    assert [(panel.label, panel.best.name) for panel in brief.panels] == [
+        ("cm 0.1", "685 mm"),
+        ("cm 0.4", "610 mm"),
+    ]
+    assert brief.headline == "“685 mm” and “710 mm” pass the 40% SPR threshold at every cm tried."
+    assert "At worst, “610 mm” fails." in brief.sentences
+    assert "“685 mm” at cm 0.1; “610 mm” at cm 0.4" in said(brief)
+
+
+@pytest.mark.parametrize(
+    ("own", "panels"),
+    [
+        ({"mortality.cm": 0.2}, 2),
+        ({"mortality.cm": 0.1}, 1),  # the same as the file's
+        ({"harvest.release_mortality": 0.2}, 2),
+        ({"harvest.max_length_mm": 740}, 1),
+        ({"output.spr_threshold": 0.2}, 2),
+    ],
+)
+def test_a_named_case_with_facts_of_its_own_stands_apart(own, panels):
+    cases = [{"name": "A"}, {"name": "B", **own}]
+    brief = brief_of("umr_685mm", {"cases": cases})
+    assert len(brief.panels) == panels
+    assert brief.verdict_table["best"].sum() == 2 - panels
+
+
+def test_the_two_forties_are_told_apart():
+    brief = brief_of("umr_685mm")
+    assert brief.headline == "This rule passes the 40% SPR threshold."
+    assert "The whole stock lays less, 38% of its unfished eggs" in said(brief)
+    assert "the SPR threshold does not apply to that" in said(brief)
+
+
+def test_us_units_leave_no_metric_one(fault):
+    for x, settings in [
+        ("umr_685mm", None),
+        ("umr_raise_the_limit", None),
+        (KOCH, limits([609.6, 685.8, 711.2])),
+        (fault("bass"), {"cases": False}),
+    ]:
+        brief = brief_of(x, settings, "us")
+        tables = [brief.table, brief.case_table(), brief.rule_meanings]
+        cells = [
+            cell.text for table in tables for row in [table.header, *table.rows] for cell in row
+        ]
+        words = " ".join([said(brief), *cells])
+        for name in [brief.title, *brief.findings.scenario.cases]:
+            words = words.replace(name, "")
+        assert not {"mm", "kg", "(kg", "(kg)", "(mm)", "(g)"} & set(words.split())
+    yield_lb = ibm.equilibrium("umr_685mm")["yield_kg"][0] / 0.45359237
+    words = said(brief_of("umr_685mm", {"output.units": "us"}))
+    assert f"about {yield_lb:,.0f} lb of fish" in words and "Fish of 27 in and longer" in words
+
+
+def test_with_no_spr_the_catch_leads(fault):
+    brief = brief_of(fault("bass"), units="us")
+    table = ibm.equilibrium(fault("bass")).query("`harvest.u` == 0.3 and `mortality.cm` == 0.3")
+    table = table.set_index("name")
+    most = ("yield_kg", "harvested", "mean_harvest_weight_g", "number_reaching_508_mm")
+    assert [table[name].idxmax() for name in most] == ["12 inch", "12 inch", "16 inch", "16 inch"]
+    assert said(brief).startswith(
+        "At u 0.3, cm 0.3, “12 inch” gives the highest yield and the most fish to keep; “16 inch” "
+        "gives the heaviest fish kept and the most fish that reach 20 in. "
+        "That depends on the conditions: the highest yield comes from “14 inch” at u 0.5."
+    )
+    assert (brief.lead, brief.tone) == ("catch", "")
+    assert set(brief.verdict_table["verdict"]) == {"not_judged"}
+    rows = texts(brief.table)
+    assert [row[0] for row in rows] == ["cm 0.3"] * 4 + ["cm 0.4"] * 4 + ["cm 0.5"] * 4
+    assert rows[1][1:4] == [
+        "14 inch",
+        f"{table.loc['14 inch', 'yield_kg'] / 0.45359237:.0f}",
+        f"{table.loc['14 inch', 'harvested']:.0f}",
+    ]
+
+
+def test_a_roe_fishery_is_ranked_by_its_roe():
+    roe = {"fecundity.roe_fraction": 0.15, "harvest.target": "gravid_females"}
+    roe |= {"harvest.timing": "before_spawning", "harvest.nonlethal_survival": 0.95}
+    brief = brief_of(KOCH, roe | limits([710, 650]))
+    assert "“650 mm” gives the most roe" in said(brief)
+
+
+def test_a_rule_within_the_margin_of_error_is_a_rival(run):
+    small = {"recruitment.r0": 200, "run.years": 40}
+    brief = brief_of(
+        run(KOCH, small | {"growth.linf_cv": 0.08} | limits([690, 690.01, 760]), replicates=8)
+    )
+    assert "Within the margin of error, “690 mm” may give as much." in brief.sentences
+    assert "760" not in " ".join(brief.sentences)
+
+
+def test_a_survey_leads_with_the_cases_that_show_lees_phenomenon(run):
+    cases = [
+        {"name": "Alike", "growth.linf_cv": 0.001, "harvest.cf": 0, "survey.radius_cv": 0.1},
+        {"name": "Fished", "harvest.cf": 0.5, "harvest.min_length_mm": 610},
+    ]
+    settings = {"cases": cases, "run.years": 20, "recruitment.r0": 1000}
+    results = run("umr_lee", settings, replicates=10)
+    brief = brief_of(results)
+    fished = results.estimates.query("case == 1")
+    showing = ((fished["lee_slope"] < 0) & (fished["lee_p"] < 0.05)).sum()
+    assert brief.headline.startswith("The surveys show Lee's phenomenon under “Fished”:")
+    assert f"by {-fished['lee_slope'].mean():.3g} mm under “Fished” ({showing} of 10" in said(brief)
+    assert "no clear fall under “Alike”" in said(brief)
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"harvest.cf": 0}, "No fishing."),
+        ({"harvest.max_length_mm": 800}, "Fish from 685 mm to 800 mm are taken"),
+        ({"harvest.protected_mm": [700, 740]}, "except those from 700 mm to 740 mm"),
+        ({"harvest.legal_released": 0.6}, "60% of the legal fish caught are put back."),
+        ({"harvest.timing": "after_spawning"}, "taken just after spawning"),
+        ({"harvest.changes": [{"year": 9, "f": 0.1}]}, "From year 9: Fish of 685 mm and longer"),
+        (
+            {"fisheries.iowa": {"u": 0.1}},
+            "“iowa”: Fish of any length are taken, at a fishing rate (u)",
+        ),
+    ],
+)
+def test_a_rule_in_words(settings, words):
+    assert words in brief_of("umr_685mm", settings).rule_in_words(0)
