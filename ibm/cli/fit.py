@@ -119,12 +119,11 @@ def command(
     if report or figures:
         from ibm.report.fit_page import write_fit_page
 
-        more = {"units": units, "figures": figures} if units or figures else {}
-        write_fit_page(result, report, **more)
+        write_fit_page(result, report, units=units, figures=figures, wording=with_flags)
     if xlsx:
         from ibm.report.workbooks import write_fit_workbook
 
-        write_fit_workbook(result, xlsx, units=units)
+        write_fit_workbook(result, xlsx, units=units, wording=with_flags)
     for path in filter(None, (report, figures, xlsx)):
         click.echo(f"Wrote {path}", err=True)
     if out:

@@ -186,15 +186,3 @@ def fit(
     for note in result.notes:
         warn(Message(f"{sample.label}: {note}", getattr(note, "key", "")))
     return result
-
-
-# Old names, kept until their last importer has moved.
-def stocks_of(result):
-    from ibm.estimate.stock import Stock
-
-    stocks = {name: Stock(g) for name, g in [(None, result.whole), *result.groups.items()]}
-    stocks[None].result = result
-    return stocks
-
-
-check_output = Fit.check_output

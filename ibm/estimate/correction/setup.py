@@ -26,7 +26,7 @@ USUAL_SIGMA, LEAST_SIGMA = 0.5, 0.05
 _PAST = (
     *("stock.", "weight.", "mortality.", "maturity.", "fecundity.", "survey."),
     *("recruitment.sigma", "harvest.release_mortality", "harvest.gear_min_length_mm"),
-    *("harvest.illegal_kept", "harvest.legal_released"),
+    *("harvest.illegal_kept", "harvest.legal_released", "output.spr_threshold"),
 )
 # Where no limit is named: the shares of the sample that lie below each limit that is tried.
 _LIMITS_TRIED = (0, 0.4, 0.6, 0.75, 0.85, 0.9, 0.95)

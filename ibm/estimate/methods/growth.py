@@ -73,7 +73,7 @@ def von_bertalanffy(
             f"It needs at least {needed + 1} fish with a length and an age, of {needed} different "
             f"ages; the sample has {n}, of {len(ages)}."
         )
-    at_age = np.bincount(which, weight)
+    at_age = np.bincount(which, weight).astype(float)
     curve = _best_curve(ages, np.bincount(which, weight * length) / at_age, at_age, linf_mm, t0)
     if linf_mm is None and curve.linf_mm > FARTHEST_LINF * length.max():
         raise NoEstimate(_NO_PLATEAU)

@@ -39,9 +39,9 @@ def fit_line(x: Floats, y: Floats, what: str, weight: Floats | None = None) -> L
         raise NoEstimate(f"The {len(x)} {what} are all of one age or size, so they give no slope.")
     mean_x, mean_y = np.average(x, weights=weight), np.average(y, weights=weight)
     dx, dy = x - mean_x, y - mean_y
-    sxx, syy = weight @ dx**2, weight @ dy**2
-    slope = weight @ (dx * dy) / sxx
-    squares = weight @ (dy - slope * dx) ** 2
+    sxx, syy = np.dot(weight, dx**2), np.dot(weight, dy**2)
+    slope = np.dot(weight, dx * dy) / sxx
+    squares = np.dot(weight, (dy - slope * dx) ** 2)
     sd = np.sqrt(squares / (len(x) - 2))
     return Line(
         intercept=mean_y - slope * mean_x,

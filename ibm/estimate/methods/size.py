@@ -65,7 +65,7 @@ class SizeStructure(Estimate):
     standard: str
 
     def json_fields(self) -> Mapping[str, object]:
-        shares = {}
+        shares: dict[str, float] = {}
         for name, percent in self.percent.items():
             shares |= {name: percent, f"{name}_se": self.percent_se[name]}
         return {**shares, "n": self.n, **self.cuts_mm, "standard": self.standard}

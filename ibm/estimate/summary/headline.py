@@ -17,7 +17,7 @@ from ibm.estimate.summary.labels import (
     values_of,
     with_error,
 )
-from ibm.numerals import amount, listed, percent
+from ibm.numerals import level, listed, percent
 from ibm.scenario.population import MatureAtLength
 from ibm.units import Units
 
@@ -45,7 +45,7 @@ def overview(result: "Fit", units: str | Units | None = None) -> Overview:
     units, estimates = units_for(result, units), result.whole.estimates
     if fit := result.corrected:
         headline = todays_spr(fit, units)
-        sentences = [_bias(fit, estimates, units), assumptions(fit, units)]
+        sentences = [against_threshold(fit), _bias(fit, estimates, units), assumptions(fit, units)]
         table = side_by_side(fit, estimates, units, ("linf_mm", "k", "t0", "f", "m"))
         return Overview(headline, sentences, table, list(result.notes))
 
@@ -87,6 +87,15 @@ def todays_spr(fit: Corrected, units: Units) -> str:
     )
 
 
+def against_threshold(fit: Corrected) -> str:
+    threshold = fit.setup.population.output.spr_threshold
+    if fit.spr_low >= threshold:
+        return f"All of that interval is above the threshold of {level(threshold)}."
+    if fit.spr_high < threshold:
+        return f"All of that interval is below the threshold of {level(threshold)}."
+    return f"The sample cannot tell on which side of the {level(threshold)} threshold it lies."
+
+
 def assumptions(fit: Corrected, units: Units) -> str:
     keys = [key for key, value in fit.setup.values.items() if value.is_assumed]
     maturity, assumed = fit.setup.population.females.maturity, []
@@ -104,27 +113,24 @@ def side_by_side(
     fit: Corrected, estimates: Estimates, units: Units, names: tuple[str, ...]
 ) -> Section:
     """The plain fit, the corrected one and the cross-check. `names` come before SPR."""
-    labels = {name: TOPICS[CORRECTED]["corrected"][name] for name in names}
-    plain_males = estimates.growth_of_sexes[1] if estimates.growth_of_sexes else None
-    check = fit.cross_check
-    blocks = [(labels, (plain_curve(estimates), fit, check))]
-    if fit.male:
-        of_males = {
-            n: label for n, label in TOPICS[CORRECTED]["corrected.male"].items() if n in names
-        }
-        blocks.append((of_males, (plain_males, fit.male, check.male if check else None)))
+    check, labels = fit.cross_check, TOPICS[CORRECTED]
     section = Section(CORRECTED, ["Estimate (SE)", "Plain", "Corrected", "Cross-check"])
-    for block, fits in blocks:
-        columns = [
-            {each.name: each for each in values_of(one, block, units)} if one else {}
-            for one in fits
-        ]
-        for name, corrected in columns[1].items():
-            cells = [column[name].text if name in column else "" for column in columns]
-            if name == "m" and not fit.setup.m_log_sd:
-                cells[1] = f"{with_error(fit.m)} (given)"
-            of_females = fit.male and block is labels and name in CURVE
-            section.rows.append([corrected.label + (", females" if of_females else ""), *cells])
+
+    def add_row(name: str, label: str, *fits: Curve | None) -> None:
+        columns = [list(values_of(one, {name: label}, units)) if one else [] for one in fits]
+        cells = [column[0].text if column else "" for column in columns]
+        if name == "m" and not fit.setup.m_log_sd:
+            cells[1] += " (given)"
+        elif name in fit.setup.held:
+            cells[1] += " (held)"
+        section.rows.append([columns[1][0].label, *cells])
+
+    for name in names:
+        whose = ", females" if fit.male and name in CURVE else ""
+        add_row(name, labels["corrected"][name] + whose, plain_curve(estimates), fit, check)
+        if whose and estimates.growth_of_sexes:
+            males = (estimates.growth_of_sexes[1], fit.male, check.male if check else None)
+            add_row(name, labels["corrected.male"][name], *males)
     interval = f"{percent(fit.spr)} ({percent(fit.spr_low)} to {percent(fit.spr_high)})"
     section.rows.append(["SPR (95% interval)", "", interval, percent(check.spr) if check else ""])
     return section
@@ -140,7 +146,7 @@ def _bias(fit: Corrected, estimates: Estimates, units: Units) -> str:
 
 
 def _length(curve: Curve, units: Units) -> str:
-    return f"{amount(units.convert(curve.linf_mm, 'mm'))} {units.name('mm')}"
+    return f"{with_error(units.convert(curve.linf_mm, 'mm'))} {units.name('mm')}"
 
 
 def _plain_path(estimates: Estimates) -> str:

@@ -12,7 +12,7 @@ from ibm.estimate.field.messages import listed
 from ibm.estimate.group import NO_COLUMN
 from ibm.estimate.methods.compare import Anova, ChiSquare
 from ibm.estimate.methods.natural_mortality import SOURCES
-from ibm.estimate.summary.headline import assumptions, side_by_side, todays_spr
+from ibm.estimate.summary.headline import against_threshold, assumptions, side_by_side, todays_spr
 from ibm.estimate.summary.labels import (
     CORRECTED,
     GROWTH,
@@ -44,8 +44,6 @@ _LENGTHS = {
 
 
 def sections(result: "Fit", units: str | Units | None = None) -> list[Section]:
-    if hasattr(result, "result"):  # the old call, kept until its last caller has moved
-        result, units = result.result, None
     units, whole = units_for(result, units), result.whole
     by_group = {name: group.estimates for name, group in groups_of(result).items()}
     shown = list(quantities(result, units))
@@ -186,7 +184,7 @@ def _corrected(result: "Fit", units: Units) -> Section:
     if fit.setup.too_short:
         used += f" (leaving out {fit.setup.too_short:,} that are shorter)"
     section.lines = [
-        todays_spr(fit, units),
+        f"{todays_spr(fit, units)} {against_threshold(fit)}",
         assumptions(fit, units),
         f"{used}, of which {fit.n_legal:,} are legal. Numbers count from age {fit.from_age}.",
     ]

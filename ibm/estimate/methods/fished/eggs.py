@@ -4,12 +4,16 @@
 enough to be worked out for every draw.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ibm.estimate.methods.base import Floats
 from ibm.estimate.methods.fished.likelihood import Parameters
 from ibm.estimate.methods.fished.survivors import Exposure, log_sd
+from ibm.estimate.methods.growth import Curve
 from ibm.scenario.population import (
+    FEMALE,
     SHORTEST_FOR_MORTALITY_MM,
     LogisticByAge,
     LogisticByLength,
@@ -18,23 +22,35 @@ from ibm.scenario.population import (
     MaturityCurve,
     Population,
 )
+from ibm.scenario.rates import ByAge
 from ibm.scenario.values import MAX_AGE
 
 _K_SCORES, _K_WEIGHTS = np.polynomial.hermite_e.hermegauss(3)
-_NEGLIGIBLE_LOG_SURVIVAL = -12
+_NEGLIGIBLE_LOG_SURVIVAL = -10
 
 
-def m_by_age(population: Population, sex: int, length_mm: Floats | None = None) -> Floats:
-    """From age 0 to `MAX_AGE`: of the average fish, or of fish with these mid-year lengths."""
-    growth, mortality = population.groups[sex].growth, population.groups[sex].mortality
-    ages = np.arange(MAX_AGE + 1 if length_mm is None else length_mm.shape[-1])
-    m = np.asarray(np.interp(ages, population.ages, population.by_age(mortality.m)))
+def m_by_age(population: Population, sex: int) -> Floats:
+    """Of the average fish, from age 0 to `MAX_AGE`."""
+    growth, ages = population.groups[sex].growth, np.arange(MAX_AGE + 1.0)
+    return _m(population, sex, ages, Curve(growth.linf_mm, growth.k, growth.t0).length_at)
+
+
+def _m(
+    population: Population, sex: int, age: Floats, length_at: Callable[[Floats], Floats]
+) -> Floats:
+    mortality = population.groups[sex].mortality
+    m = _at_ages(population, mortality.m, age)
     if not mortality.depends_on_length:
         return m
-    if length_mm is None:
-        length_mm = growth.linf_mm * -np.expm1(-growth.k * (ages + 0.5 - growth.t0))
-    relative = np.maximum(length_mm, SHORTEST_FOR_MORTALITY_MM) / mortality.reference_length_mm
-    return np.asarray(m * relative**mortality.length_power)
+    mid_year_mm = np.maximum(length_at(age + 0.5), SHORTEST_FOR_MORTALITY_MM)
+    return np.asarray(m * (mid_year_mm / mortality.reference_length_mm) ** mortality.length_power)
+
+
+def _at_ages(population: Population, value: ByAge, age: Floats) -> Floats:
+    """A list's last entry holds on past the scenario's oldest age."""
+    if not isinstance(value, tuple):
+        return np.full(len(age), value)
+    return np.asarray(np.interp(age, population.ages, value))
 
 
 def spr(
@@ -49,8 +65,8 @@ def spr(
     The sum is over `linf_values` of L-infinity, times three of K.
     """
     curve, linf_sd, k_sd = parameters.curve, log_sd(parameters.linf_cv), log_sd(parameters.k_cv)
-    usual_survival = -np.cumsum(m_by_age(population, 0)[1:]) * parameters.m_factor
-    age = np.arange(min(np.sum(usual_survival > _NEGLIGIBLE_LOG_SURVIVAL) + 5, MAX_AGE) + 1.0)
+    usual_survival = -np.cumsum(m_by_age(population, FEMALE)[1:]) * parameters.m_factor
+    age = np.arange(min(int(np.sum(usual_survival > _NEGLIGIBLE_LOG_SURVIVAL)) + 5, MAX_AGE) + 1.0)
     linf_scores = np.linspace(-3.5, 3.5, linf_values)[:, None, None]
     linf = curve.linf_mm * np.exp(linf_sd * linf_scores - linf_sd**2 / 2)
     k = curve.k * np.exp(k_sd * _K_SCORES[:, None] - k_sd**2 / 2)
@@ -60,7 +76,7 @@ def spr(
         return np.asarray(linf * -np.expm1(-k * np.maximum(age - curve.t0, 0)))
 
     length_mm = length_at(age)
-    m = m_by_age(population, 0, length_at(age + 0.5)) * parameters.m_factor
+    m = _m(population, FEMALE, age, length_at) * parameters.m_factor
     alive = share * np.exp(m - np.cumsum(m, axis=-1)) * (age >= 1)
     unfished = alive * _share_mature(maturity, age, length_mm) * _eggs(population, age, length_mm)
 
@@ -80,7 +96,7 @@ def _share_mature(maturity: MaturityCurve, age: Floats, length_mm: Floats) -> Fl
         case MatureByAge(first, full):
             share = np.clip((age - first + 1) / (full - first + 1), 0, 1)
         case MatureAtLength(at_mm):
-            share = length_mm >= at_mm
+            share = np.heaviside(length_mm - at_mm, 1)
         case LogisticByAge(a50, a95):
             share = expit(np.log(19) * (age - a50) / (a95 - a50))
         case LogisticByLength(l50, l95):
@@ -98,5 +114,5 @@ def _eggs(population: Population, age: Floats, length_mm: Floats) -> Floats:
         case "weight":
             eggs = fecundity.a + fecundity.b * 10**weight.log10_a * length_mm**weight.b
         case "age":
-            eggs = np.interp(age, population.ages, population.by_age(fecundity.eggs))
+            eggs = _at_ages(population, fecundity.eggs, age)
     return np.asarray(np.maximum(eggs, 0))

@@ -1,6 +1,6 @@
 """How probable a sample is, given the growth of the fish and the fishing that they have met."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -52,7 +52,8 @@ class Expected:
     log_strength: Floats  # of its year class, as the sample suggests; NaN if numbers are not used
 
 
-class SampledFish(NamedTuple):
+@dataclass(frozen=True)
+class SampledFish:
     """Each is measured, and long enough for the gear."""
 
     length_mm: Floats
@@ -62,7 +63,7 @@ class SampledFish(NamedTuple):
     count: Floats
 
     def take(self, which: Mask | Integers) -> "SampledFish":
-        return SampledFish(*(column[which] for column in self))
+        return SampledFish(*(column[which] for column in vars(self).values()))
 
 
 class _Chances(NamedTuple):
@@ -143,7 +144,7 @@ class Likelihood:
         )
         count = np.bincount(batch.ravel(), fish.count)
         length_mm = np.bincount(batch.ravel(), fish.count * fish.length_mm) / count
-        return fish.take(first)._replace(length_mm=length_mm, count=count)
+        return replace(fish.take(first), length_mm=length_mm, count=count.astype(float))
 
     def _chances(self, parameters: Parameters) -> _Chances:
         known, aged, not_aged = self.conditions, self._aged, self._not_aged
@@ -207,4 +208,4 @@ class Likelihood:
 
 def _natural_survival(m_by_age: Floats, age: Floats) -> Floats:
     to_birthday = np.concatenate([[0], np.cumsum(m_by_age)])
-    return np.exp(-np.interp(age, np.arange(len(to_birthday)), to_birthday))
+    return np.asarray(np.exp(-np.interp(age, np.arange(len(to_birthday)), to_birthday)))
