@@ -69,7 +69,7 @@ def load(source: Source, settings: Mapping[str, Any] | None = None) -> Scenario:
     return _checked(scenario, tables)
 
 
-def load_upload(data: bytes, file_name: str) -> Scenario:
+def load_upload(data: bytes, file_name: str, max_cases: int = variation.MAX_CASES) -> Scenario:
     """A scenario file that may name no file on this machine. It may extend a bundled one."""
     table = parse_toml(data, file_name)
 
@@ -93,7 +93,7 @@ def load_upload(data: bytes, file_name: str) -> Scenario:
         tables = [given._replace(label=name) for given in _start(examples[name])[1]]
     stem = Path(file_name).stem
     tables.append(Given(file_name, Path(), {"name": stem} | table))
-    return _checked(Scenario(stem, file_name, stem, []), tables)
+    return _checked(Scenario(stem, file_name, stem, []), tables, max_cases)
 
 
 def _start(source: Source) -> tuple[Scenario, list[Given]]:
@@ -118,13 +118,15 @@ def _start(source: Source) -> tuple[Scenario, list[Given]]:
     return Scenario(path.stem, os.fspath(source), path.stem, []), tables
 
 
-def _checked(scenario: Scenario, tables: list[Given]) -> Scenario:
+def _checked(
+    scenario: Scenario, tables: list[Given], max_cases: int = variation.MAX_CASES
+) -> Scenario:
     faults: list[str] = []
     for given in tables:
         scenario = _add(scenario, given, faults)
     faults += _clashes(scenario)
-    if (count := math.prod(scenario.shape)) > variation.MAX_CASES:
-        limit = f"the limit is {variation.MAX_CASES:,}"
+    if (count := math.prod(scenario.shape)) > max_cases:
+        limit = f"the limit is {max_cases:,}"
         faults.append(Message(f"{scenario.label}: sweep makes {count:,} cases; {limit}.", "sweep"))
     else:
         with _kept_in(faults):

@@ -32,6 +32,7 @@ IF_UNREACHED = {
     "male_l50_mm": "few mature",
     "zones": "none is taken",
 }
+FOR_INCHES = " For inches, end the key in _in, not _mm."
 MAY_BE_ENDLESS = ("max_length_mm", "to_mm")
 NOT_A_FISH_LENGTH = ("linf_mm", "length_sd_mm", "class_width_mm", "radius_intercept_mm")
 
@@ -211,7 +212,7 @@ def _length(key: str, length_mm: Any, is_first: bool, population: Population) ->
         groups = (population.females if name.startswith("female") else population.males,)
     linf_mm = groups[0].growth.linf_mm
     shortest_mm = linf_mm * (NARROWEST_LIKELY if name == "sd_mm" else SHORTEST_LIKELY)
-    words = "is only {:g} mm. For inches, end the key in _in, not _mm."
+    words = "is only {:g} mm." + FOR_INCHES
     yield from _doubt((length_mm > 0) & (length_mm < shortest_mm), key, words, length_mm)
     if name in MAY_BE_ENDLESS:
         return

@@ -17,13 +17,14 @@ from ibm.scenario.cases import CaseGrid, CaseNumbers
 from ibm.scenario.files import FORMAT_VERSION
 from ibm.scenario.keys import key_of, known_keys
 from ibm.scenario.layers import Layer, Table, in_mm, overlap, to_inches, to_mm
-from ibm.scenario.plausibility import doubts
+from ibm.scenario.plausibility import FOR_INCHES, doubts
 from ibm.scenario.resolve import merged
 from ibm.scenario.settings import Distribution
 from ibm.scenario.suggestions import unknown
 from ibm.scenario.uncertainty import Uncertain, within_range
 from ibm.scenario.values import shown
 from ibm.scenario.writing import to_toml, with_paths
+from ibm.units import US
 
 MOST_CASES_NAMED = 3
 
@@ -190,13 +191,23 @@ class Scenario(CaseGrid):
     @property
     def warnings(self) -> tuple[Message, ...]:
         """What is valid but may not be meant, as sentences that name no file."""
-        sentences = (f"{d.key} {d.words}{self._which(d.cases)}" for d in self.doubtful)
+        sentences = (self._as_written(d) + self._which(d.cases) for d in self.doubtful)
         return (*self.notes, *map(Message, sentences, (d.key for d in self.doubtful)))
 
     def warnings_in(self, case: int) -> tuple[Message, ...]:
         """Those of `warnings` that bear on one case."""
         bears = [True] * len(self.notes) + [case in doubt.cases for doubt in self.doubtful]
         return tuple(message for message, yes in zip(self.warnings, bears, strict=True) if yes)
+
+    def _as_written(self, doubt: Doubtful) -> str:
+        """In inches, if that is how the key was given."""
+        own = [*self.sweep, *(key for keys in self.cases.values() for key in keys)]
+        written = [layer.spellings.get(doubt.key, "") for layer in self.layers] + own
+        key = next((key for key in reversed(written) if in_mm(key) == doubt.key), doubt.key)
+        if key == doubt.key:
+            return f"{key} {doubt.words}"
+        words = doubt.words.removesuffix(FOR_INCHES).replace("_mm", "_in")
+        return f"{key} " + re.sub(r"([\d.]+) mm", lambda mm: US.length(float(mm[1])), words)
 
     def _which(self, cases: CaseNumbers) -> str:
         if len(cases) == len(self):

@@ -74,7 +74,7 @@ def test_every_flag_is_named(name):
 
 
 def test_the_api_page_names_every_function_and_option():
-    named = code_words(read("api.md"))
+    named = code_words(read("api.md") + read("plots.md"))
     assert {*ibm.__all__, *ibm.plot.__all__} - named == set()
     functions = [getattr(ibm, name) for name in ibm.__all__ if name != "fit"]  # fit.md has its own
     functions += [getattr(ibm.plot, name) for name in ibm.plot.__all__]

@@ -85,6 +85,11 @@ def test_cautions_are_inherited_and_repeated(tmp_path):
     assert scenario.changed({"cautions": False}).cautions == ()
 
 
+def test_an_upload_has_its_own_limit_on_cases():
+    with pytest.raises(ibm.InputError, match="makes 30 cases; the limit is 29"):
+        load_upload(b'extends = "umr_compare"', "mine.toml", max_cases=29)
+
+
 def test_an_upload_may_extend_a_bundled_scenario():
     scenario = load_upload(b'extends = "stocks/umr_pooled.toml"\nstock.max_age = 20', "mine.toml")
     assert (scenario.name, scenario["growth.k"], scenario["stock.max_age"]) == ("mine", 0.219, 20)

@@ -29,7 +29,7 @@ def warned(settings, source=BASS):
         (
             {"harvest.protected_in": [12, 15]},
             "harvest.protected_mm",
-            "only a higher minimum, of 381",
+            "protected_in starts at or under the minimum length of 12 in, so it is only a higher",
         ),
         ({"harvest.protected_in": [12, 15], "harvest.min_length_in": False}, "harvest", "age-0"),
         ({"harvest.release_mortality": 0.1}, "harvest.release_mortality", "age-0"),
