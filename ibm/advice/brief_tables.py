@@ -7,7 +7,7 @@ import pandas as pd
 
 from ibm.advice.answers.today import NEVER, Row, year_span
 from ibm.advice.cases import spread
-from ibm.advice.change import FIRST_YEARS, eggs_column, product_of
+from ibm.advice.change import eggs_column, first_years, product_of
 from ibm.advice.findings import Findings
 from ibm.advice.judging import NOT_JUDGED, PASSES_BUT_DEPLETED
 from ibm.advice.lee import SIGNIFICANT, LeeSlope
@@ -131,7 +131,7 @@ def change_table(found: Findings, panels: Sequence[Panel], changes: pd.DataFrame
     targets = found.egg_thresholds[:1] if found.has("relative_eggs") else []
     header = [Cell("Rule"), *([Cell("Verdict")] if judged else [])]
     header += [
-        Cell(f"{product.words} lost in {FIRST_YEARS} years ({product.symbol(found.units)})", lost),
+        Cell(f"{product.words} lost in {first_years(found)} ({product.symbol(found.units)})", lost),
         Cell(f"Yearly {product.words.lower()} back in", interval),
         Cell("Loss repaid in", interval),
         *(Cell(f"Stock's eggs above {level(x)} of unfished from", interval) for x in targets),

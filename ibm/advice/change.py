@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ibm.advice.findings import Findings
 from ibm.advice.futures import RunningMean, grids
 from ibm.measures import risk_name
+from ibm.numerals import counted
 from ibm.theory.projection import project_population
 
 Floats = NDArray[np.float64]
@@ -32,6 +33,10 @@ class Paths:
 def product_of(found: Findings) -> str:
     """Roe where the fishery is for roe, and otherwise the fish."""
     return "roe_kg" if found.products[:1] == ["roe_kg"] else "yield_kg"
+
+
+def first_years(found: Findings) -> str:
+    return counted(int(min(FIRST_YEARS, found.run_years.min())), "year")
 
 
 def eggs_column(threshold: float) -> str:

@@ -134,7 +134,7 @@ def _in_theory(standard: Standard, long_run: LongRun) -> Judgement:
     if long_run.controlled:
         reason = f"Only a run can judge a control rule. At its full rate, SPR would be {spr}."
         return Judgement(NOT_JUDGED, reason)
-    if long_run.draws:
+    if long_run.draws and long_run.draws.count:
         found = _over_draws(standard, long_run, long_run.draws)
     else:
         found = _exactly(standard, long_run)
@@ -270,6 +270,8 @@ def _with_depletion(
     under = f"under {level(standard.eggs)} of unfished"
     if futures.depleted_years > DEPLETED_YEARS:
         why = f"But the stock's eggs are {under} in {percent(futures.depleted_years)} of years."
+        if not (futures.settled or long_run.controlled) and long_run.relative_eggs >= standard.eggs:
+            why += f" In the long run they settle at {percent(long_run.relative_eggs)}."
     elif not long_run.controlled and _is_depleted(standard, long_run, futures.settled):
         why = f"But in the long run the stock's eggs are too often {under}."
     else:

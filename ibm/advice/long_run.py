@@ -1,6 +1,8 @@
 """What theory says of each case in the long run, over draws of any uncertain inputs."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ibm.advice.judging import COLLAPSE, TIE, Draws, LongRun
-from ibm.errors import InputWarning
+from ibm.errors import InputError, InputWarning
 from ibm.progress import OnProgress
 from ibm.scenario import Scenario
 from ibm.scenario.uncertainty import draw
@@ -61,24 +63,32 @@ class Theory:
 
     @cached_property
     def _draws(self) -> list[Draws]:
-        """They are the first that a run with the scenario's seed makes."""
-        scenario, first = self.scenario, self.scenario.groups[0][1]
-        count = DRAWS if len(scenario) <= MANY_CASES else DRAWS_OF_MANY_CASES
+        scenario = self.scenario
         thresholds = np.empty(len(scenario))
         for cases, model in scenario.groups:
             thresholds[cases] = model.output.spr_threshold
-        outcomes: dict[str, NDArray[np.float64]] = {}  # a short list gives a draw many times
-        passing, collapsed, depleted = np.zeros((3, len(scenario)), int)
-        for drawn in draw(scenario.uncertain, first.run.seed or 0, range(count)):
-            if repr(drawn) not in outcomes:
-                outcomes[repr(drawn)] = _eggs_left(scenario.at(drawn))
-            spr, eggs, recruits = outcomes[repr(drawn)]
+        lowest_eggs = min(scenario.groups[0][1].output.egg_thresholds)
+        count, passing, collapsed, depleted = np.zeros((4, len(scenario)), int)
+        for spr, eggs, recruits in _eggs_left_by_draw(scenario):
             has_collapsed = (eggs < COLLAPSE) | (recruits == 0)
+            count += 1
             passing += (spr >= thresholds - TIE) & ~has_collapsed
             collapsed += has_collapsed
-            depleted += eggs < min(first.output.egg_thresholds) - TIE
-        counts = zip(passing.tolist(), collapsed.tolist(), depleted.tolist(), strict=True)
-        return [Draws(count, *own) for own in counts]
+            depleted += eggs < lowest_eggs - TIE
+        return [Draws(*own) for own in np.transpose([count, passing, collapsed, depleted]).tolist()]
+
+
+def _eggs_left_by_draw(scenario: Scenario) -> Iterator[NDArray[np.float64]]:
+    """The draws are the first that a run with the scenario's seed makes."""
+    count = DRAWS if len(scenario) <= MANY_CASES else DRAWS_OF_MANY_CASES
+    seed = scenario.groups[0][1].run.seed or 0
+    known: dict[str, NDArray[np.float64]] = {}  # a short list gives the same draw many times
+    for drawn in draw(scenario.uncertain, seed, range(count)):
+        # A draw that clashes with another key is no stock at all. A run refuses it.
+        with suppress(InputError):
+            if repr(drawn) not in known:
+                known[repr(drawn)] = _eggs_left(scenario.at(drawn))
+            yield known[repr(drawn)]
 
 
 def _eggs_left(scenario: Scenario) -> NDArray[np.float64]:

@@ -252,7 +252,8 @@ class ConsoleSummary:
         if row["replicates"] < 2:
             return text + self._star(row)
         if shown.summary is Summary.FREQUENCY:  # its interval is lopsided near 0 and 1
-            return f"{text} ({100 * row['ci_low']:.0f}-{100 * row['ci_high']:.0f})"
+            low, high = (shown.text(row[end]).removesuffix("%") for end in ("ci_low", "ci_high"))
+            return f"{text} ({low}-{high})"
         margin = self._margin(shown, row, text)
         percent = "%" if shown.is_share else ""
         return f"{text.removesuffix('%')}±{margin}{percent}{self._star(row)}"

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from ibm.advice.answers.passing import VERBS
-from ibm.advice.change import FIRST_YEARS, eggs_column
+from ibm.advice.change import eggs_column, first_years
 from ibm.advice.findings import Findings
 from ibm.advice.judging import NOT_JUDGED
 from ibm.advice.panels import Panel
@@ -50,7 +50,7 @@ def answer(found: Findings, panels: Sequence[Panel], changes: pd.DataFrame, rest
     at = ", ".join(filter(None, [cases.rate_label(case), panel.label]))
     name, reference = (quoted(cases.rule_name(c)) for c in (case, cases.references[case]))
     judged = "" if verdict is NOT_JUDGED else f" {VERBS[verdict][0]}, and"
-    headline = f"{name}{judged} {_cost(row, reference)}."
+    headline = f"{name}{judged} {_cost(found, row, reference)}."
     sentences = [f"{_recovery(row)} {_eggs(found, row)}".strip(), rest.headline]
     headline = f"At {at}, {headline}" if at else headline
     return Answer(headline, verdict.tone, [*sentences, *rest.sentences])
@@ -60,16 +60,13 @@ def _what(row: Row) -> str:
     return measure(str(row["measure"])).words.lower()
 
 
-def _cost(row: Row, reference: str) -> str:
-    lost, share, first = row["yield_lost_kg"], row["yield_lost_share"], _first_years()
+def _cost(found: Findings, row: Row, reference: str) -> str:
+    lost, share = row["yield_lost_kg"], row["yield_lost_share"]
+    first = f"in the first {first_years(found)}"
     if lost == 0:
         return f"gives the same {_what(row)} as {reference} {first}"
     size = "" if math.isnan(share) else f"{percent(abs(share))} "
     return f"gives {size}{'less' if lost > 0 else 'more'} {_what(row)} than {reference} {first}"
-
-
-def _first_years() -> str:
-    return f"in the first {FIRST_YEARS} years"
 
 
 def _recovery(row: Row) -> str:
