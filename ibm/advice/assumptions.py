@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 from ibm.measures import Kind, Summary, measure
+from ibm.numerals import listed
 from ibm.scenario import Scenario
+from ibm.scenario.keys import key_of
 from ibm.scenario.layers import overlap
 
 # Each is the start of a key.
@@ -18,12 +20,21 @@ RECRUIT_CURVE = (
 SURVIVAL = ("mortality", "harvest", "fisheries", "growth", "stock.max_age", "stock.recruit_age")
 EGGS = ("maturity.female", "fecundity.model", "fecundity.b", "fecundity.eggs", "spawning.female")
 NOT_OF_FEMALES = ("growth.male", "mortality.male")
+WEIGHTIEST = ("mortality", "harvest.cf", "harvest.f", "harvest.u", *RECRUIT_CURVE[:3], "stock.max")
+MOST_NAMED = 5
 
 
 def assumed_keys(scenario: Scenario) -> list[str]:
     """A key that is swept or uncertain is not taken on trust: its range is tried."""
     tried = [*scenario.sweep, *scenario.uncertainty]
-    return [key for key in scenario.assumed if not any(overlap(key, other) for other in tried)]
+    keys = [key for key in scenario.assumed if not any(_is_within(key, other) for other in tried)]
+    weightiest = [key for start in WEIGHTIEST for key in keys if key.startswith(start)]
+    return list(dict.fromkeys([*weightiest, *keys]))
+
+
+def _is_within(key: str, other: str) -> bool:
+    """An assumed section stays assumed when only one of its keys is tried."""
+    return overlap(key, other) and key.count(".") >= other.count(".")
 
 
 def under_measure(name: str, assumed: Sequence[str]) -> list[list[str]]:
@@ -53,6 +64,21 @@ def under_verdict(assumed: Sequence[str], *, controlled: bool, simulated: bool) 
         starts += [*SIZE, "weight", "fecundity"]
     of_females = [key for key in assumed if not key.startswith(NOT_OF_FEMALES)]
     return [key for group in _among(of_females, starts) for key in group]
+
+
+def label_of(key: str) -> str:
+    """As in the middle of a sentence."""
+    declared = key_of(key)
+    label = (declared.label if declared else key).partition(",")[0]
+    is_symbol = len(label) < 3 or label.split()[0].isupper()
+    return label if is_symbol else label[0].lower() + label[1:]
+
+
+def in_words(keys: Sequence[str]) -> str:
+    """The first few by label and key. A long list would hide the other cautions."""
+    shown = keys if len(keys) <= MOST_NAMED else keys[: MOST_NAMED - 1]
+    words = [f"{label_of(key)} ({key})" for key in shown]
+    return listed([*words, f"{len(keys) - len(shown)} more"] if len(keys) > len(shown) else words)
 
 
 def _among(assumed: Sequence[str], *groups: Sequence[str]) -> list[list[str]]:

@@ -21,7 +21,7 @@ from ibm.advice.lee import LeeSlope, lee_slopes
 from ibm.advice.panels import Panel, panels_of
 from ibm.advice.rules import rule_words
 from ibm.advice.tables import Cell, Table, Tone
-from ibm.advice.terms import terms_of
+from ibm.advice.terms import abbreviations, terms_of
 from ibm.advice.wording import Answer
 from ibm.errors import InputError
 from ibm.numerals import counted
@@ -132,6 +132,11 @@ class Brief:
     @property
     def sentences(self) -> list[str]:
         return list(self._answer.sentences)
+
+    @property
+    def abbreviations(self) -> str:
+        """What the abbreviations in the headline and the sentences mean."""
+        return abbreviations(" ".join([self.headline, *self.sentences]))
 
     @property
     def cautions(self) -> list[str]:

@@ -9,14 +9,14 @@ from ibm.advice.answers.today import NEVER, Row, year_span
 from ibm.advice.cases import spread
 from ibm.advice.change import eggs_column, first_years, product_of
 from ibm.advice.findings import Findings
-from ibm.advice.judging import NOT_JUDGED, PASSES_BUT_DEPLETED
+from ibm.advice.judging import FAILS, NOT_JUDGED, PASSES, PASSES_BUT_DEPLETED
 from ibm.advice.lee import SIGNIFICANT, LeeSlope
 from ibm.advice.panels import Panel, RuleOutcome
 from ibm.advice.tables import Cell, Table
 from ibm.measures import measure
 from ibm.numerals import NONE, level, percent
 
-MOST_SMALL_ROWS, MOST_ROWS, MOST_RATES = 12, 1000, 6
+MOST_SMALL_ROWS, MOST_ROWS, MOST_RATES = 8, 1000, 6
 
 
 def verdict_cell(found: Findings, case: int, *, with_reason: bool = False) -> Cell:
@@ -41,7 +41,7 @@ def one_case_table(found: Findings, names: Sequence[str]) -> Table:
         detail = f"{found.spread_words(name)}: {value.detail}" if value.detail else ""
         label = Cell(measure(name).label(found.units), found.assumption_mark(name))
         rows.append([label, Cell(value.text, detail)])
-    return Table("In figures", [Cell("Measure"), Cell("Value")], rows)
+    return Table("In figures", [Cell("Measure"), Cell("Value")], rows, _star_note(rows))
 
 
 def case_table(
@@ -54,7 +54,8 @@ def case_table(
         verdict = [verdict_cell(found, case, with_reason=with_reasons)] if judged else []
         label = Cell(found.cases.label(case) or found.scenario.name)
         rows.append([label, *verdict, *(found.cell(case, name) for name in names)])
-    return Table("Case by case", header, rows, _left_out(len(rows), len(found.cases), "cases"))
+    note = f"{_left_out(len(rows), len(found.cases), 'cases')} {_star_note(rows)}"
+    return Table("Case by case", header, rows, note.strip())
 
 
 def comparison_table(found: Findings, panels: Sequence[Panel], names: Sequence[str]) -> Table:
@@ -65,16 +66,23 @@ def comparison_table(found: Findings, panels: Sequence[Panel], names: Sequence[s
     header = _naming_header(found, panels)
     if judged:
         header += REACH_HEADER if cases.rate else [Cell("Verdict")]
-    for heading in map(found.heading, names):
-        header.append(Cell(f"{heading.text} at {at}", heading.detail) if at else heading)
+    header += [Cell(measure(x).label(found.units), found.assumption_mark(x)) for x in names]
     rows = []
     for panel, rule in rules:
         case, row = rule.cases[cases.usual_rate], _naming(found, panels, panel, rule)
         if judged:
             row += _reach(found, rule) if cases.rate else [verdict_cell(found, case)]
-        rows.append(row + [found.cell(case, name) for name in names])
+        rows.append(row + [Cell(found.cell(case, name).text) for name in names])
     total = sum(len(panel.rules) for panel in panels)
-    return Table("The rules compared", header, rows, _left_out(len(rows), total, "rows"))
+    title = f"The rules compared, with figures at {at}" if at else "The rules compared"
+    note = " ".join(filter(None, [_left_out(len(rows), total, "rows"), _star_note(rows)]))
+    return Table(title, header, rows, note)
+
+
+def _star_note(rows: Sequence[Sequence[Cell]]) -> str:
+    if not any(cell.text.endswith("*") for row in rows for cell in row[1:]):
+        return ""
+    return "* leaves out the futures with no stock or no harvest."
 
 
 def rule_table(found: Findings, panels: Sequence[Panel]) -> Table:
@@ -108,18 +116,25 @@ REACH_HEADER = [Cell("Passes up to", "of the rates tried"), Cell("Fails from")]
 
 
 def _reach(found: Findings, rule: RuleOutcome) -> list[Cell]:
-    label, sure, likely = found.cases.rate_label, rule.passes_up_to, rule.likely_up_to
-    detail = f"likely up to {label(likely)}" if likely is not None and likely != sure else ""
-    if sure is None:
-        passes = Cell("none", detail or rule.verdicts[0].words.lower(), rule.verdicts[0].tone)
-    elif rule.passes_always:
-        passes = Cell("all tried", "", "pass")
+    """The small print says what happens at the first rate that does not pass."""
+    label, sure = found.cases.rate_label, rule.passes_up_to
+    if rule.passes_always:
+        passes = Cell("every rate", "", PASSES.tone)
     else:
-        passes = Cell(label(sure), detail)
+        first = rule.cases[rule.rates_that(PASSES)]
+        verdict = found.judgements[first].verdict
+        detail = f"at {label(first)}: {verdict.words.lower()}"
+        if (likely := rule.likely_up_to) is not None and likely != sure:
+            detail = f"likely up to {label(likely)}"
+        elif first == rule.fails_from:
+            detail = ""
+        if sure is not None and found.cases.is_unfished(sure):
+            sure = None
+        passes = Cell("no rate", detail) if sure is None else Cell(label(sure), detail, PASSES.tone)
     if rule.fails_from is None:
         return [passes, Cell(NONE)]
     verdict = found.judgements[rule.fails_from].verdict
-    detail = "" if verdict.tone == "fail" else verdict.words.lower()
+    detail = "" if verdict is FAILS else verdict.words.lower()
     return [passes, Cell(label(rule.fails_from), detail, verdict.tone)]
 
 

@@ -144,6 +144,10 @@ class Cases:
         column = self.columns[key]
         return column.dtype.kind in "iuf" and bool(np.isfinite(column).all())
 
+    def is_unfished(self, case: int) -> bool:
+        """Whether the swept rate is 0. To pass only then is not to pass."""
+        return self.rate is not None and bool(self.columns[self.rate][case] == 0)
+
     def _along(self, key: str | None) -> Numbers:
         numbers = np.arange(len(self)).reshape(self.scenario.shape)
         if not key:

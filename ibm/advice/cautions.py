@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from ibm.advice import assumptions
 from ibm.advice.findings import Findings
-from ibm.advice.judging import TIE, spr_text
-from ibm.advice.wording import capitalised, named
+from ibm.advice.judging import PASSES, TIE, spr_text
+from ibm.advice.wording import MOST_NAMED, capitalised, quoted
 from ibm.errors import Message
 from ibm.numerals import counted, level, listed
 from ibm.results.console_summary import unfinished
@@ -51,39 +51,45 @@ def _inputs(found: Findings) -> Iterator[Caution]:
 
 
 def _max_age(found: Findings) -> Iterator[Caution]:
-    if "spr_no_max_age" not in found.long_run:
-        return
     spr, living_on = found.long_run[["spr", "spr_no_max_age"]].to_numpy(float).T
+    # Theory fishes at a control rule's full rate, so its drop in SPR is the most there can be.
     controlled = found.omissions.control_in_long_run
-    if found.results:  # a control rule fishes less than theory does, so this errs on the low side
-        simulated = found.column("mean", "spr")
-        living_on = np.where(controlled, living_on * simulated / np.maximum(spr, TIE), living_on)
-        spr = np.where(controlled, simulated, spr)
+    simulated = found.column("mean", "spr") if found.results else np.full(len(spr), np.nan)
+    living_on = np.where(controlled, living_on * simulated / np.maximum(spr, TIE), living_on)
+    spr = np.where(controlled, simulated, spr)
+    ages = np.zeros(len(spr), int)
+    for cases, population in found.populations:
+        ages[cases] = population.max_age
     limit = found.thresholds - TIE
-    for falls in (True, False):
-        crosses = (
-            (spr >= limit) & (living_on < limit) if falls else (spr < limit) & (living_on >= limit)
-        )
-        crosses &= ~controlled | (found.results is not None)
-        if not crosses.any():
-            continue
-        ages = np.zeros(len(spr), int)
-        for cases, population in found.populations:
-            ages[cases] = population.max_age
+    for change, crosses in {
+        "falls under": (spr >= limit) & (living_on < limit),
+        "rises above": (spr < limit) & (living_on >= limit),
+    }.items():
         own = {
-            case: _max_age_sentence(
-                ages[case], living_on[case], found.thresholds[case], controlled[case]
-            )
-            for case in np.flatnonzero(crosses).tolist()
+            c: _max_age_sentence(ages[c], living_on[c], found.thresholds[c], controlled[c])
+            for c in np.flatnonzero(crosses).tolist()
         }
-        sentence = next(iter(own.values()))
-        if len(spr) > 1:
-            which = named([found.cases.label(case) for case in own][:3], len(own))
+        if own and len(spr) == 1:
+            yield Caution(own[0])
+        elif own:
             sentence = (
-                f"The oldest age decides some verdicts: if fish live on past stock.max_age, SPR "
-                f"{'falls under' if falls else 'rises above'} {found.threshold_words} for {which}."
+                "The oldest age decides some verdicts: if fish live on past stock.max_age, SPR "
+                f"{change} {found.threshold_words} for {_rules_of(found, crosses)}."
             )
-        yield Caution(sentence, crosses, own)
+            yield Caution(sentence, crosses, own)
+
+
+def _rules_of(found: Findings, chosen: NDArray[np.bool_]) -> str:
+    """Each rule from its lowest chosen rate. Those that pass most come first: they tempt."""
+    cases, passes = found.cases, np.array([one.verdict is PASSES for one in found.judgements])
+    rules = [rule for panel in cases.panels for rule in panel if chosen[rule].any()]
+    rules.sort(key=lambda rule: -(passes & chosen)[rule].sum())
+    words = []
+    for rule in rules[:MOST_NAMED]:
+        first = rule[chosen[rule]][0]
+        name, rate = cases.label(first, [cases.rate]), cases.rate_label(first)
+        words.append(" from ".join(filter(None, [quoted(name) if name else "this rule", rate])))
+    return listed([*words, f"{len(rules) - len(words):,} more"] if rules[MOST_NAMED:] else words)
 
 
 def _max_age_sentence(age: int, living_on: float, threshold: float, controlled: bool) -> str:
@@ -190,13 +196,17 @@ def _assumed_sentence(found: Findings, assumed: Sequence[str]) -> str:
     others = [key for key in assumed if key not in (*under_verdict, *size)]
     sentences = []
     if under_verdict:
-        sentences.append(f"The verdict rests on assumed values of {listed(under_verdict)}.")
+        sentences.append(
+            f"The verdict rests on assumed values: {assumptions.in_words(under_verdict)}."
+        )
     if size:
         totals = "Pounds" if found.units.pounds else "Kilograms"
-        sentences.append(f"{totals} and numbers of fish rest on an assumed {listed(size)}.")
-    if others:
+        sentences.append(
+            f"{totals} and numbers of fish rest on assumed {assumptions.in_words(size)}."
+        )
+    if others and not under_verdict:
         also = "Also assumed" if sentences else "Assumed"
-        sentences.append(f"{also}, not measured: {listed(others)}.")
+        sentences.append(f"{also}, not measured: {assumptions.in_words(others)}.")
     return " ".join(sentences)
 
 

@@ -8,14 +8,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ibm.advice import assumptions, settling
-from ibm.advice.cases import Cases, short_name
+from ibm.advice.cases import Cases
 from ibm.advice.futures import FutureCounts, count_futures
 from ibm.advice.judging import Futures, Judgement, Standard, judge, spr_text
 from ibm.advice.long_run import Equilibrium, theory_of
 from ibm.advice.quotas import quota_is_too_high
 from ibm.advice.tables import Cell
 from ibm.measures import NUMBER_REACHING, Summary, at_length, measure, risk_name
-from ibm.numerals import NONE, level, listed
+from ibm.numerals import NONE, level
 from ibm.results.reading import Results
 from ibm.scenario import Scenario
 from ibm.scenario.populate import population_of
@@ -27,7 +27,6 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 STATISTICS = ("replicates", "mean", "ci_low", "ci_high", "q025", "q975", "deterministic")
-MOST_MARKED = 2  # assumed keys named above a column
 
 
 class Findings:
@@ -133,13 +132,12 @@ class Findings:
         return [key for group in assumptions.under_measure(name, self.assumed) for key in group]
 
     def assumption_mark(self, name: str) -> str:
-        """To stand beside a figure: "rests on assumed r0". Empty if nothing under it is assumed."""
+        """To stand beside a figure: "rests on assumed steepness". Empty if nothing is."""
         if not (groups := assumptions.under_measure(name, self.assumed)):
             return ""
-        names = [short_name(key) for key in groups[0]]
-        if len(names) > MOST_MARKED:
-            names = [*names[: MOST_MARKED - 1], f"{len(names) - MOST_MARKED + 1} more"]
-        return f"rests on assumed {listed(names)}"
+        first, *others = groups[0]
+        name = "recruits (r0)" if first == "recruitment.r0" else assumptions.label_of(first)
+        return f"rests on assumed {name}" + (f" and {len(others)} more" if others else "")
 
     # What the scenario is about.
 

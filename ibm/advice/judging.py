@@ -77,6 +77,7 @@ class Draws:
     passing: int
     collapsed: int = 0
     depleted: int = 0
+    mortality_is_guessed: bool = False  # and the other inputs were fitted to suit each guess
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,17 @@ class Futures:
 
 def judge(standard: Standard, long_run: LongRun, futures: Futures | None = None) -> Judgement:
     """Without `futures`, the case is judged by theory alone."""
+    found = _weighed(standard, long_run, futures)
+    if not (long_run.draws and long_run.draws.mortality_is_guessed):
+        return found
+    # A sample cannot tell natural deaths from fishing, so the share is only as good as the guess.
+    if found.verdict in (LIKELY_PASSES, PASSES_BUT_DEPLETED) and (found.chance or 0) < 1:
+        reason = f"{found.reason} That is too few to rely on while natural mortality is a guess."
+        return Judgement(UNCERTAIN, reason, found.chance)
+    return found
+
+
+def _weighed(standard: Standard, long_run: LongRun, futures: Futures | None) -> Judgement:
     if futures is None:
         return _in_theory(standard, long_run)
     if futures.count == 0:

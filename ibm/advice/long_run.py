@@ -1,10 +1,11 @@
 """What theory says of each case in the long run, over draws of any uncertain inputs."""
 
+import pickle
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -14,9 +15,10 @@ from ibm.advice.judging import COLLAPSE, TIE, Draws, LongRun
 from ibm.errors import InputError, InputWarning
 from ibm.progress import OnProgress
 from ibm.scenario import Scenario
+from ibm.scenario.settings import JointColumn
 from ibm.scenario.uncertainty import draw
 from ibm.theory.cases import blocks
-from ibm.theory.equilibrium import eggs_left
+from ibm.theory.equilibrium import EggsLeft, eggs_left
 from ibm.theory.omissions import omissions_of
 from ibm.theory.tables import equilibrium
 
@@ -75,29 +77,38 @@ class Theory:
             passing += (spr >= thresholds - TIE) & ~has_collapsed
             collapsed += has_collapsed
             depleted += eggs < lowest_eggs - TIE
-        return [Draws(*own) for own in np.transpose([count, passing, collapsed, depleted]).tolist()]
+        is_guessed = any(
+            key.startswith("mortality.") and key in scenario.assumed and isinstance(x, JointColumn)
+            for key, x in scenario.uncertainty.items()
+        )
+        counts = np.transpose([count, passing, collapsed, depleted]).tolist()
+        return [replace(Draws(*own), mortality_is_guessed=is_guessed) for own in counts]
 
 
 def _eggs_left_by_draw(scenario: Scenario) -> Iterator[NDArray[np.float64]]:
     """The draws are the first that a run with the scenario's seed makes."""
     count = DRAWS if len(scenario) <= MANY_CASES else DRAWS_OF_MANY_CASES
     seed = scenario.groups[0][1].run.seed or 0
-    known: dict[str, NDArray[np.float64]] = {}  # a short list gives the same draw many times
     for drawn in draw(scenario.uncertain, seed, range(count)):
         # A draw that clashes with another key is no stock at all. A run refuses it.
         with suppress(InputError):
-            if repr(drawn) not in known:
-                known[repr(drawn)] = _eggs_left(scenario.at(drawn))
-            yield known[repr(drawn)]
+            yield _eggs_left(scenario.at(drawn))
 
 
 def _eggs_left(scenario: Scenario) -> NDArray[np.float64]:
     """SPR, relative eggs and recruits, each by case."""
     found = np.empty((3, len(scenario)))
     for cases, population in blocks(scenario, 10_000):
-        for row, values in zip(found, eggs_left(population), strict=True):
+        for row, values in zip(found, _eggs_left_kept(pickle.dumps(population)), strict=True):
             row[cases] = values
     return found
+
+
+@lru_cache(maxsize=2000)
+def _eggs_left_kept(population: bytes) -> EggsLeft:
+    """A short list gives one draw many times, and an edit in the app leaves most rules alone.
+    Arrays cannot be a cache's key, so the population comes as its bytes."""
+    return eggs_left(pickle.loads(population))
 
 
 _latest: list[Theory] = []

@@ -37,6 +37,19 @@ def rule_words(
     return " ".join(parts)
 
 
+def short_rule_name(population: Population, units: Units) -> str:
+    """Such as "A minimum length of 685 mm". Empty unless length limits are all that is chosen."""
+    rule, *others = population.rules
+    is_plain = rule.target == "all" and not (rule.min_age or rule.max_age < MAX_AGE)
+    if others or rule.is_closed or rule.has_zones or rule.control or not is_plain:
+        return ""
+    if rule.protected_mm[1] or not rule.min_length_mm:
+        return ""
+    if math.isfinite(rule.max_length_mm):
+        return f"A harvest slot {_span(rule.min_length_mm, rule.max_length_mm, units)}"
+    return f"A minimum length of {units.length(rule.min_length_mm)}"
+
+
 def _fishery(fishery: Fishery, units: Units, with_rate: bool) -> str:
     spoken = {year: " ".join(_rule(rule, units, with_rate)) for year, rule in fishery.changes}
     years = list(spoken)

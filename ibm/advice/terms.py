@@ -1,9 +1,20 @@
 """The definitions that go below a brief."""
 
+import re
+
 from ibm.advice.findings import Findings
 from ibm.advice.futures import LAST_YEARS
 from ibm.advice.judging import COLLAPSE, DEPLETED_YEARS, FIRM, LIKELY
+from ibm.advice.wording import capitalised
 from ibm.numerals import level, listed
+
+MEANINGS = {
+    "SPR": "SPR is a fish's lifetime eggs, as a share of what it would lay unfished",
+    "cf": "a cf of 0.1 catches 10% of the legal fish a year, if nothing else kills them",
+    "u": "a u of 0.1 catches 10% of the legal fish a year",
+    "F": "F is the instantaneous rate of fishing",
+    "cm": "a cm of 0.1 is a natural death of 10% a year, with no fishing",
+}
 
 
 def terms_of(found: Findings) -> dict[str, str]:
@@ -37,6 +48,13 @@ def terms_of(found: Findings) -> dict[str, str]:
             "deterministic value."
         )
     return terms
+
+
+def abbreviations(shown: str) -> str:
+    """One sentence on those abbreviations that the words `shown` use."""
+    used = set(re.findall(r"\w+", shown))
+    meanings = [words for short, words in MEANINGS.items() if short in used]
+    return capitalised("; ".join(meanings)) + "." if meanings else ""
 
 
 def _passing(found: Findings) -> str:

@@ -32,7 +32,7 @@ def test_the_oldest_age_is_a_caution_only_where_it_decides():
     assert "oldest age" not in light and "oldest age" in usual
     assert "oldest age" not in cautions(settings={"harvest.min_length_mm": 535})[0]
     assert (
-        "falls under the 40% SPR threshold for “cf\xa00.3”"
+        "falls under the 40% SPR threshold for this rule from cf\xa00.3"
         in brief_of("umr_685mm", settings).cautions[0]
     )
 
@@ -40,13 +40,13 @@ def test_the_oldest_age_is_a_caution_only_where_it_decides():
 def test_a_figure_says_which_assumed_value_it_rests_on(run):
     assumed = ["recruitment.r0", "recruitment.steepness", "recruitment.sigma", "mortality.cm"]
     found = brief_of("umr_685mm", {"assumed": assumed}).findings
-    assert found.assumption_mark("yield_kg") == "rests on assumed r0"
-    assert found.assumption_mark("harvested") == "rests on assumed r0"
+    assert found.assumption_mark("yield_kg") == "rests on assumed recruits (r0)"
+    assert found.assumption_mark("harvested") == "rests on assumed recruits (r0)"
     assert found.assumption_mark("risk_below_20pct") == "rests on assumed steepness"
     assert "mortality.cm" in found.rests_on("spr")
     for per_recruit in ("spr", "yield_per_recruit_g", "mean_harvest_length_mm"):
         assert not any(key.startswith("recruitment") for key in found.rests_on(per_recruit))
-    assert "rests on assumed r0" in found.heading("yield_kg").detail
+    assert "rests on assumed recruits (r0)" in found.heading("yield_kg").detail
 
 
 def test_a_value_that_is_set_or_tried_is_no_longer_assumed():

@@ -69,10 +69,12 @@ def test_the_projections_change():
     assert np.isnan([stay.yield_lost_kg, stay.year_yield_back, stay.year_eggs_above_40pct]).all()
     assert lower.yield_lost_kg < 0 and np.isnan(lower.year_yield_back)
 
+    long_run = ibm.equilibrium("umr_685mm", RAISE)["yield_kg"]
     brief = brief_of("umr_685mm", RAISE)
     assert brief.lead == "today"
     assert said(brief).startswith(
-        f"“Raise” passes, and gives {share:.0%} less yield than “Stay” in the first 5 years. "
+        f"“Raise” passes, and gives {share:.0%} less yield than “Stay” in the first 5 years; "
+        f"in the long run it gives {long_run[1] / long_run[0]:.2g} times as much. "
         f"Its yearly yield is back in year {back}, and the loss is repaid in year {repaid}. "
         f"The whole stock's eggs stay above 40% of unfished from year {eggs}."
     )

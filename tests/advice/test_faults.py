@@ -120,3 +120,11 @@ def test_a_quota_just_too_high_fails_before_the_run_shows_it(run, fault):
     assert within.verdict == "passes"
     assert over.verdict == "fails"
     assert over.reason.startswith("36 of 36 futures pass") and "no rate yields" in over.reason
+
+
+def test_a_likely_pass_is_not_enough_where_a_fit_guessed_natural_mortality():
+    rows = [[0.2, 0.2]] * 8 + [[0.1, 0.4]] * 2
+    joint = {"joint": {"keys": ["mortality.cm", "harvest.cf"], "rows": rows}}
+    fitted = {"harvest.min_length_mm": 610, "uncertainty": joint, "recruitment.steepness": 0.9}
+    assert only("umr_685mm", fitted | {"assumed": []}).verdict == "likely_passes"
+    assert only("umr_685mm", fitted | {"assumed": ["mortality.cm"]}).verdict == "uncertain"

@@ -36,7 +36,9 @@ def half_interval(values):
 def test_each_command_ends_with_the_verdict_and_its_cautions(screen, command):
     text = flowing(screen(command, "umr_685mm", *(RUN if command == "run" else ())))
     row = ibm.verdicts("run" if command == "run" else "umr_685mm").iloc[0]
-    assert f"This rule passes the 40% SPR threshold. {row['reason']}" in text
+    assert (
+        f"passes the 40% SPR threshold, but not if fish live past age 17. {row['reason']}" in text
+    )
     assert text.partition("Cautions: ")[2].replace("- ", "").startswith(row["cautions"])
 
 
@@ -120,12 +122,12 @@ def test_workbooks_and_figures_are_written(screen, tmp_path):
     assert {path.suffix for path in (tmp_path / "figures").iterdir()} >= {".png", ".svg"}
     for name in ("a.xlsx", "b.xlsx"):
         first_sheet = pd.read_excel(tmp_path / name, header=None).to_string()
-        assert "This rule passes the 40% SPR threshold." in first_sheet
+        assert "passes the 40% SPR threshold" in first_sheet
 
 
 def test_a_notebook_shows_the_stored_verdict_or_says_that_it_has_none(run, fault):
     results = run(fault("passes_but_dies"), {"run.years": 30, "recruitment.r0": 500}, replicates=2)
     for shown in (str(results), results._repr_html_()):
-        assert "This rule fails." in shown and "Caution: " in shown
+        assert "650 mm at cf 0.3 fails." in flowing(shown) and "Caution: " in shown
     (results.folder / "verdicts.parquet").write_bytes(b"damaged")
-    assert "These are not verdicts" in str(results) and "This rule" not in str(results)
+    assert "These are not verdicts" in str(results) and "fails" not in str(results)

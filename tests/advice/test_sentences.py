@@ -1,5 +1,7 @@
 """The sentences that a manager acts on, against cases whose answer is known."""
 
+import re
+
 import pytest
 
 import ibm
@@ -44,8 +46,8 @@ def test_each_rule_is_named_with_the_rate_that_it_stands():
     assert [row[:3] for row in texts(brief.table)] == [
         ["535 mm", "cf 0.1", "cf 0.2"],
         ["610 mm", "cf 0.2", "cf 0.3"],
-        ["685 mm", "all tried", "–"],
-        ["710 mm", "all tried", "–"],
+        ["685 mm", "every rate", "–"],
+        ["710 mm", "every rate", "–"],
     ]
     best = brief.verdict_table.query("best")["name"]
     assert len(best) == 3 and best.str.contains("685").all()
@@ -137,9 +139,29 @@ def test_a_named_case_with_facts_of_its_own_stands_apart(own, panels):
 
 def test_the_two_forties_are_told_apart():
     brief = brief_of("umr_685mm")
-    assert brief.headline == "This rule passes the 40% SPR threshold."
-    assert "The whole stock lays less, 38% of its unfished eggs" in said(brief)
-    assert "the SPR threshold does not apply to that" in said(brief)
+    assert "The whole stock lays 38% of its unfished eggs: less than SPR" in said(brief)
+    assert "The SPR threshold does not apply to that" in said(brief)
+    assert brief.abbreviations.startswith("SPR is a fish's lifetime eggs")
+
+
+def test_one_rule_is_named_with_its_doubt_and_how_much_it_can_stand():
+    brief = brief_of("umr_685mm")
+    assert said(brief).startswith(
+        "A minimum length of 685 mm at cf 0.3 passes the 40% SPR threshold, but not if fish live "
+        "past age 17."
+    )
+    assert "not if" not in brief_of("umr_685mm", {"harvest.cf": 0.1}).headline
+    limits = re.search(r"pass up to cf ([\d.]+), or cf ([\d.]+) if fish live on", said(brief))
+    for limit, age in zip(map(float, limits.groups()), (17, False), strict=True):
+        rates = {"stock.max_age": age, "sweep": {"harvest.cf": [limit, limit + 0.01]}}
+        at_it, above = ibm.verdicts("umr_685mm", rates)["verdict"]
+        assert at_it == "passes" != above
+
+
+def test_a_rule_for_a_known_rate_is_named_apart_from_the_best():
+    brief = brief_of(KOCH, limits([535, 610, 710], [0.1, 0.2, 0.3]) | {"harvest.cf": 0.2})
+    assert "If fishing is known to stay at cf 0.2, “610 mm” yields the most" in said(brief)
+    assert brief.panels[0].best.name == "710 mm"
 
 
 def test_us_units_leave_no_metric_one(fault):
@@ -160,7 +182,7 @@ def test_us_units_leave_no_metric_one(fault):
         assert not {"mm", "kg", "(kg", "(kg)", "(mm)", "(g)"} & set(words.split())
     yield_lb = ibm.equilibrium("umr_685mm")["yield_kg"][0] / 0.45359237
     words = said(brief_of("umr_685mm", {"output.units": "us"}))
-    assert f"about {yield_lb:,.0f} lb of fish" in words and "Fish of 27 in and longer" in words
+    assert f"about {yield_lb:,.0f} lb of fish" in words and "minimum length of 27 in" in words
 
 
 def test_with_no_spr_the_catch_leads(fault):
@@ -177,7 +199,7 @@ def test_with_no_spr_the_catch_leads(fault):
     assert (brief.lead, brief.tone) == ("catch", "")
     assert set(brief.verdict_table["verdict"]) == {"not_judged"}
     rows = texts(brief.table)
-    assert [row[0] for row in rows] == ["cm 0.3"] * 4 + ["cm 0.4"] * 4 + ["cm 0.5"] * 4
+    assert [row[0] for row in rows] == ["cm 0.3"] * 4
     assert rows[1][1:4] == [
         "14 inch",
         f"{table.loc['14 inch', 'yield_kg'] / 0.45359237:.0f}",

@@ -1,19 +1,26 @@
 """The answer where there is only one case."""
 
+import numpy as np
+
+from ibm.advice.cases import key_words
 from ibm.advice.findings import Findings
-from ibm.advice.judging import ENOUGH_SPR, Verdict
+from ibm.advice.headroom import TRIED, highest_passing_rate, only_rate
+from ibm.advice.judging import ENOUGH_SPR, NOT_JUDGED, PASSES, Standard, Verdict
+from ibm.advice.rules import short_rule_name
 from ibm.advice.wording import Answer
 from ibm.measures import measure
 from ibm.numerals import NONE, listed
+from ibm.scenario.populate import without_max_age
 
+MUCH_LOWER = 0.9
 HEADLINES = {
-    Verdict.PASSES: "This rule passes {}.",
-    Verdict.LIKELY_PASSES: "This rule is likely to pass {}, but that is not certain.",
-    Verdict.PASSES_BUT_DEPLETED: "This rule meets {}, but it leaves the stock depleted.",
-    Verdict.UNCERTAIN: "It is uncertain whether this rule passes {}.",
-    Verdict.LIKELY_FAILS: "This rule is likely to fail.",
-    Verdict.FAILS: "This rule fails.",
-    Verdict.NOT_JUDGED: "This rule is not judged against {}.",
+    Verdict.PASSES: "{rule} passes {threshold}{unless}.",
+    Verdict.LIKELY_PASSES: "{rule} is likely to pass {threshold}{unless}.",
+    Verdict.PASSES_BUT_DEPLETED: "{rule} meets {threshold}, but leaves the stock depleted.",
+    Verdict.UNCERTAIN: "{rule} is not shown to pass {threshold}: the verdict is uncertain.",
+    Verdict.LIKELY_FAILS: "{rule} is likely to fail.",
+    Verdict.FAILS: "{rule} fails.",
+    Verdict.NOT_JUDGED: "{rule} is not judged against {threshold}.",
 }
 PRODUCTS = {
     "yield_kg": "of fish a year",
@@ -25,10 +32,22 @@ PRODUCTS = {
 
 def answer(found: Findings, rule: str) -> Answer:
     """`rule` is the harvest rule in words."""
-    judgement = found.judgements[0]
-    headline = HEADLINES[judgement.verdict].format(found.threshold_words)
-    sentences = [judgement.reason, rule]
-    if judgement.verdict is not Verdict.NOT_JUDGED:
+    judgement, (_, population) = found.judgements[0], found.populations[0]
+    name, rate = short_rule_name(population, found.units), only_rate(population)
+    is_named = bool(name) and not any(k.startswith("harvest.") for k in found.scenario.uncertainty)
+    if is_named and rate:
+        name += f" at {key_words(f'harvest.{rate.spelling}', rate.value, found.units)}"
+    headline = HEADLINES[judgement.verdict].format(
+        rule=name if is_named else "This rule",
+        threshold=found.threshold_words,
+        unless=_unless(found),
+    )
+    sentences = [judgement.reason]
+    if not is_named or rule.count(". "):  # or else the headline has said it all
+        sentences.append(rule)
+    if judgement.verdict is PASSES:
+        sentences.append(_headroom(found))
+    if judgement.verdict is not NOT_JUDGED:
         sentences.append(yield_sentence(found, 0))
     if judgement.verdict in ENOUGH_SPR:
         sentences.append(_eggs_sentence(found))
@@ -51,7 +70,35 @@ def yield_sentence(found: Findings, case: int) -> str:
     if not (taken := gains(found, case)):
         return "Nothing is harvested."
     mark = found.assumption_mark(found.products[0])
-    return f"The fishery yields about {taken}" + (f" (this {mark})." if mark else ".")
+    return f"The fishery yields about {taken}" + (f", which {mark}." if mark else ".")
+
+
+def _unless(found: Findings) -> str:
+    spr, living_on = found.long_run[["spr", "spr_no_max_age"]].iloc[0]
+    if not living_on < found.thresholds[0] <= spr:
+        return ""
+    return f", but not if fish live past age {found.populations[0][1].max_age}"
+
+
+def _headroom(found: Findings) -> str:
+    population = found.populations[0][1]
+    rate = only_rate(population)
+    if not rate or found.omissions.more_than_chance[0] or not rate.value:
+        return ""
+    standard = Standard(found.thresholds[0], found.egg_thresholds[-1])
+
+    def words(value: object) -> str:
+        return key_words(f"harvest.{rate.spelling}", value, found.units)
+
+    highest = min(highest_passing_rate(population, standard), TRIED[rate.spelling][-1])
+    reach = f"up to {words(np.maximum(highest, rate.value))}"
+    if highest == TRIED[rate.spelling][-1]:
+        reach += " at least"
+    if population.knows("max_age"):
+        living_on = highest_passing_rate(without_max_age(population), standard)
+        if living_on < MUCH_LOWER * highest:
+            reach += f", or {words(living_on)} if fish live on"
+    return f"With no bad years it would pass {reach}. That is a limit, not a rate to aim for."
 
 
 def _eggs_sentence(found: Findings) -> str:
@@ -60,6 +107,6 @@ def _eggs_sentence(found: Findings) -> str:
     if eggs == NONE or not 0 < found.value(0, "relative_eggs") < found.value(0, "spr") - 0.02:
         return ""
     return (
-        f"SPR counts the eggs of one fish. The whole stock lays less, {eggs} of its unfished "
-        "eggs, because it also has fewer young fish; the SPR threshold does not apply to that."
+        f"The whole stock lays {eggs} of its unfished eggs: less than SPR, because it also has "
+        "fewer young fish. The SPR threshold does not apply to that."
     )

@@ -50,6 +50,7 @@ def answer(found: Findings, panels: Sequence[Panel]) -> Answer:
     if facts and any(len({*_reaches(panels, one.name)}) > 1 for one in standings):
         sentences.append("Under kinder facts some rules do better: see the table.")
     sentences += _best(found, panels)
+    sentences += _best_at_usual_rate(found, panels)
     if found.cases.rate:
         sentences.append(NOT_A_TARGET)
     return Answer(headline, _tone(found, standings), list(filter(None, sentences)))
@@ -73,11 +74,8 @@ def _standings(found: Findings, panels: Sequence[Panel]) -> list[Standing]:
 
 
 def _fished(found: Findings, rule: RuleOutcome, *enough: Verdict) -> int:
-    """To pass only where nobody fishes is not to pass."""
-    rates, key = rule.rates_that(*enough), found.cases.rate
-    if rates and key and found.cases.columns[key][rule.cases[rates - 1]] == 0:
-        return 0
-    return rates
+    rates = rule.rates_that(*enough)
+    return 0 if rates and found.cases.is_unfished(rule.cases[rates - 1]) else rates
 
 
 def _reaches(panels: Sequence[Panel], name: str) -> Iterator[int]:
@@ -199,6 +197,22 @@ def _best(found: Findings, panels: Sequence[Panel]) -> Iterator[str]:
             yield f"Within the margin of error, {named(close)} may give as much."
         else:
             yield f"{named(close)} {agreeing(len(close), 'gives', 'give')} as much."
+
+
+def _best_at_usual_rate(found: Findings, panels: Sequence[Panel]) -> Iterator[str]:
+    """A rule that cannot stand every rate may still serve where the rate is known."""
+    panel, rate = panels[0], found.cases.usual_rate
+    if not (found.cases.rate and found.products) or len(panels) > 1 or len(panel.rules) < 2:
+        return
+    passing = [rule for rule in panel.rules if rule.rates_that(PASSES) > rate]
+    if not passing:
+        return
+    top = max(passing, key=lambda rule: found.value(rule.cases[rate], found.products[0]))
+    if len(passing) > 1 and not top.passes_always:
+        yield (
+            f"If fishing is known to stay at {found.cases.rate_label(top.cases[rate])}, "
+            f"{quoted(top.name)} yields the most of the rules that then pass."
+        )
 
 
 def _some(labels: list[str]) -> str:

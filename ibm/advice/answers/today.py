@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from ibm.advice.answers.passing import VERBS
-from ibm.advice.change import eggs_column, first_years
+from ibm.advice.change import eggs_column, first_years, product_of
 from ibm.advice.findings import Findings
 from ibm.advice.judging import NOT_JUDGED
 from ibm.advice.panels import Panel
@@ -15,6 +15,7 @@ from ibm.measures import measure
 from ibm.numerals import level, percent
 
 NEVER = "not within the run"
+MOST_TIMES = 20
 Row = Mapping[str, float]
 
 
@@ -50,7 +51,7 @@ def answer(found: Findings, panels: Sequence[Panel], changes: pd.DataFrame, rest
     at = ", ".join(filter(None, [cases.rate_label(case), panel.label]))
     name, reference = (quoted(cases.rule_name(c)) for c in (case, cases.references[case]))
     judged = "" if verdict is NOT_JUDGED else f" {VERBS[verdict][0]}, and"
-    headline = f"{name}{judged} {_cost(found, row, reference)}."
+    headline = f"{name}{judged} {_cost(found, row, reference)}{_in_the_end(found, case)}."
     sentences = [f"{_recovery(row)} {_eggs(found, row)}".strip(), rest.headline]
     headline = f"At {at}, {headline}" if at else headline
     return Answer(headline, verdict.tone, [*sentences, *rest.sentences])
@@ -67,6 +68,22 @@ def _cost(found: Findings, row: Row, reference: str) -> str:
         return f"gives the same {_what(row)} as {reference} {first}"
     size = "" if math.isnan(share) else f"{percent(abs(share))} "
     return f"gives {size}{'less' if lost > 0 else 'more'} {_what(row)} than {reference} {first}"
+
+
+def _in_the_end(found: Findings, case: int) -> str:
+    """What the cost buys."""
+    own, other = (found.value(c, product_of(found)) for c in (case, found.cases.references[case]))
+    when = "in the run's last years" if found.results else "in the long run"
+    if not own > 0:
+        return f"; {when} it gives none" if own == 0 and other > 0 else ""
+    if own > MOST_TIMES * other:
+        return f"; {when} it gives over {MOST_TIMES} times as much"
+    if own > 2 * other:
+        return f"; {when} it gives {own / other:.2g} times as much"
+    change = own / other - 1
+    if abs(change) < 0.005:
+        return f"; {when} it gives the same"
+    return f"; {when} it gives {percent(abs(change))} {'more' if change > 0 else 'less'}"
 
 
 def _recovery(row: Row) -> str:
