@@ -13,25 +13,23 @@ from ibm.estimate.methods.base import Floats, NoEstimate
 from ibm.estimate.methods.fished.draws import DRAWS, SEED
 from ibm.estimate.methods.fished.likelihood import Parameters
 from ibm.estimate.methods.fished.search import normal_scores
-from ibm.estimate.methods.growth import PARAMETERS, Growth
+from ibm.estimate.methods.growth import PARAMETERS, Curve, anchor_age, drawn_curves
 
 Draws = dict[str, Floats]  # by scenario key
 
 
 def of_corrected_fit(draws: Sequence[Parameters], estimates: Estimates) -> Draws:
     """Where M was given it has a column all the same, which the given value then replaces."""
-    columns = {
-        f"growth.{name}": [getattr(draw.curve, name) for draw in draws] for name in PARAMETERS
-    }
-    columns["growth.linf_cv"] = [draw.linf_cv for draw in draws]
-    columns["growth.k_cv"] = [draw.k_cv for draw in draws]
-    if draws[0].male:
-        for name in PARAMETERS:
-            columns[f"growth.male.{name}"] = [getattr(draw.male, name) for draw in draws]
+    columns = _columns("growth", [draw.curve for draw in draws])
+    columns["growth.linf_cv"] = np.array([draw.linf_cv for draw in draws])
+    columns["growth.k_cv"] = np.array([draw.k_cv for draw in draws])
+    if males := [draw.male for draw in draws if draw.male]:
+        columns |= _columns("growth.male", males)
     if natural := estimates.natural_mortality:
-        columns["mortality.cm"] = [-math.expm1(-natural.median * draw.m_factor) for draw in draws]
-    columns["harvest.cf"] = [-math.expm1(-draw.f) for draw in draws]
-    return {key: np.array(column) for key, column in columns.items()}
+        factors = np.array([draw.m_factor for draw in draws])
+        columns["mortality.cm"] = -np.expm1(-natural.median * factors)
+    columns["harvest.cf"] = -np.expm1([-draw.f for draw in draws])
+    return columns
 
 
 def under_unknown_rule(group: Group, fishing: Fishing) -> Draws | None:
@@ -51,15 +49,16 @@ def under_unknown_rule(group: Group, fishing: Fishing) -> Draws | None:
     return draws
 
 
-def of_plain_fit(estimates: Estimates, unfished: bool) -> Draws:
+def of_plain_fit(group: Group, unfished: bool) -> Draws:
     from scipy.special import ndtr, ndtri
 
+    estimates, anchor = group.estimates, anchor_age(group.fish.age)
     scores = normal_scores(DRAWS, 7, np.random.default_rng(SEED))
     curves = estimates.growth_of_sexes or [estimates.best_growth]
     draws: Draws = {}
     for section, curve, own in zip(("growth", "growth.male"), curves, (0, 3), strict=False):
         if curve:
-            draws |= _of_curve(section, curve, scores[:, own : own + 3])
+            draws |= _columns(section, drawn_curves(curve, anchor, scores[:, own : own + 3]))
     total, natural = estimates.mortality.best_curve, estimates.natural_mortality
     if unfished and total:
         draws["mortality.cm"] = -np.expm1(-total.z * np.exp(total.z_se / total.z * scores[:, 6]))
@@ -71,12 +70,8 @@ def of_plain_fit(estimates: Estimates, unfished: bool) -> Draws:
     return draws
 
 
-def _of_curve(section: str, curve: Growth, scores: Floats) -> Draws:
-    """L-infinity and K are drawn as logarithms, which keeps them above 0 and on their ridge."""
-    sizes, directions = np.linalg.eigh(curve.covariance)
-    linf, k, t0 = (directions * np.sqrt(np.maximum(sizes, 0))) @ scores.T
+def _columns(section: str, curves: Sequence[Curve]) -> Draws:
     return {
-        f"{section}.linf_mm": curve.linf_mm * np.exp(np.clip(linf / curve.linf_mm, -3, 3)),
-        f"{section}.k": curve.k * np.exp(np.clip(k / curve.k, -3, 3)),
-        f"{section}.t0": curve.t0 + t0,
+        f"{section}.{name}": np.array([getattr(curve, name) for curve in curves])
+        for name in PARAMETERS
     }

@@ -83,7 +83,7 @@ def fitted_scenario(
         draws = scenario_draws.of_corrected_fit(corrected.fitted.draws, estimates)
     else:
         guessed = scenario_draws.under_unknown_rule(group, fishing) if fishing.is_unknown else None
-        draws = guessed or scenario_draws.of_plain_fit(estimates, fishing.unfished)
+        draws = guessed or scenario_draws.of_plain_fit(group, fishing.unfished)
         about_draws = _OF_UNKNOWN_RULE if guessed else about_draws
         values["mortality.cm"] = _unless_ruled_out(values["mortality.cm"], draws["mortality.cm"])
     values = with_settings(values, fishing.settings, estimates.n)

@@ -38,12 +38,12 @@ def _of_precision(fit: Corrected) -> Iterator[Caution]:
             "and SPR."
         )
     cf = -np.expm1(-fit.f)
-    if cf < 1e-4:
+    if cf < 0.005:
         yield Caution(
             "F is at its lower bound, 0: the sample shows no sign of fishing. If the stock is "
             "fished, natural mortality may be too high, or the limit wrong or recent."
         )
-    elif cf > HIGHEST_CF - 1e-4:
+    elif cf > HIGHEST_CF - 0.005:
         yield Caution(
             f"F is at its upper bound, {fit.f:.1f}: the sample cannot tell how hard the stock is "
             "fished. The gear may miss large fish, or natural mortality may be too low."

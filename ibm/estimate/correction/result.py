@@ -79,13 +79,15 @@ def correct(group: Group, fishing: Fishing) -> Corrected:
     values, population = stock_as_sampled(group, fishing, fitted.best.curve)
     setup = replace(setup, values=values, population=population)
     likelihood = Likelihood(fish, setup.conditions)
-    maturity = population.females.maturity
+    maturity, stock = population.females.maturity, _fished_stock(setup, fitted)
+    if math.isnan(stock.spr):
+        raise NoEstimate("No female would ever lay eggs, so there is no SPR. Check the maturity.")
     sprs = [
         spr(draw, setup.conditions.exposure, _shifted(maturity, shift), setup.population)
         for draw, shift in zip(fitted.draws, maturity_shifts(setup.values), strict=True)
     ]
-    stock, expected = _fished_stock(setup, fitted), likelihood.expected(fitted.best)
-    low, high = np.quantile(sprs, [0.025, 0.975], method="weibull")
+    expected = likelihood.expected(fitted.best)
+    low, high = np.nanquantile(sprs, [0.025, 0.975], method="weibull")
     m = setup.conditions.m_by_age[0, int(np.nanmedian(fish.age))]
     is_legal = (fish.length_mm >= rule.min_length_mm) & (fish.length_mm < rule.max_length_mm)
     return Corrected(
@@ -173,4 +175,4 @@ def _curve(fitted: Fitted, of: Callable[[Parameters], Curve]) -> UnfishedCurve:
 def _se(fitted: Fitted, quantity: Callable[[Parameters], float]) -> float:
     """NaN for a value that was held."""
     values = [quantity(draw) for draw in fitted.draws]
-    return float(np.std(values, ddof=1)) if np.ptp(values) else math.nan
+    return float(np.std(values, ddof=1)) if np.ptp(values) > 1e-9 else math.nan

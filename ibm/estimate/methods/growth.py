@@ -1,5 +1,6 @@
 """The von Bertalanffy curve, and the spread of fish about it."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -23,6 +24,10 @@ class Curve(Estimate):
 
     def length_at(self, age: Floats | float) -> Floats:
         return np.asarray(self.linf_mm * -np.expm1(-self.k * (age - self.t0)))
+
+    @staticmethod
+    def through(age: float, length_mm: float, k: float, t0: float) -> "Curve":
+        return Curve(length_mm / -math.expm1(-k * max(age - t0, 1e-3)), k, t0)
 
 
 @dataclass(frozen=True)
@@ -108,6 +113,24 @@ def von_bertalanffy(
         held=tuple(name for name, is_free in zip(PARAMETERS, free, strict=True) if not is_free),
         covariance=of_all_three,
     )
+
+
+def anchor_age(age: Floats) -> float:
+    """An age at which a sample's length is well known, however little it tells of L-infinity.
+
+    Curves that are drawn at random stay near the data if they are drawn by their length there.
+    """
+    return float(np.nanquantile(age, 0.85))
+
+
+def drawn_curves(fit: Growth, anchor: float, scores: Floats) -> list[Curve]:
+    """A curve for each row of three standard normal scores."""
+    sizes, directions = np.linalg.eigh(fit.covariance)
+    changes = scores @ (directions * np.sqrt(np.maximum(sizes, 0))).T
+    length_mm = float(fit.length_at(anchor))
+    lengths = length_mm * np.exp(changes @ _gradient(np.array([anchor]), fit)[0] / length_mm)
+    ks, t0s = np.maximum(fit.k + changes[:, 1], fit.k / 4), fit.t0 + changes[:, 2]
+    return [Curve.through(anchor, *each) for each in zip(lengths, ks, t0s, strict=True)]
 
 
 def spread(age: Floats, length_mm: Floats, key: Key) -> Spread:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ibm.estimate.methods.base import Floats, Integers, Mask
 from ibm.estimate.methods.fished.survivors import Exposure, SurveyGear, Survivors
-from ibm.estimate.methods.growth import Curve
+from ibm.estimate.methods.growth import Curve, anchor_age
 
 # One fish in a thousand may have any length, so that one slip of the pen cannot set the spread.
 MISRECORDED = 0.001
@@ -84,7 +84,9 @@ class Likelihood:
         self.conditions, self.n = conditions, fish.count.sum()
         is_aged = np.isfinite(fish.age)
         age = fish.age[is_aged]
-        self.youngest, self.longest_mm = age.min(), 1.01 * fish.length_mm.max()
+        self.youngest, self.oldest = float(age.min()), float(age.max())
+        self.anchor_age = anchor_age(age)
+        self._longest_mm = 1.01 * fish.length_mm.max()
         self._aged = self._in_batches(fish.take(is_aged), _ALIKE_IF_AGED)
         self._not_aged = self._in_batches(fish.take(~is_aged), _ALIKE_IF_NOT_AGED)
 
@@ -129,7 +131,7 @@ class Likelihood:
 
     @property
     def _misrecorded_density(self) -> float:
-        return float(MISRECORDED / (self.longest_mm - self.conditions.gear.min_mm))
+        return float(MISRECORDED / (self._longest_mm - self.conditions.gear.min_mm))
 
     def _in_batches(self, fish: SampledFish, alike: float) -> SampledFish:
         """An entry for all the fish of about one length, and of one age and sex."""
@@ -163,7 +165,7 @@ class Likelihood:
             )
             m = m * parameters.m_factor
             alive = share * self._season_shares[:, None] * _natural_survival(m, self._ages)
-            length_mm, found = survivors.at_age(self._ages, self.longest_mm)
+            length_mm, found = survivors.at_age(self._ages, self._longest_mm)
             at_age += (alive * found.sum(axis=-1)).sum(axis=0)
             summed_mm += (alive * (found * length_mm).sum(axis=-1)).sum(axis=0)
             density = survivors.density(aged.age, aged.length_mm) * (aged.female != other_sex)

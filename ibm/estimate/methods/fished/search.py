@@ -1,9 +1,9 @@
 """The most likely growth and fishing mortality, and how far from them the truth may lie."""
 
+import math
 from collections.abc import Callable, Collection
 from functools import cached_property
 from itertools import combinations
-from math import exp, log1p, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -35,7 +35,8 @@ class Solution:
         from scipy.optimize import minimize
 
         self._likelihood, self._m_factor = likelihood, start.m_factor
-        self._axes = _axes(start, likelihood)
+        self._anchor = math.inf if "linf_mm" in held else likelihood.anchor_age
+        self._axes = _axes(start, likelihood, self._anchor)
         self._free = [name for name in self._axes if name.removeprefix("male_") not in held]
         # Points are in units of about one standard error, so that all steps can be of one size.
         first, low, high, usual_se = np.array([self._axes[name] for name in self._free]).T
@@ -86,13 +87,14 @@ class Solution:
         at |= dict(zip(self._free, (point * self._unit).tolist(), strict=True))
 
         def curve(prefix: str) -> Curve:
-            return Curve(exp(at[f"{prefix}linf_mm"]), exp(at[f"{prefix}k"]), at[f"{prefix}t0"])
+            length_mm = math.exp(at[f"{prefix}linf_mm"])
+            return Curve.through(self._anchor, length_mm, at[f"{prefix}k"], at[f"{prefix}t0"])
 
         return Parameters(
             curve(""),
-            linf_cv=exp(at["linf_cv"]),
-            k_cv=sqrt(max(at["k_cv"], 0.0)),
-            f=abs(log1p(-at["f"])),
+            linf_cv=math.exp(at["linf_cv"]),
+            k_cv=math.sqrt(max(at["k_cv"], 0.0)),
+            f=abs(math.log1p(-at["f"])),
             m_factor=self._m_factor,
             male=curve("male_") if "male_k" in at else None,
             female_fraction=at.get("female_fraction", 0.5),
@@ -107,18 +109,21 @@ def normal_scores(count: int, columns: int, random: np.random.Generator) -> Floa
     return np.asarray(np.linalg.solve(root, scores.T).T, float)
 
 
-def _axes(start: Parameters, likelihood: Likelihood) -> dict[str, _Axis]:
-    shortest, longest = np.log(likelihood.longest_mm * np.array([0.2, FARTHEST_LINF]))
+def _axes(start: Parameters, likelihood: Likelihood, anchor: float) -> dict[str, _Axis]:
+    """L-infinity is replaced by the length at the `anchor` age, which is much better known."""
+    slowest_k = -math.log1p(-1 / FARTHEST_LINF) / (likelihood.oldest + 1)
+    usual_k_se = 0.05 / likelihood.anchor_age
 
     def of_curve(curve: Curve, prefix: str) -> dict[str, _Axis]:
+        log_mm = math.log(max(float(curve.length_at(anchor)), 1))
         return {
-            f"{prefix}linf_mm": _Axis(np.log(curve.linf_mm), shortest, longest, 0.01),
-            f"{prefix}k": _Axis(np.log(curve.k), np.log(K_RANGE[0]), np.log(K_RANGE[1]), 0.02),
+            f"{prefix}linf_mm": _Axis(log_mm, log_mm - 1, log_mm + 1, 0.006),
+            f"{prefix}k": _Axis(curve.k, slowest_k, K_RANGE[1], usual_k_se),
             f"{prefix}t0": _Axis(curve.t0, EARLIEST_T0, likelihood.youngest - 0.01, 0.04),
         }
 
     axes = of_curve(start.curve, "") | {
-        "linf_cv": _Axis(np.log(start.linf_cv), np.log(0.002), np.log(0.5), 0.06),
+        "linf_cv": _Axis(np.log(start.linf_cv), np.log(0.01), np.log(0.5), 0.06),
         "k_cv": _Axis(start.k_cv**2, 0, 0.5**2, 0.003),
         "f": _Axis(-np.expm1(-start.f), 0, HIGHEST_CF, 0.05),
     }

@@ -69,11 +69,7 @@ class Survivors:
         at each length. The sum is over a few values of K, set about the likeliest for that fish.
         """
         linf_sd, k_sd = log_sd(self.linf_cv), log_sd(self.k_cv)
-        middle, slope = self._log_length(age)
-        variance = linf_sd**2 + slope**2
-        likeliest = np.clip(slope * (np.log(length_mm) - middle) / variance, -6, 6)
-        width = linf_sd / np.sqrt(variance)
-
+        likeliest, width = self._likeliest_k(age, length_mm)
         nodes = _K_NODES.reshape(-1, *[1] * likeliest.ndim)
         k_score = likeliest + width * nodes  # in standard deviations
         k = self.curve.k * np.exp(k_sd * k_score - k_sd**2 / 2)
@@ -94,8 +90,9 @@ class Survivors:
     def at_age(self, age: Floats, longest_mm: float) -> tuple[Floats, Floats]:
         """Lengths, along a new last axis, and the share of recruits that each one stands for."""
         age = age[..., None]
-        middle, slope = self._log_length(age)
-        about_middle = middle + np.hypot(log_sd(self.linf_cv), slope) * _PANEL_EDGES_SD
+        linf_sd, slope = log_sd(self.linf_cv), self._log_length(age, 0.0)[1]
+        scores = _PANEL_EDGES_SD / np.hypot(linf_sd, slope)
+        about_middle = self._log_length(age, scores * slope)[0] + scores * linf_sd**2
         limits = [from_mm for from_mm, _ in self.exposure.steps if from_mm > 0]
         fixed = np.log(
             [self.gear.min_mm, longest_mm, *np.outer(limits, _PANEL_EDGES_PAST_LIMIT).flat]
@@ -112,13 +109,23 @@ class Survivors:
     def _years_grown(self, age: Floats) -> Floats:
         return np.maximum(age - self.curve.t0, 1e-3)
 
-    def _log_length(self, age: Floats) -> tuple[Floats, Floats]:
-        """That of the median fish, and how much one standard deviation of K adds to it."""
+    def _likeliest_k(self, age: Floats, length_mm: Floats) -> tuple[Floats, Floats]:
+        """The score of K that best suits each fish, and the SD about it, by Gauss and Newton."""
+        linf_sd, log_mm = log_sd(self.linf_cv), np.log(length_mm)
+        score: Floats | float = 0.0
+        for _ in range(3):
+            expected, slope = self._log_length(age, score)
+            variance = linf_sd**2 + slope**2
+            score = np.clip(slope * (log_mm - expected + slope * score) / variance, -6, 6)
+        return np.asarray(score), linf_sd / np.sqrt(variance)
+
+    def _log_length(self, age: Floats, k_score: Floats | float) -> tuple[Floats, Floats]:
+        """That of a fish with the median L-infinity, and how fast it rises with K's score."""
         linf_sd, k_sd = log_sd(self.linf_cv), log_sd(self.k_cv)
-        progress = self.curve.k * np.exp(-(k_sd**2) / 2) * self._years_grown(age)
+        progress = self.curve.k * np.exp(k_sd * k_score - k_sd**2 / 2) * self._years_grown(age)
         grown = -np.expm1(-progress)
-        middle = np.log(self.curve.linf_mm * grown) - linf_sd**2 / 2
-        return middle, k_sd * progress * np.exp(-progress) / grown
+        log_length = np.log(self.curve.linf_mm * grown) - linf_sd**2 / 2
+        return log_length, k_sd * progress * (1 - grown) / grown
 
 
 def log_sd(cv: float) -> float:
