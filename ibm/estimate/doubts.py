@@ -97,7 +97,7 @@ def _stops_rising(size: Floats, mature: Floats) -> tuple[float, float] | None:
             [[(each == state).sum() + 0.5 for state in (1, 0)] for each in (younger, older)]
         )
         log_odds_ratio = np.log(cells[1, 0] * cells[0, 1] / (cells[1, 1] * cells[0, 0]))
-        if log_odds_ratio + 1.5 * np.sqrt((1 / cells).sum()) < np.log(2.5):
+        if log_odds_ratio + np.sqrt((1 / cells).sum()) < np.log(2.5):
             return float(younger.mean()), float(older.mean())
     return None
 
@@ -213,7 +213,8 @@ def _counts(sample: Sample) -> Iterator[str]:
     if np.any(repeated & np.isfinite(fish.weight_g)):
         yield "A weight in a row that counts several fish is taken as the weight of one fish."
     both = np.isfinite(fish.age) & np.isfinite(fish.length_mm)
-    if np.any(repeated & both) and len(set(fish.row[both])) == len(set(fish.age[both])):
+    pairs = set(zip(fish.age[both], fish.length_mm[both], strict=True))
+    if np.any(repeated & both) and len(pairs) == len(set(fish.age[both])):
         yield "Each age has one length. If it is a mean, the spread and the SEs are too small."
 
 

@@ -5,16 +5,23 @@ from dataclasses import replace
 import numpy as np
 
 from ibm.estimate.field import codes, counts, headings
-from ibm.estimate.field.blocks import AGE_WORD, Block, block_of, numbered_block, share_rising
+from ibm.estimate.field.blocks import (
+    AGE_WORD,
+    LENGTH_WORD,
+    Block,
+    block_of,
+    numbered_block,
+    share_rising,
+)
 from ibm.estimate.field.cells import Cell, is_blank
 from ibm.estimate.field.choices import NONE
 from ibm.estimate.field.header import TOTAL
 from ibm.estimate.field.messages import option
+from ibm.estimate.field.rings import is_staircase
 from ibm.estimate.field.sheet import Sheet
 from ibm.estimate.field.table import Cells
 from ibm.estimate.methods.base import Floats
 
-LENGTH_WORD = f"{headings.LENGTH}s?|[tfs]?l|size|mm|cm|inch(?:es)?"
 ZEROS = (0, "0", "0.0", "0,0")
 
 
@@ -84,7 +91,9 @@ def _what_is_across(sheet: Sheet, block: Block) -> str | None:
         if down == ["length"]:
             return "ages" if says_ages or is_key else "groups"
         return "lengths" if says_lengths or is_key else "groups"
-    if len(block.places) < 3:
+    has_ids = any(headings.says_id(cells.heading) for cells in sheet.unused.values())
+    is_rings = has_ids and is_staircase(sheet, block) and share_rising(block.values) >= 0.95
+    if len(block.places) < 3 or is_rings:
         return None
     is_plain = block.words in ("", "x", "n", "v")  # R puts an X before a number
     if says_ages or (says_lengths and block.numbers[0] > 2):

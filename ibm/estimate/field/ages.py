@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ibm.estimate.field.cells import Cell, Formula, readings, text_of
+from ibm.estimate.field.cells import ROMAN, Cell, Formula, readings, text_of
 from ibm.estimate.field.headings import UNITS, numbered
 from ibm.estimate.field.messages import listed, option
 from ibm.estimate.field.sheet import Sheet
@@ -22,8 +22,12 @@ def as_numbers(sheet: Sheet) -> None:
     cells = sheet["age"]
     plain: list[Cell] = []
     with_plus, or_more = set(), set()
+    # Among plain numbers, an X is not ten.
+    is_roman = 2 * sum(label.rstrip("+") in ROMAN for label in cells.labels) > len(cells.labels)
     for cell in cells.distinct:
-        found = None if readings(cell) or isinstance(cell, Formula) else numbered(text_of(cell))
+        text = text_of(cell)
+        is_worded = not (readings(cell) or isinstance(cell, Formula))
+        found = numbered(text) if is_worded and (is_roman or text not in ROMAN) else None
         form = found and re.fullmatch(r"(>=?|≥)? ?[\d.]+ ?(\+)?", found.label)
         if not (found and form and AGE_WORDS.fullmatch(found.words)):
             plain.append(cell)
@@ -93,7 +97,7 @@ def _far_beyond(ages: Floats) -> Mask:
         is_heaped = is_usual and (ages == age).sum() >= 3
         ratio = 1.1 if is_heaped else 1.3 if is_usual else 2.5
         is_gap = age >= ratio * next_younger and age - next_younger >= (9 if is_usual else 15)
-        if is_gap and (is_usual or (ages < age).sum() >= 10):
+        if is_gap and (is_usual or (ages < age).sum() >= 20):
             return np.asarray(ages >= age)
     return np.zeros(len(ages), bool)
 
@@ -123,7 +127,8 @@ def from_rings(sheet: Sheet, annuli: Floats, radius: Floats) -> Floats:
     sheet.headings["age"] = "the count of rings"
     sheet.note("There is no column of ages, so a fish's age is its count of rings.", "age")
     at_edge = np.isclose(np.fmax.reduce(annuli, axis=1), radius)[last > 0]
-    if len(at_edge) and at_edge.mean() > 0.9:
+    are_lengths = "radius" in sheet.headings
+    if len(at_edge) and at_edge.mean() > 0.9 and not are_lengths:
         sheet.caution(
             "Ages are counts of rings, but the last ring lies at the edge. If that is the growth "
             "since the last true ring, every age is one too high: add a column of ages.",

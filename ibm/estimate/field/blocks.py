@@ -10,6 +10,7 @@ from ibm.estimate.field.sheet import Sheet
 from ibm.estimate.methods.base import Floats
 
 AGE_WORD = "ages?|ag|a|yo"
+LENGTH_WORD = f"{headings.LENGTH}s?|[tfs]?l|size|mm|cm|inch(?:es)?"
 
 
 @dataclass(frozen=True)
@@ -31,8 +32,11 @@ def numbered_block(sheet: Sheet) -> Block | None:
             families.setdefault(found.words, {})[place] = found
     words = max(families, key=lambda words: len(families[words]), default="")
     family = families.get(words, {})
-    if headings.has_word(words, AGE_WORD):
-        family = dict(sorted((families.get("", {}) | family).items()))  # YOY, Age 1, Age 2
+    if headings.has_word(words, AGE_WORD):  # YOY, Age 1, Age 2
+        family = {p: each for p, each in families.get("", {}).items() if not each.number} | family
+    family = {
+        p: each for p, each in family.items() if p or sheet.table.header[0] != "X"
+    }  # R's index
     if len(family) < 2 or len({each.label for each in family.values()}) < len(family):
         return None
     labels = [each.label for each in family.values()]

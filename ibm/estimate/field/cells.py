@@ -22,8 +22,8 @@ _NOT_LOOKED_AT = (
     r"[a-z]*(?: at| out)?\.?"
 )
 _BLANKS = re.compile(
-    r"|[-.–—?]+|n[./]?[ad]\.?|nan|null|none|missing|unkn?|<na>|#n/a|#(div/0|value|num|ref)!|"
-    + _NOT_LOOKED_AT
+    r"|[-.–—?]+|n[./]?[adr]\.?|nan|null|none|missing|unkn?|<na>|#n/a|#(div/0|value|num|ref)!|"
+    r"(?:unknown|did not|didn't|could not|couldn't|unable to) [a-z ]+|" + _NOT_LOOKED_AT
 )
 SPAN = r" ?(?:[-–/]|to) ?\d+(?:\.\d+)?"  # the rest of a class or a season, such as 200-219
 _ONES = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
@@ -79,11 +79,14 @@ def looks_numeric(cell: Cell) -> bool:
     """Whether it is a number, or something like one: 10+, <200, 200-219 or 53 cm."""
     if isinstance(cell, Formula) or readings(cell):
         return True
-    return bool(re.fullmatch(r"[<>≤≥=\[( ]*\d[-–\d.,+\]) ]*[a-z]{0,6}", text_of(cell)))
+    text = text_of(cell)
+    return text.count(",") < 2 and bool(
+        re.fullmatch(r"[<>≤≥=\[( ]*\d[-–\d.,+\]) ]*[a-z]{0,6}", text)
+    )
 
 
 def sameness(cell: Cell) -> str | float:
     """Equal for cells that name the same thing: `Pool 4` and `POOL 4`, or 4 and 4.0."""
-    if is_blank(cell) and text_of(cell) != "ND":  # North Dakota
+    if is_blank(cell) and text_of(cell) not in ("ND", "NR"):  # a state, or a reach
         return ""
     return next(iter(readings(cell).values()), text_of(cell).casefold())

@@ -7,6 +7,7 @@ import numpy as np
 from ibm.errors import InputError, Message
 from ibm.estimate.field.cells import Cell, is_blank, sameness, text_of
 from ibm.estimate.field.choices import Choices
+from ibm.estimate.field.headings import has_word
 from ibm.estimate.field.messages import listed
 from ibm.estimate.field.sheet import Sheet
 from ibm.estimate.field.table import Cells
@@ -16,6 +17,9 @@ YES, NO, UNREAD = 1.0, 0.0, -1.0  # a cell that is not known is NaN
 MOST_UNREAD = 0.1  # of a column's cells, before the rest are not trusted either
 MEANINGS = {"sex": {"female": YES, "male": NO}, "mature": {"mature": YES, "immature": NO}}
 _NOT_KNOWN = "u|un|und|ind|n[./ ]?[cdeors]"  # not checked, determined, examined, observed...
+GONAD_WORD = (
+    "(?:im)?matur|ripe|spent|spawn|gravid|resting|develop|running|flowing|recover|virgin|green"
+)
 WORDS = {
     "sex": {
         "f|fem|females?|♀": YES,
@@ -25,7 +29,7 @@ WORDS = {
     "mature": {
         "1|y|yes|t|true|m|mat|mature": YES,
         "0|n|no|false|i|imm|immature|not mature|juvenile": NO,
-        _NOT_KNOWN: np.nan,
+        f"{_NOT_KNOWN}|not (?!{GONAD_WORD}|adult|ready|active).*": np.nan,
     },
 }
 
@@ -57,6 +61,14 @@ def names_sexes(cells: Cells) -> bool:
     """Whether a column holds both sexes and nothing else."""
     meanings = {_usual_meaning(label, "sex") for label in cells.labels[:20]}
     return {YES, NO} <= meanings and UNREAD not in meanings
+
+
+def names_stages(cells: Cells) -> bool:
+    """Whether a column holds stages of maturity: in words, or as numbers if it is headed Stage."""
+    labels = [label.casefold() for label in cells.labels]
+    stage = GONAD_WORD + (r"|[ivx]+[ab]?$|[1-9](\.0)?$" if has_word(cells.heading, "stage") else "")
+    staged = sum(bool(re.match(stage, label)) for label in labels)
+    return 2 <= staged <= 12 and staged >= 0.75 * len(labels) and cells.blank.mean() < 0.9
 
 
 def read_codes(sheet: Sheet, role: str) -> Floats:

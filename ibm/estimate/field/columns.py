@@ -12,6 +12,11 @@ from ibm.estimate.field.table import Cells
 
 OWN_VALUE = re.compile("cap|final|consensus|edge|totalrad")
 MOST_CODES = 20
+BY_CELLS = {
+    "species": species.names_species,
+    "sex": codes.names_sexes,
+    "mature": codes.names_stages,
+}
 
 
 def choose_columns(sheet: Sheet) -> None:
@@ -74,10 +79,8 @@ def _choose_vaguely(sheet: Sheet, role: str) -> None:
     for place, cells in sheet.unused.items():
         if headings.holds(cells.heading, role, headings.VAGUER_NAMES):
             fits = _suits(cells, role)
-        elif role == "species":
-            fits = species.names_species(cells)
         else:
-            fits = role == "sex" and codes.names_sexes(cells)
+            fits = role in BY_CELLS and BY_CELLS[role](cells)
         if fits:
             found.append(place)
     if len(found) == 1 or (found and role == "species"):

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ibm.estimate.field import headings
-from ibm.estimate.field.cells import Cell, text_of
+from ibm.estimate.field.cells import Cell, is_blank, text_of
 from ibm.estimate.field.choices import NONE
 from ibm.estimate.field.messages import listed, option
 from ibm.estimate.field.sheet import Sheet
@@ -14,7 +14,7 @@ from ibm.estimate.methods.base import Floats
 
 COUNT_WORD = (
     "n|no|nr|nb|num|numbers?|counts?|cnt|catch|caught|fish|freq|frequency|qty|quantity|tally|"
-    "total|individuals|abundance|cpue|(?:n|no|num|nr)(?:fish|caught)"
+    "total|all|sum|individuals|abundance|cpue|(?:n|no|num|nr)(?:fish|caught)"
 )
 BESIDE_COUNT_WORD = "of|at|age|length|aged|measured|sampled|observed|collected|harvested|captured"
 _NUMBER = r"(\d+(?:\.\d+)?)"
@@ -36,6 +36,8 @@ def find_counts(sheet: Sheet) -> None:
             del sheet.places["count"]
         elif "count" not in sheet:
             _choose_count(sheet)
+    if "count" in sheet:
+        _count_blanks_as_one(sheet)
     if "count" in sheet and np.any(sheet["count"].rough_values[~sheet["count"].blank] != 1):
         measured = _measured(sheet)
         sheet.shape = f"counts_at_{measured[0]}" if len(measured) == 1 else "counts"
@@ -59,11 +61,21 @@ def _choose_count(sheet: Sheet) -> None:
         whole = {place: cells for place, cells in candidates.items() if cells.is_whole}
         is_bare = len(measured) == 1 and "weight" not in sheet
         likely = {p: named[p] for p in named if p in whole} or named
-        likely = likely or ((whole or candidates) if is_bare else {})
+        if is_bare:
+            likely = likely or whole or candidates
+        doubtful = whole
     else:
         likely = {p: cells for p, cells in named.items() if _counts_batches(sheet, cells)}
-        if not likely:
-            _doubt_batches(sheet, candidates)
+        doubtful = {p: cells for p, cells in candidates.items() if _looks_like_counts(sheet, cells)}
+        if not likely and len(doubtful) == 1 and _is_long_key(sheet, *doubtful.values()):
+            likely = doubtful
+    if not likely:
+        for cells in list(doubtful.values())[:1]:
+            sheet.caution(
+                f'Each row is taken as one fish, but column "{cells.heading}" may count them. '
+                f"Fit with {option('count', cells.heading)}, or {option('count', NONE)}.",
+                "count",
+            )
     if len(likely) > 1:
         names = [cells.heading for cells in likely.values()]
         raise sheet.fault(
@@ -76,8 +88,8 @@ def _choose_count(sheet: Sheet) -> None:
         sheet.places["count"] = place
         if place not in named:
             sheet.note(
-                f'Each {measured[0]} has one row, so column "{cells.heading}" is taken as the '
-                f"number of fish. If each row is one fish, give {option('count', NONE)}.",
+                f'The rows look like classes, so column "{cells.heading}" is taken as the number '
+                f"of fish. If each row is one fish, give {option('count', NONE)}.",
                 "count",
             )
 
@@ -99,13 +111,18 @@ def _may_count(cells: Cells) -> bool:
     values = cells.rough_values
     if not cells.is_numeric or np.any(values < 0) or len(cells.labels) < 2:
         return False
-    is_row_index = not cells.heading
-    return not (is_row_index or is_years(values) or _is_serial(values))
+    is_label = not cells.heading or (
+        headings.says_id(cells.heading) and "fish" not in cells.heading.casefold()
+    )
+    return not (is_label or is_years(values) or _is_serial(values))
 
 
 def _is_serial(values: Floats) -> bool:
-    """Whether it numbers the rows 1, 2, 3, perhaps starting again now and then."""
-    return len(values) >= 4 and bool(np.mean(np.diff(values) == 1) > 0.6) and len(set(values)) > 3
+    """Whether it numbers the rows 1, 2, 3, perhaps starting again now and then, or shuffled."""
+    if len(set(values)) < 4:
+        return False
+    is_shuffled = len(values) >= 8 and np.all(np.diff(np.sort(values)) == 1)
+    return bool(is_shuffled or np.mean(np.diff(values) == 1) > 0.6)
 
 
 def _rises(values: Floats) -> bool:
@@ -137,7 +154,8 @@ def lists_classes(sheet: Sheet, classes: Cells, in_order: bool = True) -> bool:
             continue
         group = combined(*(cells.label_places[known] for cells in grouping))
         is_once_each = combined(group, classes.label_places[known]).max() + 1 == len(values)
-        if is_once_each and len(values) >= max(0.4 * len(distinct), 3) * (group.max() + 1):
+        is_full = len(values) >= max(0.4 * len(distinct), 4) * (group.max() + 1)
+        if is_once_each and is_full:
             return True
     return False
 
@@ -145,8 +163,11 @@ def lists_classes(sheet: Sheet, classes: Cells, in_order: bool = True) -> bool:
 def _counts_batches(sheet: Sheet, cells: Cells) -> bool:
     """In a list of fish, a count is mostly 1; in a key with a row a cell, it repeats often."""
     values = cells.rough_values[~cells.blank]
+    may_number_them = re.fullmatch("fish(no|nr|num|number)?", headings.squeezed(cells.heading))
     if not cells.is_whole or cells.blank.mean() > 0.5:
         return False
+    if may_number_them:
+        return _is_long_key(sheet, cells) and _looks_like_counts(sheet, cells)
     return bool(np.mean(values == 1) >= 0.5) or _is_long_key(sheet, cells)
 
 
@@ -162,17 +183,26 @@ def _is_long_key(sheet: Sheet, cells: Cells) -> bool:
     return bool(rows >= 12 and is_once_each and is_coarse and len(cells.labels) < 0.9 * rows)
 
 
-def _doubt_batches(sheet: Sheet, candidates: dict[int, Cells]) -> None:
-    for cells in candidates.values():
-        values = cells.rough_values[~cells.blank]
-        is_skewed = np.mean(values <= 2) > 0.2 and values.max() > 3 * max(np.median(values), 1)
-        is_batch = np.mean(values == 1) >= 0.6 and values.min() == 1 and values.max() >= 8
-        if cells.is_whole and is_skewed and (is_batch or _is_long_key(sheet, cells)):
-            sheet.caution(
-                f'Each row is taken as one fish, but column "{cells.heading}" looks like a count. '
-                f"Fit with {option('count', cells.heading)}, or {option('count', NONE)}.",
-                "count",
-            )
+def _looks_like_counts(sheet: Sheet, cells: Cells) -> bool:
+    """Whatever its heading: many small numbers, and a few large ones."""
+    values = cells.rough_values[np.isfinite(cells.rough_values)]
+    is_skewed = np.mean(values <= 2) > 0.2 and values.max() > 3 * max(np.median(values), 1)
+    is_batch = np.mean(values == 1) >= 0.6 and values.min() == 1 and values.max() >= 8
+    return bool(cells.is_whole and is_skewed and (is_batch or _is_long_key(sheet, cells)))
+
+
+def _count_blanks_as_one(sheet: Sheet) -> None:
+    """In a list of fish, only a batch need have a count."""
+    cells = sheet["count"]
+    if "length" not in sheet or 0 in cells.rough_values or lists_classes(sheet, sheet["length"]):
+        return
+    if (single := cells.blank & ~sheet["length"].blank).mean() > 0.5:
+        sheet.note(
+            f'Column "{cells.heading}" is blank in {sheet.table.rows_named(single)}: '
+            "each is taken as one fish.",
+            "count",
+        )
+        sheet["count"] = cells.rewritten([1 if is_blank(each) else each for each in cells.distinct])
 
 
 def classes_as_numbers(sheet: Sheet) -> None:

@@ -17,6 +17,7 @@ from ibm.estimate.field.messages import rows_named
 from ibm.estimate.field.table import Cells, Table
 
 TOTAL = re.compile(r"(grand |sub ?)?totals?|mean|average|avg|sum|median")
+FOOTER = re.compile(r"(all|overall|combined|totals?|sum|mean|average|percent\w*|number)\b|%")
 ROWS_BELOW = 12  # by which a heading is judged
 WORD_ROLES = ("sex", "mature", "species")  # the other roles' columns hold numbers
 
@@ -98,27 +99,32 @@ def find_header(rows: list[Row], named: Mapping[str, str]) -> tuple[int, int]:
 def _merit(line: Line, below: list[Line], given: dict[str, str]) -> Merit:
     """A header is told from a title or a fish by what stands below it: words above numbers."""
     below = [each for each in below if each.texts != line.texts or line.numbers]
-    score = above_numbers = 0
+    above_numbers = {
+        column
+        for column in line.words
+        if sum(column in each.numbers for each in below)
+        > sum(column in each.words for each in below)
+    }
+    score = 0
     for column in line.words:
         text = line.texts[column][:200]
-        numbers = sum(column in each.numbers for each in below)
-        is_above_numbers = numbers > sum(column in each.words for each in below)
-        above_numbers += is_above_numbers
         usual_role = given.get(squeezed(text)) or role_of(text)
         role = usual_role or role_of(text, vague=True)
+        words = [each.texts[column] for each in below if column in each.words]
         if role in WORD_ROLES:
-            suits = not any(text in each.texts[column : column + 1] for each in below)
+            # Codes recur down a column. A list of the columns' names does not.
+            suits = text not in words and (bool(above_numbers) or len(set(words)) < len(words))
         else:
             # In a row of words alone, it may head blanks, or ages such as III.
-            is_empty = not any(column in each.words for each in below)
-            suits = is_above_numbers or (not line.numbers and (is_empty or role == "age"))
+            is_vacant = bool(below) and not line.numbers and all(map(numbered, words))
+            suits = column in above_numbers or is_vacant
         if role and suits:
             score += USUAL_HEADING if usual_role else 1
     is_title = line.width == 1 and bool(below) and all(each.width > 1 for each in below[:2])
     is_fish = not above_numbers and 2 * len(line.words) <= line.width
     return Merit(
         score=0 if is_title or is_fish else score,
-        words_above_numbers=above_numbers + _counts_up(line.texts),
+        words_above_numbers=len(above_numbers) + _counts_up(line.texts),
         has_numbers_next=bool(below and below[0].numbers),
         words=len(line.words),
     )
@@ -175,7 +181,13 @@ def _summaries(rows: list[Row]) -> list[bool]:
     words = {word for word in counts if TOTAL.fullmatch(word)}
     totals = sum(counts[word] for word in words)
     words |= {word for word in ("sd", "se", "min", "max", "n", "count") if counts[word] <= totals}
-    return [word in words and totals < len(rows) / 2 for word in first]
+    is_summary = [word in words and totals < len(rows) / 2 for word in first]
+    # At the foot of the table, looser wording will do.
+    for row in reversed(range(len(rows) // 2 + 1, len(rows))):
+        if not is_summary[row] and not (FOOTER.match(first[row]) and counts[first[row]] == 1):
+            break
+        is_summary[row] = True
+    return is_summary
 
 
 def _check_splitting(grid: Grid, body: dict[int, Row], width: int) -> None:

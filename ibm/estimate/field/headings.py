@@ -61,9 +61,14 @@ VAGUER_NAMES = {
     "mature": "(?:gonad|sexual|repro(?:ductive)?)?(?:mat|maturity|gonad|repro(?:ductive)?)"
     "(?:stage|state|status|code|cd|scale|class|phase)?",
     "species": "(?:fish)?(?:spec|specie|species|spp?|spc|taxon|taxa)(?:code|cd|id|name|abbr)?"
-    "|(?:sci|scientific|latin|com|common)name",
+    "|(?:sci|scientific|latin|com|common)name|esp[eèé]c[ie]+s?|(?:fisch)?art|soort",
 }
 RING_PREFIXES = {"annuli": "anu|ann|annul(?:us|i)|ring|rad|radius", "increments": "inc|increment"}
+_ID_WORD = r"\w*(?:id|tag)|fish\w*|specimen|envelope|pit|individual|indiv|serial|sample|otolith"
+NOT_A_FISH = (
+    "(?:net|site|station|lake|survey|haul|set|trip|gear|reader|species|project|water|river|stream|"
+    r"pond|loc|pop|stock|date)\w*|grid|spp?"
+)
 
 
 def words(heading: object) -> list[str]:
@@ -122,11 +127,18 @@ def unit_in(heading: str, role: str) -> str | None:
     return None
 
 
+def says_id(heading: str) -> bool:
+    """Whether it heads what tells one fish from another: Tag no., but not Net ID."""
+    return has_word(heading, _ID_WORD) and not has_word(heading, NOT_A_FISH)
+
+
 def length_kind(heading: str) -> str:
     """Fork, total or standard, if a heading or a cell says which length is meant."""
-    name = squeezed(heading)
+    ending = f"(?:{_AT_CAPTURE}|{_CLASS})(?:(?:in)?(?:mm|cm|in|inch(?:es)?))?"
     for kind, form in LENGTH_KINDS.items():
-        if name == kind or re.match(form, name) or has_word(heading, f"{kind}|{kind[0]}l"):
+        is_spelled_out = has_word(heading, kind) and has_word(heading, LENGTH)
+        is_whole_name = re.fullmatch(f"(?:{form}|{kind}){ending}", squeezed(heading))
+        if is_spelled_out or is_whole_name or has_word(heading, f"{kind[0]}l"):
             return kind
     return ""
 

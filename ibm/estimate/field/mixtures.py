@@ -135,7 +135,7 @@ def _follows_length(group: Integers, log_length: Floats) -> bool:
     order = np.lexsort((group[known], log_length[known]))
     changes = np.diff(group[known][order]) != 0
     gaps = np.diff(log_length[known][order])[changes]
-    return bool(changes.sum() < len(set(group[known])) and np.all(gaps < 0.3))
+    return bool(changes.sum() < len(set(group[known])) and (len(gaps) > 1 or np.all(gaps < 0.3)))
 
 
 def _offsets(group: Integers, stratum: Floats, values: Floats) -> dict[int, float]:

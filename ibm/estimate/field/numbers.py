@@ -27,6 +27,7 @@ def read_numbers(table: Table, places: Iterable[int]) -> dict[int, Floats]:
             mark = _guess([cells[i] for i in column.which], table.delimiter)
         values = [_value(cell, mark) for cell in cells]
         wrong = np.flatnonzero(np.array([value is None for value in values], bool)[column.which])
+        wrong = wrong[np.unique(table.row_numbers[wrong], return_index=True)[1]]
         faults += [_fault(table, column, row) for row in wrong[:MOST_FAULTS]]
         if (more := len(wrong) - MOST_FAULTS) > 0:
             faults.append(f'{table.label}: column "{column.heading}" has {more:,} more such.')

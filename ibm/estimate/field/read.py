@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ibm.errors import InputError, Message
-from ibm.estimate.field import across, ages, codes, counts, mixtures, repeats, rings, units
+from ibm.estimate.field import across, ages, codes, counts, mixtures, repeats, rings, unit_checks
 from ibm.estimate.field.choices import Choices
 from ibm.estimate.field.columns import choose_columns
 from ibm.estimate.field.files import Data, read_grid
@@ -55,10 +55,10 @@ def _read(sheet: Sheet, grid: Grid) -> Sample:
         _plain_numbers(sheet)
     else:
         counts.find_counts(sheet)
-    _need_measurements(sheet, grid)
     selections = [select_rows(sheet, name, values) for name, values in sheet.choices.wanted.items()]
     repeats.join_repeated_fish(sheet)
     rings.find_unnamed_rings(sheet)
+    _need_measurements(sheet, grid)
     measured = [sheet[role] for role in sheet.places if role not in ("species", "count")]
     table.leave_out("nothing is measured", np.all([cells.blank for cells in measured], axis=0))
     groups = groups_of(sheet)
@@ -70,7 +70,7 @@ def _read(sheet: Sheet, grid: Grid) -> Sample:
         raise InputError(f"{table.label} has no rows of fish below its header.")
     fish = fish.take(counted)
     mixtures.note_mixtures(sheet, fish)
-    units.check_units(sheet, fish)
+    unit_checks.check_units(sheet, fish)
     left_out = table.wholly_left_out()
     shown_units = {role: unit for role, unit in sheet.units.items() if unit != "years"}
     return Sample(

@@ -1,5 +1,6 @@
 """Tables in which a fish has several rows, one a ring or a reading, rewritten with one."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -8,17 +9,14 @@ import numpy as np
 from ibm.estimate.field import headings
 from ibm.estimate.field.cells import Cell
 from ibm.estimate.field.choices import NONE
+from ibm.estimate.field.counts import is_years, lists_classes
 from ibm.estimate.field.messages import option
 from ibm.estimate.field.rings import use_as_radius
 from ibm.estimate.field.sheet import Sheet
 from ibm.estimate.field.table import Cells, combined
-from ibm.estimate.methods.base import Floats, Integers, Mask
+from ibm.estimate.methods.base import Floats, Integers
 from ibm.scenario.values import MAX_AGE
 
-ID_WORD = r"\w*(?:id|tag)|fish\w*|specimen|envelope|pit|individual|indiv|serial|sample|otolith"
-NOT_ID_WORD = (
-    r"(?:net|site|station|lake|survey|haul|set|trip|gear|reader|sp|species|project)\w*|grid"
-)
 MOSTLY = 0.9
 FEW_REPEATS = 5  # fewer may be slips, or different fish that were given one number
 
@@ -44,6 +42,7 @@ def join_repeated_fish(sheet: Sheet) -> None:
     else:
         ids = _ids(sheet)
         repeats = (None if sheet.rings else _find_rings(sheet, ids)) or _find_readings(sheet, ids)
+        repeats = repeats or _find_readers(sheet)
     if sheet.ring_column is not None and (repeats is None or repeats.ring is None):
         raise sheet.fault(
             f"`{sheet.ring_kind}=` names one column, but the table does not seem to have a row "
@@ -81,10 +80,20 @@ def _ids(sheet: Sheet) -> dict[int, Cells]:
 
 
 def _says_id(sheet: Sheet, cells: Cells) -> bool:
-    if sheet.choices.fish_id is not None:
+    return sheet.choices.fish_id is not None or headings.says_id(cells.heading)
+
+
+def _may_be_id(sheet: Sheet, cells: Cells) -> bool:
+    """By its heading; or else it has more values than there are lakes, and is no fish's girth."""
+    if _says_id(sheet, cells):
         return True
-    is_about_else = headings.has_word(cells.heading, NOT_ID_WORD)
-    return headings.has_word(cells.heading, ID_WORD) and not is_about_else
+    if len(cells.labels) < 20 or headings.has_word(cells.heading, headings.NOT_A_FISH):
+        return False
+    if not cells.is_numeric:
+        return not any(re.fullmatch(r"[\d.]+ ?[a-z]+", label) for label in cells.labels)
+    if not cells.is_whole or is_years(cells.rough_values):
+        return False
+    return not any(cells.goes_with(sheet[role]) for role in ("length", "age") if role in sheet)
 
 
 def _id_places(cells: Cells) -> Integers:
@@ -125,55 +134,71 @@ def _find_rings(sheet: Sheet, ids: dict[int, Cells]) -> Repeats | None:
 
 def _groupings(sheet: Sheet, ids: dict[int, Cells]) -> Iterator[Repeats]:
     """Every way in which the rows might be rings: what tells the fish, and what counts them."""
-    counters = dict(sheet.unused)
-    if "age" in sheet:
-        counters[sheet.places["age"]] = sheet["age"]
-    counters = {
-        place: cells
-        for place, cells in counters.items()
-        if np.any(cells.rough_values == 1) and np.any(cells.rough_values == 2)
-        if np.nanmax(cells.rough_values) <= MAX_AGE and not np.any(cells.rough_values % 1 > 0)
-    }
-    no_id = np.zeros(len(sheet.table), np.intp)
+    counters = _counters(sheet)
     for id_place in [*ids, None] if "length" in sheet else ids:
-        id_of = no_id if id_place is None else _id_places(ids[id_place])
-        says_id = id_place is not None and _says_id(sheet, ids[id_place])
+        id_of = np.zeros(len(sheet.table), np.intp)
+        if id_place is not None:
+            id_of = _id_places(ids[id_place])
+        is_id = id_place is not None and _may_be_id(sheet, ids[id_place])
         body = combined(id_of, _own(sheet, "length", id_of), _own(sheet, "weight", id_of))
         aged_body = combined(body, _own(sheet, "age", id_of))
         for place, counter in counters.items():
             ring, is_age = counter.rough_values, place == sheet.places.get("age")
-            if place == id_place or (is_age and "length" not in sheet and not says_id):
+            if place == id_place or (is_age and "length" not in sheet and not is_id):
                 continue
             fish = body if is_age else aged_body
+            if is_years(ring):
+                ring = ring + _largest(fish, -ring)[fish] + 1  # from the fish's first year
+            # Two fish may be alike in everything: each ring's second row is the second fish's.
             twins = _occurrence(combined(fish, counter.label_places))
             if np.mean(twins == 0) >= MOSTLY:
                 yield Repeats(combined(fish, twins), id_place, ring, place)
-            if id_place is None:
+            if id_place is None:  # a fish's rows follow one another
                 is_first = (np.diff(fish, prepend=-1) != 0) | (np.diff(ring, prepend=-9) != 1)
                 yield Repeats(np.cumsum(is_first) - 1, None, ring, place)
-            elif (
-                says_id and "length" in sheet and _rises(id_of, ring, sheet["length"].rough_values)
-            ):
+            elif is_id and "length" in sheet and _rises(id_of, ring, sheet["length"].rough_values):
                 # Each row has the length that the fish had at that ring.
-                yield Repeats(combined(id_of), id_place, ring, place)
-        if says_id and "age" in sheet:
+                yield Repeats(combined(id_of), id_place, counter.rough_values, place)
+        if is_id and "age" in sheet:  # nothing numbers the rings but their order
             yield Repeats(aged_body, id_place, (_occurrence(aged_body) + 1).astype(float))
+
+
+def _counters(sheet: Sheet) -> dict[int, Cells]:
+    """The columns that may number a fish's rings, from 1 or by year. The age may be one."""
+    columns = dict(sheet.unused)
+    if "age" in sheet:
+        columns[sheet.places["age"]] = sheet["age"]
+    counters = {}
+    for place, cells in columns.items():
+        values = cells.rough_values
+        counts_from_1 = 1 in values and 2 in values and np.nanmax(values) <= MAX_AGE
+        if (counts_from_1 and not np.any(values % 1 > 0)) or is_years(values):
+            counters[place] = cells
+    return counters
 
 
 def _are_rings(sheet: Sheet, repeats: Repeats, ring: Floats) -> bool:
     """Whether each fish's rows count 1, 2, 3 and so on, as far as its age."""
     fish, rows_each = repeats.fish, repeats.rows_each
-    if (rows_each > 1).sum() < 3 or np.mean(rows_each[fish] > 1) < 0.3:
+    id_place = repeats.id_place
+    says_id = id_place is not None and _says_id(sheet, sheet.table.columns[id_place])
+    is_repeated = rows_each > 1
+    if is_repeated.sum() < (3 if says_id else 10) or np.mean(is_repeated[fish] & (ring >= 1)) < 0.3:
         return False
     last = np.nan_to_num(_largest(fish, ring))
-    if np.mean(np.bincount(fish, ring >= 1) == last) < MOSTLY:
+    is_new_ring = (ring >= 1) & (_occurrence(combined(fish, np.nan_to_num(ring).astype(int))) == 0)
+    # One row more is the edge, or ring 0.
+    is_complete = (np.bincount(fish, is_new_ring) == last) & (rows_each <= last + 1)
+    if min(is_complete.mean(), is_complete[is_repeated].mean()) < MOSTLY:
         return False
     if repeats.ring_place is not None and repeats.ring_place == sheet.places.get("age"):
-        return True
+        return len(set(last)) > 2
     if "age" in sheet:
         age = _largest(fish, sheet["age"].rough_values)
         beyond_age = (last - age)[np.isfinite(age)]
-        is_at_age = len(beyond_age) > 0 and np.mean(np.abs(beyond_age) <= 1) >= 0.8
+        # The edge may be counted as a ring, or the first ring be numbered 0.
+        matches = max(np.isin(beyond_age, allowed).sum() for allowed in ([0, 1], [-1]))
+        is_at_age = matches > 0.85 * len(beyond_age)
         # Two readings of fish aged 1 to 3 are near their age too, but are always two.
         return bool(is_at_age and len(set(last)) > 2)
     return len(set(last)) > 2 and bool(_measures(sheet, repeats))
@@ -228,6 +253,10 @@ def _choose_measure(sheet: Sheet, repeats: Repeats, ring: Floats) -> int | None:
 def _join_rings(sheet: Sheet, repeats: Repeats, ring: Floats) -> None:
     fish, table = repeats.fish, sheet.table
     sheet.shape = "rings"
+    if "age" in sheet and 0 in ring:
+        age = sheet["age"].rough_values
+        if np.mean(_largest(fish, ring) + 1 == _largest(fish, age)) >= MOSTLY:
+            ring = ring + 1  # the first ring is numbered 0, for the year in which it grew
     place = _choose_measure(sheet, repeats, ring)
     changing = _measures(sheet, repeats)
     if repeats.ring_place is not None:
@@ -287,7 +316,7 @@ def _find_readings(sheet: Sheet, ids: dict[int, Cells]) -> Repeats | None:
     """Rows that share an identifier and a length. With another length, it is a recapture."""
     for place, cells in ids.items():
         id_of = _id_places(cells)
-        fish = combined(id_of, _own(sheet, "length", id_of))
+        fish = combined(id_of, _own(sheet, "length", id_of), _own(sheet, "weight", id_of))
         extra_rows = len(fish) - (fish.max() + 1)
         if not extra_rows:
             continue
@@ -312,26 +341,24 @@ def _find_readings(sheet: Sheet, ids: dict[int, Cells]) -> Repeats | None:
                 "fish_id",
             )
             return None
-        is_telling = extra_rows >= max(FEW_REPEATS, len(fish) / 10) and _is_arbitrary(sheet, cells)
+        is_telling = extra_rows >= max(FEW_REPEATS, len(fish) / 10) and _may_be_id(sheet, cells)
         if _says_id(sheet, cells) or is_telling:
             return Repeats(fish, place)
     return None
 
 
-def _is_arbitrary(sheet: Sheet, cells: Cells) -> bool:
-    """Whether a column is not just the length again, in inches or as a predicted weight."""
-    if "length" not in sheet or len(cells.labels) < 10:
-        return False
-    lengths = sheet["length"]
-    if not cells.is_numeric:
-        return len(cells.labels) >= len(lengths.labels) and not any(
-            label[0].isdigit() and " " in label for label in cells.labels
-        )
-    both: Mask = np.isfinite(cells.rough_values) & np.isfinite(lengths.rough_values)
-    by_length = cells.rough_values[both][np.argsort(lengths.rough_values[both])]
-    steps = np.diff(by_length)
-    steps = steps[steps != 0]
-    return cells.is_whole and len(steps) > 0 and 0.15 < np.mean(steps > 0) < 0.85
+def _find_readers(sheet: Sheet) -> Repeats | None:
+    """With no identifier: a column, such as the reader, whose groups hold the very same lengths."""
+    if "length" not in sheet or "age" not in sheet or len(sheet["length"].labels) < 10:
+        return None
+    lengths = sheet["length"].label_places
+    for cells in sheet.unused.values():
+        if 2 <= len(cells.labels) <= 5 and not lists_classes(sheet, sheet["length"]):
+            fish = combined(lengths, _occurrence(combined(lengths, cells.label_places)))
+            is_group = headings.squeezed(cells.heading) == headings.squeezed(sheet.choices.by)
+            if np.all(np.bincount(fish) == len(cells.labels)) and not is_group:
+                return Repeats(fish, None)
+    return None
 
 
 def _join_readings(sheet: Sheet, repeats: Repeats) -> None:
@@ -346,8 +373,8 @@ def _join_readings(sheet: Sheet, repeats: Repeats) -> None:
         disagree = _largest(fish, ages) > -_largest(fish, -ages)
         if disagree.any():
             sheet.note(
-                f"The readings of {disagree.sum():,} fish disagree. Each gets its commonest age, "
-                "or else its first. To use one reader's, give `where=`.",
+                f"The readings disagree for {disagree.sum():,} fish. Such a fish gets its "
+                "commonest age, or else its first. To use one reader's, give `where=`.",
                 "where",
             )
     _keep_one_row(sheet, fish, np.argsort(-votes, kind="stable"))

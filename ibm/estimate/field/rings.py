@@ -5,39 +5,64 @@ import re
 import numpy as np
 
 from ibm.estimate.field import headings
-from ibm.estimate.field.blocks import numbered_block, share_rising
+from ibm.estimate.field.blocks import AGE_WORD, LENGTH_WORD, Block, numbered_block, share_rising
 from ibm.estimate.field.messages import option
 from ibm.estimate.field.sheet import Sheet
+from ibm.estimate.field.table import Cells
 from ibm.estimate.methods.base import Floats
 
 
 def find_unnamed_rings(sheet: Sheet) -> None:
     """Beside a list of fish, numbered columns that rise along each row are its rings."""
-    if sheet.rings or "length" not in sheet or sheet.shape != "fish" or sheet.choices.across:
+    choices = sheet.choices
+    if (
+        sheet.rings
+        or sheet.shape != "fish"
+        or choices.across
+        or choices.annuli
+        or choices.increments
+    ):
         return
-    if sheet.choices.annuli or sheet.choices.increments:
+    if (block := numbered_block(sheet)) is None:
         return
-    block = numbered_block(sheet)
-    if block is None or not np.array_equal(block.numbers, np.arange(1, len(block.places) + 1)):
-        return
-    prefix = re.sub(r"\W*\d.*", "", sheet.table.header[block.places[0]])
-    rings = (block.values > 0).sum(axis=1)
-    is_staircase = len(set(rings[rings > 0])) >= 3
-    if "age" in sheet and is_staircase:
-        is_staircase = np.mean(np.abs(rings - sheet["age"].rough_values)[rings > 0] <= 1) > 0.7
-    if is_staircase and share_rising(block.values) >= 0.95:
-        last = np.fmax.reduce(block.values, axis=1)
-        if use_as_radius(sheet, last):
-            sheet.rings = block.places
+    if is_staircase(sheet, block):
+        if share_rising(block.values) >= 0.95 and _take_as_rings(sheet, block):
             return
-    if is_staircase and prefix:
-        sheet.note(
-            f"Columns {block.span} may be rings, and are not used. Give "
-            f"{option('annuli', prefix)} or {option('increments', prefix)}, and `radius=`.",
-            "annuli",
-        )
+        if prefix := re.sub(r"\W*\d.*", "", sheet.table.header[block.places[0]]):
+            sheet.note(
+                f"Columns {block.span} may be rings, and are not used. Give "
+                f"{option('annuli', prefix)} or {option('increments', prefix)}, and `radius=`.",
+                "annuli",
+            )
     elif "age" not in sheet and headings.has_word(block.words, "ages?|read(?:er|ing)?"):
         sheet.note(f"Columns {block.span} are not used. Name the ages with `age=`.", "age")
+
+
+def is_staircase(sheet: Sheet, block: Block) -> bool:
+    """Whether the columns are numbered from 1, and each fish fills as many as it has years."""
+    filled = (block.values > 0).sum(axis=1)
+    is_from_1 = np.array_equal(block.numbers, np.arange(1, len(block.places) + 1))
+    if not is_from_1 or len(set(filled[filled > 0])) < 3:
+        return False
+    if "age" not in sheet:
+        return True
+    return bool(np.mean(np.abs(filled - sheet["age"].rough_values)[filled > 0] <= 1) > 0.7)
+
+
+def _take_as_rings(sheet: Sheet, block: Block) -> bool:
+    last = np.fmax.reduce(block.values, axis=1)
+    says_lengths = headings.has_word(block.words, f"{AGE_WORD}|{LENGTH_WORD}|bc\\w*")
+    if "length" not in sheet and says_lengths and sheet.choices.length is None:
+        # Back-calculated lengths alone: the last of them stands for the length at capture.
+        columns = [sheet.table.columns[place] for place in block.places]
+        lasts = ((block.values > 0) * block.numbers).argmax(axis=1)
+        cells = [columns[column][row] for row, column in enumerate(lasts)]
+        sheet.places["length"] = sheet.add(
+            Cells.of(f"the last of {block.span}", cells, block.words)
+        )
+    if "length" in sheet and use_as_radius(sheet, last):
+        sheet.rings = block.places
+    return bool(sheet.rings)
 
 
 def use_as_radius(sheet: Sheet, last_ring: Floats) -> bool:

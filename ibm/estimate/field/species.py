@@ -7,16 +7,17 @@ from ibm.estimate.field.table import Cells
 
 # The last word of a fish's English name.
 COMMON_NAME = re.compile(
-    "[a-z]+fish|[a-z]*(?:mouth|nose|head|gill|eye|sucker|horse)|alewife|bass|barbel|bowfin|bream|"
-    "brill|buffalo|burbot|carp|char+|chinook|chub|cisco|cod|coho|crappie|croaker|dace|darter|drum|"
-    "eel|flounder|gar|goby|grayling|grouper|haddock|hake|halibut|herring|kokanee|lamprey|mackerel|"
-    "madtom|minnow|mullet|muskellunge|muskie|musky|perch|pickerel|pike|plaice|pollock|pumpkinseed|"
-    "quillback|redear|roach|rudd|ruffe|salmon|sardine|sauger|sculpin|shad|shark|shiner|smelt|"
-    "snapper|sole|splake|sprat|stickleback|sturgeon|tench|tilapia|trout|tuna|turbot|whiting|zander"
+    "[a-z]+fish|(?:large|small|war)mouth|(?:bull|steel)head|(?:wall|moon|gold|saug)eye|alewife|"
+    "barbel|bass|bluegill|bowfin|bream|brill|buffalo|burbot|carp|char+|chinook|chub|cisco|cod|coho|"
+    "crappie|croaker|dace|darter|drum|eel|flounder|gar|goby|grayling|grouper|haddock|hake|halibut|"
+    "herring|kokanee|lamprey|mackerel|madtom|minnow|mullet|muskellunge|muskie|musky|perch|pickerel|"
+    "pike|plaice|pollock|pumpkinseed|quillback|redear|redhorse|roach|rudd|ruffe|salmon|sardine|"
+    "sauger|sculpin|shad|shark|shiner|shovelnose|smelt|snapper|sole|splake|sprat|stickleback|"
+    "sturgeon|[a-z]*sucker|tench|tilapia|trout|tuna|turbot|whiting|zander"
 )
 LATIN_NAME = re.compile(
     r"(?:[A-Z][a-z]+(?:us|a|is|er|on|ys|ox|o|um|es|ps|ne|ax|x)|[A-Z]\.) ?"
-    r"[a-z]{3,}(?:us|a|is|um|i|ae|es|ens|ans|ox|ys|sh|ar)"
+    r"[a-z]{3,}(?:us|a|is|um|i|ae|es|ens|ans|ox|ys|ss|sh|ar|io|as)"
 )
 # As North American agencies and the FAO write them.
 CODE = re.compile(

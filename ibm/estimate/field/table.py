@@ -59,6 +59,14 @@ class Cells:
         values = self.rough_values[np.isfinite(self.rough_values)]
         return self.is_numeric and bool(np.all((values >= 0) & (values % 1 == 0)))
 
+    def goes_with(self, other: "Cells") -> bool:
+        """Whether its numbers rise or fall closely with another column's."""
+        both = np.isfinite(self.rough_values + other.rough_values)
+        mine, theirs = self.rough_values[both], other.rough_values[both]
+        if len(set(mine)) < 2 or len(set(theirs)) < 2:
+            return False
+        return bool(abs(np.corrcoef(mine, theirs)[0, 1]) > 0.7)
+
     @property
     def labels(self) -> list[str]:
         """The different things that it names, each by its first spelling."""

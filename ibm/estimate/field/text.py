@@ -12,8 +12,8 @@ from ibm.estimate.field.cells import Row
 from ibm.estimate.field.grid import TOP_ROWS, CountHeadings, Grid, within_limits
 
 DELIMITERS = ";\t,|"
-# Western first, which wins a tie; then Central European, Cyrillic, Greek, old Macs and DOS.
-CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "mac_roman", "cp850")
+# Western first, which wins a tie; then Central European, Cyrillic, Greek and old Macs.
+CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "mac_roman")
 ACCENTED_RUN = re.compile("[À-ÖØ-öø-ž]{4}")
 
 
@@ -29,9 +29,8 @@ def read_text(content: bytes, label: str, count_headings: CountHeadings) -> Grid
             top = list(islice(rows(delimiter), TOP_ROWS))
         except csv.Error:
             return 0, False
-        found = count_headings(top)
-        # With no known heading, the delimiter that splits the rows still shows what they hold.
-        return found, not found and sum(len(row) > 1 for row in top) > len(top) / 2
+        # Where the headings do not tell, it is the delimiter that splits the rows.
+        return count_headings(top), sum(len(row) > 1 for row in top) > len(top) / 2
 
     delimiter = max(DELIMITERS, key=fitness)
     try:
@@ -77,12 +76,12 @@ def _code_page(content: bytes) -> str:
         return sum(_is_odd(word.decode(code_page, errors="replace")) for word in words)
 
     best = min(CODE_PAGES, key=oddities)
-    # Runs of letters that are words in no alphabet are another script, such as Chinese.
-    western = [word.decode("cp1252", errors="replace") for word in words]
-    if 2 * sum(bool(ACCENTED_RUN.search(word)) for word in western) > len(words):
-        guess = from_bytes(b" ".join(words * (1 + 200 // len(words)))).best()
-        if guess and oddities(best):
-            return guess.encoding
+    # Long runs that are words in none of those alphabets are another script, such as Chinese.
+    runs = sum(bool(re.search(rb"[\x81-\xff]{4}", word)) and len(set(word)) > 2 for word in words)
+    is_unlikely = best not in ("cp1251", "cp1253") or 2 * oddities(best) >= len(words)
+    if 2 * runs > len(words) and is_unlikely:
+        guess = from_bytes(content).best()
+        return guess.encoding if guess else best
     return best
 
 
