@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-import numpy as np
 from numba.core import event
 
 from ibm.engine.kernel import layout
@@ -24,9 +23,4 @@ def compile_kernels(on_compile: Callable[[], None] = lambda: None) -> None:
 
 
 def _take_no_steps() -> None:
-    stock, work, life, rule = (
-        layout.records(kind)[0] for kind in (layout.STOCK, layout.WORK, layout.LIFE, layout.RULE)
-    )
-    pages, bands, calendar = map(layout.records, (layout.PAGE, layout.BAND, layout.YEAR))
-    annual, by_age = np.zeros((1, 1)), np.zeros((1, 1, 1))
-    advance(layout.LONG_AGO, stock, pages, work, life, rule, bands, calendar, annual, by_age)
+    advance(layout.empty_world(), -layout.AGES * layout.STEPS)

@@ -2,14 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
-import numpy as np
+from numpy.typing import NDArray
+
+from ibm.scenario import Population
+from ibm.scenario.rules import Rule
 
 # Raise this whenever the same inputs would give other fish, so that runs are never mixed.
-DRAWS_VERSION = 1
+DRAWS_VERSION = 2
 
 # A table is its columns. Missing values are NaN.
-Table = dict[str, np.ndarray]
+Table = dict[str, NDArray[Any]]
 
 
 @dataclass(frozen=True)
@@ -19,8 +23,15 @@ class Constants:
     unfished_eggs_per_recruit: float  # NaN without [maturity] and [fecundity]
     start_recruits: float  # a year, in the equilibrium that the run starts from
     start_eggs: float  # laid in year 0 by that equilibrium
+    start_rules: tuple[Rule, ...]  # each fishery's, in all the years before the first
     growth_cost: tuple[float, float] = (0.0, 0.0)  # of mothers and of fathers, for heritability
     policy: Callable[[float, float, float], float] | None = None  # age 1, immature, mature → cf
+
+
+@dataclass(frozen=True)
+class Case:
+    population: Population
+    constants: Constants
 
 
 class Stopped(Exception):

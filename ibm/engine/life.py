@@ -1,13 +1,22 @@
-"""A model's biology and calendar, as the kernels read them."""
+"""A case's biology and recruitment, as the kernels read them."""
+
+import math
 
 import numpy as np
 
-from ibm.engine.contract import Constants
+from ibm.engine.contract import Case
 from ibm.engine.kernel import layout
 from ibm.engine.kernel.layout import Record
 from ibm.scenario import Population
-from ibm.scenario.biology import PSD_COLUMNS
-from ibm.scenario.population import MatureAtLength, MatureByAge
+from ibm.scenario.population import (
+    SHORTEST_FOR_MORTALITY_MM,
+    Group,
+    LogisticByAge,
+    LogisticByLength,
+    MatureAtLength,
+    MatureByAge,
+)
+from ibm.scenario.rates import Floats
 from ibm.scenario.values import lognormal_sd
 
 RECRUITMENT = {
@@ -17,86 +26,139 @@ RECRUITMENT = {
     "constant": layout.GIVEN,
     "series": layout.GIVEN,
 }
+EXTREME_SDS = 6.5  # fewer than one fish in ten billion lies further from the mean
 
 
-def life_of(population: Population, constants: Constants) -> Record:
-    growth, ages = population.females.growth, population.ages
-    life = layout.records(layout.LIFE)[0]
-    life["recruit_age"], life["max_age"] = population.recruit_age, population.max_age
-    life["female_fraction"] = population.females.share
-    m = population.by_age(population.females.mortality.m)
-    life["m"][ages], life["cm"][ages] = m, -np.expm1(-m)
-    life["linf_mm"], life["linf_sd"] = growth.linf_mm, lognormal_sd(growth.linf_cv)
-    life["k"], life["k_sd"], life["t0"] = growth.k, lognormal_sd(growth.k_cv), growth.t0
-    life["heritability"] = population.heritability if growth.linf_cv else 0
-    years = np.maximum(np.arange(layout.AGES) - growth.t0, 0)
-    life["grown"] = 1 if life["k_sd"] else -np.expm1(-growth.k * years)
-    life["grams"] = grams_at(population, growth.linf_mm * life["grown"])
-    life["linf_grams"], life["weight_power"] = (
-        grams_at(population, growth.linf_mm),
-        population.females.weight.b,
-    )
-    if classes := population.size_classes_mm:
-        names = ("stock_mm", *PSD_COLUMNS.values())
-        life["size_classes_mm"] = [classes.get(name, np.inf) for name in names]
-    _set_maturity(life, population)
-    _set_fecundity(life, population)
-    _set_recruitment(life, population, constants)
-    return life
+def lives_of(case: Case) -> Record:
+    """A record for each sex."""
+    population, lives = case.population, layout.records(layout.LIFE, layout.SEXES)
+    for life, group, cost in zip(lives, population.groups, case.constants.growth_cost, strict=True):
+        life["recruit_age"], life["max_age"] = population.recruit_age, population.max_age
+        life["share"], life["growth_cost"] = group.share, cost
+        life["heritability"] = population.heritability if is_heritable(population) else 0
+        _set_growth(life, group)
+        _set_mortality(life, group, population)
+        _set_maturity(life, group)
+        _set_cycles(life, group, population.max_age)
+        if group.sex == "F":
+            _set_fecundity(life, population)
+        cut_off = min(life["eggs_intercept"].min(), life["eggs_slope"].min()) < 0
+        life["walks"] = bool(life["k_sd"] or life["heritability"] or cut_off)
+    return lives
 
 
-def calendar_of(population: Population) -> np.ndarray:
-    """Indexed by year."""
-    years, recruitment = population.years, population.recruitment
-    calendar = np.zeros(years + 1, layout.YEAR)
-    series = recruitment.recruits if recruitment.model == "series" else None
-    calendar["recruits"][1:] = series[:years] if series else recruitment.r0
+def is_heritable(population: Population) -> bool:
+    return population.heritability > 0 and any(g.growth.linf_cv for g in population.groups)
+
+
+def set_recruitment(record: Record, case: Case) -> None:
+    curve, constants = case.population.recruitment, case.constants
+    record["recruitment"] = RECRUITMENT[curve.model]
+    for name in ("r0", "steepness", "egg_survival", "sigma", "autocorrelation"):
+        record[name] = getattr(curve, name)
+    record["strong_year_chance"] = curve.strong_year_chance * (curve.strong_year_multiplier != 1)
+    record["strong_year_multiplier"] = curve.strong_year_multiplier
+    record["unfished_eggs"] = curve.r0 * constants.unfished_eggs_per_recruit
+    record["start_recruits"], record["start_eggs"] = constants.start_recruits, constants.start_eggs
+
+
+def set_calendar(calendar: Record, population: Population) -> None:
+    """`calendar` is indexed by year."""
+    years, curve = population.years, population.recruitment
+    calendar["given_recruits"][1:] = curve.recruits[:years] if curve.model == "series" else curve.r0
     recorded = population.years_listed(population.output.record_ages_at)
     calendar["ages_row"][recorded] = np.arange(len(recorded)) + 1
     calendar["in_summary"][population.summary_years.start :] = True
-    return calendar
 
 
-def grams_at(population: Population, length_mm: np.ndarray | float) -> np.ndarray:
-    return 10.0**population.females.weight.log10_a * np.power(
-        length_mm, population.females.weight.b
-    )
+def grams_at(group: Group, length_mm: Floats | float) -> Floats:
+    grams: Floats = 10.0**group.weight.log10_a * np.power(length_mm, group.weight.b)
+    return grams
 
 
-def _set_maturity(life: Record, population: Population) -> None:
-    for sex, group in enumerate((population.males, population.females)):
-        life["mature_from"][sex] = life["ramp_years"][sex] = 1
-        match group.maturity:
-            case MatureByAge(first_age, full_age):
-                life["mature_from"][sex] = first_age
-                life["ramp_years"][sex] = full_age - first_age + 1
-            case MatureAtLength(length_mm):
-                life["mature_mm"][sex] = length_mm
-        life["intervals"][sex, : len(group.spawning_intervals)] = group.spawning_intervals
-        life["interval_count"][sex] = len(group.spawning_intervals)
-    life["earliest_maturity"] = life["mature_from"].min()
+def steady_until(by_age: Floats) -> Floats:
+    """For each age, the next at which some row's value changes; or one past the last."""
+    ages = by_age.shape[-1]
+    changes = np.flatnonzero((by_age[:, 1:] != by_age[:, :-1]).any(axis=0)) + 1
+    until: Floats = np.append(changes, ages)[np.searchsorted(changes, np.arange(ages), "right")]
+    return until
+
+
+def _grown(k: float, years_from_t0: Floats) -> Floats:
+    return -np.expm1(-k * np.maximum(years_from_t0, 0))
+
+
+def _set_growth(life: Record, group: Group) -> None:
+    growth = group.growth
+    life["linf_mm"], life["linf_sd"] = growth.linf_mm, lognormal_sd(growth.linf_cv)
+    life["k"], life["k_sd"], life["t0"] = growth.k, lognormal_sd(growth.k_cv), growth.t0
+    life["grown"] = _grown(growth.k, np.arange(layout.AGES) - growth.t0)
+    life["grams"] = grams_at(group, growth.linf_mm * life["grown"])
+    life["linf_grams"], life["weight_power"] = grams_at(group, growth.linf_mm), group.weight.b
+
+
+def _set_mortality(life: Record, group: Group, population: Population) -> None:
+    growth, mortality, first = group.growth, group.mortality, population.recruit_age
+    ages = np.array(population.ages)
+    m = least_m = population.by_age(mortality.m)
+    until = first + steady_until(m[None])
+    if mortality.depends_on_length:
+        mid_year, until = ages + 0.5 - growth.t0, ages + 1
+
+        def m_of_fish(sds: float) -> Floats:
+            """Of one whose L-infinity and K both lie so far from the mean."""
+            linf_mm = growth.linf_mm * math.exp(sds * life["linf_sd"])
+            length_mm = linf_mm * _grown(growth.k * math.exp(sds * life["k_sd"]), mid_year)
+            return m_at(np.maximum(length_mm, 1e-3 if sds == 0 else SHORTEST_FOR_MORTALITY_MM))
+
+        def m_at(length_mm: Floats | float) -> Floats:
+            ratio = length_mm / mortality.reference_length_mm
+            return population.by_age(mortality.m) * ratio**mortality.length_power
+
+        m, least_m = m_of_fish(0), np.minimum(m_of_fish(-EXTREME_SDS), m_of_fish(EXTREME_SDS))
+        life["m_power"] = mortality.length_power
+        life["m_when_shortest"][ages] = m_at(SHORTEST_FOR_MORTALITY_MM)
+        life["mid_year_grown"][ages] = _grown(growth.k, mid_year)
+    life["m"][ages], life["same_m_until"][ages] = m, np.minimum(until, population.max_age)
+    life["least_hazard"][ages + 1] = np.cumsum(least_m)
+
+
+def _set_maturity(life: Record, group: Group) -> None:
+    terms: tuple[int, float, float]
+    match group.maturity:
+        case MatureByAge(first_age, full_age):
+            terms = layout.RAMP, first_age, full_age - first_age + 1
+        case MatureAtLength(length_mm):
+            terms = layout.AT_LENGTH, length_mm, 0
+        case LogisticByLength(l50_mm, l95_mm):
+            terms = layout.LOGISTIC_BY_LENGTH, l50_mm, (l95_mm - l50_mm) / math.log(19)
+        case LogisticByAge(a50, a95):
+            terms = layout.LOGISTIC_BY_AGE, a50, (a95 - a50) / math.log(19)
+    life["maturity"], life["maturity_from"], life["maturity_spread"] = terms
+
+
+def _set_cycles(life: Record, group: Group, max_age: int) -> None:
+    """An interval of n years has n cycles, one for each remainder of the ages at spawning."""
+    intervals = group.spawning_intervals
+    life["intervals"][: len(intervals)], life["interval_count"] = intervals, len(intervals)
+    for place, interval in enumerate(sorted(set(intervals))):
+        first_cycle = life["cycles"] + 1
+        life["first_cycle"][interval] = first_cycle
+        life["due_cycles"][: max_age + 1, place] = first_cycle + np.arange(max_age + 1) % interval
+        life["cycles"] += interval
 
 
 def _set_fecundity(life: Record, population: Population) -> None:
     """Every model is an intercept plus a slope times a power of size."""
-    fecundity = population.fecundity
-    if fecundity.model == "age":
-        life["eggs_intercept"][population.ages] = population.by_age(fecundity.eggs)
+    curve, ages = population.fecundity, population.ages
+    if curve.model == "age":
+        life["eggs_intercept"][ages] = population.by_age(curve.eggs)
         return
-    a, b, length_mm = fecundity.a, fecundity.b, population.females.growth.linf_mm * life["grown"]
-    if fecundity.model == "power":
-        terms = 0.0, a * length_mm**b, b
-    elif fecundity.model == "linear":
-        terms = a, b * length_mm, 1.0
+    length_mm = population.females.growth.linf_mm * life["grown"]
+    if curve.model == "power":
+        terms = 0.0, curve.a * length_mm**curve.b, curve.b
+    elif curve.model == "linear":
+        terms = curve.a, curve.b * length_mm, 1.0
     else:
-        terms = a, b * life["grams"], population.females.weight.b
+        terms = curve.a, curve.b * life["grams"], population.females.weight.b
     life["eggs_intercept"], life["eggs_slope"], life["eggs_power"] = terms
-
-
-def _set_recruitment(life: Record, population: Population, constants: Constants) -> None:
-    recruitment = population.recruitment
-    life["recruitment"] = RECRUITMENT[recruitment.model]
-    for name in ("r0", "steepness", "egg_survival", "sigma", "autocorrelation"):
-        life[name] = getattr(recruitment, name)
-    life["unfished_eggs"] = recruitment.r0 * constants.unfished_eggs_per_recruit
-    life["start_recruits"], life["start_eggs"] = constants.start_recruits, constants.start_eggs

@@ -1,24 +1,42 @@
-"""The engine's one way in: a model and some replicates, and tables out."""
+"""The engine's one way in: some cases and replicates, and tables out."""
 
 import threading
 from collections import defaultdict
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
 from ibm.engine import tables
-from ibm.engine.contract import Constants, Table
-from ibm.engine.inheritance import choose_founders, choose_parents
-from ibm.engine.kernel import layout
-from ibm.engine.kernel.layout import COUNT, DIE, FISH, RECRUIT, SPAWN, STEPS
-from ibm.engine.rules import Regulation, regulation_of
-from ibm.engine.size import MAX_FISH, pages_needed
-from ibm.engine.stock import Outgrown, Stock
-from ibm.engine.survey import survey_table
-from ibm.errors import InputError
+from ibm.engine.contract import Case, Constants, Table
+from ibm.engine.history import History, pauses_until
+from ibm.engine.kernel.layout import STEPS
+from ibm.engine.life import is_heritable
+from ibm.engine.rules import applied_f
+from ibm.engine.size import CASES_AT_ONCE
+from ibm.engine.stock import Stock, Tallies
+from ibm.engine.survey import empty_survey_table
 from ibm.scenario import Model, Population, population_of
-from ibm.scenario.rules import CLOSED, ControlRule, Rule
+
+
+def simulate_cases(
+    cases: Sequence[Case], *, seed: int, replicates: range, stop: threading.Event | None = None
+) -> list[dict[str, Table]]:
+    """Each case's tables. Cases whose fish are born alike share the work of their births.
+
+    A replicate's numbers depend on its case, the seed and its own number, and on nothing else.
+    """
+    parts: list[dict[str, list[Table]]] = [defaultdict(list) for _ in cases]
+    for places, some, pauses in _companies(cases, replicates):
+        stock = Stock([cases[place] for place in places], seed, pauses, stop)
+        for place, own_tables in zip(places, _run(stock, some, pauses), strict=True):
+            for name, table in own_tables.items():
+                parts[place][name].append(table)
+    for case, own_parts in zip(cases, parts, strict=True):
+        if "fish" not in own_parts:
+            own_parts["fish"].append(tables.empty_fish_table())
+        if case.population.survey and "survey" not in own_parts:
+            own_parts["survey"].append(empty_survey_table())
+    return [{name: tables.joined(some) for name, some in own.items()} for own in parts]
 
 
 def simulate(
@@ -29,138 +47,58 @@ def simulate(
     replicates: range,
     stop: threading.Event | None = None,
 ) -> dict[str, Table]:
-    """A replicate's numbers depend on the seed and its own number, and on nothing else."""
+    """One case's tables."""
     if isinstance(population, Model):
         population = population_of(population)
-    history = History(Stock(population, constants, seed, stop))
-    stock = history.stock
-    _make_room(stock, _usual_size(stock))
-    annual, cf, by_age = [], [], []
-    samples: dict[str, list[Table]] = defaultdict(list)
-    for replicate in replicates:
-        while True:
-            try:
-                history.live(replicate)
-                break
-            except Outgrown as full:  # starting again gives the same fish, and needs no copy
-                _make_room(stock, max(*full.args, len(stock.pages) * layout.SLOTS))
-        annual.append(stock.annual)
-        by_age.append(stock.by_age)
-        cf.append(history.cf)
-        for name, parts in history.samples.items():
-            samples[name] += parts
-
-    history.pauses.clear()  # they point back to the history, and would keep its pages alive
-    stock.start(0)  # a stock with no fish gives an empty table its columns
-    for name, sample in history.samplers.items():
-        samples[name] = samples[name] or [sample(stock)]
-    ages = np.array(by_age)
-    return {
-        "annual": tables.annual_table(
-            population, constants, replicates, np.array(annual), np.array(cf)
-        ),
-        "ages": tables.ages_table(population, replicates, ages[:, 1:]),
-        "per_recruit": tables.per_recruit_table(population, constants, replicates, ages[:, 0]),
-        **{name: _joined(parts) for name, parts in samples.items()},
-    }
+    cases = [Case(population, constants)]
+    return simulate_cases(cases, seed=seed, replicates=replicates, stop=stop)[0]
 
 
-class History:
-    """Runs a replicate in the kernel, pausing before the steps at which Python has a part."""
-
-    def __init__(self, stock: Stock) -> None:
-        population = stock.population
-        self.stock = stock
-        self.pauses: dict[int, list[Callable[[], None]]] = defaultdict(list)
-        self.samplers: dict[str, Callable[[Stock], Table]] = {"fish": tables.fish_table}
-        self.start_regulation = regulation_of(population, population.fisheries[0].before)
-        self._plan_harvests(population)
-        for year in population.years_listed(population.output.record_fish_at):
-            self._before(
-                year, DIE, partial(self._sample, "fish", population.output.fish_replicates)
-            )
-        if population.survey:
-            self.samplers["survey"] = partial(survey_table, survey=population.survey)
-            for year in population.years_listed(population.survey.years):
-                self._before(year, DIE, partial(self._sample, "survey", np.inf))
-        if stock.life["heritability"]:
-            self.pauses[layout.LONG_AGO].append(partial(choose_founders, stock))
-            for year in range(1, population.years + 1):
-                self._before(year, RECRUIT, partial(choose_parents, stock))
-        self.pauses[(population.years + 1) * STEPS] = []
-
-    def live(self, replicate: int) -> None:
-        self.stock.start(replicate)
-        self.regulation = self.start_regulation
-        self.decided: dict[int, Regulation] = {}
-        self.cf = np.empty(self.stock.population.years)
-        self.samples: dict[str, list[Table]] = defaultdict(list)
-        for step in sorted(self.pauses):
-            self.stock.advance(step, self.regulation)
-            for act in self.pauses[step]:
-                act()
-
-    def _before(self, year: int, step: int, act: Callable[[], None]) -> None:
-        self.pauses[year * STEPS + step].append(act)
-
-    def _plan_harvests(self, population: Population) -> None:
-        rules = {
-            year: rule for year, rule in population.fisheries[0].changes if year <= population.years
-        }
-        ends = [*list(rules)[1:], population.years + 1]
-        for (first, harvest), end in zip(rules.items(), ends, strict=True):
-            if not harvest.control:
-                self._before(first, COUNT, partial(self._apply, regulation_of(population, harvest)))
-                continue
-            step = SPAWN if harvest.timing == "before_spawning" else FISH
-            closed = regulation_of(population, CLOSED)
-            for year in range(first, end):
-                looks = max(year - harvest.control.delay_years, 1)
-                self._before(looks, step, partial(self._decide, harvest, harvest.control, year))
-                self._before(year, COUNT, partial(self._apply, closed))
-                self._before(year, step, self._apply_decision)
-
-    def _apply(self, regulation: Regulation) -> None:
-        self.regulation = regulation
-        self.cf[self.stock.year - 1 :] = regulation.cf
-
-    def _decide(self, harvest: Rule, control: ControlRule, year: int) -> None:
-        from ibm.engine.control import decide  # here, because it brings scipy with it
-
-        self.decided[year] = decide(self.stock, harvest, control, year)
-
-    def _apply_decision(self) -> None:
-        self._apply(self.decided.pop(self.stock.year))
-
-    def _sample(self, name: str, replicates: float) -> None:
-        if self.stock.replicate < replicates:
-            self.samples[name].append(self.samplers[name](self.stock))
+def _companies(cases: Sequence[Case], replicates: range) -> Iterator[tuple[list[int], range, bool]]:
+    """The cases that run together, their replicates, and whether these are paused."""
+    alike: dict[tuple[range, Hashable], list[int]] = defaultdict(list)
+    for place, case in enumerate(cases):
+        paused = int(np.clip(pauses_until(case.population) - replicates.start, 0, len(replicates)))
+        if paused:
+            yield [place], replicates[:paused], True
+        if paused < len(replicates):
+            # Where growth is inherited, each case's young have their own parents.
+            births = place if is_heritable(case.population) else _births(case.population)
+            alike[replicates[paused:], births].append(place)
+    for (some, _), places in alike.items():
+        for first in range(0, len(places), CASES_AT_ONCE):
+            yield places[first : first + CASES_AT_ONCE], some, False
 
 
-def _usual_size(stock: Stock) -> float:
-    """The fish in a strong year, without fishing."""
-    life = stock.life
-    survivors = np.cumprod(1 - life["cm"][life["recruit_age"] : life["max_age"]])
-    recruits = max(life["start_recruits"], stock.calendar["recruits"].max())
-    return recruits * (np.exp(life["sigma"]) + survivors.sum())
+def _births(population: Population) -> Hashable:
+    """All that decides a fish's life without fishing, and what is summed of it."""
+    return (
+        population.ages,
+        population.years,
+        population.groups,
+        population.fecundity,
+        tuple(population.size_classes_mm.items()),
+        tuple(population.output.lengths_of_interest_mm),
+    )
 
 
-def _make_room(stock: Stock, fish: float) -> None:
-    had, stock.pages = len(stock.pages), stock.pages[:0].copy()
-    count = pages_needed(stock.population, fish)
-    if had:
-        import psutil
+def _run(stock: Stock, replicates: range, pauses: bool) -> Iterator[dict[str, Table]]:
+    tallies, history = stock.new_tallies(len(replicates)), History(stock) if pauses else None
+    rates = []  # each replicate's, if managers set them
+    for row, replicate in enumerate(replicates):
+        own = Tallies(*(sums[row] for sums in tallies))
+        if history:
+            history.live(replicate, own)
+        else:
+            stock.start(replicate, own)
+            stock.advance((stock.population.years + 1) * STEPS)
+        if history and history.managers:
+            rates.append(applied_f(stock.population, stock.rulebook.periods[0], stock.world.rates))
 
-        if fish > MAX_FISH or count * layout.PAGE.itemsize > psutil.virtual_memory().available:
-            raise InputError(
-                f"In replicate {stock.replicate} the stock passes {fish:,.0f} fish in year "
-                f"{stock.year}, more than this machine can follow. Lower recruitment.r0, "
-                "recruitment.sigma or recruitment.egg_survival, or shorten run.years."
-            )
-    stock.pages = layout.records(layout.PAGE, count)
-
-
-def _joined(parts: list[Table]) -> Table:
-    if len(parts) == 1:
-        return parts[0]
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    samples = (
+        {name: tables.joined(some) for name, some in history.samples.items()} if history else {}
+    )
+    for place, case in enumerate(stock.cases):
+        f = rates or [applied_f(case.population, stock.rulebook.periods[place], stock.world.rates)]
+        own = Tallies(*(sums[:, place] for sums in tallies))
+        yield tables.tables_of(case, replicates, own, np.array(f)) | samples

@@ -7,7 +7,9 @@ import pandas as pd
 
 import ibm
 from ibm.batch.constants import constants_of
-from ibm.engine.replicates import simulate
+from ibm.engine.contract import Case
+from ibm.engine.replicates import simulate_cases
+from ibm.scenario import population_of
 
 SEED = 1
 
@@ -24,7 +26,10 @@ def stock(max_age, linf_mm, k, t0, cm, mature, interval, r0, **more):
         "recruitment": {"model": "constant", "r0": r0},
         "harvest": {"cf": 0.3, "min_length_mm": 0.7 * linf_mm},
         "run": {"years": 8},
-        "output": {"fish_replicates": 0},
+        "output": {
+            "fish_replicates": 0,
+            "lengths_of_interest_mm": [linf_mm // 5, linf_mm * 3 // 4],
+        },
     } | more
 
 
@@ -57,6 +62,12 @@ def options(fish):
     ]
     nonlethal = {"harvest.nonlethal_survival": 0.7, "harvest.illegal_kept": 0.1}
     feedback = {"recruitment.steepness": 0.6, "harvest.cf": 0.15}
+    after = {"harvest.timing": "after_spawning"}
+    by_length = {"mortality.reference_length_mm": 0.4 * linf, "mortality.length_power": -0.6}
+    males = {"growth.male.linf_mm": 0.85 * linf, "growth.male.t0": -0.5, "weight.male.b": 3.0}
+    slot = {"cf": 0.25, "min_length_mm": 0.6 * linf, "max_length_mm": 0.8 * linf}
+    nets = slot | {"selectivity": dome, "release_mortality": 0.2, "legal_released": 0.3}
+    in_an_instant = {"timing": "before_spawning"}
     return {
         "minimum": {},
         "no variation": {"growth.linf_cv": 0},
@@ -94,7 +105,40 @@ def options(fish):
         "noise": {"recruitment.sigma": 0.4, "recruitment.autocorrelation": 0.6},
         "equilibrium start": gravid | {"run.start": "equilibrium", "harvest.cf": 0.5},
         "empty start": {"run.start": "empty", "run.years": oldest + 2},
-    }
+        "males grow less": males,
+        "males vary more": males | {"growth.male.k_cv": 0.2, "growth.male.linf_cv": 0.15},
+        "males die sooner": {"mortality.male.cm": 1.3 * cm},
+        "logistic by length": gravid | {
+            "maturity.female_l50_mm": 0.65 * linf, "maturity.female_l95_mm": 0.8 * linf,
+            "maturity.male_a50": 1.5, "maturity.male_a95": 3,
+        },
+        "logistic by age": {
+            "maturity.female_a50": mature, "maturity.female_a95": 1.4 * mature,
+            "maturity.male_l50_mm": 0.5 * linf, "maturity.male_l95_mm": 0.9 * linf,
+        },
+        "m by length": by_length,
+        "m by length, varied k": by_length | {"growth.k_cv": 0.2, "run.start": "equilibrium"},
+        "legal released": {"harvest.legal_released": 0.6, "harvest.release_mortality": 0.15},
+        "legal released unharmed": {"harvest.legal_released": 0.5, "harvest.selectivity": logistic},
+        "released at cf 1": release | {"harvest.cf": 1, "harvest.gear_min_length_mm": 0.68 * linf},
+        "after spawning": after | release,
+        "after spawning, gravid": after | gravid | {"harvest.selectivity": logistic},
+        "nonlethal, some released": pulse | gravid | nonlethal | {"harvest.legal_released": 0.3},
+        "two fisheries": {"fisheries.other": slot},
+        "two gears": release | {"harvest.selectivity": logistic, "fisheries.other": nets},
+        "two in an instant": pulse | release | {"fisheries.other": slot | in_an_instant},
+        "two gears in an instant": pulse | {"fisheries.other": nets | in_an_instant},
+        "three timings": pulse | gravid | nonlethal | {
+            "fisheries.other": slot | {"changes": [{"year": 4, "cf": 0.5}]},
+            "fisheries.third": nets | {"timing": "after_spawning", "target": "females"},
+        },
+        "strong years": {
+            "recruitment.strong_year_chance": 0.3, "recruitment.strong_year_multiplier": 5,
+        },
+        "today": {"today.min_length_mm": 0.5 * linf, "today.cf": 0.2},
+        "today by its eggs": {"today.min_length_mm": 0.3 * linf, "today.relative_eggs": 0.6},
+        "no max_age": {"stock.max_age": False},
+    }  # fmt: skip
 
 
 OPTIONS = list(options(STOCKS["crappie"]))
@@ -106,19 +150,29 @@ def model_of(source, settings=None):
         return ibm.load(STOCKS.get(source, source), settings).model()
 
 
-def run(model, replicates=1, seed=SEED, constants=None):
-    """The engine's tables, as data frames."""
-    tables = simulate(
-        model, constants or constants_of(model), seed=seed, replicates=range(replicates)
-    )
-    return {
-        name: pd.DataFrame({key: list(x) if x.ndim > 1 else x for key, x in table.items()})
-        for name, table in tables.items()
-    }
+def case_of(model):
+    population = population_of(model)
+    return Case(population, constants_of(population))
+
+
+def run_together(cases, replicates=1, seed=SEED):
+    """Each case's tables, as data frames."""
+    return [
+        {
+            name: pd.DataFrame({key: list(x) if x.ndim > 1 else x for key, x in table.items()})
+            for name, table in tables.items()
+        }
+        for tables in simulate_cases(cases, seed=seed, replicates=range(replicates))
+    ]
+
+
+def run(model, replicates=1, seed=SEED):
+    return run_together([case_of(model)], replicates, seed)[0]
 
 
 def errors_off(values, expected):
     """How many standard errors a mean lies from what is expected."""
     values = np.asarray(values, float)
     gap, se = values.mean() - expected, values.std(ddof=1) / np.sqrt(len(values))
-    return 0.0 if gap == 0 else gap / se
+    is_exact = se == 0 and abs(gap) <= 1e-9 * abs(expected)  # as when every recruit is counted
+    return 0.0 if is_exact else gap / se

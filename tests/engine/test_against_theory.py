@@ -3,21 +3,45 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from ibm.theory.projection import project_model
+from ibm.scenario import population_of
+from ibm.theory.projection import project_population, project_split
 from tests.engine.stocks import OPTIONS, STOCKS, errors_off, model_of, options, run
 
 REPLICATES = 120
-TOTALS = ("yield_kg", "harvested", "eggs", "roe_kg", "release_deaths", "biomass_kg")
+TOTALS = ("yield_kg", "harvested", "eggs", "roe_kg", "release_deaths", "biomass_kg", "caught")
+
+
+def project_model(model):
+    return project_population(population_of(model))
 
 
 def disagreements(simulated_model, theory_model):
-    annual = run(simulated_model, REPLICATES)["annual"].groupby("replicate").sum()
-    theory = project_model(theory_model).annual
-    assert theory["harvested"].sum() > 0 and theory["eggs"].sum() > 0
-    off = {name: errors_off(annual[name], theory[name].sum()) for name in TOTALS}
-    return {name: errors for name, errors in off.items() if not abs(errors) < 4}
+    """The totals over all years that lie four standard errors or more from theory's."""
+    tables, population = run(simulated_model, REPLICATES), population_of(theory_model)
+    theory = pd.DataFrame(project_population(population).annual)
+    assert theory.harvested.sum() + theory.roe_kg.sum() > 0 and theory.eggs.sum() > 0
+    of_interest = [name for name in theory if name.startswith(("number_reaching", "caught_over"))]
+    pairs = {name: (tables["annual"], theory, name) for name in (*TOTALS, *of_interest)}
+    for by in ("sex", "fishery"):
+        if f"by_{by}" in tables:
+            expected = pd.DataFrame(project_split(population, by)).groupby(by)
+            for part, rows in tables[f"by_{by}"].groupby(by):
+                for name in set(rows) - {"replicate", "year", by, "cf"}:
+                    pairs[f"{part} {name}"] = rows, expected.get_group(part), name
+    off = {}
+    for label, (rows, expected, name) in pairs.items():
+        totals = rows[name].to_numpy().reshape(REPLICATES, -1).sum(axis=1)
+        total = expected[name].sum(skipna=False)
+        if np.isnan(total) or total * REPLICATES < 1:  # endless, or too rare to have been seen
+            assert np.isnan(totals).all() if np.isnan(total) else np.count_nonzero(totals) < 5, (
+                label
+            )
+        else:
+            off[label] = errors_off(totals, total)
+    return {label: errors for label, errors in off.items() if not abs(errors) < 4}
 
 
 @pytest.mark.parametrize("option", OPTIONS)

@@ -57,7 +57,7 @@ def _philox(seed, a, b, c, d):
 
 @numba.njit
 def quantiles(words, a, b):
-    return [count_quantile((word,), a, b) for word in words]
+    return [count_quantile(word, a, b) for word in words]
 
 
 WORDS = np.concatenate([[40, 2**32 - 40], np.random.default_rng(1).integers(2**32, size=300)])

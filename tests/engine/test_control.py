@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ibm.batch.constants import constants_of
-from tests.engine.stocks import errors_off, model_of, run
+from ibm.engine.contract import Case
+from ibm.scenario import population_of
+from tests.engine.stocks import case_of, errors_off, model_of, run, run_together
 
 PULSE = {"harvest.timing": "before_spawning"}
 CAVIAR = PULSE | {"harvest.target": "gravid_females"}
@@ -96,8 +97,8 @@ def test_a_policy_is_shown_the_females_by_stage():
         shown.append(stages)
         return 0.05
 
-    constants = replace(constants_of(model_of("shovelnose", keys)), policy=policy)
-    tables = run(model, constants=constants)
+    constants = replace(case_of(model_of("shovelnose", keys)).constants, policy=policy)
+    (tables,) = run_together([Case(population_of(model), constants)])
     females = tables["fish"].query("sex == 'F' and age >= 1")
     assert shown == [((females.age == 1).sum(), (~females.mature).sum(), females.mature.sum())]
     assert tables["annual"].cf[0] == 0.05

@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ibm
-from ibm.batch.constants import constants_of
 from ibm.engine import replicates
 from ibm.engine.contract import Stopped
-from tests.engine.stocks import OPTIONS, STOCKS, model_of, options, run
+from ibm.engine.stock import Stock
+from tests.engine.stocks import OPTIONS, STOCKS, case_of, model_of, options, run, run_together
 
 examples = settings(deadline=None, derandomize=True, database=None, max_examples=60)
 
@@ -63,28 +63,31 @@ def test_every_fish_is_accounted_for(scenario, seed):
     assert (a[["biomass_kg", "eggs", "yield_kg", "roe_kg"]] >= 0).all(axis=None)
 
 
+def _is_legal(rule, catch):
+    def within(low, high):  # lengths are single precision
+        return catch.true_length_mm.between(np.float32(low), np.float32(high), inclusive="left")
+
+    return (
+        within(max(rule.min_length_mm, rule.gear_min_length_mm), rule.max_length_mm)
+        & ~within(*rule.protected_mm)
+        & (sum(within(zone.from_mm, zone.to_mm) for zone in rule.zones) > 0)
+        & catch.true_age.between(rule.min_age, rule.max_age)
+        & ((catch.sex == "F") | (rule.target == "all"))
+    )
+
+
 @examples
 @given(scenarios())
 def test_no_illegal_fish_is_kept(scenario):
     whole_catch = {"survey.source": "catch", "survey.sample_size": 10**6, "survey.years": "all"}
-    model = ibm.load(scenario, whole_catch | {"harvest.illegal_kept": 0}).model()
-    tables, rules = run(model), model.rules()
+    scenario = ibm.load(scenario, whole_catch | {"harvest.illegal_kept": 0})
+    tables, population = run(scenario.model()), scenario.population(0)
     assert len(tables["survey"]) == tables["annual"].harvested.sum()
     for year, catch in tables["survey"].groupby("year"):
-        rule = rules[max(first for first in rules if first <= year)]
-        mm = catch.true_length_mm
-
-        def within(low, high, mm=mm):  # lengths are single precision
-            return (mm >= np.float32(low or 0)) & (mm < np.float32(high or np.inf))
-
-        assert within(rule.min_length_mm, rule.max_length_mm).all()
-        assert within(rule.gear_min_length_mm, None).all()
-        assert not (rule.protected_mm and within(*rule.protected_mm).any())
-        assert not rule.zones or sum(within(z.from_mm, z.to_mm) for z in rule.zones).all()
-        assert catch.true_age.between(rule.min_age or 0, rule.max_age or 999).all()
-        assert rule.target == "all" or (catch.sex == "F").all()
+        assert sum(_is_legal(rule, catch) for rule in population.rules_in(year)).all()
         # The length at capture is one that this fish really had in this year.
-        t = catch.true_age - model.growth.t0
+        mm, t0 = catch.true_length_mm, {group.sex: group.growth.t0 for group in population.groups}
+        t = catch.true_age - catch.sex.map(t0)
         assert (mm >= catch.linf_mm * -np.expm1(-catch.k * t) - 0.01).all()
         assert (mm <= catch.linf_mm * -np.expm1(-catch.k * (t + 1)) + 0.01).all()
 
@@ -123,6 +126,20 @@ def test_a_limit_that_never_binds_changes_no_number(option, idle):
     pd.testing.assert_frame_equal(plain["annual"], limited["annual"], check_exact=True)
 
 
+@pytest.mark.parametrize("fish", ["shovelnose", "walleye"])
+def test_a_case_alone_equals_the_same_case_in_a_sweep(fish):
+    """Their recruits differ, so they end at different places in the pages that they share."""
+    cases = [
+        case_of(model_of(fish, keys | {"recruitment.r0": 1900 + 40 * place}))
+        for place, keys in enumerate(options(STOCKS[fish]).values())
+    ]
+    for case, together in zip(cases, run_together(cases, 2), strict=True):
+        (alone,) = run_together([case], 2)
+        assert list(alone) == list(together)
+        for name, table in alone.items():
+            pd.testing.assert_frame_equal(table, together[name], check_exact=True)
+
+
 def test_the_same_fish_live_under_every_regulation():
     keys = {"output.fish_replicates": 1}
     light, heavy = (
@@ -141,9 +158,9 @@ def test_a_stock_that_dies_out_gives_zeros():
 
 
 def test_running_out_of_pages_changes_no_number(monkeypatch):
-    model = model_of("shovelnose", {"recruitment.r0": 30_000, "output.fish_replicates": 1})
+    model = model_of("shovelnose", {"recruitment.r0": 60_000, "output.fish_replicates": 1})
     roomy = run(model, 2)
-    monkeypatch.setattr(replicates, "_usual_size", lambda _: 1)
+    monkeypatch.setattr(Stock, "_usual_size", lambda _: 1)
     for name, table in run(model, 2).items():
         pd.testing.assert_frame_equal(table, roomy[name], check_exact=True)
 
@@ -158,4 +175,4 @@ def test_the_engine_stops_when_asked():
     model, stop = model_of("shovelnose"), threading.Event()
     stop.set()
     with pytest.raises(Stopped):
-        replicates.simulate(model, constants_of(model), seed=1, replicates=range(1), stop=stop)
+        replicates.simulate_cases([case_of(model)], seed=1, replicates=range(1), stop=stop)

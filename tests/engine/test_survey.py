@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ibm.estimate.sample import estimate_sample
+from ibm.estimate.survey import estimate_sample
 from ibm.theory.lee import expected_lee_slopes
 from tests.engine.stocks import errors_off, model_of, run
 

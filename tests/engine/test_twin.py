@@ -1,27 +1,44 @@
+import math
+
 import pytest
 
-from ibm.batch.constants import constants_of
-from tests.engine.stocks import OPTIONS, STOCKS, model_of, options, run
+from tests.engine.stocks import OPTIONS, STOCKS, case_of, model_of, options, run
 from tests.engine.twin import World
 
 SEED = 2**40 + 7  # so that both halves of the key are used
 COUNTS = ("recruits", "abundance", "spawning_females", "harvested", "release_deaths",
           "natural_deaths", "aged_out")  # fmt: skip
+SPLITS = [("by_sex", "sex", "spawners"), ("by_sex", "sex", "harvested"),
+          ("by_fishery", "fishery", "harvested")]  # fmt: skip
 
 
 def compare(model):
-    totals, fish = World(model, constants_of(model), SEED, replicate=1).live()
+    totals, fish = World(case_of(model), SEED, replicate=1).live()
     tables = {name: t.query("replicate == 1") for name, t in run(model, 2, SEED).items()}
     for name in COUNTS:
         assert list(tables["annual"][name]) == [year[name] for year in totals], name
     for name in ("eggs", "yield_kg", "roe_kg", "biomass_kg"):
         expected = pytest.approx([year[name] for year in totals], rel=1e-4, abs=1e-9)
         assert list(tables["annual"][name]) == expected, name
+    for mm in model.output.lengths_of_interest_mm:
+        reaching = tables["annual"][f"number_reaching_{mm:g}_mm"]
+        assert list(reaching) == [year["reaching", mm] for year in totals]
+    for table, part, name in SPLITS:
+        for row in tables[table].itertuples() if table in tables else ():
+            assert getattr(row, name) == totals[row.year - 1][name, getattr(row, part)]
 
-    fish.sort(key=lambda fish: (fish.birth_year, fish.lifespan, fish.serial))
+    # The engine draws the number of harmless captures. Its variance is its mean, or a little more.
+    harmless, followed = (sum(year[name] for year in totals) for name in ("harmless", "followed"))
+    caught = tables["annual"].caught.sum(skipna=False)
+    if harmless < 1e6:
+        assert abs(caught - followed - harmless) <= 4 * harmless**0.5 + 1e-6
+    else:
+        assert math.isnan(caught)
+
+    fish.sort(key=lambda fish: (fish.birth_year, fish.sex, fish.serial))
     ages, records = [model.run.years - f.birth_year for f in fish], tables["fish"]
     assert list(records["age"]) == ages
-    assert list(records["sex"]) == ["F" if f.female else "M" for f in fish]
+    assert list(records["sex"]) == [f.group.sex for f in fish]
     assert list(records["spawning_interval"]) == [f.interval for f in fish]
     assert list(records["spawned"]) == [f.spawned for f in fish]
     both = list(zip(fish, ages, strict=True))

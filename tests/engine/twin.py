@@ -1,15 +1,23 @@
-"""The model in plain Python, one fish at a time. From the same draws it gives the engine's fish."""
+"""The model in plain Python, one fish and one year at a time.
+
+From the same draws it gives the engine's fish. It leaves out control rules and inheritance, and of
+harmless captures it gives only the number to expect.
+"""
 
 import math
 from collections import Counter
-from itertools import pairwise
+from functools import cache
+from itertools import accumulate, pairwise
 from statistics import NormalDist
 
 from scipy.stats import binom, poisson
 
-from ibm.engine.kernel.draws import BIRTH, COHORT, ENCOUNTER, GROWTH, LIFESPANS, NATURAL_DEATH
-from ibm.scenario.fishery import Harvest
-from ibm.scenario.rates import fishing_rate, natural_rate
+from ibm.engine.kernel.draws import BIRTH, COHORT, ENCOUNTER, GROWTH, MATURITY, SURVIVORS
+from ibm.engine.kernel.layout import CERTAIN, FEMALE
+from ibm.engine.life import EXTREME_SDS
+from ibm.scenario.population import LogisticByAge, MatureAtLength, MatureByAge
+
+OUTCOMES = "kept", "released dead", "stripped dead", "stripped"  # or else released unharmed
 
 
 def philox(key, counter):
@@ -25,9 +33,12 @@ def uniform(word):
     return (word // 2**9 + 0.5) / 2**23
 
 
+def log_sd(cv):
+    return math.sqrt(math.log1p(cv**2))
+
+
 def lognormal(mean, cv, u):
-    sd = math.sqrt(math.log1p(cv**2))
-    return mean * math.exp(sd * NormalDist().inv_cdf(u) - sd**2 / 2)
+    return mean * math.exp(log_sd(cv) * NormalDist().inv_cdf(u) - log_sd(cv) ** 2 / 2)
 
 
 def choose(options, u):
@@ -36,138 +47,210 @@ def choose(options, u):
     return options[int(place)], rest
 
 
-class Fish:
-    def __init__(self, world, birth_year, lifespan, serial):
-        self.world, self.model = world, world.model
-        self.birth_year, self.lifespan, self.serial = birth_year, lifespan, serial
-        self.escapes, self.spawned = 0, False
-        growth, maturity, spawning = self.model.growth, self.model.maturity, self.model.spawning
-        linf, clock, sex, u = self.draws(BIRTH)
-        self.linf_mm = lognormal(growth.linf_mm, growth.linf_cv, linf)
-        self.k = lognormal(growth.k, growth.k_cv, self.draws(GROWTH)[0])
-        self.clock = -math.log(clock)  # the fishing hazard that it can survive
-        self.female = sex < self.model.stock.female_fraction
-        if maturity.male_age and not self.female:
-            self.mature_age = maturity.male_age
-        elif maturity.female_length_mm:
-            self.mature_age = max(math.ceil(min(self.age_at(maturity.female_length_mm), 999)), 1)
-        else:
-            full = maturity.female_full_age or maturity.female_age
-            self.mature_age, u = choose(range(maturity.female_age, full + 1), u)
-        listed = spawning.female_interval if self.female else spawning.male_interval
-        self.interval, u = choose(listed if isinstance(listed, list) else [listed], u)
-        self.next_spawning = self.mature_age + choose(range(self.interval), u)[0]
-
-    def draws(self, purpose, age=0, escapes=0):
-        what = escapes << 24 | age << 12 | purpose << 8 | self.lifespan
-        return [uniform(word) for word in self.world.words(self.serial, what, self.birth_year)]
-
-    def length(self, age):
-        return self.linf_mm * max(1 - math.exp(-self.k * (age - self.model.growth.t0)), 0)
-
-    def age_at(self, length_mm):
-        if length_mm >= self.linf_mm:
-            return math.inf
-        return self.model.growth.t0 - math.log(1 - length_mm / self.linf_mm) / self.k
-
-    def grams(self, age):
-        return 10**self.model.weight.log10_a * self.length(age) ** self.model.weight.b
-
-    def eggs(self, age):
-        f = self.model.fecundity
-        if f.model == "age":
-            return f.eggs[age - self.model.stock.recruit_age]
-        if f.model == "power":
-            return f.a * self.length(age) ** f.b
-        return max(f.a + f.b * (self.length(age) if f.model == "linear" else self.grams(age)), 0)
-
-    def dies_at(self):
-        """The exact age of its natural death."""
-        m = natural_rate(self.model)[self.lifespan - self.model.stock.recruit_age]
-        u = self.draws(NATURAL_DEATH)[0]
-        return self.lifespan - math.log(1 + u * math.expm1(-m)) / m if m else math.inf
-
-    def face(self, rule, age, totals):
-        """Go through a harvest season. Returns whether it survives."""
-        instant = rule.timing == "before_spawning"
-        gravid = self.female and self.next_spawning == (age if instant else age + 1)
-        wanted = {"all": True, "females": self.female, "gravid_females": gravid}[rule.target]
-        crossings = [self.age_at(mm) for mm in limits(rule) if mm]
-        moments = sorted({age, age + 1, *(t for t in crossings if age < t < age + 1)})
-        for start, end in [(age, age + 1)] if instant else pairwise(moments):
-            f, in_slot = terms(
-                self.model, rule, age, self.length(age if instant else (start + end) / 2)
-            )
-            legal = wanted and in_slot
-            kept = 1 if legal else rule.illegal_kept
-            fatal = kept + (1 - kept) * rule.release_mortality
-            if instant:
-                chance = -math.expm1(-f) * fatal
-                rate = -math.log1p(-chance) if chance < 1 else math.inf
-            else:
-                rate = f * fatal if fatal else 0
-            while self.clock < rate * (end - start):
-                start = age if instant else start + self.clock / rate
-                if not instant and start > self.dies_at():
-                    return True  # it is counted among the natural deaths
-                gear, keeping, fresh, _ = self.draws(ENCOUNTER, age, self.escapes)
-                if gear > selected(rule.selectivity, self.length(start)):
-                    pass
-                elif legal and rule.nonlethal_survival is not None:
-                    totals["ripe_g"] += self.grams(age)
-                    if keeping >= rule.nonlethal_survival:
-                        totals["release_deaths"] += 1
-                        return False
-                    self.next_spawning += self.interval
-                elif keeping >= kept / fatal:
-                    totals["release_deaths"] += 1
-                    return False
-                else:
-                    grams = self.grams(start)
-                    totals.update(harvested=1, yield_kg=grams / 1000, ripe_g=grams * gravid)
-                    return False
-                self.clock, self.escapes = -math.log(fresh), self.escapes + 1
-                if instant:
-                    return True
-            self.clock -= rate * (end - start)
-        return True
-
-
-def limits(rule):
-    in_zones = [mm for zone in rule.zones or () for mm in (zone.from_mm, zone.to_mm)]
-    slots = rule.min_length_mm, rule.max_length_mm, *(rule.protected_mm or ())
-    return rule.gear_min_length_mm, *slots, *in_zones
-
-
-def terms(model, rule, age, mm):
-    """The F at which a fish of this length is caught, and whether its length is legal."""
-    zones = [z for z in rule.zones or () if z.from_mm <= mm < (z.to_mm or math.inf)]
-    if mm < rule.gear_min_length_mm or (rule.zones and not zones):
-        return 0, False
-    f = fishing_rate(model, rule, zones[0] if zones else rule)[age - model.stock.recruit_age]
-    protected = rule.protected_mm and rule.protected_mm[0] <= mm < rule.protected_mm[1]
-    return f, (rule.min_length_mm or 0) <= mm < (rule.max_length_mm or math.inf) and not protected
+def logistic(x, at_50, at_95):
+    return 1 / (1 + 19 ** min((at_50 - x) / (at_95 - at_50), 200))
 
 
 def selected(gear, mm):
     if not gear:
         return 1
     if gear.model == "dome":
-        return math.exp(-(((mm - gear.peak_mm) / gear.sd_mm) ** 2) / 2)
-    return 1 / (1 + 19 ** ((gear.l50_mm - mm) / (gear.l95_mm - gear.l50_mm)))
+        return math.exp(-(((mm - gear.middle_mm) / gear.width_mm) ** 2) / 2)
+    return logistic(mm, gear.middle_mm, gear.middle_mm + gear.width_mm)
+
+
+def at_age(population, value, age):
+    return value[age - population.recruit_age] if isinstance(value, tuple) else value
+
+
+def natural_m(population, group, linf_mm, k, age):
+    mortality = group.mortality
+    m = at_age(population, mortality.m, age)
+    mid_year_mm = max(linf_mm * (1 - math.exp(-k * (age + 0.5 - group.growth.t0))), 10)
+    return m * (mid_year_mm / mortality.reference_length_mm) ** mortality.length_power
+
+
+class Gear:
+    """What one fishery would do to one fish, as it is at some moment."""
+
+    def __init__(self, name, rule, fish, age, mm):
+        self.name, self.curve, self.f = name, rule.gear, 0
+        for zone in rule.zones:
+            if max(zone.from_mm, rule.gear_min_length_mm) <= mm < zone.to_mm:
+                by_age = fish.world.fishing_rate(rule, zone.rate)
+                self.f = min(by_age[age - fish.population.recruit_age], CERTAIN)
+                self.at_once = math.inf in by_age and rule.timing == "year_round"
+        gravid = fish.is_gravid(rule.timing, age)
+        wanted = {"all": True, "females": fish.sex == FEMALE, "gravid_females": gravid}[rule.target]
+        protected = rule.protected_mm[0] <= mm < rule.protected_mm[1]
+        legal = wanted and rule.min_length_mm <= mm < rule.max_length_mm and not protected
+        taken = 1 - rule.legal_released if legal else rule.illegal_kept
+        self.shares = [taken, (1 - taken) * rule.release_mortality, 0, 0]  # of OUTCOMES
+        if legal and rule.strips_roe:
+            survival = rule.nonlethal_survival
+            self.shares[0], self.shares[2:] = 0, [taken * (1 - survival), taken * survival]
+        # A clock is wound only for the captures that do harm, with two exceptions.
+        self.followed = sum(self.shares)
+        if self.f and self.at_once and self.followed:
+            self.followed = 1
+
+    def outcome(self, u):
+        passed = sum(u * self.followed >= share for share in accumulate(self.shares))
+        return OUTCOMES[passed] if passed < len(OUTCOMES) else "released"
+
+
+class Fish:
+    def __init__(self, world, birth_year, sex, serial, hazard_survived):
+        self.world, self.population = world, world.population
+        self.birth_year, self.sex, self.serial = birth_year, sex, serial
+        self.group, self.escapes, self.spawned = self.population.groups[sex], 0, False
+        linf, clock, lifespan, u = self.draws(BIRTH)
+        growth, maturity = self.group.growth, self.group.maturity
+        self.linf_mm = lognormal(growth.linf_mm, growth.linf_cv, linf)
+        self.k = lognormal(growth.k, growth.k_cv, self.draws(GROWTH)[0])
+        self.clock = -math.log(clock)  # the fishing hazard that it can survive
+        self.dies_at = self.natural_death(hazard_survived - math.log(lifespan))
+        if isinstance(maturity, MatureByAge):
+            self.mature_age, u = choose(range(maturity.first_age, maturity.full_age + 1), u)
+        else:
+            ages = range(1, self.population.max_age + 2)
+            self.mature_age = next((age for age in ages if self.is_ripe(maturity, age)), 999)
+        self.interval, u = choose(self.group.spawning_intervals, u)
+        self.next_spawning = self.mature_age + choose(range(self.interval), u)[0]
+
+    def draws(self, purpose, escapes=0):
+        what = escapes << 8 | self.sex << 7 | purpose
+        return [uniform(word) for word in self.world.words(self.serial, what, self.birth_year)]
+
+    def natural_death(self, hazard_left):
+        """Its exact age."""
+        for age in self.population.ages[:-1]:
+            m = natural_m(self.population, self.group, self.linf_mm, self.k, age)
+            if hazard_left < m:
+                return age + hazard_left / m
+            hazard_left -= m
+        return self.population.max_age
+
+    def is_ripe(self, curve, age):
+        if isinstance(curve, MatureAtLength):
+            return self.length(age) >= curve.length_mm
+        if isinstance(curve, LogisticByAge):
+            return logistic(age, curve.a50, curve.a95) >= self.draws(MATURITY)[0]
+        return logistic(self.length(age), curve.l50_mm, curve.l95_mm) >= self.draws(MATURITY)[0]
+
+    def is_gravid(self, timing, age):
+        due = age if timing == "before_spawning" else age + 1
+        return self.sex == FEMALE and self.next_spawning == due <= self.population.max_age
+
+    def length(self, age):
+        return self.linf_mm * max(1 - math.exp(-self.k * (age - self.group.growth.t0)), 0)
+
+    def age_at(self, length_mm):
+        if length_mm >= self.linf_mm:
+            return math.inf
+        return self.group.growth.t0 - math.log(1 - length_mm / self.linf_mm) / self.k
+
+    def grams(self, age):
+        return 10**self.group.weight.log10_a * self.length(age) ** self.group.weight.b
+
+    def eggs(self, age):
+        curve = self.population.fecundity
+        if curve.model == "age":
+            return at_age(self.population, curve.eggs, age)
+        if curve.model == "power":
+            return curve.a * self.length(age) ** curve.b
+        size = self.length(age) if curve.model == "linear" else self.grams(age)
+        return max(curve.a + curve.b * size, 0)
+
+    def gears(self, rules, age, moment):
+        gears = [Gear(name, rule, self, age, self.length(moment)) for name, rule in rules.items()]
+        return [gear for gear in gears if gear.f]
+
+    def face_an_instant(self, rules, age, totals):
+        """Returns whether it survives. It is caught at most once."""
+        if not (gears := self.gears(rules, age, age)):
+            return True
+        if len(gears) > 1 and any(gear.curve for gear in gears):
+            for gear in gears:
+                gear.followed = 1
+        total = sum(gear.f for gear in gears)
+        for gear in gears:
+            caught = -math.expm1(-total) * gear.f / total * selected(gear.curve, self.length(age))
+            totals["harmless"] += caught * (1 - gear.followed)
+        chance = -math.expm1(-total) * sum(gear.f * gear.followed for gear in gears) / total
+        self.clock -= -math.log1p(-chance) if chance < 1 else math.inf
+        return self.clock >= 0 or self.meet(gears, next(iter(rules.values())).timing, age, totals)
+
+    def face_a_season(self, rules, age, totals):
+        """Returns whether it survives the fishing."""
+        last = min(age + 1, self.dies_at)
+        crossings = [self.age_at(mm) for rule in rules.values() for mm in limits(rule) if mm]
+        for start, end in pairwise(sorted({age, last, *(t for t in crossings if age < t < last)})):
+            gears = self.gears(rules, age, (start + end) / 2)
+            rate = sum(gear.f * gear.followed for gear in gears)
+            while start < end:
+                is_met = self.clock < rate * (end - start)
+                moment = start + self.clock / rate if is_met else end
+                self.clock -= rate * (moment - start)
+                for gear in gears:
+                    times = (start + (moment - start) * eighths / 8 for eighths in (1, 3, 5, 7))
+                    share = sum(selected(gear.curve, self.length(t)) for t in times) / 4
+                    totals["harmless"] += gear.f * (1 - gear.followed) * share * (moment - start)
+                if is_met and not self.meet(gears, "year_round", moment, totals):
+                    self.dies_at = moment
+                    return False
+                start = moment
+        return True
+
+    def meet(self, gears, timing, moment, totals):
+        """Its clock has run out. Returns whether it survives."""
+        reach, pick, keeping, fresh = self.draws(ENCOUNTER, self.escapes)
+        self.clock, self.escapes = -math.log(fresh), self.escapes + 1
+        reaching = [gear for gear in gears if reach < selected(gear.curve, self.length(moment))]
+        total, in_reach = (sum(g.f * g.followed for g in some) for some in (gears, reaching))
+        if not in_reach:
+            return True
+        is_instant = timing != "year_round"
+        chance = math.expm1(-in_reach) / math.expm1(-total) if is_instant else in_reach / total
+        pick *= in_reach / chance
+        for gear in reaching:
+            if pick < gear.f * gear.followed:
+                return self.be_caught(gear.name, gear.outcome(keeping), timing, moment, totals)
+            pick -= gear.f * gear.followed
+        return True
+
+    def be_caught(self, fishery, outcome, timing, moment, totals):
+        totals["followed"] += 1
+        if outcome in ("kept", "stripped", "stripped dead"):
+            totals["ripe_g"] += self.grams(moment) * self.is_gravid(timing, int(moment))
+        if outcome == "kept":
+            totals.update(harvested=1, yield_kg=self.grams(moment) / 1000)
+            totals.update([("harvested", fishery), ("harvested", self.group.sex)])
+        if outcome == "stripped":
+            self.next_spawning += self.interval
+        totals["release_deaths"] += outcome.endswith("dead")
+        return outcome in ("stripped", "released")
+
+
+def limits(rule):
+    in_zones = [mm for zone in rule.zones for mm in (zone.from_mm, zone.to_mm)]
+    slots = rule.min_length_mm, rule.max_length_mm, *rule.protected_mm
+    return rule.gear_min_length_mm, *slots, *in_zones
 
 
 class World:
-    def __init__(self, model, constants, seed, replicate):
-        self.model, self.constants, self.seed, self.replicate = model, constants, seed, replicate
-        self.fish, self.eggs, self.deviation = [], constants.start_eggs, 0
+    def __init__(self, case, seed, replicate):
+        self.population, self.constants = case.population, case.constants
+        self.seed, self.replicate = seed, replicate
+        self.fish, self.eggs, self.deviation = [], case.constants.start_eggs, 0
+        self.fishing_rate = cache(lambda *given: case.population.fishing_rate(*given).tolist())
 
     def words(self, serial, what, birth_year):
         return philox(divmod(self.seed, 2**32)[::-1], (serial, what, birth_year, self.replicate))
 
     def expected_recruits(self, year):
-        r, h = self.model.recruitment, self.model.recruitment.steepness
-        x = self.eggs / (r.unfished_recruits * self.constants.unfished_eggs_per_recruit)
+        r, h = self.population.recruitment, self.population.recruitment.steepness
+        x = self.eggs / (r.r0 * self.constants.unfished_eggs_per_recruit)
         match r.model:
             case "beverton_holt":
                 return r.r0 * 4 * h * x / (1 - h + (5 * h - 1) * x)
@@ -177,71 +260,99 @@ class World:
                 return self.eggs * r.egg_survival
         return r.recruits[year - 1] if r.model == "series" else r.r0
 
+    def least_hazard(self, group, until_age):
+        """What any fish has met by that age. A cohort from before year 1 is thinned by it first."""
+        growth, total = group.growth, 0
+        for age in range(self.population.recruit_age, until_age):
+            extremes = [
+                (growth.linf_mm * math.exp(sds * log_sd(growth.linf_cv)),
+                 growth.k * math.exp(sds * log_sd(growth.k_cv)))
+                for sds in (-EXTREME_SDS, EXTREME_SDS)
+            ]  # fmt: skip
+            total += min(natural_m(self.population, group, *fish, age) for fish in extremes)
+        return total
+
     def recruit(self, year):
-        stock, r = self.model.stock, self.model.recruitment
-        birth_year, mean = year - stock.recruit_age, self.constants.start_recruits
-        count_word, shock_word, *_ = self.words(0, COHORT << 8, birth_year)
+        population, r = self.population, self.population.recruitment
+        birth_year, mean = year - population.recruit_age, self.constants.start_recruits
+        count_word, shock_word, strong_word, sex_word = self.words(0, COHORT, birth_year)
         if year >= 1:
             rho = r.autocorrelation if year > 1 else 0
             shock = NormalDist().inv_cdf(uniform(shock_word))
             self.deviation = rho * self.deviation + math.sqrt(1 - rho**2) * shock
             mean = self.expected_recruits(year) * math.exp(r.sigma * (self.deviation - r.sigma / 2))
-        exact = not r.needs_eggs and r.sigma == 0
-        left = round(mean) if exact or not mean else int(poisson.ppf(count_word / 2**32, mean))
+            if uniform(strong_word) < r.strong_year_chance:
+                mean *= r.strong_year_multiplier
+            mean /= 1 + r.strong_year_chance * (r.strong_year_multiplier - 1)
+        exact = not (r.needs_eggs or r.sigma or r.strong_year_chance)
+        count = round(mean) if exact or not mean else int(poisson.ppf(count_word / 2**32, mean))
+        females = int(binom.ppf(sex_word / 2**32, count, population.females.share))
         born = []
-        for age, m in zip(stock.ages, natural_rate(self.model), strict=True):
-            u = self.words(0, LIFESPANS << 8 | age, birth_year)[0] / 2**32
-            dying = left if age == stock.max_age else int(binom.ppf(u, left, -math.expm1(-m)))
-            born += [Fish(self, birth_year, age, serial) for serial in range(dying)]
-            left -= dying
+        for sex, number in enumerate((females, count - females)):
+            hazard = self.least_hazard(population.groups[sex], 1 - birth_year)
+            u = self.words(0, sex << 7 | SURVIVORS, birth_year)[0] / 2**32
+            spared = int(binom.ppf(u, number, math.exp(-hazard)))
+            born += [Fish(self, birth_year, sex, serial, hazard) for serial in range(spared)]
         self.fish += born
         return born
 
-    def harvest(self, rule, year, totals, ages):
-        def survives(fish):
-            age = year - fish.birth_year
-            return age not in ages or fish.face(rule, age, totals)
+    def harvest(self, timing, year, totals):
+        in_force = self.population.rules_in(year) if year >= 1 else self.constants.start_rules
+        named = zip(self.population.fisheries, in_force, strict=True)
+        rules = {fishery.name: rule for fishery, rule in named if rule.timing == timing}
+        face = Fish.face_a_season if timing == "year_round" else Fish.face_an_instant
+        self.fish = [
+            fish for fish in self.fish if face(fish, rules, year - fish.birth_year, totals)
+        ]
 
-        self.fish = [fish for fish in self.fish if survives(fish)]
-
-    def live_a_year(self, year, rule):
+    def live_a_year(self, year):
         """Returns the year's totals, and the fish that were alive at its start."""
-        stock, totals = self.model.stock, Counter()
-        if stock.recruit_age == 1:
+        population, totals = self.population, Counter()
+        if population.recruit_age == 1:
             totals["recruits"] = len(self.recruit(year))
         counted = list(self.fish)
         for fish in counted:
             fish.spawned = False
-        if rule.timing == "before_spawning":
-            self.harvest(rule, year, totals, stock.ages)
+        self.harvest("before_spawning", year, totals)
 
         for fish in self.fish:
             if fish.next_spawning == (age := year - fish.birth_year):
                 fish.spawned, fish.next_spawning = True, age + fish.interval
-                totals.update(spawning_females=fish.female, eggs=fish.female * fish.eggs(age))
+                totals["spawners", fish.group.sex] += 1
+                if fish.sex == FEMALE:
+                    totals.update(spawning_females=1, eggs=fish.eggs(age))
         if year >= 1:
             self.eggs = totals["eggs"]
-        if stock.recruit_age == 0:
+        self.harvest("after_spawning", year, totals)
+        if population.recruit_age == 0:
             counted += (born := self.recruit(year))
             totals["recruits"] = len(born)
 
-        if rule.timing == "year_round":
-            self.harvest(rule, year, totals, stock.ages[:-1])
+        growing = list(self.fish)
+        self.harvest("year_round", year, totals)
+        for mm in population.output.lengths_of_interest_mm:
+            totals["reaching", mm] = sum(self.reaches(fish, mm, year) for fish in growing)
+            for fish in counted:
+                is_recruit = year - fish.birth_year == population.recruit_age
+                totals["reaching", mm] += is_recruit and fish.length(population.recruit_age) >= mm
         for fish in self.fish:
-            if fish.lifespan == year - fish.birth_year:
-                totals["aged_out" if fish.lifespan == stock.max_age else "natural_deaths"] += 1
-        self.fish = [fish for fish in self.fish if fish.lifespan > year - fish.birth_year]
+            if fish.dies_at < (age := year - fish.birth_year) + 1:
+                totals["aged_out" if age == population.max_age else "natural_deaths"] += 1
+        self.fish = [fish for fish in self.fish if fish.dies_at >= year - fish.birth_year + 1]
         totals["abundance"] = len(counted)
         totals["biomass_kg"] = sum(fish.grams(year - fish.birth_year) for fish in counted) / 1000
-        totals["roe_kg"] = totals["ripe_g"] * self.model.fecundity.roe_fraction / 1000
+        totals["roe_kg"] = totals["ripe_g"] * population.fecundity.roe_fraction / 1000
         return totals, counted
+
+    @staticmethod
+    def reaches(fish, mm, year):
+        age = year - fish.birth_year
+        return age < fish.age_at(mm) <= min(age + 1, fish.dies_at)
 
     def live(self):
         """Returns each year's totals, and the last year's fish."""
-        stock, rules, annual = self.model.stock, self.model.rules(), []
-        rule = rules[1] if self.model.run.start == "equilibrium" else Harvest(cf=0.0)
-        for year in range(1 - stock.max_age + stock.recruit_age, self.model.run.years + 1):
-            rule = rules.get(year, rule)
-            totals, counted = self.live_a_year(year, rule)
+        population, annual = self.population, []
+        for year in range(1 - population.max_age + population.recruit_age, population.years + 1):
+            totals, counted = self.live_a_year(year)
             annual.append(totals)
-        return annual[-self.model.run.years :], counted
+        return annual[-population.years :], counted

@@ -9,12 +9,12 @@ from ibm.engine.kernel.instructions import multiply_add
 from ibm.engine.kernel.jit import inline
 
 f32: Any = np.float32
-i16: Any = np.int16
 i32: Any = np.int32
-u8: Any = np.uint8
+u32: Any = np.uint32
 u64: Any = np.uint64
 
 ZERO, ONE = f32(0), f32(1)
+NEVER = f32(1e6)  # an age
 ROUNDER = f32(1.5 * 2**23)  # adding it leaves the nearest whole number in the lowest bits
 LN2_HIGH = f32(0.693359375)  # few enough bits that its multiples are exact
 LN2_LOW = f32(math.log(2) - 0.693359375)
@@ -54,8 +54,18 @@ def polynomial(x: float, coefficients: tuple[float, ...]) -> float:
 
 @inline
 def clip(x: float, low: float, high: float) -> float:
-    x = x if x > low else low
-    return x if x < high else high
+    return smaller(larger(x, low), high)
+
+
+@inline
+def larger(a: float, b: float) -> float:
+    """One instruction, which `max` is not."""
+    return a if a > b else b
+
+
+@inline
+def smaller(a: float, b: float) -> float:
+    return a if a < b else b
 
 
 @inline
@@ -87,11 +97,24 @@ def normal(u: float) -> float:
 
 @inline
 def length_at(linf_mm: float, k: float, years_from_t0: float) -> float:
-    return linf_mm * (ONE - exp(-k * (years_from_t0 if years_from_t0 > ZERO else ZERO)))
+    return linf_mm * (ONE - exp(-k * larger(years_from_t0, ZERO)))
 
 
 @inline
-def years_to_reach(length_mm: float, linf_mm: float, k: float) -> float:
-    """From t0. A fish that never gets there takes longer than any lives."""
-    years = log(abs(linf_mm - length_mm) / linf_mm) / -k
-    return years if linf_mm > length_mm else f32(1e6)
+def age_at(length_mm: float, linf_mm: float, k: float, t0: float) -> float:
+    """The exact age at which a fish reaches a length. Every fish has always had a length of 0."""
+    age = t0 + log(abs(linf_mm - length_mm) / linf_mm) / -k
+    age = age if linf_mm > length_mm else NEVER
+    return age if length_mm > ZERO else -NEVER
+
+
+@inline
+def logit(u: float) -> float:
+    return log(u / (ONE - u))
+
+
+@inline
+def summable(factor: float) -> float:
+    """Rounded to a multiple of 2^-23. Sums of such factors are exact in float64, so a fish can
+    be taken out of a sum again, and the order of adding does not show."""
+    return (factor + ONE) - ONE

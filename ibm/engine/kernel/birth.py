@@ -1,53 +1,65 @@
-"""Everything that a fish draws, it draws at birth."""
+"""A fish draws its growth, its maturity, its natural death and its fishing clock at birth."""
 
 import numpy as np
 
 from ibm.engine.kernel.arithmetic import (
     ONE,
+    ZERO,
+    age_at,
     clip,
     exp,
     f32,
     i32,
+    larger,
+    length_at,
     log,
+    logit,
     normal,
-    years_to_reach,
+    summable,
+    u32,
 )
-from ibm.engine.kernel.draws import BIRTH, GROWTH, draw
-from ibm.engine.kernel.jit import driver, kernel
-from ibm.engine.kernel.layout import NEVER, PARENTS, Record
-from ibm.engine.kernel.pages import add_up, slots
+from ibm.engine.kernel.draws import BIRTH, GROWTH, MATURITY, draw
+from ibm.engine.kernel.jit import driver, inline, kernel
+from ibm.engine.kernel.layout import (
+    AT_LENGTH,
+    LOGISTIC_BY_AGE,
+    PARENTS,
+    RAMP,
+    SEXES,
+    SHORTEST_FOR_MORTALITY_MM,
+    Record,
+)
+from ibm.engine.kernel.pages import slots
 
-# The rows of `work.uniform`.
-LINF, CLOCK, SEX, CYCLE, K, SEGREGATION, FATHER, MOTHER = range(8)
-TOO_OLD = f32(NEVER - 52)  # above any max_age, with room in a byte for the longest interval
+# The rows of `work.uniform`. The fifth is drawn a second time, for maturity.
+LINF, CLOCK, LIFESPAN, CYCLE, K, SEGREGATION, MOTHER, FATHER = range(8)
+MATURING = K
+TOO_OLD = f32(203)  # above any max_age, with room in a byte for the longest interval
 
 
 @driver
-def give_traits(stock: Record, life: Record, page: Record, work: Record) -> None:
+def give_birth(stock: Record, life: Record, page: Record, work: Record, first_serial: int) -> None:
+    """Fill a page with its cohort's next fish. Their clocks are left in `work.saved_clock`."""
+    for i in range(slots(page)):
+        page.serial[i] = first_serial + i
     draw(stock, page, BIRTH, 0, work, LINF)
     if life.k_sd > 0 or life.heritability > 0:
         draw(stock, page, GROWTH, 0, work, K)
-    _growth(stock, life, page, work.uniform)
-    _maturity(life, page, work.uniform)
+    _growth(life, page, work)
+    if life.maturity != RAMP and life.maturity != AT_LENGTH:
+        draw(stock, page, MATURITY, 0, work, MATURING)
+    _maturity(life, page, work)
     _spawning_cycle(life, page, work.uniform[CYCLE])
-    clocks, used = work.uniform[CLOCK], i32(page.used)
-    for i in range(slots(page)):
-        page.clock[i] = -log(clocks[i])
-    for i in range(slots(page)):
-        page.caught_at[i] = NEVER if i32(i) < used else 0
-        page.stripped_at[i], page.escapes[i] = NEVER, 0
-    page.alive, page.females, page.total_size, page.total_bulk = add_up(
-        page, page.linf_mm, 0, NEVER
-    )
+    _natural_death(life, page, work)
 
 
 @kernel
-def _growth(stock: Record, life: Record, page: Record, uniforms: np.ndarray) -> None:
-    z = uniforms[LINF]
+def _growth(life: Record, page: Record, work: Record) -> None:
+    z = work.uniform[LINF]
     for i in range(slots(page)):
         z[i] = normal(z[i])
     if life.heritability > 0:
-        _inherit(stock, life, slots(page), uniforms)
+        _inherit(life, page, work)
 
     # While all fish share K, a power of L-infinity taken now serves for life.
     mean_mm, sd = life.linf_mm, life.linf_sd
@@ -55,10 +67,16 @@ def _growth(stock: Record, life: Record, page: Record, uniforms: np.ndarray) -> 
     for i in range(slots(page)):
         log_size = sd * (z[i] - sd * f32(0.5))
         page.linf_mm[i] = mean_mm * exp(log_size)
-        page.bulk[i] = exp(weight_power * log_size)
-        page.fecundity[i] = exp(eggs_power * log_size)
+        page.weight_factor[i] = summable(exp(weight_power * log_size))
+        z[i] = log_size
+    if eggs_power != 0:
+        for i in range(slots(page)):
+            page.egg_factor[i] = summable(exp(eggs_power * z[i]))
+    else:
+        for i in range(slots(page)):
+            page.egg_factor[i] = ONE
 
-    k, k_sd, u = life.k, life.k_sd, uniforms[K]
+    k, k_sd, u = life.k, life.k_sd, work.uniform[K]
     if k_sd > 0:
         for i in range(slots(page)):
             page.k[i] = k * exp(k_sd * (normal(u[i]) - k_sd * f32(0.5)))
@@ -67,51 +85,105 @@ def _growth(stock: Record, life: Record, page: Record, uniforms: np.ndarray) -> 
             page.k[i] = k
 
 
-@kernel
-def _inherit(stock: Record, life: Record, count: int, uniforms: np.ndarray) -> None:
+@inline
+def _inherit(life: Record, page: Record, work: Record) -> None:
     """The infinitesimal model: the parents' mean, a Mendelian deviation, and the environment."""
     mendelian, environment = np.sqrt(life.heritability * f32(0.5)), np.sqrt(ONE - life.heritability)
-    z, segregation = uniforms[LINF], uniforms[SEGREGATION]
-    for i in range(count):
-        z[i] = environment * z[i] + mendelian * normal(segregation[i])
-    for sex in range(2):
-        values, u = stock.breeding_values[sex], uniforms[FATHER + sex]
-        for i in range(count):
-            z[i] += f32(0.5) * values[np.uint32(u[i] * f32(PARENTS))]
-
-
-@kernel
-def _maturity(life: Record, page: Record, uniforms: np.ndarray) -> None:
-    female_fraction, sex, u = life.female_fraction, uniforms[SEX], uniforms[CYCLE]
-    male_age, female_age = life.mature_from[0], life.mature_from[1]
-    male_ramp, female_ramp = life.ramp_years[0], life.ramp_years[1]
+    z, segregation = work.uniform[LINF], work.uniform[SEGREGATION]
     for i in range(slots(page)):
-        female = sex[i] < female_fraction
-        place = u[i] * (female_ramp if female else male_ramp)
-        delay = f32(i32(place))
-        page.female[i] = female
-        page.mature_age[i] = i32((female_age if female else male_age) + delay)
-        u[i] = place - delay  # what is left of a uniform is uniform again
-
-    male_mm, female_mm, t0 = life.mature_mm[0], life.mature_mm[1], life.t0
-    if female_mm > 0:
+        page.breeding_value[i] = mendelian * normal(segregation[i])
+    for sex in range(SEXES):
+        values, u = work.parents[sex], work.uniform[MOTHER + sex]
         for i in range(slots(page)):
-            age = np.ceil(t0 + years_to_reach(female_mm, page.linf_mm[i], page.k[i]))
-            by_length = (page.female[i] != 0) | (male_mm > 0)
-            page.mature_age[i] = i32(clip(age, ONE, TOO_OLD)) if by_length else page.mature_age[i]
+            page.breeding_value[i] += f32(0.5) * values[u32(i32(u[i] * f32(PARENTS)))]
+    for i in range(slots(page)):
+        z[i] = page.breeding_value[i] + environment * z[i]
 
 
 @kernel
-def _spawning_cycle(life: Record, page: Record, u: np.ndarray) -> None:
-    male_count, female_count = life.interval_count[0], life.interval_count[1]
-    male_interval, female_interval = life.intervals[0, 0], life.intervals[1, 0]
-    if male_count == female_count == 1:
+def _maturity(life: Record, page: Record, work: Record) -> None:
+    start, spread, t0 = life.maturity_from, life.maturity_spread, life.t0
+    u, cycle = work.uniform[MATURING], work.uniform[CYCLE]
+    if life.maturity == RAMP:
         for i in range(slots(page)):
-            page.interval[i] = female_interval if page.female[i] else male_interval
+            delay = np.floor(cycle[i] * spread)
+            page.mature_age[i] = i32(start + delay)
+            cycle[i] = cycle[i] * spread - delay  # what is left of a uniform is uniform again
+    elif life.maturity == LOGISTIC_BY_AGE:
+        for i in range(slots(page)):
+            page.mature_age[i] = _next_spawning_day(start + spread * logit(u[i]))
     else:
         for i in range(slots(page)):
-            place = u[i] * (female_count if page.female[i] else male_count)
-            page.interval[i] = life.intervals[page.female[i], np.uint32(place)]
-            u[i] = place - f32(i32(place))
+            own_mm = start + spread * logit(u[i]) if spread > ZERO else start
+            page.mature_age[i] = _next_spawning_day(age_at(own_mm, page.linf_mm[i], page.k[i], t0))
+
+
+@inline
+def _next_spawning_day(age: float) -> int:
+    return i32(clip(np.ceil(age), ONE, TOO_OLD))
+
+
+@kernel
+def _spawning_cycle(life: Record, page: Record, u: Record) -> None:
+    count, interval = f32(life.interval_count), life.intervals[0]
+    if count == ONE:
+        first_cycle = life.first_cycle[interval]
+        for i in range(slots(page)):
+            page.interval[i], page.cycle[i] = interval, first_cycle
+    else:
+        for i in range(slots(page)):
+            place = u32(i32(u[i] * count))
+            interval, u[i] = life.intervals[place], u[i] * count - f32(place)
+            page.interval[i], page.cycle[i] = interval, life.first_cycle[interval]
     for i in range(slots(page)):
-        page.next_spawning[i] = page.mature_age[i] + i32(u[i] * f32(page.interval[i]))
+        years = f32(i32(page.interval[i]))
+        first = f32(i32(page.mature_age[i])) + np.floor(u[i] * years)
+        page.first_spawning[i] = i32(first)
+        page.cycle[i] += i32(first - years * np.floor(first / years))  # the remainder
+
+
+@kernel
+def _natural_death(life: Record, page: Record, work: Record) -> None:
+    """A fish dies when its natural hazard adds up to an exponential draw."""
+    # Of a cohort from before the start, only those are born that the least hazard would spare.
+    spared = f32(life.least_hazard[max(1 - page.birth_year, 0)])
+    hazard_left, clock, m = work.uniform[LIFESPAN], work.uniform[CLOCK], work.scratch[0]
+    age, power, log_size, size_factor = life.recruit_age, life.m_power, work.uniform[LINF], clock
+    for i in range(slots(page)):
+        work.saved_clock[i] = -log(clock[i])
+    for i in range(slots(page)):
+        hazard_left[i], page.dies_at[i] = spared - log(hazard_left[i]), age
+    if power != 0:
+        for i in range(slots(page)):
+            size_factor[i] = exp(power * log_size[i])
+    anyone_alive = True
+    while age < life.max_age and anyone_alive:
+        _fill_m(life, page, age, size_factor, m)
+        years, anyone_alive = f32(life.same_m_until[age] - age), False
+        for i in range(slots(page)):
+            page.dies_at[i] += clip(hazard_left[i] / m[i], ZERO, years)
+            hazard_left[i] -= m[i] * years
+            anyone_alive |= hazard_left[i] > ZERO
+        age = life.same_m_until[age]
+    oldest = i32(0)
+    for i in range(slots(page)):
+        oldest = max(oldest, i32(page.dies_at[i]))
+    page.oldest = oldest
+
+
+@inline
+def _fill_m(life: Record, page: Record, age: int, size_factor: Record, m: Record) -> None:
+    usual_m, shortest_m, power = life.m[age], life.m_when_shortest[age], life.m_power
+    shortest_mm, grown = f32(SHORTEST_FOR_MORTALITY_MM), life.mid_year_grown[age]
+    if power == 0:
+        for i in range(slots(page)):
+            m[i] = usual_m
+    elif life.k_sd == 0:
+        for i in range(slots(page)):
+            own_m = usual_m * size_factor[i]
+            m[i] = own_m if page.linf_mm[i] * grown > shortest_mm else shortest_m
+    else:
+        years = f32(age + 0.5) - life.t0
+        for i in range(slots(page)):
+            length_mm = larger(length_at(page.linf_mm[i], page.k[i], years), shortest_mm)
+            m[i] = shortest_m * exp(power * log(length_mm / shortest_mm))

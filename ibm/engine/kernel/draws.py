@@ -7,7 +7,7 @@ worker: so the same fish lives under every regulation.
 
 import numpy as np
 
-from ibm.engine.kernel.arithmetic import f32, from_bits, i32, u64
+from ibm.engine.kernel.arithmetic import f32, from_bits, i32, normal, u64
 from ibm.engine.kernel.jit import entry, inline, kernel
 from ibm.engine.kernel.layout import Record
 from ibm.engine.kernel.pages import slots
@@ -15,8 +15,9 @@ from ibm.engine.kernel.pages import slots
 LOW, HALF = u64(0xFFFFFFFF), u64(32)
 NEGLIGIBLE = 1e-11  # a chance, relative to the most likely count's
 
-COHORT, LIFESPANS, BIRTH, GROWTH, NATURAL_DEATH, ENCOUNTER = range(6)
-SURVEY, SURVEY_ERRORS, CONTROL, PARENTAGE = range(6, 10)
+# What a draw is for.
+COHORT, SURVIVORS, BIRTH, GROWTH, MATURITY, ENCOUNTER, GEAR_REACH, HARMLESS_CATCH = range(8)
+SURVEY, SURVEY_ERRORS, CONTROL, PARENTAGE = range(8, 12)
 
 
 @inline
@@ -39,44 +40,59 @@ def uniform(word: int) -> float:
 
 
 @inline
-def words(stock: Record, birth_year: int, purpose: int, lifespan: int) -> tuple[int, ...]:
-    """For a whole cohort, or its fish of one lifespan."""
-    what = u64(purpose << 8 | lifespan)
-    return philox(stock.seed, u64(0), what, u64(birth_year), stock.replicate)
+def words(stock: Record, year: int, purpose: int, sex: int, serial: int) -> tuple[int, ...]:
+    """For what belongs to a year, or to the cohort born in it, rather than to one fish."""
+    return philox(stock.seed, u64(serial), u64(sex << 7 | purpose), u64(year), stock.replicate)
 
 
 @kernel
-def draw(stock: Record, page: Record, purpose: int, when: int, work: Record, row: int) -> None:
-    """Four uniforms for each fish of a page, into four rows. `when` is an age or a year, or 0."""
+def draw(stock: Record, page: Record, purpose: int, year: int, work: Record, row: int) -> None:
+    """Four uniforms for each fish of a page, into four rows. `year` is 0 for lifelong draws."""
     seed, replicate, birth_year = stock.seed, stock.replicate, u64(page.birth_year)
     first, second = work.uniform[row], work.uniform[row + 1]
     third, fourth = work.uniform[row + 2], work.uniform[row + 3]
-    occasion, repeats = u64(when << 12 | purpose << 8), u64(purpose == ENCOUNTER) << u64(24)
+    occasion, repeats = u64(year << 8 | page.sex << 7 | purpose), u64(purpose == ENCOUNTER)
     for i in range(slots(page)):
-        what = occasion | u64(page.lifespan[i]) | u64(page.escapes[i]) * repeats
+        what = occasion | u64(page.escapes[i]) * repeats << u64(8)
         a, b, c, d = philox(seed, u64(page.serial[i]), what, birth_year, replicate)
         first[i], second[i], third[i], fourth[i] = uniform(a), uniform(b), uniform(c), uniform(d)
 
 
 @entry
 def first_draws(
-    stock: Record, pages: Record, purpose: int, when: int, work: Record, out: np.ndarray
+    stock: Record, pages: Record, purpose: int, year: int, work: Record, out: Record
 ) -> None:
     """For Python: the first of `draw`'s uniforms, a row for each page."""
     for place in range(len(pages)):
-        draw(stock, pages[place], purpose, when, work, 0)
+        draw(stock, pages[place], purpose, year, work, 0)
         for i in range(pages[place].used):
             out[place, i] = work.uniform[0, i]
 
 
+@inline
+def poisson(word: int, mean: float) -> int:
+    return count_quantile(word, mean, 0.0)
+
+
+@inline
+def binomial(word: int, trials: int, chance: float) -> int:
+    if chance >= 1:
+        return trials
+    odds = chance / (1 - chance)
+    return min(count_quantile(word, trials * odds, odds), trials)
+
+
 @kernel
-def count_quantile(random_words: tuple[int, ...], a: float, b: float) -> int:
+def count_quantile(word: int, a: float, b: float) -> int:
     """A draw of a count for which P(n + 1) / P(n) = (a - b n) / (n + 1).
 
     That is Poisson when b is 0, and binomial when b is the odds. Inverting the distribution,
     unlike the usual rejection methods, gives nearby counts for nearby means: cases stay paired.
     """
-    u = (float(random_words[0] & LOW) + 0.5) * 2.0**-32
+    u = (float(word & LOW) + 0.5) * 2.0**-32
+    estimate, error = _estimated_quantile(u, a, b)
+    if error < 0.5 and np.floor(estimate - error) == np.floor(estimate + error):
+        return int(estimate)
     mode = np.floor((a + b) / (1 + b))
     if a - b * (mode - 1) <= 0:  # rounding took it past the number of trials
         mode = max(mode - 1, 0.0)
@@ -98,3 +114,16 @@ def count_quantile(random_words: tuple[int, ...], a: float, b: float) -> int:
         weight *= (a - b * n) / (n + 1)
         n += 1
     return int(n)
+
+
+@inline
+def _estimated_quantile(u: float, a: float, b: float) -> tuple[float, float]:
+    """The Cornish-Fisher expansion, and a bound on its error. Mostly it spares the long sums."""
+    p, mean, w = b / (1 + b), a / (1 + b), float(normal(f32(u)))
+    q = 1 - p
+    sd = np.sqrt(mean * q)
+    if not (sd > 3 and 0.002 < u < 0.998):
+        return 0.0, 1.0
+    skew = (2 + 2 * p + (q - p) * w * w) / 6
+    third_term = ((14 * p * q - 2) * w - (1 + 2 * p * q) * w * w * w) / (72 * sd)
+    return mean + sd * w + skew + third_term, (1 + (w * w) ** 2) / (10 * sd * sd) + 2e-5 * sd

@@ -1,118 +1,95 @@
 """The harvest's first pass, over every fish: whose clock runs out in a band of lengths.
 
 A clock is an exponential draw that the fishing hazard winds down, for exactly as long as the fish
-is within the band.
+is within the band. Clocks are float64, so that ten years at once wind them as ten single years do.
 """
 
-from typing import NamedTuple
+import math
 
 import numpy as np
 
-from ibm.engine.kernel.arithmetic import (
-    ONE,
-    ZERO,
-    bits_of,
-    clip,
-    f32,
-    from_bits,
-    u8,
-    u64,
-    years_to_reach,
-)
-from ibm.engine.kernel.instructions import bit_mask, lowest_bit, multiply_add
-from ibm.engine.kernel.jit import driver, inline, kernel
-from ibm.engine.kernel.layout import EDGES, NEVER, Record
-from ibm.engine.kernel.pages import slots
+from ibm.engine.kernel.arithmetic import NEVER, age_at, f32, i32, larger, smaller
+from ibm.engine.kernel.jit import inline, kernel
+from ibm.engine.kernel.layout import BEFORE_SPAWNING, EVERY_FISH, GRAVID, SEASON, Record
+from ibm.engine.kernel.pages import list_flagged, slots
+from ibm.engine.kernel.walk import is_due
 
-
-class Edge(NamedTuple):
-    """Fish i reaches a length `work.crossing[row, i] - years` into this year."""
-
-    row: int
-    years: float
+ENTERS, LEAVES = 2, 3  # rows of `work.scratch`
 
 
 @inline
-def forget_crossings(work: Record) -> None:
-    for row in range(EDGES):
-        work.edge_mm[row] = -1
+def rate_of(gear: Record, rates: Record, year: int, age: int) -> float:
+    """F."""
+    return rates[gear.rates_row + gear.rows_a_year * year, age]
 
 
-@driver
-def edge_at(page: Record, work: Record, number: int, length_mm: float, years: float) -> Edge:
-    """The crossings are worked out once for a page."""
-    if length_mm == 0 or length_mm == np.inf:  # any row will do, if it is made to seem far off
-        return Edge(number % EDGES & ~1, f32(-1e9 if length_mm else 1e9))
-    if work.edge_mm[number % EDGES] != length_mm:
-        _find_crossings(page, work, number % EDGES, length_mm)
-    return Edge(number % EDGES, years)
+@inline
+def hazard_of(band: Record, gears: Record, rates: Record, year: int, age: int) -> float:
+    """Of a capture that is followed, as if every gear caught all lengths alike."""
+    total = followed = 0.0
+    for place in range(band.gears[0], band.gears[1]):
+        f = rate_of(gears[place], rates, year, age)
+        total, followed = total + f, followed + f * gears[place].followed
+    if band.step == SEASON or followed == total:
+        return followed
+    return -math.log1p(math.expm1(-total) * followed / total)  # an instant catches a fish once
+
+
+@inline
+def forget_edges(edges: Record) -> None:
+    for edge in edges:
+        edge.is_known = edge.length_mm == 0 or edge.length_mm == np.inf
 
 
 @kernel
-def _find_crossings(page: Record, work: Record, row: int, length_mm: float) -> None:
-    years = work.crossing[row]
+def find_edge(edge: Record, life: Record, page: Record) -> None:
+    """When each fish reaches it. That is worked out once for a page, however many cases ask."""
+    if edge.is_known:
+        return
+    length_mm, t0, earliest = edge.length_mm, life.t0, i32(NEVER)
     for i in range(slots(page)):
-        years[i] = years_to_reach(length_mm, page.linf_mm[i], page.k[i])
-    # Positive floats are ordered as their bits are, and integer extremes vectorise.
-    first = last = bits_of(years[0])
+        edge.reached_at[i] = age_at(length_mm, page.linf_mm[i], page.k[i], t0)
     for i in range(slots(page)):
-        first, last = min(first, bits_of(years[i])), max(last, bits_of(years[i]))
-    work.edge_mm[row] = length_mm
-    work.first_crossing[row], work.last_crossing[row] = from_bits(first), from_bits(last)
+        earliest = min(earliest, i32(np.floor(edge.reached_at[i])))
+    edge.earliest, edge.is_known = earliest, True
 
 
 @inline
-def due_age(rule: Record, age: int) -> int:
-    """A female is gravid if this is the age of her next spawning."""
-    return u8(age + (not rule.before_spawning))
-
-
-@inline
-def is_targeted(page: Record, i: int, any_sex: bool, any_phase: bool, due: int) -> bool:
-    return (any_sex | (page.female[i] != 0)) & (any_phase | (page.next_spawning[i] == due))
+def gravid_age(life: Record, step: int, age: float) -> float:
+    """A female is gravid if she is due at this age. None is at max_age, once the eggs are laid."""
+    if step == BEFORE_SPAWNING:
+        return age
+    return age + f32(1) if age < f32(life.max_age) else -NEVER
 
 
 @kernel
-def wind_down(
-    rule: Record, band: Record, page: Record, work: Record, age: int, low: Edge, high: Edge
-) -> None:
-    """A clock that runs out stops at that moment of the year, and is listed in `work.place`."""
-    # The same loop is compiled twice, so that the commonest kind of rule gets the shortest code.
-    if rule.any_sex and band.high_mm == np.inf and not rule.before_spawning:
-        _wind(rule, band, page, work, age, low, high, True)
-    else:
-        _wind(rule, band, page, work, age, low, high, False)
-    found = u64(0)
-    for start in range(0, page.used, 64):
-        mask = bit_mask(work.rings, start) & ~u64(0) >> u64(max(start + 64 - page.used, 0))
-        while mask:
-            work.place[found] = start + lowest_bit(mask)
-            mask, found = mask & (mask - u64(1)), found + u64(1)
-    work.rung.used = found
-
-
-@inline
-def _wind(
-    rule: Record,
+def wind_clocks(
+    life: Record,
     band: Record,
+    edges: Record,
     page: Record,
     work: Record,
+    hazard: float,
     age: int,
-    low: Edge,
-    high: Edge,
-    plain: bool,
-) -> None:
-    any_sex, any_phase, due = rule.any_sex, rule.any_phase, due_age(rule, age)
-    bycatch, targeted = band.hazard[0, age], band.hazard[1, age]
-    per_bycatch, per_targeted = ONE / bycatch, ONE / targeted
-    reaches, outgrows = work.crossing[low.row], work.crossing[high.row]
-    stretch = ONE if plain or not rule.before_spawning else f32(1e30)  # an instant: all or nothing
+    until: int,
+) -> int:
+    """List in `work.place` the fish whose clocks run out between two ages, and count them."""
+    reaches, outgrows = edges[band.low_edge].reached_at, edges[band.high_edge].reached_at
+    enters, leaves, start, end = work.scratch[ENTERS], work.scratch[LEAVES], f32(age), f32(until)
+    if band.step == SEASON:
+        for i in range(slots(page)):
+            enters[i] = larger(reaches[i], start)
+            leaves[i] = larger(smaller(smaller(outgrows[i], page.dies_at[i]), end), enters[i])
+    else:  # an instant is like a whole year, for the fish that are there
+        for i in range(slots(page)):
+            is_there = (reaches[i] <= start) & (start < outgrows[i]) & (start <= page.dies_at[i])
+            enters[i], leaves[i] = start, end if is_there else start
+    if band.who != EVERY_FISH:
+        due_age, wanted = gravid_age(life, band.step, start), band.who == GRAVID
+        for i in range(slots(page)):
+            leaves[i] = leaves[i] if is_due(page, i, due_age) == wanted else enters[i]
     for i in range(slots(page)):
-        aimed_at = plain | is_targeted(page, i, any_sex, any_phase, due)
-        rate = (targeted if aimed_at else bycatch) if page.caught_at[i] == NEVER else ZERO
-        enters = clip((reaches[i] - low.years) * stretch, ZERO, ONE)
-        leaves = ONE if plain else clip((outgrows[i] - high.years) * stretch, ZERO, ONE)
-        hazard = rate * (leaves - enters)
-        rings = page.clock[i] < hazard
-        moment = multiply_add(page.clock[i], per_targeted if aimed_at else per_bycatch, enters)
-        page.clock[i], work.rings[i] = moment if rings else page.clock[i] - hazard, rings
+        before = page.clock[i]
+        page.clock[i] = before - hazard * (np.float64(leaves[i]) - np.float64(enters[i]))
+        work.flag[i] = (before >= 0) & (page.clock[i] < 0)
+    return list_flagged(work.flag, page.used, work.place)

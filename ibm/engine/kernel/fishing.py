@@ -1,138 +1,300 @@
-"""The harvest's second pass: what becomes of the few fish whose clocks run out.
+"""Fishing a page: each fish jumps to its next encounter, and the few that have one are settled.
 
-The hazard is that of the gear's full rate. Under selectivity a fish may escape, and its clock is
+The hazard is that of the gears' full rates. Under selectivity a fish may escape, and its clock is
 then wound again: thinning, which is exact however the selectivity changes as the fish grows.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ibm.engine.kernel.arithmetic import ONE, ZERO, clip, exp, f32, length_at, log, u8
-from ibm.engine.kernel.draws import ENCOUNTER, NATURAL_DEATH, draw
-from ibm.engine.kernel.exposure import Edge, due_age, edge_at, is_targeted, wind_down
+from ibm.engine.kernel.arithmetic import (
+    ONE,
+    ZERO,
+    bits_of,
+    clip,
+    exp,
+    f32,
+    from_bits,
+    i32,
+    larger,
+    length_at,
+    log,
+    smaller,
+)
+from ibm.engine.kernel.draws import ENCOUNTER, draw
+from ibm.engine.kernel.exposure import (
+    ENTERS,
+    LEAVES,
+    find_edge,
+    gravid_age,
+    hazard_of,
+    rate_of,
+    wind_clocks,
+)
+from ibm.engine.kernel.instructions import add_to
 from ibm.engine.kernel.jit import driver, inline, kernel
-from ibm.engine.kernel.layout import KNIFE_EDGE, LOGISTIC, NEVER, Record, T
-from ibm.engine.kernel.pages import slots, take_out
+from ibm.engine.kernel.layout import (
+    ESCAPED,
+    FEMALE,
+    KEPT,
+    KNIFE_EDGE,
+    LOGISTIC,
+    OUTCOMES,
+    SEASON,
+    STEPS,
+    STRIPPED,
+    Record,
+    World,
+)
+from ibm.engine.kernel.ledger import enter_losses
+from ibm.engine.kernel.pages import copy_fish, list_flagged, slots
+from ibm.engine.kernel.walk import is_due
 
-# The rows of `work.uniform`.
-DEATH, GEAR, KEEPING, NEW_CLOCK = 0, 4, 5, 6
-NOT_KEPT = f32(np.nan)
+# The rows of `work.uniform`: four of draws, and two of scratch.
+REACH, WHICH_FISHERY, KEEPING, NEW_CLOCK, IN_REACH, PICK = range(6)
+
+
+class Spell(NamedTuple):
+    """Whole years of age in which a band's hazard stays the same."""
+
+    year: int  # whose rules hold
+    age: int
+    until: int
+    hazard: float
+
+
+@kernel
+def fish(world: World, case: int, page: Record, ledger: Record, start: int, end: int) -> None:
+    """Take the fishing steps from `start` up to `end`, which count from the birth year."""
+    life, age, last_age = world.lives[page.sex], start // STEPS, (end - 1) // STEPS
+    while age <= min(last_age, page.oldest):
+        year = world.stock.rehearsed_year or max(page.birth_year + age, 0)
+        today = world.calendar[case, year]
+        regime = world.regimes[today.regime]
+        until = min(regime.same_hazard_until[age], today.regime_ends - page.birth_year)
+        until = max(min(until, end // STEPS), age + 1)
+        for place in range(regime.bands[page.sex, 0], regime.bands[page.sex, 1]):
+            band = world.bands[place]  # by step, and then as a fish grows through them
+            if not start <= age * STEPS + band.step < end:
+                continue
+            spell = Spell(year, age, until, hazard_of(band, world.gears, world.rates, year, age))
+            if spell.hazard == 0:
+                continue
+            find_edge(world.edges[band.low_edge], life, page)
+            if world.edges[band.low_edge].earliest < until:
+                find_edge(world.edges[band.high_edge], life, page)
+                _fish_band(world, case, band, spell, page, ledger)
+        age = until
 
 
 @driver
-def fish(
-    stock: Record, life: Record, rule: Record, bands: Record, page: Record, work: Record, age: int
+def _fish_band(
+    world: World, case: int, band: Record, spell: Spell, page: Record, ledger: Record
 ) -> None:
-    years = f32(age) - life.t0
-    for place in range(len(bands)):  # in the order in which a fish grows through them
-        band = bands[place]
-        if band.hazard[1, age] == 0:
-            continue
-        low = edge_at(page, work, 2 * place, band.low_mm, years)
-        if work.first_crossing[low.row] - low.years >= ONE:
-            continue
-        high = edge_at(page, work, 2 * place + 1, band.high_mm, years)
-        if work.last_crossing[high.row] <= high.years:
-            continue
-        wind_down(rule, band, page, work, age, low, high)
-        while work.rung.used:
-            _measure(stock, life, rule, band, page, work, age)
-            _settle(rule, band, page, work, age, high)
-
-
-@kernel
-def _measure(
-    stock: Record, life: Record, rule: Record, band: Record, page: Record, work: Record, age: int
-) -> None:
-    """Their length and weight at that moment, and whether they are still there to be caught."""
-    rung, moment = work.rung, work.rung.clock
-    for j in range(rung.used):
-        i = work.place[j]
-        rung.linf_mm[j], rung.k[j], moment[j] = page.linf_mm[i], page.k[i], page.clock[i]
-    season, years = f32(not rule.before_spawning), f32(age) - life.t0
-    shortest, longest = band.low_mm, band.high_mm * f32(1 - 2**-23)  # against rounding
-    for j in range(slots(rung)):
-        moment[j] = season * clip(moment[j], ZERO, ONE)
-        length_mm = length_at(rung.linf_mm[j], rung.k[j], years + moment[j])
-        work.length_mm[j], rung.caught_at[j] = clip(length_mm, shortest, longest), age
-
-    any_dying = season and page.lifespan[work.place[rung.used - 1]] == age
-    if any_dying or rule.by_chance:
-        rung.birth_year = page.birth_year
-        for j in range(rung.used):
-            i = work.place[j]
-            rung.serial[j], rung.lifespan[j] = page.serial[i], page.lifespan[i]
-            rung.escapes[j] = page.escapes[i]
-    if any_dying:  # each at a moment drawn from the exponential, cut off at one year
-        draw(stock, rung, NATURAL_DEATH, 0, work, DEATH)
-        u, m, cm = work.uniform[DEATH], life.m[age], f32(life.cm[age])
-        for j in range(slots(rung)):
-            dead = (rung.lifespan[j] == u8(age)) & (exp(-m * moment[j]) < ONE - u[j] * cm)
-            rung.caught_at[j] = NEVER if dead else age
-    if rule.by_chance:
-        draw(stock, rung, ENCOUNTER, age, work, GEAR)
-
-    per_mm, power, linf_grams = ONE / life.linf_mm, life.weight_power, life.linf_grams
-    for j in range(slots(rung)):
-        work.grams[j] = linf_grams * exp(power * log(work.length_mm[j] * per_mm))
-
-
-@kernel
-def _settle(rule: Record, band: Record, page: Record, work: Record, age: int, high: Edge) -> None:
-    """Keep, release or strip each. Any whose new clock runs out too stays in `work.rung`."""
-    any_sex, any_phase, due = rule.any_sex, rule.any_phase, due_age(rule, age)
-    rung, tally, count = work.rung, work.tally[age], work.rung.used
-    season = f32(not rule.before_spawning)
-    rung.used = harvested = deaths = females = 0
-    harvest_mm = yield_g = ripe_g = size = bulk = 0.0
-    for j in range(count):
-        i, length_mm, grams = work.place[j], work.length_mm[j], work.grams[j]
-        targeted = u8(is_targeted(page, i, any_sex, any_phase, due))
-        if rung.caught_at[j] == NEVER:
-            page.clock[i] = np.inf
-            continue
-        if rule.selectivity != KNIFE_EDGE and work.uniform[GEAR, j] > _selected(rule, length_mm):
-            _escape(season * band.hazard[targeted, age], high, page, work, j)
-            continue
-        if band.strips and targeted:
-            tally[T.stripped] += 1
-            ripe_g += grams
-            if work.uniform[KEEPING, j] < rule.nonlethal_survival:
-                page.stripped_at[i] = age
-                page.next_spawning[i] += page.interval[i]
-                _escape(ZERO, high, page, work, j)
-                continue
-            length_mm = NOT_KEPT
-        elif rule.by_chance and work.uniform[KEEPING, j] >= band.kept[targeted]:
-            length_mm = NOT_KEPT
+    stock, work, life, caught = world.stock, world.work, world.lives[page.sex], world.work.caught
+    count = wind_clocks(life, band, world.edges, page, work, spell.hazard, spell.age, spell.until)
+    while count:
+        copy_fish(page, work.place, count, caught)
+        _measure(life, band, world.edges, spell, work)
+        _decide(stock, band, world.gears, world.rates, spell, work)
+        if stock.rehearsed_year:
+            _log(stock, spell, work, world.log)
         else:
-            harvested, harvest_mm, yield_g = harvested + 1, harvest_mm + length_mm, yield_g + grams
-            ripe_g += grams * f32(is_targeted(page, i, False, False, due))
-        page.caught_at[i], page.clock[i] = age, length_mm
-        deaths, females = deaths + 1, females + page.female[i]
-        size, bulk = size + page.linf_mm[i], bulk + page.bulk[i]
-    take_out(page, deaths, females, size, bulk)
-    tally[T.harvested] += harvested
-    tally[T.release_deaths] += deaths - harvested
-    tally[T.harvest_length_mm] += harvest_mm
-    tally[T.yield_g] += yield_g
-    tally[T.ripe_g] += ripe_g
+            _enter_catch(stock, world.sizes, work, ledger)
+            _enter_harm(world, case, band, ledger)
+        count = _put_back(band, page, work) if band.by_chance else 0
+
+
+@kernel
+def _measure(life: Record, band: Record, edges: Record, spell: Spell, work: Record) -> None:
+    """The moment at which each clock ran out, and the fish's length and weight just then."""
+    caught, moment, low, high = (
+        work.caught,
+        work.caught_at,
+        edges[band.low_edge],
+        edges[band.high_edge],
+    )
+    start, end, per_hazard = f32(spell.age), f32(spell.until), 1 / spell.hazard
+    for j in range(slots(caught)):
+        moment[j] = end if band.step == SEASON else start
+    if band.step == SEASON:
+        if high.length_mm < np.inf:
+            for j in range(caught.used):
+                moment[j] = smaller(high.reached_at[work.place[j]], end)
+        for j in range(slots(caught)):
+            leaves = smaller(moment[j], caught.dies_at[j])
+            exact = larger(leaves + caught.clock[j] * per_hazard, np.float64(start))
+            moment[j] = smaller(f32(exact), _just_under(f32(np.floor(exact)) + ONE))
+
+    t0, shortest_mm, longest_mm = life.t0, low.length_mm, _just_under(high.length_mm)
+    for j in range(slots(caught)):
+        length_mm = length_at(caught.linf_mm[j], caught.k[j], moment[j] - t0)
+        work.length_mm[j] = clip(length_mm, shortest_mm, longest_mm)  # against rounding
+    per_mm, power, linf_grams = ONE / life.linf_mm, life.weight_power, life.linf_grams
+    for j in range(slots(caught)):
+        work.grams[j] = linf_grams * exp(power * log(work.length_mm[j] * per_mm))
+        work.roe_grams[j] = ZERO
+    if caught.sex == FEMALE:
+        for j in range(slots(caught)):
+            is_gravid = is_due(caught, j, gravid_age(life, band.step, np.floor(moment[j])))
+            work.roe_grams[j] = work.grams[j] * f32(is_gravid)
 
 
 @inline
-def _selected(rule: Record, length_mm: float) -> float:
-    x = (length_mm - rule.middle_mm) * rule.steepness_per_mm
-    return ONE / (ONE + exp(-x)) if rule.selectivity == LOGISTIC else exp(f32(-0.5) * x * x)
+def _just_under(x: float) -> float:
+    return from_bits(bits_of(x) - 1)
+
+
+@kernel
+def _decide(
+    stock: Record, band: Record, gears: Record, rates: Record, spell: Spell, work: Record
+) -> None:
+    """Which fishery each fish has met, and what comes of it."""
+    caught, first_fishery = work.caught, gears[band.gears[0]].fishery
+    for j in range(slots(caught)):
+        work.fishery[j], work.outcome[j] = first_fishery, ESCAPED if band.by_chance else KEPT
+    if not band.by_chance:
+        return
+    draw(stock, caught, ENCOUNTER, 0, work, REACH)
+    in_reach, pick = work.uniform[IN_REACH], work.uniform[PICK]
+
+    # The gears that reach a fish lie end to end, each as long as its F. It is caught by the one
+    # on which its pick falls, and escapes if that is beyond them all.
+    total = ZERO
+    for j in range(slots(caught)):
+        in_reach[j] = ZERO
+    for place in range(band.gears[0], band.gears[1]):
+        f = f32(rate_of(gears[place], rates, spell.year, spell.age) * gears[place].followed)
+        _flag_reached(gears[place], work)
+        total += f
+        for j in range(slots(caught)):
+            in_reach[j] += f if work.flag[j] else ZERO
+    for j in range(slots(caught)):
+        pick[j] = work.uniform[WHICH_FISHERY, j] * total
+    if band.step != SEASON:  # where an instant's other gears miss a fish, these have more chance
+        for j in range(caught.used):
+            if ZERO < in_reach[j] < total:
+                pick[j] *= in_reach[j] / total * np.expm1(-total) / np.expm1(-in_reach[j])
+
+    for place in range(band.gears[0], band.gears[1]):
+        gear, keeping = gears[place], work.uniform[KEEPING]
+        f = f32(rate_of(gear, rates, spell.year, spell.age) * gear.followed)
+        _flag_reached(gear, work)
+        fishery, shares = gear.fishery, gear.outcome_below
+        kept, released_dead, stripped_dead, stripped = shares[0], shares[1], shares[2], shares[3]
+        for j in range(slots(caught)):
+            own, u = f if work.flag[j] else ZERO, keeping[j]
+            outcome = (u >= kept) + (u >= released_dead) + (u >= stripped_dead) + (u >= stripped)
+            is_hit = (pick[j] >= ZERO) & (pick[j] < own)
+            work.outcome[j] = outcome if is_hit else work.outcome[j]
+            work.fishery[j] = fishery if is_hit else work.fishery[j]
+            pick[j] -= own
+
+
+@kernel
+def _flag_reached(gear: Record, work: Record) -> None:
+    middle_mm, steepness, is_logistic = (
+        gear.middle_mm,
+        gear.steepness_per_mm,
+        gear.selectivity == LOGISTIC,
+    )
+    if gear.selectivity == KNIFE_EDGE:
+        for j in range(slots(work.caught)):
+            work.flag[j] = True
+        return
+    for j in range(slots(work.caught)):
+        x = (work.length_mm[j] - middle_mm) * steepness
+        curve = exp(-x if is_logistic else f32(-0.5) * x * x)
+        work.flag[j] = work.uniform[REACH, j] < (ONE / (ONE + curve) if is_logistic else curve)
+
+
+@kernel
+def _enter_catch(stock: Record, sizes: Record, work: Record, ledger: Record) -> None:
+    """By age, fishery and outcome: fish, lengths, weights, and the weights of the gravid."""
+    count, cell, width, first = (
+        work.caught.used,
+        work.cell[0],
+        i32(ledger.shape[1]),
+        i32(stock.catch_column),
+    )
+    for j in range(slots(work.caught)):
+        column = first + 4 * (work.fishery[j] * OUTCOMES + work.outcome[j])
+        cell[j] = (i32(work.caught_at[j]) + 1) * width + column
+    for j in range(count):
+        add_to(ledger, cell[j], (ONE, work.length_mm[j], work.grams[j], work.roe_grams[j]))
+    for size in range(len(sizes)):
+        for j in range(count):
+            is_big = (work.length_mm[j] >= sizes[size].length_mm) & (work.outcome[j] != ESCAPED)
+            ledger[i32(work.caught_at[j]) + 1, stock.big_catch_column + size] += is_big
+
+
+@driver
+def _enter_harm(world: World, case: int, band: Record, ledger: Record) -> None:
+    """The dead lose the rest of their lives. The stripped lose only this spawning."""
+    work, sex = world.work, world.work.caught.sex
+    first_mark, end = world.cases[case].marks[sex, 0], world.cases[case].marks[sex, 1]
+    while first_mark < end and _is_behind(world.marks[first_mark], world.edges[band.low_edge]):
+        first_mark += 1
+    for only_stripped in (False, True):
+        lost, at = work.caught, work.caught_at
+        if band.by_chance:
+            lost, at = work.chosen, work.lost_at
+            _choose(work, only_stripped)
+        if lost.used and (band.by_chance or not only_stripped):
+            marks = world.marks[end if only_stripped else first_mark : end]
+            enter_losses(world, marks, lost, at, band.step, ledger)
 
 
 @inline
-def _escape(rate: float, high: Edge, page: Record, work: Record, j: int) -> None:
-    i, fresh = work.place[j], -log(work.uniform[NEW_CLOCK, j])
-    page.escapes[i] += 1
-    leaves = clip(work.crossing[high.row, i] - high.years, ZERO, ONE)
-    hazard = rate * max(leaves - page.clock[i], ZERO)
-    if fresh >= hazard:
-        page.clock[i] = fresh - hazard
-    else:
-        page.clock[i] += fresh / rate
-        work.place[work.rung.used] = i
-        work.rung.used += 1
+def _is_behind(mark: Record, edge: Record) -> bool:
+    """Whether every fish that has reached the edge is past the mark. Plain marks come first."""
+    is_plain = mark.selectivity == KNIFE_EDGE and not mark.gravid_in
+    return is_plain and mark.length_mm <= edge.length_mm
+
+
+@kernel
+def _choose(work: Record, stripped: bool) -> None:
+    """Copy the dead, or else the stripped, to `work.chosen`."""
+    for j in range(slots(work.caught)):
+        work.flag[j] = work.outcome[j] == STRIPPED if stripped else work.outcome[j] < STRIPPED
+    count = list_flagged(work.flag, work.caught.used, work.listed)
+    copy_fish(work.caught, work.listed, count, work.chosen)
+    for n in range(count):
+        work.lost_at[n] = work.caught_at[work.listed[n]]
+        if stripped:
+            work.chosen.dies_at[n] = work.lost_at[n]
+
+
+@kernel
+def _put_back(band: Record, page: Record, work: Record) -> int:
+    """Give the survivors new clocks. Any that runs out too is listed again, and counted."""
+    caught, fresh, again = work.caught, work.uniform[NEW_CLOCK], 0
+    for j in range(slots(caught)):
+        work.flag[j], fresh[j] = work.outcome[j] >= STRIPPED, -log(fresh[j])
+    for n in range(list_flagged(work.flag, caught.used, work.listed)):
+        j = work.listed[n]
+        i = work.place[j]
+        # Below 0, a clock holds the hazard that was still to come in this spell.
+        page.clock[i] = fresh[j] + (caught.clock[j] if band.step == SEASON else 0.0)
+        page.escapes[i] += 1
+        work.place[again] = i
+        again += page.clock[i] < 0
+    return again
+
+
+@kernel
+def _log(stock: Record, spell: Spell, work: Record, captures: Record) -> None:
+    """In a rehearsal, list the captures that leave a mark on the stock, and change nothing."""
+    caught = work.caught
+    for j in range(caught.used):
+        if work.outcome[j] > STRIPPED:
+            continue
+        capture, i = captures[stock.captures_logged], work.place[j]
+        stock.captures_logged += 1
+        capture.birth_year, capture.sex = caught.birth_year, caught.sex
+        capture.serial, capture.fishery = caught.serial[j], work.fishery[j]
+        capture.outcome, capture.length_mm = work.outcome[j], work.length_mm[j]
+        capture.roe_grams = work.roe_grams[j]
+        years = work.scratch[LEAVES, i] - work.scratch[ENTERS, i]
+        capture.share_of_rate = 1 + caught.clock[j] / (spell.hazard * years)

@@ -1,9 +1,10 @@
-"""Three machine instructions that numba has no spelling for. LLVM ports them to any processor."""
+"""A few machine instructions that numba has no spelling for. LLVM ports them to any processor."""
 
 from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 
@@ -23,17 +24,34 @@ def _multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 def _add(_: Any, total: Any, value: Any) -> Any:
-    """A float64 total plus a float32, in whatever order is fastest.
-
-    A page of float32 values sums exactly in float64 unless they span five orders of magnitude,
-    so the order does not show.
-    """
+    """A float64 total plus a `summable` float32, in whatever order is fastest."""
 
     def generate(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
         wide = builder.fpext(arguments[1], arguments[0].type)
         return builder.fadd(arguments[0], wide, flags=("reassoc",))
 
     return types.float64(types.float64, types.float32), generate
+
+
+def _add_to(_: Any, sums: Any, cell: Any, values: Any) -> Any:
+    """Add a tuple of float32 to as many float64 sums, from a cell of the flattened array on."""
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        array = context.make_array(sums)(context, builder, arguments[0])
+        first = context.cast(builder, arguments[1], cell, types.intp)
+        if context.enable_boundscheck:
+            last = builder.add(first, first.type(values.count - 1))
+            cgutils.do_boundscheck(context, builder, last, array.nitems)
+        narrow = ir.VectorType(ir.FloatType(), values.count)(None)
+        for lane, value in enumerate(cgutils.unpack_tuple(builder, arguments[2])):
+            narrow = builder.insert_element(narrow, value, ir.IntType(32)(lane))
+        wide = ir.VectorType(ir.DoubleType(), values.count)
+        pointer = builder.bitcast(builder.gep(array.data, [first]), wide.as_pointer())
+        total = builder.fadd(builder.load(pointer, align=8), builder.fpext(narrow, wide))
+        builder.store(total, pointer, align=8)
+        return context.get_dummy_value()
+
+    return types.none(sums, cell, types.UniTuple(types.float32, len(values))), generate
 
 
 def _bit_mask(_: Any, flags: Any, start: Any) -> Any:
@@ -51,5 +69,6 @@ def _bit_mask(_: Any, flags: Any, start: Any) -> Any:
 
 multiply_add: Any = intrinsic(_multiply_add)
 add: Any = intrinsic(_add)
+add_to: Any = intrinsic(_add_to)
 bit_mask: Any = intrinsic(_bit_mask)
 lowest_bit: Any = trailing_zeros

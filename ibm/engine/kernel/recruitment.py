@@ -1,69 +1,67 @@
-"""How many recruits a year brings, and how long each would live."""
+"""How many recruits a year brings."""
 
 import math
 
-from ibm.engine.kernel.arithmetic import normal, u64
-from ibm.engine.kernel.draws import COHORT, LIFESPANS, count_quantile, uniform, words
+from ibm.engine.kernel.arithmetic import normal
+from ibm.engine.kernel.draws import COHORT, SURVIVORS, binomial, poisson, uniform, words
 from ibm.engine.kernel.jit import inline, kernel
-from ibm.engine.kernel.layout import BEVERTON_HOLT, GIVEN, PROPORTIONAL, SLOTS, Record
+from ibm.engine.kernel.layout import (
+    BEVERTON_HOLT,
+    FEMALE,
+    GIVEN,
+    PROPORTIONAL,
+    SEXES,
+    TALLY,
+    Record,
+)
 
 
 @kernel
-def recruits(
-    stock: Record, life: Record, birth_year: int, eggs: float, given: float, most: float
+def recruit(
+    stock: Record, lives: Record, case: Record, birth_year: int, calendar: Record, annual: Record
 ) -> int:
-    """A cohort's size. If it would be above `most`, sets `fish_wanted` instead."""
-    year, random_words = birth_year + life.recruit_age, words(stock, birth_year, COHORT, 0)
-    mean = life.start_recruits
+    """Set `case.newborn`, and return the cohort's size. Too large a stock sets `too_many_fish`."""
+    year = birth_year + lives[FEMALE].recruit_age
+    count_word, shock_word, strong_word, sex_word = words(stock, birth_year, COHORT, 0, 0)
+    mean, others = case.start_recruits, 0.0
     if year >= 1:
-        shock, memory = normal(uniform(random_words[1])), life.autocorrelation * (year > 1)
-        stock.deviation = memory * stock.deviation + math.sqrt(1 - memory**2) * shock
-        noise = math.exp(life.sigma * (stock.deviation - life.sigma / 2))
-        mean = _expected_recruits(life, eggs, given) * noise
-    if mean > most:
-        stock.fish_wanted = mean
-        return 0
-    is_exact = life.recruitment == GIVEN and life.sigma == 0
-    return int(mean + 0.5) if is_exact else count_quantile(random_words, mean, 0.0)
+        eggs = annual[birth_year - 1, FEMALE, TALLY.eggs] if birth_year >= 1 else case.start_eggs
+        mean = _expected_recruits(case, eggs, calendar[year].given_recruits)
+        mean *= _luck(case, year, uniform(shock_word), uniform(strong_word))
+        for sex in range(SEXES):
+            others += annual[year - 1, sex, TALLY.abundance]
+    if mean + others > stock.most_fish:
+        stock.too_many_fish, mean = mean + others, 0.0
 
-
-@inline
-def _expected_recruits(life: Record, eggs: float, given: float) -> float:
-    if life.recruitment == GIVEN:
-        return given
-    if life.recruitment == PROPORTIONAL or eggs == 0:
-        return eggs * life.egg_survival
-    x, h = eggs / life.unfished_eggs, life.steepness
-    if life.recruitment == BEVERTON_HOLT:
-        return life.r0 * 4 * h * x / (1 - h + (5 * h - 1) * x)
-    return life.r0 * x * (5 * h) ** (1.25 * (1 - x))
-
-
-@kernel
-def deal_lifespans(stock: Record, life: Record, work: Record, birth_year: int, count: int) -> int:
-    """Fill `work.by_lifespan`. Returns the fish that are left, less any that die before year 1."""
-    left = count
-    for age in range(life.recruit_age, life.max_age):
-        odds = life.cm[age] / (1 - life.cm[age])
-        dying = count_quantile(words(stock, birth_year, LIFESPANS, age), left * odds, odds)
-        work.by_lifespan[age] = min(dying, left)
-        left -= work.by_lifespan[age]
-        if birth_year + age < 1:
-            count = left
-    work.by_lifespan[life.max_age] = left
+    is_exact = case.recruitment == GIVEN and case.sigma == 0 and case.strong_year_chance == 0
+    count = int(mean + 0.5) if is_exact else poisson(count_word, mean)
+    females = binomial(sex_word, count, lives[FEMALE].share)
+    for sex in range(SEXES):
+        case.newborn[sex] = females if sex == FEMALE else count - females
+        if year < 1:  # most would be dead by year 1, and need not be born
+            survival = math.exp(-lives[sex].least_hazard[1 - birth_year])
+            word = words(stock, birth_year, SURVIVORS, sex, 0)[0]
+            case.newborn[sex] = binomial(word, case.newborn[sex], survival)
     return count
 
 
-@kernel
-def number_fish(life: Record, page: Record, work: Record, skipped: int, count: int) -> None:
-    """Fill a page with the next of a cohort's `count` fish, longest-lived first."""
-    page.used = min(count - skipped, SLOTS)
-    start = -skipped  # the slot of each lifespan's first fish
-    for lifespan in range(life.max_age, life.recruit_age - 1, -1):
-        end = start + work.by_lifespan[lifespan]
-        first = max(start, 0)
-        for j in range(min(end, page.used) - first):
-            page.serial[u64(first + j)] = first - start + j
-        for j in range(min(end, page.used) - first):
-            page.lifespan[u64(first + j)] = lifespan
-        start = end
+@inline
+def _expected_recruits(case: Record, eggs: float, given: float) -> float:
+    if case.recruitment == GIVEN:
+        return given
+    if case.recruitment == PROPORTIONAL or eggs == 0:
+        return eggs * case.egg_survival
+    x, h = eggs / case.unfished_eggs, case.steepness
+    if case.recruitment == BEVERTON_HOLT:
+        return case.r0 * 4 * h * x / (1 - h + (5 * h - 1) * x)
+    return case.r0 * x * (5 * h) ** (1.25 * (1 - x))
+
+
+@inline
+def _luck(case: Record, year: int, shock: float, strong: float) -> float:
+    """This year's recruits over those expected. Its mean is 1."""
+    memory = case.autocorrelation if year > 1 else 0.0
+    case.deviation = memory * case.deviation + math.sqrt(1 - memory**2) * normal(shock)
+    chance, multiplier = case.strong_year_chance, case.strong_year_multiplier
+    strength = (multiplier if strong < chance else 1.0) / (1 + chance * (multiplier - 1))
+    return strength * math.exp(case.sigma * (case.deviation - case.sigma / 2))

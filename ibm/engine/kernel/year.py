@@ -1,141 +1,182 @@
-"""The order of a year, and of the work.
+"""The order of the work.
 
-Once born, a fish's fate does not depend on other fish. So each page is taken through as many years
-as it can go, while it is in the processor's cache, before the next is touched; and cohorts go in
-order of birth, so that a year's eggs are all counted before its recruits are needed.
+Once born, a fish's fate does not depend on other fish. So cohorts go in order of birth, which has
+a year's eggs all counted before its recruits are needed, and each is born a page at a time. Every
+case takes as many of the first fish as it has recruits, and fishes them to the end of the run.
+Then the page is used again: fish are stored only if Python pauses the run while they live.
 
 Steps are numbered year × STEPS + step. Years before 1 only build the starting stock.
 """
 
-from typing import NamedTuple
-
-import numpy as np
-
-from ibm.engine.kernel.birth import give_traits
-from ibm.engine.kernel.books import Books, book, book_recruits
-from ibm.engine.kernel.census import count, spawn
-from ibm.engine.kernel.exposure import forget_crossings
+from ibm.engine.kernel.birth import give_birth
+from ibm.engine.kernel.books import add_ledger, book, clear_ledger, open_ledger
+from ibm.engine.kernel.exposure import find_edge, forget_edges
 from ibm.engine.kernel.fishing import fish
-from ibm.engine.kernel.jit import driver, entry, kernel
+from ibm.engine.kernel.harmless import draw_harmless
+from ibm.engine.kernel.jit import driver, entry, inline
 from ibm.engine.kernel.layout import (
     AGES,
     COUNT,
-    DIE,
-    FISH,
+    FEMALE,
     NO_PAGE,
     RECRUIT,
+    SEXES,
     SLOTS,
-    SPAWN,
     STEPS,
     Record,
-    T,
+    World,
 )
-from ibm.engine.kernel.pages import end_lives, file_page, take_page
-from ibm.engine.kernel.recruitment import deal_lifespans, number_fish, recruits
+from ibm.engine.kernel.ledger import enter_births
+from ibm.engine.kernel.pages import forget_the_safe, list_survivors, slots, store, store_again
+from ibm.engine.kernel.parents import choose_parents
+from ibm.engine.kernel.recruitment import recruit
 
-PAGE_YEARS_A_CALL = 100_000  # about a tenth of a second, so that Ctrl-C is answered
-
-
-class World(NamedTuple):
-    stock: Record
-    pages: Record
-    work: Record
-    life: Record
-    rule: Record
-    bands: Record
+FISH_A_CALL = 10_000_000  # about a tenth of a second, so that Ctrl-C is answered
+SHARED = -1  # the ledger of the full pages, without fishing
 
 
 @entry
-def advance(
-    until: int,
-    stock: Record,
-    pages: Record,
-    work: Record,
-    life: Record,
-    rule: Record,
-    bands: Record,
-    calendar: Record,
-    annual: np.ndarray,
-    by_age: np.ndarray,
-) -> bool:
-    """Take the cohorts up to step `until`. Returns whether all are there; if not, call again."""
-    world, books = World(stock, pages, work, life, rule, bands), Books(calendar, annual, by_age)
+def advance(world: World, until: int) -> bool:
+    """Take the cohorts up to step `until`. Returns whether all are there; if not, call again.
+
+    While `stock.rehearsed_year` is set, the stored fish only show what would become of them.
+    """
+    stock, life = world.stock, world.lives[FEMALE]
     # Age-1 recruits are there when a year starts. Age-0 recruits hatch after the spawning.
     recruiting = STEPS + COUNT if life.recruit_age else RECRUIT
-    effort, oldest = 0, stock.next_birth_year - life.max_age - 1
+    oldest = max(stock.next_birth_year - stock.cohorts_kept + 1, 1 - life.max_age)
+    effort = 0
     for birth_year in range(oldest, (until - recruiting - 1) // STEPS + 1):
-        if effort > PAGE_YEARS_A_CALL or stock.fish_wanted:
+        if effort > FISH_A_CALL or stock.too_many_fish or stock.out_of_pages:
             return False
-        is_new, end = birth_year == stock.next_birth_year, until - birth_year * STEPS
-        start = recruiting if is_new else stock.steps_taken[birth_year % AGES]
-        if is_new:
-            lived = _new_cohort(world, books, birth_year, start, end)
-        else:
-            lived = _old_cohort(world, birth_year, start, end) if start < end else 0
-        if lived:
-            first_age, last_age = start // STEPS, min((end - 1) // STEPS, life.max_age)
-            book(books, work, birth_year, first_age, last_age)
-            effort += lived * (last_age - first_age + 1)
-        stock.steps_taken[birth_year % AGES] = end
+        start, end = stock.steps_taken[birth_year % AGES], until - birth_year * STEPS
+        if birth_year == stock.next_birth_year:
+            effort += _new_cohort(world, birth_year, recruiting, end)
+        elif start < end:
+            for sex in range(SEXES):
+                effort += _stored_cohort(world, birth_year, sex, start, end)
+        if not stock.rehearsed_year:
+            stock.steps_taken[birth_year % AGES] = end
+    if until == (stock.years + 1) * STEPS and not stock.rehearsed_year:
+        for case in range(len(world.cases)):
+            draw_harmless(stock, world.annual[case], world.catch[case])
     return True
 
 
 @driver
-def _new_cohort(world: World, books: Books, birth_year: int, start: int, end: int) -> int:
-    """Returns the number of pages."""
-    stock, pages, work, life = world[:4]
+def _new_cohort(world: World, birth_year: int, start: int, end: int) -> int:
+    """Returns the number of fish, in all cases."""
+    stock, lives, effort = world.stock, world.lives, 0
     stock.next_birth_year += 1
-    eggs = books.annual[birth_year - 1, T.eggs] if birth_year >= 1 else life.start_eggs
-    given = books.calendar[max(birth_year + life.recruit_age, 0)].recruits
-    size = recruits(stock, life, birth_year, eggs, given, SLOTS * len(pages))
-    book_recruits(books, life, birth_year, size)
-    followed, last = deal_lifespans(stock, life, work, birth_year, size), NO_PAGE
-    for numbered in range(0, followed, SLOTS):
-        place = take_page(stock, pages)
-        if place == NO_PAGE:
-            stock.fish_wanted = SLOTS * len(pages)
-            break
-        page = pages[place]
-        page.birth_year = birth_year
-        number_fish(life, page, work, numbered, followed)
-        give_traits(stock, life, page, work)
-        work.tally[life.recruit_age, T.recruit_linf_mm] += page.total_size
-        _live(world, page, start, end)
-        last = file_page(stock, pages, place, last)
-    return -(-followed // SLOTS)
+    for case in range(len(world.cases)):
+        calendar, annual = world.calendar[case], world.annual[case]
+        size = recruit(stock, lives, world.cases[case], birth_year, calendar, annual)
+        world.recruits[case, lives[FEMALE].max_age + birth_year] = size
+        effort += size
+    if lives[FEMALE].heritability > 0:
+        choose_parents(stock, lives[FEMALE], world.spawners, birth_year, world.work)
+    for sex in range(SEXES):
+        _new_fish(world, birth_year, sex, start, end)
+    return effort
 
 
 @driver
-def _old_cohort(world: World, birth_year: int, start: int, end: int) -> int:
-    """Returns the number of pages."""
-    stock, pages = world[:2]
-    lived, last, place = 0, NO_PAGE, stock.first_page[birth_year % AGES]
-    stock.first_page[birth_year % AGES] = NO_PAGE
+def _new_fish(world: World, birth_year: int, sex: int, start: int, end: int) -> None:
+    stock, work, life, page = world.stock, world.work, world.lives[sex], world.work.born
+    ledgers, rows_used, first_ledger = (
+        world.ledgers,
+        world.rows_used,
+        birth_year % stock.cohorts_kept,
+    )
+    most, rows, last_page = 0, 1, NO_PAGE
+    stock.first_page[birth_year % AGES, sex] = NO_PAGE
+    for case in range(SHARED, len(world.cases)):
+        own = SHARED if case == SHARED else first_ledger + case
+        clear_ledger(ledgers[own, sex], rows_used[own, sex])
+        rows_used[own, sex] = 0
+        most = max(most, world.cases[case].newborn[sex])
+
+    for first_serial in range(0, most, SLOTS):
+        page.birth_year, page.sex, born = birth_year, sex, min(most - first_serial, SLOTS)
+        page.used = born
+        give_birth(stock, life, page, work, first_serial)
+        _find_edges(world, page)
+        rows = max(rows, page.oldest + 2)
+        for case in range(len(world.cases) + 1):  # the last turn enters the page for all cases
+            is_shared = case == len(world.cases)
+            own = SHARED if is_shared else first_ledger + case
+            left = (most if is_shared else world.cases[case].newborn[sex]) - first_serial
+            if left <= 0:
+                continue
+            ledger, is_last, page.used = ledgers[own, sex], left <= SLOTS, min(left, SLOTS)
+            rows_used[own, sex] = rows
+            if is_shared != is_last:
+                marks = stock.shared_marks if is_shared else world.cases[case].marks
+                enter_births(world, world.marks[marks[sex, 0] : marks[sex, 1]], page, ledger)
+            if is_shared:
+                continue
+            _set_clocks(page, work)
+            fish(world, case, page, ledger, start, end)
+            if birth_year + end // STEPS <= stock.years:
+                last_page = _store_newborn(world, page, end // STEPS, last_page)
+            if is_last:
+                add_ledger(ledger, ledgers[SHARED, sex], rows)
+                open_ledger(life, ledger, rows)
+                book(world, case, birth_year, sex, ledger, start, end)
+
+
+@driver
+def _find_edges(world: World, page: Record) -> None:
+    """Cases that share a page may use different parts of it, so its edges are found for all."""
+    forget_edges(world.edges)
+    if len(world.cases) > 1:
+        for edge in world.edges:
+            find_edge(edge, world.lives[page.sex], page)
+
+
+@inline
+def _set_clocks(page: Record, work: Record) -> None:
+    for i in range(slots(page)):
+        page.clock[i], page.escapes[i] = work.saved_clock[i], 0
+
+
+@driver
+def _store_newborn(world: World, page: Record, age: int, last_page: int) -> int:
+    if not world.stock.keeps_every_fish:
+        forget_the_safe(world.stock, world.lives[page.sex], page, age)
+    count = list_survivors(page, world.work, age)
+    return store(world.stock, world.pages, page, world.work, count, last_page)
+
+
+@driver
+def _stored_cohort(world: World, birth_year: int, sex: int, start: int, end: int) -> int:
+    """Returns the number of fish. A run that pauses has only one case."""
+    stock, pages, work = world.stock, world.pages, world.work
+    own = birth_year % stock.cohorts_kept
+    ledger, place = world.ledgers[own, sex], stock.first_page[birth_year % AGES, sex]
+    effort, last_page = 0, NO_PAGE
+    if not stock.rehearsed_year:
+        stock.first_page[birth_year % AGES, sex] = NO_PAGE
     while place != NO_PAGE:
-        following = pages[place].next
-        _live(world, pages[place], start, end)
-        lived, last, place = lived + 1, file_page(stock, pages, place, last), following
-    return lived
+        page, following = pages[place], pages[place].next
+        forget_edges(world.edges)
+        if stock.rehearsed_year:
+            _copy_clocks(page.used, page.clock, page.escapes, work.saved_clock, work.saved_escapes)
+        fish(world, 0, page, ledger, start, end)
+        if stock.rehearsed_year:
+            _copy_clocks(page.used, work.saved_clock, work.saved_escapes, page.clock, page.escapes)
+        else:
+            effort += page.used
+            last_page = store_again(stock, pages, place, work, end // STEPS, last_page)
+        place = following
+    if not stock.rehearsed_year:
+        book(world, 0, birth_year, sex, ledger, start, end)
+    return effort
 
 
-@kernel
-def _live(world: World, page: Record, start: int, end: int) -> None:
-    """Take steps, here counted from the birth year, until `end` or until no fish is left."""
-    stock, _, work, life, rule, bands = world
-    forget_crossings(work)
-    for age in range(start // STEPS, (end - 1) // STEPS + 1):
-        first, stop = start - age * STEPS, end - age * STEPS
-        if first <= (COUNT if age else RECRUIT) < stop and page.birth_year + age >= 1:
-            count(life, page, work, age)
-        if first <= SPAWN < stop and rule.before_spawning:
-            fish(stock, life, rule, bands, page, work, age)
-        if first <= SPAWN < stop and age >= life.earliest_maturity:
-            spawn(life, page, work, age)
-        if first <= FISH < stop and not rule.before_spawning and age < life.max_age:
-            fish(stock, life, rule, bands, page, work, age)
-        if first <= DIE < stop:
-            column = T.aged_out if age == life.max_age else T.natural_deaths
-            work.tally[age, column] += end_lives(page, age)
-            if not page.alive:
-                page.used = 0
-                return
+@inline
+def _copy_clocks(
+    count: int, clock: Record, escapes: Record, to_clock: Record, to_escapes: Record
+) -> None:
+    for i in range(count):
+        to_clock[i], to_escapes[i] = clock[i], escapes[i]

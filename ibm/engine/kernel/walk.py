@@ -1,0 +1,132 @@
+"""Sums that must be made age by age, because a fish's share in them changes as it grows.
+
+That is so where each fish has its own K, where eggs are cut off at 0, and for parents.
+"""
+
+import numpy as np
+
+from ibm.engine.kernel.arithmetic import ONE, ZERO, exp, f32, i32, length_at, log, summable
+from ibm.engine.kernel.instructions import add
+from ibm.engine.kernel.jit import inline, kernel
+from ibm.engine.kernel.layout import (
+    BEFORE_SPAWNING,
+    COUNT,
+    EGG_FACTOR,
+    FEMALE,
+    FISH,
+    SIZE_MM,
+    WALKED,
+    WEIGHT_FACTOR,
+    Record,
+)
+from ibm.engine.kernel.pages import copy_fish, list_flagged, slots
+from ibm.engine.kernel.parents import add_parent, weigh_as_parents
+
+LOST_AT, PARENT_CHANCE, OWN_SIZE_MM = range(3)  # rows of `work.scratch`
+
+
+@inline
+def is_due(page: Record, i: int, age: float) -> bool:
+    """Whether this is one of a fish's spawning ages."""
+    spawnings = (age - f32(i32(page.first_spawning[i]))) / f32(i32(page.interval[i]))
+    return (spawnings >= ZERO) & (spawnings == np.floor(spawnings))
+
+
+@kernel
+def walk(
+    life: Record,
+    page: Record,
+    lost_at: Record,
+    step: int,
+    work: Record,
+    ledger: Record,
+    spawners: Record,
+) -> None:
+    """Add whole lives if `step` is COUNT. Otherwise take away what is lost in that step."""
+    fish, since, sign = work.walking, work.scratch[LOST_AT], ONE if step == COUNT else -ONE
+    _longest_lived_first(page, work)
+    youngest = i32(page.oldest + 1)
+    for j in range(page.used):
+        since[j] = -ONE if step == COUNT else lost_at[work.listed[j]]
+        youngest = min(youngest, i32(since[j]) + (step != BEFORE_SPAWNING))
+    if life.heritability > 0:
+        weigh_as_parents(life, fish, work.scratch[PARENT_CHANCE], work.cell[0])
+
+    for age in range(max(youngest, life.recruit_age, 1 - page.birth_year), page.oldest + 1):
+        fish.used = work.by_age[age]
+        size_mm = fish.linf_mm[:]  # times `life.grown`, it is the length
+        if life.k_sd > 0 and life.grown[age] > 0:
+            size_mm = work.scratch[OWN_SIZE_MM]
+            _grow(life, fish, age, size_mm)
+        total_mm = total_weight = 0.0
+        for j in range(fish.used):
+            counted = f32(since[j] < f32(age))
+            total_mm = add(total_mm, counted * size_mm[j])
+            total_weight = add(total_weight, counted * fish.weight_factor[j])
+        ledger[age + 1, WALKED + SIZE_MM] += sign * total_mm
+        ledger[age + 1, WALKED + WEIGHT_FACTOR] += sign * total_weight
+        if page.sex == FEMALE or life.heritability > 0:
+            lost_by = f32(age + (step == BEFORE_SPAWNING))
+            _spawn(life, age, lost_by, sign, work, ledger, spawners)
+
+
+@inline
+def _longest_lived_first(page: Record, work: Record) -> None:
+    """Into `work.walking`. The first `work.by_age[age]` of them are alive at an age."""
+    next_place = work.by_age
+    for age in range(page.oldest + 1):
+        next_place[age] = 0
+    for i in range(page.used):
+        next_place[i32(page.dies_at[i])] += 1
+    older = 0
+    for age in range(page.oldest, -1, -1):
+        next_place[age], older = older, older + next_place[age]
+    for i in range(page.used):
+        age = i32(page.dies_at[i])
+        work.listed[next_place[age]] = i
+        next_place[age] += 1
+    copy_fish(page, work.listed, page.used, work.walking)
+
+
+@inline
+def _grow(life: Record, fish: Record, age: int, size_mm: Record) -> None:
+    """Set the size and the factors that each fish has at this age, by its own K."""
+    years, per_grown, per_mm = f32(age) - life.t0, f32(1 / life.grown[age]), ONE / life.linf_mm
+    weight_power, eggs_power = life.weight_power, life.eggs_power
+    for j in range(slots(fish)):
+        size_mm[j] = length_at(fish.linf_mm[j], fish.k[j], years) * per_grown
+    for j in range(slots(fish)):
+        log_size = log(size_mm[j] * per_mm)
+        fish.weight_factor[j] = summable(exp(weight_power * log_size))
+        fish.egg_factor[j] = summable(exp(eggs_power * log_size))
+
+
+@inline
+def _spawn(
+    life: Record,
+    age: int,
+    lost_by: float,
+    sign: float,
+    work: Record,
+    ledger: Record,
+    spawners: Record,
+) -> None:
+    fish, since, chance = work.walking, work.scratch[LOST_AT], work.scratch[PARENT_CHANCE]
+    intercept, slope = f32(life.eggs_intercept[age]), f32(life.eggs_slope[age])
+    if fish.sex != FEMALE:  # fathers count equally
+        intercept, slope = ONE, ZERO
+    for j in range(slots(fish)):
+        is_fertile = intercept + slope * fish.egg_factor[j] > ZERO
+        work.flag[j] = (since[j] < lost_by) & is_due(fish, j, f32(age)) & is_fertile
+    count, total_factor = list_flagged(work.flag, fish.used, work.listed), 0.0
+    for n in range(count):
+        total_factor = add(total_factor, fish.egg_factor[work.listed[n]])
+    ledger[age + 1, WALKED + FISH] += sign * count
+    ledger[age + 1, WALKED + EGG_FACTOR] += sign * total_factor
+
+    if life.heritability > 0 and fish.birth_year + age < len(spawners):
+        classes = spawners[fish.birth_year + age, fish.sex]
+        for n in range(count):
+            j = work.listed[n]
+            weight = chance[j] * (intercept + slope * fish.egg_factor[j])
+            add_parent(classes, work.cell[0, j], sign, weight, fish.breeding_value[j])
