@@ -20,7 +20,7 @@ def stock(species: str) -> str:
 
 
 def natural_mortality(species: str) -> float:
-    return ibm.load(stock(species)).model().mortality.m
+    return ibm.load(stock(species))["mortality.m"]
 
 
 def points(species: str, settings: dict | None = None) -> pd.DataFrame:

@@ -1,7 +1,6 @@
 """Koch, Quist, Pierce, Hansen and Steuck (2009): length limits in the Upper Mississippi River."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,14 +8,14 @@ import pandas as pd
 import ibm
 from analysis import FIGURES
 from analysis.panels import legend_below, save_small, titled
-from analysis.rows import Row, between, listed, mismatch, near, same
+from analysis.rows import Row, between, chosen_to_fit, listed, mismatch, near, same
 
 POOLS = (4, 7, 9, 11, 13, 14, 16, 18)
 LIMITS = (250, 535, 610, 685, 710)
 LIMIT = "harvest.min_length_mm"
 RATES = {"harvest.cf": {"from": 0, "to": 0.9, "step": 0.01}}
 POOLED = "stocks/umr_pooled"
-FITTED = "Its maximum age is assumed to fit, so this is no independent evidence"
+AGE_CHOSEN = "Its maximum age is not printed, and was chosen to give this"
 
 
 def pool(number: int) -> str:
@@ -25,7 +24,7 @@ def pool(number: int) -> str:
 
 def growth(percent: float) -> dict[str, float]:
     """Every length at age scaled, which scales L-infinity."""
-    return {"growth.linf_mm": ibm.load(POOLED).model().growth.linf_mm * (1 + percent / 100)}
+    return {"growth.linf_mm": ibm.load(POOLED)["growth.linf_mm"] * (1 + percent / 100)}
 
 
 def spr(limit: float, cf: float, settings: dict | None = None, stock: str = POOLED) -> float:
@@ -35,15 +34,15 @@ def spr(limit: float, cf: float, settings: dict | None = None, stock: str = POOL
 
 def curves(stock: str = POOLED, settings: dict | None = None) -> pd.DataFrame:
     """Each limit that the fish reach, at every rate."""
-    model = ibm.load(stock, settings).model()
-    limits = [limit for limit in LIMITS if limit < length_at_max_age(model)]
+    longest_mm = length_at_max_age(stock, settings)
+    limits = [limit for limit in LIMITS if limit < longest_mm]
     return ibm.equilibrium(stock, {"sweep": {LIMIT: limits, **RATES}, **(settings or {})})
 
 
-def length_at_max_age(model: Any) -> float:
-    return model.growth.linf_mm * -np.expm1(
-        model.growth.k * (model.growth.t0 - model.stock.max_age)
-    )
+def length_at_max_age(stock: str, settings: dict | None) -> float:
+    scenario = ibm.load(stock, settings)
+    years = scenario["stock.max_age"] - scenario["growth.t0"]
+    return scenario["growth.linf_mm"] * (1 - np.exp(-scenario["growth.k"] * years))
 
 
 def points(limit: float, settings: dict | None = None) -> pd.DataFrame:
@@ -64,7 +63,10 @@ def _spr_rows() -> list[Row]:
         near("SPR (%), 610 mm, cf 0.3", 32, spr(610, 0.3), 1),
         near("The same, growth −10%", 56, spr(610, 0.3, growth(-10)), 1),
         near("SPR (%), Pool 9, 685 mm, cf 0.2", 66, spr(685, 0.2, stock=pool(9)), 1),
-        near("SPR (%), Pool 13, 685 mm, cf 0.2", 79, spr(685, 0.2, stock=pool(13)), 1, why=FITTED),
+        chosen_to_fit(
+            near("SPR (%), Pool 13, 685 mm, cf 0.2", 79, spr(685, 0.2, stock=pool(13)), 1),
+            AGE_CHOSEN,
+        ),
         near("Change in SPR, 685 mm, cf 0.3, maximum age −5 / +5", [26, -12], changes, 1.5),
         between(
             "SPR at 685 mm over SPR at 610 mm, cf 0.3",
@@ -101,13 +103,14 @@ def _egg_and_mismatch_rows() -> list[Row]:
     slow = points(610, growth(-10))["growth_overfishing"]["up_to_cf"]
     return [
         near(
-            "Lifetime eggs of 1,000 recruits (millions), Pool 9 / 16",
-            [25.2, 11.5],
-            eggs,
+            "Lifetime eggs of 1,000 recruits (millions), Pool 9",
+            25.2,
+            eggs[0],
             0.05,
             relative=True,
-            why="The fecundity coefficient has one digit; Pool 16's maximum age is assumed to fit",
+            why="The fecundity coefficient has one digit",
         ),
+        chosen_to_fit(near("The same, Pool 16", 11.5, eggs[1], 0.05, relative=True), AGE_CHOSEN),
         mismatch(
             "cf at SPR 40%, 610 mm, maximum age wrong by 5 years",
             "0.35",

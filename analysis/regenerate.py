@@ -1,7 +1,9 @@
-"""Redraw the four papers' figures, and rewrite their tables in docs/validation.md."""
+"""Redraw the four papers' figures, and rewrite the tables of docs/validation.md."""
 
-from analysis import DOCS, FIGURES, boreman, koch, quist, whitehead
-from analysis.rows import markdown
+from collections import Counter
+
+from analysis import DOCS, FIGURES, boreman, koch, peers, quist, whitehead
+from analysis.rows import Verdict, markdown
 from analysis.study import between_markers
 
 PAGE = DOCS / "validation.md"
@@ -14,10 +16,12 @@ def main() -> None:
         rows = paper.rows()
         page = between_markers(page, name, markdown(rows))
         paper.figures(FIGURES)
-        verdicts = [row.agrees for row in rows]
-        failed += verdicts.count(False)
-        agree, differ, fail = map(verdicts.count, (True, None, False))
-        print(f"{name}: {agree} agree, {differ} are known to differ, {fail} fail")
+        verdicts = Counter(row.verdict for row in rows)
+        failed += verdicts[Verdict.FAILS]
+        print(f"{name}:", ", ".join(f"{n} {kind.value.strip('*')}" for kind, n in verdicts.items()))
+    comparisons = peers.comparisons()
+    failed += sum(not comparison.agrees for comparison in comparisons)
+    page = between_markers(page, "peers", peers.markdown(comparisons))
     PAGE.write_text(page, encoding="utf-8", newline="\n")
     raise SystemExit(1 if failed else 0)
 

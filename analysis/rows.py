@@ -1,11 +1,23 @@
 """One printed result of a paper beside ours: a row of docs/validation.md, and a test."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import Enum
 
 import numpy as np
 
 Values = float | Sequence[float] | np.ndarray
+
+
+class Verdict(Enum):
+    AGREES = "agrees"
+    CHOSEN_TO_FIT = "**chosen to fit**"  # within its tolerance, but that is no evidence
+    DIFFERS = "**differs**"  # known not to reproduce, so no test
+    FAILS = "**fails**"
+
+    @classmethod
+    def of(cls, agrees: object) -> "Verdict":
+        return cls.AGREES if agrees else cls.FAILS
 
 
 @dataclass(frozen=True)
@@ -14,7 +26,7 @@ class Row:
     printed: str
     ours: str
     tolerance: str
-    agrees: bool | None  # None: known not to reproduce, so no test
+    verdict: Verdict
     why: str = ""
 
 
@@ -33,7 +45,7 @@ def near(
     allowed = tolerance * np.abs(wanted) if relative else tolerance
     agrees = wanted.shape == got.shape and bool(np.all(np.abs(got - wanted) <= allowed))
     words = f"{100 * tolerance:g}%" if relative else f"{tolerance:g}"
-    return Row(result, listed(printed), listed(ours, digits), words, agrees, why)
+    return Row(result, listed(printed), listed(ours, digits), words, Verdict.of(agrees), why)
 
 
 def between(
@@ -48,16 +60,24 @@ def between(
 ) -> Row:
     """For a result printed in words: each of ours lies from low to high."""
     agrees = bool(np.all(np.greater_equal(ours, low) & np.less_equal(ours, high)))
-    return Row(result, printed, listed(ours, digits), f"{low:g} to {high:g}", agrees, why)
+    return Row(
+        result, printed, listed(ours, digits), f"{low:g} to {high:g}", Verdict.of(agrees), why
+    )
 
 
 def same(result: str, printed: str, ours: str, *, why: str = "") -> Row:
     """For a finding: `ours` is built from our numbers, and must read as the printed one does."""
-    return Row(result, printed, ours, "exact", printed == ours, why)
+    return Row(result, printed, ours, "exact", Verdict.of(printed == ours), why)
 
 
 def mismatch(result: str, printed: str, ours: str, why: str) -> Row:
-    return Row(result, printed, ours, "", None, why)
+    return Row(result, printed, ours, "", Verdict.DIFFERS, why)
+
+
+def chosen_to_fit(row: Row, why: str) -> Row:
+    """For a result that agrees only through a choice made after seeing it."""
+    verdict = Verdict.CHOSEN_TO_FIT if row.verdict is Verdict.AGREES else row.verdict
+    return replace(row, verdict=verdict, why=why)
 
 
 def listed(values: Values, digits: int | None = None) -> str:
@@ -66,9 +86,8 @@ def listed(values: Values, digits: int | None = None) -> str:
 
 
 def markdown(rows: Sequence[Row]) -> str:
-    verdicts = {True: "agrees", False: "**fails**", None: "**differs**"}
     lines = ["| Result | Printed | Ours | Tolerance | Verdict |", "|---|---|---|---|---|"]
     for row in rows:
-        verdict = verdicts[row.agrees] + (f". {row.why}" if row.why else "")
+        verdict = row.verdict.value + (f". {row.why}" if row.why else "")
         lines.append(f"| {row.result} | {row.printed} | {row.ours} | {row.tolerance} | {verdict} |")
     return "\n".join(lines)

@@ -9,7 +9,7 @@ import numpy as np
 
 import ibm
 from analysis import FIGURES, whitehead_figures
-from analysis.rows import Row, between, listed, markdown, mismatch, near, same
+from analysis.rows import Row, between, chosen_to_fit, listed, markdown, mismatch, near, same
 from analysis.whitehead_models import AGES, optimum, printed_fecundity, simulated_fecundity
 
 
@@ -107,22 +107,27 @@ def _optimum_rows() -> list[Row]:
             relative=True,
             digits=0,
         ),
-        near(
-            "Her grid, K 4 million: adults / roe, kg a year",
-            [3500, 100],
-            [her_high["adults"], her_high["roe_kg"]],
-            0.2,
-            relative=True,
-            digits=0,
-            why="This rests on the solver's limit of 400 years ahead: on her grid the policy does "
+        chosen_to_fit(
+            near(
+                "Her grid, K 4 million: adults / roe, kg a year",
+                [3500, 100],
+                [her_high["adults"], her_high["roe_kg"]],
+                0.2,
+                relative=True,
+                digits=0,
+            ),
+            "This rests on the solver's limit of 400 years ahead: on her grid the policy does "
             "not settle, and at 5,000 years the roe is 77 kg, outside the tolerance",
         ),
-        between(
-            "Her grid, K 4 million: % of spawners taken",
-            "2.7",
-            100 * her_high["harvest_rate"],
-            1.5,
-            4.5,
+        chosen_to_fit(
+            between(
+                "Her grid, K 4 million: % of spawners taken",
+                "2.7",
+                100 * her_high["harvest_rate"],
+                1.5,
+                4.5,
+            ),
+            "It is the same policy",
         ),
         near("Converged grid, K 1 million: roe, kg a year", 26, low["roe_kg"], 0.2, relative=True),
         mismatch(
