@@ -4,9 +4,9 @@ In this package such arrays run along the last axis, and age along the one befor
 length 1 stands for all ages or all fish alike.
 """
 
-from collections.abc import Iterator, Mapping
-from dataclasses import is_dataclass, replace
-from typing import TypeVar, cast
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,6 +18,7 @@ T = TypeVar("T")
 Places = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 Number = float | Floats  # one for all, or one for each case or fish
+PLAIN = {type(None), bool, int, float, str, range, list, frozenset}
 
 
 def take(thing: T, places: Places | slice) -> T:
@@ -27,9 +28,8 @@ def take(thing: T, places: Places | slice) -> T:
     def copy(value: object) -> object:
         if isinstance(value, np.ndarray):
             return value[..., places] if value.ndim and value.shape[-1] > 1 else value
-        if not (parts := _parts(value)):
-            return value
         if id(value) not in copies:
+            parts = _parts(value)
             new = {name: copy(part) for name, part in parts.items()}
             unchanged = all(new[name] is part for name, part in parts.items())
             copies[id(value)] = value if unchanged else _rebuilt(value, new)
@@ -39,10 +39,11 @@ def take(thing: T, places: Places | slice) -> T:
 
 
 def arrays_in(thing: object) -> Iterator[Floats]:
-    if isinstance(thing, np.ndarray) and thing.ndim:
-        yield thing
     for part in _parts(thing).values():
-        yield from arrays_in(part)
+        if not isinstance(part, np.ndarray):
+            yield from arrays_in(part)
+        elif part.ndim:
+            yield part
 
 
 def count(*things: object) -> int:
@@ -50,27 +51,25 @@ def count(*things: object) -> int:
     return max((array.shape[-1] for array in arrays_in(things)), default=1)
 
 
-def _parts(value: object) -> Mapping[str, object]:
-    if value is None or isinstance(value, float | int | str):
-        return {}
-    if isinstance(value, tuple):
-        holds_numbers = not value or isinstance(value[-1], float | int)
-        return {} if holds_numbers else {str(place): part for place, part in enumerate(value)}
-    if is_dataclass(value):
-        return {name: getattr(value, name) for name in value.__dataclass_fields__}
+def _parts(value: object) -> dict[str, object]:
+    """Those of its parts that are, or may hold, an array."""
     if isinstance(value, BaseModel):
-        return vars(value)
-    return value if isinstance(value, dict) else {}
+        parts = vars(value)
+    elif isinstance(value, tuple):
+        parts = {str(place): part for place, part in enumerate(value) if type(part) not in PLAIN}
+    elif isinstance(value, dict):
+        parts = value
+    else:
+        parts = {name: getattr(value, name) for name in getattr(value, "__dataclass_fields__", ())}
+    return {name: part for name, part in parts.items() if type(part) not in PLAIN}
 
 
-def _rebuilt(value: object, parts: dict[str, object]) -> object:
-    if isinstance(value, tuple):
-        return tuple(parts.values())
+def _rebuilt(value: Any, parts: dict[str, object]) -> object:
     if isinstance(value, BaseModel):
         return value.model_copy(update=parts)
-    if is_dataclass(value) and not isinstance(value, type):
-        return replace(value, **parts)
-    return parts
+    if isinstance(value, tuple):
+        return tuple(parts.get(str(place), part) for place, part in enumerate(value))
+    return value | parts if isinstance(value, dict) else replace(value, **parts)
 
 
 def as_float(values: Floats) -> float:

@@ -15,14 +15,27 @@ class Precision:
     """How finely the spread of growth (`ibm.theory.spread`) and each year are followed."""
 
     lines: int  # where both L-infinity and K vary
+    tilts_lines: bool
     widest_for_points: tuple[float, ...]  # the widest piece that gets 1, 2, 3... points
     least_worth_a_cut: float  # the growth still to come at an age, times the eggs still to come
     least_points_in_time: int
 
 
-FINE = Precision(11, (0, 0, 0), least_worth_a_cut=0, least_points_in_time=6)
+FINE = Precision(
+    lines=11,
+    tilts_lines=False,
+    widest_for_points=(0, 0, 0),
+    least_worth_a_cut=0,
+    least_points_in_time=6,
+)
 # Without a max_age there are ten times the ages, and the last 1 in 100,000 eggs is dropped anyway.
-QUICK = Precision(7, (0.004, 0.2, 0.9), least_worth_a_cut=1e-5, least_points_in_time=2)
+QUICK = Precision(
+    lines=5,
+    tilts_lines=True,
+    widest_for_points=(0.004, 0.2, 0.9),
+    least_worth_a_cut=1e-5,
+    least_points_in_time=2,
+)
 
 
 @dataclass(frozen=True)

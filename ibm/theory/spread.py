@@ -113,12 +113,20 @@ def _spread_out(average: Fish, cuts: Sequence[Cut]) -> Iterator[Fish]:
     distinct = {row.tobytes(): row for row in table if np.any((row[0] > 0) & (row[0] < np.inf))}
     table = np.reshape(list(distinct.values()), (-1, 2, len(average)))
     ages = _ages_to_cut_at(average)
-    both_vary = np.any(np.greater(average.growth.linf_cv * average.growth.k_cv, 0))
-    lines = average.precision.lines if both_vary else 1
+    lines = _lines_needed(average)
     cases_at_once = max(BATCH // (len(ages) * len(table) + len(GRID)) // lines, 1)
     for fish in _batches(average, cases_at_once):
         lengths, widths = table[:, 0, fish.case], table[:, 1, fish.case]
         yield _along_lines(fish, lines, ages, lengths, widths)
+
+
+def _lines_needed(fish: Fish) -> int:
+    linf_cv, k_cv = fish.growth.linf_cv, fish.growth.k_cv
+    if not np.any(linf_cv * k_cv):
+        return 1
+    if fish.precision.tilts_lines and np.all(k_cv <= linf_cv):
+        return 3
+    return fish.precision.lines
 
 
 def _ages_to_cut_at(fish: Fish) -> Floats:
@@ -136,7 +144,8 @@ def _along_lines(average: Fish, lines: int, ages: Floats, lengths: Floats, width
     across = np.tile(offsets, len(average))
 
     growth = take(average.growth, owner)
-    cuts = _meeting_places(growth, across, ages, lengths[:, owner], widths[:, owner])
+    lines_of_growth = _Lines(growth, across, average.precision.tilts_lines)
+    cuts = _meeting_places(lines_of_growth, ages, lengths[:, owner], widths[:, owner])
     cuts = np.sort(np.hstack([cuts.T, np.tile(GRID, (len(owner), 1))]))
     gaps = np.diff(cuts)
     line, piece = np.nonzero(gaps > 1e-10)
@@ -146,7 +155,7 @@ def _along_lines(average: Fish, lines: int, ages: Floats, lengths: Floats, width
 
     owner = owner[line]
     fish = take(average, owner)
-    z, linf_mm, k = _growth_at(fish.growth, along, across[line])
+    z, linf_mm, k = take(lines_of_growth, line).at(along)
     return replace(
         fish,
         growth=GrowthCurve(as_float(linf_mm), as_float(k), fish.growth.t0, linf_cv=0.0, k_cv=0.0),
@@ -168,27 +177,34 @@ def _points_in(start: Floats, gap: Floats, precision: Precision) -> tuple[Places
     return piece, start[piece] + gap * points[rule, point], gap * weights[rule, point]
 
 
-def _growth_at(growth: GrowthCurve, along: Number, across: Floats) -> tuple[Floats, Floats, Floats]:
-    """z, L-infinity and K at a point on a line. Where only one varies, the line follows it."""
-    linf_sd, k_sd = np.sqrt(np.log1p(growth.linf_cv**2)), np.sqrt(np.log1p(growth.k_cv**2))
-    angle = np.arctan2(1.0 * (k_sd > 0), 1.0 * (linf_sd > 0))
-    z = along * np.cos(angle) - across * np.sin(angle)
-    z_k = along * np.sin(angle) + across * np.cos(angle)
-    linf_mm = growth.linf_mm * np.exp(linf_sd * (z - linf_sd / 2))
-    return z, linf_mm, growth.k * np.exp(k_sd * (z_k - k_sd / 2))
+@dataclass(frozen=True)
+class _Lines:
+    growth: GrowthCurve
+    across: Floats  # how far each lies from the one through the average fish
+    tilted: bool  # towards L-infinity if K varies less, which makes the lines more alike
+
+    def at(self, along: Number) -> tuple[Floats, Floats, Floats]:
+        """z, L-infinity and K at a point on each. Where only one varies, the line follows it."""
+        growth = self.growth
+        linf_sd, k_sd = np.sqrt(np.log1p(growth.linf_cv**2)), np.sqrt(np.log1p(growth.k_cv**2))
+        angle = np.arctan2(1.0 * (k_sd > 0), 1.0 * (linf_sd > 0))
+        if self.tilted:
+            angle = np.where(linf_sd > 0, np.arctan2(k_sd, linf_sd) / 2, angle)
+        z = along * np.cos(angle) - self.across * np.sin(angle)
+        z_k = along * np.sin(angle) + self.across * np.cos(angle)
+        linf_mm = growth.linf_mm * np.exp(linf_sd * (z - linf_sd / 2))
+        return z, linf_mm, growth.k * np.exp(k_sd * (z_k - k_sd / 2))
 
 
-def _meeting_places(
-    growth: GrowthCurve, across: Floats, ages: Floats, lengths: Floats, widths: Floats
-) -> Floats:
+def _meeting_places(lines: _Lines, ages: Floats, lengths: Floats, widths: Floats) -> Floats:
     """Where on each line a fish has each length at each age, or else an end of the line.
 
     Log length is concave along a line, so Newton's steps rise to the root from below.
     """
-    _, linf_mm, k = _growth_at(growth, 0.0, across)
-    _, next_linf_mm, next_k = _growth_at(growth, 1.0, across)
+    _, linf_mm, k = lines.at(0.0)
+    _, next_linf_mm, next_k = lines.at(1.0)
     linf_slope, k_slope = np.log(next_linf_mm / linf_mm), np.log(next_k / k)
-    grown = np.maximum(ages - growth.t0, 1e-100) * k
+    grown = np.maximum(ages - lines.growth.t0, 1e-100) * k
     lengths = np.clip(lengths, 1e-100, 1e100)[:, None]
     wanted = np.log(lengths / linf_mm)
     along = np.full(np.broadcast_shapes(wanted.shape, grown.shape), GRID[0])
@@ -204,4 +220,4 @@ def _meeting_places(
         half_width = widths[:, None] / 2 / lengths / np.maximum(linf_slope + k_slope, 1e-100)
         step = 2.0 ** np.floor(np.log2(np.clip(half_width, 1e-100, 1)))
         along = np.round(along / step) * step
-    return along.reshape(-1, len(across))
+    return along.reshape(-1, len(lines.across))

@@ -82,7 +82,9 @@ def sizes_only(fish: Fish, kinds: Kinds, fisheries: Fisheries, marks: Marks) -> 
     for name, length_mm in marks.reaching.items():
         if np.any(recruit_is_that_long := fish.length_mm[0] >= length_mm):
             amounts[name] = amounts[name] + recruit_is_that_long * (fish.age == fish.ages[0])
-    return amounts | {name: 1.0 * (fish.length_mm >= mm) for name, mm in marks.at_least.items()}
+    for name, length_mm in marks.at_least.items():
+        amounts[name] = np.where(fish.length_mm >= length_mm, 1.0, 0.0)
+    return amounts
 
 
 def whole_year(fish: Fish, kinds: Kinds, fisheries: Fisheries, marks: Marks) -> Amounts:

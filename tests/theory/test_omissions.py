@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 import ibm
@@ -35,3 +36,21 @@ def test_an_uncertain_key_counts_whatever_its_own_value():
 def test_the_warning_says_what_is_done_instead():
     with pytest.warns(ibm.InputWarning, match="leaves out harvest.control: it fishes at the full"):
         ibm.equilibrium("umr_685mm", {"harvest.control": QUOTA})
+
+
+def test_strong_year_classes_and_a_second_fisherys_control_are_left_out():
+    strong = {"sigma": 0, "strong_year_chance": 0.2, "strong_year_multiplier": 8}
+    second = {"cf": 0.1, "min_length_mm": 610, "control": QUOTA}
+    found = omissions_of(ibm.load("umr_685mm", {"recruitment": strong, "fisheries.net": second}))
+    assert [omission.name for omission in found.present] == ["control", "recruitment_noise"]
+
+
+@pytest.mark.parametrize("table", [ibm.equilibrium, ibm.project, ibm.reference_points])
+def test_each_uncertain_key_stands_at_its_median(table):
+    stock = {"harvest.min_length_mm": 650, "run.years": 3}
+    rate = {"uncertainty": {"harvest.cf": {"distribution": "uniform", "low": 0.45, "high": 0.55}}}
+    with pytest.warns(ibm.InputWarning, match="each uncertain key at its median"):
+        found = table("umr_685mm", stock | rate)
+    pd.testing.assert_frame_equal(found, table("umr_685mm", stock | {"harvest.cf": 0.5}))
+    if table is ibm.equilibrium:
+        assert round(100 * found["spr"].item(), 1) == 32.2

@@ -93,6 +93,7 @@ def test_zones_keep_their_pattern():
     zones = [zone | {"cf": 1 - (1 - zone["cf"]) ** point["f_over_current"]} for zone in ZONES]
     assert zones[1]["cf"] == pytest.approx(point["cf"])
     assert ibm.equilibrium(given, {"harvest.zones": zones})["spr"].item() == pytest.approx(0.5)
+    assert point["note"] == "Rates differ by age or zone: this is the highest."
 
 
 def test_a_swept_rate_gives_each_rule_once():
@@ -102,3 +103,28 @@ def test_a_swept_rate_gives_each_rule_once():
     assert "current" not in table["point"].tolist()
     alone = points("stocks/umr_pooled", {"harvest": {"cf": 0, "min_length_mm": 610}})
     assert at_40["f"].iloc[2] == pytest.approx(alone["f"]["spr_40"])
+
+
+def test_a_rate_is_not_read_at_an_age_that_is_never_legal():
+    keys = {
+        "mortality.cm": [0.9, 0.5, 0.2] + [0.1] * 15,
+        "harvest.u": 0.2,
+        "reference_points": {"spr": [0.4], "up_to_cf": 0.4},
+    }
+    table = points(settings=keys)
+    assert table["cf"][["current", "spr_40", "msy"]].round(3).tolist() == [0.210, 0.220, 0.122]
+    assert table["u"]["current"] == pytest.approx(0.2)
+    assert table["min_length_mm"]["min_length_spr_40"] == 659
+
+
+def test_the_yield_of_a_non_lethal_fishery_is_its_roe():
+    alive = {"target": "gravid_females", "timing": "before_spawning", "nonlethal_survival": 0.9}
+    keys = {"fecundity.roe_fraction": 0.15, "harvest": alive}
+    table = points(settings=keys)
+    assert round(table["roe_kg"]["min_length_spr_40"]) == 395
+    assert table["yield_kg"]["current"] == 0
+    assert not table["note"].str.contains("closure|No fish is harvested").any()
+    roe = fished(*table["f"]["msy"] * np.array([0.999, 1, 1.001]), settings=keys)["roe_kg"]
+    assert roe.idxmax() == 1
+    assert table["roe_kg"]["msy"] == pytest.approx(roe[1])
+    assert points(settings={"harvest": alive})["note"]["msy"] == "Needs fecundity.roe_fraction."
