@@ -255,3 +255,9 @@ def test_a_survey_leads_with_the_cases_that_show_lees_phenomenon(run):
 )
 def test_a_rule_in_words(settings, words):
     assert words in brief_of("umr_685mm", settings).rule_in_words(0)
+
+
+def test_a_sweep_of_one_value_reads_as_one_case():
+    assert said(brief_of("umr_685mm", {"sweep": {"harvest.cf": [0.2]}})) == said(
+        brief_of("umr_685mm", {"harvest.cf": 0.2})
+    )

@@ -11,6 +11,7 @@ from ibm.advice.wording import Answer
 from ibm.measures import measure
 from ibm.numerals import NONE, listed
 from ibm.scenario.populate import without_max_age
+from ibm.scenario.population import Population
 
 MUCH_LOWER = 0.9
 HEADLINES = {
@@ -32,7 +33,7 @@ PRODUCTS = {
 
 def answer(found: Findings, rule: str) -> Answer:
     """`rule` is the harvest rule in words."""
-    judgement, (_, population) = found.judgements[0], found.populations[0]
+    judgement, population = found.judgements[0], found.scenario.typical().population()
     name, rate = short_rule_name(population, found.units), only_rate(population)
     is_named = bool(name) and not any(k.startswith("harvest.") for k in found.scenario.uncertainty)
     if is_named and rate:
@@ -46,7 +47,7 @@ def answer(found: Findings, rule: str) -> Answer:
     if not is_named or rule.count(". "):  # or else the headline has said it all
         sentences.append(rule)
     if judgement.verdict is PASSES:
-        sentences.append(_headroom(found))
+        sentences.append(_headroom(found, population))
     if judgement.verdict is not NOT_JUDGED:
         sentences.append(yield_sentence(found, 0))
     if judgement.verdict in ENOUGH_SPR:
@@ -80,8 +81,7 @@ def _unless(found: Findings) -> str:
     return f", but not if fish live past age {found.populations[0][1].max_age}"
 
 
-def _headroom(found: Findings) -> str:
-    population = found.populations[0][1]
+def _headroom(found: Findings, population: Population) -> str:
     rate = only_rate(population)
     if not rate or found.omissions.more_than_chance[0] or not rate.value:
         return ""
