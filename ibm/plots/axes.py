@@ -1,5 +1,6 @@
 """Axes and legends that name a measure and stay legible in a small figure."""
 
+import math
 import re
 import textwrap
 from collections.abc import Iterable
@@ -15,6 +16,7 @@ from ibm.units import Units
 
 LETTERS_AN_INCH = 14.5  # in a legend
 LETTERS_A_MARK = 6
+INCHES_A_LINE = 0.18
 
 
 def label_axis(axis: Axis, measure: Measure, units: Units, *, from_zero: bool = True) -> None:
@@ -91,11 +93,15 @@ def legend_below(figure: Figure, axes: Iterable[Axes]) -> None:
         return
     room = LETTERS_AN_INCH * figure.get_figwidth()
     widths = [max(map(len, label.splitlines())) + LETTERS_A_MARK for label in entries]
+    columns = len(entries) if sum(widths) <= room else max(int(room / max(widths)), 1)
+    # The figure grows, so that a long legend does not squeeze the data.
+    lines = max(len(label.splitlines()) for label in entries) * math.ceil(len(entries) / columns)
+    figure.set_figheight(figure.get_figheight() + INCHES_A_LINE * (lines - 1))
     figure.legend(
         entries.values(),
         entries.keys(),
         loc="outside lower center",
-        ncols=len(entries) if sum(widths) <= room else max(int(room / max(widths)), 1),
+        ncols=columns,
         columnspacing=1,
         handlelength=1.8,
         handletextpad=0.5,

@@ -64,7 +64,7 @@ def draw_curves(
         (line,) = ax.plot(x, y, linestyle=DASHES[look], label=shortened(name, 40))
         (hollow,) = ax.plot(x, y, linestyle="", markerfacecolor="white")
         for marks, chosen in ((line, marked & filled), (hollow, marked & ~filled)):
-            marks.set(color=colour, marker=marker, markersize=4.5, markevery=chosen, clip_on=False)
+            marks.set(color=colour, marker=marker, markersize=5.5, markevery=chosen, clip_on=False)
     ax.set_xlabel(key_label(axis, units))
     ax.margins(x=0.02)
     label_axis(ax.yaxis, measure, units, from_zero=measure.kind is not Kind.MM)

@@ -52,11 +52,12 @@ def side_by_side(drawings: Mapping[str, Drawing], *, same_y: bool = True) -> Fig
 
 
 @style()
-def grid(rows: Sequence[Mapping[str, Drawing]]) -> Figure:
+def grid(rows: Sequence[Mapping[str, Drawing]], *, same_y: bool = True) -> Figure:
     """A row of panels for each measure, and a column under each title."""
     columns = len(rows[0])
     size = (WIDTH, 1.3 + 1.45 * len(rows))
-    figure, axes = panels(len(rows), columns, size, squeeze=False, sharex=True, sharey="row")
+    share_y = "row" if same_y else False
+    figure, axes = panels(len(rows), columns, size, squeeze=False, sharex="col", sharey=share_y)
     for row, drawings in zip(axes, rows, strict=True):
         for ax, draw in zip(row, drawings.values(), strict=True):
             draw(ax)

@@ -17,7 +17,7 @@ from matplotlib.font_manager import get_font_names
 BLUE, RED, GREEN, PINK, ORANGE = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"
 COLOURS = [BLUE, RED, GREEN, PINK, ORANGE, "#56B4E9", "#000000", "#888888"]
 DASHES = ["-", "--", "-.", ":"] * 2
-MARKERS = "osD^vP<X"
+MARKERS = "osD^v<>p"
 GREY = "#555555"
 # For names in scripts that matplotlib's own font lacks.
 FALLBACK_FONTS = {"Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS", "Noto Sans CJK JP"}

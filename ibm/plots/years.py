@@ -13,7 +13,7 @@ from ibm.measures import Kind
 from ibm.numerals import level
 from ibm.plots.axes import label_axis, label_whole_numbers, legend, shortened
 from ibm.plots.choosing import case_number, cases_of_run, name_among_several
-from ibm.plots.style import BLUE, COLOURS, GREY, RED, axes_or_new, style
+from ibm.plots.style import BLUE, COLOURS, GREY, axes_or_new, style
 from ibm.results.reading import Results
 from ibm.scenario.population import Population
 from ibm.scenario.rates import Floats
@@ -153,9 +153,9 @@ def label_years(ax: Axes, population: Population, name: str, units: Units) -> No
     measure = measures.measure(name)
     thresholds = sorted(population.output.egg_thresholds, reverse=True)[:2]
     if name == "relative_eggs" and thresholds:
-        label = " and ".join(map(level, thresholds))
+        label = " and ".join(map(level, thresholds)) + " of unfished"
         for threshold in thresholds:
-            ax.axhline(threshold, color=RED, linestyle=":", linewidth=1.2, label=label)
+            ax.axhline(threshold, color=GREY, linestyle=":", linewidth=1.2, label=label)
     ax.set_xlim(0, max(ax.dataLim.x1, 2))
     label_whole_numbers(ax.xaxis, "Year")
     label_axis(ax.yaxis, measure, units, from_zero=measure.kind is not Kind.MM)

@@ -94,7 +94,7 @@ def _lead_picture(result: Fit, units: Units) -> Picture | None:
     if not (possible := drawable(result.whole)):
         return None
     what = possible[0]
-    figure = single(lambda ax: fitted(result, what, units=units, ax=ax), 3.8)
+    figure = single(lambda ax: fitted(result, what, units=units, ax=ax), 3.4)
     return Picture(what, figure, CORRECTED_CAPTION if result.corrected else CAPTIONS[what])
 
 

@@ -3,7 +3,7 @@
 import base64
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import groupby
 from pathlib import Path
@@ -52,7 +52,7 @@ class Picture:
 
 @dataclass
 class Block:
-    kind: Literal["heading", "text", "note", "terms", "table", "pictures"]
+    kind: Literal["heading", "text", "note", "terms", "table", "folded", "pictures"]
     text: str = ""
     terms: Mapping[str, str] = field(default_factory=dict)
     table: Table | None = None
@@ -86,9 +86,18 @@ class Page:
     def terms(self, terms: Mapping[str, str]) -> None:
         self.blocks.append(Block("terms", terms=terms))
 
-    def table(self, table: Table | None) -> None:
+    def table(self, table: Table | None, most_open: int = MOST_OPEN_ROWS) -> None:
         """A long one is folded away, and prints only if it is opened. None is shown twice."""
-        if table and table.rows and table != self.answer.table:
+        if not table or not table.rows or table == self.answer.table:
+            return
+        if table.title in (block.text for block in self.blocks if block.kind == "heading"):
+            table = replace(table, title="")
+        if len(table.rows) > most_open:
+            title = f": {table.title}" if table.title else ""
+            self.blocks.append(
+                Block("folded", f"Show {len(table.rows):,} rows{title}", table=table)
+            )
+        else:
             self.blocks.append(Block("table", table=table))
 
     def picture(self, picture: Picture | None) -> None:
@@ -104,7 +113,7 @@ class Page:
         templates = Environment(loader=loader, autoescape=True, trim_blocks=True)
         templates.filters["with_code"] = _with_code
         template = templates.get_template("page.html")
-        return template.render(page=self, laid_out=TableLayout, most_open=MOST_OPEN_ROWS)
+        return template.render(page=self, laid_out=TableLayout)
 
     def write(self, path: Path | None, figures: Path | None = None) -> None:
         """The page to a file, and its figures to a folder. Each appears whole or not at all."""

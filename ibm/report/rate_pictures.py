@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from numpy.typing import NDArray
 
 from ibm import plots
 from ibm.advice.cases import MINIMUM_LENGTHS, spread
@@ -36,7 +37,7 @@ def main_measures(findings: Findings) -> list[str]:
 def rests_on(findings: Findings, name: str) -> str:
     """A sentence to end a caption with, or none."""
     mark = findings.assumption_mark(name)
-    return f" {measure(name).title(findings.units)} {mark}." if mark else ""
+    return f" This {mark}." if mark else ""
 
 
 def curves(findings: Findings, name: str) -> Picture:
@@ -44,6 +45,8 @@ def curves(findings: Findings, name: str) -> Picture:
     by_facts = curves_by_facts(findings.cases)
     drawings = _drawings(findings, by_facts, findings.means[name], measure(name))
     caption = _curves_caption(findings, by_facts, measure(name).title(findings.units))
+    if name == "spr" and _some_meet_the_threshold_only(findings):
+        caption += " A hollow mark above the line is in doubt, or leaves too few fish."
     if findings.means[name].isna().any():
         caption += " A line stops where there is no value, as when the stock dies out."
     return Picture(f"curves_{name}", side_by_side(drawings), caption + rests_on(findings, name))
@@ -128,7 +131,7 @@ def other_rates(findings: Findings, name: str) -> Picture | None:
 
     caption = f"{declared.title(units)} under the same rule at other fishing rates"
     caption += ", from the deterministic model." if findings.results else "."
-    return Picture(f"rates_{name}", single(draw, 3.4), caption + rests_on(findings, name))
+    return Picture(f"rates_{name}", single(draw), caption + rests_on(findings, name))
 
 
 def ruler(findings: Findings) -> Picture | None:
@@ -136,6 +139,14 @@ def ruler(findings: Findings) -> Picture | None:
         return None
     figure = single(lambda ax: plots.ruler(findings.scenario, units=findings.units, ax=ax), 1.8)
     return Picture("ruler", figure, "The lengths that are kept, over those of the unfished stock.")
+
+
+def _passes(findings: Findings) -> NDArray[np.bool_]:
+    return np.array([judged.verdict.tone == "pass" for judged in findings.judgements])
+
+
+def _some_meet_the_threshold_only(findings: Findings) -> bool:
+    return bool(np.any((findings.means["spr"] >= findings.thresholds) & ~_passes(findings)))
 
 
 def _on_axes(plot: Callable[..., Axes], ax: Axes) -> None:
@@ -146,9 +157,7 @@ def _drawings(
     findings: Findings, by_facts: dict[str, Curves], values: pd.Series, shown: Measure
 ) -> dict[str, Drawing]:
     names = list(dict.fromkeys(name for lines in by_facts.values() for name in lines))
-    passes = None
-    if findings.has("spr"):
-        passes = np.array([judged.verdict.tone == "pass" for judged in findings.judgements])
+    passes = _passes(findings) if findings.has("spr") else None
 
     def draw(lines: Curves, ax: Axes) -> None:
         draw_curves(ax, findings.cases, lines, values, shown, names, passes)
@@ -165,7 +174,7 @@ def _curves_caption(findings: Findings, by_facts: dict[str, Curves], what: str) 
         f"{what} against {'the fishing rate' if cases.rate else along[0].lower() + along[1:]}."
     )
     if findings.has("spr"):
-        caption += " Filled marks pass."
+        caption += " Only the filled marks pass."
     if len(by_facts) > 1:
         caption += " Compare rules only within a panel."
     if (drawn := sum(map(len, by_facts.values()))) < len(cases.rules):

@@ -26,6 +26,7 @@ from ibm.report.rate_pictures import rests_on
 from ibm.results.reading import Results
 
 MOST_SURVEYED_FISH = 50_000  # of a case
+FIRST_YEARS = 20
 BY_YEAR = {
     "relative_eggs": "The whole stock's eggs, as a share of the unfished stock's. This is not SPR.",
     "abundance": "Fish alive at the start of each year.",
@@ -81,11 +82,20 @@ def change_from_today(findings: Findings) -> Picture:
     chosen = today.rules_to_follow(cases)
     names = [*catch_measures(findings)[:1], stock_measure(findings)]
     paths = today.paths_of(results, cases, chosen, names)
-    rows = [{"": partial(today.draw_paths, cases=cases, paths=paths[n], name=n)} for n in names]
+    years = len(paths[names[0]][chosen[0]])
+    spans = {"": years}
+    if years >= 2 * FIRST_YEARS:  # or else the early loss would be too small to see
+        spans = {f"The first {FIRST_YEARS} years": FIRST_YEARS, "The whole run": years}
+
+    def draw(name: str, last_year: int, ax: Axes) -> None:
+        shown = {case: path.loc[:last_year] for case, path in paths[name].items()}
+        today.draw_paths(ax, cases, shown, name)
+
+    rows = [{title: partial(draw, n, last) for title, last in spans.items()} for n in names]
     caption = "The mean of the futures" if results else "The deterministic stock"
     caption += " in each year, with every rule starting from today's stock"
     caption += f", at {shared}." if (shared := today.shared_label(cases, chosen)) else "."
-    return Picture("from_today", grid(rows), caption + rests_on(findings, names[0]))
+    return Picture("from_today", grid(rows, same_y=False), caption + rests_on(findings, names[0]))
 
 
 def tradeoff(brief: Brief) -> Picture | None:
@@ -93,7 +103,7 @@ def tradeoff(brief: Brief) -> Picture | None:
     if len(findings.cases) == 1 or not (findings.risks and catch_measures(findings)):
         return None
     caption = "Yield against risk: higher and further left is better. Filled marks pass."
-    figure = single(partial(draw_tradeoff, brief=brief), 3.8)
+    figure = single(partial(draw_tradeoff, brief=brief), 3.4)
     return Picture("yield_against_risk", figure, caption + rests_on(findings, findings.risks[0]))
 
 

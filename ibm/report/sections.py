@@ -1,7 +1,5 @@
 """The sections below the brief that a run and an equilibrium have in common."""
 
-from dataclasses import replace
-
 from ibm.advice.brief import Brief
 from ibm.advice.findings import Findings
 from ibm.advice.tables import Cell, Table
@@ -11,7 +9,7 @@ from ibm.report import rate_pictures
 from ibm.report.page import MOST_OPEN_ROWS, Page, table_of
 from ibm.report.splits import split_tables
 
-MOST_ROWS = 1000  # of a folded table
+MOST_REPEATED = 12
 
 
 def add_rules(page: Page, brief: Brief) -> None:
@@ -44,13 +42,16 @@ def add_cases(page: Page, brief: Brief, where_else: str) -> None:
         page.table(_every_measure(findings))
     else:
         page.heading("Case by case")
-        if count > MOST_OPEN_ROWS:
-            page.text(f"Here are {len(findings.cases.drawn)} of the {count:,} cases. {where_else}")
+        # The table of rules by rate has every verdict already.
+        most_open = MOST_REPEATED if brief.rule_table else MOST_OPEN_ROWS
+        if count > most_open:
+            drawn = len(findings.cases.drawn)
+            page.text(f"Here are {drawn} of the {count:,} cases. {where_else}")
             page.table(brief.case_table(findings.cases.drawn))
-        page.table(brief.case_table(range(min(count, MOST_ROWS))))
+        page.table(brief.case_table(), most_open)
     for table in split_tables(findings):
         page.heading(table.title)
-        page.table(replace(table, title=""))
+        page.table(table)
 
 
 def _every_measure(findings: Findings) -> Table:
