@@ -25,6 +25,15 @@ from ibm.results.reading import Results, open_results
 from ibm.units import Units, choose_units
 
 NO_RESULTS = "This run is unfinished, and has no results yet."
+DETERMINISTIC = (
+    "The same stock worked out with equations instead of individual fish. Per recruit the two "
+    "should agree, which the command ibm validate tests."
+)
+MEAN_IS_LOWER = (
+    "The simulated stock's mean lies a little lower, because good years add fewer recruits than "
+    "bad years take away."
+)
+PSD_SWINGS = "PSD is a ratio that swings with the year classes, so its mean differs a little too."
 
 
 def write_report(
@@ -191,14 +200,12 @@ def _add_theory(page: Page, findings: Findings) -> None:
     """How the simulation stands to the deterministic model."""
     if np.isnan(findings.column("deterministic", "abundance")).all():
         return
-    differences = " ".join(omission.sentence for omission in findings.omissions.present)
-    page.terms(
-        {
-            "Deterministic": "The same stock worked out with equations instead of individual "
-            "fish. Per recruit the two should agree, which the command ibm validate tests. "
-            + differences
-        }
-    )
+    sentences = [DETERMINISTIC, *(omission.sentence for omission in findings.omissions.present)]
+    if findings.omissions.noise_shifts_mean.any():
+        sentences.append(MEAN_IS_LOWER)
+    if len(findings.cases) == 1 and findings.has("psd") and findings.omissions.recruitment_noise[0]:
+        sentences.append(PSD_SWINGS)
+    page.terms({"Deterministic": " ".join(sentences)})
     name = "spr" if findings.has("spr") else "yield_per_recruit_g"
     if len(findings.cases) > 1 and findings.has(name) and findings.means[name].any():
         figure = single(partial(comparisons.draw_agreement, findings=findings, name=name))

@@ -3,13 +3,19 @@
 from ibm.advice.brief import Brief
 from ibm.advice.findings import Findings
 from ibm.advice.tables import Cell, Table
-from ibm.measures import Summary, find_measure
+from ibm.measures import measure
 from ibm.numerals import NONE
 from ibm.report import rate_pictures
 from ibm.report.page import MOST_OPEN_ROWS, Page, table_of
 from ibm.report.splits import split_tables
 
 MOST_REPEATED = 12
+# What the page of one case lists, with the big fish. The workbook has every measure.
+IN_DETAIL = (
+    *("spr", "relative_eggs", "yield_kg", "roe_kg", "yield_per_recruit_g", "harvested", "released"),
+    *("release_deaths", "mean_harvest_length_mm", "mean_harvest_weight_g", "recruits", "abundance"),
+    *("biomass_kg", "psd", "psd_p", "psd_m", "psd_t"),
+)
 
 
 def add_rules(page: Page, brief: Brief) -> None:
@@ -17,7 +23,7 @@ def add_rules(page: Page, brief: Brief) -> None:
     findings = brief.findings
     cases, names = findings.cases, rate_pictures.main_measures(findings)
     if len(cases) == 1:
-        page.heading("At other fishing rates")
+        page.heading("In more detail")
         for name in names[:2]:
             page.picture(rate_pictures.other_rates(findings, name))
         return
@@ -38,8 +44,7 @@ def add_cases(page: Page, brief: Brief, where_else: str) -> None:
     """`where_else` says how to get the cases that do not fit."""
     findings, count = brief.findings, len(brief.findings.cases)
     if count == 1:
-        page.heading("In full")
-        page.table(_every_measure(findings))
+        page.table(_one_case(findings))
     else:
         page.heading("Case by case")
         # The table of rules by rate has every verdict already.
@@ -54,19 +59,21 @@ def add_cases(page: Page, brief: Brief, where_else: str) -> None:
         page.table(table)
 
 
-def _every_measure(findings: Findings) -> Table:
+def _one_case(findings: Findings) -> Table:
     units, is_run = findings.units, findings.results is not None
-    header: list[str | Cell] = ["Measure", "Value"]
-    if is_run:
-        header = ["Measure", Cell("Mean", "95% interval"), "95% of futures", "Deterministic"]
+    header = (
+        ["Measure", "Mean", "95% interval", "Deterministic"] if is_run else ["Measure", "Value"]
+    )
     rows = []
-    for name in filter(findings.has, findings.means):
-        if not (shown := find_measure(name)) or (is_run and shown.summary is Summary.NONE):
+    for name in filter(findings.has, dict.fromkeys([*IN_DETAIL, *findings.big_fish])):
+        if findings.value(0, name) == 0 and name.startswith("release"):
             continue
-        row = [Cell(shown.label(units), findings.assumption_mark(name))]
-        row.append(Cell(findings.text(0, name), findings.span(0, name, "ci_low", "ci_high")))
+        row = [Cell(measure(name).label(units), findings.assumption_mark(name))]
+        row.append(Cell(findings.cell(0, name).text))
         if is_run:
-            row.append(Cell(findings.span(0, name, "q025", "q975") or NONE))
-            row.append(Cell(shown.text(findings.statistic("deterministic", 0, name), units)))
+            row.append(Cell(findings.span(0, name, "ci_low", "ci_high") or NONE))
+            row.append(
+                Cell(measure(name).text(findings.statistic("deterministic", 0, name), units))
+            )
         rows.append(row)
     return table_of(header, rows)

@@ -1,6 +1,7 @@
 """The plots of a run draw the stored numbers."""
 
 import inspect
+import tracemalloc
 
 import matplotlib
 import numpy as np
@@ -8,6 +9,9 @@ import pytest
 from matplotlib import pyplot
 
 import ibm
+from ibm.advice.cases import Cases
+from ibm.plots import years
+from ibm.plots.style import image
 
 
 @pytest.fixture
@@ -37,6 +41,97 @@ def test_trajectories(everything, ax):
     expected = [by_year.quantile(share)[40] / 25.4 for share in (0.025, 0.975)]
     assert [last.min(), last.max()] == pytest.approx(expected)
     assert ax.get_ylabel().endswith("(in)")
+
+
+def test_trajectories_show_every_case_or_name_the_one_shown(limits, ax):
+    by_year = limits.annual.groupby(["case", "year"])["yield_kg"].mean()
+    drawn = marks(ibm.plot.trajectories(limits, "yield_kg", units="us", ax=ax))
+    assert len(drawn) == 6
+    assert [*drawn.values()][4].get_ydata() == pytest.approx(by_year[4] / 0.45359237)
+    for case in (4, limits.cases["label"][4], "762 mm, cf 0.3"):
+        one = ibm.plot.trajectories(limits, "yield_kg", case=case, ax=ibm.plot.panels()[1])
+        assert one.get_legend().get_title().get_text().split() == ["762", "mm,", "cf", "0.3"]
+        assert marks(one)["Mean"].get_ydata() == pytest.approx(by_year[4])
+
+
+def test_a_name_that_fits_several_cases_is_refused(bass, ax):
+    with pytest.raises(ibm.InputError, match="must name one case.*16 inch, u 0.1"):
+        ibm.plot.ruler(bass, case="16 inch", ax=ax)
+
+
+def test_memory_is_flat_in_replicates(one_case, monkeypatch):
+    monkeypatch.setattr(years, "MOST_KEPT", 100)
+    rows, cases = one_case.annual, Cases(one_case.scenario)
+
+    def peak(copies):
+        batches = (rows.assign(replicate=rows["replicate"] + 6 * n) for n in range(copies))
+        with monkeypatch.context() as patch:
+            patch.setattr(one_case.record, "replicates", 6 * copies)
+            patch.setattr(one_case, "stream", lambda name, **_: batches if name == "annual" else [])
+            tracemalloc.start()
+            found = years.Years(one_case, cases, [0], ["abundance"])
+            size = tracemalloc.get_traced_memory()[1]
+            tracemalloc.stop()
+        expected = rows.groupby("year")["abundance"].mean()
+        assert found.mean(0, "abundance").tolist() == pytest.approx(expected.tolist())
+        return size
+
+    assert peak(100) - peak(20) < 80 * rows.memory_usage().sum() / 20
+
+
+@pytest.mark.parametrize(
+    ("harvest", "words"),
+    [
+        ({"max_length_mm": 800}, ["Release", "Release", "685", "800"]),
+        (
+            {"min_length_mm": 0, "protected_mm": [300, 600]},
+            ["Keep", "Release", "Keep", "300", "600"],
+        ),
+        ({"cf": 0}, ["Release"]),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::ibm.InputWarning")
+def test_the_ruler_says_what_is_kept(ax, harvest, words):
+    ibm.plot.ruler({"extends": "umr_685mm", "harvest": harvest}, ax=ax)
+    assert [text.get_text() for text in ax.texts] == words
+
+
+def test_the_change_from_today_of_a_scenario_is_its_projection(ax):
+    scenario = ibm.load("umr_raise_the_limit", {"run.years": 10})
+    drawn = marks(ibm.plot.change_from_today(scenario, ax=ax))
+    for name, rows in ibm.project(scenario).groupby("name"):
+        assert drawn[name].get_ydata() == pytest.approx(rows["yield_kg"])
+
+
+@pytest.mark.parametrize("options", [{"inches": True}, {"units": "us"}])
+def test_a_count_at_a_length_is_not_converted(ax, options):
+    table = ibm.equilibrium("koch_limits", {"output.lengths_of_interest_mm": [700]})
+    name = "number_reaching_700_mm"
+    ibm.plot.rate_curves(table, name, ax=ax, **options)
+    assert ax.lines[-1].get_ydata() == pytest.approx(table[name][-19:])
+    assert ax.get_ylabel() == "Fish that reach 27.6 in (a year)"
+    filled = ibm.plot.limit_map(table, name, ax=ibm.plot.panels()[1], **options).collections[0]
+    assert filled.zmax == table[name].max()
+
+
+def test_a_misspelt_measure_is_refused_but_a_users_own_column_is_drawn(ax):
+    table = ibm.equilibrium("koch_limits").assign(price_mm=lambda rows: 3 * rows["yield_kg"])
+    with pytest.raises(ibm.InputError, match="Did you mean yield_kg"):
+        ibm.plot.rate_curves(table, "yeild_kg", ax=ax)
+    ibm.plot.rate_curves(table, "price_mm", units="us", ax=ax)
+    assert ax.lines[-1].get_ydata() == pytest.approx(table["price_mm"][-19:])
+
+
+def test_a_users_matplotlibrc_changes_no_figure(tmp_path):
+    def picture():
+        return image(ibm.plot.ruler("umr_685mm", ax=ibm.plot.panels()[1]).figure, dpi=40)
+
+    rc = tmp_path / "matplotlibrc"
+    rc.write_text("text.color: white\nxtick.color: white\nsavefig.transparent: True\n")
+    plain = picture()
+    with matplotlib.rc_context(fname=rc):
+        assert picture() == plain
+        assert matplotlib.rcParams["text.color"] == "white"
 
 
 def test_lengths_count_the_fish_and_shade_what_is_legal(simulate, ax):
@@ -97,6 +192,9 @@ def test_curves_against_another_key(ax):
     ("name", "options", "words"),
     [
         ("trajectories", {"case": 3}, "from 0 to 2"),
+        ("trajectories", {"measure": "yeild_kg"}, "Did you mean yield_kg"),
+        ("trajectories", {"units": "imperial"}, '"metric" or "us"'),
+        ("change_from_today", {}, r"needs \[today\]"),
         ("trajectories", {"measure": "spr"}, "no column 'spr'"),
         ("length_structure", {"case": "685"}, "results.cases"),
         ("paired_differences", {"measure": "yield"}, "yield_kg"),
