@@ -21,10 +21,9 @@ def write_equilibrium_page(
     *,
     units: str | Units | None = None,
     figures: Path | None = None,
-    inches: bool = False,
 ) -> None:
     """The page goes to `path`, and its figures as PNG and SVG to the folder `figures`."""
-    brief = brief_of(scenario, units=Units(inches=True) if inches else units)
+    brief = brief_of(scenario, units=units)
     page = opening_page(brief)
     page.heading("The change from today")
     page.table(brief.change_table)

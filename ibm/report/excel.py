@@ -56,6 +56,7 @@ class Workbook:
         sheet.paragraph(answer.headline, Font(bold=True, size=13), FILLS.get(answer.tone, "F1F3F5"))
         for sentence in answer.sentences:
             sheet.paragraph(sentence)
+        sheet.paragraph(answer.abbreviations, Font(italic=True))
         sheet.table(answer.table)
         if answer.cautions:
             sheet.heading("Cautions")

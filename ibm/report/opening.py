@@ -14,6 +14,7 @@ def first_screen_of(brief: Brief) -> FirstScreen:
         brief.sentences,
         brief.table,
         brief.cautions,
+        brief.abbreviations,
     )
 
 

@@ -33,6 +33,7 @@ class FirstScreen:
     sentences: Sequence[str] = ()
     table: Table | None = None
     cautions: Sequence[str] = ()
+    abbreviations: str = ""
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from ibm.report import run_pictures, sections
 from ibm.report.inputs import add_inputs
 from ibm.report.opening import opening_page
 from ibm.report.page import FirstScreen, Page, Picture, table_of
+from ibm.results.console_summary import NOISE
 from ibm.results.folder import save_figures
 from ibm.results.reading import Results, open_results
 from ibm.units import Units, choose_units
@@ -28,10 +29,6 @@ NO_RESULTS = "This run is unfinished, and has no results yet."
 DETERMINISTIC = (
     "The same stock worked out with equations instead of individual fish. Per recruit the two "
     "should agree, which the command ibm validate tests."
-)
-MEAN_IS_LOWER = (
-    "The simulated stock's mean lies a little lower, because good years add fewer recruits than "
-    "bad years take away."
 )
 PSD_SWINGS = "PSD is a ratio that swings with the year classes, so its mean differs a little too."
 
@@ -202,7 +199,7 @@ def _add_theory(page: Page, findings: Findings) -> None:
         return
     sentences = [DETERMINISTIC, *(omission.sentence for omission in findings.omissions.present)]
     if findings.omissions.noise_shifts_mean.any():
-        sentences.append(MEAN_IS_LOWER)
+        sentences.append(NOISE)
     if len(findings.cases) == 1 and findings.has("psd") and findings.omissions.recruitment_noise[0]:
         sentences.append(PSD_SWINGS)
     page.terms({"Deterministic": " ".join(sentences)})

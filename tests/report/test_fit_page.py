@@ -73,7 +73,7 @@ def test_the_workbook(by_sex, tmp_path):
 
 
 def test_the_sample_is_never_written_over(tmp_path):
-    pd.read_csv(SAMPLE, nrows=50).to_excel(path := tmp_path / "fish.xlsx", index=False)
+    pd.DataFrame({"length": [300, 410, 500]}).to_excel(path := tmp_path / "fish.xlsx", index=False)
     before = path.read_bytes()
     with warnings.catch_warnings(action="ignore"), pytest.raises(ibm.InputError, match="itself"):
         write_fit_workbook(ibm.fit(path), path)

@@ -55,7 +55,7 @@ def test_trajectories_show_every_case_or_name_the_one_shown(limits, ax):
 
 
 def test_a_name_that_fits_several_cases_is_refused(bass, ax):
-    with pytest.raises(ibm.InputError, match="must name one case.*16 inch, u 0.1"):
+    with pytest.raises(ibm.InputError, match=r"must name one case.*16 inch, u 0.1"):
         ibm.plot.ruler(bass, case="16 inch", ax=ax)
 
 

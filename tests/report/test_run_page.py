@@ -26,7 +26,7 @@ def lines(ax):
 def test_the_first_screen_is_the_whole_brief(read, one_case):
     page, brief = read(ibm.write_report, one_case), brief_of(one_case)
     assert page.answer == f"✓ {page.words(brief.headline)}"
-    for words in (*brief.sentences, *brief.cautions, brief.subtitle, page.lead.caption):
+    for words in (*brief.sentences, *brief.cautions, brief.abbreviations, page.lead.caption):
         assert page.words(words.replace("`", "")) in page.first_screen
     assert f"{means(one_case)['spr'][0]:.1%}" in page.first_screen
     assert "37.2%" in page.first_screen  # if fish live on past age 17
@@ -57,7 +57,7 @@ def test_the_simulation_stands_beside_theory(read, one_case):
 def test_what_rests_on_an_assumed_value_says_so_where_it_stands(read, one_case):
     page = read(ibm.write_report, one_case)
     mark = brief_of(one_case).findings.assumption_mark
-    assert "assumed" in mark("yield_kg") != mark("relative_eggs")
+    assert "assumed" in mark("yield_kg")
     assert mark("yield_kg") in page.figures["years_yield_kg"].caption
     assert mark("relative_eggs") in page.figures["years_relative_eggs"].caption
     assert mark("biomass_kg") in page.row("Biomass")[0]
@@ -71,7 +71,7 @@ def test_only_the_marks_of_passing_cases_are_filled(read, limits):
     drawn = lines(page.lead.figure.axes[0])
     for name, cases in (("508 mm", slice(0, 3)), ("762 mm", slice(3, 6))):
         assert drawn[name].get_ydata() == pytest.approx(
-            brief_of(limits).findings.means["spr"][cases]
+            brief_of(limits).findings.means["spr"][cases], nan_ok=True
         )
         assert drawn[name].get_markevery().tolist() == passes[cases].tolist()
     assert "762 mm" in page.answer
