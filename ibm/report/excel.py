@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -30,8 +31,9 @@ FILLS = {
     "maybe-fail": "FDF2EA",
     "fail": "FBE5D6",
 }
-ANSWER_WIDTHS = (30, 20, 20, 20, 20, 20)  # in letters
-LINE_HEIGHT = 15  # points
+PROSE_WIDTHS = (30, *[20] * 40)  # of the columns, in letters
+PARAGRAPH_COLUMNS = 6
+FONT_SIZE, LINE_HEIGHT, TALLEST_ROW = 11, 15, 409  # points
 WRAPPED = Alignment(wrap_text=True, vertical="top")
 
 
@@ -51,17 +53,17 @@ class Workbook:
     ) -> None:
         """The page's first screen, then further tables in words, and the definitions."""
         sheet = _Prose(self._book.create_sheet("Answer"))
-        sheet.paragraph(answer.title, Font(bold=True, size=15))
+        sheet.paragraph(answer.title, _font(15, bold=True))
         sheet.paragraph(answer.subtitle)
-        sheet.paragraph(answer.headline, Font(bold=True, size=13), FILLS.get(answer.tone, "F1F3F5"))
+        sheet.paragraph(answer.headline, _font(13, bold=True), FILLS.get(answer.tone, "F1F3F5"))
         for sentence in answer.sentences:
             sheet.paragraph(sentence)
-        sheet.paragraph(answer.abbreviations, Font(italic=True))
-        sheet.table(answer.table)
+        sheet.paragraph(answer.abbreviations, _font(italic=True))
         if answer.cautions:
             sheet.heading("Cautions")
         for caution in answer.cautions:
             sheet.paragraph(caution.replace("`", ""), fill=FILLS["doubt"])
+        sheet.table(answer.table)
         for table in tables:
             if table != answer.table:
                 sheet.table(table)
@@ -80,9 +82,11 @@ class Workbook:
         """A table with a row of headings, which Excel can filter and R can read."""
         if not columns or not len(columns[0].values):
             return
-        sheet, count = _set_up(self._book.create_sheet(title)), len(columns[0].values)
-        for place, column in enumerate(columns, 1):
-            sheet.column_dimensions[get_column_letter(place)].width = _width(column)
+        sheet, count = self._book.create_sheet(title), len(columns[0].values)
+        widths = list(map(_width, columns))
+        for place, width in enumerate(widths, 1):
+            sheet.column_dimensions[get_column_letter(place)].width = width
+        sheet.row_dimensions[1].height = _height([column.heading for column in columns], widths)
         sheet.freeze_panes = "B2"
         shown = min(count, MOST_ROWS)
         sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{shown + 1}"
@@ -101,15 +105,16 @@ class _Prose:
     """A sheet of paragraphs and small tables."""
 
     def __init__(self, sheet: Sheet) -> None:
-        self._sheet, self._rows = _set_up(sheet), 0
+        self._sheet, self._rows = sheet, 0
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True
         sheet.sheet_view.showGridLines = False
-        for place in range(1, 13):
-            width = ANSWER_WIDTHS[min(place, len(ANSWER_WIDTHS)) - 1]
+        for place, width in enumerate(PROSE_WIDTHS, 1):
             sheet.column_dimensions[get_column_letter(place)].width = width
 
     def heading(self, text: str) -> None:
-        self._append([])
-        self.paragraph(text, Font(bold=True))
+        self._append([], [""])
+        self.paragraph(text, _font(bold=True))
 
     def paragraph(self, text: str, font: Font | None = None, fill: str = "") -> None:
         if not text:
@@ -118,22 +123,19 @@ class _Prose:
         cell.alignment = WRAPPED
         if font:
             cell.font = font
-        # Excel does not fit a row's height to merged cells.
-        scale, row = ((font and font.size) or 11) / 11, self._rows + 1
-        lines = math.ceil(1.1 * scale * len(text) / sum(ANSWER_WIDTHS))
-        self._sheet.row_dimensions[row].height = min(lines * LINE_HEIGHT * scale + 4, 409)
-        self._sheet.merged_cells.add(f"A{row}:{get_column_letter(len(ANSWER_WIDTHS))}{row}")
-        self._append([cell])
+        self._append([cell], [text], scale=(font.size if font else FONT_SIZE) / FONT_SIZE)
 
     def table(self, table: Table | None) -> None:
         if not table:
             return
         self.heading(table.title)
         if table.rows:
-            self._append([_heading(self._sheet, _in_words(cell)) for cell in table.header])
+            headings = list(map(_in_words, table.header))
+            self._append([_heading(self._sheet, text) for text in headings], headings)
         for row in table.rows:
-            self._append([self._table_cell(cell, first=not at) for at, cell in enumerate(row)])
-        self.paragraph(table.note, Font(italic=True))
+            cells = [self._table_cell(cell, first=place == 0) for place, cell in enumerate(row)]
+            self._append(cells, list(map(_in_words, row)))
+        self.paragraph(table.note, _font(italic=True))
 
     def _table_cell(self, cell: Cell, first: bool) -> WriteOnlyCell:
         """A row's name is text even if it looks like a number."""
@@ -148,16 +150,29 @@ class _Prose:
         written.alignment = Alignment(wrap_text=True, vertical="top", horizontal="left")
         return _filled(written, FILLS.get(cell.tone, ""))
 
-    def _append(self, cells: list[WriteOnlyCell]) -> None:
-        self._sheet.append(cells)
+    def _append(self, cells: list[WriteOnlyCell], texts: list[str], scale: float = 1) -> None:
+        """The last of one or two cells takes the rest of the line."""
         self._rows += 1
+        widths = list(PROSE_WIDTHS[: len(texts)])
+        if len(cells) in (1, 2):
+            first, last = get_column_letter(len(cells)), get_column_letter(PARAGRAPH_COLUMNS)
+            self._sheet.merged_cells.add(f"{first}{self._rows}:{last}{self._rows}")
+            widths[-1] = sum(PROSE_WIDTHS[len(cells) - 1 : PARAGRAPH_COLUMNS])
+        self._sheet.row_dimensions[self._rows].height = _height(texts, widths, scale)
+        self._sheet.append(cells)
 
 
-def _set_up(sheet: Sheet) -> Sheet:
-    """So that it prints one page wide."""
-    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
-    sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    return sheet
+def _height(texts: Sequence[str], widths: Sequence[int], scale: float = 1) -> float:
+    """Of a row of wrapped text. A spreadsheet does not work it out when it opens the file."""
+    lines = max(
+        sum(len(textwrap.wrap(line, int(width / scale) - 1)) for line in text.splitlines())
+        for text, width in zip(texts, widths, strict=False)
+    )
+    return min(max(lines, 1) * LINE_HEIGHT * scale + 3, TALLEST_ROW)
+
+
+def _font(size: int = FONT_SIZE, *, bold: bool = False, italic: bool = False) -> Font:
+    return Font(name="Calibri", size=size, bold=bold, italic=italic)
 
 
 def _cell(sheet: Sheet, value: object, number_format: str = "General") -> WriteOnlyCell:
@@ -177,7 +192,7 @@ def _cell(sheet: Sheet, value: object, number_format: str = "General") -> WriteO
 
 def _heading(sheet: Sheet, text: str) -> WriteOnlyCell:
     cell = _cell(sheet, text)
-    cell.font, cell.alignment = Font(bold=True), Alignment(wrap_text=True, vertical="bottom")
+    cell.font, cell.alignment = _font(bold=True), Alignment(wrap_text=True, vertical="bottom")
     cell.border = Border(bottom=Side("medium"))
     return _filled(cell, "F1F3F5")
 

@@ -236,8 +236,8 @@ def _number_format(shown: Measure, size: float) -> str:
     """As the page rounds. The cell keeps every digit."""
     if shown.is_share:
         return "0.0%"
-    if shown.kind is Kind.RATE or size < 1:
+    if shown.kind is Kind.RATE or 0 < size < 1:
         return "0.000"
-    if size < 10:
+    if 0 < size < 10:
         return "0.00"
-    return "0.0" if size < 100 else "#,##0"
+    return "0.0" if 0 < size < 100 else "#,##0"
