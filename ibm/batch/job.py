@@ -78,12 +78,13 @@ def run(
                 remove_unlisted(folder, record)
                 write_cases(folder, record, plan.case_table())
                 tracker.note(f"{folder} already holds this run.")
+        results = Results(folder, record)
         if not record.missing():
             write_summaries(folder, record)
             record.complete = True
             record.save(folder)
-            write_verdicts(Results(folder, record))
-    return Results(folder, record)
+            write_verdicts(results)
+    return results
 
 
 def _simulate(
@@ -113,7 +114,7 @@ def _simulate(
         write_cases(folder, record, cases)
         try:
             with PartWriter(folder, record) as writer:
-                tasks = split(record.missing(), size.units_a_task, pool)
+                tasks = split(record.missing(), size.units_a_task, pool, plan.cases)
                 for units, tables in in_order(pool, perform, tasks, stop):
                     writer.add(units, tables)
                     tracker.advance(len(units))

@@ -5,7 +5,7 @@ import json
 import re
 import secrets
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -13,13 +13,18 @@ from typing import Any
 import numpy as np
 
 from ibm.batch.constants import Policy, constants_of, load_policy, policy_file
-from ibm.engine.contract import DRAWS_VERSION, Constants, Table
+from ibm.engine.contract import DRAWS_VERSION, Case, Constants, Table
 from ibm.errors import InputError
-from ibm.scenario import Model, Scenario, Source, load, uncertainty
+from ibm.scenario import Population, Scenario, Source, load, population_of, uncertainty
 from ibm.scenario.variation import listed_draws
+from ibm.theory.omissions import Omissions, omissions_of
 
-MAX_CASES_KEPT = 2_000
+MAX_CASES_KEPT = 500
 MAX_CONSTANTS_KEPT = 200
+# The parts of a population on which the engine's constants do not depend. Of the fisheries, only
+# the rules before year 1 and a stored policy count.
+NOT_IN_CONSTANTS = ("fisheries", "size_classes_mm", "survey", "output", "reference_points")
+IN_CONSTANTS = [part.name for part in fields(Population) if part.name not in NOT_IN_CONSTANTS]
 
 
 @dataclass
@@ -30,8 +35,8 @@ class Plan:
     replicates: int
     uncertain: list[uncertainty.Uncertain]
     policies: dict[str, Policy]
-    _kept: dict[int, tuple[Model, Constants]] = field(default_factory=dict, init=False)
-    _recent: dict[str, Constants] = field(default_factory=dict, init=False)
+    _kept: dict[int, Case] = field(default_factory=dict, init=False)
+    _recent: dict[object, Constants] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Plan":
@@ -39,7 +44,7 @@ class Plan:
         models = [model for _, model in scenario.groups]
         run = models[0].run
         listed = [scenario.model(0, drawn) for drawn in listed_draws(scenario.uncertainty)]
-        paths = {policy_file(model) for model in models + listed}
+        paths = {policy_file(population_of(model)) for model in models + listed}
         return cls(
             scenario,
             seed=secrets.randbelow(10**9) if run.seed is None else run.seed,
@@ -53,27 +58,32 @@ class Plan:
     def cases(self) -> int:
         return len(self.scenario)
 
-    def typical_model(self, case: int) -> Model:
-        """The case with each uncertain key at its median."""
-        return self.scenario.model(case, {key.key: key.median() for key in self.uncertain})
+    @cached_property
+    def omissions(self) -> Omissions:
+        return omissions_of(self.scenario)
 
-    def engine_inputs(self, case: int, drawn: Mapping[str, Any]) -> tuple[Model, Constants]:
+    def typical_population(self, case: int) -> Population:
+        """The case with each uncertain key at its median."""
+        return self.scenario.typical().population(case)
+
+    def engine_case(self, case: int, drawn: Mapping[str, Any]) -> Case:
+        """The case with one replicate's values of the uncertain keys."""
         if not drawn and case in self._kept:
             return self._kept[case]
-        model = self.scenario.model(case, drawn)
-        inputs = model, self._constants(model)
+        population = self.scenario.population(case, drawn)
+        resolved = Case(population, self._constants(population))
         if not drawn and len(self._kept) < MAX_CASES_KEPT:
-            self._kept[case] = inputs
-        return inputs
+            self._kept[case] = resolved
+        return resolved
 
-    def _constants(self, model: Model) -> Constants:
-        """Cases that differ only in their harvest share these, unless they start from it."""
-        unused = set() if model.run.start == "equilibrium" else {"harvest"}
-        key = repr((model.model_dump(exclude=unused), policy_file(model)))
+    def _constants(self, population: Population) -> Constants:
+        """Cases that differ only in their rules from year 1 on share these."""
+        fish = [getattr(population, name) for name in IN_CONSTANTS]
+        key = (*fish, population.rules_in(0), policy_file(population))
         if not (constants := self._recent.get(key)):
             if len(self._recent) >= MAX_CONSTANTS_KEPT:
                 self._recent.clear()
-            constants = self._recent[key] = constants_of(model, self.policies)
+            constants = self._recent[key] = constants_of(population, self.policies)
         return constants
 
     @cached_property

@@ -1,29 +1,36 @@
 """How large a job is, and whether this machine can do it. This module does not import numba."""
 
 import shutil
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from ibm.batch.machine import cores, free_memory
 from ibm.batch.plan import Plan
-from ibm.batch.workers import tasks_in_hand
-from ibm.engine.size import MAX_FISH, bytes_needed
+from ibm.batch.workers import SHARING_CASES, tasks_in_hand
+from ibm.engine.size import CASES_AT_ONCE, MAX_FISH, bytes_needed
 from ibm.errors import InputError, warn
-from ibm.scenario import Model
-from ibm.scenario.rates import natural_rate
-from ibm.theory.projection import project_model
+from ibm.scenario import Population, population_of
+from ibm.scenario.population import SHORTEST_FOR_MORTALITY_MM, Group
+from ibm.scenario.rates import Floats
+from ibm.theory.projection import project_population
 
 CASES_SAMPLED = 8
 MAX_WORKERS = 4096
 # A task is long enough to make its overhead small, and short enough to hold in memory.
-TASK_FISH_YEARS = 100e6
-TASK_BYTES = 1e6
-UNIT_FISH_YEARS = 1e5  # what even the smallest replicate costs
+TASK_FISH_YEARS = 1e9
+TASK_BYTES = 3e6
+FEWEST_TASKS = 20  # so that progress shows
 PROGRAM_BYTES = 300e6  # Python with its libraries, and the Parquet buffers
 # Bytes a row, in memory and on disk.
-ROW_BYTES = {"annual": (200, 110), "ages": (32, 12), "fish": (90, 26), "survey": (90, 45)}
+ROW_BYTES = {
+    "annual": (230, 120),
+    "split": (80, 35),
+    "ages": (32, 12),
+    "fish": (90, 26),
+    "survey": (90, 45),
+}
 RING_BYTES = (8, 3)
 
 
@@ -31,32 +38,59 @@ RING_BYTES = (8, 3)
 class Unit:
     """One replicate of one case."""
 
-    model: Model
+    population: Population
     live_fish: float  # in the fullest year that is likely
     fish_years: float
-    row_bytes: np.ndarray  # in memory and on disk, without `fish/`
-    fish_bytes: np.ndarray  # the same for `fish/`, in a replicate that records it
+    row_bytes: Floats  # in memory and on disk, without `fish/`
+    fish_bytes: Floats  # the same for `fish/`, in a replicate that records it
 
     @classmethod
-    def of(cls, model: Model) -> "Unit":
-        assert model.stock and model.recruitment
+    def of(cls, population: Population) -> "Unit":
         with np.errstate(all="ignore"):
-            annual = project_model(model).annual
-        abundance = np.nan_to_num(annual["abundance"], nan=1e30, posinf=1e30).clip(max=1e30)
-        sigma, output = model.recruitment.sigma, model.output
-        good_year = _most_recruits(model) * np.expm1(3 * sigma - sigma**2 / 2)
-        ages = len(model.stock.ages)
-        rows = model.run.years * np.array(ROW_BYTES["annual"], float)
-        rows += ages * len(model.years_listed(output.record_ages_at)) * np.array(ROW_BYTES["ages"])
-        if survey := model.survey:
-            sampled = min(survey.sample_size, abundance.max()) * len(
-                model.years_listed(survey.years)
-            )
-            rows += sampled * (np.array(ROW_BYTES["survey"]) + ages * np.array(RING_BYTES))
-        years = np.array(model.years_listed(output.record_fish_at), int)
-        recorded = abundance[years - 1].sum() * (output.fish_replicates > 0)
-        live = max(abundance.max(), float(_unfished_stock(model))) + good_year
-        return cls(model, live, abundance.sum(), rows, recorded * np.array(ROW_BYTES["fish"]))
+            abundance = project_population(population).annual["abundance"]
+        abundance = np.nan_to_num(abundance, nan=1e30, posinf=1e30).clip(max=1e30)
+        curve, output = population.recruitment, population.output
+        good_year = np.exp(3 * curve.sigma - curve.sigma**2 / 2)
+        if curve.strong_year_chance:
+            multiplier = curve.strong_year_multiplier
+            good_year *= multiplier / (1 + curve.strong_year_chance * (multiplier - 1))
+        usual = max(abundance.max(), float(_unfished_stock(population)))
+        years = np.array(population.years_listed(output.record_fish_at), int)
+        recorded = abundance[years - 1].sum() if output.fish_replicates else 0
+        return cls(
+            population,
+            live_fish=usual + _most_recruits(population) * max(good_year - 1, 0),
+            fish_years=abundance.sum(),
+            row_bytes=_row_bytes(population, abundance.max()),
+            fish_bytes=recorded * np.array(ROW_BYTES["fish"], float),
+        )
+
+    def stock_bytes(self, cases: int) -> int:
+        """What the engine needs for some cases like this one, without listing their fish."""
+        unlisted = self.population.output.model_copy(update={"fish_replicates": 0})
+        population = replace(self.population, output=unlisted)
+        return bytes_needed(population, min(self.live_fish, MAX_FISH), min(cases, CASES_AT_ONCE))
+
+    def listing_bytes(self) -> int:
+        return bytes_needed(self.population, min(self.live_fish, MAX_FISH)) - self.stock_bytes(1)
+
+
+def _row_bytes(population: Population, live_fish: float) -> Floats:
+    ages, fisheries = len(population.ages), len(population.fisheries)
+    splits = (2 if population.splits_by_sex else 0) + (fisheries if fisheries > 1 else 0)
+    rows = {
+        "annual": population.years,
+        "split": population.years * splits,
+        "ages": ages * len(population.years_listed(population.output.record_ages_at)),
+        "survey": 0.0,
+    }
+    if survey := population.survey:
+        samples = len(population.years_listed(survey.years))
+        rows["survey"] = min(survey.sample_size, live_fish) * samples
+    total = rows["survey"] * ages * np.array(RING_BYTES, float)
+    for table, count in rows.items():
+        total += count * np.array(ROW_BYTES[table])
+    return total
 
 
 @dataclass(frozen=True)
@@ -64,7 +98,7 @@ class Size:
     """Estimates, from the deterministic stock of a sample of the cases."""
 
     plan: Plan
-    largest: Unit
+    sample: list[Unit]
     fish_years: float
     disk_bytes: float
     row_bytes: float  # of one unit in memory, without `fish/`
@@ -74,32 +108,39 @@ class Size:
     @classmethod
     def of(cls, plan: Plan) -> "Size":
         cases = np.unique(np.linspace(0, plan.cases - 1, CASES_SAMPLED).round().astype(int))
-        sample = {int(case): Unit.of(plan.typical_model(int(case))) for case in cases}
+        sample = {int(case): Unit.of(plan.typical_population(int(case))) for case in cases}
         fullest = _fullest_case(plan)
-        extremes = [plan.scenario.model(fullest, drawn) for drawn in plan.extreme_draws]
-        extremes += [] if fullest in sample else [plan.typical_model(fullest)]
+        extremes = [plan.scenario.population(fullest, drawn) for drawn in plan.extreme_draws]
+        extremes += [] if fullest in sample else [plan.typical_population(fullest)]
         units = [*sample.values(), *map(Unit.of, extremes)]
         fish_years = np.mean([unit.fish_years for unit in sample.values()])
         disk = [
             plan.replicates * unit.row_bytes[1]
-            + min(plan.replicates, unit.model.output.fish_replicates) * unit.fish_bytes[1]
+            + min(plan.replicates, unit.population.output.fish_replicates) * unit.fish_bytes[1]
             for unit in sample.values()
         ]
         rows, fish = np.max([(unit.row_bytes[0], unit.fish_bytes[0]) for unit in units], axis=0)
         return cls(
             plan,
-            largest=max(units, key=lambda unit: unit.live_fish),
+            sample=units,
             fish_years=float(fish_years) * plan.cases * plan.replicates,
             disk_bytes=float(np.mean(disk)) * plan.cases,
             row_bytes=rows,
             fish_bytes=fish,
-            recording_units=plan.cases * max(unit.model.output.fish_replicates for unit in units),
+            recording_units=plan.cases
+            * max(unit.population.output.fish_replicates for unit in units),
         )
+
+    @property
+    def largest(self) -> Unit:
+        return max(self.sample, key=lambda unit: unit.live_fish)
 
     def units_a_task(self, first_unit: int) -> int:
         held = self.row_bytes + self.fish_bytes * (first_unit < self.recording_units)
-        work = max(self.fish_years / (self.plan.cases * self.plan.replicates), UNIT_FISH_YEARS)
-        return max(int(min(TASK_FISH_YEARS / work, TASK_BYTES / held)), 1)
+        units = self.plan.cases * self.plan.replicates
+        tasks = max(self.fish_years / TASK_FISH_YEARS, FEWEST_TASKS)
+        wanted = max(units / tasks, min(self.plan.cases, SHARING_CASES))
+        return max(int(min(wanted, TASK_BYTES / held)), 1)
 
     def memory_bytes(self, workers: int) -> float:
         return PROGRAM_BYTES + sum(self._needs(workers).values())
@@ -147,14 +188,12 @@ class Size:
 
     def _needs(self, workers: int) -> dict[str, float]:
         """Bytes, by the words that name the key behind them."""
-        fish = int(min(self.largest.live_fish, MAX_FISH))
         in_hand, copies = tasks_in_hand(workers), 2  # an array, and the same as Arrow
         held = in_hand * max(TASK_BYTES, self.row_bytes)
         held += min(in_hand, self.recording_units) * self.fish_bytes
-        model = self.largest.model
-        unrecorded = {"output": model.output.model_copy(update={"fish_replicates": 0})}
-        stock = bytes_needed(model.model_copy(update=unrecorded), fish)
-        listing = (bytes_needed(model, fish) - stock) * min(workers, self.recording_units)
+        stock = max(unit.stock_bytes(self.plan.cases) for unit in self.sample)
+        listing = max(unit.listing_bytes() for unit in self.sample)
+        listing *= min(workers, self.recording_units)
         rows = (
             "output.record_fish_at keeps a row for every fish in each of its years. "
             "List fewer years, or set output.fish_replicates = 0."
@@ -167,38 +206,45 @@ class Size:
         }
 
     def _stock(self) -> str:
-        model, live = self.largest.model, self.largest.live_fish
-        assert model.recruitment
+        population, live = self.largest.population, self.largest.live_fish
+        curve = population.recruitment
         fish = f"about {live:,.0f}" if live < 1e15 else "over 1,000 trillion"
-        if model.recruitment.model == "proportional" and live > 10 * _unfished_stock(model):
+        if curve.model == "proportional" and live > 10 * _unfished_stock(population):
             return (
-                f"recruitment.egg_survival is {model.recruitment.egg_survival:g}, so the stock "
+                f"recruitment.egg_survival is {curve.egg_survival:g}, so the stock "
                 f"grows to {fish} fish. Lower it, run.years or recruitment.r0."
             )
-        key = "recruits" if model.recruitment.model == "series" else "r0"
+        key = "recruits" if curve.model == "series" else "r0"
         return (
-            f"recruitment.{key} gives {_most_recruits(model):,.0f} recruits a year and up to "
+            f"recruitment.{key} gives {_most_recruits(population):,.0f} recruits a year and up to "
             f"{fish} live fish. Simulate a smaller stock: results per recruit stay the same."
         )
 
 
-def _most_recruits(model: Model) -> float:
-    assert model.recruitment
-    if model.recruitment.model == "series":
-        return max(model.recruitment.recruits or [0])
-    return model.recruitment.unfished_recruits
+def _most_recruits(population: Population) -> float:
+    curve = population.recruitment
+    return max(curve.recruits, default=0) if curve.model == "series" else curve.r0
 
 
-def _unfished_stock(model: Model) -> np.ndarray:
-    """For one case, or for a group's arrays of them."""
-    survival = np.exp(-np.cumsum(natural_rate(model)[..., :-1], axis=-1))
-    return _most_recruits(model) * (1 + survival.sum(axis=-1))
+def _unfished_stock(population: Population) -> Floats:
+    """For one case, or for arrays of them. Every fish is taken to grow like the mean."""
+    per_recruit = sum(group.share * _years_lived(population, group) for group in population.groups)
+    return np.asarray(_most_recruits(population) * per_recruit)
+
+
+def _years_lived(population: Population, group: Group) -> Floats:
+    by_age, growth, mortality = population.by_age, group.growth, group.mortality
+    mid_year = np.array(population.ages) + 0.5 - by_age(growth.t0)
+    length_mm = by_age(growth.linf_mm) * -np.expm1(-by_age(growth.k) * mid_year.clip(0))
+    relative = length_mm.clip(SHORTEST_FOR_MORTALITY_MM) / by_age(mortality.reference_length_mm)
+    m = by_age(mortality.m) * relative ** by_age(mortality.length_power)
+    return np.asarray(1 + np.exp(-np.cumsum(m[..., :-1], axis=-1)).sum(axis=-1))
 
 
 def _fullest_case(plan: Plan) -> int:
     stocks = np.zeros(plan.cases)
     for cases, model in plan.scenario.groups:
-        stocks[cases] = _unfished_stock(model)
+        stocks[cases] = _unfished_stock(population_of(model))
     return int(stocks.argmax())
 
 

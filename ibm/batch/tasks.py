@@ -1,84 +1,109 @@
 """One task: consecutive units in, their rows of every table out.
 
 Unit `replicate × cases + case` is one replicate of one case. Going replicate by replicate means
-that an unfinished run has every case, and that more replicates only add to the end.
+that the engine gets many cases with the same fish at once, that an unfinished run has every case,
+and that more replicates only add to the end.
 """
 
 import threading
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from ibm.batch.plan import Plan
 from ibm.batch.workers import heed
 from ibm.engine.contract import Table
-from ibm.engine.replicates import simulate
+from ibm.engine.replicates import simulate_cases
 from ibm.estimate.survey import COLUMNS, estimate_sample
 from ibm.measures import measure
 from ibm.results.parts import to_arrow
-from ibm.results.replicates import replicate_rows
-from ibm.scenario import Model, uncertainty
-from ibm.theory.projection import project_model
+from ibm.results.replicates import replicate_rows, years_that_matter
+from ibm.scenario import Population, uncertainty
+from ibm.scenario.fishery import Survey
+from ibm.theory.projection import project_population
+
+Piece = tuple[str, Table]  # some rows, with the name of their table
+
+
+class Block(NamedTuple):
+    """Each of these cases in each of these replicates: one call to the engine."""
+
+    cases: range
+    replicates: range
 
 
 def perform(plan: Plan, units: range, stop: threading.Event | None = None) -> dict[str, pa.Table]:
     pieces: dict[str, list[Table]] = defaultdict(list)
-    for case, replicates in by_case(units, plan.cases):
-        for tables in simulations(plan, case, replicates, stop):
-            for name, table in tables.items():
-                pieces[name].append(_keyed(case, table))
-        if replicates.start == 0:
-            for name, table in _deterministic(plan.typical_model(case)).items():
-                pieces[name].append(_keyed(case, table))
-        if case == 0 and plan.uncertain:
-            pieces["draws"].append(uncertainty.draws_table(plan.uncertain, plan.seed, replicates))
+    for block in blocks_of(units, plan.cases, one_replicate_each=bool(plan.uncertain)):
+        for name, table in _simulated(plan, block, stop):
+            pieces[name].append(table)
+    for case in range(units.start, min(units.stop, plan.cases)):  # the first replicate's units
+        heed(stop)
+        for name, table in _deterministic(plan, case):
+            pieces[name].append(_keyed(case, table))
     return {name: to_arrow(_in_order(tables)) for name, tables in pieces.items()}
 
 
-def by_case(units: range, cases: int) -> Iterator[tuple[int, range]]:
-    """Each case among these units, with its replicates."""
-    for unit in units[:cases]:
-        first, case = divmod(unit, cases)
-        yield case, range(first, first + len(range(unit, units.stop, cases)))
+def blocks_of(units: range, cases: int, one_replicate_each: bool = False) -> Iterator[Block]:
+    """The end of one replicate, then whole replicates, then the start of another."""
+    while units:
+        replicate, case = divmod(units.start, cases)
+        some = range(case, min(cases, case + len(units)))
+        count = 1 if case or one_replicate_each else max(len(units) // cases, 1)
+        yield Block(some, range(replicate, replicate + count))
+        units = units[len(some) * count :]
 
 
-def simulations(
-    plan: Plan, case: int, replicates: range, stop: threading.Event | None
-) -> Iterator[dict[str, Table]]:
-    """The tables of each call to the engine. Replicates that share a model share a call."""
-    calls: list[tuple[range, dict]] = [(replicates, {})]
-    if plan.uncertain:
-        draws = uncertainty.draw(plan.uncertain, plan.seed, replicates)
-        calls = [(range(n, n + 1), drawn) for n, drawn in zip(replicates, draws, strict=True)]
-    for some, drawn in calls:
-        heed(stop)
-        model, constants = plan.engine_inputs(case, drawn)
-        tables = simulate(model, constants, seed=plan.seed, replicates=some, stop=stop)
-        row = replicate_rows(model, tables["annual"], tables.pop("per_recruit"))
-        tables["replicates"] = {"replicate": np.array(some, np.int64)} | row
-        if model.survey:
-            tables["estimates"] = _estimates(model, tables["survey"], some, stop)
-        yield tables
+def _simulated(plan: Plan, block: Block, stop: threading.Event | None) -> Iterator[Piece]:
+    heed(stop)
+    drawn = uncertainty.draw(plan.uncertain, plan.seed, block.replicates[:1])[0]
+    if drawn and block.cases.start == 0:
+        yield "draws", uncertainty.draws_table(plan.uncertain, plan.seed, block.replicates)
+    cases = [plan.engine_case(number, drawn) for number in block.cases]
+    results = simulate_cases(cases, seed=plan.seed, replicates=block.replicates, stop=stop)
+    alike: dict[object, list[tuple[Population, dict[str, Table]]]] = defaultdict(list)
+    for number, case, unkeyed in zip(block.cases, cases, results, strict=True):
+        population = case.population
+        if population.survey:
+            years = population.years_listed(population.survey.years)
+            samples = [(replicate, year) for replicate in block.replicates for year in years]
+            unkeyed["estimates"] = _estimates(population.survey, unkeyed["survey"], samples, stop)
+        tables = {name: _keyed(number, table) for name, table in unkeyed.items()}
+        alike[years_that_matter(population)].append((population, tables))
+        yield from ((name, tables[name]) for name in tables.keys() - {"annual", "per_recruit"})
+    for members in alike.values():  # all at once, since NumPy's cost is mostly by the call
+        annual, per_recruit = (
+            _joined([tables[name] for _, tables in members]) for name in ("annual", "per_recruit")
+        )
+        keys = {name: per_recruit[name] for name in ("case", "replicate")}
+        yield "annual", annual
+        yield "replicates", keys | replicate_rows(members[0][0], annual, per_recruit)
 
 
-def _deterministic(model: Model) -> dict[str, Table]:
-    projection = project_model(model)
+def _deterministic(plan: Plan, case: int) -> Iterator[Piece]:
+    population = plan.typical_population(case)
+    projection = project_population(population)
     annual = {name: np.asarray(values, float) for name, values in projection.annual.items()}
-    row = replicate_rows(model, annual, projection.per_recruit)
+    row = replicate_rows(population, annual, projection.per_recruit)
     row = {name: values for name, values in row.items() if not measure(name).is_chance}
-    if any(rule.control for rule in model.rules().values()):
-        # Theory fishes at the rule's full rate, which is not what such a case does.
-        annual, row = ({k: np.full_like(v, np.nan) for k, v in t.items()} for t in (annual, row))
-    years = np.arange(1, model.run.years + 1, dtype=np.int64)
-    return {"projection": annual | {"year": years}, "deterministic": row}
+    if plan.omissions.control[case]:  # theory fishes at the full rate, and this case does not
+        annual, row = _blanked(annual), _blanked(row)
+    yield "projection", annual | {"year": np.arange(1, population.years + 1, dtype=np.int64)}
+    yield "deterministic", row
 
 
-def _estimates(model: Model, fish: Table, replicates: range, stop: threading.Event | None) -> Table:
-    """A row a sample, even for a sample that found no fish."""
-    assert model.survey
-    samples = [(n, year) for n in replicates for year in model.years_listed(model.survey.years)]
+def _blanked(table: Table) -> Table:
+    return {name: np.full_like(values, np.nan) for name, values in table.items()}
+
+
+def _estimates(
+    survey: Survey, fish: Table, samples: list[tuple[int, int]], stop: threading.Event | None
+) -> Table:
+    """A row for each replicate and year in `samples`, even if it found no fish."""
     rows = []
     for replicate, year in samples:
         heed(stop)
@@ -86,13 +111,13 @@ def _estimates(model: Model, fish: Table, replicates: range, stop: threading.Eve
         rows.append(
             estimate_sample(
                 *(fish[name][chosen] for name in ("length_mm", "age", "radius", "annuli")),
-                from_age=model.survey.catch_curve_from_age,
-                class_width_mm=model.survey.class_width_mm,
-                intercept_mm=model.survey.radius_intercept_mm,
+                from_age=survey.catch_curve_from_age,
+                class_width_mm=survey.class_width_mm,
+                intercept_mm=survey.radius_intercept_mm,
             )
         )
-    keys = np.array(samples, np.int64).reshape(-1, 2).T
-    return {"replicate": keys[0], "year": keys[1]} | {
+    replicates, years = np.array(samples, np.int64).reshape(-1, 2).T
+    return {"replicate": replicates, "year": years} | {
         name: np.array([row[name] for row in rows], object if kind is str else kind)
         for name, kind in COLUMNS.items()
     }
@@ -105,14 +130,20 @@ def _keyed(case: int, table: Table) -> Table:
 
 def _in_order(tables: Sequence[Table]) -> Table:
     """As one table, by replicate and then case, each unit's own rows staying in order."""
+    table = _joined(tables)
+    order = np.lexsort([table[key] for key in ("case", "replicate") if key in table])
+    if (order[1:] > order[:-1]).all():
+        return table
+    return {name: column[order] for name, column in table.items()}
+
+
+def _joined(tables: Sequence[Table]) -> Table:
     if len(tables) == 1:
         return tables[0]
-    joined = {name: _joined([table[name] for table in tables]) for name in tables[0]}
-    order = np.lexsort([joined[key] for key in ("case", "replicate") if key in joined])
-    return {name: column[order] for name, column in joined.items()}
+    return {name: _concatenated([table[name] for table in tables]) for name in tables[0]}
 
 
-def _joined(columns: list[np.ndarray]) -> np.ndarray:
+def _concatenated(columns: list[NDArray[Any]]) -> NDArray[Any]:
     if columns[0].ndim == 2:  # rings, of which one case's fish may have more than another's
         width = max(column.shape[1] for column in columns)
         columns = [

@@ -3,9 +3,7 @@
 import threading
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ibm.batch import agreement
@@ -13,17 +11,18 @@ from ibm.batch.constants import constants_of
 from ibm.batch.plan import Plan, load_scenario
 from ibm.batch.size import Size
 from ibm.batch.workers import Threads, in_order, split
-from ibm.engine.replicates import simulate
+from ibm.engine.contract import Case
+from ibm.engine.replicates import simulate_cases
 from ibm.progress import OnProgress, tracking
-from ibm.scenario import Model, Source
-from ibm.theory.projection import project_model
+from ibm.scenario import Population, Source
+from ibm.scenario.rules import Fishery
 
 MIN_REPLICATES = 30  # with fewer, the standard error is itself too unsure to find anything
 
 
 def validate(
     scenario: Source,
-    settings: Mapping[str, Any] | None = None,
+    settings: Mapping[str, object] | None = None,
     *,
     replicates: int | None = None,
     seed: int | None = None,
@@ -32,9 +31,23 @@ def validate(
 ) -> pd.DataFrame:
     """Compare the simulated means with theory. Nothing is stored.
 
-    There is a row for each case, measure and year (null for a value per recruit), whose `verdict`
-    is "agrees", "disagrees" or "too few fish". What theory does not describe is switched off in
-    both, and `attrs["notes"]` says what that was.
+    Args:
+        scenario: A path, a bundled scenario's name, a dictionary, or what `load` returned.
+        settings: Keys to lay over it, dotted or nested.
+        replicates: Replaces `run.replicates`. At least 30 are run.
+        seed: Replaces `run.seed`.
+        workers: How many threads do the work. The default is one a core.
+        progress: True shows a bar, and a function is called as in `run`.
+
+    Returns:
+        A row for each case, measure and year (null for a value per recruit), whose `verdict` is
+        "agrees", "disagrees" or "too few fish". What theory does not describe is switched off in
+        both, and `attrs["notes"]` says what that was.
+
+    >>> import ibm
+    >>> table = ibm.validate("umr_685mm", {"recruitment.r0": 500, "run.years": 10}, replicates=30)
+    >>> "disagrees" in set(table["verdict"])
+    False
     """
     asked = _Comparable.of(load_scenario(scenario, settings, replicates, seed))
     plan = replace(asked, replicates=max(asked.replicates, MIN_REPLICATES))
@@ -50,8 +63,7 @@ def validate(
         for units, values in in_order(pool, _simulate, split(cases, size.units_a_task, pool)):
             case, first = divmod(units.start, plan.replicates)
             if first == 0:
-                model = plan.typical_model(case)
-                comparison = agreement.Comparison(model, project_model(model))
+                comparison = agreement.Comparison(plan.typical_population(case))
             comparison.add(values)
             if comparison.replicates == plan.replicates:
                 keys = {"case": case, "label": plan.scenario.case_name(case)}
@@ -63,47 +75,49 @@ def validate(
 
 
 class _Comparable(Plan):
-    """A plan whose models hold only what theory describes exactly."""
+    """A plan whose populations hold only what theory describes exactly."""
 
-    def typical_model(self, case: int) -> Model:
-        table = super().typical_model(case).model_dump(exclude_none=True)
-        table.pop("survey", None)
-        table["output"] |= {"record_ages_at": [], "record_fish_at": [], "fish_replicates": 0}
-        table["growth"]["heritability"] = 0
-        for rule in (table["harvest"], *table["harvest"]["changes"]):
-            rule.pop("control", None)
-        recruitment = table["recruitment"]
-        recruitment["sigma"] = 0
-        if recruitment["model"] == "constant":
-            recruitment["r0"] = max(round(recruitment["r0"]), 1)
-        elif recruitment["model"] == "series":
-            recruitment["recruits"] = [round(count) for count in recruitment["recruits"]]
-        return Model.model_validate(table)
+    def typical_population(self, case: int) -> Population:
+        population = super().typical_population(case)
+        curve = replace(population.recruitment, sigma=0.0, strong_year_chance=0.0)
+        if curve.model == "constant":
+            curve = replace(curve, r0=max(round(curve.r0), 1))
+        nothing = {"record_ages_at": [], "record_fish_at": [], "fish_replicates": 0}
+        return replace(
+            population,
+            recruitment=replace(curve, recruits=tuple(map(round, curve.recruits))),
+            heritability=0.0,
+            fisheries=tuple(map(_without_control, population.fisheries)),
+            survey=None,
+            output=population.output.model_copy(update=nothing),
+        )
 
 
-def _simulate(plan: Plan, units: range, stop: threading.Event | None) -> np.ndarray:
+def _without_control(fishery: Fishery) -> Fishery:
+    changes = tuple((year, replace(rule, control=None)) for year, rule in fishery.changes)
+    return replace(fishery, changes=changes)
+
+
+def _simulate(plan: Plan, units: range, stop: threading.Event | None) -> agreement.Series:
     case, first = divmod(units.start, plan.replicates)
-    model, replicates = plan.typical_model(case), range(first, first + len(units))
-    tables = simulate(model, constants_of(model), seed=plan.seed, replicates=replicates, stop=stop)
-    return agreement.compared(tables["annual"], tables["per_recruit"], len(units))
+    population, replicates = plan.typical_population(case), range(first, first + len(units))
+    cases = [Case(population, constants_of(population))]
+    [tables] = simulate_cases(cases, seed=plan.seed, replicates=replicates, stop=stop)
+    return agreement.series_of(population, tables, len(units))
 
 
 def _notes(plan: Plan) -> Iterator[str]:
-    models = [model for _, model in plan.scenario.groups]
-    varied = plan.scenario.uncertainty
-    if "recruitment.sigma" in varied or any(
-        model.recruitment and np.any(model.recruitment.sigma > 0) for model in models
-    ):
-        yield "recruitment.sigma is set to 0: theory has no good and bad years."
-    if "growth.heritability" in varied or any(
-        model.growth and np.any(model.growth.heritability > 0) for model in models
-    ):
+    left_out = plan.omissions
+    if left_out.recruitment_noise.any():
+        yield "recruitment.sigma is set to 0 and strong years are off: theory has neither."
+    if left_out.evolution.any():
         yield "growth.heritability is set to 0: evolution is not tested here."
-    if any(rule.control for model in models for rule in model.rules().values()):
+    if left_out.control.any():
         yield "harvest.control is off, so the full rate applies: the rule is not tested here."
-    if varied:
-        yield f"[uncertainty] is off: each key is at its median ({', '.join(varied)})."
-    if any(model.survey for model in models):
+    if left_out.uncertainty.any():
+        keys = ", ".join(plan.scenario.uncertainty)
+        yield f"[uncertainty] is off: each key is at its median ({keys})."
+    if any(model.survey for _, model in plan.scenario.groups):
         yield "[survey] is off: samples and estimates are not tested here."
     if plan.replicates < MIN_REPLICATES:
         yield f"run.replicates is raised to {MIN_REPLICATES}, the fewest that make a useful test."

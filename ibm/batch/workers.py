@@ -1,5 +1,6 @@
 """Doing tasks on this machine's threads or on a Dask cluster, and taking the results in order."""
 
+import math
 import threading
 from abc import ABC, abstractmethod
 from collections import deque
@@ -18,6 +19,7 @@ Work = Callable[[Plan, range, threading.Event | None], Result]  # work(plan, uni
 
 # Waiting without a time limit cannot be interrupted on Windows.
 WAIT_SECONDS = 0.2
+SHARING_CASES = 32  # beside so many cases, giving birth to their fish costs little
 
 
 class Workers(ABC):
@@ -93,10 +95,25 @@ def tasks_in_hand(workers: int) -> int:
     return 2 * workers + 2
 
 
-def split(gaps: Iterable[range], most: Callable[[int], int], workers: Workers) -> Iterator[range]:
-    """Tasks of up to `most(first unit)` units, smaller at the end so that all finish together."""
+def split(
+    gaps: Iterable[range], most: Callable[[int], int], workers: Workers, cases: int = 1
+) -> Iterator[range]:
+    """Tasks of up to `most(first unit)` units, of a run with this many cases.
+
+    They come in rounds of one a worker, and shrink towards the end so that all finish together.
+    They stay large enough for their cases to share births, and hold whole replicates if they can.
+    """
+    smallest = min(cases, SHARING_CASES)
     for gap in gaps:
         while gap:
-            size = min(most(gap.start), -(-len(gap) // (2 * workers.count() - 1)))
-            yield gap[:size]
-            gap = gap[size:]
+            count = workers.count()
+            even_share = math.ceil(len(gap) / count)
+            is_last_round = count == 1 or even_share < 2 * smallest
+            wanted = even_share if is_last_round else even_share // 2
+            for _ in range(count):
+                size = min(wanted, most(gap.start), len(gap))
+                if size > cases and not (is_last_round and size == wanted):
+                    size -= (gap.start + size) % cases
+                if size:
+                    yield gap[:size]
+                gap = gap[size:]

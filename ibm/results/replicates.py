@@ -8,16 +8,20 @@ from numpy.typing import ArrayLike
 from ibm.engine.contract import Table
 from ibm.measures import Summary, risk_name, summarised
 from ibm.results.statistics import Floats
-from ibm.scenario import Model
+from ibm.scenario import Population
 
 
 @np.errstate(invalid="ignore", divide="ignore")
-def replicate_rows(model: Model, annual: Table, per_recruit: Mapping[str, ArrayLike]) -> Table:
+def replicate_rows(
+    population: Population, annual: Table, per_recruit: Mapping[str, ArrayLike]
+) -> Table:
     """Every measure of the summary, with an entry for each replicate. NaN where there is none."""
-    years = _Years(model, annual)
-    derived = _of_the_harvest(years) | _of_chance(model, years)
+    years = _Years(population, annual)
+    derived = _of_the_harvest(years) | _of_chance(population, years)
     rows: Table = {}
-    for measure in summarised(model.output.lengths_of_interest_mm, model.output.egg_thresholds):
+    for measure in summarised(
+        population.output.lengths_of_interest_mm, population.output.egg_thresholds
+    ):
         name = measure.name
         if measure.summary is Summary.PER_RECRUIT:
             rows[name] = np.atleast_1d(per_recruit[name]).astype(float)
@@ -28,12 +32,17 @@ def replicate_rows(model: Model, annual: Table, per_recruit: Mapping[str, ArrayL
     return rows
 
 
+def years_that_matter(population: Population) -> tuple[int, range, int]:
+    """Cases that agree in these can go through `replicate_rows` together."""
+    return population.years, population.summary_years, _last_change(population)
+
+
 class _Years:
     """Columns of `annual`, each with a row a replicate and a column a year."""
 
-    def __init__(self, model: Model, annual: Table) -> None:
+    def __init__(self, population: Population, annual: Table) -> None:
         self._annual = annual
-        self._years, self._first = model.run.years, model.summary_years[0]
+        self._years, self._first = population.years, population.summary_years[0]
 
     def whole_run(self, name: str) -> Floats:
         return np.asarray(self._annual[name], float).reshape(-1, self._years)
@@ -52,14 +61,16 @@ def _of_the_harvest(years: _Years) -> Table:
     }
 
 
-def _of_chance(model: Model, years: _Years) -> Table:
+def _of_chance(population: Population, years: _Years) -> Table:
     eggs, cf, yields = map(years.window, ("relative_eggs", "cf", "yield_kg"))
     rows = {
         risk_name(threshold): _mean(np.where(np.isnan(eggs), np.nan, eggs < threshold))
-        for threshold in model.output.egg_thresholds
+        for threshold in population.output.egg_thresholds
     }
     rows["extinct"] = (years.whole_run("abundance")[:, -1] == 0).astype(float)
-    rows["recovered"], rows["years_to_recover"] = _recovery(model, years.whole_run("relative_eggs"))
+    rows["recovered"], rows["years_to_recover"] = _recovery(
+        population, years.whole_run("relative_eggs")
+    )
     mean_yield = _mean(yields)
     squares = ((yields - mean_yield[:, None]) ** 2).sum(axis=1)
     rows["yield_cv"] = np.sqrt(squares / (yields.shape[1] - 1)) / mean_yield
@@ -73,16 +84,15 @@ def _mean(values: Floats) -> Floats:
     return np.asarray(np.where(known, values, 0.0).sum(axis=1) / known.sum(axis=1))
 
 
-def _recovery(model: Model, relative_eggs: Floats) -> tuple[Floats, Floats]:
+def _recovery(population: Population, relative_eggs: Floats) -> tuple[Floats, Floats]:
     """Under the last rule: whether, and in how many years, a stock that is below the highest
     threshold climbs back to it. A stock that is never below has nothing to recover from."""
-    below = relative_eggs[:, last_change(model) - 1 :] < max(model.output.egg_thresholds)
+    below = relative_eggs[:, _last_change(population) - 1 :] < max(population.output.egg_thresholds)
     back = np.logical_or.accumulate(below, axis=1) & ~below
     recovered = np.where(below.any(axis=1), back.any(axis=1), np.nan)
     return recovered, np.where(recovered == 1, back.argmax(axis=1) - below.argmax(axis=1), np.nan)
 
 
-def last_change(model: Model) -> int:
-    """The first year of the run's last rule."""
-    changes = [int(change["year"]) for change in model.harvest.changes]
-    return max((year for year in changes if year <= model.run.years), default=1)
+def _last_change(population: Population) -> int:
+    """The first year of the run's last rules."""
+    return max(year for year in population.change_years if year <= population.years)

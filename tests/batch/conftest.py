@@ -5,7 +5,7 @@ import pytest
 import tomli_w
 
 import ibm
-from ibm.batch import size
+from ibm.batch import job
 from ibm.results import parts
 
 SMALL = {"extends": "umr_685mm", "recruitment": {"r0": 400}, "run": {"years": 24, "replicates": 6}}
@@ -39,10 +39,14 @@ def unbroken(full, tmp_path_factory):
     return ibm.run(full, out=tmp_path_factory.mktemp("unbroken"), workers=1).folder
 
 
+def in_fives(gaps, *_):
+    return (gap[first : first + 5] for gap in gaps for first in range(0, len(gap), 5))
+
+
 @pytest.fixture
 def many_parts(monkeypatch):
-    """A few units a task, and a part for each task."""
-    monkeypatch.setattr(size.Size, "units_a_task", lambda *_: 5)
+    """Five units a task, and a part for each task."""
+    monkeypatch.setattr(job, "split", in_fives)
     monkeypatch.setattr(parts, "PART_SECONDS", (0, 0))
 
 

@@ -20,7 +20,7 @@ from ibm.results import parts
 STALLING = """
 import signal
 from ibm import cli
-from ibm.batch import job, size
+from ibm.batch import job
 from ibm.results import parts
 
 def perform(plan, units, stop, perform=job.perform):
@@ -29,7 +29,8 @@ def perform(plan, units, stop, perform=job.perform):
     return perform(plan, units, stop)
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
-job.perform, parts.PART_SECONDS, size.Size.units_a_task = perform, (0, 0), lambda *_: 5
+job.perform, parts.PART_SECONDS = perform, (0, 0)
+job.split = lambda gaps, *_: (gaps[0][first : first + 5] for first in range(0, 48, 5))
 cli.main()
 """
 
@@ -47,10 +48,8 @@ def stalled(folder, *arguments):
     command = [sys.executable, "-c", STALLING, "run", *map(str, arguments), "--out", str(folder)]
     with subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8") as process:
         try:
-            while not (folder / "replicates" / "part-00000003-000003.parquet").exists():
+            while not (folder / "run.json").exists() or len(record(folder)["parts"]) < 4:
                 assert process.poll() is None, process.stderr.read()
-                time.sleep(0.05)
-            while len(record(folder)["parts"]) < 4:
                 time.sleep(0.05)
             yield process
         finally:

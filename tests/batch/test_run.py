@@ -1,6 +1,7 @@
 """`ibm run` and `ibm check`: what is stored, what is printed, and what is refused."""
 
 import getpass
+import html
 import json
 import shutil
 import subprocess
@@ -19,11 +20,13 @@ from click.testing import CliRunner
 import ibm
 from ibm.batch import size
 from ibm.batch.plan import Plan
-from ibm.batch.tasks import by_case
 from ibm.cli import run as run_command
+from ibm.measures import summarised
 from ibm.results.folder import TABLES, save_figures
 
 QUICK = ("umr_685mm", "--set", "recruitment.r0=400", "--replicates", "5")
+QUOTA = {"name": "quota", "harvest.control": {"model": "quota", "quota_fish": 20}}
+CLASSES = ("stock", "quality", "preferred", "memorable", "trophy")
 IMPORTS = """
 import atexit, sys
 from ibm import cli
@@ -43,10 +46,17 @@ def test_the_summary_on_screen(tmp_path, unbroken):
     output, modules = imported_by("run", *QUICK, "--no-report", cwd=tmp_path)
     [folder] = (tmp_path / "results").iterdir()
     spr = ibm.open_results(folder).summary.set_index("measure").loc["spr"]
-    [line] = [line for line in output.splitlines() if line.startswith("SPR (")]
+    [line] = [line for line in output.splitlines() if line.startswith("SPR  ")]
     assert f"{spr['mean']:.1%}" in line
     assert line.endswith("56.7%")
-    for words in ("Abundance", "Yield", "harvested length", "under 40%", "under 20%", folder.name):
+    for words in (
+        "Abundance",
+        "Yield",
+        "length of fish kept",
+        "under 40%",
+        "under 20%",
+        folder.name,
+    ):
         assert words in output
     assert "recruitment curve bends" in " ".join(output.split())
     assert "matplotlib" not in modules
@@ -123,6 +133,64 @@ def test_a_stock_that_dies_out(small, tmp_path):
     assert list(results.estimates["n"]) == [0] * 6
 
 
+def test_the_mean_weight_is_of_the_fish_kept_and_not_of_those_that_die_on_release(small, tmp_path):
+    hooking = {"harvest.release_mortality": 0.3, "harvest.gear_min_length_mm": 250}
+    settings = hooking | {"recruitment.model": "constant", "run.start": "equilibrium"}
+    summary = ibm.run(small, settings, replicates=20, out=tmp_path).summary.set_index("measure")
+    assert summary["mean"]["release_deaths"] > summary["mean"]["harvested"]
+    weight = summary.loc["mean_harvest_weight_g"]
+    assert weight["deterministic"] > 10**-6.882 * 685**3.53  # what the shortest legal fish weighs
+    assert abs(weight["mean"] - weight["deterministic"]) < 4 * weight["se"]
+    long_run = ibm.equilibrium(small, settings)["mean_harvest_weight_g"].item()
+    assert weight["deterministic"] == pytest.approx(long_run)
+
+
+def test_every_declared_measure_reaches_the_summary(small, tmp_path):
+    settings = {"fecundity.roe_fraction": 0.1, "output.lengths_of_interest_in": [24]}
+    sizes = {f"size_classes.{name}_mm": 200 + 100 * place for place, name in enumerate(CLASSES)}
+    depleted = {"harvest": {"cf": 0.6, "min_length_mm": 500, "changes": [{"year": 8, "cf": 0.01}]}}
+    results = ibm.run(small, settings | sizes | depleted | {"run.years": 80}, out=tmp_path)
+    declared = summarised([609.6], [0.4, 0.2])
+    assert list(results.summary["measure"]) == [measure.name for measure in declared]
+    with_theory = results.summary.dropna(subset="deterministic")["measure"]
+    assert {m.name for m in declared if not m.is_chance} - set(with_theory) == {"recruit_linf_mm"}
+
+
+def test_only_cases_with_something_to_split_have_rows_by_sex_and_by_fishery(
+    small, tmp_path, many_parts
+):
+    cases = [
+        *({"name": f"plain {cf}", "harvest.cf": cf} for cf in (0.1, 0.2, 0.3, 0.4, 0.5)),
+        {"name": "sexes", "growth.male.linf_mm": 700},
+        {"name": "states", "fisheries.illinois": {"cf": 0.1, "min_length_mm": 610}},
+    ]
+    results = ibm.run(small, {"cases": cases}, replicates=3, out=tmp_path)
+    assert set(zip(results.by_sex["case"], results.by_sex["sex"], strict=True)) == {
+        (5, "F"),
+        (5, "M"),
+    }
+    assert set(results.by_fishery["fishery"]) == {"harvest", "illinois"}
+    for case, split in ((5, "by_sex"), (6, "by_fishery")):
+        parts = pd.read_parquet(tmp_path / split).groupby(["replicate", "year"])
+        whole = results.annual[results.annual["case"] == case]
+        for name in ("caught", "harvested", "yield_kg"):
+            assert list(parts[name].sum()) == pytest.approx(list(whole[name]))
+
+
+def test_the_verdicts_are_stored_and_the_warnings_reach_a_later_report(small, tmp_path):
+    own_rates = small | {"cases": [{"name": "A", "harvest.cf": 0.1}]}
+    with pytest.warns(ibm.InputWarning):
+        scenario = ibm.load(own_rates, {"harvest.cf": 0.2, "harvest.min_length_mm": 27})
+    assert {"harvest.cf", "harvest.min_length_mm"} <= {said.key for said in scenario.warnings}
+    ibm.run(scenario, out=tmp_path)
+    later = ibm.open_results(tmp_path).scenario.warnings
+    assert [(said, said.key) for said in later] == [(said, said.key) for said in scenario.warnings]
+    page = html.unescape(ibm.write_report(tmp_path).read_text(encoding="utf-8"))
+    assert all(said.split(".")[1] in page for said in scenario.warnings)
+    stored = pd.read_csv(tmp_path / "verdicts.csv")
+    assert list(stored["verdict"]) == list(ibm.verdicts(tmp_path)["verdict"])
+
+
 def test_a_controlled_harvest_has_no_deterministic_value(small, tmp_path):
     control = {"model": "threshold", "closed_below": 0.7, "full_above": 0.9}
     results = ibm.run(small, {"harvest.control": control}, out=tmp_path)
@@ -137,12 +205,6 @@ def test_a_controlled_harvest_has_no_deterministic_value(small, tmp_path):
 def test_reference_cases(full, reference, expected):
     plan = Plan.of(ibm.load(full, {"output.reference_case": reference}))
     assert list(plan.case_table()["reference_case"]) == expected
-
-
-@pytest.mark.parametrize("units", [range(1), range(2, 4), range(2, 11), range(9)])
-def test_a_task_covers_its_units(units):
-    found = [r * 3 + case for case, replicates in by_case(units, 3) for r in replicates]
-    assert sorted(found) == list(units)
 
 
 def test_what_the_folder_name_depends_on():
@@ -180,7 +242,8 @@ def test_a_policy_counts_by_its_content_and_not_its_path(small, tmp_path):
         ({"recruitment.r0": 1e9}, "recruitment.r0 gives .* The limit is"),
         ({"sweep": {"recruitment.r0": [10, 1e9, *range(20, 40)]}}, "recruitment.r0 gives"),
         ({"uncertainty": {"recruitment.r0": [10, 10, 1e9]}}, "recruitment.r0 gives"),
-        ({"recruitment.r0": 2e7}, "recruitment.r0 gives .* of memory"),
+        ({"recruitment.r0": 2e7}, "set output.fish_replicates = 0.* of memory"),
+        ({"recruitment.r0": 2e7, "cases": [{"name": "A"}, QUOTA]}, "r0 gives .* of memory"),
         ({"recruitment.r0": 2e5, "output.record_fish_at": "all"}, "record_fish_at.* of memory"),
         ({"recruitment": {"model": "proportional", "egg_survival": 0.1}}, "egg_survival"),
         ({"run.replicates": 10**7, "run.years": 10_000}, "disk .* run.replicates"),

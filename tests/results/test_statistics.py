@@ -77,7 +77,7 @@ def test_rank_correlation_with_ties_gaps_and_words():
 
 
 def measured(settings=None, **columns):
-    population = ibm.load("umr_685mm", {"run.years": 6, **(settings or {})}).model()
+    population = ibm.load("umr_685mm", {"run.years": 6, **(settings or {})}).population()
     blank = {measure.name: np.full(6, NAN) for measure in summarised([], [])}
     per_recruit = {m.name: 1 for m in summarised([], []) if m.summary is Summary.PER_RECRUIT}
     row = replicate_rows(population, blank | {"abundance": np.ones(6)} | columns, per_recruit)
