@@ -4,7 +4,6 @@ The stock is the pooled Upper Mississippi's: about 90,000 live fish for 100 year
 models do less than the engine must: harvest is decided once a year, and only four totals are kept.
 """
 
-import numba
 import numpy as np
 
 R0, STEEPNESS, SIGMA, YEARS = 13_000, 0.7, 0.5, 100
@@ -80,16 +79,3 @@ def plain_numpy(seed: int) -> float:
         linf = np.concatenate([linf[lives], rng.normal(767, 767 * 0.08, n)])
         female = np.concatenate([female[lives], rng.random(n) < 0.5])
     return totals[:, 0].sum()
-
-
-def ceiling(years: int) -> float:
-    """Merely read and write 24 bytes for each of 90,000 fish."""
-    _touch(np.zeros(6 * 90_000, f32), years)
-    return 90_000 * years
-
-
-@numba.njit
-def _touch(values: np.ndarray, years: int) -> None:
-    for _ in range(years):
-        for i in range(len(values)):
-            values[i] += f32(1)

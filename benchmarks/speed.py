@@ -1,41 +1,65 @@
 """The engine's speed and memory: `python -m benchmarks.speed [NAME ...]`.
 
-Things that are compared take turns, and each figure is a median. Use a quiet machine.
+Times are CPU time, but for `two_cores` and the clock of `compare`, which need a quiet machine.
 """
 
-import json
-import os
+import pkgutil
 import re
 import subprocess
 import sys
-from collections.abc import Callable, Mapping
+import time
+from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-import ibm
 from benchmarks import peers
-from benchmarks.measuring import RUN, interleaved, main, watched
+from benchmarks.measuring import ROOT, Run, Settings, command, main, options, rates, watched
 
-LOGISTIC = {"model": "logistic", "l50_mm": 500, "l95_mm": 600}
-FEATURES: dict[str, dict[str, Any]] = {
+THIRTY_CASES = {
+    "sweep": {
+        "harvest.min_length_mm": [250, 560, 610, 660, 685, 710],
+        "harvest.cf": [0.1, 0.2, 0.3, 0.5, 0.7],
+    }
+}
+# Its values hardly differ, so that only the drawing is timed.
+UNCERTAIN = {
+    "uncertainty": {"mortality.cm": {"distribution": "uniform", "low": 0.099, "high": 0.101}}
+}
+OPTIONS: dict[str, Settings] = {
     "no fishing": {"harvest.cf": 0},
     "size classes": {"size_classes": {"stock_mm": 250, "quality_mm": 380}},
+    "a length of interest": {"output.lengths_of_interest_mm": [700]},
     "protected slot": {"harvest.protected_mm": [720, 760]},
     "release mortality": {"harvest.release_mortality": 0.05, "harvest.gear_min_length_mm": 250},
-    "selectivity": {"harvest.selectivity": LOGISTIC},
+    "selectivity": {"harvest.selectivity": {"model": "logistic", "l50_mm": 500, "l95_mm": 600}},
     "gravid females, before spawning": {
         "harvest.target": "gravid_females",
         "harvest.timing": "before_spawning",
     },
-    "maturity by length": {"maturity.female_length_mm": 600},
+    "after spawning": {"harvest.timing": "after_spawning"},
+    "legal fish released": {"harvest.legal_released": 0.6},
+    "a second fishery": {"fisheries.illinois": {"cf": 0.1, "min_length_mm": 610}},
+    "[today]": {"today.min_length_mm": 610},
+    "growth by sex": {"growth.male.linf_mm": 700},
+    "weight by sex": {"weight.male.log10_a": -6.9},
+    "mortality by sex": {"mortality.male.cm": 0.12},
+    "mortality by length": {"mortality.reference_length_mm": 600},
+    "no oldest age": {"stock.max_age": False},
+    "maturity at a length": {"maturity.female_length_mm": 600},
+    "logistic maturity by length": {"maturity": {"female_l50_mm": 600, "female_l95_mm": 660}},
+    "logistic maturity by age": {"maturity": {"female_a50": 7, "female_a95": 9}},
     "a list of intervals": {"spawning.female_interval": [2, 3, 4]},
+    "compensation ratio": {"recruitment.steepness": False, "recruitment.compensation_ratio": 9},
+    "strong years": {
+        "recruitment.strong_year_chance": 0.2,
+        "recruitment.strong_year_multiplier": 8,
+    },
     "k_cv": {"growth.k_cv": 0.1},
     "ages/ every year": {"output.record_ages_at": "all"},
     "fish/ of every replicate": {"output.fish_replicates": 10**6},
     "a survey of 300 fish": {"survey.sample_size": 300},
-    "[uncertainty]": {"uncertainty.mortality.cm": [0.099, 0.1, 0.101]},
+    "[uncertainty]": UNCERTAIN,
     "heritability": {"growth.heritability": 0.3},
     "threshold rule": {
         "harvest.control": {"model": "threshold", "closed_below": 0.1, "full_above": 0.4}
@@ -44,148 +68,143 @@ FEATURES: dict[str, dict[str, Any]] = {
 }
 
 
-def command(folder: Path, settings: Mapping[str, Any], *flags: str) -> list[str]:
-    keys = (
-        f"--set={key}={json.dumps(value)}" for key, value in (peers.SETTINGS | settings).items()
-    )
-    return [*RUN, str(folder), *keys, *flags]
-
-
-def fish_years(folder: Path) -> float:
-    return pd.read_parquet(folder / "annual", columns=["abundance"])["abundance"].sum()
-
-
-def in_python(folder: Path, settings: Mapping[str, Any], replicates: int) -> Callable[[], object]:
-    scenario = ibm.load("umr_685mm", peers.SETTINGS | settings)
-    return lambda: ibm.run(scenario, out=folder, overwrite=True, replicates=replicates, workers=1)
-
-
-def against_peers(folder: Path) -> None:
-    """`ibm run` with Parquet written, less a one-replicate run: million fish-years a second."""
-
-    def run(name: str, replicates: int, workers: int) -> Callable[[], object]:
-        flags = f"--replicates={replicates}", f"--workers={workers}"
-        return lambda: subprocess.run(
-            command(folder / name, {}, *flags), capture_output=True, check=True
-        )
-
-    others: dict[str, Callable[[], float]] = {
-        "tuned NumPy": lambda: sum(map(peers.tuned_numpy, range(10))),
-        "plain NumPy": lambda: sum(map(peers.plain_numpy, range(3))),
-        "ceiling": lambda: peers.ceiling(20_000),
+def against_numpy(folder: Path) -> None:
+    """Million fish-years a second on one core, with Parquet written and start-up subtracted."""
+    runs = {
+        "one case": Run(folder / "one", {}, 150),
+        "30 cases": Run(folder / "thirty", THIRTY_CASES, 21),
+        "30 cases, [uncertainty]": Run(folder / "drawn", THIRTY_CASES | UNCERTAIN, 21),
     }
-    ours = {"start-up": (1, 1), "1 worker": (400, 1), "2 workers": (400, 2)}
-    seconds = interleaved({name: run(name, *size) for name, size in ours.items()} | others, 7)
-    rates = {name: step() / seconds[name] for name, step in others.items()}
-    for name in list(ours)[1:]:
-        extra = fish_years(folder / name) - fish_years(folder / "start-up")
-        rates[name] = extra / (seconds[name] - seconds["start-up"])
-    for name, rate in rates.items():
-        print(f"  {name:12} {rate / 1e6:6,.0f}   x {rate / rates['tuned NumPy']:.1f} tuned NumPy")
-    print(f"  2 workers over 1: x {rates['2 workers'] / rates['1 worker']:.2f}")
+    numpy = {
+        "plain NumPy": lambda: peers.plain_numpy(1),
+        "tuned NumPy": lambda: sum(map(peers.tuned_numpy, range(10))),
+    }
+    found = rates(runs, numpy)
+    for name, rate in found.items():
+        print(f"  {name:24} {rate / 1e6:6,.0f}   x {rate / found['tuned NumPy']:.1f} tuned NumPy")
+
+
+def two_cores(folder: Path) -> None:
+    """The speed of two threads over that of one, by the clock, with start-up subtracted."""
+    jobs = {
+        "one case, 150 replicates": ({}, 150),
+        "30 cases, 21 replicates": (THIRTY_CASES, 21),
+        "30 cases, [uncertainty], 21 replicates": (THIRTY_CASES | UNCERTAIN, 21),
+        "30 cases, 3 replicates of 10 times the fish": (
+            THIRTY_CASES | {"recruitment.r0": 130_000},
+            3,
+        ),
+    }
+    for name, (settings, replicates) in jobs.items():
+        runs = {str(n): Run(folder / str(n), settings, replicates, workers=n) for n in (1, 2)}
+        found = rates(runs, clock=time.perf_counter)
+        print(f"  {name:44} x {found['2'] / found['1']:.2f}")
+
+
+def compare(folder: Path) -> None:
+    """The whole of `ibm run umr_compare --no-report`, here and in the checkout of --against."""
+    found = []
+    for checkout in filter(None, (ROOT, options.against)):
+        watched(command("umr_685mm", folder / "warm", {}, "--replicates=1"), checkout.resolve())
+        usage = watched(command("umr_compare", folder / str(len(found)), {}), checkout.resolve())
+        print(f"  {checkout}: {usage.seconds:.1f} s, CPU {usage.cpu_seconds:.1f} s")
+        found.append(usage)
+    if options.against:
+        here, there = found
+        clock, cpu = here.seconds / there.seconds, here.cpu_seconds / there.cpu_seconds
+        print(f"  time x {clock:.2f}, CPU time x {cpu:.2f}")
 
 
 def sizes(folder: Path) -> None:
-    """`ibm.run` on one worker, by the size of the stock."""
-    replicates = {1_000: 4000, 100_000: 200, 10_000_000: 2}
-    steps = {
-        str(fish): in_python(folder / str(fish), {"recruitment.r0": fish / 6.6}, count)
+    """Million fish-years a second by the size of the stock, for one case."""
+    replicates = {1_000: 2000, 100_000: 80, 3_000_000: 4}
+    runs = {
+        str(fish): Run(folder / str(fish), {"recruitment.r0": fish / 6.6}, count)
         for fish, count in replicates.items()
     }
-    rates = {name: fish_years(folder / name) / t for name, t in interleaved(steps, 5).items()}
-    for fish, count in replicates.items():
-        rate, live = rates[str(fish)], fish_years(folder / str(fish)) / count / peers.YEARS
-        print(
-            f"  {live:10,.0f} live fish: {rate / 1e6:4.0f} million, x {rate / rates['100000']:.2f}"
-        )
-
-
-def memory(folder: Path) -> None:
-    """Peak memory of a process with 20 million fish, less that of a tiny stock, a live fish."""
-    cases: dict[str, dict[str, Any]] = {
-        "this stock": {},
-        "fished down, 250 mm at cf 0.5": {
-            "harvest.min_length_mm": 250,
-            "harvest.cf": 0.5,
-            "run.start": "equilibrium",
-            "recruitment.model": "constant",
-        },
-        "with fish/ recorded": {"output.fish_replicates": 1},
-    }
-    for name, settings in cases.items():
-        peaks = []
-        for r0 in (100, 100, 2.4e6):  # the first may compile
-            keys = settings | {"recruitment.r0": r0, "recruitment.sigma": 0, "run.years": 20}
-            peaks.append(watched(command(folder, keys, "--replicates=1"))[1])
-        live = pd.read_parquet(folder / "annual")["abundance"].max()
-        print(f"  {name}: {(peaks[2] - peaks[1]) * 1e6 / live:.1f} bytes")
+    found = rates(runs)
+    for name, run in runs.items():
+        live, rate = run.fish_years() / run.replicates / peers.YEARS, found[name]
+        print(f"  {live:10,.0f} live fish: {rate / 1e6:5.0f}   x {rate / found['100000']:.2f}")
 
 
 def features(folder: Path) -> None:
-    """The time a fish-year with each option, over that without."""
-    options = {"plain": {}, **FEATURES}
-    slow = ("heritability", "quota")
-    steps = {
-        name: in_python(folder / str(place), settings, 8 if name in slow else 60)
-        for place, (name, settings) in enumerate(options.items())
+    """The time a fish-year with each option, over that without, for one case."""
+    runs = {
+        name: Run(folder / str(place), settings, 21)
+        for place, (name, settings) in enumerate(OPTIONS.items())
     }
-    seconds = interleaved(steps, 3)
-    costs = {name: seconds[name] / fish_years(folder / str(i)) for i, name in enumerate(options)}
-    for name in FEATURES:
-        print(f"  {name:32} x {costs[name] / costs['plain']:.2f}")
+    found = rates({"plain": Run(folder / "plain", {}, 101), **runs})
+    for name in OPTIONS:
+        print(f"  {name:32} x {found['plain'] / found[name]:.2f}")
 
 
-def compiling(folder: Path) -> None:
-    """A first run of one replicate, over a second."""
-    os.environ["NUMBA_CACHE_DIR"] = str(folder / "cache")
-    first, second = (watched(command(folder / "run", {}, "--replicates=1"))[0] for _ in range(2))
-    del os.environ["NUMBA_CACHE_DIR"]
-    print(f"  {first:.1f} s and {second:.1f} s: x {first / second:.0f}")
+def memory(folder: Path) -> None:
+    """Peak memory of a process with 10 million unfished fish, less a tiny stock's, a live fish."""
+    fished_down = {"harvest.min_length_mm": 250, "harvest.cf": 0.5, "run.start": "equilibrium"}
+    stocks: dict[str, Settings] = {
+        "this stock": {},
+        "fished down, 250 mm at cf 0.5": fished_down,
+        "a threshold rule": OPTIONS["threshold rule"],
+        "a quota": {"harvest.control": {"model": "quota", "quota_fish": 200_000}},
+        "heritability": OPTIONS["heritability"],
+        "with fish/ recorded": {"output.fish_replicates": 1},
+    }
+    steady = {"recruitment.model": "constant", "recruitment.sigma": 0, "run.years": 20}
+    for name, settings in stocks.items():
+        peaks = []
+        for r0 in (100, 1.2e6):
+            keys = {**peers.SETTINGS, **steady, **settings, "recruitment.r0": r0}
+            usage = watched(command("umr_685mm", folder, keys, "--replicates=1"))
+            peaks.append(usage.peak_megabytes * 1e6)
+        live = pd.read_parquet(folder / "annual")["abundance"].max()
+        print(f"  {name:32} {max(peaks[1] - peaks[0], 0) / live:5.1f} bytes")
+
+
+def start_up(folder: Path) -> None:
+    """CPU seconds of a first run of one replicate, of a later one, and of --help."""
+    # As after an installation, every module has its byte code.
+    places = {"PYTHONPYCACHEPREFIX": str(folder / "code"), "PYTHONDONTWRITEBYTECODE": ""}
+    run = command("umr_685mm", folder / "run", {}, "--replicates=1")
+    watched(run, **places)
+    steps = {
+        "a first run, which compiles": [sys.executable, "-c", _WITHOUT_CACHE, *run[3:]],
+        "a later run": run,
+        "importing its libraries": [sys.executable, "-c", "import numba, pandas, pyarrow"],
+        "ibm --help": [sys.executable, "-m", "ibm", "--help"],
+    }
+    for name, words in steps.items():
+        print(f"  {name:32} {watched(words, **places).cpu_seconds:5.2f} s")
+
+
+_WITHOUT_CACHE = "import ibm.cli, ibm.engine.kernel.cache as c; c.folders = list; ibm.cli.main()"
 
 
 def vectors(folder: Path) -> None:
     """The widest vector in each kernel's generated code, in lanes."""
     script = "from benchmarks.speed import print_lanes; print_lanes()"
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder)}  # cached code cannot be inspected
-    subprocess.run([sys.executable, "-c", script], env=environment, check=True)
+    subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=True)
 
 
 def print_lanes() -> None:
+    from ibm.engine import kernel
+    from ibm.engine.kernel import cache
+
+    cache.folders = list  # code that comes from the cache cannot be inspected
     from ibm.engine.compiling import compile_kernels
-    from ibm.engine.kernel import birth, census, draws, exposure, fishing, pages
 
     compile_kernels()
-    for module in (draws, birth, census, exposure, fishing, pages):
-        for name, kernel in vars(module).items():
-            if getattr(kernel, "signatures", None) and kernel.__module__ == module.__name__:
-                code = kernel.inspect_llvm(kernel.signatures[0])
-                own = re.search(r"^define .*?^}", code, re.S | re.M)
-                lanes = re.findall(
-                    r"= f?(?:add|mul|sub|cmp)[a-z ]* <(\d+) x", own[0] if own else ""
-                )
-                if not kernel.targetoptions.get("forceinline"):
-                    print(f"  {name:20} {max(map(int, lanes), default=1)}")
-
-
-def startup(folder: Path) -> None:
-    """A warm run of one replicate against importing its libraries."""
-    # As after an installation, every module has its byte code.
-    environment = os.environ | {"PYTHONPYCACHEPREFIX": str(folder / "code")}
-    environment.pop("PYTHONDONTWRITEBYTECODE", None)
-
-    def step(*words: str) -> Callable[[], object]:
-        return lambda: subprocess.run(words, env=environment, capture_output=True, check=True)
-
-    steps = {
-        "imports": step(sys.executable, "-c", "import numba, pandas, pyarrow"),
-        "run": step(*RUN, str(folder / "run"), "--replicates=1"),
-        "help": step(sys.executable, "-m", "ibm", "--help"),
-    }
-    imports, run, shown = interleaved(steps, 9).values()
-    print(
-        f"  imports {imports:.2f} s, run {run:.2f} s: x {run / imports:.2f}; --help {shown:.2f} s"
-    )
+    for found in pkgutil.iter_modules(kernel.__path__, f"{kernel.__name__}."):
+        for name, function in vars(import_module(found.name)).items():
+            is_compiled = getattr(function, "signatures", None)
+            if not is_compiled or function.__module__ != found.name:
+                continue
+            code = function.inspect_llvm(function.signatures[0])
+            own = re.search(r"^define .*?^}", code, re.S | re.M)
+            lanes = re.findall(r"= f?(?:add|mul|sub|cmp)[a-z ]* <(\d+) x", own[0] if own else "")
+            if not function.targetoptions.get("forceinline"):
+                print(f"  {name:24} {max(map(int, lanes), default=1)}")
 
 
 if __name__ == "__main__":
-    main(__doc__, against_peers, sizes, memory, features, compiling, startup, vectors)
+    main(__doc__, against_numpy, two_cores, compare, sizes, features, memory, start_up, vectors)
