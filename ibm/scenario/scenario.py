@@ -204,9 +204,9 @@ class Scenario(CaseGrid):
         own = [*self.sweep, *(key for keys in self.cases.values() for key in keys)]
         written = [layer.spellings.get(doubt.key, "") for layer in self.layers] + own
         key = next((key for key in reversed(written) if in_mm(key) == doubt.key), doubt.key)
-        if key == doubt.key:
-            return f"{key} {doubt.words}"
-        words = doubt.words.removesuffix(FOR_INCHES).replace("_mm", "_in")
+        if key == doubt.key or doubt.words.endswith(FOR_INCHES):  # some other place has mm
+            return f"{doubt.key} {doubt.words}"
+        words = doubt.words.replace("_mm", "_in")
         return f"{key} " + re.sub(r"([\d.]+) mm", lambda mm: US.length(float(mm[1])), words)
 
     def _which(self, cases: CaseNumbers) -> str:
