@@ -160,6 +160,17 @@ def test_a_key_of_ranges_with_fish_that_were_not_aged(read, many):
     assert found.said == ""
 
 
+def test_uneven_classes(read, many):
+    edges = np.array([0, 150, 175, 225, 300, 400, 440, 560])
+    low = edges[np.searchsorted(edges, many.mm, "right") - 1].clip(100)
+    assert same_fish(read(csv(pd.crosstab(low, many.age), "TL")), many.age, low)
+    assert "--count Number" in read(csv(many.groupby(low).size().rename("Number"), "TL")).said
+
+
+def test_a_count_of_rings_is_no_count_of_fish(read, fish):
+    assert "it rises with length" in read({"TL": fish.mm, "Count": fish.age}).said
+
+
 def test_a_key_of_shares_needs_its_numbers(read, many):
     with pytest.raises(ibm.InputError, match="hold shares, not fish"):
         read(csv(pd.crosstab(many.low, many.age, normalize="index").round(2), "TL"))

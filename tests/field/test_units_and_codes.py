@@ -201,6 +201,10 @@ def test_mixtures(read, fish, heading, one, other, words):
     assert read(table, where={heading: one}).said == ""
 
 
+def test_specimens_are_not_species(read, fish):
+    assert read({"Spec": fish.id, "TL": fish.mm}).said == ""
+
+
 def test_the_kind_of_length_that_is_chosen_is_known(read, fish):
     table = {"Length": fish.mm, "Type": either(fish, "TL", "FL")}
     assert read(table, where={"type": "TL"}).sample.length_kind == "total"

@@ -77,17 +77,18 @@ def _named_block(sheet: Sheet) -> Block | None:
 
 
 def _what_is_across(sheet: Sheet, block: Block) -> str | None:
-    """ "ages", "lengths" or "groups"; None if the rows are fish, and the columns something else."""
+    """Ages, lengths or groups; None if the rows are fish, and the columns something else."""
     down = [role for role in ("age", "length") if role in sheet]
-    if len(down) == 2 or (down and not counts.lists_classes(sheet, sheet[down[0]])):
+    if len(down) == 2:
+        return None
+    if down and not _are_classes(sheet, sheet[down[0]], block):
         return None
     if not len(block.numbers) or counts.is_years(block.numbers):
         return "groups" if down or _unnamed_classes(sheet) else None
     says_ages = headings.has_word(block.words, AGE_WORD)
     says_lengths = headings.has_word(block.words, LENGTH_WORD)
     if down:
-        # In a key, the older fish are the longer ones. Across nets or pools, they are not.
-        is_key = _is_diagonal(sheet[down[0]].rough_values, block)
+        is_key = _is_key(sheet[down[0]], block)
         if down == ["length"]:
             return "ages" if says_ages or is_key else "groups"
         return "lengths" if says_lengths or is_key else "groups"
@@ -113,12 +114,22 @@ def _what_is_across(sheet: Sheet, block: Block) -> str | None:
     return across
 
 
-def _is_diagonal(down: Floats, block: Block) -> bool:
-    fish = np.nan_to_num(block.values.clip(0)) * np.isfinite(down)[:, None]
-    rows, columns = np.nonzero(fish)
-    if len(set(down[rows])) < 2 or len(set(columns)) < 2:
+def _are_classes(sheet: Sheet, down: Cells, block: Block) -> bool:
+    """Whether the rows are classes: even ones, or the uneven ones of a key."""
+    is_rising = bool(np.all(np.diff(down.rough_values) > 0))
+    return counts.lists_classes(sheet, down) or (is_rising and _is_key(down, block))
+
+
+def _is_key(down: Cells, block: Block) -> bool:
+    """In a key, the older fish are the longer ones. Across nets or pools, they are not."""
+    if len(block.numbers) < 3 or share_rising(block.values) >= 0.8:
         return False
-    spread = np.cov(down[rows], block.numbers[columns], aweights=fish[rows, columns], ddof=0)
+    classes = down.rough_values
+    fish = np.nan_to_num(block.values.clip(0)) * np.isfinite(classes)[:, None]
+    rows, columns = np.nonzero(fish)
+    if len(set(classes[rows])) < 2 or len(set(columns)) < 2:
+        return False
+    spread = np.cov(classes[rows], block.numbers[columns], aweights=fish[rows, columns], ddof=0)
     return bool(spread[0, 1] > 0.5 * np.sqrt(spread[0, 0] * spread[1, 1]))
 
 
@@ -143,7 +154,7 @@ def _find_unnamed_classes(sheet: Sheet, block: Block, across: str) -> None:
         return
     if across == "groups":
         role = "age" if np.nanmin(classes.rough_values) <= 3 else "length"
-    elif _is_diagonal(classes.rough_values, block):
+    elif _is_key(classes, block):
         role = "length" if across == "ages" else "age"
     else:
         return
@@ -203,8 +214,7 @@ def _read_counts(sheet: Sheet, block: Block, across: str) -> None:
         fish = block.values / whole * totals[:, None]
         # Shares were rounded from whole fish, if they give nearly whole fish again.
         is_whole = np.nanmax(np.abs(fish - fish.round())) < 0.3
-        cells = (fish.round() if is_whole else fish).tolist()
-        cells = [[None if value != value else value for value in row] for row in cells]
+        cells = np.nan_to_num(fish.round() if is_whole else fish).tolist()
     elif whole and is_key:
         raise sheet.fault(
             f"columns {block.span} hold shares, not fish. Add a column with the number of fish in "

@@ -28,6 +28,7 @@ _BLANKS = re.compile(
 SPAN = r" ?(?:[-–/]|to) ?\d+(?:\.\d+)?"  # the rest of a class or a season, such as 200-219
 _ONES = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
 ROMAN = {"X" * (n // 10) + _ONES[n % 10]: n for n in range(1, 40)}
+_PLAIN = re.compile(r"-?\d{1,15}(\.(?:\d{1,2}|\d{4,20}))?", re.ASCII)
 _SPELLINGS = {
     mark: re.compile(
         rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
@@ -55,11 +56,14 @@ def text_of(cell: Cell) -> str:
 
 
 def is_blank(cell: Cell) -> bool:
-    return bool(_BLANKS.fullmatch(text_of(cell).casefold()))
+    text = text_of(cell)
+    return not text[:1].isdigit() and bool(_BLANKS.fullmatch(text.casefold()))
 
 
 def readings(cell: Cell) -> dict[str, float]:
     """The cell's value under each decimal mark that gives one: 1,234 has two."""
+    if isinstance(cell, str) and (plain := _PLAIN.fullmatch(cell)):  # most cells, and quick
+        return dict.fromkeys("." if plain[1] else _SPELLINGS, float(cell))
     if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
         return dict.fromkeys(_SPELLINGS, float(cell)) if math.isfinite(cell) else {}
     return _readings(cell) if isinstance(cell, str) else {}
@@ -89,4 +93,5 @@ def sameness(cell: Cell) -> str | float:
     """Equal for cells that name the same thing: `Pool 4` and `POOL 4`, or 4 and 4.0."""
     if is_blank(cell) and text_of(cell) not in ("ND", "NR"):  # a state, or a reach
         return ""
-    return next(iter(readings(cell).values()), text_of(cell).casefold())
+    values = readings(cell)
+    return next(iter(values.values())) if values else text_of(cell).casefold()

@@ -65,7 +65,7 @@ def names_sexes(cells: Cells) -> bool:
 
 def names_stages(cells: Cells) -> bool:
     """Whether a column holds stages of maturity: in words, or as numbers if it is headed Stage."""
-    labels = [label.casefold() for label in cells.labels]
+    labels = [label.casefold() for label in cells.labels[:50]]
     stage = GONAD_WORD + (r"|[ivx]+[ab]?$|[1-9](\.0)?$" if has_word(cells.heading, "stage") else "")
     staged = sum(bool(re.match(stage, label)) for label in labels)
     return 2 <= staged <= 12 and staged >= 0.75 * len(labels) and cells.blank.mean() < 0.9

@@ -90,7 +90,10 @@ def _choose_vaguely(sheet: Sheet, role: str) -> None:
 def _suits(cells: Cells, role: str) -> bool:
     if role in ("length", "age"):
         return 2 * sum(map(looks_numeric, cells.labels)) > len(cells.labels)
-    return role == "species" or len(cells.labels) <= MOST_CODES
+    if role == "species":  # "Spec" may number the specimens
+        is_few = len(cells.labels) <= MOST_CODES or not any(map(str.isdigit, "".join(cells.labels)))
+        return is_few and 2 * len(cells.labels) <= len(cells.which)
+    return len(cells.labels) <= MOST_CODES
 
 
 def _choose_rings(sheet: Sheet) -> None:

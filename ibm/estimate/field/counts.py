@@ -34,13 +34,29 @@ def find_counts(sheet: Sheet) -> None:
                 "count",
             )
             del sheet.places["count"]
-        elif "count" not in sheet:
+        elif "count" in sheet:
+            _doubt_counts_of_rings(sheet)
+        else:
             _choose_count(sheet)
     if "count" in sheet:
         _count_blanks_as_one(sheet)
     if "count" in sheet and np.any(sheet["count"].rough_values[~sheet["count"].blank] != 1):
         measured = _measured(sheet)
         sheet.shape = f"counts_at_{measured[0]}" if len(measured) == 1 else "counts"
+
+
+def _doubt_counts_of_rings(sheet: Sheet) -> None:
+    cells, lengths = sheet["count"], sheet.get("length")
+    if lengths is None or len(sheet.table) < 20 or lists_classes(sheet, lengths):
+        return
+    by_length = cells.rough_values[np.argsort(lengths.rough_values)]
+    if cells.goes_with(lengths) and np.nansum(np.diff(by_length)) > 0:
+        sheet.caution(
+            f'Column "{cells.heading}" is taken as the number of fish, but it rises with length. '
+            f"If it counts rings or eggs, fit with {option('age', cells.heading)} or "
+            f"{option('count', NONE)}.",
+            "count",
+        )
 
 
 def _measured(sheet: Sheet) -> tuple[str, ...]:
@@ -69,6 +85,12 @@ def _choose_count(sheet: Sheet) -> None:
         doubtful = {p: cells for p, cells in candidates.items() if _looks_like_counts(sheet, cells)}
         if not likely and len(doubtful) == 1 and _is_long_key(sheet, *doubtful.values()):
             likely = doubtful
+        # One that numbers the fish has no repeats, and the lengths beside it are in no order.
+        is_ordered = np.all(np.diff(classes.rough_values) > 0)
+        for place, cells in named.items():
+            has_repeats = len(cells.labels) < 0.9 * len(sheet.table)
+            if (has_repeats or is_ordered) and not headings.says_id(cells.heading):
+                doubtful[place] = cells
     if not likely:
         for cells in list(doubtful.values())[:1]:
             sheet.caution(
@@ -196,7 +218,7 @@ def _count_blanks_as_one(sheet: Sheet) -> None:
     cells = sheet["count"]
     if "length" not in sheet or 0 in cells.rough_values or lists_classes(sheet, sheet["length"]):
         return
-    if (single := cells.blank & ~sheet["length"].blank).mean() > 0.5:
+    if 2 * (single := cells.blank & ~sheet["length"].blank).sum() > len(single):
         sheet.note(
             f'Column "{cells.heading}" is blank in {sheet.table.rows_named(single)}: '
             "each is taken as one fish.",

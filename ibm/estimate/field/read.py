@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from ibm.errors import InputError, Message
 from ibm.estimate.field import across, ages, codes, counts, mixtures, repeats, rings, unit_checks
 from ibm.estimate.field.choices import Choices
@@ -59,8 +57,7 @@ def _read(sheet: Sheet, grid: Grid) -> Sample:
     repeats.join_repeated_fish(sheet)
     rings.find_unnamed_rings(sheet)
     _need_measurements(sheet, grid)
-    measured = [sheet[role] for role in sheet.places if role not in ("species", "count")]
-    table.leave_out("nothing is measured", np.all([cells.blank for cells in measured], axis=0))
+    table.leave_out("nothing is measured", sheet.unmeasured)
     groups = groups_of(sheet)
     fish = read_fish(sheet, groups)
     counts.note_class_limits(sheet)

@@ -18,6 +18,7 @@ from ibm.estimate.methods.base import Floats, Integers
 from ibm.scenario.values import MAX_AGE
 
 MOSTLY = 0.9
+FEWEST_RING_ROWS = 0.3  # the share of a table of rings that is rows of fish with several
 FEW_REPEATS = 5  # fewer may be slips, or different fish that were given one number
 
 
@@ -58,8 +59,9 @@ def join_repeated_fish(sheet: Sheet) -> None:
         _join_readings(sheet, repeats)
     else:
         _join_rings(sheet, repeats, repeats.ring)
+    fish = np.sum(~sheet.unmeasured)
     sheet.note(
-        f"The {rows:,} rows repeat {len(sheet.table):,} fish, and each is counted once. If every "
+        f"The {rows:,} rows repeat {fish:,} fish, and each is counted once. If every "
         f"row is a different fish, give {option('fish_id', NONE)}.",
         "fish_id",
     )
@@ -142,9 +144,21 @@ def _groupings(sheet: Sheet, ids: dict[int, Cells]) -> Iterator[Repeats]:
         is_id = id_place is not None and _may_be_id(sheet, ids[id_place])
         body = combined(id_of, _own(sheet, "length", id_of), _own(sheet, "weight", id_of))
         aged_body = combined(body, _own(sheet, "age", id_of))
+        is_repeated = np.mean(np.bincount(body)[body] > 1) >= FEWEST_RING_ROWS
+        is_short = np.mean(np.bincount(id_of)[id_of] <= MAX_AGE) >= MOSTLY  # as a fish's rows are
         for place, counter in counters.items():
             ring, is_age = counter.rough_values, place == sheet.places.get("age")
             if place == id_place or (is_age and "length" not in sheet and not is_id):
+                continue
+            if (
+                is_id
+                and is_short
+                and "length" in sheet
+                and _rises(id_of, ring, sheet["length"].rough_values)
+            ):
+                # Each row has the length that the fish had at that ring.
+                yield Repeats(combined(id_of), id_place, ring, place)
+            if not is_repeated:
                 continue
             fish = body if is_age else aged_body
             if is_years(ring):
@@ -156,9 +170,6 @@ def _groupings(sheet: Sheet, ids: dict[int, Cells]) -> Iterator[Repeats]:
             if id_place is None:  # a fish's rows follow one another
                 is_first = (np.diff(fish, prepend=-1) != 0) | (np.diff(ring, prepend=-9) != 1)
                 yield Repeats(np.cumsum(is_first) - 1, None, ring, place)
-            elif is_id and "length" in sheet and _rises(id_of, ring, sheet["length"].rough_values):
-                # Each row has the length that the fish had at that ring.
-                yield Repeats(combined(id_of), id_place, counter.rough_values, place)
         if is_id and "age" in sheet:  # nothing numbers the rings but their order
             yield Repeats(aged_body, id_place, (_occurrence(aged_body) + 1).astype(float))
 
@@ -183,7 +194,10 @@ def _are_rings(sheet: Sheet, repeats: Repeats, ring: Floats) -> bool:
     id_place = repeats.id_place
     says_id = id_place is not None and _says_id(sheet, sheet.table.columns[id_place])
     is_repeated = rows_each > 1
-    if is_repeated.sum() < (3 if says_id else 10) or np.mean(is_repeated[fish] & (ring >= 1)) < 0.3:
+    if (
+        is_repeated.sum() < (3 if says_id else 10)
+        or np.mean(is_repeated[fish] & (ring >= 1)) < FEWEST_RING_ROWS
+    ):
         return False
     last = np.nan_to_num(_largest(fish, ring))
     is_new_ring = (ring >= 1) & (_occurrence(combined(fish, np.nan_to_num(ring).astype(int))) == 0)

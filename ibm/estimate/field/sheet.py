@@ -3,11 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from ibm.errors import InputError, Message
 from ibm.estimate.field.cells import Formula
 from ibm.estimate.field.choices import Choices
 from ibm.estimate.field.messages import Caution, listed
 from ibm.estimate.field.table import Cells, Table
+from ibm.estimate.methods.base import Mask
 
 
 @dataclass
@@ -53,6 +56,14 @@ class Sheet:
         roles = self.roles
         columns = enumerate(self.table.columns)
         return {p: cells for p, cells in columns if p not in roles and not cells.blank.all()}
+
+    @property
+    def unmeasured(self) -> Mask:
+        """The rows that say nothing of a fish."""
+        blank = np.ones(len(self.table), bool)
+        for role in self.places.keys() - {"species", "count"}:
+            blank &= self[role].blank
+        return blank
 
     def add(self, cells: Cells) -> int:
         self.table.columns.append(cells)
