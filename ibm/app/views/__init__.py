@@ -1,0 +1,1 @@
+"""The pieces of the page: state in, HTML out. Users' text is escaped by being a tag's child."""
