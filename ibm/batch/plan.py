@@ -112,9 +112,6 @@ class Plan:
             "reference_case": self.scenario.reference_cases().astype(np.int64),
         }
 
-    def reference_cases(self) -> object:
-        return self.scenario.reference_cases()
-
     def recorded_scenario(self) -> dict[str, Any]:
         table = self._portable(self._policy_label).as_table()
         run = table.get("run", {}) | {"replicates": self.replicates, "seed": self.seed}

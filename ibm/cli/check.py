@@ -27,7 +27,7 @@ def command(scenario: str, settings: dict[str, Any]) -> None:
         lines = ["The keys are valid, but this is not enough for `ibm run`:", *missing.args]
     else:
         plan = Plan.of(loaded)
-        plan.reference_cases()
+        loaded.reference_cases()
         size = Size.of(plan)
         workers = size.workers(None)
         lines = [

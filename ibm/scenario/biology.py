@@ -45,10 +45,6 @@ class Stock(Section):
         "Share female", "The share of the recruits that are female.", 0.5
     )
 
-    @property
-    def ages(self) -> range:
-        return range(self.recruit_age, (self.max_age or MAX_AGE) + 1)
-
 
 class MaleGrowth(Section):
     linf_mm: Linf | None = fact("Males' L∞", "Males' mean L∞, if it differs.", None)
@@ -221,14 +217,6 @@ class Recruitment(Section):
     @property
     def needs_eggs(self) -> bool:
         return self.model not in ("constant", "series")
-
-    @property
-    def unfished_recruits(self) -> float:
-        """The recruits that `relative_eggs` is measured against: r0, or else a series' mean."""
-        if self.r0 is not None:
-            return self.r0
-        assert self.recruits
-        return sum(self.recruits) / len(self.recruits)
 
 
 class SizeClasses(Section):

@@ -1,6 +1,5 @@
 """The sections that describe the people: the fisheries, today's rule and the survey."""
 
-import math
 from typing import Annotated, Any, Literal
 
 from ibm.scenario.values import (
@@ -66,15 +65,6 @@ class Selectivity(Section):
     sd_mm: PositiveLength | None = fact(
         "Gear's width", "Dome: the standard deviation of its normal curve.", None
     )
-
-    @property
-    def middle_and_steepness(self) -> tuple[float, float]:
-        """With x = (L - middle) × steepness, the shares are 1 / (1 + e^-x) and exp(-x² / 2)."""
-        if self.model == "dome":
-            assert self.peak_mm is not None and self.sd_mm
-            return self.peak_mm, 1 / self.sd_mm
-        assert self.l50_mm is not None and self.l95_mm
-        return self.l50_mm, math.log(19) / (self.l95_mm - self.l50_mm)
 
 
 class Control(Section):

@@ -64,15 +64,6 @@ class Model(Section):
             today = {MAIN_FISHERY: self.today, **today}
         return {name: _completed(given, own.get(name, NO_HARVEST)) for name, given in today.items()}
 
-    def rules(self) -> dict[int, Harvest]:
-        return rules_of(self.harvest)
-
-    def years_listed(self, years: list[int] | str | None) -> list[int]:
-        """The years meant by a key such as `record_ages_at`, whose default is the last year."""
-        if isinstance(years, str):
-            return list(range(1, self.run.years + 1))
-        return [self.run.years] if years is None else sorted(set(years))
-
     @property
     def summary_years(self) -> range:
         last = self.output.summary_last_years or max(self.run.years // 2, 1)
@@ -105,13 +96,3 @@ def _completed(today: TodaysHarvest, own: Harvest) -> Harvest:
     if not _has_rate(today):
         keys |= {name: getattr(own, name) for name in RATES}
     return Harvest.model_construct(**keys)
-
-
-def __getattr__(name: str) -> object:
-    from ibm.scenario import keys
-
-    if name == "KEYS":
-        return keys.KEYS
-    if name in ("valid_range", "keys_of"):
-        return getattr(keys, name)
-    raise AttributeError(name)

@@ -1,3 +1,0 @@
-from ibm.scenario.plausibility import CONDITION_RANGE
-
-__all__ = ["CONDITION_RANGE"]
