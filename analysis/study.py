@@ -1,6 +1,8 @@
 """What the Monte Carlo studies share: runs that leave no folder, and tables with their errors."""
 
+import pkgutil
 import re
+import sys
 import tempfile
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
@@ -11,9 +13,11 @@ import pandas as pd
 
 import ibm
 from analysis import FIGURES
+from analysis.fingerprint import fingerprint
 
 Settings = dict[str, Any]
 Tables = dict[str, pd.DataFrame]
+Question = Callable[[Path], Tables]  # draws its figures in a folder, and returns its tables
 
 
 def named(cases: Mapping[str, Settings]) -> list[Settings]:
@@ -62,10 +66,29 @@ def between_markers(page: str, name: str, text: str) -> str:
     return page
 
 
-def publish(page: Path, questions: Iterable[Callable[[Path], Tables]]) -> None:
+def stamp(question: Question) -> str:
+    """A comment for the page, which says what made a table and from which inputs."""
+    module = sys.modules[question.__module__].__spec__.name  # even if it was run as __main__
+    return f"<!-- made by {module}.{question.__name__} from inputs {fingerprint(question)} -->"
+
+
+def out_of_date(page: Path) -> list[str]:
+    """The page's tables whose inputs are no longer those that they were made from."""
+    names = []
+    text = page.read_text(encoding="utf-8")
+    for name, table in re.findall(r"<!-- ([^>]+) -->(.*?)<!-- end \1 -->", text, flags=re.S):
+        made_by = re.search(r"<!-- made by (\S+)", table)
+        if not made_by or stamp(pkgutil.resolve_name(made_by[1])) not in table:
+            names.append(name)
+    return names
+
+
+def publish(page: Path, questions: Iterable[Question]) -> None:
     """Answer each question, drawing its figures and rewriting its tables in the page."""
     for question in questions:
+        made_from = stamp(question)
         for name, table in question(FIGURES).items():
-            text = between_markers(page.read_text(encoding="utf-8"), name, markdown(table))
+            text = f"{markdown(table)}\n\n{made_from}"
+            text = between_markers(page.read_text(encoding="utf-8"), name, text)
             page.write_text(text, encoding="utf-8", newline="\n")
             print(f"{page.name}: rewrote the table {name!r}")

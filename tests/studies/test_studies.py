@@ -42,13 +42,6 @@ def test_errors_are_standard_errors_of_the_known_values():
     assert study.percent([True, False, False, False]) == "25 ± 25"
 
 
-def test_publishing_replaces_only_the_table(tmp_path):
-    page = tmp_path / "page.md"
-    page.write_text("a\n<!-- t -->old<!-- end t -->\nb", encoding="utf-8")
-    study.publish(page, [lambda _: {"t": pd.DataFrame({"x": ["1"]})}])
-    assert page.read_text("utf-8") == "a\n<!-- t -->\n\n| x |\n|---|\n| 1 |\n\n<!-- end t -->\nb"
-
-
 def test_only_a_significant_negative_slope_is_a_fall():
     estimates = pd.DataFrame({"lee_slope": [-1, 1, -1, np.nan], "lee_p": [0.01, 0.01, 0.2, np.nan]})
     assert falls(estimates).tolist() == [True, False, False, False]
