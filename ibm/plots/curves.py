@@ -7,6 +7,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import MaxNLocator
 
 from ibm import measures
 from ibm.advice.cases import MINIMUM_LENGTHS, key_words
@@ -58,7 +60,7 @@ def rate_curves(
         ax.plot(x.to_numpy(), y.to_numpy(), label=shortened(", ".join(words), 40))
     if threshold is not None:
         ax.axhline(shown.convert(threshold, units), color=GREY, linewidth=0.8, linestyle="-")
-    ax.set_xlabel(key_label(along, units))
+    label_key(ax.xaxis, along, units)
     ax.margins(x=0)
     from_zero = shown.kind is not Kind.MM and table[measure].min() >= 0
     label_axis(ax.yaxis, shown, units, from_zero=from_zero)
@@ -120,6 +122,11 @@ def key_values(values: pd.Series, key: str, units: Units) -> pd.Series:
     return units.convert(values, _unit_of(key))
 
 
+def label_key(axis: Axis, key: str, units: Units) -> None:
+    axis.set_label_text(key_label(key, units))
+    axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
+
+
 def key_label(key: str, units: Units) -> str:
     """Minimum length (in)"""
     declared = key_of(key)
@@ -127,7 +134,7 @@ def key_label(key: str, units: Units) -> str:
         return key
     words = declared.label
     unit = units.name(_unit_of(key))
-    return f"{words} ({unit})" if unit else words
+    return f"{words} ({unit})" if unit and unit != words.lower() else words
 
 
 def _unit_of(key: str) -> str:

@@ -13,7 +13,7 @@ from ibm.advice.findings import Findings
 from ibm.measures import Kind, Measure
 from ibm.numerals import level
 from ibm.plots.axes import label_axis, label_whole_numbers, shortened
-from ibm.plots.curves import key_label, key_values
+from ibm.plots.curves import key_values, label_key
 from ibm.plots.style import BLUE, COLOURS, DASHES, GREY, MARKERS, RED
 from ibm.units import METRIC
 
@@ -46,7 +46,7 @@ def draw_curves(
     values: pd.Series,
     measure: Measure,
     names: Sequence[str],
-    passes: NDArray[np.bool_] | None,
+    passes: NDArray[np.bool_],
 ) -> None:
     """`values` and `passes` have an entry a case.
 
@@ -58,14 +58,14 @@ def draw_curves(
     for name, rule in curves.items():
         look = names.index(name) % len(COLOURS)
         x, y, colour, marker = along[rule], heights[rule], COLOURS[look], MARKERS[look]
-        filled = np.ones(len(rule), bool) if passes is None else passes[rule]
+        filled = passes[rule]
         # Of many rates, only some get a mark.
         marked = np.isin(range(len(rule)), spread(range(len(rule)), MOST_MARKS_A_LINE))
         (line,) = ax.plot(x, y, linestyle=DASHES[look], label=shortened(name, 40))
         (hollow,) = ax.plot(x, y, linestyle="", markerfacecolor="white")
         for marks, chosen in ((line, marked & filled), (hollow, marked & ~filled)):
             marks.set(color=colour, marker=marker, markersize=5.5, markevery=chosen, clip_on=False)
-    ax.set_xlabel(key_label(axis, units))
+    label_key(ax.xaxis, axis, units)
     ax.margins(x=0.02)
     label_axis(ax.yaxis, measure, units, from_zero=measure.kind is not Kind.MM)
 
@@ -76,7 +76,9 @@ def draw_threshold(ax: Axes, threshold: float, *, upright: bool = False) -> None
     line(threshold, color=GREY, linewidth=1, linestyle="-", zorder=1, label=label)
 
 
-def draw_cases(ax: Axes, findings: Findings, chosen: Sequence[int], measure: Measure) -> None:
+def draw_cases(
+    ax: Axes, findings: Findings, chosen: Sequence[int], measure: Measure, passes: NDArray[np.bool_]
+) -> None:
     """A mark a case, with the range of its futures if it was simulated."""
     places, units = np.arange(len(chosen)), findings.units
     means = np.array([findings.value(case, measure.name) for case in chosen])
@@ -88,7 +90,9 @@ def draw_cases(ax: Axes, findings: Findings, chosen: Sequence[int], measure: Mea
             for q in ("q025", "q975")
         )
         ax.hlines(places, low, high, BLUE, linewidth=5, alpha=0.35, label="95% of futures")
-    ax.scatter(measure.convert(means, units), places, s=30, color=BLUE, zorder=3, clip_on=False)
+    fills = np.where(passes[list(chosen)], BLUE, "#FFFFFF").tolist()
+    dots = ax.scatter(measure.convert(means, units), places, 36, fills, edgecolors=BLUE)
+    dots.set(zorder=3, clip_on=False)
     ax.set_yticks(places, [shortened(findings.cases.label(case), 22) for case in chosen])
     ax.set_ylim(len(chosen) - 0.4, -0.6)
     ax.grid(axis="y", color="0.92", linewidth=0.6)

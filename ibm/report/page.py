@@ -72,6 +72,9 @@ class Page:
         below = [picture for block in self.blocks for picture in block.pictures]
         return [self.lead_picture, *below] if self.lead_picture else below
 
+    def has_picture(self, name: str) -> bool:
+        return any(picture.name == name for picture in self.pictures)
+
     def heading(self, text: str) -> None:
         """It is left out if nothing follows it."""
         if self.blocks and self.blocks[-1].kind == "heading":
@@ -103,7 +106,7 @@ class Page:
 
     def picture(self, picture: Picture | None) -> None:
         """Those that follow each other stand side by side. None is shown twice."""
-        if not picture or picture.name in (shown.name for shown in self.pictures):
+        if not picture or self.has_picture(picture.name):
             return
         if not self.blocks or self.blocks[-1].kind != "pictures":
             self.blocks.append(Block("pictures"))

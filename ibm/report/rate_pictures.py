@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 import pandas as pd
@@ -14,15 +14,17 @@ from ibm.advice.cases import MINIMUM_LENGTHS, spread
 from ibm.advice.findings import Findings
 from ibm.errors import InputWarning
 from ibm.measures import Kind, Measure, measure
+from ibm.numerals import level
 from ibm.plots.curves import key_label
 from ibm.plots.findings import Curves, curves_by_facts, draw_cases, draw_curves, draw_threshold
 from ibm.plots.layout import Drawing, grid, side_by_side, single
-from ibm.plots.style import GREY, RED
+from ibm.plots.style import GREY, ORANGE, RED
 from ibm.report.page import Picture
 from ibm.theory.tables import equilibrium
 
 CHANCE = Measure("chance", "Chance that the rule passes", "Chance", Kind.SHARE)
 MOST_MAPS, MOST_MARKS, MOST_COLUMNS = 3, 16, 3
+VISIBLE_SPR = 0.01  # between two curves
 HIGHEST_RATES = {"cf": 0.9, "u": 0.8, "f": 2.0}  # to which one rule's curve is drawn
 
 
@@ -100,14 +102,15 @@ def case_marks(findings: Findings, name: str) -> Picture:
     chosen = spread(range(len(findings.cases)), MOST_MARKS)
 
     def draw(ax: Axes) -> None:
-        draw_cases(ax, findings, chosen, measure(name))
+        draw_cases(ax, findings, chosen, measure(name), _passes(findings))
         if name == "spr" and findings.threshold:
             draw_threshold(ax, findings.threshold, upright=True)
 
     some = "each case"
     if len(chosen) < len(findings.cases):
         some = f"{len(chosen)} of the {len(findings.cases):,} cases"
-    caption = f"{measure(name).title(findings.units)} in {some}.{rests_on(findings, name)}"
+    caption = f"{measure(name).title(findings.units)} in {some}.{_filled(findings)}"
+    caption += rests_on(findings, name)
     return Picture(f"cases_{name}", single(draw, 1.3 + 0.34 * max(len(chosen), 4)), caption)
 
 
@@ -122,9 +125,7 @@ def other_rates(findings: Findings, name: str) -> Picture | None:
         plots.rate_curves(table, name, units=units, ax=ax)
         ax.lines[0].set_label("In the long run")
         if name == "spr":
-            if (table["spr"] - table["spr_no_max_age"]).abs().max() > 0.01:
-                label = "If fish had no oldest age"
-                ax.plot(table[key], table["spr_no_max_age"], "--", color=GREY, label=label)
+            _draw_what_spr_hides(ax, findings, table, key)
             draw_threshold(ax, findings.thresholds[0])
         own = declared.convert(findings.value(0, name), units)
         ax.scatter(own_rate, own, color=RED, zorder=3, clip_on=False, label="This scenario")
@@ -132,6 +133,16 @@ def other_rates(findings: Findings, name: str) -> Picture | None:
     caption = f"{declared.title(units)} under the same rule at other fishing rates"
     caption += ", from the deterministic model." if findings.results else "."
     return Picture(f"rates_{name}", single(draw), caption + rests_on(findings, name))
+
+
+def _draw_what_spr_hides(ax: Axes, findings: Findings, table: pd.DataFrame, rate: str) -> None:
+    if (table["spr"] - table["spr_no_max_age"]).abs().max() > VISIBLE_SPR:
+        label = "If fish had no oldest age"
+        ax.plot(table[rate], table["spr_no_max_age"], "--", color=GREY, label=label)
+    lowest = findings.egg_thresholds[-1]
+    if len(depleted := table[rate][table["relative_eggs"] < lowest]):
+        label = f"Stock's eggs under {level(lowest)}"
+        ax.axvspan(depleted.min(), depleted.max(), color=ORANGE, alpha=0.18, lw=0, label=label)
 
 
 def ruler(findings: Findings) -> Picture | None:
@@ -142,7 +153,14 @@ def ruler(findings: Findings) -> Picture | None:
 
 
 def _passes(findings: Findings) -> NDArray[np.bool_]:
+    """Which marks to fill in: all of them, where nothing is judged."""
+    if not findings.has("spr"):
+        return np.ones(len(findings.cases), bool)
     return np.array([judged.verdict.tone == "pass" for judged in findings.judgements])
+
+
+def _filled(findings: Findings) -> str:
+    return " Only the filled marks pass." if findings.has("spr") else ""
 
 
 def _some_meet_the_threshold_only(findings: Findings) -> bool:
@@ -157,7 +175,7 @@ def _drawings(
     findings: Findings, by_facts: dict[str, Curves], values: pd.Series, shown: Measure
 ) -> dict[str, Drawing]:
     names = list(dict.fromkeys(name for lines in by_facts.values() for name in lines))
-    passes = _passes(findings) if findings.has("spr") else None
+    passes = _passes(findings)
 
     def draw(lines: Curves, ax: Axes) -> None:
         draw_curves(ax, findings.cases, lines, values, shown, names, passes)
@@ -173,8 +191,7 @@ def _curves_caption(findings: Findings, by_facts: dict[str, Curves], what: str) 
     caption = (
         f"{what} against {'the fishing rate' if cases.rate else along[0].lower() + along[1:]}."
     )
-    if findings.has("spr"):
-        caption += " Only the filled marks pass."
+    caption += _filled(findings)
     if len(by_facts) > 1:
         caption += " Compare rules only within a panel."
     if (drawn := sum(map(len, by_facts.values()))) < len(cases.rules):
@@ -182,6 +199,7 @@ def _curves_caption(findings: Findings, by_facts: dict[str, Curves], what: str) 
     return caption
 
 
+@lru_cache(maxsize=1)  # for the second figure of a page
 def _at_other_rates(findings: Findings) -> tuple[pd.DataFrame, str, float] | None:
     """The equilibrium by rate, the rate's key and its own value, where one number is the rate."""
     population = findings.scenario.typical().population()

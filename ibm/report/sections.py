@@ -1,6 +1,7 @@
 """The sections below the brief that a run and an equilibrium have in common."""
 
 from ibm.advice.brief import Brief
+from ibm.advice.cases import MOST_DRAWN
 from ibm.advice.findings import Findings
 from ibm.advice.tables import Cell, Table
 from ibm.measures import measure
@@ -9,7 +10,6 @@ from ibm.report import rate_pictures
 from ibm.report.page import MOST_OPEN_ROWS, Page, table_of
 from ibm.report.splits import split_tables
 
-MOST_REPEATED = 12
 # What the page of one case lists, with the big fish. The workbook has every measure.
 IN_DETAIL = (
     *("spr", "relative_eggs", "yield_kg", "roe_kg", "yield_per_recruit_g", "harvested", "released"),
@@ -25,15 +25,16 @@ def add_rules(page: Page, brief: Brief) -> None:
     if len(cases) == 1:
         page.heading("In more detail")
         for name in names[:2]:
-            page.picture(rate_pictures.other_rates(findings, name))
+            if not page.has_picture(f"rates_{name}"):
+                page.picture(rate_pictures.other_rates(findings, name))
         return
     page.heading("Rule by rule")
     page.table(brief.rule_meanings)
     page.table(brief.rule_table)
     if cases.axis:
-        opens_with_two = page.lead_picture and page.lead_picture.name == "catch"
-        for name in names[2:] if opens_with_two else names:
-            page.picture(rate_pictures.curves(findings, name))
+        for name in names[2:] if page.has_picture("catch") else names:
+            if not page.has_picture(f"curves_{name}"):
+                page.picture(rate_pictures.curves(findings, name))
         page.picture(rate_pictures.chance_curves(findings))
         for name in findings.products[:1]:
             for picture in rate_pictures.maps(findings, name):
@@ -48,7 +49,7 @@ def add_cases(page: Page, brief: Brief, where_else: str) -> None:
     else:
         page.heading("Case by case")
         # The table of rules by rate has every verdict already.
-        most_open = MOST_REPEATED if brief.rule_table else MOST_OPEN_ROWS
+        most_open = MOST_DRAWN if brief.rule_table else MOST_OPEN_ROWS
         if count > most_open:
             drawn = len(findings.cases.drawn)
             page.text(f"Here are {drawn} of the {count:,} cases. {where_else}")

@@ -47,7 +47,8 @@ def split_tables(findings: Findings) -> list[Table]:
         header = [Cell(measure(n).label(units), findings.assumption_mark(n)) for n in names]
         rows = [
             [
-                ", ".join(filter(None, [cases.label(row["case"]), row[by]])),
+                cases.label(row["case"]),
+                row[by],
                 *(measure(name).text(row[name], units) for name in names),
             ]
             for row in means.to_dict("records")
@@ -55,7 +56,9 @@ def split_tables(findings: Findings) -> list[Table]:
         note = ""
         if len(cases.drawn) < len(cases):
             note = f"These are {len(cases.drawn)} of the {len(cases):,} cases."
-        tables.append(table_of([by.capitalize(), *header], rows, f"By {by}", note))
+        first = 0 if len(cases) > 1 else 1  # the only case needs no name
+        headings: list[str | Cell] = ["Case", by.capitalize(), *header]
+        tables.append(table_of(headings[first:], [row[first:] for row in rows], f"By {by}", note))
     return tables
 
 

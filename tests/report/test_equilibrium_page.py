@@ -53,12 +53,22 @@ def test_a_rate_given_as_u_is_varied_as_u(page):
     assert ax.collections[0].get_offsets()[0, 0] == 0.25
 
 
+def test_enough_spr_does_not_look_safe_where_the_stock_dies_out(page):
+    shown = page("umr_685mm", {"recruitment.steepness": 0.25})
+    ax = shown.lead.figure.axes[0]
+    (shade,), (cf, spr) = ax.patches, ax.collections[0].get_offsets()[0]
+    assert shown.answer.startswith("✗")
+    assert spr > 0.4
+    assert 0 < shade.get_x() < cf < shade.get_x() + shade.get_width()
+
+
 def test_named_cases_get_a_mark_each(page):
     cases = [{"name": "Low", "harvest.min_length_mm": 600}, {"name": "High"}]
     ax = page("umr_685mm", {"cases": cases}).lead.figure.axes[0]
     assert [label.get_text() for label in ax.get_yticklabels()] == ["Low", "High"]
     spr = ibm.equilibrium("umr_685mm", {"cases": cases})["spr"]
     assert ax.collections[0].get_offsets()[:, 0].tolist() == pytest.approx(spr.tolist())
+    assert [(fill != 1).any() for fill in ax.collections[0].get_facecolor()] == [False, True]
 
 
 def test_two_fisheries_are_split_and_drawn_as_a_ruler(page):
