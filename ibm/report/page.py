@@ -17,7 +17,7 @@ from ibm.advice.tables import Cell, Table, Tone
 from ibm.files import replacing
 from ibm.plots.style import image
 
-DPI_FOR_PAPERS = 300
+DPI_FOR_SCREENS, DPI_FOR_PAPERS = 200, 300
 MOST_OPEN_ROWS = 40
 NUMBER = re.compile(r"[-+−<>]?[\d.,]*(e[-+]\d+)?%?\*?( to .*| \(.*\))?|–")
 
@@ -44,7 +44,7 @@ class Picture:
 
     @cached_property
     def png(self) -> bytes:
-        return image(self.figure, "png", DPI_FOR_PAPERS)
+        return image(self.figure, "png", DPI_FOR_SCREENS)
 
     @property
     def address(self) -> str:
@@ -125,8 +125,9 @@ class Page:
             _write(path, self.html().encode("utf-8", errors="replace"))
         if figures:
             for picture in self.pictures:
-                _write(figures / f"{picture.name}.png", picture.png)
-                _write(figures / f"{picture.name}.svg", image(picture.figure, "svg"))
+                for ending in ("png", "svg"):
+                    contents = image(picture.figure, ending, DPI_FOR_PAPERS)
+                    _write(figures / f"{picture.name}.{ending}", contents)
 
 
 def table_of(

@@ -23,7 +23,7 @@ from ibm.report.page import Picture
 from ibm.theory.tables import equilibrium
 
 CHANCE = Measure("chance", "Chance that the rule passes", "Chance", Kind.SHARE)
-MOST_MAPS, MOST_MARKS, MOST_COLUMNS = 3, 16, 3
+MOST_MAPS, MOST_MARKS, MOST_COLUMNS, RATES_DRAWN = 3, 16, 3, 31
 VISIBLE_SPR = 0.01  # between two curves
 HIGHEST_RATES = {"cf": 0.9, "u": 0.8, "f": 2.0}  # to which one rule's curve is drawn
 
@@ -202,7 +202,8 @@ def _curves_caption(findings: Findings, by_facts: dict[str, Curves], what: str) 
 @lru_cache(maxsize=1)  # for the second figure of a page
 def _at_other_rates(findings: Findings) -> tuple[pd.DataFrame, str, float] | None:
     """The equilibrium by rate, the rate's key and its own value, where one number is the rate."""
-    population = findings.scenario.typical().population()
+    typical = findings.scenario.typical()
+    population = typical.population()
     (rule, *other_rules), omissions = population.rules, findings.omissions
     rate = rule.zones[0].rate
     if other_rules or rule.has_zones or np.ndim(rate.value) or omissions.control.any():
@@ -210,6 +211,7 @@ def _at_other_rates(findings: Findings) -> tuple[pd.DataFrame, str, float] | Non
     if rule.is_closed or omissions.evolution.any() or population.fisheries[0].name != "harvest":
         return None
     key, own = f"harvest.{rate.spelling}", float(np.asarray(rate.value))
-    rates = np.linspace(0, max(HIGHEST_RATES[rate.spelling], own), 46).tolist()
+    rates = np.linspace(0, max(HIGHEST_RATES[rate.spelling], own), RATES_DRAWN).tolist()
+    keys = typical.model().model_dump(exclude_none=True)  # so that no named case holds the rate
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # the brief has them
-        return equilibrium(findings.scenario.typical(), {"sweep": {key: rates}}), key, own
+        return equilibrium(keys, {"sweep": {key: rates}}), key, own

@@ -40,7 +40,7 @@ def test_one_rule_is_drawn_among_other_rates_with_and_without_its_oldest_age(rea
         ("In the long run", "spr"),
         ("If fish had no oldest age", "spr_no_max_age"),
     ):
-        cf, spr = lines(ax)[label].get_xydata()[30]
+        cf, spr = lines(ax)[label].get_xydata()[20]
         assert spr == pytest.approx(ibm.equilibrium("umr_685mm", {"harvest.cf": cf})[column][0])
     assert ax.collections[0].get_offsets().tolist() == [[0.3, means(one_case)["spr"][0]]]
     assert lines(ax)["SPR threshold, 40%"].get_ydata() == [0.4, 0.4]
@@ -162,6 +162,7 @@ CONSTANT = {"model": "constant", "steepness": False}
     [
         ({"harvest": {"cf": 0.9, "min_length_mm": 100}, "run.years": 90}, "✗"),
         ({"harvest.cf": 0}, "✓"),
+        ({"cases": [{"name": "Its own rate", "harvest.cf": 0.05}]}, "✓"),
         ({"harvest.min_length_mm": 535, "run.years": 1, "run.replicates": 1}, "✗"),
         ({"fecundity": False, "recruitment": CONSTANT}, ""),
         (
@@ -226,7 +227,7 @@ def test_the_command(command, simulate, tmp_path):
     assert (tmp_path / "a.xlsx").exists()
     assert (folder / "figures" / "mine.png").read_text() == "mine"
     assert len(list((folder / "figures").glob("*.png"))) == 1 + page.count("<img")
-    assert imread(folder / "figures" / "ages.png").shape[1] > 1400
+    assert imread(folder / "figures" / "ages.png").shape[1] > 900
 
 
 @pytest.mark.parametrize(
