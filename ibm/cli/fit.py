@@ -91,10 +91,10 @@ def command(
 ) -> None:
     """Estimate a stock from a field sample.
 
-    DATA is a CSV, TSV, Excel or Parquet file of fish (at most 50 MB and 500,000 rows), or the
-    results of a run with a survey. Usual headings are recognised; the word none in place of a
-    column ignores one. If the stock is fished, name its limit. --set gives what you know, such as
-    mortality.cm, to the corrected fit and to the scenario that --out writes.
+    DATA is a CSV file, a workbook (xlsx, xls, ods) or Parquet, of at most 50 MB and 500,000 rows;
+    or the results of a run with a survey. Usual headings are recognised, and the word none in place
+    of a column ignores one. If the stock is fished, name its limit. --set gives what you know, such
+    as mortality.cm, to the corrected fit and to the scenario that --out writes.
     """
     from ibm.estimate import summary
     from ibm.estimate.analysis import fit

@@ -51,6 +51,11 @@ def read_fishing(unfished: bool, **given: Lengths) -> Fishing:
     """`given` has the limit, the gear's minimum and the net, each in mm and in inches."""
     faults: list[str] = []
     limit, gear_min, net = (_lengths_mm(name, given, faults) for name in _MEANINGS)
+    if not faults and not limit and (gear_min or net):
+        sentence = (
+            "The survey's gear changes only the corrected fit. Give `limit_mm=` too (0 for none)."
+        )
+        faults.append(Message(sentence, "limit_mm"))
     if faults:
         raise InputError(*faults)
     return Fishing(

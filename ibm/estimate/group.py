@@ -141,6 +141,10 @@ class Group:
         if not counted and np.any(self.fish.count != 1):
             raise NoEstimate("It needs whole counts of fish, a million at most, not catch rates.")
 
+    def need_a_catch(self) -> None:
+        if self.sample.reading.shape == "lengths_at_age":
+            raise NoEstimate("A table of lengths at age does not say how many fish were caught.")
+
     def _growth(self, by_key: bool, only: Mask | None = None) -> growth.Growth:
         key = self.key if by_key else None
         ages, length_mm = self.growth_points()
@@ -241,6 +245,7 @@ class Group:
         self, needs_counts: bool = False, with_plus_group: bool = False
     ) -> tuple[Integers, Floats]:
         """The fully recruited ages, and their catch."""
+        self.need_a_catch()
         options, plus_age = self.options, self.sample.plus_age
         ages, catch = mortality.descending_limb(
             *catch_at_age(self.fish.age, self.key), options.from_age, options.to_age, plus_age

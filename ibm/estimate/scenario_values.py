@@ -94,6 +94,10 @@ def load_quietly(table: Mapping[str, object]) -> Scenario:
         return load(dict(table))
 
 
+def load_values(values: Values) -> Scenario:
+    return load_quietly({key: value.value for key, value in values.items()})
+
+
 def estimated(value: float, se: float, n: float, how: str = "") -> Value:
     parts = [f"SE {se:.3g}"] if np.isfinite(se) else []
     parts.append(f"n {n:,.0f}" if np.isfinite(n) else "from catch rates")

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import ibm
+from ibm.cli import ibm as cli
 
 
 def draw_fish(n, seed=1, z=0.2, linf_cv=0.08, rings=False):
@@ -65,3 +66,62 @@ def fit():
             return ibm.fit(data, **options).estimates
 
     return estimates
+
+
+def draw_survivors(
+    n,
+    seed=1,
+    *,
+    f=0.35,
+    legal=(660, np.inf),
+    k_cv=0.0,
+    release_mortality=0.0,
+    net=None,
+    male_linf=767,
+    sigma=0.0,
+    season=0.0,
+):
+    """A sample from 120 mm up of the same growth with M 0.1, fished in steps of a tenth of a year.
+
+    Released fish are caught from 400 mm. `season` spreads the sampling over that part of the year.
+    """
+    random, born = np.random.default_rng(seed), n * (12 if net else 3)
+    ages = np.arange(1, 51)
+    share = np.exp(-0.1 * ages + sigma * random.standard_normal(len(ages)))
+    late = season * random.random(born)
+    age = random.choice(ages, born, p=share / share.sum()) + late
+    female = random.random(born) < 0.5
+
+    def lognormal(cv):
+        sd = np.sqrt(np.log1p(cv**2))
+        return random.lognormal(-(sd**2) / 2, sd, born)
+
+    linf, k = np.where(female, 767, male_linf) * lognormal(0.08), 0.219 * lognormal(k_cv)
+    hazard = 0.1 * late
+    for time in np.arange(0.05, 51, 0.1):
+        length = linf * -np.expm1(-k * (time + 0.2))
+        is_legal = (legal[0] <= length) & (length < legal[1])
+        hazard += 0.1 * f * (time < age) * np.where(is_legal, 1, release_mortality * (length > 400))
+    length = linf * -np.expm1(-k * (age + 0.2))
+    caught = 1 / (1 + 19 ** ((net[0] - length) / (net[1] - net[0]))) if net else 1
+    found = (random.random(born) < caught * np.exp(-hazard)) & (length >= 120)
+    fish = pd.DataFrame({"length": length, "age": age, "sex": np.where(female, "F", "M")})
+    return fish[found].head(n).reset_index(drop=True)
+
+
+@pytest.fixture(scope="session")
+def survivors():
+    return draw_survivors
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsys):
+    """Run `ibm fit ...` in this process, in a scratch folder. It gives what was printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        capsys.readouterr()
+        cli.main(["fit", *map(str, arguments)], standalone_mode=False)
+        return capsys.readouterr().out
+
+    return run

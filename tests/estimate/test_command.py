@@ -1,10 +1,10 @@
-"""`ibm fit` and what it writes."""
+"""`ibm fit`: what it prints, and the files that it writes."""
 
 import json
 import re
 import tomllib
 
-import pandas as pd
+import openpyxl
 import pytest
 from pytest import approx
 
@@ -13,141 +13,76 @@ import ibm
 pytestmark = pytest.mark.filterwarnings("ignore::ibm.InputWarning")
 
 
-@pytest.fixture
-def written(tmp_path):
-    """A fitted sample's scenario: its first case, and the comment beside each key."""
-
-    def write(fish, settings=None, unfished=False, **options):
-        path = tmp_path / "river.toml"
-        ibm.fit(fish, **options).write_scenario(path, settings, unfished=unfished, overwrite=True)
-        sources, section = {}, None
-        for line in path.read_text(encoding="utf-8").splitlines():
-            if line == "[uncertainty.joint]":
-                break
-            if line.startswith("["):
-                section = line.strip("[]")
-            elif section and line:
-                sources[f"{section}.{line.split()[0]}"] = line.partition("  # ")[2]
-        return ibm.load(path).model(), sources
-
-    return write
-
-
-def test_json_and_status(cli, draw, tmp_path):
+def test_json_warnings_and_status(cli, draw, tmp_path):
     draw(200, rings=True).drop(columns="weight").to_csv(tmp_path / "fish.csv", index=False)
     done = cli("fit", "fish.csv", "--json", "--where", "sex=f", "--out", "river.toml")
     found = json.loads(done.stdout)
     assert done.returncode == 0
     assert found["weight"] is None
+    assert "corrected" not in found
     assert "--weight" in found["reasons"]["weight"]
     assert list(found["back_calculation"]["mean_length_mm"])[:2] == ["1", "2"]
     assert sum(found["age_distribution"].values()) == approx(1)
-    model = ibm.load(tmp_path / "river.toml").model()
-    assert model.growth.k == approx(found["growth"]["k"], rel=1e-6)
-    assert model.stock.female_fraction == 0.5  # a choice of rows is no sex ratio
+    scenario = tomllib.loads((tmp_path / "river.toml").read_text(encoding="utf-8"))
+    assert scenario["growth"]["k"] == approx(found["growth"]["k"], rel=1e-6)
+    assert scenario["stock"] == {"female_fraction": 0.5}  # a choice of rows is no sex ratio
     assert "assumes mortality.cm = " in done.stderr
+    for text in (done.stderr, " ".join(scenario["cautions"])):
+        assert re.search("not corrected for fishing.*--limit-mm.*--unfished", text)
 
 
-def test_the_choice_of_columns_is_printed_and_no_estimate_is_status_2(cli, tmp_path):
+def test_no_estimate_is_an_error_after_the_columns_are_printed(command, tmp_path, capsys):
     (tmp_path / "fish.csv").write_text("Fork Length,Crew\n120,a\n", encoding="utf-8")
-    done = cli("fit", "fish.csv")
-    assert done.returncode == 2
-    assert re.search(r"length +Fork Length +mm \(assumed\)", done.stdout)
-    assert "No fish is of stock length" in done.stderr
+    with pytest.raises(ibm.InputError, match="No fish is of stock length"):
+        command("fish.csv")
+    assert re.search(r"length +Fork Length +mm \(assumed\)", capsys.readouterr().out)
+
+
+def test_a_slot_in_inches_and_every_output(command, survivors, tmp_path):
+    survivors(300, legal=(609.6, 711.2)).drop(columns="sex").to_csv("fish.csv", index=False)
+    flags = ["fish.csv", "--limit-in", "24,28", "--set", "mortality.m=0.1"]
+    fit = json.loads(command(*flags, "--json", "--units", "us"))["corrected"]
+    assert (fit["limit_mm"], fit["max_length_mm"], fit["m"]) == approx((609.6, 711.2, 0.1))
+
+    text = command(*flags, "--units", "us", "--xlsx", "fit.xlsx", "--figures", "pictures")
+    assert f"Under a harvest slot of 24 in to 28 in, SPR is {fit['spr']:.0%}" in text
+    assert re.search(rf"L-infinity \(in\) +\S+ \S+ +{fit['linf_mm'] / 25.4:.2f} ", text)
+    assert not re.search(r"\d mm\b|\(mm\)|`", text)
+    assert "run high in a fished stock" in " ".join(text.split())
+    assert openpyxl.load_workbook(tmp_path / "fit.xlsx").sheetnames
+    assert {path.suffix for path in (tmp_path / "pictures").iterdir()} == {".png", ".svg"}
+
+
+def test_all_six_of_famss_estimators_are_printed(command, draw):
+    draw(200).to_csv("fish.csv", index=False)
+    section = command("fish.csv", "--temperature-c", 12, "--unfished").split("Natural mortality")[1]
+    marked = re.findall(r"^  (\w+).* \d{4} \*", section, re.MULTILINE)
+    assert sorted(marked) == ["Chen", "Hoenig", "Jensen", "Pauly", "Peterson", "Quinn"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["--set", "mortality.cm=0.1"], "Give --out or a limit"),
+        (["--out", "fish.csv"], "ends in .toml"),
+        (["--report", "fish.csv"], "ends in .html"),
+    ],
+)
+def test_flags_that_would_do_nothing_or_harm_are_refused(command, flags, words):
+    with pytest.raises(ibm.InputError, match=words):
+        command("fish.csv", *flags)
 
 
 def test_bad_options_are_named_together(draw):
     with pytest.raises(ibm.InputError) as error:
         ibm.fit(draw(9), bin_width=0, size_classes_mm=[380, 250], t0=float("nan"))
-    flags = {fault.split()[0] for fault in error.value.args}
-    assert flags == {"`bin_width=`", "`size_classes_mm=`", "`t0=`"}
+    assert set(error.value.keys) == {"bin_width", "size_classes_mm", "t0"}
 
 
-def test_each_value_says_where_it_comes_from(written, draw):
-    model, sources = written(draw(3000), {"spawning.female_interval": 3}, t0=-0.2)
-    kinds = {key: re.match("estimated|assumed|given", text)[0] for key, text in sources.items()}
-    assert kinds["growth.k"] == kinds["weight.b"] == kinds["fecundity.b"] == "estimated"
-    assert kinds["growth.t0"] == kinds["spawning.female_interval"] == "given"
-    assert kinds["mortality.cm"] == kinds["recruitment.r0"] == "assumed"
-    assert model.maturity.female_a50 == approx(7, abs=0.5)
-
-
-def test_lengths_and_ages_alone_make_a_whole_scenario(written, draw, tmp_path):
-    _, sources = written(draw(200)[["length", "age"]])
-    assert all(sources[key].startswith("assumed") for key in ("weight.b", "fecundity.b"))
-    assert 0 < ibm.equilibrium(tmp_path / "river.toml")["spr"].item() < 1
-
-
-def test_total_mortality_is_natural_only_when_the_user_says_so(written, draw, fit):
-    fish = draw(500, z=0.35)
-    total = fit(fish)["mortality"]["weighted_catch_curve"]["a"]
-    assert written(fish)[0].mortality.cm < total
-    assert written(fish, unfished=True)[0].mortality.cm == approx(total)
-    mortality = written(fish, {"mortality.m": 0.15})[0].mortality
-    assert (mortality.cm, mortality.m) == (None, 0.15)
-
-
-def test_a_subsample_writes_the_curve_by_key(written, draw, by_length, fit):
-    fish = by_length(draw(2000), 5)
-    assert written(fish)[0].growth.linf_mm == approx(fit(fish)["growth_by_key"]["linf_mm"])
-
-
-def test_a_scenario_that_would_not_run_is_not_written(written, draw, tmp_path):
-    fish = draw(100)
-    with pytest.raises(ibm.InputError, match="does not level off"):
-        written(fish.assign(length=40 * fish["age"]))
-    with pytest.raises(ibm.InputError, match=r"For 30%, write 0\.3"):
-        written(fish, {"harvest.cf": 30})
-    assert not list(tmp_path.iterdir())
-
-
-def test_no_file_is_lost(draw, tmp_path):
-    data, scenario = tmp_path / "fish.toml", tmp_path / "river.toml"
-    draw(100).to_csv(data, index=False)
-    result = ibm.fit(data)
-    with pytest.raises(ibm.InputError, match="the sample itself"):
-        result.write_scenario(tmp_path / "." / "fish.toml", overwrite=True)
-    result.write_scenario(scenario)
-    result.write_scenario(scenario)  # the same again loses nothing
-    scenario.write_text("# edited", encoding="utf-8")
-    with pytest.raises(ibm.InputError, match="overwrite=True"):
-        result.write_scenario(scenario)
-    assert scenario.read_text(encoding="utf-8") == "# edited"
-    assert len(pd.read_csv(data)) == 100
-
-
-def test_the_users_text_stays_text(draw, tmp_path):
-    odd = 'a"\n[harvest.zones]\x7f\\ é'
-    fish = draw(100).rename(columns={"length": odd}).assign(site=odd)
-    result = ibm.fit(fish, length=odd, where={"site": odd})
-    result.write_scenario(tmp_path / "river.toml", {"name": odd})
-    table = tomllib.loads((tmp_path / "river.toml").read_text(encoding="utf-8"))
-    assert table["name"] == odd
-    assert "zones" not in table["harvest"]
-
-
-def test_the_page_draws_each_fit_and_escapes_names(cli, draw, tmp_path):
-    fish = draw(200, rings=True).assign(pool=["<b>$x^{$"] * 199 + ["lone"])
-    fish.to_csv(tmp_path / "fish.csv", index=False)
-    assert cli("fit", "fish.csv", "--by", "pool", "--report", "fit.html").returncode == 0
-    page = (tmp_path / "fit.html").read_text(encoding="utf-8")
-    assert page.count("<img") == 8
-    assert "&lt;b&gt;$x^{$" in page
-    assert "<b>$x" not in page
-    assert cli("fit", "fish.csv", "--report", "fish.csv").returncode == 2
-
-
-def test_a_plot_draws_the_estimate_on_the_given_axes(draw):
-    result, ax = ibm.fit(draw(100)), ibm.plot.panels()[1]
-    assert ibm.plot.fitted(result, "weight", inches=True, ax=ax) is ax
-    (inches, grams), law = ax.lines[0].get_xydata()[0], result.estimates["weight"]
-    assert grams == approx(10 ** law["log10_a"] * (25.4 * inches) ** law["b"])
-    with pytest.raises(ibm.InputError, match="This sample has: growth, weight"):
-        ibm.plot.fitted(result, "lee")
-
-
-def test_the_table_holds_the_estimates(draw):
+def test_groups_are_printed_side_by_side(draw):
     result = ibm.fit(draw(200), by="sex")
+    curves = [result.estimates["groups"][sex]["growth"] for sex in "FM"]
+    cells = [re.escape(f"{curve['k']:.4f} ({curve['k_se']:.4f})") for curve in curves]
+    assert re.search(rf"K \(a year\) +\S+ \S+ +{cells[0]} +{cells[1]}\n", repr(result))
     row = result.table.query("group == 'F' and estimate == 'growth.k'").iloc[0]
-    curve = result.estimates["groups"]["F"]["growth"]
-    assert list(row[["value", "se", "n"]]) == [curve["k"], curve["k_se"], curve["n"]]
+    assert list(row[["value", "se", "n"]]) == [curves[0][name] for name in ("k", "k_se", "n")]

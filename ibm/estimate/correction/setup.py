@@ -15,7 +15,7 @@ from ibm.estimate.methods.fished.likelihood import Conditions, Likelihood, Param
 from ibm.estimate.methods.fished.search import Solution
 from ibm.estimate.methods.fished.survivors import Exposure, SurveyGear
 from ibm.estimate.methods.growth import Curve
-from ibm.estimate.scenario_values import Values, load_quietly, plain_values, with_settings
+from ibm.estimate.scenario_values import Values, load_values, plain_values, with_settings
 from ibm.scenario.layers import in_mm
 from ibm.scenario.population import FEMALE, MALE, Population
 from ibm.scenario.rules import GearCurve, Rule
@@ -71,6 +71,7 @@ class Setup:
 
 def set_up(group: Group, fishing: Fishing) -> Setup:
     group.need("length", "age")
+    group.need_a_catch()
     estimates = group.estimates
     if not (plain := estimates.best_growth) or not estimates.natural_mortality:
         raise NoEstimate("It starts from the plain growth curve, and there is none.")
@@ -109,9 +110,12 @@ def stock_as_sampled(
     group: Group, fishing: Fishing, corrected: Curve | None = None
 ) -> tuple[Values, Population]:
     """The plain scenario, with those of the user's settings that describe the past."""
+    plain, n = plain_values(group, fishing, corrected), group.estimates.n
+    if not corrected:  # a misspelt key must not pass for one that is about the future
+        load_values(with_settings(plain, fishing.settings, n))
     settings = {k: v for k, v in fishing.settings.items() if in_mm(k).startswith(_PAST)}
-    values = with_settings(plain_values(group, fishing, corrected), settings, group.estimates.n)
-    population = load_quietly({key: value.value for key, value in values.items()}).population()
+    values = with_settings(plain, settings, n)
+    population = load_values(values).population()
     if not population.knows("mortality", "weight", "maturity", "fecundity"):
         raise NoEstimate("It needs the stock's mortality, weight, maturity and fecundity.")
     return values, population

@@ -54,15 +54,12 @@ def natural_mortality(
     """An estimator is left out if one of its inputs is NaN or None."""
     k, linf_cm = curve.k, curve.linf_mm / 10
     greatest_g = weight.at(curve.linf_mm) if weight else np.nan
-    ages = np.arange(1, np.nan_to_num(oldest_age) + 1)
-    ages = ages[ages > curve.t0]
-    by_age = k / -np.expm1(-k * (ages - curve.t0))
     formulas = {
         "hoenig": np.exp(1.46) * oldest_age**-1.01,
         "quinn_deriso": -np.log(SHARE_REACHING_OLDEST_AGE) / oldest_age,
         "then_age": 4.899 * oldest_age**-0.916,
         "hamel_cope": 5.4 / oldest_age,
-        "chen_watanabe": by_age.mean() if len(ages) else np.nan,
+        "chen_watanabe": _chen_watanabe(curve, oldest_age),
         "jensen": 1.5 * k,
         "then_growth": 4.118 * k**0.73 * linf_cm**-0.33,
         "pauly": 10**-0.0066 * linf_cm**-0.279 * k**0.6543 * temperature_c**0.4634,
@@ -73,3 +70,11 @@ def natural_mortality(
     rates = list(estimators.values())
     log_sd = max(float(np.std(np.log(rates), ddof=1)), LEAST_LOG_SD)
     return NaturalMortality(estimators, float(np.median(rates)), log_sd, oldest_age)
+
+
+def _chen_watanabe(curve: Curve, oldest_age: float) -> float:
+    """The mean of K / (1 - exp(-K (age - t0))), from age 1 to the oldest."""
+    first_mm, last_mm = curve.length_at(np.array([1, oldest_age]))
+    if not last_mm > first_mm > 0:
+        return np.nan
+    return float(curve.k + np.log(last_mm / first_mm) / (oldest_age - 1))

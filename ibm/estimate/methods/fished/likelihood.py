@@ -85,6 +85,9 @@ class Likelihood:
         is_aged = np.isfinite(fish.age)
         age = fish.age[is_aged]
         self.youngest, self.oldest = float(age.min()), float(age.max())
+        self.youngest_are_sexed = (
+            np.isfinite(fish.female[fish.age < self.youngest + 1]).mean() >= 0.5
+        )
         self.anchor_age = anchor_age(age)
         self._longest_mm = 1.01 * fish.length_mm.max()
         self._aged = self._in_batches(fish.take(is_aged), _ALIKE_IF_AGED)
@@ -95,6 +98,7 @@ class Likelihood:
         whole_ages = np.arange(int(self.youngest), int(oldest) + 1)
         self._could_be = whole_ages >= self._not_aged.least_age[:, None]
         is_counted = whole_ages >= min(conditions.counted_from_age, plus_age)
+        is_counted[-1] = plus_age < np.inf  # the oldest age is here only because it has a fish
         self._strength_weight = np.where(is_counted, conditions.sigma, _FREE_SIGMA) ** -2.0
         self._year_class: Integers = self._aged.age.astype(int) - whole_ages[0]
         self._aged_at_age = np.bincount(self._year_class, self._aged.count, len(whole_ages))

@@ -87,13 +87,13 @@ class Solution:
         at |= dict(zip(self._free, (point * self._unit).tolist(), strict=True))
 
         def curve(prefix: str) -> Curve:
-            length_mm = math.exp(at[f"{prefix}linf_mm"])
-            return Curve.through(self._anchor, length_mm, at[f"{prefix}k"], at[f"{prefix}t0"])
+            length_mm, t0 = math.exp(at[f"{prefix}linf_mm"]), at.get(f"{prefix}t0", at["t0"])
+            return Curve.through(self._anchor, length_mm, at[f"{prefix}k"], t0)
 
         return Parameters(
             curve(""),
             linf_cv=math.exp(at["linf_cv"]),
-            k_cv=math.sqrt(max(at["k_cv"], 0.0)),
+            k_cv=math.sqrt(at["k_cv"]) if at["k_cv"] > 1e-12 else 0.0,
             f=abs(math.log1p(-at["f"])),
             m_factor=self._m_factor,
             male=curve("male_") if "male_k" in at else None,
@@ -130,6 +130,8 @@ def _axes(start: Parameters, likelihood: Likelihood, anchor: float) -> dict[str,
     if start.male:
         axes |= of_curve(start.male, "male_")
         axes["female_fraction"] = _Axis(start.female_fraction, 0.02, 0.98, 0.03)
+        if not likelihood.youngest_are_sexed:  # nothing would tell which start is whose
+            del axes["male_t0"]
     return axes
 
 

@@ -1,0 +1,268 @@
+"""The fit that is corrected for fishing, on stocks that are fished here, step by step."""
+
+import json
+import tomllib
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import stats
+
+import ibm
+from analysis import corrected_fit
+from ibm.estimate import summary
+from ibm.estimate.field.messages import Caution
+from ibm.estimate.methods.fished.likelihood import Conditions, Likelihood, Parameters, SampledFish
+from ibm.estimate.methods.fished.survivors import Exposure, SurveyGear, Survivors
+from ibm.estimate.methods.growth import Curve
+
+pytestmark = pytest.mark.filterwarnings("ignore::ibm.InputWarning")
+
+TRUTH = {"linf_mm": 767, "k": 0.219, "t0": -0.2, "linf_cv": 0.08, "f": 0.35}
+KNOWN = {"mortality.m": 0.1, "maturity.female_age": 7}
+RELEASES = {"harvest.release_mortality": 0.3, "harvest.gear_min_length_mm": 400}
+
+
+def correct(fish, settings=None, **options):
+    options = {"limit_mm": 660, "gear_min_mm": 120, "sex": "none"} | options
+    return ibm.fit(fish, settings=KNOWN | (settings or {}), **options)
+
+
+def errors_from(fit, **truth):
+    """The farthest that any value lies from the truth, in its standard errors."""
+    return max(abs(fit[key] - value) / fit[f"{key}_se"] for key, value in truth.items())
+
+
+def noted(result, words):
+    return any(words in note for note in result.estimates["notes"])
+
+
+@pytest.fixture(scope="module")
+def fish(survivors):
+    return survivors(3000, sigma=0.5)
+
+
+@pytest.fixture(scope="module")
+def result(fish):
+    return correct(fish)
+
+
+def test_it_finds_the_growth_that_the_plain_curve_misses(result):
+    found = result.estimates
+    assert errors_from(found["growth"], linf_mm=767) > 10
+    assert errors_from(found["corrected"], **TRUTH) < 3.5
+    assert errors_from(found["corrected"]["cross_check"], **TRUTH) < 3.5
+    assert found["corrected"]["f_se"] < found["corrected"]["cross_check"]["f_se"]
+    assert not any(isinstance(note, Caution) for note in result.notes)
+    assert json.loads(json.dumps(found, allow_nan=False))["corrected"]["max_length_mm"] is None
+
+
+@pytest.mark.parametrize(
+    ("stock", "settings", "options"),
+    [
+        ({"legal": (560, 680)}, {}, {"limit_mm": (560, 680)}),
+        ({"k_cv": 0.15}, {}, {}),
+        ({"net": (480, 560)}, {}, {"net_mm": (480, 560)}),
+        ({"release_mortality": 0.3}, RELEASES, {}),
+        ({"season": 0.9}, {}, {}),
+    ],
+)
+def test_it_allows_for(survivors, stock, settings, options):
+    fit = correct(survivors(2000, **stock), settings, **options).estimates["corrected"]
+    assert errors_from(fit, **TRUTH) < 3.5
+    assert fit["f_se"] < 0.06
+    assert fit["k_cv"] == approx(stock.get("k_cv", 0), abs=3.5 * fit["k_cv_se"])
+
+
+def test_it_allows_for_ageing_by_length_class(fish, by_length):
+    subsample = by_length(fish, 8)
+    assert errors_from(correct(subsample).estimates["corrected"], **TRUTH) < 3.5
+    assert errors_from(correct(subsample.dropna()).estimates["corrected"], **TRUTH) > 3.5
+
+
+def test_it_allows_for_a_plus_group(fish):
+    found = correct(fish.assign(age=fish["age"].clip(upper=12)), plus_group=12).estimates
+    assert errors_from(found["corrected"], **TRUTH) < 3.5
+    assert list(found["natural_mortality"]["estimators"]) == ["jensen", "then_growth"]
+
+
+def test_it_gives_each_sex_its_curve_where_they_differ(survivors, fish):
+    sample = survivors(1500, male_linf=660)
+    result = correct(sample.assign(sex=sample["sex"].mask(sample["age"] < 3)), sex="sex")
+    fit, plain = result.estimates["corrected"], result.estimates["growth_by_sex"]
+    assert errors_from(fit, **TRUTH) < 3.5
+    assert errors_from(fit["male"], linf_mm=660, k=0.219) < 3.5
+    assert plain["female"]["n"] == ((sample["sex"] == "F") | (sample["age"] < 3)).sum()
+    # The fishery has taken females, but as many of them were born.
+    scenario = tomllib.loads(result.scenario_text())
+    assert scenario["stock"]["female_fraction"] == approx(0.5, abs=3.5 * np.sqrt(0.25 / 1000))
+    assert scenario["growth"]["male"]["linf_mm"] == approx(fit["male"]["linf_mm"])
+    assert ibm.fit(fish).estimates["growth_by_sex"]["male"] is None
+
+
+def test_the_sample_tells_m_where_it_can(fish, result):
+    found = ibm.fit(fish[fish["age"] <= 20], limit_mm=660, gear_min_mm=120, sex="none").estimates
+    fit = found["corrected"]
+    assert found["natural_mortality"]["median"] > 0.1 + 3.5 * fit["m_se"]
+    assert errors_from(fit, m=0.1, **TRUTH) < 3.5
+    assert fit["f_se"] > result.estimates["corrected"]["f_se"]
+    assert result.estimates["corrected"]["m_se"] is None
+
+
+def test_held_values_stay_held_and_a_slip_of_the_pen_does_no_harm(fish, result):
+    held = correct(fish[:500], linf_mm=800, t0=0).estimates["corrected"]
+    assert (held["linf_mm"], held["t0"]) == approx((800, 0))
+    assert held["linf_mm_se"] is held["t0_se"] is None
+    slipped = fish.copy()
+    slipped.loc[slipped["length"].idxmax(), "age"] = 1
+    assert correct(slipped).corrected.spr == approx(result.corrected.spr, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"maturity.female_l50_mm": 560, "maturity.female_l95_mm": 640, **RELEASES},
+        {"maturity.female_a50": 6, "maturity.female_a95": 9, "harvest.legal_released": 0.5},
+        {"maturity.female_length_mm": 600, "mortality.reference_length_mm": 600},
+        {"maturity.female_full_age": 10, "fecundity": {"model": "linear", "a": -500, "b": 1}},
+        {"harvest.illegal_kept": 0.2, "fecundity": {"model": "power", "a": 1e-6, "b": 3.8}},
+    ],
+)
+def test_spr_is_that_of_its_scenario_by_theory(survivors, settings):
+    result = ibm.fit(
+        survivors(150, k_cv=0.1), limit_mm=(620, 760), sex="none", settings=KNOWN
+    )._with(settings)
+    scenario = ibm.load(tomllib.loads(result.scenario_text({"uncertainty": False})))
+    assert result.corrected.spr == approx(ibm.equilibrium(scenario)["spr"].item(), abs=0.002)
+
+
+@pytest.mark.parametrize(("linf_cv", "k_cv"), [(0.08, 0), (0.08, 0.15), (0.01, 0.3)])
+def test_the_sums_over_growth_equal_a_fine_grid(linf_cv, k_cv):
+    scores = np.linspace(-6, 6, 601)
+    share = stats.norm.pdf(scores) / stats.norm.pdf(scores).sum()
+    linf_sd, k_sd = np.sqrt(np.log1p(np.square([linf_cv, k_cv])))
+    linf = 767 * np.exp(linf_sd * scores[:, None] - linf_sd**2 / 2)
+    k = 0.219 * np.exp(k_sd * scores - k_sd**2 / 2)
+    legal_at = np.where(linf > 685, -0.2 - np.log(np.abs(1 - 685 / linf)) / k, np.inf)
+    ages = np.array([3.0, 8, 15])
+    expected = [share @ np.exp(-0.5 * np.maximum(age - legal_at, 0)) @ share for age in ages]
+    stock = Survivors(
+        Curve(767, 0.219, -0.2), linf_cv, k_cv, 0.5, Exposure((685,), (1,)), SurveyGear(1)
+    )
+    assert stock.at_age(ages, 950)[1].sum(axis=1) == approx(expected, rel=0.003)
+
+
+def test_year_classes_are_integrated_out_as_by_brute_force():
+    """M changes only the numbers at age, so its effect is that of the integral alone."""
+    counts, ages = np.array([30, 9, 14]), np.array([1.0, 2, 3])
+    curve, blank = Curve(767, 0.219, -0.2), np.full(3, np.nan)
+    fish = SampledFish(curve.length_at(ages), ages, np.zeros(3), blank, counts.astype(float))
+    conditions = Conditions(Exposure((660,), (1,)), SurveyGear(1), np.ones((2, 201)), sigma=0.5)
+    strengths = np.random.default_rng(1).lognormal(0, 0.5, (400_000, 3))
+
+    def brute_force(m):
+        shares = strengths * np.exp(-m * ages)
+        return np.log(np.mean(np.prod((shares / shares.sum(axis=1)[:, None]) ** counts, axis=1)))
+
+    def ours(m):
+        return Likelihood(fish, conditions).log(replace(Parameters(curve, 0.08, 0, 0), m_factor=m))
+
+    assert ours(0.9) - ours(0.1) == approx(brute_force(0.9) - brute_force(0.1), abs=0.04)
+
+
+@pytest.mark.parametrize(
+    ("stock", "settings", "options", "words"),
+    [
+        ({}, {}, {"limit_mm": 800}, "fish of legal length, so it says little"),
+        ({"f": 0}, {"mortality.m": 0.2}, {}, "F is at its lower bound"),
+        ({"f": 9, "legal": (560, np.inf)}, {}, {"limit_mm": 560}, "F is at its upper bound"),
+        ({"net": (480, 560)}, {}, {}, "youngest ages are scarcer"),
+        ({}, {"mortality.m": 0.4}, {}, "lengths at each age alone give F"),
+        ({}, {}, {"limit_mm": 26}, "If it is in inches"),
+        ({}, {"harvest.release_mortality": 0.1}, {}, "reach the youngest"),
+        ({}, {"harvest.protected_mm": [700, 750]}, {}, "has harvest.protected_mm, but"),
+    ],
+)
+def test_it_says_where_the_sample_cannot_tell(survivors, stock, settings, options, words):
+    result = correct(survivors(800, **stock), settings, **options)
+    assert noted(result, words)
+    assert any(words in caution for caution in result._scenario().cautions)
+
+
+def test_with_no_gear_described_the_young_are_not_counted(survivors):
+    result = correct(survivors(800, net=(300, 350)), gear_min_mm=None)
+    fit = result.estimates["corrected"]
+    assert fit["from_age"] == result.estimates["mortality"]["catch_curve"]["from_age"] > 2
+    assert not fit["young_fish_scarce"]
+
+
+def test_too_few_fish_give_a_reason_and_no_scenario(fish, tmp_path):
+    result = correct(fish[:19])
+    assert result.estimates["corrected"] is None
+    assert "at least 20 measured and aged fish" in result.estimates["reasons"]["corrected"]
+    assert noted(result, "There is no corrected fit")
+    with pytest.raises(ibm.InputError, match="there is no corrected fit"):
+        result.write_scenario(tmp_path / "river.toml")
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"limit_mm": (700, 600)}, "two rising lengths of a harvest slot"),
+        ({"limit_mm": "660"}, "must be a length"),
+        ({"limit_mm": float("nan")}, "must be a length"),
+        ({"limit_mm": 660, "limit_in": 26}, "not both"),
+        ({"limit_mm": 660, "unfished": True}, "disagree"),
+        ({"limit_in": 660}, "the longest fish is"),
+        ({"limit_mm": 660, "net_mm": 400}, "50% and 95%"),
+        ({"limit_mm": 660, "gear_min_in": -1}, "0 or more"),
+        ({"limit_mm": 660, "settings": {"mortality.cm": 10}}, r"For 10%, write 0\.1"),
+        ({"limit_mm": 660, "settings": {"mortalty.cm": 0.1}}, "mortality"),
+        ({"gear_min_mm": 120}, "only the corrected fit"),
+        ({"temperature_c": 60}, "in °C"),
+    ],
+)
+def test_bad_options_are_refused(fish, options, words):
+    with pytest.raises(ibm.InputError, match=words):
+        ibm.fit(fish[:60], **options)
+
+
+def test_inches_are_the_same_as_millimetres(fish):
+    inches = ibm.fit(fish[:200], limit_in=26, gear_min_in=5, net_in=(4, 6), settings=KNOWN)
+    mm = ibm.fit(fish[:200], limit_mm=660.4, gear_min_mm=127, net_mm=(101.6, 152.4), settings=KNOWN)
+    assert inches.estimates == mm.estimates
+
+
+def test_the_overview_states_the_result(result):
+    fit, metric, us = result.corrected, summary.overview(result), summary.overview(result, "us")
+    assert fit.spr_low < fit.spr < fit.spr_high < 0.4
+    assert metric.headline.startswith(
+        f"Under the 660 mm limit, SPR is {fit.spr:.0%} (95% interval {fit.spr_low:.0%} to "
+        f"{fit.spr_high:.0%})"
+    )
+    assert "below the threshold of 40%" in metric.sentences[0]
+    label, plain, corrected, _ = us.table.rows[0]
+    assert label == "L-infinity (in)"
+    assert corrected == f"{fit.linf_mm / 25.4:.2f} ({fit.linf_mm_se / 25.4:.2f})"
+    assert plain.startswith(f"{result.estimates['growth']['linf_mm'] / 25.4:.2f}")
+
+
+@pytest.mark.parametrize(("threshold", "words"), [(0.1, "above the"), (None, "cannot tell on")])
+def test_the_interval_is_set_against_the_threshold(fish, threshold, words):
+    threshold = threshold or correct(fish[:200]).corrected.spr
+    result = correct(fish[:200], {"output.spr_threshold": threshold})
+    assert words in summary.overview(result).sentences[0]
+
+
+def test_a_quick_part_of_the_study():
+    """The study's aims, each widened by three standard errors of so few surveys."""
+    surveys = 24
+    table = corrected_fit.fits(corrected_fit.RIGHT["Pooled stock, 300 fish"], surveys)
+    assert table["spr"].count() == surveys
+    assert table["plain_linf"].mean() < -30
+    assert abs(table["linf"].mean()) < 5 + 3 * table["linf"].sem()
+    assert abs(table["spr"].mean()) < 0.025 + 3 * table["spr"].sem()
+    assert corrected_fit.rmse(table["spr"]) < 0.11
+    assert table["spr_held"].sum() >= stats.binom.ppf(0.001, surveys, 0.95)
