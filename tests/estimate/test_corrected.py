@@ -75,6 +75,13 @@ def test_it_allows_for(survivors, stock, settings, options):
     assert fit["k_cv"] == approx(stock.get("k_cv", 0), abs=3.5 * fit["k_cv_se"])
 
 
+def test_ages_with_no_fish_do_not_sway_the_cross_check(survivors):
+    fish = survivors(200, f=0.05)
+    fish.loc[fish["age"].idxmax(), "age"] = 120
+    check = correct(fish).corrected.cross_check
+    assert check.f == approx(correct(fish[fish["age"] < 120]).corrected.cross_check.f, abs=0.03)
+
+
 def test_it_allows_for_ageing_by_length_class(fish, by_length):
     subsample = by_length(fish, 8)
     assert errors_from(correct(subsample).estimates["corrected"], **TRUTH) < 3.5
@@ -126,15 +133,17 @@ def test_held_values_stay_held_and_a_slip_of_the_pen_does_no_harm(fish, result):
         {"maturity.female_l50_mm": 560, "maturity.female_l95_mm": 640, **RELEASES},
         {"maturity.female_a50": 6, "maturity.female_a95": 9, "harvest.legal_released": 0.5},
         {"maturity.female_length_mm": 600, "mortality.reference_length_mm": 600},
-        {"maturity.female_full_age": 10, "fecundity": {"model": "linear", "a": -500, "b": 1}},
+        {
+            "maturity": {"female_age": 7, "female_full_age": 10},
+            "fecundity": {"model": "linear", "a": -500, "b": 1},
+        },
         {"harvest.illegal_kept": 0.2, "fecundity": {"model": "power", "a": 1e-6, "b": 3.8}},
     ],
 )
 def test_spr_is_that_of_its_scenario_by_theory(survivors, settings):
-    result = ibm.fit(
-        survivors(150, k_cv=0.1), limit_mm=(620, 760), sex="none", settings=KNOWN
-    )._with(settings)
-    scenario = ibm.load(tomllib.loads(result.scenario_text({"uncertainty": False})))
+    settings = {"mortality.m": 0.1, "uncertainty": False} | settings
+    result = ibm.fit(survivors(100, k_cv=0.1), limit_mm=(620, 760), sex="none", settings=settings)
+    scenario = ibm.load(tomllib.loads(result.scenario_text()))
     assert result.corrected.spr == approx(ibm.equilibrium(scenario)["spr"].item(), abs=0.002)
 
 
@@ -156,15 +165,17 @@ def test_the_sums_over_growth_equal_a_fine_grid(linf_cv, k_cv):
 
 def test_year_classes_are_integrated_out_as_by_brute_force():
     """M changes only the numbers at age, so its effect is that of the integral alone."""
-    counts, ages = np.array([30, 9, 14]), np.array([1.0, 2, 3])
-    curve, blank = Curve(767, 0.219, -0.2), np.full(3, np.nan)
-    fish = SampledFish(curve.length_at(ages), ages, np.zeros(3), blank, counts.astype(float))
+    counts, ages = np.array([30, 9, 14, 1]), np.array([1.0, 2, 3, 4])  # the oldest does not count
+    curve, blank = Curve(767, 0.219, -0.2), np.full(4, np.nan)
+    fish = SampledFish(curve.length_at(ages), ages, np.zeros(4), blank, counts.astype(float))
     conditions = Conditions(Exposure((660,), (1,)), SurveyGear(1), np.ones((2, 201)), sigma=0.5)
     strengths = np.random.default_rng(1).lognormal(0, 0.5, (400_000, 3))
 
     def brute_force(m):
-        shares = strengths * np.exp(-m * ages)
-        return np.log(np.mean(np.prod((shares / shares.sum(axis=1)[:, None]) ** counts, axis=1)))
+        shares = strengths * np.exp(-m * ages[:3])
+        return np.log(
+            np.mean(np.prod((shares / shares.sum(axis=1)[:, None]) ** counts[:3], axis=1))
+        )
 
     def ours(m):
         return Likelihood(fish, conditions).log(replace(Parameters(curve, 0.08, 0, 0), m_factor=m))

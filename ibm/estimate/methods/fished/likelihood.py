@@ -13,7 +13,6 @@ from ibm.estimate.methods.growth import Curve, anchor_age
 MISRECORDED = 0.001
 # Fish whose lengths differ by less than these shares are worked out together.
 _ALIKE_IF_AGED, _ALIKE_IF_NOT_AGED = 0.0025, 0.02
-_FREE_SIGMA = 30.0  # so wide that an age's numbers say nothing
 _YEARS_IN_PLUS_GROUP = 25
 _SEASONS = 4  # ages with decimals fall into this many parts of the year
 
@@ -96,11 +95,17 @@ class Likelihood:
         plus_age = fish.least_age.max() or np.inf
         oldest = age.max() if plus_age == np.inf else plus_age + _YEARS_IN_PLUS_GROUP
         whole_ages = np.arange(int(self.youngest), int(oldest) + 1)
-        self._could_be = whole_ages >= self._not_aged.least_age[:, None]
         is_counted = whole_ages >= min(conditions.counted_from_age, plus_age)
         is_counted[-1] = plus_age < np.inf  # the oldest age is here only because it has a fish
-        self._strength_weight = np.where(is_counted, conditions.sigma, _FREE_SIGMA) ** -2.0
-        self._year_class: Integers = self._aged.age.astype(int) - whole_ages[0]
+        # An age whose numbers do not count may have any strength, and so none if no fish is of it.
+        is_used = is_counted | np.isin(whole_ages, self._aged.age.astype(int))
+        whole_ages, self._is_counted = whole_ages[is_used], is_counted[is_used]
+        weight = self._is_counted / conditions.sigma**2
+        # Of the logarithms of the year classes' strengths, whose mean is free.
+        self._precision = np.diag(weight) - np.outer(weight, weight) / (weight.sum() or 1)
+
+        self._could_be = whole_ages >= self._not_aged.least_age[:, None]
+        self._year_class = np.searchsorted(whole_ages, self._aged.age.astype(int))
         self._aged_at_age = np.bincount(self._year_class, self._aged.count, len(whole_ages))
         fraction = age % 1
         season = np.unique((fraction * _SEASONS).astype(int), return_inverse=True)[1]
@@ -117,15 +122,14 @@ class Likelihood:
     def expected(self, parameters: Parameters) -> Expected:
         chances = self._chances(parameters)
         self._of_ages(chances)
+        counted = self._is_counted if self._is_counted.any() else ~self._is_counted
         deviation = self._log_catch - np.log(chances.at_age)
-        deviation -= np.average(deviation, weights=self._strength_weight)
-        is_counted = self._strength_weight == self._strength_weight.max()
-        scale = np.exp(self._log_catch[is_counted]).sum() / chances.at_age[is_counted].sum()
+        scale = np.exp(self._log_catch[counted]).sum() / chances.at_age[counted].sum()
         return Expected(
             age=self._season_shares @ self._ages,
             fish=scale * chances.at_age,
             mean_length_mm=chances.mean_length_mm,
-            log_strength=np.where(is_counted, deviation, np.nan),
+            log_strength=np.where(self._is_counted, deviation - deviation[counted].mean(), np.nan),
         )
 
     def misfits(self, parameters: Parameters) -> int:
@@ -192,8 +196,7 @@ class Likelihood:
         strength. The strengths are integrated out by Laplace's method: Newton's steps find the
         likeliest, and the curvature there stands for all the others.
         """
-        weight, count = self._strength_weight, self._not_aged.count
-        precision = np.diag(weight) - np.outer(weight, weight) / weight.sum()  # the mean is free
+        precision, count = self._precision, self._not_aged.count
         log_catch, log_survivors = self._log_catch, np.log(chances.at_age)
         for _ in range(200):
             catch, deviation = np.exp(log_catch), log_catch - log_survivors
