@@ -77,8 +77,7 @@ class Cases:
     def panels(self) -> list[Numbers]:
         """For each set of equal facts, case numbers: a row a rule, by rising fishing rate."""
         rows = self._along(self.rate)
-        places = np.unravel_index(rows[:, 0], self.scenario.shape)
-        place_in = dict(zip(["name", *self.scenario.sweep], places, strict=True))
+        place_in = {key: places[rows[:, 0]] for key, places in self._places.items()}
         facts = [np.array(self._facts_of_names, object)[place_in["name"]]]
         facts += [place_in[key] for key in self.fact_keys]
         members: dict[tuple[object, ...], list[int]] = {}
@@ -165,7 +164,24 @@ class Cases:
         return len(cases) // 2
 
     def _words(self, case: int, keys: Sequence[str]) -> str:
-        return ", ".join(key_words(key, self.columns[key][case], self.units) for key in keys)
+        return ", ".join(self._labels[key][self._places[key][case]] for key in keys)
+
+    @cached_property
+    def _places(self) -> dict[str, Numbers]:
+        """Each case's place among the names, and among each swept key's values."""
+        places = np.unravel_index(np.arange(len(self)), self.scenario.shape)
+        return dict(zip(["name", *self.scenario.sweep], places, strict=True))
+
+    @cached_property
+    def _labels(self) -> dict[str, list[str]]:
+        """Lengths get the decimals that it takes to tell them apart."""
+        labels = {"name": list(self.scenario.cases)}
+        for key, values in self.scenario.sweep.items():
+            for decimals in (1, 2, 6):
+                labels[key] = [key_words(key, value, self.units, decimals) for value in values]
+                if len(set(labels[key])) == len(values):
+                    break
+        return labels
 
     @cached_property
     def _own_values(self) -> dict[str, object]:
@@ -202,21 +218,21 @@ class Cases:
         return self._own_values.get(key, declared.default if declared else None)
 
 
-def key_words(key: str, value: object, units: Units) -> str:
+def key_words(key: str, value: object, units: Units, decimals: int = 1) -> str:
     """A key's value as a part of a case's name, such as "cm 0.3" or "27 in"."""
     name = "" if key in ("name", *MINIMUM_LENGTHS) else f"{short_name(key)} "
-    if isinstance(value, str):
-        return name + value
-    number = float(np.asarray(value))
-    if np.isnan(number):
-        return f"{name}none" if name else "no limit"
-    if key.endswith(("_mm", "_in")):
-        return name + units.length(Units().convert(number, key[-2:]))
-    if key.endswith("_kg"):
-        return f"{name}{units.convert(number, 'kg'):,.6g} {units.name('kg')}"
     if _is_rate(key):  # so that "cf 0.3" is never split between lines
         name = name.replace(" ", "\N{NO-BREAK SPACE}")
-    return name + as_text(round(number, 10)).removesuffix(".0")
+    unit = key.rpartition("_")[2] if key.endswith(("_mm", "_in", "_kg")) else ""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is False or (isinstance(value, float) and np.isnan(value)):
+        return f"{name}none" if name else "no limit"
+    numbers = value if isinstance(value, list) else [value]
+    if unit and all(map(is_number, numbers)):
+        shown = [f"{round(units.convert(x, unit), decimals):,.10g}" for x in numbers]
+        return f"{name}{' to '.join(shown)} {units.name(unit)}"
+    return name + (f"{value:.10g}" if isinstance(value, float) else as_text(value))
 
 
 def short_name(key: str) -> str:

@@ -6,6 +6,7 @@ import pytest
 
 import ibm
 from ibm.advice.brief import brief_of
+from ibm.numerals import listed
 
 # Koch's stock: every fish grows alike, and recruits are constant.
 KOCH = "stocks/umr_pooled"
@@ -214,13 +215,27 @@ def test_a_roe_fishery_is_ranked_by_its_roe():
     assert "“650 mm” gives the most roe" in said(brief)
 
 
-def test_a_rule_within_the_margin_of_error_is_a_rival(run):
-    small = {"recruitment.r0": 200, "run.years": 40}
-    brief = brief_of(
-        run(KOCH, small | {"growth.linf_cv": 0.08} | limits([690, 690.01, 760]), replicates=8)
-    )
-    assert "Within the margin of error, “690 mm” may give as much." in brief.sentences
-    assert "760" not in " ".join(brief.sentences)
+def test_a_rule_is_a_rival_unless_its_paired_difference_is_below_zero(run):
+    small = {"recruitment.r0": 200, "run.years": 40, "growth.linf_cv": 0.08}
+    lengths = [690, 690.01, 690.5, 691, 760]
+    results = run(KOCH, small | limits(lengths), replicates=8)
+    yields = results.replicates.pivot(index="replicate", columns="case", values="yield_kg")
+    best = yields.mean().idxmax()
+    gaps = yields.drop(columns=best).sub(yields[best], axis=0)
+    highest = gaps.mean() + 2.3646 * gaps.sem()  # Student's t, with 7 degrees of freedom
+    close = [f"“{lengths[case]} mm”" for case in gaps if highest[case] >= 0]
+    assert 0 < len(close) < 4
+    words = said(brief_of(results))
+    assert f"“{lengths[best]} mm” gives the highest yield" in words
+    assert f"Within the margin of error, {listed(close)} may give as much." in words
+
+
+def test_swept_lengths_keep_their_own_names_in_inches():
+    brief = brief_of(KOCH, limits([685, 686]), "us")
+    assert [rule.name for rule in brief.panels[0].rules] == ["26.97 in", "27.01 in"]
+    slots = {"sweep": {"harvest.protected_mm": [[711.2, 736.6], False]}}
+    names = [rule.name for rule in brief_of("umr_685mm", slots, "us").panels[0].rules]
+    assert names == ["protected 28 to 29 in", "protected none"]
 
 
 def test_a_survey_leads_with_the_cases_that_show_lees_phenomenon(run):

@@ -35,7 +35,9 @@ def answer(found: Findings, rule: str) -> Answer:
     """`rule` is the harvest rule in words."""
     judgement, population = found.judgements[0], found.scenario.typical().population()
     name, rate = short_rule_name(population, found.units), only_rate(population)
-    is_named = bool(name) and not any(k.startswith("harvest.") for k in found.scenario.uncertainty)
+    is_named = bool(name and rate) and not any(
+        k.startswith("harvest.") for k in found.scenario.uncertainty
+    )
     if is_named and rate:
         name += f" at {key_words(f'harvest.{rate.spelling}', rate.value, found.units)}"
     headline = HEADLINES[judgement.verdict].format(
@@ -91,7 +93,7 @@ def _headroom(found: Findings, population: Population) -> str:
         return key_words(f"harvest.{rate.spelling}", value, found.units)
 
     highest = min(highest_passing_rate(population, standard), TRIED[rate.spelling][-1])
-    reach = f"up to {words(np.maximum(highest, rate.value))}"
+    reach = f"up to {words(float(np.maximum(highest, rate.value)))}"
     if highest == TRIED[rate.spelling][-1]:
         reach += " at least"
     if population.knows("max_age"):

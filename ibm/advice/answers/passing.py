@@ -9,7 +9,7 @@ from ibm.advice.findings import Findings
 from ibm.advice.judging import FAILING, LIKELY_PASSES, NOT_JUDGED, PASSES, Verdict
 from ibm.advice.panels import Panel, RuleOutcome, rivals
 from ibm.advice.tables import Tone
-from ibm.advice.wording import MOST_NAMED, Answer, agreeing, capitalised, named, quoted
+from ibm.advice.wording import MOST_NAMED, Answer, agreeing, named, quoted
 from ibm.numerals import listed
 
 MOST_GROUPS = 3
@@ -42,7 +42,8 @@ class Standing:
 
 def answer(found: Findings, panels: Sequence[Panel]) -> Answer:
     standings = _standings(found, panels)
-    facts = _every_fact(found) if len(standings) < sum(len(p.rules) for p in panels) else ""
+    names = [{rule.name or panel.label for rule in panel.rules} for panel in panels]
+    facts = _every_fact(found) if len(standings) < sum(map(len, names)) else ""
     if found.cases.rate:
         headline, *sentences = _by_rate(found, panels[0].rules[0], standings, facts)
     else:
@@ -132,7 +133,7 @@ def _by_rate(
             yield f"{_clause(found, safer, *VERBS[LIKELY_PASSES])} up to {up_to}."
     else:
         yield f"No {noun} is shown to pass {limit} at any fishing rate tried {span}."
-        others = [one for one in others if one.likely]
+        others = [one for one in others if one.likely or one.worst is NOT_JUDGED]
     yield " ".join(_lesser_rules(found, others, rates))
 
 
@@ -147,6 +148,8 @@ def _one_rule(
         yield f"This rule passes {limit} only if fishing stays at or under {highest}."
     else:
         yield f"This rule is not shown to pass {limit} at any fishing rate tried {span}."
+    if standing.worst is NOT_JUDGED:
+        yield found.judgements[rule.cases[-1]].reason
     if standing.likely > standing.sure:
         yield f"It is likely to pass up to {rates[standing.likely - 1]}."
     if rule.fails_from is not None:
@@ -243,7 +246,7 @@ def _noun(found: Findings) -> str:
 
 
 def _all(count: int, noun: str) -> str:
-    return capitalised(f"both {noun}s" if count == 2 else f"all {count:,} {noun}s")
+    return {1: f"The {noun}s", 2: f"Both {noun}s"}.get(count, f"All {count:,} {noun}s")
 
 
 def _tone(found: Findings, standings: list[Standing]) -> Tone:
