@@ -11,9 +11,9 @@ from ibm.cli.report import figures_option, page_option
 from ibm.cli.tables import (
     by_option,
     case_columns,
-    catch_names,
     csv_option,
     deliver,
+    echo_catch_note,
     echo_rows,
     echo_table,
     measure_columns,
@@ -91,6 +91,7 @@ def command(
             _show_points(table, shown_in)
         elif by:
             _show_split(table, by, shown_in)
+            echo_catch_note(loaded, list(table.dropna(axis=1, how="all")))
         else:
             (_show_cases if len(table) > 1 else _show_case)(table, brief)
         echo_answer(brief)
@@ -120,14 +121,17 @@ def _equilibrium(scenario: "Scenario") -> "DataFrame":
 
 
 def _show_case(table: "DataFrame", brief: "Brief") -> None:
+    from ibm.results.catch_summary import catch_names
+
     row, units = table.iloc[0].dropna(), brief.findings.units
     big_fish = [name for name in table if name.startswith(BIG_FISH)]
-    names = [*PER_RECRUIT, *catch_names(table), *WHOLE_STOCK, *big_fish]
+    names = [*PER_RECRUIT, *catch_names(brief.findings.scenario), *WHOLE_STOCK, *big_fish]
     if row.get("spr_no_max_age") == row.get("spr"):
         names.remove("spr_no_max_age")
     shown = [measure(name) for name in names if name in row]
     click.echo(f"{row['name']}\n")
     echo_rows([(one.label(units), one.text(row[one.name], units)) for one in shown])
+    echo_catch_note(brief.findings.scenario, [one.name for one in shown])
 
 
 def _show_cases(table: "DataFrame", brief: "Brief") -> None:

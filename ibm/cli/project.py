@@ -9,9 +9,9 @@ from ibm.cli.options import inches_option, scenario_argument, set_option, units_
 from ibm.cli.tables import (
     by_option,
     case_columns,
-    catch_names,
     csv_option,
     deliver,
+    echo_catch_note,
     echo_table,
     measure_columns,
     word_columns,
@@ -41,6 +41,7 @@ def command(
     """The stock year by year, without simulation, and the change from today."""
     import ibm
     from ibm.advice.brief import brief_of
+    from ibm.results.catch_summary import catch_names
 
     loaded = ibm.load(scenario, settings)
     shown_in = choose_units(units, inches, loaded.groups[0][1].output.units)
@@ -48,8 +49,9 @@ def command(
 
     def show() -> None:
         keys = {**case_columns(table, shown_in), **word_columns("year", "age", "sex", "fishery")}
-        names = [*STOCK, *catch_names(table), "yield_kg", "roe_kg"]
+        names = [*STOCK, *catch_names(loaded), "yield_kg", "roe_kg"]
         echo_table(table, {**keys, **measure_columns(names, shown_in)})
+        echo_catch_note(loaded, names)
         echo_answer(brief_of(loaded, units=shown_in))
 
     deliver(table, csv, show)

@@ -17,6 +17,8 @@ from ibm.units import METRIC, Units
 if TYPE_CHECKING:
     from pandas import DataFrame, Series
 
+    from ibm.scenario import Scenario
+
 MAX_ROWS_SHOWN = 200
 MOST_DECIMALS = 6
 
@@ -109,10 +111,11 @@ def _written(values: "Series", column: Column) -> list[str]:
     return [NONE if null else column.write(x) for x, null in zip(values, nulls, strict=True)]
 
 
-def catch_names(table: "DataFrame") -> list[str]:
-    """The catch is told apart from the harvest only where some fish are put back."""
-    releases = "released" in table and table["released"].any()
-    return ["caught", "released", "harvested"] if releases else ["harvested"]
+def echo_catch_note(scenario: "Scenario", shown: Sequence[str]) -> None:
+    from ibm.results.catch_summary import catch_note
+
+    if "caught" in shown and (note := catch_note(scenario)):
+        click.echo(note)
 
 
 def deliver(table: "DataFrame", csv: str | None, show: Callable[[], None]) -> None:

@@ -11,8 +11,8 @@ import pandas as pd
 from ibm.measures import Better, Measure, Summary, measure, risk_name
 from ibm.numerals import NONE, counted
 from ibm.results.blocks import Block
+from ibm.results.catch_summary import catch_names, catch_note, split_blocks
 from ibm.results.record import Record
-from ibm.results.splits import split_blocks
 from ibm.results.stored_verdicts import StoredVerdicts, read_verdicts
 from ibm.theory.omissions import omissions_of
 from ibm.units import Units, choose_units
@@ -77,7 +77,9 @@ class ConsoleSummary:
         head.append(f"{extent(self.record)}, seed {self.record.seed}. Means over {years}.")
         body = self._one_case() if self.record.cases == 1 else self._many_cases()
         labels = dict(zip(self.shown, map(self._label, self.shown), strict=True))
-        splits = split_blocks(self.results, labels, self.units)
+        splits = list(split_blocks(self.results, labels, self.units))
+        if (splits or "caught" in self._shown_names()) and (note := catch_note(self.scenario)):
+            splits.append(note)
         return [*head, *body, *splits, *self._uncertainty(), *self._notes()]
 
     @cached_property
@@ -96,23 +98,27 @@ class ConsoleSummary:
         known = set(self.summary.index.get_level_values("measure"))
         return [measure(name) for name in names if name in known]
 
-    def _catch_names(self) -> list[str]:
-        """The catch is told apart from the harvest only where some fish are put back."""
-        releases = self._present("released") and self.summary["mean"]["released"].any()
-        return ["caught", "released", "harvested"] if releases else ["harvested"]
-
     def _big_fish(self, start: str) -> list[str]:
         return [name for name in self.summary.index.unique("measure") if name.startswith(start)]
 
-    def _risk_names(self) -> list[str]:
-        return [risk_name(threshold) for threshold in self.output.egg_thresholds]
+    def _shown_names(self) -> list[str]:
+        catch, reaching = catch_names(self.scenario), self._big_fish("number_reaching_")
+        risks = [risk_name(threshold) for threshold in sorted(self.output.egg_thresholds)[::-1]]
+        if self.record.cases == 1:
+            names = ["abundance", *catch, "yield_kg", "roe_kg", "mean_harvest_length_mm", *reaching]
+            names += [*self._big_fish("caught_over_"), "spr", "relative_eggs", *risks, "extinct"]
+            return [shown.name for shown in self._present(*names)]
+        names = ["spr", "yield_kg", "roe_kg", "relative_eggs", risks[-1]]
+        if not self._present("spr"):
+            names += [*catch, "mean_harvest_weight_g"]
+        names += reaching[-1:]
+        if self.summary["mean"]["extinct"].any():
+            names.append("extinct")
+        return [shown.name for shown in self._present(*names)]
 
     def _one_case(self) -> Iterator[Block]:
-        names = ["abundance", *self._catch_names(), "yield_kg", "roe_kg", "mean_harvest_length_mm"]
-        names += [*self._big_fish("number_reaching_"), *self._big_fish("caught_over_")]
-        names += ["spr", "relative_eggs", *self._risk_names(), "extinct"]
         table = [["", "Mean", "95% interval", "95% of replicates", "Deterministic"]]
-        for shown in self._present(*names):
+        for shown in map(measure, self._shown_names()):
             row = self.summary.loc[shown.name, 0]
             interval = self._span(shown, row, "ci_low", "ci_high")
             spread = "" if shown.name == "extinct" else self._span(shown, row, "q025", "q975")
@@ -128,16 +134,10 @@ class ConsoleSummary:
     def _many_cases(self) -> Iterator[Block]:
         if (count := self.record.cases) > len(self.shown):
             yield f"These are {len(self.shown)} of the {count:,} cases. summary.csv has them all."
-        names = ["spr", "yield_kg", "roe_kg", "relative_eggs", self._lowest_risk()]
-        if not self._present("spr"):
-            names += [*self._catch_names(), "mean_harvest_weight_g"]
-        names += self._big_fish("number_reaching_")[-1:]
-        if self.summary["mean"]["extinct"].any():
-            names.append("extinct")
         columns = [["Case", *map(self._label, self.shown)]]
         if self.verdicts and self._present("spr"):
             columns.append(["Verdict", *(self.verdicts.words[case] for case in self.shown)])
-        for shown in self._present(*names):
+        for shown in map(measure, self._shown_names()):
             rows = [self.summary.loc[shown.name, case] for case in self.shown]
             columns.append([shown.heading(self.units), *(self._mean(shown, row) for row in rows)])
         yield [list(row) for row in zip(*columns, strict=True)]
@@ -147,9 +147,6 @@ class ConsoleSummary:
             "measures, the spread among replicates and the deterministic values."
         )
         yield from self._differences()
-
-    def _lowest_risk(self) -> str:
-        return risk_name(min(self.output.egg_thresholds))
 
     def _differences(self) -> Iterator[Block]:
         rows = self.results.summary_of("differences", self.shown).set_index(["measure", "case"])
@@ -207,11 +204,7 @@ class ConsoleSummary:
                 "The surveys' fish are in survey/, and each sample's growth, mortality and Lee "
                 "slope in estimates/."
             )
-        counts = self.summary["replicates"]
-        names = ["spr", "mean_harvest_length_mm" if self.record.cases == 1 else "spr"]
-        if not self._present("spr"):
-            names.append("mean_harvest_weight_g")
-        if any((counts[shown.name] < self._all).any() for shown in self._present(*names)):
+        if (self.summary["replicates"][self._shown_names()] < self._all).any():
             yield (
                 "A replicate with no harvest has no size of catch, and one whose stock has died no "
                 "SPR. * marks a mean of only the other replicates, which may flatter the case, "

@@ -106,7 +106,15 @@ def test_the_split_by_fishery_and_by_sex(screen):
     assert numbers(line(text, "iowa"))[:4] == pytest.approx(expected.tolist(), rel=0.006)
     males = results.by_sex.query("year > 20 and sex == 'M'")["abundance"].mean()
     assert numbers(line(text, "M  "))[0] == pytest.approx(males, abs=0.51)
-    assert "Released (fish a year)" in text
+    assert "count even the smallest fry" in text
+
+
+def test_the_catch_is_shown_only_where_it_means_something(screen):
+    assert "Released" not in screen("equilibrium", "umr_685mm")
+    with_gear = screen("equilibrium", "umr_685mm", "--set", "harvest.gear_min_length_mm=400")
+    assert "Released" in with_gear and "fry" not in with_gear
+    put_back = screen("run", "umr_685mm", *RUN, "--set", "harvest.legal_released=0.5")
+    assert "Released" in put_back and "fry" in put_back
 
 
 def test_project_prints_the_change_from_today(screen):

@@ -216,15 +216,15 @@ def test_a_roe_fishery_is_ranked_by_its_roe():
 
 
 def test_a_rule_is_a_rival_unless_its_paired_difference_is_below_zero(run):
-    small = {"recruitment.r0": 200, "run.years": 40, "growth.linf_cv": 0.08}
-    lengths = [690, 690.01, 690.5, 691, 760]
+    small = {"recruitment.r0": 30, "run.years": 40, "growth.linf_cv": 0.08}
+    lengths = [690, 690.1, 690.2, 800]
     results = run(KOCH, small | limits(lengths), replicates=8)
     yields = results.replicates.pivot(index="replicate", columns="case", values="yield_kg")
     best = yields.mean().idxmax()
     gaps = yields.drop(columns=best).sub(yields[best], axis=0)
     highest = gaps.mean() + 2.3646 * gaps.sem()  # Student's t, with 7 degrees of freedom
     close = [f"“{lengths[case]} mm”" for case in gaps if highest[case] >= 0]
-    assert 0 < len(close) < 4
+    assert 0 < len(close) < 3
     words = said(brief_of(results))
     assert f"“{lengths[best]} mm” gives the highest yield" in words
     assert f"Within the margin of error, {listed(close)} may give as much." in words

@@ -1,4 +1,4 @@
-"""The catch by fishery and by sex, for the summary on screen."""
+"""The catch on screen: kept and released, by fishery and by sex."""
 
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
@@ -8,6 +8,9 @@ import pandas as pd
 
 from ibm.measures import measure
 from ibm.results.blocks import Block
+from ibm.scenario import Scenario
+from ibm.scenario.populate import population_of
+from ibm.scenario.rules import Rule
 from ibm.units import Units
 
 if TYPE_CHECKING:
@@ -18,6 +21,27 @@ SPLITS = {
     "fishery": ("caught", "released", "harvested", "yield_kg", "roe_kg", "release_deaths"),
     "sex": ("abundance", "spawners", "caught", "harvested", "yield_kg"),
 }
+
+
+def catch_names(scenario: Scenario) -> list[str]:
+    """The catch is told apart from the harvest only where the scenario says something of it."""
+    rules = _open_rules(scenario)
+    matters = any(np.any(rule.legal_released + rule.release_mortality) for rule in rules)
+    shown = matters or (rules and not catch_note(scenario))
+    return ["caught", "released", "harvested"] if shown else ["harvested"]
+
+
+def catch_note(scenario: Scenario) -> str:
+    """Why the catch is so high, where a gear has no smallest fish."""
+    rules = _open_rules(scenario)
+    if all(rule.gear or rule.has_zones or np.all(rule.gear_min_length_mm) for rule in rules):
+        return ""
+    return "Caught and released count even the smallest fry, as no gear_min_length_mm is given."
+
+
+def _open_rules(scenario: Scenario) -> list[Rule]:
+    rules = (rule for _, model in scenario.groups for rule in population_of(model).rules)
+    return [rule for rule in rules if not rule.is_closed]
 
 
 def split_blocks(results: "Results", labels: Mapping[int, str], units: Units) -> Iterator[Block]:
