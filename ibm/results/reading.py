@@ -92,7 +92,7 @@ class Results:
 
     def __init__(self, folder: Path, record: Record) -> None:
         self.folder = folder
-        self.path = self._root = folder.absolute()  # a notebook may change its working folder
+        self.path = folder.absolute()  # a notebook may change its working folder
         self.record = record
 
     @property
