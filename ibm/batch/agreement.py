@@ -132,10 +132,12 @@ class Comparison:
 
     def _kg_at_linf(self) -> float:
         groups = self._population.groups
-        return max(10**g.weight.log10_a * g.growth.linf_mm**g.weight.b for g in groups) / 1000
+        grams = [10**one.weight.log10_a * one.growth.linf_mm**one.weight.b for one in groups]
+        return float(max(grams)) / 1000
 
     def _share_of_one_spawner(self) -> Floats:
-        return np.fmin(self._theory[FEMALE_SHARE] / self._theory["spawning_females"], 1)
+        share, females = self._theory[FEMALE_SHARE], self._theory["spawning_females"]
+        return np.asarray(np.fmin(share / females, 1))
 
     def _luck(self, sd: Series) -> dict[str, ArrayLike]:
         """The share by which chance among few spawners may shift a mean, since recruitment is
@@ -149,7 +151,7 @@ class Comparison:
             for name in self._per_recruit:
                 luck[name] = 2 * np.nan_to_num(cv[name] * recruits_sd / recruits)
         # The mean of a ratio is off by about one spawner's part in it.
-        return luck | {FEMALE_SHARE: self._share_of_one_spawner() + luck[FEMALE_SHARE]}
+        return luck | {FEMALE_SHARE: np.add(luck[FEMALE_SHARE], self._share_of_one_spawner())}
 
     def _flat(self, series: Series) -> Floats:
         return np.concatenate([series[name] for name in self._theory], axis=-1)

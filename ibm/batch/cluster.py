@@ -6,7 +6,7 @@ import warnings
 from concurrent.futures import CancelledError, Future
 from contextlib import ExitStack, suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 from uuid import uuid4
 
 import ibm
@@ -19,6 +19,7 @@ from ibm.progress import Tracker
 
 if TYPE_CHECKING:
     from distributed import Client
+    from distributed import Future as DaskFuture
 
 CONNECT_SECONDS = 10
 RECOUNT_SECONDS = 2
@@ -31,7 +32,7 @@ class Cluster(Workers):
 
     def __init__(self, plan: Plan, scheduler: "str | Client", tracker: Tracker) -> None:
         self._tracker = tracker
-        self._futures: list[Future[object]] = []
+        self._futures: list[DaskFuture[object]] = []
         self._counted_at, self._threads = -float("inf"), 0
         with ExitStack() as cleanup:
             self._client = _connect(scheduler, cleanup)
@@ -87,7 +88,7 @@ class Cluster(Workers):
 
     def _refuse_other_dask(self) -> None:
         """First, because under another Python or Dask even the question of ibm's version fails."""
-        found = self._client.get_versions()
+        found = cast(dict[str, Any], self._client.get_versions())
         ours = _python_and_dask(found["client"])
         _refuse_others({"the scheduler": _python_and_dask(found["scheduler"])}, ours)
         _refuse_others({who: _python_and_dask(has) for who, has in found["workers"].items()}, ours)

@@ -87,7 +87,7 @@ def _row_bytes(population: Population, live_fish: float) -> Floats:
     if survey := population.survey:
         samples = len(population.years_listed(survey.years))
         rows["survey"] = min(survey.sample_size, live_fish) * samples
-    total = rows["survey"] * ages * np.array(RING_BYTES, float)
+    total: Floats = rows["survey"] * ages * np.array(RING_BYTES, float)
     for table, count in rows.items():
         total += count * np.array(ROW_BYTES[table])
     return total

@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-import tomli_w
+import tomlkit
 
 import ibm
 from ibm.batch import job
@@ -30,7 +30,7 @@ def small():
 @pytest.fixture(scope="session")
 def full(tmp_path_factory):
     path = tmp_path_factory.mktemp("scenario") / "full.toml"
-    path.write_text(tomli_w.dumps(FULL), encoding="utf-8")
+    path.write_text(tomlkit.dumps(FULL), encoding="utf-8")
     return path
 
 
