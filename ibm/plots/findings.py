@@ -41,20 +41,20 @@ def curves_by_facts(cases: Cases) -> dict[str, Curves]:
 
 def draw_curves(
     ax: Axes,
-    cases: Cases,
+    findings: Findings,
     curves: Curves,
-    values: pd.Series,
-    measure: Measure,
+    column: str,
     names: Sequence[str],
     passes: NDArray[np.bool_],
 ) -> None:
-    """`values` and `passes` have an entry a case.
+    """`passes` has an entry a case.
 
     A line's place among `names` gives its look, which is thus the same in every panel.
     """
-    axis, units = str(cases.axis), cases.units
+    cases, units, measure = findings.cases, findings.units, measures.measure(column)
+    axis = str(cases.axis)
     along = key_values(pd.Series(cases.columns[axis]), axis, units).to_numpy()
-    heights = measure.convert(values.to_numpy(float), units)
+    heights = measure.convert(findings.means[column].to_numpy(float), units)
     for name, rule in curves.items():
         look = names.index(name) % len(COLOURS)
         x, y, colour, marker = along[rule], heights[rule], COLOURS[look], MARKERS[look]

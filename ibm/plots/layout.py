@@ -13,13 +13,13 @@ from ibm.plots.style import panels, style
 WIDTH = 4.9  # inches
 LETTERS_ACROSS = 46  # in a panel's title
 
-Drawing = Callable[[Axes], object]
+Drawing = Callable[..., object]  # which takes `ax=`
 
 
 @style()
 def single(draw: Drawing, height: float = 3.2) -> Figure:
     figure, ax = panels(size=(WIDTH, height))
-    draw(ax)
+    draw(ax=ax)
     legend_below(figure, [ax])
     return figure
 
@@ -38,7 +38,7 @@ def side_by_side(drawings: Mapping[str, Drawing], *, same_y: bool = True) -> Fig
     while len(axes) > len(drawings):
         axes.pop().remove()
     for ax, (title, draw) in zip(axes, drawings.items(), strict=True):
-        draw(ax)
+        draw(ax=ax)
         ax.set_title(shortened(title, LETTERS_ACROSS // columns), fontsize=9.5)
         ax.locator_params("x", nbins=4 if columns < 3 else 3, steps=[1, 2, 5, 10])
     figure.supylabel(axes[0].get_ylabel(), fontsize=10)
@@ -60,7 +60,7 @@ def grid(rows: Sequence[Mapping[str, Drawing]], *, same_y: bool = True) -> Figur
     figure, axes = panels(len(rows), columns, size, squeeze=False, sharex="col", sharey=share_y)
     for row, drawings in zip(axes, rows, strict=True):
         for ax, draw in zip(row, drawings.values(), strict=True):
-            draw(ax)
+            draw(ax=ax)
             ax.tick_params(labelsize=9)
             ax.locator_params("x", nbins=6 // columns + 1, steps=[1, 2, 5, 10])
             ax.locator_params("y", nbins=4)

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from matplotlib.axes import Axes
 
-from ibm.advice.tables import Table
 from ibm.estimate import summary
 from ibm.estimate.result import Fit
 from ibm.estimate.summary.labels import groups_of, units_for
@@ -74,7 +73,7 @@ def write_fit_page(
 
 def first_screen_of_fit(result: Fit, units: Units, wording: Wording) -> FirstScreen:
     overview, sample = summary.overview(result, units), result.whole.sample
-    table: Table = table_of(overview.table.header, overview.table.rows)
+    table = table_of(overview.table.header, overview.table.rows)
     return FirstScreen(
         f"Estimates from {result.source_name}",
         f"From {sample.rows_used:,} rows of the sample.",
@@ -94,7 +93,7 @@ def _lead_picture(result: Fit, units: Units) -> Picture | None:
     if not (possible := drawable(result.whole)):
         return None
     what = possible[0]
-    figure = single(lambda ax: fitted(result, what, units=units, ax=ax), 3.4)
+    figure = single(partial(fitted, result, what, units=units), 3.4)
     return Picture(what, figure, CORRECTED_CAPTION if result.corrected else CAPTIONS[what])
 
 
@@ -104,7 +103,7 @@ def _picture(result: Fit, what: str, units: Units) -> Picture | None:
     if not result.groups or what == "natural_mortality":
         if None not in groups:
             return None
-        figure = single(lambda ax: fitted(result, what, units=units, ax=ax), 3.4)
+        figure = single(partial(fitted, result, what, units=units), 3.4)
         return Picture(what, figure, CAPTIONS[what])
     if not groups:
         return None

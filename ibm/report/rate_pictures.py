@@ -1,7 +1,6 @@
 """The figures that compare rules and fishing rates, simulated or not."""
 
 import warnings
-from collections.abc import Callable
 from functools import lru_cache, partial
 
 import numpy as np
@@ -13,7 +12,7 @@ from ibm import plots
 from ibm.advice.cases import MINIMUM_LENGTHS, spread
 from ibm.advice.findings import Findings
 from ibm.errors import InputWarning
-from ibm.measures import Kind, Measure, measure
+from ibm.measures import measure
 from ibm.numerals import level
 from ibm.plots.curves import key_label
 from ibm.plots.findings import Curves, curves_by_facts, draw_cases, draw_curves, draw_threshold
@@ -22,7 +21,6 @@ from ibm.plots.style import GREY, ORANGE, RED
 from ibm.report.page import Picture
 from ibm.theory.tables import equilibrium
 
-CHANCE = Measure("chance", "Chance that the rule passes", "Chance", Kind.SHARE)
 MOST_MAPS, MOST_MARKS, MOST_COLUMNS, RATES_DRAWN = 3, 16, 3, 31
 VISIBLE_SPR = 0.01  # between two curves
 HIGHEST_RATES = {"cf": 0.9, "u": 0.8, "f": 2.0}  # to which one rule's curve is drawn
@@ -45,31 +43,20 @@ def rests_on(findings: Findings, name: str) -> str:
 def curves(findings: Findings, name: str) -> Picture:
     """A line a rule, and a panel for each set of facts."""
     by_facts = curves_by_facts(findings.cases)
-    drawings = _drawings(findings, by_facts, findings.means[name], measure(name))
+    drawings = _drawings(findings, by_facts, name)
     caption = _curves_caption(findings, by_facts, measure(name).title(findings.units))
-    if name == "spr" and _some_meet_the_threshold_only(findings):
+    if name == "spr" and np.any((findings.means[name] >= findings.thresholds) & ~_passes(findings)):
         caption += " A hollow mark above the line is in doubt, or leaves too few fish."
     if findings.means[name].isna().any():
         caption += " A line stops where there is no value, as when the stock dies out."
     return Picture(f"curves_{name}", side_by_side(drawings), caption + rests_on(findings, name))
 
 
-def chance_curves(findings: Findings) -> Picture | None:
-    """Where the inputs are uncertain, this is what the verdicts rest on, and not the mean SPR."""
-    chances = pd.Series([judged.chance for judged in findings.judgements], dtype=float)
-    if not findings.scenario.uncertainty or chances.isna().any():
-        return None
-    by_facts = curves_by_facts(findings.cases)
-    what = "futures" if findings.results else "draws of the uncertain inputs"
-    caption = _curves_caption(findings, by_facts, f"The share of {what} that pass,")
-    return Picture("chance", side_by_side(_drawings(findings, by_facts, chances, CHANCE)), caption)
-
-
 def catch_curves(findings: Findings) -> Picture:
     """With no SPR, the choice is between yield and big fish."""
     names, by_facts = main_measures(findings)[:2], curves_by_facts(findings.cases)
     by_facts = {title: by_facts[title] for title in spread(list(by_facts), MOST_COLUMNS)}
-    rows = [_drawings(findings, by_facts, findings.means[name], measure(name)) for name in names]
+    rows = [_drawings(findings, by_facts, name) for name in names]
     what = "Yield and big fish" if set(names) & set(findings.big_fish) else "The catch"
     caption = _curves_caption(findings, by_facts, what) + rests_on(findings, names[0])
     return Picture("catch", grid(rows), caption)
@@ -92,8 +79,7 @@ def maps(findings: Findings, name: str) -> list[Picture]:
         caption += f", for {cases.label(rows.index[0], [cases.rate, limit])}." if others else "."
         caption += " Values between those tried are interpolated." + rests_on(findings, name)
         draw = partial(plots.limit_map, rows, name, spr_threshold=threshold, units=findings.units)
-        figure = single(partial(_on_axes, draw), 3.7)
-        pictures.append(Picture(f"map_{name}_{number}", figure, caption))
+        pictures.append(Picture(f"map_{name}_{number}", single(draw, 3.7), caption))
     return pictures
 
 
@@ -148,7 +134,7 @@ def _draw_what_spr_hides(ax: Axes, findings: Findings, table: pd.DataFrame, rate
 def ruler(findings: Findings) -> Picture | None:
     if not findings.scenario.population().knows("growth"):
         return None
-    figure = single(lambda ax: plots.ruler(findings.scenario, units=findings.units, ax=ax), 1.8)
+    figure = single(partial(plots.ruler, findings.scenario, units=findings.units), 1.8)
     return Picture("ruler", figure, "The lengths that are kept, over those of the unfished stock.")
 
 
@@ -163,23 +149,13 @@ def _filled(findings: Findings) -> str:
     return " Only the filled marks pass." if findings.has("spr") else ""
 
 
-def _some_meet_the_threshold_only(findings: Findings) -> bool:
-    return bool(np.any((findings.means["spr"] >= findings.thresholds) & ~_passes(findings)))
-
-
-def _on_axes(plot: Callable[..., Axes], ax: Axes) -> None:
-    plot(ax=ax)
-
-
-def _drawings(
-    findings: Findings, by_facts: dict[str, Curves], values: pd.Series, shown: Measure
-) -> dict[str, Drawing]:
-    names = list(dict.fromkeys(name for lines in by_facts.values() for name in lines))
+def _drawings(findings: Findings, by_facts: dict[str, Curves], name: str) -> dict[str, Drawing]:
+    rules = list(dict.fromkeys(rule for lines in by_facts.values() for rule in lines))
     passes = _passes(findings)
 
     def draw(lines: Curves, ax: Axes) -> None:
-        draw_curves(ax, findings.cases, lines, values, shown, names, passes)
-        if shown.name == "spr" and findings.threshold:
+        draw_curves(ax, findings, lines, name, rules, passes)
+        if name == "spr" and findings.threshold:
             draw_threshold(ax, findings.threshold)
 
     return {title: partial(draw, lines) for title, lines in by_facts.items()}
@@ -188,10 +164,8 @@ def _drawings(
 def _curves_caption(findings: Findings, by_facts: dict[str, Curves], what: str) -> str:
     cases = findings.cases
     along = key_label(str(cases.axis), cases.units)
-    caption = (
-        f"{what} against {'the fishing rate' if cases.rate else along[0].lower() + along[1:]}."
-    )
-    caption += _filled(findings)
+    along = "the fishing rate" if cases.rate else along[0].lower() + along[1:]
+    caption = f"{what} against {along}.{_filled(findings)}"
     if len(by_facts) > 1:
         caption += " Compare rules only within a panel."
     if (drawn := sum(map(len, by_facts.values()))) < len(cases.rules):

@@ -110,7 +110,8 @@ def _add_differences(page: Page, findings: Findings, results: Results) -> None:
     rows = [[Cell(cases.label(case)), Cell(cases.label(references[case]))] for case in shown]
     for changed in map(measure, filter(findings.has, names)):
         change = "change in points" if changed.is_share else "change"
-        header += [Cell(changed.label(units), f"{change}, 95% interval")]
+        details = filter(None, [f"{change}, 95% interval", findings.assumption_mark(changed.name)])
+        header += [Cell(changed.label(units), "; ".join(details))]
         header += [Cell("Higher in", "share of futures")]
         for cells, case in zip(rows, shown, strict=True):
             row = differences.loc[case, changed.name]
@@ -163,7 +164,7 @@ def _add_cases_one_by_one(page: Page, brief: Brief, results: Results) -> None:
     for name in names:
         page.picture(run_pictures.by_year(findings, years, drawn, name))
     page.picture(run_pictures.lengths(findings, results, years))
-    page.picture(run_pictures.ages(results, years))
+    page.picture(run_pictures.ages(findings, results, years))
     _add_control(page, findings, years)
     page.heading("Selective harvest")
     page.table(brief.lee_table)

@@ -118,10 +118,11 @@ def lengths(findings: Findings, results: Results, years: Years) -> Picture | Non
     recorded = min(next(iter(populations.values())).output.fish_replicates, findings.futures(0))
     source = "one future: its strong year classes are peaks" if recorded == 1 else "a few futures"
     caption = f"Fish of age 1 and up by length in {_when(years, 'fish')}, from {source}."
+    caption += rests_on(findings, "abundance")
     return Picture("lengths", _by_case(years.cases, populations, draw), caption)
 
 
-def ages(results: Results, years: Years) -> Picture | None:
+def ages(findings: Findings, results: Results, years: Years) -> Picture | None:
     if not (means := structure.mean_ages(results, years.populations)):
         return None
 
@@ -131,6 +132,7 @@ def ages(results: Results, years: Years) -> Picture | None:
     caption = (
         f"Mean numbers by age at the start of {_when(years, 'ages')}, and that year's harvest."
     )
+    caption += rests_on(findings, "abundance")
     return Picture("ages", _by_case(years.cases, sorted(means), draw), caption)
 
 

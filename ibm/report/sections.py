@@ -8,11 +8,11 @@ from ibm.measures import measure
 from ibm.numerals import NONE
 from ibm.report import rate_pictures
 from ibm.report.page import MOST_OPEN_ROWS, Page, table_of
-from ibm.report.splits import split_tables
+from ibm.report.splits import CATCH, catch_footnote, is_worth_showing, split_tables
 
 # What the page of one case lists, with the big fish. The workbook has every measure.
 IN_DETAIL = (
-    *("spr", "relative_eggs", "yield_kg", "roe_kg", "yield_per_recruit_g", "harvested", "released"),
+    *("spr", "relative_eggs", "yield_kg", "roe_kg", "yield_per_recruit_g", *CATCH),
     *("release_deaths", "mean_harvest_length_mm", "mean_harvest_weight_g", "recruits", "abundance"),
     *("biomass_kg", "psd", "psd_p", "psd_m", "psd_t"),
 )
@@ -35,7 +35,6 @@ def add_rules(page: Page, brief: Brief) -> None:
         for name in names[2:] if page.has_picture("catch") else names:
             if not page.has_picture(f"curves_{name}"):
                 page.picture(rate_pictures.curves(findings, name))
-        page.picture(rate_pictures.chance_curves(findings))
         for name in findings.products[:1]:
             for picture in rate_pictures.maps(findings, name):
                 page.picture(picture)
@@ -61,20 +60,15 @@ def add_cases(page: Page, brief: Brief, where_else: str) -> None:
 
 
 def _one_case(findings: Findings) -> Table:
-    units, is_run = findings.units, findings.results is not None
-    header = (
-        ["Measure", "Mean", "95% interval", "Deterministic"] if is_run else ["Measure", "Value"]
-    )
+    names = filter(findings.has, dict.fromkeys([*IN_DETAIL, *findings.big_fish]))
+    shown = [name for name in names if is_worth_showing(findings, findings.means[name])]
     rows = []
-    for name in filter(findings.has, dict.fromkeys([*IN_DETAIL, *findings.big_fish])):
-        if findings.value(0, name) == 0 and name.startswith("release"):
-            continue
-        row = [Cell(measure(name).label(units), findings.assumption_mark(name))]
-        row.append(Cell(findings.cell(0, name).text))
-        if is_run:
-            row.append(Cell(findings.span(0, name, "ci_low", "ci_high") or NONE))
-            row.append(
-                Cell(measure(name).text(findings.statistic("deterministic", 0, name), units))
-            )
-        rows.append(row)
-    return table_of(header, rows)
+    for name in shown:
+        label = Cell(measure(name).label(findings.units), findings.assumption_mark(name))
+        interval = findings.span(0, name, "ci_low", "ci_high") or NONE
+        theory = measure(name).text(findings.statistic("deterministic", 0, name), findings.units)
+        rows.append([label, Cell(findings.cell(0, name).text), Cell(interval), Cell(theory)])
+    note = catch_footnote(findings, shown)
+    if findings.results:
+        return table_of(["Measure", "Mean", "95% interval", "Deterministic"], rows, note=note)
+    return table_of(["Measure", "Value"], [row[:2] for row in rows], note=note)

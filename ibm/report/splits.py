@@ -11,11 +11,13 @@ from ibm.advice.tables import Cell, Table
 from ibm.errors import InputWarning
 from ibm.measures import find_measure, measure
 from ibm.report.page import table_of
+from ibm.results.catch_summary import catch_names, catch_note
 from ibm.results.reading import Results
 from ibm.theory.tables import equilibrium
 
 Split = Literal["sex", "fishery"]
 SPLITS: tuple[Split, ...] = ("sex", "fishery")
+CATCH = ("caught", "released", "harvested")
 SEXES = {"F": "Females", "M": "Males"}
 
 
@@ -43,7 +45,7 @@ def split_tables(findings: Findings) -> list[Table]:
         if (means := split_means(findings, by)) is None:
             continue
         means = means[means["case"].isin(cases.drawn)]
-        names = [name for name in means.columns[2:] if means[name].any()]
+        names = [name for name in means.columns[2:] if is_worth_showing(findings, means[name])]
         header = [Cell(measure(n).label(units), findings.assumption_mark(n)) for n in names]
         rows = [
             [
@@ -53,13 +55,24 @@ def split_tables(findings: Findings) -> list[Table]:
             ]
             for row in means.to_dict("records")
         ]
-        note = ""
+        note = catch_footnote(findings, names)
         if len(cases.drawn) < len(cases):
-            note = f"These are {len(cases.drawn)} of the {len(cases):,} cases."
+            note = f"These are {len(cases.drawn)} of the {len(cases):,} cases. {note}".strip()
         first = 0 if len(cases) > 1 else 1  # the only case needs no name
         headings: list[str | Cell] = ["Case", by.capitalize(), *header]
         tables.append(table_of(headings[first:], [row[first:] for row in rows], f"By {by}", note))
     return tables
+
+
+def is_worth_showing(findings: Findings, column: pd.Series) -> bool:
+    """Not if it is always 0; and the catch only where the screen tells it from the harvest."""
+    if column.name in CATCH:
+        return column.name in catch_names(findings.scenario)
+    return bool(column.any())
+
+
+def catch_footnote(findings: Findings, shown: list[str]) -> str:
+    return catch_note(findings.scenario) if "caught" in shown else ""
 
 
 def _run_means(findings: Findings, results: Results, by: Split) -> pd.DataFrame | None:

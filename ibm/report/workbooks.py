@@ -20,6 +20,7 @@ from ibm.report.inputs import inputs_of
 from ibm.report.opening import first_screen_of
 from ibm.report.page import table_of
 from ibm.report.splits import SPLITS, split_means, streamed_means
+from ibm.results.catch_summary import catch_note
 from ibm.results.reading import Results
 from ibm.scenario import Scenario
 from ibm.scenario.values import is_number
@@ -192,6 +193,7 @@ def _statistics(findings: Findings, rows: pd.DataFrame) -> list[Column]:
     """Of a table with a row for each case and measure."""
     units, shown = findings.units, [measure(name) for name in rows["measure"]]
     scale = [each.convert(1.0, units) for each in shown]
+    marks = {name: _mark(findings, name) for name in set(rows["measure"])}
     formats = list(map(_number_format, shown, (rows["mean"] * scale).abs()))
     return [
         *_case_columns(findings.cases, rows["case"].tolist()),
@@ -202,6 +204,7 @@ def _statistics(findings: Findings, rows: pd.DataFrame) -> list[Column]:
             if name in rows
         ),
         Column("Futures with a value", rows["replicates"].tolist()),
+        Column("Note", [marks[each.name] for each in shown]),
     ]
 
 
@@ -229,6 +232,8 @@ def _inputs(scenario: Scenario, units: Units, made_by: str) -> list[Column]:
 
 def _mark(findings: Findings, name: str) -> str:
     mark = findings.assumption_mark(name)
+    if name in ("caught", "released") and catch_note(findings.scenario):
+        mark = "; ".join(filter(None, ["counts even the smallest fry", mark]))
     return f"({mark})" if mark else ""
 
 

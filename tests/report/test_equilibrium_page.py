@@ -77,6 +77,14 @@ def test_two_fisheries_are_split_and_drawn_as_a_ruler(page):
     assert f"{split.set_index('fishery')['yield_kg']['iowa']:,.0f}" in shown.row("iowa")
 
 
+def test_a_catch_that_counts_fry_is_left_out_or_explained(page):
+    assert "Released" not in page("umr_685mm").text
+    assert "smallest fry" in page("umr_685mm", {"harvest.release_mortality": 0.01}).text
+    with_gear = page("umr_685mm", {"harvest.gear_min_length_mm": 250})
+    assert with_gear.row("Released")
+    assert "fry" not in with_gear.text
+
+
 def test_a_stock_with_no_lengths(page):
     assert "ages 14 to 25" in page("boreman_white_sturgeon").first_screen
 
