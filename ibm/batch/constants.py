@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from ibm.engine.contract import Constants
 from ibm.errors import InputError
-from ibm.scenario import Model, Population, population_of
+from ibm.scenario import Population
 from ibm.scenario.rules import StoredPolicy
 from ibm.theory.start import growth_cost, start_of, unfished_eggs_per_recruit
 
@@ -13,8 +13,6 @@ Policy = Callable[[float, float, float], float]
 
 def constants_of(population: Population, policies: Mapping[str, Policy] | None = None) -> Constants:
     """`policies` holds files that are already read, for workers that do not share our disk."""
-    if isinstance(population, Model):
-        population = population_of(population)
     start, path = start_of(population), policy_file(population)
     return Constants(
         unfished_eggs_per_recruit=unfished_eggs_per_recruit(population),
@@ -28,8 +26,6 @@ def constants_of(population: Population, policies: Mapping[str, Policy] | None =
 
 def policy_file(population: Population) -> str | None:
     """The stored policy that a fishery follows, if any."""
-    if isinstance(population, Model):
-        population = population_of(population)
     controls = [rule.control for rule in population.rules]
     paths = {control.path for control in controls if isinstance(control, StoredPolicy)}
     if len(paths) > 1:

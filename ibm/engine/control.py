@@ -17,7 +17,7 @@ from ibm.scenario.values import lognormal_sd
 
 MOST_TRIES = 60  # for one quota; it mostly takes two
 MOST_ROUNDS = 8  # for quotas that compete for the same fish
-OVERSHOOT = 1.4  # a rate that takes too many fish shows which rate would take the right number
+OVERSHOOT = 1.25  # a rate that takes too many fish shows which rate would take the right number
 
 
 class Manager:
@@ -94,8 +94,8 @@ class Manager:
         """The rate that fills the quota from the stock as it is seen.
 
         Each clock that runs out at some rate tells the lowest rate at which it would, so the fish
-        can be lined up until the quota is full. That is checked, since a fish that is caught later
-        is heavier, and may meet another end.
+        can be lined up until the quota is full. That is mostly checked, since a fish that is caught
+        later is heavier, and may meet another end.
         """
         wanted = quota.amount / self.seen[year]
         if not (wanted and self.highest_f):
@@ -107,6 +107,8 @@ class Manager:
             total, one_fish = amounts.sum(), amounts.max(initial=0)
             if abs(total - wanted) <= one_fish / 2 or (total < wanted and f == self.highest_f):
                 break
+            if total > wanted and self._is_clear_cut(quota):
+                return f * _share_that_takes_fish(round(wanted), shares_of_rate)
             if total > wanted:
                 too_high, f = f, f * _share_that_takes(wanted, amounts, shares_of_rate)
             else:
@@ -116,6 +118,12 @@ class Manager:
             if too_high - too_low < 1e-7 * too_low:
                 break
         return float(f)
+
+    def _is_clear_cut(self, quota: Quota) -> bool:
+        """Whether every clock that runs out adds one to the quota, in one band of lengths."""
+        rule, alone = self.rule, len(self.stock.population.fisheries) == 1
+        by_chance = rule.gear or rule.release_mortality or rule.illegal_kept or rule.legal_released
+        return alone and quota.unit == "fish" and not (by_chance or any(rule.protected_mm))
 
     def _catch_at(self, f: float, quota: Quota, year: int) -> tuple[Floats, Floats]:
         """What each fish that would be taken adds to the quota, and its `share_of_rate`."""
@@ -158,6 +166,11 @@ def _share_that_takes(wanted: float, amounts: Floats, shares_of_rate: Floats) ->
     last = shares_of_rate[order[needed - 1]] if needed else 0.0
     following = shares_of_rate[order[needed]] if needed < len(order) else 1.0
     return (float(last) + float(following)) / 2
+
+
+def _share_that_takes_fish(count: int, shares_of_rate: Floats) -> float:
+    lined_up = np.sort(np.append(shares_of_rate, np.float32([0, 1])))
+    return (float(lined_up[count]) + float(lined_up[count + 1])) / 2
 
 
 def _f_of(cf: float) -> float:

@@ -42,6 +42,7 @@ def lives_of(case: Case) -> Record:
         _set_cycles(life, group, population.max_age)
         if group.sex == "F":
             _set_fecundity(life, population)
+            life["has_roe"] = population.knows("roe")
         cut_off = min(life["eggs_intercept"].min(), life["eggs_slope"].min()) < 0
         life["walks"] = bool(life["k_sd"] or life["heritability"] or cut_off)
     return lives
@@ -135,6 +136,8 @@ def _set_maturity(life: Record, group: Group) -> None:
         case LogisticByAge(a50, a95):
             terms = layout.LOGISTIC_BY_AGE, a50, (a95 - a50) / math.log(19)
     life["maturity"], life["maturity_from"], life["maturity_spread"] = terms
+    life["mature_together"] = terms[0] == layout.RAMP and terms[2] == 1
+    life["youngest_mature"] = terms[1] if terms[0] == layout.RAMP else 1
 
 
 def _set_cycles(life: Record, group: Group, max_age: int) -> None:

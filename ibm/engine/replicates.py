@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterator, Sequence
 import numpy as np
 
 from ibm.engine import tables
-from ibm.engine.contract import Case, Constants, Table
+from ibm.engine.contract import Case, Table
 from ibm.engine.history import History, pauses_until
 from ibm.engine.kernel.layout import STEPS
 from ibm.engine.life import is_heritable
@@ -15,7 +15,7 @@ from ibm.engine.rules import applied_f
 from ibm.engine.size import CASES_AT_ONCE
 from ibm.engine.stock import Stock, Tallies
 from ibm.engine.survey import empty_survey_table
-from ibm.scenario import Model, Population, population_of
+from ibm.scenario import Population
 
 
 def simulate_cases(
@@ -37,21 +37,6 @@ def simulate_cases(
         if case.population.survey and "survey" not in own_parts:
             own_parts["survey"].append(empty_survey_table())
     return [{name: tables.joined(some) for name, some in own.items()} for own in parts]
-
-
-def simulate(
-    population: Population | Model,
-    constants: Constants,
-    *,
-    seed: int,
-    replicates: range,
-    stop: threading.Event | None = None,
-) -> dict[str, Table]:
-    """One case's tables."""
-    if isinstance(population, Model):
-        population = population_of(population)
-    cases = [Case(population, constants)]
-    return simulate_cases(cases, seed=seed, replicates=replicates, stop=stop)[0]
 
 
 def _companies(cases: Sequence[Case], replicates: range) -> Iterator[tuple[list[int], range, bool]]:

@@ -89,13 +89,14 @@ class Rulebook:
         for sex in range(SEXES):
             record["marks"][sex] = self._add_marks(marks[sex])
             self._shared_marks[sex] |= marks[sex]
+        record["only_plain_marks"] = all(mark.is_plain for some in marks for mark in some)
         self.periods.append(periods)
 
     def written_into(self, world: World) -> World:
         stock, classes_mm = world.stock, self.population.size_classes_mm
         stock["shared_marks"] = [self._add_marks(marks) for marks in self._shared_marks]
         stock["catch_column"], stock["big_catch_column"] = self.catch_column, self.big_catch_column
-        stock["shortest_at_risk_mm"] = self.shortest_at_risk_mm
+        stock["lowest_edge"] = [self._edge(mm) for mm in self.shortest_at_risk_mm]
         stock["size_class_columns"] = [
             self._column(Mark(classes_mm[name])) if name in classes_mm else 0
             for name in SIZE_CLASSES
@@ -193,7 +194,8 @@ class Rulebook:
     def _add_marks(self, marks: set[Mark]) -> tuple[int, int]:
         rows = self._rows["marks"]
         for mark in sorted(marks, key=lambda mark: (not mark.is_plain, mark.length_mm)):
-            rows.append((self._column(mark), mark.length_mm, *_curve(mark.curve), mark.gravid_in))
+            place = self._column(mark), self._edge(mark.length_mm)
+            rows.append((*place, mark.length_mm, *_curve(mark.curve), mark.gravid_in))
         return len(rows) - len(marks), len(rows)
 
     def _edge(self, length_mm: float) -> int:

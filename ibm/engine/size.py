@@ -4,7 +4,7 @@ import math
 
 from ibm.engine.kernel import layout
 from ibm.engine.kernel.layout import PAGE, SEXES, SLOTS
-from ibm.scenario import Model, Population, population_of
+from ibm.scenario import Population
 
 MAX_FISH = 1_000_000_000  # alive at once in one replicate
 CASES_AT_ONCE = 64  # that share their births
@@ -18,13 +18,11 @@ def pages_needed(population: Population, live_fish: float) -> int:
     return math.ceil(1.5 * live_fish / SLOTS) + 2 * SEXES * len(population.ages)
 
 
-def bytes_needed(population: Population | Model, live_fish: float, cases: int = 1) -> int:
+def bytes_needed(population: Population, live_fish: float, cases: int = 1) -> int:
     """For one replicate of some cases like this one, on one worker.
 
     Fish take no memory, except under a control rule and while they are listed.
     """
-    if isinstance(population, Model):
-        population = population_of(population)
     output, ages, years = population.output, population.max_age + 2, population.years
     recorded = len(population.years_listed(output.record_fish_at)) if output.fish_replicates else 0
     listings = max(recorded * cases, bool(population.survey))

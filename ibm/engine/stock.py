@@ -57,13 +57,11 @@ class Stock:
         self.state = state = world.stock
         state["seed"], state["years"], state["most_fish"] = seed, population.years, MAX_FISH
         state["cohorts_kept"] = population.max_age + 2 if pauses else 1
-        count = state["cohorts_kept"] + len(cases)
+        count = (state["cohorts_kept"] * SEXES if pauses else len(cases)) + 1
         parent_years = population.years + 1 if is_heritable(population) else 0
         self.world = world._replace(
-            ledgers=_aligned_zeros(
-                count, SEXES, population.max_age + 2, self.rulebook.ledger_width
-            ),
-            rows_used=np.zeros((count, SEXES), np.int64),
+            ledgers=_aligned_zeros(count, population.max_age + 2, self.rulebook.ledger_width),
+            rows_used=np.zeros(count, np.int64),
             spawners=np.zeros((parent_years, SEXES, layout.VALUE_CLASSES, 4)),
         )
         if pauses:

@@ -22,7 +22,7 @@ OUTCOMES = "kept", "released dead", "stripped dead", "stripped"  # or else relea
 
 def philox(key, counter):
     (k0, k1), (a, b, c, d) = key, (word % 2**32 for word in counter)
-    for _ in range(10):
+    for _ in range(7):
         (high0, low0), (high1, low1) = divmod(0xD2511F53 * a, 2**32), divmod(0xCD9E8D57 * c, 2**32)
         a, b, c, d = high1 ^ b ^ k0, low1, high0 ^ d ^ k1, low0
         k0, k1 = (k0 + 0x9E3779B9) % 2**32, (k1 + 0xBB67AE85) % 2**32

@@ -87,12 +87,32 @@ def log(x: float) -> float:
 
 
 @inline
+def log_ratio(a: float, b: float) -> float:
+    """log(a / b), with one division."""
+    doublings = i32(bits_of(a) - bits_of(b) + 2**22) >> 23
+    nearly_a = from_bits(bits_of(b) + (doublings << 23))
+    s = (a - nearly_a) / (a + nearly_a)
+    return multiply_add(f32(i32(doublings)), f32(math.log(2)), s * polynomial(s * s, ATANH))
+
+
+@inline
 def normal(u: float) -> float:
     """The standard normal quantile."""
     w = -log(f32(4) * u * (ONE - u))
-    centre = polynomial(w - f32(2.5), CENTRE)
-    tail = polynomial(np.sqrt(abs(w)) - f32(3), TAIL)
-    return (u + u - ONE) * (centre if w < f32(5) else tail)
+    tail = (u + u - ONE) * polynomial(np.sqrt(abs(w)) - f32(3), TAIL)
+    return tail if is_in_tail(u) else central_normal(u)
+
+
+@inline
+def is_in_tail(u: float) -> bool:
+    """One draw in 300 is."""
+    return u * (ONE - u) < f32(math.exp(-5) / 4)
+
+
+@inline
+def central_normal(u: float) -> float:
+    """`normal`, in half the time, for a draw that is not in a tail."""
+    return (u + u - ONE) * polynomial(-log(f32(4) * u * (ONE - u)) - f32(2.5), CENTRE)
 
 
 @inline
@@ -103,14 +123,14 @@ def length_at(linf_mm: float, k: float, years_from_t0: float) -> float:
 @inline
 def age_at(length_mm: float, linf_mm: float, k: float, t0: float) -> float:
     """The exact age at which a fish reaches a length. Every fish has always had a length of 0."""
-    age = t0 + log(abs(linf_mm - length_mm) / linf_mm) / -k
+    age = t0 + log_ratio(linf_mm, abs(linf_mm - length_mm)) / k
     age = age if linf_mm > length_mm else NEVER
     return age if length_mm > ZERO else -NEVER
 
 
 @inline
 def logit(u: float) -> float:
-    return log(u / (ONE - u))
+    return log_ratio(u, ONE - u)
 
 
 @inline

@@ -6,10 +6,12 @@ from ibm.engine.kernel.arithmetic import (
     ONE,
     ZERO,
     age_at,
+    central_normal,
     clip,
     exp,
     f32,
     i32,
+    is_in_tail,
     larger,
     length_at,
     log,
@@ -29,7 +31,7 @@ from ibm.engine.kernel.layout import (
     SHORTEST_FOR_MORTALITY_MM,
     Record,
 )
-from ibm.engine.kernel.pages import slots
+from ibm.engine.kernel.pages import list_flagged, slots
 
 # The rows of `work.uniform`. The fifth is drawn a second time, for maturity.
 LINF, CLOCK, LIFESPAN, CYCLE, K, SEGREGATION, MOTHER, FATHER = range(8)
@@ -39,7 +41,7 @@ TOO_OLD = f32(203)  # above any max_age, with room in a byte for the longest int
 
 @driver
 def give_birth(stock: Record, life: Record, page: Record, work: Record, first_serial: int) -> None:
-    """Fill a page with its cohort's next fish. Their clocks are left in `work.saved_clock`."""
+    """Fill a page with its cohort's next fish. Their clocks are left in `work.first_clock`."""
     for i in range(slots(page)):
         page.serial[i] = first_serial + i
     draw(stock, page, BIRTH, 0, work, LINF)
@@ -55,9 +57,11 @@ def give_birth(stock: Record, life: Record, page: Record, work: Record, first_se
 
 @kernel
 def _growth(life: Record, page: Record, work: Record) -> None:
-    z = work.uniform[LINF]
+    u, z = work.uniform[LINF], work.log_size
     for i in range(slots(page)):
-        z[i] = normal(z[i])
+        z[i], work.flag[i] = central_normal(u[i]), is_in_tail(u[i])
+    for n in range(list_flagged(work.flag, slots(page), work.listed)):
+        z[work.listed[n]] = normal(u[work.listed[n]])
     if life.heritability > 0:
         _inherit(life, page, work)
 
@@ -65,10 +69,10 @@ def _growth(life: Record, page: Record, work: Record) -> None:
     mean_mm, sd = life.linf_mm, life.linf_sd
     weight_power, eggs_power = life.weight_power, life.eggs_power
     for i in range(slots(page)):
-        log_size = sd * (z[i] - sd * f32(0.5))
-        page.linf_mm[i] = mean_mm * exp(log_size)
-        page.weight_factor[i] = summable(exp(weight_power * log_size))
-        z[i] = log_size
+        z[i] = sd * (z[i] - sd * f32(0.5))
+        page.linf_mm[i] = mean_mm * exp(z[i])
+    for i in range(slots(page)):
+        page.weight_factor[i] = summable(exp(weight_power * z[i]))
     if eggs_power != 0:
         for i in range(slots(page)):
             page.egg_factor[i] = summable(exp(eggs_power * z[i]))
@@ -89,7 +93,7 @@ def _growth(life: Record, page: Record, work: Record) -> None:
 def _inherit(life: Record, page: Record, work: Record) -> None:
     """The infinitesimal model: the parents' mean, a Mendelian deviation, and the environment."""
     mendelian, environment = np.sqrt(life.heritability * f32(0.5)), np.sqrt(ONE - life.heritability)
-    z, segregation = work.uniform[LINF], work.uniform[SEGREGATION]
+    z, segregation = work.log_size, work.uniform[SEGREGATION]
     for i in range(slots(page)):
         page.breeding_value[i] = mendelian * normal(segregation[i])
     for sex in range(SEXES):
@@ -148,9 +152,9 @@ def _natural_death(life: Record, page: Record, work: Record) -> None:
     # Of a cohort from before the start, only those are born that the least hazard would spare.
     spared = f32(life.least_hazard[max(1 - page.birth_year, 0)])
     hazard_left, clock, m = work.uniform[LIFESPAN], work.uniform[CLOCK], work.scratch[0]
-    age, power, log_size, size_factor = life.recruit_age, life.m_power, work.uniform[LINF], clock
+    age, power, log_size, size_factor = life.recruit_age, life.m_power, work.log_size, clock
     for i in range(slots(page)):
-        work.saved_clock[i] = -log(clock[i])
+        work.first_clock[i] = -log(clock[i])
     for i in range(slots(page)):
         hazard_left[i], page.dies_at[i] = spared - log(hazard_left[i]), age
     if power != 0:

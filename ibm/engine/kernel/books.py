@@ -51,12 +51,18 @@ def add_ledger(ledger: Record, other: Record, rows: int) -> None:
             ledger[row, column] += other[row, column]
 
 
-@inline
+@kernel
 def open_ledger(life: Record, ledger: Record, rows: int) -> None:
     """All that were born are alive, and each is entered as leaving at some age."""
     for row in range(1, rows):
         _add_leaving(life, ledger[row], 1.0, ledger[0])
     ledger[0, BORN] = ledger[0, ALIVE + FISH]
+    for cycle in range(1, life.cycles + 1 if life.mature_together else 0):
+        for what in (FISH, SIZE_MM, EGG_FACTOR):  # none of these was entered as maturing
+            column, total = u64(LEAVING + CYCLE_WIDTH * cycle + what), 0.0
+            for row in range(1, rows):
+                total += ledger[row, column]
+            ledger[0, column + u64(MATURING - LEAVING)] = total
 
 
 @inline
@@ -113,8 +119,8 @@ def _count(
     tally: Record,
 ) -> None:
     alive = past[ALIVE + FISH]
-    length_mm = life.grown[age] * (now[WALKED + SIZE_MM] if life.walks else past[ALIVE + SIZE_MM])
-    weight = now[WALKED + WEIGHT_FACTOR] if life.walks else past[ALIVE + WEIGHT_FACTOR]
+    length_mm = life.grown[age] * (now[WALKED + SIZE_MM] if life.k_sd else past[ALIVE + SIZE_MM])
+    weight = now[WALKED + WEIGHT_FACTOR] if life.k_sd else past[ALIVE + WEIGHT_FACTOR]
     tally[TALLY.abundance] += alive
     tally[TALLY.biomass_g] += weight * life.grams[age]
     if age == life.recruit_age:
@@ -124,7 +130,7 @@ def _count(
         tally[TALLY.older] += alive
         tally[TALLY.older_length_mm] += length_mm
         tally[TALLY.yearlings] += alive * (age == 1)
-    for cycle in range(1, life.cycles + 1):
+    for cycle in range(1, life.cycles + 1 if age >= life.youngest_mature else 0):
         tally[TALLY.mature] += _mature(past, now, cycle, FISH)
     for size_class, column in enumerate(world.stock.size_class_columns):
         if column:
@@ -144,6 +150,8 @@ def _mature(past: Record, now: Record, cycle: int, what: int) -> float:
 @inline
 def _spawners(life: Record, age: int, past: Record, now: Record) -> tuple[float, float, float]:
     """Their number, their summed L-infinity, and their eggs."""
+    if age < life.youngest_mature:
+        return 0.0, 0.0, 0.0
     fish, linf_mm = -now[MISSING_SPAWNING + FISH], -now[MISSING_SPAWNING + SIZE_MM]
     egg_factor = -now[MISSING_SPAWNING + EGG_FACTOR]
     for cycle in life.due_cycles[age]:

@@ -1,6 +1,6 @@
 """Random numbers that depend only on whom and what they are for.
 
-The generator is Philox4x32-10 (Salmon, Moraes, Dror and Shaw 2011). Its key is the seed. Its
+The generator is Philox4x32-7 (Salmon, Moraes, Dror and Shaw 2011). Its key is the seed. Its
 counter is the replicate, the birth year, the fish and the purpose, and never the case or the
 worker: so the same fish lives under every regulation.
 """
@@ -24,7 +24,7 @@ SURVEY, SURVEY_ERRORS, CONTROL, PARENTAGE = range(8, 12)
 def philox(seed: int, a: int, b: int, c: int, d: int) -> tuple[int, int, int, int]:
     """Four random 32-bit words. They are held in 64 bits, whose upper halves mean nothing."""
     first_key, second_key = seed, seed >> HALF
-    for _ in range(10):
+    for _ in range(7):
         left, right = (a & LOW) * u64(0xD2511F53), (c & LOW) * u64(0xCD9E8D57)
         a, b, c, d = (right >> HALF) ^ b ^ first_key, right, (left >> HALF) ^ d ^ second_key, left
         first_key += u64(0x9E3779B9)
@@ -51,9 +51,9 @@ def draw(stock: Record, page: Record, purpose: int, year: int, work: Record, row
     seed, replicate, birth_year = stock.seed, stock.replicate, u64(page.birth_year)
     first, second = work.uniform[row], work.uniform[row + 1]
     third, fourth = work.uniform[row + 2], work.uniform[row + 3]
-    occasion, repeats = u64(year << 8 | page.sex << 7 | purpose), u64(purpose == ENCOUNTER)
+    occasion, is_repeated = u64(year << 8 | page.sex << 7 | purpose), purpose == ENCOUNTER
     for i in range(slots(page)):
-        what = occasion | u64(page.escapes[i]) * repeats << u64(8)
+        what = occasion | u64(page.escapes[i]) << u64(8) if is_repeated else occasion
         a, b, c, d = philox(seed, u64(page.serial[i]), what, birth_year, replicate)
         first[i], second[i], third[i], fourth[i] = uniform(a), uniform(b), uniform(c), uniform(d)
 

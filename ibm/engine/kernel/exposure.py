@@ -55,11 +55,10 @@ def find_edge(edge: Record, life: Record, page: Record) -> None:
 
 
 @inline
-def gravid_age(life: Record, step: int, age: float) -> float:
+def gravid_age(step: int, age: float, max_age: float) -> float:
     """A female is gravid if she is due at this age. None is at max_age, once the eggs are laid."""
-    if step == BEFORE_SPAWNING:
-        return age
-    return age + f32(1) if age < f32(life.max_age) else -NEVER
+    due_age = age + f32(step != BEFORE_SPAWNING)
+    return due_age if due_age <= max_age else -NEVER
 
 
 @kernel
@@ -85,9 +84,10 @@ def wind_clocks(
             is_there = (reaches[i] <= start) & (start < outgrows[i]) & (start <= page.dies_at[i])
             enters[i], leaves[i] = start, end if is_there else start
     if band.who != EVERY_FISH:
-        due_age, wanted = gravid_age(life, band.step, start), band.who == GRAVID
+        due_age, wanted = gravid_age(band.step, start, f32(life.max_age)), band.who == GRAVID
         for i in range(slots(page)):
-            leaves[i] = leaves[i] if is_due(page, i, due_age) == wanted else enters[i]
+            first, last = enters[i], leaves[i]
+            leaves[i] = last if is_due(page, i, due_age) == wanted else first
     for i in range(slots(page)):
         before = page.clock[i]
         page.clock[i] = before - hazard * (np.float64(leaves[i]) - np.float64(enters[i]))

@@ -35,8 +35,8 @@ from ibm.engine.kernel.exposure import (
 from ibm.engine.kernel.instructions import add_to
 from ibm.engine.kernel.jit import driver, inline, kernel
 from ibm.engine.kernel.layout import (
+    BEFORE_SPAWNING,
     ESCAPED,
-    FEMALE,
     KEPT,
     KNIFE_EDGE,
     LOGISTIC,
@@ -47,7 +47,7 @@ from ibm.engine.kernel.layout import (
     Record,
     World,
 )
-from ibm.engine.kernel.ledger import enter_losses
+from ibm.engine.kernel.ledger import Loss, enter_losses
 from ibm.engine.kernel.pages import copy_fish, list_flagged, slots
 from ibm.engine.kernel.walk import is_due
 
@@ -68,7 +68,7 @@ class Spell(NamedTuple):
 def fish(world: World, case: int, page: Record, ledger: Record, start: int, end: int) -> None:
     """Take the fishing steps from `start` up to `end`, which count from the birth year."""
     life, age, last_age = world.lives[page.sex], start // STEPS, (end - 1) // STEPS
-    while age <= min(last_age, page.oldest):
+    while start < end and age <= min(last_age, page.oldest):
         year = world.stock.rehearsed_year or max(page.birth_year + age, 0)
         today = world.calendar[case, year]
         regime = world.regimes[today.regime]
@@ -94,15 +94,18 @@ def _fish_band(
 ) -> None:
     stock, work, life, caught = world.stock, world.work, world.lives[page.sex], world.work.caught
     count = wind_clocks(life, band, world.edges, page, work, spell.hazard, spell.age, spell.until)
+    in_full = not (life.mature_together and world.cases[case].only_plain_marks)
+    in_full |= life.walks or life.has_roe or band.by_chance or band.step == BEFORE_SPAWNING
+    in_full |= stock.rehearsed_year > 0
     while count:
-        copy_fish(page, work.place, count, caught)
+        copy_fish(page, work.place, count, caught, in_full)
         _measure(life, band, world.edges, spell, work)
         _decide(stock, band, world.gears, world.rates, spell, work)
         if stock.rehearsed_year:
             _log(stock, spell, work, world.log)
         else:
             _enter_catch(stock, world.sizes, work, ledger)
-            _enter_harm(world, case, band, ledger)
+            _enter_harm(world, case, band, page, ledger)
         count = _put_back(band, page, work) if band.by_chance else 0
 
 
@@ -135,10 +138,11 @@ def _measure(life: Record, band: Record, edges: Record, spell: Spell, work: Reco
     for j in range(slots(caught)):
         work.grams[j] = linf_grams * exp(power * log(work.length_mm[j] * per_mm))
         work.roe_grams[j] = ZERO
-    if caught.sex == FEMALE:
+    if life.has_roe:
+        step, max_age = band.step, f32(life.max_age)
         for j in range(slots(caught)):
-            is_gravid = is_due(caught, j, gravid_age(life, band.step, np.floor(moment[j])))
-            work.roe_grams[j] = work.grams[j] * f32(is_gravid)
+            is_gravid = is_due(caught, j, gravid_age(step, np.floor(moment[j]), max_age))
+            work.roe_grams[j] = work.grams[j] * (ONE if is_gravid else ZERO)
 
 
 @inline
@@ -219,8 +223,8 @@ def _enter_catch(stock: Record, sizes: Record, work: Record, ledger: Record) -> 
         i32(stock.catch_column),
     )
     for j in range(slots(work.caught)):
-        column = first + 4 * (work.fishery[j] * OUTCOMES + work.outcome[j])
-        cell[j] = (i32(work.caught_at[j]) + 1) * width + column
+        kind = i32(i32(work.fishery[j]) * i32(OUTCOMES)) + i32(work.outcome[j])
+        cell[j] = i32(i32(i32(work.caught_at[j]) + 1) * width) + i32(first + i32(kind << 2))
     for j in range(count):
         add_to(ledger, cell[j], (ONE, work.length_mm[j], work.grams[j], work.roe_grams[j]))
     for size in range(len(sizes)):
@@ -230,20 +234,20 @@ def _enter_catch(stock: Record, sizes: Record, work: Record, ledger: Record) -> 
 
 
 @driver
-def _enter_harm(world: World, case: int, band: Record, ledger: Record) -> None:
+def _enter_harm(world: World, case: int, band: Record, page: Record, ledger: Record) -> None:
     """The dead lose the rest of their lives. The stripped lose only this spawning."""
     work, sex = world.work, world.work.caught.sex
     first_mark, end = world.cases[case].marks[sex, 0], world.cases[case].marks[sex, 1]
     while first_mark < end and _is_behind(world.marks[first_mark], world.edges[band.low_edge]):
         first_mark += 1
     for only_stripped in (False, True):
-        lost, at = work.caught, work.caught_at
+        loss = Loss(work.caught, work.caught_at, page, work.place)
         if band.by_chance:
-            lost, at = work.chosen, work.lost_at
+            loss = Loss(work.chosen, work.lost_at, page, work.lost_place)
             _choose(work, only_stripped)
-        if lost.used and (band.by_chance or not only_stripped):
+        if loss.fish.used and (band.by_chance or not only_stripped):
             marks = world.marks[end if only_stripped else first_mark : end]
-            enter_losses(world, marks, lost, at, band.step, ledger)
+            enter_losses(world, marks, loss, band.step, ledger)
 
 
 @inline
@@ -259,9 +263,10 @@ def _choose(work: Record, stripped: bool) -> None:
     for j in range(slots(work.caught)):
         work.flag[j] = work.outcome[j] == STRIPPED if stripped else work.outcome[j] < STRIPPED
     count = list_flagged(work.flag, work.caught.used, work.listed)
-    copy_fish(work.caught, work.listed, count, work.chosen)
+    copy_fish(work.caught, work.listed, count, work.chosen, True)
     for n in range(count):
-        work.lost_at[n] = work.caught_at[work.listed[n]]
+        j = work.listed[n]
+        work.lost_at[n], work.lost_place[n] = work.caught_at[j], work.place[j]
         if stripped:
             work.chosen.dies_at[n] = work.lost_at[n]
 

@@ -17,6 +17,7 @@ NO_PAGE = -1
 INTERVALS = 128  # more than a scenario may list
 PARENTS = 8192  # equally likely mothers, and fathers, that stand for a year's spawners
 VALUE_CLASSES = 512  # into which a year's spawners are sorted by breeding value
+HISTOGRAMS = 4  # that fish take in turn, so that none waits for the last one's addition
 CERTAIN = 1e8  # F when cf is 1: finite, so that no time at risk still means no hazard
 
 SHORTEST_FOR_MORTALITY_MM = 10.0  # as in the scenario, which the cache of kernels does not watch
@@ -81,6 +82,7 @@ PAGE = _aligned_record(
     birth_year="i8",
     sex="i8",
     oldest="i8",  # none of its fish lives to a greater age
+    safe_until="i8",  # no fishery can harm any of them at a lower age
     next="i8",  # the cohort's next page; or the next free one
 )
 
@@ -90,23 +92,30 @@ WORK = _aligned_record(
     caught=PAGE,  # copies of the fish whose clocks have run out
     chosen=PAGE,  # copies of some of those
     walking=PAGE,  # copies, longest-lived first
-    saved_clock=("f8", SLOTS),
+    saved_clock=("f8", SLOTS),  # through a rehearsal
+    first_clock=("f4", SLOTS),  # of the newborn
     uniform=("f4", (8, SLOTS)),
     scratch=("f4", (4, SLOTS)),
+    log_size=("f4", SLOTS),  # of each newborn's L-infinity over the mean
     caught_at=("f4", SLOTS),  # an exact age
+    passed_at=("f4", SLOTS),  # the age at which a fish grows past a mark
+    gravid_passed_at=("f4", SLOTS),
     lost_at=("f4", SLOTS),  # the same, of the chosen
     length_mm=("f4", SLOTS),
     grams=("f4", SLOTS),
     roe_grams=("f4", SLOTS),  # the weight again, if the fish is gravid
     cell=("u4", (2, SLOTS)),  # places in a ledger
     place=("u4", SLOTS),  # of the caught fish in their page
+    lost_place=("u4", SLOTS),  # the same, of the chosen
     listed=("u4", SLOTS),  # other places
+    flag=("i4", SLOTS),
+    packed=("u4", SLOTS),
     saved_escapes=("u2", SLOTS),
     fishery=("u2", SLOTS),
     outcome=("u1", SLOTS),
-    flag=("u1", SLOTS),
     parents=("f4", (SEXES, PARENTS)),  # breeding values
     by_age=("i8", AGES),
+    histogram=("u4", 2 * AGES * HISTOGRAMS),  # zero between uses
 )
 
 # The life history of one sex. "The mean fish" has the mean L-infinity and K.
@@ -135,6 +144,9 @@ LIFE = _record(
     mid_year_grown=("f4", AGES),
     same_m_until=("u1", AGES),
     least_hazard=("f8", AGES),  # no fish meets less natural hazard on its way to this age
+    has_roe="?",
+    mature_together="?",  # all at one age
+    youngest_mature="i8",
     maturity="i8",
     maturity_from="f4",  # a ramp's first age, or a curve's middle
     maturity_spread="f4",
@@ -160,6 +172,7 @@ CASE = _record(
     strong_year_chance="f8",
     strong_year_multiplier="f8",
     deviation="f8",  # of log recruitment, in standard deviations
+    only_plain_marks="?",  # none with a gear, or for the gravid
     newborn=("i8", SEXES),  # the size of the cohort that is being born
     marks=("i8", (SEXES, 2)),  # from and to, in `World.marks`
 )
@@ -208,6 +221,7 @@ EDGE = _aligned_record(reached_at=("f4", SLOTS), length_mm="f4", earliest="f4", 
 # A length below which a ledger keeps count of the fish, and of their time.
 MARK = _record(
     column="i8",
+    edge="i8",  # of the same length
     length_mm="f4",
     selectivity="i8",  # if there is a gear, only the fish that it reaches count
     middle_mm="f4",
@@ -242,7 +256,7 @@ STOCK = _record(
     free_page="i8",
     pages_touched="i8",
     keeps_every_fish="?",  # or only those that a fishery might kill, which the next three tell
-    shortest_at_risk_mm=("f4", SEXES),
+    lowest_edge=("i8", SEXES),
     highest_f="f4",
     has_instants="?",
     shared_marks=("i8", (SEXES, 2)),  # those of all cases, from and to
@@ -309,7 +323,7 @@ class World(NamedTuple):
     rates: Record  # F: rows × ages
     pages: Record
     log: Record
-    ledgers: Record  # cases or cohorts, and one to share × sex × rows × columns
+    ledgers: Record  # one for each case, or for each cohort and sex, and one to share
     rows_used: Record  # of each ledger
     spawners: Record  # year × sex × class of breeding value × 4, for heritable growth
     annual: Record  # case × year - 1 × sex × TALLY
@@ -336,8 +350,8 @@ def empty_world() -> World:
         rates=np.zeros((0, 0)),
         pages=records(PAGE, 0),
         log=records(CAPTURE, 0),
-        ledgers=np.zeros((0, 0, 0, 0)),
-        rows_used=np.zeros((0, 0), np.int64),
+        ledgers=np.zeros((0, 0, 0)),
+        rows_used=np.zeros(0, np.int64),
         spawners=np.zeros((0, 0, 0, 0)),
         annual=np.zeros((0, 0, 0, 0)),
         catch=np.zeros((0, 0, 0, 0, 0)),

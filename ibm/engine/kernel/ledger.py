@@ -5,11 +5,14 @@ a few additions, however long it is. Every fish is first entered with its natura
 cases share. A case then moves only the fish that it kills, to an earlier age.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ibm.engine.kernel.arithmetic import (
     NEVER,
     ONE,
+    ZERO,
     age_at,
     clip,
     f32,
@@ -18,10 +21,11 @@ from ibm.engine.kernel.arithmetic import (
     log,
     logit,
     smaller,
-    summable,
+    u64,
 )
 from ibm.engine.kernel.draws import GEAR_REACH, draw
-from ibm.engine.kernel.instructions import add_to
+from ibm.engine.kernel.exposure import find_edge
+from ibm.engine.kernel.instructions import add_to, take_from
 from ibm.engine.kernel.jit import driver, inline, kernel
 from ibm.engine.kernel.layout import (
     AFTER_SPAWNING,
@@ -32,6 +36,7 @@ from ibm.engine.kernel.layout import (
     DIED_BEFORE_SPAWNING,
     DIED_IN_SEASON,
     GREW_PAST,
+    HISTOGRAMS,
     KNIFE_EDGE,
     LEAVING,
     LOGISTIC,
@@ -45,34 +50,47 @@ from ibm.engine.kernel.layout import (
 from ibm.engine.kernel.pages import list_flagged, slots
 from ibm.engine.kernel.walk import is_due, walk
 
-PASSED_AT, YEARS_STAYED = range(2)  # rows of `work.scratch`
-REACH = 4  # of `work.uniform`; those before it still hold an encounter's draws
+REACH = 4  # a row of `work.uniform`; those before it still hold an encounter's draws
+# A histogram's entry holds fish in its upper bits, and their parts of a year in the rest.
+ONE_FISH, ONE_YEAR = 2**22, 2**12
 
 
 @driver
 def enter_births(world: World, marks: Record, page: Record, ledger: Record) -> None:
     stock, work, life = world.stock, world.work, world.lives[page.sex]
-    _enter_lives(page, work, ledger)
+    _enter_lives(life, page, work, ledger)
     for mark in marks:
-        _find_passing(stock, life, mark, page, work)
-        _enter_below(life, mark, page, page.dies_at, SEASON, ONE, work, ledger)
+        passed_at = world.edges[mark.edge].reached_at
+        if mark.selectivity == KNIFE_EDGE:
+            find_edge(world.edges[mark.edge], life, page)
+        else:
+            passed_at = work.passed_at
+            _find_passing(stock, life, mark, page, work)
+        _enter_below(life, mark, page, passed_at, page.dies_at, SEASON, ONE, work, ledger)
     if life.walks:
         walk(life, page, page.dies_at, COUNT, work, ledger, world.spawners)
 
 
+class Loss(NamedTuple):
+    """Fish that lose the part of their lives from the ages `at` to their `dies_at`."""
+
+    fish: Record  # copies
+    at: Record
+    page: Record  # and where they came from
+    places: Record
+
+
 @driver
-def enter_losses(
-    world: World, marks: Record, lost: Record, at: Record, step: int, ledger: Record
-) -> None:
-    """These fish lose the part of their lives from the ages `at` to their `dies_at`."""
+def enter_losses(world: World, marks: Record, loss: Loss, step: int, ledger: Record) -> None:
+    lost, at = loss.fish, loss.at
     stock, work, life = world.stock, world.work, world.lives[lost.sex]
-    _shorten_lives(lost, at, work, ledger)
+    _shorten_lives(life, loss, work, ledger)
     if step == BEFORE_SPAWNING:
         _miss_spawning(lost, at, ledger)
     for mark in marks:
         _find_passing(stock, life, mark, lost, work)
-        _enter_below(life, mark, lost, lost.dies_at, SEASON, -ONE, work, ledger)
-        _enter_below(life, mark, lost, at, step, ONE, work, ledger)
+        _enter_below(life, mark, lost, work.passed_at, lost.dies_at, SEASON, -ONE, work, ledger)
+        _enter_below(life, mark, lost, work.passed_at, at, step, ONE, work, ledger)
     if life.walks:
         walk(life, lost, at, step, work, ledger, world.spawners)
 
@@ -82,15 +100,14 @@ def _sums_of(page: Record, i: int) -> tuple[float, float, float, float]:
     return ONE, page.linf_mm[i], page.weight_factor[i], page.egg_factor[i]
 
 
-@inline
-def _negative(sums: tuple[float, float, float, float]) -> tuple[float, float, float, float]:
-    return -sums[0], -sums[1], -sums[2], -sums[3]
-
-
-@inline
-def _leaving_cell(page: Record, i: int, age: int, width: int) -> int:
-    cycle = page.cycle[i] if i32(page.mature_age[i]) <= age else 0
-    return (age + 1) * width + LEAVING + CYCLE_WIDTH * cycle
+@kernel
+def _find_leaving_cells(life: Record, page: Record, at: Record, width: int, cells: Record) -> None:
+    """Where all mature at one age, even the young can be entered under their cycle."""
+    together = life.mature_together
+    for i in range(slots(page)):
+        age = i32(at[i])
+        cycle = i32(page.cycle[i] * (together | (i32(page.mature_age[i]) <= age)))
+        cells[i] = i32(i32(age + 1) * i32(width)) + LEAVING + CYCLE_WIDTH * cycle
 
 
 @inline
@@ -99,34 +116,36 @@ def _maturing_cell(page: Record, i: int, width: int) -> int:
 
 
 @kernel
-def _enter_lives(page: Record, work: Record, ledger: Record) -> None:
-    leaves, matures, width = work.cell[0], work.cell[1], i32(ledger.shape[1])
-    for i in range(slots(page)):
-        age = i32(page.dies_at[i])
-        leaves[i] = _leaving_cell(page, i, age, width)
-        never = leaves[i] + (MATURING - LEAVING)  # cycle 0's, which nothing reads
-        matures[i] = _maturing_cell(page, i, width) if i32(page.mature_age[i]) <= age else never
+def _enter_lives(life: Record, page: Record, work: Record, ledger: Record) -> None:
+    leaves, width = work.cell[0], ledger.shape[1]
+    _find_leaving_cells(life, page, page.dies_at, width, leaves)
     for i in range(page.used):
-        sums, leaving, maturing = _sums_of(page, i), leaves[i], matures[i]
-        add_to(ledger, leaving, sums)
-        add_to(ledger, maturing, sums)
+        add_to(ledger, leaves[i], _sums_of(page, i))
+    if not life.mature_together:
+        for i in range(slots(page)):
+            work.flag[i] = f32(i32(page.mature_age[i])) <= page.dies_at[i]
+        for n in range(list_flagged(work.flag, page.used, work.listed)):
+            i = work.listed[n]
+            add_to(ledger, _maturing_cell(page, i, width), _sums_of(page, i))
 
 
 @kernel
-def _shorten_lives(lost: Record, at: Record, work: Record, ledger: Record) -> None:
-    would_leave, leaves, width = work.cell[0], work.cell[1], i32(ledger.shape[1])
-    for i in range(slots(lost)):
-        would_reach, age, mature_age = i32(lost.dies_at[i]), i32(at[i]), i32(lost.mature_age[i])
-        would_leave[i] = _leaving_cell(lost, i, would_reach, width)
-        leaves[i] = _leaving_cell(lost, i, age, width)
-        work.flag[i] = (age < mature_age) & (mature_age <= would_reach)
+def _shorten_lives(life: Record, loss: Loss, work: Record, ledger: Record) -> None:
+    lost, at, page, places = loss
+    would_leave, leaves, width = work.cell[0], work.cell[1], ledger.shape[1]
+    _find_leaving_cells(life, lost, lost.dies_at, width, would_leave)
+    _find_leaving_cells(life, lost, at, width, leaves)
     for i in range(lost.used):
-        sums, before, after = _sums_of(lost, i), would_leave[i], leaves[i]
-        add_to(ledger, before, _negative(sums))
+        sums, before, after = _sums_of(page, places[i]), would_leave[i], leaves[i]
+        take_from(ledger, before, sums)
         add_to(ledger, after, sums)
-    for j in range(list_flagged(work.flag, lost.used, would_leave)):  # these now never mature
-        i = would_leave[j]
-        add_to(ledger, _maturing_cell(lost, i, width), _negative(_sums_of(lost, i)))
+    if not life.mature_together:
+        for i in range(slots(lost)):
+            mature_age = f32(i32(lost.mature_age[i]))
+            work.flag[i] = (at[i] < mature_age) & (mature_age <= lost.dies_at[i])
+        for n in range(list_flagged(work.flag, lost.used, work.listed)):  # these now never mature
+            i = work.listed[n]
+            take_from(ledger, _maturing_cell(lost, i, width), _sums_of(lost, i))
 
 
 @kernel
@@ -143,7 +162,7 @@ def _find_passing(stock: Record, life: Record, mark: Record, page: Record, work:
     A gear that catches a share s of the fish at some length is taken, here, to reach that share
     of them: each fish draws the range of lengths within which it is reached.
     """
-    passed_at, length_mm, t0 = work.scratch[PASSED_AT], mark.length_mm, life.t0
+    passed_at, length_mm, t0 = work.passed_at, mark.length_mm, life.t0
     for i in range(slots(page)):
         passed_at[i] = length_mm
     if mark.selectivity != KNIFE_EDGE:
@@ -165,6 +184,7 @@ def _enter_below(
     life: Record,
     mark: Record,
     page: Record,
+    passed_at: Record,
     dies_at: Record,
     step: int,
     sign: float,
@@ -172,22 +192,48 @@ def _enter_below(
     ledger: Record,
 ) -> None:
     """Enter when, and how, each fish stops being one of those below the mark."""
-    passed_at, stayed, cell = work.scratch[PASSED_AT], work.scratch[YEARS_STAYED], work.cell[0]
+    cell, entry, histogram, width = work.cell[0], work.packed, work.histogram, ledger.shape[1]
+    recruit_age, by_cycle = f32(life.recruit_age), mark.gravid_in != COUNT
+    if by_cycle:  # a female counts from the age at which she first carries eggs
+        lead, passes = f32(mark.gravid_in != BEFORE_SPAWNING), work.gravid_passed_at
+        for i in range(slots(page)):
+            gravid_from = f32(i32(page.first_spawning[i])) - lead
+            later = larger(passed_at[i], gravid_from)
+            passes[i] = later if dies_at[i] >= gravid_from else -NEVER
+        passed_at = passes
+    for i in range(slots(page)):
+        died = dies_at[i] < passed_at[i]
+        age = np.floor(dies_at[i]) if died else np.ceil(passed_at[i]) - ONE
+        stayed = clip(smaller(dies_at[i], passed_at[i]) - age, ZERO, ONE)
+        row = age + ONE if passed_at[i] > recruit_age else ZERO
+        place = i32(row + row + (ONE if died else ZERO))
+        cell[i] = i32(place * HISTOGRAMS) | i32(i) & HISTOGRAMS - 1
+        entry[i] = ONE_FISH + i32(stayed * f32(ONE_YEAR) + f32(0.5))
+
     death = DIED_IN_SEASON
     if step != SEASON:
         death = DIED_AFTER_SPAWNING if step == AFTER_SPAWNING else DIED_BEFORE_SPAWNING
-    # Gravid fish are entered by cycle, and not before they first carry eggs.
-    by_cycle, lead = mark.gravid_in != COUNT, f32(mark.gravid_in != BEFORE_SPAWNING)
-    column, width, recruit_age = i32(mark.column), i32(ledger.shape[1]), f32(life.recruit_age)
-    cycle_width, death = i32(MARK_WIDTH if by_cycle else 0), i32(death)
-    for i in range(slots(page)):
-        counts_from = f32(i32(page.first_spawning[i])) - lead if by_cycle else recruit_age
-        passes = larger(passed_at[i], counts_from) if dies_at[i] >= counts_from else -NEVER
-        died = dies_at[i] < passes
-        age = np.floor(dies_at[i]) if died else np.ceil(passes) - ONE
-        stayed[i] = sign * summable(smaller(dies_at[i], passes) - age)
-        row = i32(age) + 1 if passes > recruit_age else 0
-        way = death if died else GREW_PAST
-        cell[i] = row * width + column + cycle_width * page.cycle[i] + way
-    for i in range(page.used):
-        add_to(ledger, cell[i], (sign, stayed[i]))
+    if by_cycle or page.used < HISTOGRAMS * page.oldest:
+        for i in range(page.used):
+            column = mark.column + (MARK_WIDTH * page.cycle[i] if by_cycle else 0)
+            _enter(ledger, width, column, cell[i] // HISTOGRAMS, death, sign, entry[i])
+        return
+    for i in range(page.used):  # many share a cell, so they are summed as whole numbers first
+        histogram[cell[i]] += entry[i]
+    for place in range(2 * (page.oldest + 2)):
+        total = 0
+        for turn in range(HISTOGRAMS):
+            total += histogram[u64(place * HISTOGRAMS + turn)]
+            histogram[u64(place * HISTOGRAMS + turn)] = 0
+        if total:
+            _enter(ledger, width, mark.column, place, death, sign, total)
+
+
+@inline
+def _enter(
+    ledger: Record, width: int, column: int, place: int, death: int, sign: float, entry: int
+) -> None:
+    """`place` is twice the row, and one more for those that died."""
+    fish, years = f32(entry // ONE_FISH), f32(entry % ONE_FISH) / f32(ONE_YEAR)
+    cell = (place >> 1) * width + column + (death if place & 1 else GREW_PAST)
+    add_to(ledger, cell, (sign * fish, sign * years))

@@ -1,11 +1,18 @@
 """Pages of fish: choosing some, copying them, and storing those that must wait out a pause."""
 
-from ibm.engine.kernel.arithmetic import ONE, ZERO, age_at, f32, larger, u64
-from ibm.engine.kernel.instructions import bit_mask, lowest_bit
+import numpy as np
+
+from ibm.engine.kernel.arithmetic import ONE, ZERO, f32, i32, larger, u64
+from ibm.engine.kernel.instructions import eight_flags, store_eight
 from ibm.engine.kernel.jit import inline, kernel
 from ibm.engine.kernel.layout import AGES, LANES, NO_PAGE, SLOTS, Record
 
-FULL_ENOUGH = 0.8  # a stored page is repacked once a smaller share of its fish is alive
+FULL_ENOUGH = 0.6  # a stored page is repacked once a smaller share of its fish is alive
+
+# For each pattern of eight flags: how many are set, and their places, a byte each.
+_SET = [[bit for bit in range(8) if bits >> bit & 1] for bits in range(256)]
+HOW_MANY = np.array([len(some) for some in _SET], np.uint8)
+SET_BITS = np.array([int.from_bytes(some, "little") for some in _SET], np.uint64)
 
 
 @inline
@@ -16,33 +23,42 @@ def slots(page: Record) -> int:
 @kernel
 def list_flagged(flags: Record, count: int, places: Record) -> int:
     """Fill `places` with those of the flags that are set, and return their number."""
-    found = u64(0)
-    for start in range(0, count, 64):
-        mask = bit_mask(flags, start) & ~u64(0) >> u64(max(start + 64 - count, 0))
-        while mask:
-            places[found] = start + lowest_bit(mask)
-            mask, found = mask & (mask - u64(1)), found + u64(1)
-    return int(found)
+    found = 0
+    for start in range(0, count, 8):
+        bits = eight_flags(flags, start)
+        store_eight(places, found, i32(start), SET_BITS[bits])
+        found += HOW_MANY[bits]
+    while found and places[found - 1] >= count:
+        found -= 1
+    return found
 
 
 @inline
-def copy_fish(page: Record, places: Record, count: int, copies: Record) -> None:
+def copy_fish(page: Record, places: Record, count: int, copies: Record, in_full: bool) -> None:
+    """Unless `in_full`, only with the columns that every capture needs, and one K for all."""
     copies.used = 0
-    _append(page, places, 0, count, copies)
+    _append(page, places, 0, count, copies, in_full)
 
 
 @kernel
-def _append(page: Record, places: Record, skipped: int, count: int, to: Record) -> None:
+def _append(
+    page: Record, places: Record, skipped: int, count: int, to: Record, in_full: bool
+) -> None:
     first, used = u64(skipped), u64(to.used)
     for n in range(count):
         i, j = places[first + u64(n)], used + u64(n)
-        to.clock[j], to.dies_at[j] = page.clock[i], page.dies_at[i]
-        to.linf_mm[j], to.k[j] = page.linf_mm[i], page.k[i]
+        to.clock[j], to.dies_at[j], to.cycle[j] = page.clock[i], page.dies_at[i], page.cycle[i]
+        to.linf_mm[j] = page.linf_mm[i]
+    shared_k = page.k[0]
+    for n in range(0 if in_full else count):
+        to.k[used + u64(n)] = shared_k
+    for n in range(count if in_full else 0):
+        i, j = places[first + u64(n)], used + u64(n)
+        to.k[j] = page.k[i]
         to.weight_factor[j], to.egg_factor[j] = page.weight_factor[i], page.egg_factor[i]
-        to.breeding_value[j] = page.breeding_value[i]
         to.serial[j], to.escapes[j] = page.serial[i], page.escapes[i]
         to.mature_age[j], to.first_spawning[j] = page.mature_age[i], page.first_spawning[i]
-        to.cycle[j], to.interval[j] = page.cycle[i], page.interval[i]
+        to.interval[j], to.breeding_value[j] = page.interval[i], page.breeding_value[i]
     to.used += count
     to.birth_year, to.sex, to.oldest = page.birth_year, page.sex, page.oldest
 
@@ -56,15 +72,17 @@ def list_survivors(page: Record, work: Record, age: int) -> int:
 
 
 @kernel
-def forget_the_safe(stock: Record, life: Record, page: Record, age: int) -> None:
-    """Drop each fish whose clock would outlast it at the highest rate: its ledger is complete."""
-    shortest_mm, highest_f, t0 = stock.shortest_at_risk_mm[page.sex], stock.highest_f, life.t0
-    spare_years = ONE if stock.has_instants else ZERO
+def list_at_risk(stock: Record, page: Record, work: Record, lowest_edge: Record, age: int) -> int:
+    """The same, less those whose clocks would outlast them at the highest rate: these are done."""
+    highest_f, spare_years = stock.highest_f, ONE if stock.has_instants else ZERO
     for i in range(slots(page)):
-        at_risk_from = larger(age_at(shortest_mm, page.linf_mm[i], page.k[i], t0), f32(age))
-        years = page.dies_at[i] - at_risk_from
-        might_die = (years >= ZERO) & (f32(page.clock[i]) <= highest_f * (years + spare_years))
-        page.clock[i] = page.clock[i] if might_die else -1.0
+        years, clock = (
+            page.dies_at[i] - larger(lowest_edge.reached_at[i], f32(age)),
+            f32(page.clock[i]),
+        )
+        might_die = (years >= ZERO) & (clock <= highest_f * (years + spare_years))
+        work.flag[i] = might_die & (clock >= ZERO)
+    return list_flagged(work.flag, page.used, work.listed)
 
 
 @kernel
@@ -79,10 +97,12 @@ def store(stock: Record, pages: Record, page: Record, work: Record, count: int, 
                 break
             pages[place].used, pages[place].birth_year = 0, page.birth_year
             pages[place].sex, pages[place].oldest = page.sex, 0
+            pages[place].safe_until = AGES
             last = _chain(stock, pages, place, last)
+        pages[last].safe_until = min(pages[last].safe_until, page.safe_until)
         fitting = min(count - done, SLOTS - pages[last].used)
         oldest = max(pages[last].oldest, page.oldest)
-        _append(page, work.listed, done, fitting, pages[last])
+        _append(page, work.listed, done, fitting, pages[last], True)
         pages[last].oldest, done = oldest, done + fitting
     return last
 

@@ -5,7 +5,7 @@ That is so where each fish has its own K, where eggs are cut off at 0, and for p
 
 import numpy as np
 
-from ibm.engine.kernel.arithmetic import ONE, ZERO, exp, f32, i32, length_at, log, summable
+from ibm.engine.kernel.arithmetic import ONE, ZERO, exp, f32, i32, length_at, log, summable, u32
 from ibm.engine.kernel.instructions import add
 from ibm.engine.kernel.jit import inline, kernel
 from ibm.engine.kernel.layout import (
@@ -52,19 +52,11 @@ def walk(
     if life.heritability > 0:
         weigh_as_parents(life, fish, work.scratch[PARENT_CHANCE], work.cell[0])
 
-    for age in range(max(youngest, life.recruit_age, 1 - page.birth_year), page.oldest + 1):
+    first_age = life.recruit_age if life.k_sd > 0 else life.youngest_mature
+    for age in range(max(youngest, first_age, 1 - page.birth_year), page.oldest + 1):
         fish.used = work.by_age[age]
-        size_mm = fish.linf_mm[:]  # times `life.grown`, it is the length
         if life.k_sd > 0 and life.grown[age] > 0:
-            size_mm = work.scratch[OWN_SIZE_MM]
-            _grow(life, fish, age, size_mm)
-        total_mm = total_weight = 0.0
-        for j in range(fish.used):
-            counted = f32(since[j] < f32(age))
-            total_mm = add(total_mm, counted * size_mm[j])
-            total_weight = add(total_weight, counted * fish.weight_factor[j])
-        ledger[age + 1, WALKED + SIZE_MM] += sign * total_mm
-        ledger[age + 1, WALKED + WEIGHT_FACTOR] += sign * total_weight
+            _grow(life, age, sign, work, ledger)
         if page.sex == FEMALE or life.heritability > 0:
             lost_by = f32(age + (step == BEFORE_SPAWNING))
             _spawn(life, age, lost_by, sign, work, ledger, spawners)
@@ -77,20 +69,22 @@ def _longest_lived_first(page: Record, work: Record) -> None:
     for age in range(page.oldest + 1):
         next_place[age] = 0
     for i in range(page.used):
-        next_place[i32(page.dies_at[i])] += 1
+        next_place[u32(i32(page.dies_at[i]))] += 1
     older = 0
     for age in range(page.oldest, -1, -1):
         next_place[age], older = older, older + next_place[age]
     for i in range(page.used):
-        age = i32(page.dies_at[i])
-        work.listed[next_place[age]] = i
+        age = u32(i32(page.dies_at[i]))
+        work.listed[u32(next_place[age])] = i
         next_place[age] += 1
-    copy_fish(page, work.listed, page.used, work.walking)
+    copy_fish(page, work.listed, page.used, work.walking, True)
 
 
 @inline
-def _grow(life: Record, fish: Record, age: int, size_mm: Record) -> None:
-    """Set the size and the factors that each fish has at this age, by its own K."""
+def _grow(life: Record, age: int, sign: float, work: Record, ledger: Record) -> None:
+    """Set the factors that each fish has at this age, by its own K, and add up the sizes."""
+    fish, since = work.walking, work.scratch[LOST_AT]
+    size_mm = work.scratch[OWN_SIZE_MM]  # times `life.grown`, it is the length
     years, per_grown, per_mm = f32(age) - life.t0, f32(1 / life.grown[age]), ONE / life.linf_mm
     weight_power, eggs_power = life.weight_power, life.eggs_power
     for j in range(slots(fish)):
@@ -99,6 +93,13 @@ def _grow(life: Record, fish: Record, age: int, size_mm: Record) -> None:
         log_size = log(size_mm[j] * per_mm)
         fish.weight_factor[j] = summable(exp(weight_power * log_size))
         fish.egg_factor[j] = summable(exp(eggs_power * log_size))
+    total_mm = total_weight = 0.0
+    for j in range(fish.used):
+        counted = f32(since[j] < f32(age))
+        total_mm = add(total_mm, counted * size_mm[j])
+        total_weight = add(total_weight, counted * fish.weight_factor[j])
+    ledger[age + 1, WALKED + SIZE_MM] += sign * total_mm
+    ledger[age + 1, WALKED + WEIGHT_FACTOR] += sign * total_weight
 
 
 @inline

@@ -27,7 +27,7 @@ from ibm.engine.kernel.layout import (
     World,
 )
 from ibm.engine.kernel.ledger import enter_births
-from ibm.engine.kernel.pages import forget_the_safe, list_survivors, slots, store, store_again
+from ibm.engine.kernel.pages import list_at_risk, list_survivors, slots, store, store_again
 from ibm.engine.kernel.parents import choose_parents
 from ibm.engine.kernel.recruitment import recruit
 
@@ -86,14 +86,14 @@ def _new_fish(world: World, birth_year: int, sex: int, start: int, end: int) -> 
     ledgers, rows_used, first_ledger = (
         world.ledgers,
         world.rows_used,
-        birth_year % stock.cohorts_kept,
+        _first_ledger(stock, birth_year, sex),
     )
     most, rows, last_page = 0, 1, NO_PAGE
     stock.first_page[birth_year % AGES, sex] = NO_PAGE
     for case in range(SHARED, len(world.cases)):
         own = SHARED if case == SHARED else first_ledger + case
-        clear_ledger(ledgers[own, sex], rows_used[own, sex])
-        rows_used[own, sex] = 0
+        clear_ledger(ledgers[own], rows_used[own])
+        rows_used[own] = 0
         most = max(most, world.cases[case].newborn[sex])
 
     for first_serial in range(0, most, SLOTS):
@@ -108,21 +108,28 @@ def _new_fish(world: World, birth_year: int, sex: int, start: int, end: int) -> 
             left = (most if is_shared else world.cases[case].newborn[sex]) - first_serial
             if left <= 0:
                 continue
-            ledger, is_last, page.used = ledgers[own, sex], left <= SLOTS, min(left, SLOTS)
-            rows_used[own, sex] = rows
+            ledger, is_last, page.used = ledgers[own], left <= SLOTS, min(left, SLOTS)
             if is_shared != is_last:
+                rows_used[own] = rows
                 marks = stock.shared_marks if is_shared else world.cases[case].marks
                 enter_births(world, world.marks[marks[sex, 0] : marks[sex, 1]], page, ledger)
             if is_shared:
                 continue
+            rows_used[own] = rows
             _set_clocks(page, work)
             fish(world, case, page, ledger, start, end)
             if birth_year + end // STEPS <= stock.years:
                 last_page = _store_newborn(world, page, end // STEPS, last_page)
             if is_last:
-                add_ledger(ledger, ledgers[SHARED, sex], rows)
+                add_ledger(ledger, ledgers[SHARED], rows_used[SHARED])
                 open_ledger(life, ledger, rows)
                 book(world, case, birth_year, sex, ledger, start, end)
+
+
+@inline
+def _first_ledger(stock: Record, birth_year: int, sex: int) -> int:
+    """Without pauses a ledger is done with once its fish are born, and can be used again."""
+    return birth_year % stock.cohorts_kept * SEXES + sex if stock.cohorts_kept > 1 else 0
 
 
 @driver
@@ -137,23 +144,28 @@ def _find_edges(world: World, page: Record) -> None:
 @inline
 def _set_clocks(page: Record, work: Record) -> None:
     for i in range(slots(page)):
-        page.clock[i], page.escapes[i] = work.saved_clock[i], 0
+        page.clock[i], page.escapes[i] = work.first_clock[i], 0
 
 
 @driver
 def _store_newborn(world: World, page: Record, age: int, last_page: int) -> int:
-    if not world.stock.keeps_every_fish:
-        forget_the_safe(world.stock, world.lives[page.sex], page, age)
-    count = list_survivors(page, world.work, age)
-    return store(world.stock, world.pages, page, world.work, count, last_page)
+    stock, work = world.stock, world.work
+    lowest_edge = world.edges[stock.lowest_edge[page.sex]]
+    find_edge(lowest_edge, world.lives[page.sex], page)
+    page.safe_until = int(min(max(lowest_edge.earliest, 0), AGES))
+    if stock.keeps_every_fish:
+        count = list_survivors(page, work, age)
+    else:
+        count = list_at_risk(stock, page, work, lowest_edge, age)
+    return store(stock, world.pages, page, work, count, last_page)
 
 
 @driver
 def _stored_cohort(world: World, birth_year: int, sex: int, start: int, end: int) -> int:
     """Returns the number of fish. A run that pauses has only one case."""
     stock, pages, work = world.stock, world.pages, world.work
-    own = birth_year % stock.cohorts_kept
-    ledger, place = world.ledgers[own, sex], stock.first_page[birth_year % AGES, sex]
+    own = _first_ledger(stock, birth_year, sex)
+    ledger, place = world.ledgers[own], stock.first_page[birth_year % AGES, sex]
     effort, last_page = 0, NO_PAGE
     if not stock.rehearsed_year:
         stock.first_page[birth_year % AGES, sex] = NO_PAGE
@@ -162,7 +174,7 @@ def _stored_cohort(world: World, birth_year: int, sex: int, start: int, end: int
         forget_edges(world.edges)
         if stock.rehearsed_year:
             _copy_clocks(page.used, page.clock, page.escapes, work.saved_clock, work.saved_escapes)
-        fish(world, 0, page, ledger, start, end)
+        fish(world, 0, page, ledger, max(start, page.safe_until * STEPS), end)
         if stock.rehearsed_year:
             _copy_clocks(page.used, work.saved_clock, work.saved_escapes, page.clock, page.escapes)
         else:
