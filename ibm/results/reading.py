@@ -211,6 +211,22 @@ class Results:
         ]
         return pa.concat_tables(tables).to_pandas() if tables else empty_summary(kind, self.cases)
 
+    def summary_by_case(self, statistics: Sequence[str]) -> dict[str, pd.DataFrame]:
+        """Each of these columns of the summary, with a row a case and a column a measure.
+
+        With thousands of cases this takes a small part of the memory that `summary` does.
+        """
+        pieces: dict[str, list[pd.DataFrame]] = {name: [] for name in statistics}
+        for rows in self._summary_rows("summary"):  # each holds whole cases
+            frame = rows.select(["case", "measure", *statistics]).to_pandas()
+            for name in statistics:
+                pieces[name].append(frame.pivot(index="case", columns="measure", values=name))
+        every_case = range(self.record.cases)
+        return {
+            name: pd.concat(some or [pd.DataFrame()]).reindex(every_case).astype(float)
+            for name, some in pieces.items()
+        }
+
     def _summary_rows(self, kind: str) -> Iterator[pa.Table]:
         """From its file if that describes these very parts, and otherwise from the parts."""
         path = self.path / f"{kind}.parquet"

@@ -91,9 +91,13 @@ def test_no_harvest_has_no_harvested_length(results):
 def test_working_in_small_blocks_changes_nothing(results, monkeypatch, tmp_path):
     copy = shutil.copytree(results.folder, tmp_path / "copy")
     monkeypatch.setattr(summary, "VALUES_AT_ONCE", 30)
-    summary.write_summaries(copy, read_record(copy))
+    summary.write_summaries(copy, record := read_record(copy))
     for name in ("summary.csv", "differences.csv"):
         assert (copy / name).read_bytes() == (results.folder / name).read_bytes()
+    record.save(copy)
+    by_case = ibm.open_results(copy).summary_by_case(["se"])["se"]
+    whole = results.summary.pivot(index="case", columns="measure", values="se")
+    pd.testing.assert_frame_equal(by_case, whole)
 
 
 def test_open_results_never_show_a_later_run(tmp_path):
