@@ -15,7 +15,8 @@ from analysis import DOCS
 from analysis.study import Settings, Tables, number, percent, publish, simulate, with_error
 
 SURVEYS = 100
-POOLED = {  # laid over umr_685mm: cf 0.3 above 685 mm, sigma 0.5, and L-infinity varying by 8%
+SCENARIO = "umr_685mm"  # cf 0.3 above 685 mm, sigma 0.5, and L-infinity varying by 8%
+POOLED = {
     "recruitment.r0": 4000,
     "run.years": 30,
     "run.start": "equilibrium",
@@ -59,7 +60,7 @@ class Design:
 
 RIGHT = {
     "Pooled stock, 300 fish": Design(repeats=2),
-    "Pooled stock, 800 fish": Design({"survey.sample_size": 800}, repeats=2),
+    "Pooled stock, 800 fish": Design({"survey.sample_size": 800}),
     "Fish that live to 50": Design({"stock.max_age": 50, "run.years": 60}),
     "Slot of 610 to 710 mm": Design({"harvest.min_length_mm": 610, "harvest.max_length_mm": 710}),
     "800 fish, 5 aged a centimetre": Design(
@@ -75,7 +76,6 @@ RIGHT = {
     "M not given": Design(told={"mortality.cm": None}),
 }
 WRONG = {
-    "None": Design(),
     "A net, ignored": Design(NET),
     "A net, and no gear's minimum given": Design(NET, options={"gear_min_mm": None}),
     "The limit was 610 mm until 3 years ago": Design(
@@ -94,7 +94,7 @@ WRONG = {
 
 def fits(design: Design, surveys: int) -> pd.DataFrame:
     """A row a survey, with each estimate's error: SPR's as a share, L-infinity's in mm."""
-    scenario = ibm.load(ibm.load("umr_685mm", POOLED), design.truth)
+    scenario = ibm.load(SCENARIO, POOLED).changed(design.truth)
     # A rule that changed is judged by what it has become.
     last = {f"harvest.{k}": v for k, v in design.truth.get("harvest.changes", [{}])[-1].items()}
     last.pop("harvest.year", None)
@@ -123,15 +123,17 @@ def fits(design: Design, surveys: int) -> pd.DataFrame:
         check = fit["cross_check"] or {"spr": np.nan, "agrees": False}
         rows.append(
             {
-                "plain": {f"growth.{key}": plain[key] for key in ("linf_mm", "k", "t0")}
-                | {"growth.linf_cv": estimates["spread"]["cv"]},
+                "plain": {
+                    **{f"growth.{key}": plain[key] for key in ("linf_mm", "k", "t0")},
+                    "growth.linf_cv": estimates["spread"]["cv"],
+                },
                 "plain_linf": plain["linf_mm"] - true_linf,
                 "linf": fit["linf_mm"] - true_linf,
                 "linf_held": abs(fit["linf_mm"] - true_linf) < 1.96 * fit["linf_mm_se"],
                 "spr": fit["spr"] - true_spr,
                 "spr_held": fit["spr_low"] <= true_spr <= fit["spr_high"],
                 "check_spr": check["spr"] - true_spr,
-                "warned": not (check["agrees"] and not fit["young_fish_scarce"]),
+                "warned": fit["young_fish_scarce"] or not check["agrees"],
             }
         )
     table = pd.DataFrame(rows).assign(true_spr=true_spr)
@@ -168,6 +170,7 @@ def recovery(figures: Path, surveys: int = SURVEYS) -> Tables:
                 "SPR RMSE": number(100 * rmse(table["spr"]), 1),
                 "L∞ intervals that hold (%)": percent(table["linf_held"]),
                 "SPR intervals that hold (%)": percent(table["spr_held"]),
+                "Fits that warn (%)": percent(table["warned"]),
             }
         )
     return {"recovery": pd.DataFrame(rows)}
