@@ -136,6 +136,7 @@ class Fit:
         for name, group in self.groups.items():
             notes += [f"{sample.by} {name}: {note}" for note in doubts.of_estimates(group)]
         if self.corrected:
+            notes = [note for note in notes if getattr(note, "key", "") != "lee"]
             notes += of_correction(self.corrected, self.fishing)
         elif why := self.reasons.get("corrected"):
             notes.append(f"There is no corrected fit. {why}")

@@ -3,6 +3,7 @@
 import json
 import tomllib
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,6 +17,7 @@ from ibm.estimate.field.messages import Caution
 from ibm.estimate.methods.fished.likelihood import Conditions, Likelihood, Parameters, SampledFish
 from ibm.estimate.methods.fished.survivors import Exposure, SurveyGear, Survivors
 from ibm.estimate.methods.growth import Curve
+from ibm.scenario.rules import GearCurve
 
 pytestmark = pytest.mark.filterwarnings("ignore::ibm.InputWarning")
 
@@ -117,19 +119,37 @@ def test_the_sample_tells_m_where_it_can(fish, result):
     assert result.estimates["corrected"]["m_se"] is None
 
 
-def test_held_values_stay_held_and_a_slip_of_the_pen_does_no_harm(fish, result):
-    held = correct(fish[:500], linf_mm=800, t0=0).estimates["corrected"]
+def test_the_estimators_keep_m_within_reason_where_the_sample_cannot_tell():
+    result = ibm.fit(Path(__file__).parent / "misleading" / "young_sample.csv", limit_mm=380)
+    m = -np.log1p(-result._scenario().draws["mortality.cm"])
+    natural = result.whole.estimates.natural_mortality
+    assert m.min() > natural.median * np.exp(-3.5 * natural.log_sd)
+    assert np.quantile(m, 0.05) < natural.median / 2
+
+
+def test_held_values_stay_held(fish):
+    held = correct(fish[:200], linf_mm=800, t0=0).estimates["corrected"]
     assert (held["linf_mm"], held["t0"]) == approx((800, 0))
     assert held["linf_mm_se"] is held["t0_se"] is None
-    slipped = fish.copy()
-    slipped.loc[slipped["length"].idxmax(), "age"] = 1
-    assert correct(slipped).corrected.spr == approx(result.corrected.spr, abs=0.005)
+
+
+def test_slips_of_the_pen_are_pointed_out_and_do_not_set_the_spread(fish):
+    clean, slipped = fish[:250], fish[:250].copy()
+    slipped.loc[clean.index[clean["age"] == 2][:3], "length"] = 600
+    result = correct(slipped)
+    assert result.corrected.k_cv == approx(correct(clean).corrected.k_cv, abs=0.01)
+    assert noted(result, "3 aged fish lie far from")
+
+
+def test_a_dome_shaped_net_catches_as_the_scenarios_does():
+    gear = SurveyGear(1, GearCurve("dome", 500, 100))
+    assert gear.selectivity(np.array([400.0, 500, 700])) == approx(np.exp([-0.5, 0, -2]))
 
 
 @pytest.mark.parametrize(
     "settings",
     [
-        {},
+        {"stock.max_age": 30, "mortality.m": [0.1] * 9 + [0.6] * 22},
         {"maturity.female_l50_mm": 560, "maturity.female_l95_mm": 640, **RELEASES},
         {"maturity.female_a50": 6, "maturity.female_a95": 9, "harvest.legal_released": 0.5},
         {"maturity.female_length_mm": 600, "mortality.reference_length_mm": 600},

@@ -6,8 +6,9 @@ import pytest
 from pytest import approx
 from scipy import optimize, stats
 
-from ibm.estimate.methods import compare, reproduction, sexes
+from ibm.estimate.methods import compare, growth, reproduction, rings, sexes, size
 from ibm.estimate.methods.growth import Curve
+from ibm.estimate.methods.key import age_classes, age_length_key
 from ibm.estimate.methods.natural_mortality import natural_mortality
 from ibm.estimate.methods.size import PowerLaw
 
@@ -231,3 +232,76 @@ def test_estimators_that_disagree_widely_set_the_uncertainty_of_m():
     assert "pauly" not in found.estimators
     assert found.log_sd == approx(np.std(np.log(list(found.estimators.values())), ddof=1))
     assert found.log_sd > 1
+
+
+def test_to_age_is_included_and_the_plus_groups_error_carries_to_z(fit):
+    catch = pd.DataFrame({"age": AGES, "count": CATCH})
+    assert fit(catch, to_age=9)["mortality"]["catch_curve"]["n_ages"] == 4
+    found = fit(catch, plus_group=11)["mortality"]["chapman_robson"]
+    assert found["z_se"] == approx(found["s_se"] / found["s"])
+
+
+def test_a_length_on_an_edge_stays_there_when_it_is_converted():
+    length_mm = np.array([6, 6.5]) * 25.4
+    assert length_mm[0] < 152.4
+    assert list(age_length_key(length_mm, np.array([2, np.nan]), 152.4 / 6 + 1e-14).weight) == [
+        2,
+        0,
+    ]
+    assert size.at_or_over(length_mm, np.ones(2), [152.4]) == [2]
+
+
+def test_errors_of_mean_lengths_and_of_a_class_with_one_aged_fish():
+    length_mm, age = np.array([100.0, 104, 108, 200]), np.array([1.0, 1, 1, 2])
+    classes = age_classes(length_mm, age, age_length_key(length_mm, age, 1))
+    assert classes[1].mean_length_mm_se == approx(np.sqrt(32) / 3)
+    assert np.isnan(classes[2].mean_length_mm_se)
+    # One aged fish that stands for three is no surer than one fish.
+    key = age_length_key(np.full(3, 100.0), np.array([1, np.nan, np.nan]), 10)
+    assert key.covariance(np.array([[1 / 3], [0], [0]])) == approx(1)
+
+
+def test_errors_by_key_are_the_sandwich_estimators():
+    """With a class for each fish, and each measured twice but aged once, as R's HC1."""
+    age, length = (FISH[name].to_numpy(float) for name in ("age", "length"))
+    ages, lengths = np.append(age, age * np.nan), np.tile(length, 2)
+    key = age_length_key(lengths, ages, 1)
+
+    def hc1(design, residual):
+        bread, (n, p) = np.linalg.inv(design.T @ design), design.shape
+        return np.sqrt(np.diag(bread @ (design.T * residual**2) @ design @ bread) * n / (n - p))
+
+    line = rings.lee_by_fish(ages + 0.1 * (ages % 2), lengths, key)  # part years do not count
+    residual = length - line.intercept_mm - line.slope * age
+    assert line.slope_se == approx(hc1(np.vander(age, 2), residual)[0])
+    curve = growth.von_bertalanffy(ages, lengths, key, linf_mm=600, t0=0)
+    slopes = 600 * age * np.exp(-curve.k * age)
+    assert curve.k_se == approx(hc1(slopes[:, None], length - curve.length_at(age))[0])
+
+
+def test_rings_beyond_the_age_are_left_out_and_class_means_follow_the_key():
+    lengths = rings.back_calculate(*np.array([[300.0], [1], [3]]), np.array([[1.0, 2]]))
+    assert lengths == approx(np.array([[100, np.nan]]), nan_ok=True)
+    length_mm, age = np.array([100.0, 100, 100, 200]), np.array([1, np.nan, np.nan, 1])
+    assert rings.class_means(age, length_mm, age_length_key(length_mm, age, 10))[1] == approx(125)
+
+
+def test_an_ogives_error_with_unequal_numbers():
+    """The two logits are independent, each with a variance of 1 / (n p (1 - p))."""
+    age, mature = np.repeat([3.0, 5], [10, 40]), np.repeat([0.0, 1, 0, 1], [9, 1, 16, 24])
+    low, high = np.log(1 / 9), np.log(24 / 16)
+    se = 2 * np.sqrt(high**2 / 0.9 + low**2 / 9.6) / (high - low) ** 2
+    assert reproduction.ogive(age, mature, np.ones(50)).at_50_se == approx(se)
+
+
+def test_an_overlap_at_one_age_is_a_step():
+    ogive = reproduction.ogive(np.array([3.0, 4, 4, 5]), np.array([0.0, 0, 1, 1]), np.ones(4))
+    assert (ogive.is_step, ogive.at_50) == (True, 4)
+
+
+def test_unsexed_fish_count_for_a_sex_only_while_too_young():
+    female = np.array([np.nan, 1, np.nan, 0, np.nan])
+    counts = sexes.counts_for_sex(np.array([1.0, 2, 2, 3, 3]), female, 1)
+    assert list(counts) == [True, True, False, False, False]
+    # A sample of females alone is no sex ratio.
+    assert reproduction.share_of_sex(female[:2], np.zeros(2), "female") == approx([0.5, 1])
