@@ -127,10 +127,20 @@ def test_the_estimators_keep_m_within_reason_where_the_sample_cannot_tell():
     assert np.quantile(m, 0.05) < natural.median / 2
 
 
+def test_fish_that_all_grow_alike_give_their_curve(fish):
+    """The sums must hold where a trial curve puts a whole age far below the gear's minimum."""
+    alike = fish[:200].assign(length=Curve(767, 0.219, -0.2).length_at(fish["age"][:200]))
+    fit = correct(alike, gear_min_mm=None).corrected
+    assert fit.misfits == 0
+    # The fit allows no less spread than 1%, so it can be no more exact than a few of those.
+    assert fit.length_at(alike["age"]) == approx(alike["length"].to_numpy(), rel=0.03)
+
+
 def test_held_values_stay_held(fish):
     held = correct(fish[:200], linf_mm=800, t0=0).estimates["corrected"]
     assert (held["linf_mm"], held["t0"]) == approx((800, 0))
     assert held["linf_mm_se"] is held["t0_se"] is None
+    assert "below the youngest age" in correct(fish[:200], t0=1).reasons["corrected"]
 
 
 def test_slips_of_the_pen_are_pointed_out_and_do_not_set_the_spread(fish):

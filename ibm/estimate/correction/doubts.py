@@ -33,9 +33,9 @@ def of_correction(corrected: Corrected, fishing: Fishing) -> list[Caution]:
 
 def _of_precision(fit: Corrected) -> Iterator[Caution]:
     if fit.n_legal < FEW_LEGAL_FISH:
+        few = f"only {fit.n_legal}" if fit.n_legal else "no"
         yield Caution(
-            f"The sample has only {fit.n_legal} fish of legal length, so it says little about F "
-            "and SPR."
+            f"The sample has {few} fish of legal length, so it says little about F and SPR."
         )
     cf = -np.expm1(-fit.f)
     if cf < 0.005:

@@ -83,6 +83,10 @@ def set_up(group: Group, fishing: Fishing) -> Setup:
     if fishing.net_mm:
         net = GearCurve("logistic", fishing.net_mm[0], fishing.net_mm[1] - fishing.net_mm[0])
     fish, shortest_mm, too_short = _sampled_fish(group, gear_min_mm or 0)
+    if "t0" in plain.held and plain.t0 >= np.nanmin(fish.age):
+        raise NoEstimate(
+            "`t0=` must be below the youngest age, or those fish would have no length."
+        )
     if fishing.legal_mm:
         _check_limit(fishing.legal_mm[0], fish)
 

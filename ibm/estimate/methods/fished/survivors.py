@@ -14,8 +14,8 @@ _K_NODES, _K_WEIGHTS = hermegauss(5)
 _LENGTH_NODES, _LENGTH_WEIGHTS = leggauss(6)
 # An age's lengths are summed in panels, with edges this many standard deviations from the middle...
 _PANEL_EDGES_SD = np.array([-5.0, -1.7, 1.7, 5.0])
-# ...and at these multiples of a limit, just past which the old fish thin out sharply.
-_PANEL_EDGES_PAST_LIMIT = np.array([1.0, 1.01, 1.05])
+# ...and at these multiples of a limit, against which the old fish pile up.
+_PANEL_EDGES_ABOUT_LIMIT = np.array([0.97, 1.0, 1.01, 1.05])
 
 
 @dataclass(frozen=True)
@@ -91,11 +91,16 @@ class Survivors:
         """Lengths, along a new last axis, and the share of recruits that each one stands for."""
         age = age[..., None]
         linf_sd, slope = log_sd(self.linf_cv), self._log_length(age, 0.0)[1]
-        scores = _PANEL_EDGES_SD / np.hypot(linf_sd, slope)
+        sd = np.hypot(linf_sd, slope)
+        scores = _PANEL_EDGES_SD / sd
         about_middle = self._log_length(age, scores * slope)[0] + scores * linf_sd**2
+        # Of an age that is mostly too short, the gear finds a thin tail just past its minimum.
+        about_middle[..., -1:] = np.maximum(
+            about_middle[..., -1:], np.log(self.gear.min_mm) + 2 * sd
+        )
         limits = [from_mm for from_mm, _ in self.exposure.steps if from_mm > 0]
         fixed = np.log(
-            [self.gear.min_mm, longest_mm, *np.outer(limits, _PANEL_EDGES_PAST_LIMIT).flat]
+            [self.gear.min_mm, longest_mm, *np.outer(limits, _PANEL_EDGES_ABOUT_LIMIT).flat]
         )
         edges = np.concatenate([about_middle, np.ones_like(age) * fixed], axis=-1)
         edges = np.sort(np.maximum(edges, np.log(self.gear.min_mm)))
