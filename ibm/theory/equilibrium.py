@@ -11,7 +11,7 @@ from ibm.measures import NUMBER_REACHING, SHARE_REACHING, at_length
 from ibm.scenario.population import Population
 from ibm.theory.arrays import Floats, Number, count, ratio
 from ibm.theory.columns import Split, marks_of, parts_of, split_columns, stock_columns
-from ibm.theory.fishing import Fisheries, Fishing, is_legal_length, last_fisheries
+from ibm.theory.fishing import Fisheries, Fishing, is_legal_length, last_fisheries, open_ones
 from ibm.theory.months import bands, whole_years
 from ibm.theory.per_recruit import all_totals, females_of, per_recruit, spr_if_fish_live_on
 from ibm.theory.rates import rate_columns
@@ -97,7 +97,9 @@ def _entry_age(population: Population, fisheries: Fisheries) -> Floats:
     """The first age at which a female with the stated L-infinity and K is legal and in reach."""
     fish = average_fish(population, (population.females,), count(population, fisheries))
     entry = np.array(np.inf)
-    for fishing in map(_open, fisheries):
+    if len(fisheries := open_ones(fisheries)) == 1:
+        fisheries = (_at_any_rate(fisheries[0]),)
+    for fishing in fisheries:
         if fishing.rule.is_instant:
             fished = (fishing.f_at(fish.length_mm, fish.ages) > 0) & (fish.age > 0)
             chances = [(fish.age, fished & is_legal_length(fishing.rule, fish.length_mm))]
@@ -111,8 +113,8 @@ def _entry_age(population: Population, fisheries: Fisheries) -> Floats:
     return np.where(np.isinf(entry), np.nan, entry)
 
 
-def _open(fishing: Fishing) -> Fishing:
-    """Whatever its one rate, so that a curve's first point has an age at entry too."""
+def _at_any_rate(fishing: Fishing) -> Fishing:
+    """So that a curve's first point, at a rate of 0, has an age at entry too."""
     zones = fishing.rule.zones
     if len(zones) > 1 or isinstance(zones[0].rate.value, tuple):
         return fishing

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ibm.scenario.population import Population
-from ibm.scenario.rules import FishingRate, GearCurve, Rule
+from ibm.scenario.rules import CLOSED, FishingRate, GearCurve, Rule
 from ibm.scenario.values import MAX_AGE
 from ibm.theory.arrays import Flags, Floats, Number
 from ibm.theory.body import age_column, logistic
@@ -52,6 +52,12 @@ def fisheries_under(population: Population, rules: Iterable[Rule]) -> Fisheries:
 def last_fisheries(population: Population) -> Fisheries:
     """Those of the long run."""
     return fisheries_under(population, (fishery.last_rule for fishery in population.fisheries))
+
+
+def open_ones(fisheries: Fisheries) -> Fisheries:
+    """Those that fish in some case. If none does, all but any that only fished before year 1."""
+    fishing_now = tuple(fishing for fishing in fisheries if not fishing.rule.is_closed)
+    return fishing_now or tuple(fishing for fishing in fisheries if fishing.rule is not CLOSED)
 
 
 def f_of(population: Population, rule: Rule, rate: FishingRate) -> Floats:

@@ -14,7 +14,7 @@ from ibm.scenario.population import Population
 from ibm.theory.arrays import Flags, Floats, Number, ratio, take
 from ibm.theory.cases import Rows, blocks, joined
 from ibm.theory.effort import HIGHEST_F, Effort
-from ibm.theory.fishing import Fisheries, last_fisheries
+from ibm.theory.fishing import Fisheries, last_fisheries, open_ones
 from ibm.theory.omissions import warn_of_omissions
 from ibm.theory.per_recruit import females_of, per_recruit, per_recruit_by_age
 from ibm.theory.points import Point, points_of
@@ -56,7 +56,7 @@ def reference_points(
     for cases, population in blocks(typical, 1000, progress):
         if len(some := np.flatnonzero(wanted[cases])):
             population = take(population, some)
-            own = last_fisheries(population)
+            own = open_ones(last_fisheries(population))
             effort = Effort.of(population, own, len(some))
             for point in points_of(effort, has_own_rate=not swept):
                 parts.append({"case": cases[some], **_row(effort, own, point)})

@@ -118,3 +118,11 @@ def test_captures_without_end_are_null():
     only_legal = {"harvest.gear_min_length_mm": 685, "harvest.legal_released": 0.75}
     row = ibm.equilibrium(MAIN, certain | only_legal).iloc[0]
     assert row["caught"] == pytest.approx(4 * row["harvested"])
+
+
+@pytest.mark.parametrize(
+    "closed", [{"fisheries.net.cf": 0}, {"today": {"fisheries": {"net": {"cf": 0.2}}}}]
+)
+def test_a_closed_fishery_changes_nothing(closed):
+    for table in (ibm.equilibrium, ibm.reference_points):
+        pd.testing.assert_frame_equal(table(MAIN, ASKED | closed), table(MAIN, ASKED))
