@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from ibm.scenario import Model
-from ibm.scenario.populate import groups_of
 from ibm.scenario.population import (
     SHORTEST_FOR_MORTALITY_MM,
     EggCurve,
@@ -32,10 +30,6 @@ def age_at_length(growth: GrowthCurve, length_mm: Number) -> Floats:
     with np.errstate(divide="ignore"):
         age = growth.t0 - np.log1p(-np.clip(length_mm / growth.linf_mm, 0, 1)) / growth.k
     return np.where(length_mm > 0, age, -np.inf)
-
-
-def age_at(model: Model, length_mm: Number) -> Floats:
-    return age_at_length(groups_of(model)[0].growth, length_mm)
 
 
 def weight_of(weight: WeightCurve, length_mm: Floats) -> Floats:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ibm.scenario import Model
 from ibm.scenario.fishery import Survey
 from ibm.scenario.population import Population
 from ibm.theory.arrays import Floats, ratio
@@ -14,15 +13,14 @@ from ibm.theory.fishing import Fisheries, gear_cuts, selected
 from ibm.theory.kinds import Kinds
 from ibm.theory.projection import History
 from ibm.theory.spread import Cut
-from ibm.theory.start import as_population
 from ibm.theory.year import Amounts, Marks, eggs_only, whole_year
 
 RARE = 1e-9  # an age that makes up less of a sample is never seen
 
 
-def expected_lee_slopes(population: Population | Model, year: int) -> tuple[float, float]:
+def expected_lee_slopes(population: Population, year: int) -> tuple[float, float]:
     """The slope fish by fish, and over unweighted age-class means, in mm a year."""
-    fish_by_fish, class_means = lee_slopes(as_population(population), [year])[year - 1]
+    fish_by_fish, class_means = lee_slopes(population, [year])[year - 1]
     return float(fish_by_fish), float(class_means)
 
 

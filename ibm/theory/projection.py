@@ -10,7 +10,6 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from ibm.scenario import Model
 from ibm.scenario.biology import PSD_COLUMNS
 from ibm.scenario.population import Population
 from ibm.theory.arrays import Floats, ratio
@@ -22,7 +21,7 @@ from ibm.theory.per_recruit import Totals, batches, females_of
 from ibm.theory.rates import cf_of
 from ibm.theory.recruitment import recruits_in, relative_eggs
 from ibm.theory.spread import Cut
-from ibm.theory.start import Start, as_population, start_of, unfished_eggs_per_recruit
+from ibm.theory.start import Start, start_of, unfished_eggs_per_recruit
 from ibm.theory.year import NO_MARKS, Marks, Year, eggs_only, passes_for, whole_year
 
 Columns = dict[str, NDArray[Any]]
@@ -151,10 +150,6 @@ def project_population(population: Population) -> Projection:
         "harvested_per_recruit": harvested,
     }
     return Projection(annual, per_recruit, cohorts)
-
-
-def project_model(model: Model | Population) -> Projection:
-    return project_population(as_population(model))
 
 
 @np.errstate(over="ignore", invalid="ignore")

@@ -129,7 +129,7 @@ def _note(effort: Effort, point: Point, recruits: Number, taken: Floats) -> Arra
     if point.name == "unfished":
         return note
     if len(effort.pattern) > 1:
-        note = np.char.add(note, " The rate is that of all fisheries together.")
+        note = np.char.add(note, " All fisheries together.")
     pattern = np.where(effort.has_pattern, " Rates differ by age or zone: this is the highest.", "")
     return np.char.strip(np.char.add(note, pattern))
 

@@ -5,8 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ibm.errors import InputError, Message
-from ibm.scenario import Model
-from ibm.scenario.populate import population_of
 from ibm.scenario.population import Group, Population
 from ibm.scenario.rules import FishingRate, Rule
 from ibm.theory.arrays import Floats
@@ -40,18 +38,9 @@ def start_of(population: Population) -> Start:
     return Start(*_recruits_and_eggs(population, fisheries), rules, cf_of(fisheries))
 
 
-def start_stock(population: Population | Model) -> tuple[float, float]:
-    start = start_of(as_population(population))
-    return start.recruits, start.eggs
-
-
-def as_population(given: Population | Model) -> Population:
-    return population_of(given) if isinstance(given, Model) else given
-
-
-def unfished_eggs_per_recruit(population: Population | Model) -> float:
+def unfished_eggs_per_recruit(population: Population) -> float:
     """NaN if unknown. It is the same to the last digit under every harvest."""
-    batches = fish_of(females_of(as_population(population)), 1, [])
+    batches = fish_of(females_of(population), 1, [])
     return float(sum((unfished_lives(fish).total("eggs") * fish.share).sum() for fish in batches))
 
 
@@ -108,10 +97,9 @@ def _as_rule(fishing: Fishing) -> Rule:
     return replace(fishing.rule, zones=tuple(zones))
 
 
-def growth_cost(population: Population | Model) -> tuple[float, float]:
+def growth_cost(population: Population) -> tuple[float, float]:
     """For mothers and fathers, the cost c at which unfished parents, weighted by exp(-c z), have a
     mean z of 0."""
-    population = as_population(population)
     if not population.heritability or population.natural_selection == "unopposed":
         return 0.0, 0.0
     return _cost_for(population, population.females), _cost_for(population, population.males)

@@ -40,7 +40,7 @@ def test_two_halves_have_the_reference_points_of_one(rule):
     whole, half = scenario("by length", rule) | CURVE, at_half_f(RULES[rule])
     found = ibm.reference_points(whole | {"harvest": half, "fisheries": {"other": half}})
     pd.testing.assert_frame_equal(numbers(found), numbers(ibm.reference_points(whole)), rtol=1e-5)
-    assert "all fisheries together" in found.set_index("point")["note"]["current"]
+    assert "All fisheries together" in found.set_index("point")["note"]["current"]
 
 
 def test_reference_points_scale_the_fisheries_together():
