@@ -155,9 +155,8 @@ class _OwnRate:
     def of(cls, population: Population, fishing: Fishing, cases: int) -> "_OwnRate":
         if not _gives_one_rate(fishing.rule):
             return cls._highest(population, fishing, cases)
-        is_one_number = len(fishing.zone_f) == 1 and np.ndim(_given(fishing.rule)[0]) < 2
-        zone_f = (np.ones((1, 1)),) if is_one_number else tuple(map(np.sign, fishing.zone_f))
-        at_f_1, f = replace(fishing, zone_f=zone_f), single_f(fishing) + np.zeros(cases)
+        at_f_1 = replace(fishing, zone_f=(np.ones((1, 1)),) * len(fishing.zone_f))
+        f = single_f(fishing) + np.zeros(cases)
         if np.isnan(f).any():
             f = np.where(np.isnan(f), _equal_f(population, fishing, at_f_1, cases), f)
         return cls(f, at_f_1, np.zeros(cases, bool))
@@ -172,29 +171,18 @@ class _OwnRate:
                 for zone in range(len(fishing.zone_f))
             ]
         )
-        taken = taken * (f > 0)
-        met = (f > 0) & (taken >= HARDLY_FISHED * taken.sum(axis=0))
-        highest = np.max(f * met, axis=0)
-        has_pattern = np.any(met & (f < highest * (1 - 1e-9)), axis=0)
+        matters = taken >= HARDLY_FISHED * np.sum(taken * (f > 0), axis=0)
+        highest = np.max(f * matters, axis=0)
+        has_pattern = np.any(matters & (f < highest * (1 - 1e-9)), axis=0)
         return cls(highest, fishing.times(ratio(1.0, highest, 0)), np.asarray(has_pattern))
 
 
-def _given(rule: Rule) -> list[Floats]:
-    """Each zone's rate as it was written: a column if it is by age."""
-    values = (zone.rate.value for zone in rule.zones)
-    return [np.array(x)[:, None] if isinstance(x, tuple) else np.asarray(x) for x in values]
-
-
 def _gives_one_rate(rule: Rule) -> bool:
-    """Whether every rate that is not 0 is written alike."""
-    if len(rule.zones) == 1 and not isinstance(rule.zones[0].rate.value, tuple):
+    """Whether the rate is written alike for every age and zone."""
+    rates = [zone.rate for zone in rule.zones]
+    if len(rates) == 1 and not isinstance(rates[0].value, tuple):
         return True
-    written = {
-        (zone.rate.spelling, rate)
-        for zone, rates in zip(rule.zones, _given(rule), strict=True)
-        for rate in rates[rates > 0].tolist()
-    }
-    return len(written) <= 1
+    return len({(rate.spelling, value) for rate in rates for value in np.ravel(rate.value)}) == 1
 
 
 def _taken_by_age(population: Population, fishing: Fishing, zone: int) -> Floats:
@@ -213,8 +201,7 @@ def _equal_f(population: Population, fishing: Fishing, at_f_1: Fishing, cases: i
         return _what_is_left(some, (pattern.times(f),)) - wanted[case]
 
     f = np.concatenate(np.broadcast_arrays(*fishing.zone_f))
-    least, most = np.where(f > 0, f, np.inf).min(axis=0), f.max(axis=0)
-    least = np.minimum(least, most)
+    least, most = f.min(axis=0), f.max(axis=0)
     found = _root(too_many, least * 0.999, most * 1.001, np.arange(cases))
     return np.where(np.isnan(found), least, found)
 

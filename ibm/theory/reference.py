@@ -86,8 +86,9 @@ def _row(effort: Effort, own: Fisheries, point: Point) -> dict[str, ArrayLike]:
     population = effort.population
     exists = ~np.isnan(point.f + 0.0 * effort.cases)
     f = np.where(exists, point.f, 0.0)
+    limit_mm = _limit_mm(own)
     if point.min_length_mm is not None:
-        effort = effort.with_limit(point.min_length_mm)
+        effort, limit_mm = effort.with_limit(point.min_length_mm), point.min_length_mm
     fisheries = own if point.name == "current" else effort.at(f)
     life = per_recruit(population, fisheries)
     recruits = equilibrium_recruits(population.recruitment, life["eggs"], life["unfished_eggs"])
@@ -98,9 +99,7 @@ def _row(effort: Effort, own: Fisheries, point: Point) -> dict[str, ArrayLike]:
     numbers = {
         **effort.rate_columns(f),
         "f_over_current": ratio(f, effort.own_f),
-        "min_length_mm": _limit_mm(fisheries)
-        if point.min_length_mm is None
-        else point.min_length_mm,
+        "min_length_mm": limit_mm,
         "yield_per_recruit_g": life["yield_g"],
         "harvested_per_recruit": life["harvested"],
         "spr": spr,
@@ -121,8 +120,9 @@ def _row(effort: Effort, own: Fisheries, point: Point) -> dict[str, ArrayLike]:
 
 
 def _note(effort: Effort, point: Point, recruits: Number, taken: Floats) -> ArrayLike:
-    on_the_very_edge = point.name == "collapse"
-    note = np.where(np.equal(recruits, 0) & (not on_the_very_edge), "The stock dies out.", "")
+    note = np.array("")
+    if point.name != "collapse":  # which is on the very edge
+        note = np.where(np.equal(recruits, 0), "The stock dies out.", "")
     if point.min_length_mm is not None:
         note = np.where(taken < A_CLOSURE, "In effect, a closure.", note)
         note = np.where(point.min_length_mm == 0, "No limit is needed.", note)

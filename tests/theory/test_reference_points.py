@@ -128,3 +128,13 @@ def test_the_yield_of_a_non_lethal_fishery_is_its_roe():
     assert roe.idxmax() == 1
     assert table["roe_kg"]["msy"] == pytest.approx(roe[1])
     assert points(settings={"harvest": alive})["note"]["msy"] == "Needs fecundity.roe_fraction."
+
+
+@pytest.mark.parametrize(("closed_ages", "is_one_rate"), [(2, True), (10, False)])
+def test_closed_ages_are_a_pattern_only_if_their_fish_are_legal(closed_ages, is_one_rate):
+    keys = {"growth.linf_cv": 0, "reference_points.spr": [0.6]}
+    rates = [0] * closed_ages + [0.3] * (18 - closed_ages)
+    point = points(settings=keys | {"harvest.cf": rates}).loc["spr_60"]
+    entered = fished(point["f"], settings=keys)["spr"].item()
+    assert (entered == pytest.approx(0.6)) == is_one_rate
+    assert ("Rates differ" not in point["note"]) == is_one_rate
