@@ -59,7 +59,8 @@ class Kinds(Shares):
 
     def survivors(self, survival: Floats, fish: Fish) -> Floats:
         """The share of recruits alive at each age, by kind, age and fish."""
-        width = max(self.recruits.shape[-1], survival.shape[-1], *self._maturing_width())
+        are_alike = self.maturing is None and self.recruits.shape[-1] == survival.shape[-1] == 1
+        width = 1 if are_alike else len(fish)
         alive = np.empty((len(self.recruits), len(fish.ages), width))
         alive[:, :1] = self.recruits
         survival = np.broadcast_to(survival, alive.shape)
@@ -68,9 +69,6 @@ class Kinds(Shares):
             if self.maturing is not None:
                 self.move_on(alive, slice(row, row + 1))
         return alive
-
-    def _maturing_width(self) -> tuple[int, ...]:
-        return () if self.maturing is None else self.maturing.shape[-1:]
 
 
 def kinds_of(fish: Fish, targets: Targets = ()) -> Kinds:

@@ -55,7 +55,7 @@ class History:
     def cf(self, fishery: int | None = None) -> Floats:
         """In each year, of one fishery or of all."""
         chosen = slice(None) if fishery is None else slice(fishery, fishery + 1)
-        rates = np.array([cf_of(regime[chosen]) for regime in self.regimes])
+        rates = np.array([cf_of(self.population, regime[chosen]) for regime in self.regimes])
         return rates[np.searchsorted(self.population.change_years, self.years, "right")]
 
     def follow(

@@ -18,12 +18,9 @@ def rate_columns(population: Population, fisheries: Fisheries) -> dict[str, Numb
     return columns
 
 
-def cf_of(fisheries: Fisheries) -> float:
+def cf_of(population: Population, fisheries: Fisheries) -> float:
     """For one case."""
-    rates = [zone.rate for fishing in fisheries for zone in fishing.rule.zones]
-    if len(rates) == 1 and rates[0].spelling == "cf" and not isinstance(rates[0].value, tuple):
-        return float(rates[0].value)
-    return float(-np.expm1(-sum(single_f(fishing).item() for fishing in fisheries)))
+    return float(np.ravel(rate_columns(population, fisheries)["cf"])[0])
 
 
 def spellings(

@@ -35,7 +35,7 @@ def start_of(population: Population) -> Start:
     if population.start_relative_eggs is not None:
         rules = _rules_that_leave(population, population.start_relative_eggs)
     fisheries = fisheries_under(population, rules)
-    return Start(*_recruits_and_eggs(population, fisheries), rules, cf_of(fisheries))
+    return Start(*_recruits_and_eggs(population, fisheries), rules, cf_of(population, fisheries))
 
 
 def unfished_eggs_per_recruit(population: Population) -> float:
