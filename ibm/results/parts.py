@@ -197,7 +197,9 @@ class _File:
         self._sink = pa.OSFile(str(self.draft), "wb")
         repetitive = [field.name for field in schema if not pa.types.is_floating(field.type)]
         # Page checksums serve readers that have no run.json.
-        self._writer = pq.ParquetWriter(self._sink, schema, use_dictionary=repetitive, write_page_checksum=True)
+        self._writer = pq.ParquetWriter(
+            self._sink, schema, use_dictionary=repetitive, write_page_checksum=True
+        )
 
     def add(self, table: pa.Table) -> None:
         self._waiting.append(table)

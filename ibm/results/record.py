@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, PositiveInt, ValidationError
 
 from ibm.errors import InputError
 from ibm.files import replacing
@@ -43,8 +43,8 @@ class Record(BaseModel):
     format: str = FORMAT
     format_version: int = FORMAT_VERSION
     complete: bool = False
-    cases: int
-    replicates: int
+    cases: PositiveInt
+    replicates: PositiveInt
     seed: int
     seed_drawn: bool
     inputs_hash: str  # of all but the seed and the number of replicates

@@ -121,6 +121,21 @@ def test_each_part_of_the_tolerance_is_as_the_manual_says(given, allowed):
     assert list(agreement.judged(rows, 40)["verdict"]) == ["agrees", "disagrees", "disagrees"]
 
 
+@pytest.mark.parametrize(
+    ("given", "verdict"),
+    [
+        ({"luck": 0.45}, "agrees"),
+        ({"luck": 0.55}, "too few fish"),
+        ({"partial": True}, "too few fish"),  # the survivors' mean is not theory's
+        ({"partial": True, "missing": True}, "disagrees"),  # no replicate gave a value at all
+    ],
+)
+def test_the_manuals_too_few_fish(given, verdict):
+    plain = {"se": 0, "one_fish": 0, "luck": 0, "partial": False, "missing": False, "year": 1}
+    rows = pd.DataFrame([plain | given | {"theory": 1000, "simulated": 1100}])
+    assert agreement.judged(rows, 40)["verdict"].item() == verdict
+
+
 def test_the_allowances_for_few_fish_are_worth_what_the_manual_says():
     """Made-up replicates, which lie 1% above and below theory by turns."""
     comparison = agreement.Comparison(ibm.load("umr_685mm", BASE).population())

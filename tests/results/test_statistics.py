@@ -76,6 +76,12 @@ def test_rank_correlation_with_ties_gaps_and_words():
     assert statistics.rank_correlation((drawn[None] == 1) * 1.0, words)["correlation"] == 1
 
 
+def test_words_that_explain_no_more_than_luck_would_have_no_correlation():
+    values, words = np.arange(12.0), np.array(list("ab" * 6), object)
+    assert stats.f_oneway(values[::2], values[1::2]).statistic < 1
+    assert statistics.rank_correlation(values[None], words)["correlation"] == 0
+
+
 def measured(settings=None, **columns):
     population = ibm.load("umr_685mm", {"run.years": 6, **(settings or {})}).population()
     blank = {measure.name: np.full(6, NAN) for measure in summarised([], [])}
