@@ -32,13 +32,16 @@ class Words:
     headline: str
     tone: Tone
     sentences: list[str]
+    abbreviations: str
     cautions: list[str]
     tables: list[Table]
 
     @classmethod
     def of(cls, brief: Brief, *tables: Table | None) -> "Words":
         found = [table for table in tables if table]
-        return cls(brief.headline, brief.tone, brief.sentences, brief.cautions, found)
+        return cls(
+            brief.headline, brief.tone, brief.sentences, brief.abbreviations, brief.cautions, found
+        )
 
 
 @dataclass(frozen=True, eq=False)

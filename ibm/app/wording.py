@@ -4,6 +4,8 @@ import re
 
 from ibm.scenario.keys import key_of
 
+KEY = r"[a-z_]+(?:\.[a-z_0-9]+)+"
+
 
 def in_plain_words(message: str) -> str:
     """Without the name of a file that does not exist, and with labels in the place of keys."""
@@ -13,9 +15,15 @@ def in_plain_words(message: str) -> str:
         return f"“{key.label}”" if key else found[0]
 
     text = re.sub(r"^(scenario|`settings=`)(, |: )", "", message)
-    text = re.sub(r"\b[a-z_]+(\.[a-z_0-9]+)+", label, text)
+    text = re.sub(rf" \(({KEY}(?:, {KEY})*)\)", _less_keys, text)
+    text = re.sub(rf"\b{KEY}", label, text)
     text = re.sub(r"(\. )?`ibm run`", lambda f: ". A simulation" if f[1] else "a simulation", text)
     return in_percent(text[:1].upper() + text[1:]).replace("`", "")
+
+
+def _less_keys(brackets: re.Match[str]) -> str:
+    """Keys in brackets only repeat the words before them."""
+    return "" if all(map(key_of, brackets[1].split(", "))) else brackets[0]
 
 
 def in_percent(text: str) -> str:

@@ -42,6 +42,7 @@ def words(said: Words) -> Tag:
         tags.div(
             headline,
             tags.p(" ".join(map(in_plain_words, said.sentences))),
+            tags.p(in_plain_words(said.abbreviations), class_="soft"),
             class_=f"callout {said.tone}",
         ),
         cautions("Cautions", [in_plain_words(caution) for caution in said.cautions]),
