@@ -29,7 +29,7 @@ from ibm.units import Units
 
 CURVES_REACH = {"harvest.u": 0.6, "harvest.cf": 0.6, "harvest.f": 1.0}  # at least
 # As shares of that reach. Curves bend most at low rates.
-POINTS_ON_A_CURVE = np.linspace(0, 1, 16) ** 1.5
+POINTS_ON_A_CURVE = np.linspace(0, 1, 13) ** 1.5
 RULER_INCHES = (4.6, 0.85)
 RULERS_FOLLOW = ("stock", "growth", "mortality", "harvest", "fisheries", "sweep")
 
@@ -46,12 +46,12 @@ def curves_of(answer: Answer, numbers: Numbers) -> tuple[Picture, ...]:
     if not names or not isinstance(chosen_rate, float | int):
         return ()
 
-    tried = scenario.sweep.get(rate, [chosen_rate])
-    rates = sorted({*(POINTS_ON_A_CURVE * max(*tried, CURVES_REACH[rate])).tolist(), *tried})
     stock = scenario.changed(
         {**swept, "name": "", "cases": False, "output.reference_case": False, "assumed": False}
     ).as_table()
-    stock["sweep"] = {rate: rates}
+    stock["sweep"] = {
+        rate: _rates_to_draw(scenario.sweep.get(rate, [chosen_rate]), CURVES_REACH[rate])
+    }
     table = pd.concat(
         [_curve(json.dumps([stock, scenario.cases[name]])).assign(name=name) for name in names]
     )
@@ -86,6 +86,13 @@ def rulers_of(draft: Draft, drawn: Mapping[int, Picture]) -> dict[int, Picture]:
         new = picture(f"ruler-{place + 1}", f"Lengths kept and released: {name}", figure)
         rulers[rule.number] = replace(new, inputs=inputs)
     return rulers
+
+
+def _rates_to_draw(tried: list[float], reach: float) -> list[float]:
+    """Each rate tried takes the place of the point nearest to it, but the ends stay."""
+    points = POINTS_ON_A_CURVE * max(*tried, reach)
+    kept = np.delete(points, [np.abs(points - rate).argmin() for rate in tried])
+    return sorted({0.0, *kept.tolist(), *tried, float(points[-1])})
 
 
 @lru_cache(maxsize=4 * MAX_RULES)

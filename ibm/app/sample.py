@@ -45,7 +45,13 @@ CODES = {
 }
 PREFIXES = {"annuli": "Ring radii start with", "increments": "Ring increments start with"}
 OPTIONS = {"sheet": "Sheet", "across": "Columns count fish by"}
-OPTIONS |= COLUMN_OPTIONS | UNITS | AGES | CODES | PREFIXES
+OF_THE_FIT = {
+    "bin_width": "Length class, in the sheet's unit",
+    "linf_mm": "Hold L∞ at, in mm",
+    "t0": "Hold t0 at",
+}
+TYPED = AGES | CODES | PREFIXES | OF_THE_FIT
+OPTIONS |= COLUMN_OPTIONS | UNITS | TYPED
 FISHED, GEAR = "fished", "gear_min"
 GEAR_LABEL = "Smallest fish in the survey"
 FISHED_LABEL = "Which limit was this stock fished under?"
@@ -143,7 +149,8 @@ class Sample:
         done = self.refused(())  # nothing of the earlier fit may be left standing
         try:
             choices = self._choices()
-            done = replace(done, reading=preview(self.path, Choices(**choices)))
+            of_sheet = {name: given for name, given in choices.items() if name not in OF_THE_FIT}
+            done = replace(done, reading=preview(self.path, Choices(**of_sheet)))
             done = replace(done, fit=(result := fit(self.path, **choices, **self._fishing())))
             if self._question_notes():
                 return done
@@ -237,8 +244,12 @@ class Sample:
                 given.setdefault("where", {})[question.removeprefix("where.")] = text
             elif question in CODES:
                 given[question] = [code.strip() for code in text.split(",") if code.strip()]
-            else:
-                given[question] = int(text) if question in AGES and text.isdecimal() else text
+            elif question in AGES and text.isdecimal():
+                given[question] = int(text)
+            elif question in OF_THE_FIT and re.fullmatch(entries.NUMBER, text):
+                given[question] = float(text)
+            else:  # where that is no number and should be, the fit says so
+                given[question] = text
         return given
 
     def _fishing(self) -> dict[str, Any]:

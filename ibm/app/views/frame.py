@@ -41,8 +41,9 @@ def _header() -> Tag:
         role="radiogroup",
         aria_label="Units",
     )
+    working = tags.span("Working…", id="working")
     other = button("Another stock", id="another", data_action="start").add_class("when-working")
-    return tags.header(tags.h1(tags.b("ibm"), " Compare length limits"), units, other)
+    return tags.header(tags.h1(tags.b("ibm"), " Compare length limits"), working, units, other)
 
 
 def _start() -> Tag:
@@ -78,7 +79,6 @@ def _start() -> Tag:
         ),
         tags.div(sheet, typed, example, saved, class_="ways"),
         ui.output_ui("way_back"),
-        tags.p("Opening…", id="opening", class_="soft"),
         tags.input(
             NOT_SHINYS, type="file", id="upload", hidden=True, data_max_bytes=MAX_UPLOAD_BYTES
         ),
@@ -127,7 +127,9 @@ def _work() -> Tag:
         class_="stack",
     )
     simulate = tags.div(out("run_controls"), out("settings"), out("simulated"), class_="stack")
-    sample = tags.div(out("questions"), out("fits"), class_="stack")
+    sample = tags.div(
+        out("sample_faults", role="alert"), out("questions"), out("fits"), class_="stack"
+    )
     follows = _pane(
         "follows",
         "What follows",

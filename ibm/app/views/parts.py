@@ -63,13 +63,14 @@ PARTS = {
     "stock": _of_form(inputs.stock),
     "rules": _of_form(inputs.rules),
     "settings": _of_form(inputs.settings),
+    "sample_faults": _of(lambda s: s.sample, sheet.faults),
     "questions": Part(
         lambda s: sheet.questions(s.sample, s.form.units) if s.sample else None,
         lambda s: s.sample and sheet.layout_of(s.sample, s.form.units),
     ),
     "fits": Part(
         lambda s: sheet.fits(s.sample, s.form.units) if s.sample else None,
-        lambda s: s.sample and (s.sample.fit, s.sample.faults, s.sample.pictures),
+        lambda s: s.sample and (s.sample.fit, s.sample.scenario is None, s.sample.pictures),
     ),
     "obstacles": Part(
         lambda s: results.obstacles(s.obstacles, s.answer is not None),

@@ -7,7 +7,6 @@ from ibm.app import entries
 from ibm.app.entries import Typed
 from ibm.app.rules import KINDS, LENGTH, LENGTH_LABELS
 from ibm.app.sample import (
-    AGES,
     CODES,
     FISHED,
     FISHED_LABEL,
@@ -15,7 +14,7 @@ from ibm.app.sample import (
     GEAR,
     GEAR_LABEL,
     OPTIONS,
-    PREFIXES,
+    TYPED,
     Sample,
 )
 from ibm.app.views import results
@@ -66,11 +65,14 @@ def questions(sample: Sample, units: Units) -> Tag:
     )
 
 
+def faults(sample: Sample) -> list[Tag]:
+    """Those that no one question is about."""
+    general = [fault for fault in sample.faults if getattr(fault, "key", "") not in OPTIONS]
+    return [tags.p(sample.in_plain_words(fault), class_="callout fail") for fault in general]
+
+
 def fits(sample: Sample, units: Units) -> Tag:
-    faults = [sample.in_plain_words(fault) for fault in sample.faults]
-    parts: list[Tag | None] = [
-        tags.p(fault, class_="callout fail", role="alert") for fault in faults
-    ]
+    parts: list[Tag | None] = []
     if sample.fit:
         found = overview(sample.fit, units)
         headline, *sentences = map(sample.in_plain_words, [found.headline, *found.sentences])
@@ -176,7 +178,7 @@ def _more(sample: Sample, roles: list[str]) -> Tag:
     fields.append(
         _menu(sample, "across", {"": "As found"} | {way: way for way in ALLOWED["across"]})
     )
-    for option in (*AGES, *CODES, *PREFIXES):
+    for option in TYPED:
         box = text_box(f"sample.{option}", sample.answer(option))
         help = "With commas between them." if option in CODES else ""
         fields.append(field(f"sample.{option}", OPTIONS[option], box, help))
@@ -191,7 +193,7 @@ def _more(sample: Sample, roles: list[str]) -> Tag:
 
 def _asked_more(sample: Sample) -> bool:
     named = " ".join([*sample.faults, *sample.reading.doubts])
-    options = ("across", "count", "fish_id", *AGES, *CODES, *PREFIXES)
+    options = ("across", "count", "fish_id", *TYPED)
     return any(f"`{option}=" in named or sample.answer(option) for option in options)
 
 
