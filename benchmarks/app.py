@@ -18,7 +18,7 @@ from ibm.app.server import Server
 from ibm.app.views.parts import PARTS, status_of
 from ibm.app.workspace import Workspace
 
-ROUNDS = 7
+ROUNDS = 5
 RULES = {
     "rule.1.min": "610",
     "rule.2.min": "685",

@@ -30,7 +30,7 @@ from ibm.units import Units
 CURVES_REACH = {"harvest.u": 0.6, "harvest.cf": 0.6, "harvest.f": 1.0}  # at least
 # As shares of that reach. Curves bend most at low rates.
 POINTS_ON_A_CURVE = np.linspace(0, 1, 13) ** 1.5
-RULER_INCHES = (4.6, 0.85)
+RULER_INCHES = (4.6, 0.95)
 RULERS_FOLLOW = ("stock", "growth", "mortality", "harvest", "fisheries", "sweep")
 
 

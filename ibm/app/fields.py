@@ -152,6 +152,7 @@ HELP = {
     "run.seed": "The same seed gives the same fish.",
     "survey.sample_size": "Fish aged in the last year, for Lee's plot. Left out, there is no plot.",
     "spawning.female_interval": "Years from one spawning to the next: 2 if half spawn each year.",
+    "maturity.female_full_age": "Only if females mature over several ages.",
     "recruitment.r0": "Recruits of both sexes with no fishing: N0 in FAMS.",
     "output.lengths_of_interest_mm": "What counts as a big fish.",
 }
@@ -166,5 +167,6 @@ NEEDED = (
     *MORTALITY.keys,
     *(key for key in MATURITY.keys if key != "maturity.female_full_age"),
     *FECUNDITY.keys,
+    *RECRUITMENT.keys,
     "run.seed",  # or the saved scenario would not repeat the run
 )

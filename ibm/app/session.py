@@ -1,5 +1,6 @@
 """One browser tab: pass on what it sends, and redraw those of its parts that are out of date."""
 
+import asyncio
 from typing import Any
 
 from htmltools import TagChild
@@ -9,8 +10,7 @@ from ibm.app.state import State
 from ibm.app.views.parts import PARTS, Part, status_of
 from ibm.app.workspace import Workspace
 
-# Shiny has no lasting way for another thread to wake a session, so the session looks.
-SECONDS_WHILE_BUSY, SECONDS_WHILE_IDLE = 0.03, 1.0
+SECONDS_BETWEEN_LOOKS = 0.02
 
 
 def serve_tab(workspace: Workspace, session: Session) -> None:
@@ -21,13 +21,21 @@ def serve_tab(workspace: Workspace, session: Session) -> None:
     def _receive() -> None:
         tab.receive(session.input["event"]())
 
+    @reactive.extended_task
+    async def next_change(seen: State) -> None:
+        """The workspace changes on other threads, which may not touch Shiny's values."""
+        while workspace.state is seen:
+            await asyncio.sleep(SECONDS_BETWEEN_LOOKS)
+
     @reactive.effect(priority=1)
+    @reactive.event(tab.events_received, next_change.status)
     def _refresh() -> None:
-        tab.events_received()
         state = workspace.state
-        reactive.invalidate_later(SECONDS_WHILE_BUSY if state.is_busy else SECONDS_WHILE_IDLE)
-        with reactive.isolate():
-            tab.show(state)
+        tab.show(state)
+        if next_change.status() != "running":
+            next_change(state)
+
+    session.on_ended(next_change.cancel)
 
 
 class Tab:

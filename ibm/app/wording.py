@@ -29,7 +29,7 @@ def _less_keys(brackets: re.Match[str]) -> str:
 def in_percent(text: str) -> str:
     """u 0.3 becomes u 30%, as it was typed. So do cf and cm."""
     return re.sub(
-        r"\b(u|cf|cm)\s(0\.\d+|0|1)(?![\d%]|\.\d)",
+        r"\b((?:u|cf|cm)(?: of)?)\s(0\.\d+|0|1)(?![\d%]|\.\d)",
         lambda found: f"{found[1]}\N{NO-BREAK SPACE}{100 * float(found[2]):.6g}%",
         text,
     )

@@ -202,3 +202,16 @@ def test_the_check_line_describes_a_fish_at_todays_limit():
     metric = draft_of(form.edited("units", "metric"))
     assert check_line(metric) == "A 685.8 mm fish weighs 1.3 kg and is 10 years old."
     assert check_line(draft_of(form.edited("growth.k", ""))) == ""
+
+
+def test_the_tutorial_gives_the_verdicts_that_it_tells_of():
+    def passes_up_to(form):
+        verdicts = ibm.verdicts(saved(form))["verdict"].to_numpy().reshape(3, 4)
+        return [10 * list(row).count("passes") for row in verdicts]
+
+    form = opened("stocks/umr_pooled").with_new_rule().with_new_rule().edited("units", "us")
+    form = typed(form, {"growth.linf_cv": "8", "rule.1.min": "24", "rule.2.min": "27"})
+    form = typed(form, {"rule.3.kind": "slot", "rule.3.min": "24", "rule.3.max": "27"})
+    assert check_line(draft_of(form)) == "A 24 inch fish weighs 2.0 lb and is 7 years old."
+    assert passes_up_to(form) == [20, 40, 30]
+    assert passes_up_to(form.edited("stock.max_age", ""))[1:] == [20, 30]

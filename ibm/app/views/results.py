@@ -74,7 +74,7 @@ def choices(numbers: Numbers) -> Tag | None:
         for name, title, labels, chosen in groups
         if len(labels) > 1
     ]
-    return tags.div(rows, class_="stack") if rows else None
+    return tags.div(rows, class_="row choices") if rows else None
 
 
 def table(given: Table) -> Tag:
@@ -183,7 +183,7 @@ def simulated(state: State) -> Tag | None:
         class_="callout fail only-stale",
     )
     tables = [table(each) for each in shown.words.tables]
-    body = tags.div(words(shown.words), tables, figures(shown.pictures), class_="stack simulated")
+    body = tags.div(words(shown.words), figures(shown.pictures), tables, class_="stack simulated")
     return tags.div(stale, body)
 
 
@@ -256,7 +256,7 @@ def _sign(tone: str) -> TagChild:
 
 
 def _is_number(cell: Cell) -> bool:
-    return cell.text[:1] in "0123456789+−-–<>"
+    return not any(map(str.isalpha, cell.text))
 
 
 def _yes(is_so: bool) -> str | None:
