@@ -1,6 +1,7 @@
 """A scenario's cases as a reader compares them: rules, at fishing rates, under sets of facts."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache, cached_property
 from typing import TypeVar
 
@@ -13,12 +14,15 @@ from ibm.scenario.keys import key_of
 from ibm.scenario.layers import flatten
 from ibm.scenario.resolve import merged
 from ibm.scenario.values import as_text, is_number
+from ibm.theory.cases import blocks
+from ibm.theory.equilibrium import eggs_left
 from ibm.units import Units, choose_units
 
 Item = TypeVar("Item")
 Numbers = NDArray[np.int64]
 
 MOST_DRAWN = 6
+NEXT_TO_NO_EGGS = 0.005  # of unfished
 MOST_FACTS_NAMED = 2
 MINIMUM_LENGTHS = ("harvest.min_length_mm", "harvest.min_length_in")
 
@@ -98,8 +102,25 @@ class Cases:
 
     @cached_property
     def usual_rate(self) -> int:
-        """The column of a panel that has the scenario's own rate, or else the middle one."""
-        return self._usual_place(self.rate, self.panels[0][0])
+        """The column of a panel that has the scenario's own rate, or else the middle one. It is
+        lower if that rate leaves no stock today, since every change is then from nothing."""
+        cases = self.panels[self.usual_panel][0]
+        place = self._usual_place(self.rate, cases)
+        with_stock = np.flatnonzero(~self.has_no_stock_today[cases[: place + 1]])
+        return int(with_stock[-1]) if len(with_stock) else place
+
+    @cached_property
+    def has_no_stock_today(self) -> NDArray[np.bool_]:
+        """Where the equilibrium of the rule under [today] has next to no eggs."""
+        is_empty = np.zeros(len(self), bool)
+        if not any(model.today for _, model in self.scenario.groups):
+            return is_empty
+        for cases, population in blocks(self.scenario.typical(), 10_000):
+            if population.knows("today") and population.start_relative_eggs is None:
+                before = tuple(replace(x, changes=((1, x.before),)) for x in population.fisheries)
+                left = eggs_left(replace(population, fisheries=before))
+                is_empty[cases] = left.relative_eggs < NEXT_TO_NO_EGGS
+        return is_empty
 
     @cached_property
     def usual_panel(self) -> int:

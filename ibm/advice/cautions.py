@@ -33,7 +33,17 @@ class Caution:
 
 def cautions_of(found: Findings) -> list[Caution]:
     """The most pressing first."""
-    kinds = (_unfinished, _inputs, _max_age, _start, _unsettled, _few_futures, _theory, _assumed)
+    kinds = (
+        _unfinished,
+        _inputs,
+        _today,
+        _max_age,
+        _start,
+        _unsettled,
+        _few_futures,
+        _theory,
+        _assumed,
+    )
     return [caution for kind in kinds for caution in kind(found)]
 
 
@@ -48,6 +58,22 @@ def _inputs(found: Findings) -> Iterator[Caution]:
     bears_on = [None] * len(scenario.notes)
     flags = [_flags(found, doubt.cases) for doubt in scenario.doubtful]
     yield from map(Caution, map(str, scenario.warnings), [*bears_on, *flags])
+
+
+def _today(found: Findings) -> Iterator[Caution]:
+    is_empty = found.cases.has_no_stock_today
+    if not is_empty.any():
+        return
+    lowest = next(
+        rule[is_empty[rule]][0] for p in found.cases.panels for rule in p if is_empty[rule].any()
+    )
+    at = ", ".join(filter(None, [found.cases.rate_label(lowest), found.cases.facts_label(lowest)]))
+    where = "" if is_empty.all() else f" in some cases, such as at {at}" if at else " in some cases"
+    yield Caution(
+        f"Today's rule leaves no stock{where}, so there is nothing to start from. If there are "
+        "fish today, that fishing rate is too high or the steepness too low.",
+        is_empty,
+    )
 
 
 def _max_age(found: Findings) -> Iterator[Caution]:

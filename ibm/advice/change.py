@@ -116,7 +116,7 @@ def _annual(
     """By replicate, case and year. The projection is one replicate, of only these cases."""
     years = int(found.run_years.max())
     if found.results:
-        yield from (annual for _, annual in grids(found.results, "annual", columns, years))
+        yield from grids(found.results, "annual", columns, years)
         return
     annual = {name: np.full((1, len(found.cases), years), np.nan) for name in columns}
     for case in cases[~found.omissions.control[cases]]:

@@ -16,6 +16,7 @@ from ibm.advice.quotas import quota_is_too_high
 from ibm.advice.tables import Cell
 from ibm.measures import NUMBER_REACHING, Summary, at_length, measure, risk_name
 from ibm.numerals import NONE, level
+from ibm.results.catch_summary import catch_names
 from ibm.results.reading import Results
 from ibm.scenario import Scenario
 from ibm.scenario.populate import population_of
@@ -56,13 +57,7 @@ class Findings:
         """Each of a run's STATISTICS, laid out like `means`."""
         if self.results is None:
             return {"mean": self.long_run, "deterministic": self.long_run}
-        summary, every_case = self.results.summary, range(len(self.cases))
-        return {
-            name: summary.pivot(index="case", columns="measure", values=name)
-            .reindex(every_case)
-            .astype(float)
-            for name in STATISTICS
-        }
+        return self.results.summary_by_case(STATISTICS)
 
     @cached_property
     def means(self) -> pd.DataFrame:
@@ -197,6 +192,11 @@ class Findings:
             if reached := [name for name in names if self.has(name) and self.means[name].any()]:
                 return reached
         return [name for name in ("psd_p", "psd") if self.has(name)][:1]
+
+    @cached_property
+    def hidden(self) -> list[str]:
+        """The catch and the releases, where they would count even the smallest fry."""
+        return [name for name in ("caught", "released") if name not in catch_names(self.scenario)]
 
     @cached_property
     def run_years(self) -> Floats:

@@ -49,9 +49,9 @@ class RunningMean:
 
 def grids(
     results: Results, table: str, columns: Sequence[str], years: int = 0
-) -> Iterator[tuple[int, dict[str, Floats]]]:
-    """Each column by replicate and case, and by year if `years` is given, with the number of the
-    first of those replicates. What an unfinished run lacks is NaN."""
+) -> Iterator[dict[str, Floats]]:
+    """Each column by replicate and case, and by year if `years` is given, for a few whole
+    replicates at a time. What an unfinished run lacks is NaN."""
     keys = ["replicate", "case", "year"] if years else ["replicate", "case"]
     cases = len(results.scenario)
     for rows in _whole_replicates(results.stream(table, columns=[*keys, *columns])):
@@ -64,7 +64,7 @@ def grids(
         found = {name: np.full(shape, np.nan) for name in columns}
         for name, grid in found.items():
             grid[tuple(place)] = rows[name].to_numpy(float, na_value=np.nan)
-        yield first, found
+        yield found
 
 
 def _whole_replicates(pieces: Iterator[pd.DataFrame]) -> Iterator[pd.DataFrame]:
@@ -84,42 +84,42 @@ def _whole_replicates(pieces: Iterator[pd.DataFrame]) -> Iterator[pd.DataFrame]:
 @np.errstate(invalid="ignore", divide="ignore")
 def count_futures(results: Results, thresholds: Floats, run_years: Floats) -> FutureCounts:
     """`thresholds` and `run_years` have an entry a case."""
-    cases, years = len(thresholds), int(run_years.max())
-    has_enough_spr = _has_enough_spr(results, thresholds)
-    years_left = run_years[:, None] - np.arange(1, years + 1)  # by case and year
-    quarter = quarter_of(run_years)[:, None]
-    last_years = (years_left >= 0) & (years_left < LAST_YEARS)
-    quarters = [years_left // quarter == 1, years_left // quarter == 0]
-
-    count, passing, collapsed = np.zeros((3, cases), np.int64)
-    sums = {name: np.zeros((2, cases)) for name in WATCHED}
-    known = {name: np.zeros((2, cases)) for name in WATCHED}
-    for first, annual in grids(results, "annual", ["abundance", *WATCHED], years):
-        is_done = np.isfinite(annual["abundance"][..., 0])
-        final_eggs = annual["relative_eggs"].sum(axis=-1, where=last_years) / last_years.sum(-1)
-        no_fish_left = ((annual["abundance"] == 0) & (years_left == 0)).any(axis=-1)
-        has_collapsed = (final_eggs < COLLAPSE) | no_fish_left
-        count += is_done.sum(axis=0)
-        collapsed += has_collapsed.sum(axis=0)
-        passing += (has_enough_spr[first : first + len(is_done)] & ~has_collapsed).sum(axis=0)
-        for name in WATCHED:
-            total, present = np.nansum(annual[name], axis=0), np.isfinite(annual[name]).sum(axis=0)
-            sums[name] += [total.sum(axis=-1, where=chosen) for chosen in quarters]
-            known[name] += [present.sum(axis=-1, where=chosen) for chosen in quarters]
-    means = {name: sums[name] / known[name] for name in WATCHED}
-    trends = {name: later / earlier for name, (earlier, later) in means.items()}
-    return FutureCounts(count, passing, collapsed, trends)
+    cases = len(thresholds)
+    # By replicate and case, in one row. A future with no SPR has lost its stock.
+    final_eggs = np.zeros(results.record.units, np.float32)
+    is_done, enough_spr, no_fish_left = np.zeros((3, results.record.units), bool)
+    for future, rows in _rows_by_future(results, "replicates", ["spr"]):
+        is_done[future], enough_spr[future] = True, rows["spr"] >= thresholds[future % cases] - TIE
+    # By quarter (the last, and the one before it) and case.
+    sums, known = np.zeros((2, len(WATCHED), 2 * cases))
+    for future, rows in _rows_by_future(results, "annual", ["year", "abundance", *WATCHED]):
+        case = future % cases
+        years_left = run_years[case] - rows["year"]
+        share = rows["relative_eggs"] / np.minimum(run_years[case], LAST_YEARS)
+        np.add.at(final_eggs, future[years_left < LAST_YEARS], share[years_left < LAST_YEARS])
+        no_fish_left[future[(years_left == 0) & (rows["abundance"] == 0)]] = True
+        quarter = (years_left // quarter_of(run_years)[case]).astype(int)
+        for row, name in enumerate(WATCHED):
+            counts = (quarter < 2) & np.isfinite(rows[name])
+            place = (quarter * cases + case)[counts]
+            sums[row] += np.bincount(place, rows[name][counts], 2 * cases)
+            known[row] += np.bincount(place, minlength=2 * cases)
+    collapsed = is_done & ((final_eggs < COLLAPSE) | no_fish_left)
+    later, earlier = np.split(sums / known, 2, axis=1)
+    outcomes = (is_done, enough_spr & ~collapsed, collapsed)
+    count, passing, collapses = (flags.reshape(-1, cases).sum(axis=0) for flags in outcomes)
+    return FutureCounts(count, passing, collapses, dict(zip(WATCHED, later / earlier, strict=True)))
 
 
 def quarter_of(run_years: Floats) -> Floats:
     return np.maximum(run_years // 4, 1)
 
 
-def _has_enough_spr(results: Results, thresholds: Floats) -> NDArray[np.bool_]:
-    """By replicate and case. A future with no SPR has lost its stock."""
-    enough = np.zeros((results.info["replicates"], len(thresholds)), bool)
-    for first, found in grids(results, "replicates", ["spr"]):
-        if (missing := first + len(found["spr"]) - len(enough)) > 0:  # added since it was opened
-            enough = np.pad(enough, ((0, missing), (0, 0)))
-        enough[first : first + len(found["spr"])] = found["spr"] >= thresholds - TIE
-    return enough
+def _rows_by_future(
+    results: Results, table: str, columns: Sequence[str]
+) -> Iterator[tuple[NDArray[np.int64], dict[str, Floats]]]:
+    """Pieces of a table, with each row's future. Those added since it was opened are left out."""
+    for rows in results.stream(table, columns=["replicate", "case", *columns]):
+        rows = rows[rows["replicate"] < results.record.replicates]
+        future = (rows["replicate"] * results.record.cases + rows["case"]).to_numpy()
+        yield future, {name: rows[name].to_numpy(float, na_value=np.nan) for name in columns}

@@ -37,7 +37,7 @@ def lee_slopes(found: Findings) -> list[LeeSlope]:
     slopes, showing = RunningMean(last_years.shape), np.zeros(len(last_years), int)
     last = slice(None), np.arange(len(last_years)), last_years - 1
     years = int(found.run_years.max())
-    for _, estimates in grids(found.results, "estimates", ["lee_slope", "lee_p"], years):
+    for estimates in grids(found.results, "estimates", ["lee_slope", "lee_p"], years):
         slope, p = estimates["lee_slope"][last], estimates["lee_p"][last]
         slopes.add(slope)
         showing += ((slope < 0) & (p < SIGNIFICANT)).sum(axis=0)

@@ -91,7 +91,7 @@ def rivals(found: Findings, panel: Panel) -> list[RuleOutcome]:
         most = mean_product(found, best)
         return [rule for rule in others if mean_product(found, rule) >= most * (1 - TIE)]
     gaps, product = RunningMean((len(others),)), found.products[0]
-    for _, columns in grids(found.results, "replicates", [product]):
+    for columns in grids(found.results, "replicates", [product]):
         own = columns[product][:, [rule.cases for rule in others]].mean(axis=-1)
         gaps.add(own - columns[product][:, best.cases].mean(axis=-1, keepdims=True))
     _, _, highest = gaps.interval()

@@ -147,3 +147,20 @@ def test_a_running_mean_is_students_interval():
     low, _, high = mean.interval()
     expected = stats.ttest_1samp(values, 0, nan_policy="omit").confidence_interval()
     assert (low, high) == pytest.approx(expected)
+
+
+def test_a_rate_that_leaves_no_stock_today_is_a_caution_and_does_not_lead():
+    settings = RAISE | {"run.years": 6, "sweep": {"harvest.cf": [0.1, 0.2, 0.6, 0.7]}}
+    settings |= {"today.min_length_mm": 610}
+    brief = brief_of("umr_685mm", settings | {"harvest.cf": 0.6})
+    assert brief.headline.startswith("At cf\xa00.2,")
+    assert "Today's rule leaves no stock in some cases, such as at cf\xa00.6" in brief.cautions[0]
+    is_cautioned = brief.verdict_table["cautions"].str.contains("leaves no stock")
+    assert is_cautioned.tolist() == [False, False, True, True] * 3
+
+
+def test_the_rate_found_for_todays_eggs_is_told():
+    rule = {"harvest.min_length_mm": 630, "harvest.cf": 0.17}
+    eggs = ibm.equilibrium("umr_685mm", rule)["relative_eggs"][0]
+    brief = brief_of("umr_685mm", RAISE | {"today.relative_eggs": eggs, "run.years": 6})
+    assert brief.sentences[-1].endswith("of unfished eggs implies cf 0.17.")

@@ -6,6 +6,8 @@ import pytest
 
 import ibm
 from ibm.advice.brief import brief_of
+from ibm.advice.judging import ENOUGH_SPR, Verdict
+from ibm.advice.panels import RuleOutcome
 from ibm.numerals import listed
 
 # Koch's stock: every fish grows alike, and recruits are constant.
@@ -276,3 +278,38 @@ def test_a_sweep_of_one_value_reads_as_one_case():
     assert said(brief_of("umr_685mm", {"sweep": {"harvest.cf": [0.2]}})) == said(
         brief_of("umr_685mm", {"harvest.cf": 0.2})
     )
+
+
+def test_the_best_rule_is_not_chosen_at_the_highest_rate():
+    settings = limits([535, 610], [0.05, 0.1, 0.15, 0.3]) | {"output.spr_threshold": 0.1}
+    settings |= {"output.egg_thresholds": [0.1]}
+    yields = ibm.equilibrium(KOCH, settings)["yield_kg"].to_numpy().reshape(2, 4)
+    assert (yields.mean(axis=1).argmax(), yields[:, -1].argmax()) == (0, 1)
+    assert brief_of(KOCH, settings).panels[0].best.name == "535 mm"
+
+
+def test_a_pass_beyond_a_doubt_does_not_extend_the_passing_rates():
+    rule = RuleOutcome("A", [7, 8, 9], [Verdict.PASSES, Verdict.UNCERTAIN, Verdict.PASSES])
+    assert (rule.passes_up_to, rule.passes_always, rule.fails_from) == (7, False, None)
+
+
+@pytest.mark.parametrize(
+    ("evolution", "words"),
+    [
+        ({}, "“610 mm” passes only up to cf 0.1."),
+        ({"growth.heritability": 0.1}, "“610 mm” is likely to pass only up to cf 0.1."),
+    ],
+)
+def test_a_rule_stands_only_what_it_stands_under_the_worst_facts(evolution, words):
+    settings = limits([610, 710], [0.1, 0.3, 0.4], mortality__cm=[0.4, 0.1]) | evolution
+    brief = brief_of(KOCH, settings | {"growth.linf_cv": 0.05})
+    assert [panel.rules[0].rates_that(*ENOUGH_SPR) for panel in brief.panels] == [3, 1]
+    assert words in said(brief)
+
+
+def test_a_second_swept_rate_is_a_condition_and_no_rule():
+    settings = limits([685, 710], [0.1, 0.2], fisheries__iowa__cf=[0, 0.05])
+    brief = brief_of(KOCH, settings | {"fisheries.iowa.min_length_mm": 610})
+    assert [[rule.name for rule in panel.rules] for panel in brief.panels] == [
+        ["685 mm", "710 mm"]
+    ] * 2

@@ -13,6 +13,7 @@ from ibm.advice.panels import Panel
 from ibm.advice.wording import Answer, quoted
 from ibm.measures import measure
 from ibm.numerals import level, percent
+from ibm.theory.start import start_of
 
 NEVER = "not within the run"
 MOST_TIMES = 20
@@ -46,7 +47,8 @@ def answer(found: Findings, panels: Sequence[Panel], changes: pd.DataFrame, rest
         eggs = _eggs(found, row) if len(found.cases) == 1 else ""
         return Answer(rest.headline, rest.tone, list(filter(None, [eggs, *rest.sentences, hint])))
     row, cases, verdict = rows.loc[case], found.cases, found.judgements[case].verdict
-    if math.isnan(row["yield_lost_kg"]):  # a control rule has no projection
+    # A control rule has no projection.
+    if math.isnan(row["yield_lost_kg"]) or cases.has_no_stock_today[case]:
         return rest
     at = ", ".join(filter(None, [cases.rate_label(case), panel.label]))
     name, reference = (quoted(cases.rule_name(c)) for c in (case, cases.references[case]))
@@ -54,7 +56,16 @@ def answer(found: Findings, panels: Sequence[Panel], changes: pd.DataFrame, rest
     headline = f"{name}{judged} {_cost(found, row, reference)}{_in_the_end(found, case)}."
     sentences = [f"{_recovery(row)} {_eggs(found, row)}".strip(), rest.headline]
     headline = f"At {at}, {headline}" if at else headline
-    return Answer(headline, verdict.tone, [*sentences, *rest.sentences])
+    sentences += filter(None, [*rest.sentences, _implied_rate(found, case)])
+    return Answer(headline, verdict.tone, sentences)
+
+
+def _implied_rate(found: Findings, case: int) -> str:
+    """So that a biologist can check the rate that was found for today.relative_eggs."""
+    population = found.scenario.typical().population(case)
+    if population.start_relative_eggs is None or math.isnan(cf := start_of(population).cf):
+        return ""
+    return f"Today's {level(population.start_relative_eggs)} of unfished eggs implies cf {cf:.2f}."
 
 
 def _what(row: Row) -> str:
