@@ -131,10 +131,10 @@ def sizes(folder: Path) -> None:
 def features(folder: Path) -> None:
     """The time a fish-year with each option, over that without, for one case."""
     runs = {
-        name: Run(folder / str(place), settings, 21)
+        name: Run(folder / str(place), settings, 25)
         for place, (name, settings) in enumerate(OPTIONS.items())
     }
-    found = rates({"plain": Run(folder / "plain", {}, 101), **runs})
+    found = rates({"plain": Run(folder / "plain", {}, 25), **runs})
     for name in OPTIONS:
         print(f"  {name:32} x {found['plain'] / found[name]:.2f}")
 

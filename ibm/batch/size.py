@@ -19,9 +19,9 @@ from ibm.theory.projection import project_population
 CASES_SAMPLED = 8
 MAX_WORKERS = 4096
 # A task is long enough to make its overhead small, and short enough to hold in memory.
-TASK_FISH_YEARS = 1e9
+TASK_FISH_YEARS = (1e8, 1e9)
 TASK_BYTES = 3e6
-FEWEST_TASKS = 20  # so that progress shows
+TASKS = 20  # a run within those bounds has this many, so that its progress shows
 PROGRAM_BYTES = 300e6  # Python with its libraries, and the Parquet buffers
 # Bytes a row, in memory and on disk.
 ROW_BYTES = {
@@ -138,8 +138,8 @@ class Size:
     def units_a_task(self, first_unit: int) -> int:
         held = self.row_bytes + self.fish_bytes * (first_unit < self.recording_units)
         units = self.plan.cases * self.plan.replicates
-        tasks = max(self.fish_years / TASK_FISH_YEARS, FEWEST_TASKS)
-        wanted = max(units / tasks, min(self.plan.cases, SHARING_CASES))
+        work = np.clip(self.fish_years / TASKS, *TASK_FISH_YEARS)
+        wanted = max(units * work / max(self.fish_years, 1), min(self.plan.cases, SHARING_CASES))
         return max(int(min(wanted, TASK_BYTES / held)), 1)
 
     def memory_bytes(self, workers: int) -> float:
