@@ -1,4 +1,4 @@
-"""Cases against each other: yield against risk, paired differences, and against theory."""
+"""Cases against each other: yield against risk, and paired differences."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -7,7 +7,6 @@ from matplotlib.ticker import FuncFormatter
 from ibm import measures
 from ibm.advice.brief import Brief, brief_of
 from ibm.advice.cases import Cases, spread
-from ibm.advice.findings import Findings
 from ibm.errors import InputError
 from ibm.plots.axes import label_axis, legend, shortened, tick
 from ibm.plots.choosing import cases_of_run
@@ -129,17 +128,3 @@ def draw_tradeoff(ax: Axes, brief: Brief) -> None:
     label_axis(ax.xaxis, risk, units, from_zero=False)
     label_axis(ax.yaxis, product, units)
     ax.set(xlim=(-0.03, 1.03), xticks=np.linspace(0, 1, 5))
-
-
-def draw_agreement(ax: Axes, findings: Findings, name: str) -> None:
-    """Each case's simulated mean against theory's value."""
-    measure, cases = measures.measure(name), range(len(findings.cases))
-    statistics = ("deterministic", "mean", "ci_low", "ci_high")
-    values = np.array([[findings.statistic(s, case, name) for case in cases] for s in statistics])
-    theory, mean, low, high = measure.convert(values, findings.units)
-    ax.vlines(theory, low.clip(min=0), high, BLUE, linewidth=1)
-    ax.scatter(theory, mean, s=16, color=BLUE, zorder=3, clip_on=False)
-    ax.axline((0, 0), slope=1, color="black", linewidth=0.8, linestyle="--")
-    for axis, source in ((ax.xaxis, "deterministic"), (ax.yaxis, "simulated")):
-        label_axis(axis, measure, findings.units)
-        axis.set_label_text(f"{measure.label(findings.units)}, {source}")

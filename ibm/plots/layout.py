@@ -52,12 +52,11 @@ def side_by_side(drawings: Mapping[str, Drawing], *, same_y: bool = True) -> Fig
 
 
 @style()
-def grid(rows: Sequence[Mapping[str, Drawing]], *, same_y: bool = True) -> Figure:
-    """A row of panels for each measure, and a column under each title."""
+def grid(rows: Sequence[Mapping[str, Drawing]]) -> Figure:
+    """A row of panels for each measure, and a column under each title. Each has its own scale."""
     columns = len(rows[0])
     size = (WIDTH, 1.3 + 1.45 * len(rows))
-    share_y = "row" if same_y else False
-    figure, axes = panels(len(rows), columns, size, squeeze=False, sharex="col", sharey=share_y)
+    figure, axes = panels(len(rows), columns, size, squeeze=False, sharex="col")
     for row, drawings in zip(axes, rows, strict=True):
         for ax, draw in zip(row, drawings.values(), strict=True):
             draw(ax=ax)

@@ -18,7 +18,7 @@ from ibm.scenario import Source, load
 from ibm.theory.tables import project
 from ibm.units import Units
 
-MOST_RULES = 6
+MOST_RULES = 5
 
 
 @style()
@@ -92,7 +92,8 @@ def draw_paths(ax: Axes, cases: Cases, paths: Mapping[int, pd.Series], name: str
     """The first path is the reference case's."""
     measure, shared = measures.measure(name), shared_keys(cases, list(paths))
     for place, (case, path) in enumerate(paths.items()):
-        colour, dash = (COLOURS[place - 1], DASHES[place - 1]) if place else ("black", "-")
+        look = sorted(paths).index(case)  # as in the other figures
+        colour, dash = (COLOURS[look], DASHES[look]) if place else ("black", "-")
         label = shortened(cases.label(case, shared), 30)
         ax.plot(measure.convert(path, cases.units), color=colour, linestyle=dash, label=label)
     label_years(ax, cases.scenario.population(next(iter(paths))), name, cases.units)

@@ -43,11 +43,13 @@ def inputs_of(scenario: Scenario, units: Units) -> list[Input]:
         places[f"Case “{name}”"] = dict(flatten(case))
     places["[sweep]"] = table.pop("sweep", {})
     places["[uncertainty]"] = table.pop("uncertainty", {})
-    varied = {*scenario.sweep, *scenario.uncertainty}
+    replaced = {*scenario.sweep, *scenario.uncertainty}
+    if "today" in table:
+        replaced.add("run.start")
     for section, keys in table.items():
         if isinstance(keys, dict):
             own = flatten({section: keys})
-            places[f"[{section}]"] = {key: value for key, value in own if key not in varied}
+            places[f"[{section}]"] = {key: value for key, value in own if key not in replaced}
     return [
         Input(place, key, value, _converted(key, value, units), _is_assumed(scenario, place, key))
         for place, keys in places.items()

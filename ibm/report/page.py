@@ -149,7 +149,7 @@ class TableLayout:
 
     def __init__(self, table: Table) -> None:
         runs = [(label, list(rows)) for label, rows in groupby(table.rows, lambda row: row[0].text)]
-        if len(table.header) > 2 and len(runs) > 1 and all(len(rows) > 1 for _, rows in runs):
+        if len(table.header) > 2 and all(len(rows) > 1 for _, rows in runs):
             self.header = table.header[1:]
             self.groups = [(label, [row[1:] for row in rows]) for label, rows in runs]
         else:

@@ -59,6 +59,8 @@ def catch_curves(findings: Findings) -> Picture:
     rows = [_drawings(findings, by_facts, name) for name in names]
     what = "Yield and big fish" if set(names) & set(findings.big_fish) else "The catch"
     caption = _curves_caption(findings, by_facts, what) + rests_on(findings, names[0])
+    if len(by_facts) > 1:
+        caption += " Each panel has its own scale."
     return Picture("catch", grid(rows), caption)
 
 

@@ -1,7 +1,6 @@
 """`ibm.write_report`: a run's brief, and then the tables, figures and checks behind it."""
 
 import os
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,14 +11,13 @@ from ibm.advice.tables import Cell
 from ibm.measures import measure
 from ibm.numerals import NONE, counted, listed, percent
 from ibm.plots import comparisons
-from ibm.plots.layout import single
 from ibm.plots.lee import LINF_COLUMNS
 from ibm.plots.style import style
 from ibm.plots.years import Years, watched
 from ibm.report import run_pictures, sections
 from ibm.report.inputs import add_inputs
 from ibm.report.opening import opening_page
-from ibm.report.page import FirstScreen, Page, Picture, table_of
+from ibm.report.page import FirstScreen, Page, table_of
 from ibm.results.console_summary import NOISE
 from ibm.results.folder import save_figures
 from ibm.results.reading import Results, open_results
@@ -74,11 +72,14 @@ def write_run_page(results: Results, units: Units, figures: Path | None = None) 
 
 
 def made_by(results: Results) -> str:
-    info = results.info
-    versions = listed([f"{name} {version}" for name, version in info["versions"].items()])
+    record = results.record
+    versions = "; later with ".join(
+        listed([f"{name} {version}" for name, version in programs.items()])
+        for programs in (record.versions, *record.later_versions)
+    )
     return (
-        f"Seed {info['seed']}, {counted(info['replicates'], 'replicate')}. Simulated with "
-        f"{versions}. The inputs' hash is {info['inputs_hash'][:8]}; run.json has them in full."
+        f"Seed {record.seed}, {counted(record.replicates, 'replicate')}. Simulated with "
+        f"{versions}. The inputs' hash is {record.inputs_hash[:8]}; run.json has them in full."
     )
 
 
@@ -93,8 +94,7 @@ def _findings_page(brief: Brief, results: Results) -> Page:
     _add_sensitivity(page, findings, results)
     _add_cases_one_by_one(page, brief, results)
     page.heading("Method and definitions")
-    page.terms(brief.terms)
-    _add_theory(page, findings)
+    page.terms(brief.terms | _about_theory(findings))
     return page
 
 
@@ -194,18 +194,14 @@ def _add_control(page: Page, findings: Findings, years: Years) -> None:
         page.table(table_of(["Case", *map(findings.heading, names)], rows))
 
 
-def _add_theory(page: Page, findings: Findings) -> None:
-    """How the simulation stands to the deterministic model."""
+def _about_theory(findings: Findings) -> dict[str, str]:
+    """How the simulation stands to the deterministic model, where that has anything to say."""
     if np.isnan(findings.column("deterministic", "abundance")).all():
-        return
-    sentences = [DETERMINISTIC, *(omission.sentence for omission in findings.omissions.present)]
-    if findings.omissions.noise_shifts_mean.any():
+        return {}
+    omissions = findings.omissions
+    sentences = [DETERMINISTIC, *(omission.sentence for omission in omissions.present)]
+    if omissions.noise_shifts_mean.any():
         sentences.append(NOISE)
-    if len(findings.cases) == 1 and findings.has("psd") and findings.omissions.recruitment_noise[0]:
+    if len(findings.cases) == 1 and findings.has("psd") and omissions.recruitment_noise[0]:
         sentences.append(PSD_SWINGS)
-    page.terms({"Deterministic": " ".join(sentences)})
-    name = "spr" if findings.has("spr") else "yield_per_recruit_g"
-    if len(findings.cases) > 1 and findings.has(name) and findings.means[name].any():
-        figure = single(partial(comparisons.draw_agreement, findings=findings, name=name))
-        caption = "A mark a case, with its 95% interval. On the dashed line the two agree."
-        page.picture(Picture(f"theory_{name}", figure, caption))
+    return {"Deterministic": " ".join(sentences)}

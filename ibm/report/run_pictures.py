@@ -95,7 +95,7 @@ def change_from_today(findings: Findings) -> Picture:
     caption = "The mean of the futures" if results else "The deterministic stock"
     caption += " in each year, with every rule starting from today's stock"
     caption += f", at {shared}." if (shared := today.shared_label(cases, chosen)) else "."
-    return Picture("from_today", grid(rows, same_y=False), caption + rests_on(findings, names[0]))
+    return Picture("from_today", grid(rows), caption + rests_on(findings, names[0]))
 
 
 def tradeoff(brief: Brief) -> Picture | None:
