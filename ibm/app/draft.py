@@ -1,7 +1,7 @@
 """The scenario that a form spells out, or else what is wrong with the form, field by field."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from ibm.app import entries
@@ -51,10 +51,13 @@ def draft_of(form: Form) -> Draft:
         _check_size(form, values)
         table = _with_big_fish(load(_starting_table(form), _settings(form, values)))
         scenario = load(table)  # so that what is shown is what the saved file gives
-        scenario.require_recruitment("the app")
+        scenario.require_recruitment("this recruitment model")
     except InputError as error:
         notes += [note_of(form, fault) for fault in dict.fromkeys(error.args)]
         return Draft(form, notes, values=values)
+    for warning in scenario.warnings:
+        if (note := note_of(form, warning)).field:  # the cautions have them all
+            notes.append(replace(note, tone="doubt"))
     return Draft(form, notes, scenario, table, values)
 
 
@@ -82,11 +85,11 @@ def note_of(form: Form, fault: str) -> Note:
             if f'"{form.rule_names[rule.number]}"' in fault:
                 place = rule.field_name(PLACE_OF_LIMIT[key])
                 return Note("fault", place, form.rule_names[rule.number], text)
-    near = [shown for shown in form.shown_keys if key and f"{shown}.".startswith(f"{key}.")]
-    if not near:
-        return Note("fault", "", "", text)
-    is_blank = not form.text(near[0])
-    return Note("needed" if is_blank else "fault", near[0], KEYS[near[0]].label, text)
+    if key in form.shown_keys:
+        if KEYS[key].unit == "mm" and form.units.inches and "mm" not in text:
+            text += " These lengths are in mm."
+        return Note("fault", key, KEYS[key].label, text)
+    return Note("fault", "", "", text)
 
 
 def _read_fields(form: Form) -> tuple[dict[str, list[float]], list[Note]]:
@@ -218,5 +221,5 @@ def _today(form: Form) -> dict[str, Any]:
     return {
         name: value
         for name, value in today.items()
-        if key_of(name) and not any(overlap(name, given) for given in form.keys)
+        if key_of(name) and not any(overlap(name, given) for given in (*form.keys, *form.sweep))
     }

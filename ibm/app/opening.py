@@ -58,6 +58,8 @@ def form_of(scenario: Scenario) -> Form:
     is_unfished = not any(key in (*RATE.keys, ZONES) or "fisheries." in key for key in given)
     if is_unfished:
         sweep = RATES_TO_TRY | sweep
+    if not scenario.cases and any(key.startswith("fisheries.") for key in keys):
+        rules = [replace(r, name="As in the file") if r.kind == "none" else r for r in rules]
     is_only_a_stock = is_unfished and rules == [Rule(1, kind="none")]
     form = Form(
         scenario.name,
@@ -74,11 +76,12 @@ def form_of(scenario: Scenario) -> Form:
 
 @cache
 def examples() -> dict[str, str]:
-    """The title of each bundled scenario that has the growth and weight that the app needs."""
+    """The title of each bundled scenario that has growth, weight and one fishery."""
     titles = {}
     for name, path in bundled().items():
         tables = [table for _, table in read_chain(path)]
-        if {"growth", "weight"} <= {section for table in tables for section in table}:
+        sections = {section for table in tables for section in table}
+        if {"growth", "weight"} <= sections and "fisheries" not in sections:
             titles[name] = tables[-1].get("name", name)
     return {name: title for name, title in titles.items() if not name.startswith("samples/")}
 
@@ -115,8 +118,14 @@ def _with_today_marked(form: Form) -> Form:
         return replace(form, keys=keys, today=rules[0].number)
     keys.pop("today", None)  # an empty table: no limits
     limits = {key: keys.pop(key.replace("harvest.", "today."), False) for key in LIMITS}
+    if zones := keys.pop("today.zones", None):
+        limits[ZONES] = zones
     today = Rule.of(len(rules) + 1, "", limits)
-    same = [rule for rule in rules if rule.limits() == today.limits()]
+    same = [
+        rule
+        for rule in rules
+        if (rule.limits(), rule.other_keys.get(ZONES)) == (today.limits(), zones)
+    ]
     return replace(
         form,
         keys=keys,

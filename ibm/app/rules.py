@@ -85,7 +85,7 @@ class Rule:
         outdated = (self._numbers_in_words() - changed._numbers_in_words()) & {
             *re.findall(r"\d+(?:\.\d+)?", self.name)
         }
-        was_unlimited = self.kind == "none" != changed.kind and "no " in self.name.lower()
+        was_unlimited = self.kind == "none" != changed.kind
         return replace(changed, name="") if outdated or was_unlimited else changed
 
     def text(self, place: str, units: Units) -> str:

@@ -16,6 +16,7 @@ def in_plain_words(message: str) -> str:
 
     text = re.sub(r"^(scenario|`settings=`)(, |: )", "", message)
     text = re.sub(rf" \(({KEY}(?:, {KEY})*)\)", _less_keys, text)
+    text = re.sub(r"(?:a )?\[(maturity|fecundity|growth|weight)\](?: section)?", r"\1", text)
     text = re.sub(rf"\b{KEY}", label, text)
     text = re.sub(r"(\. )?`ibm run`", lambda f: ". A simulation" if f[1] else "a simulation", text)
     return in_percent(text[:1].upper() + text[1:]).replace("`", "")

@@ -107,7 +107,7 @@ class Workspace:
             )
             self._later(self._follow)
         if old.sample:
-            self._later(lambda: self._discard(old.sample.path if old.sample else None))
+            self._later(partial(self._discard, old.sample.path))
 
     # Changes to the form
 
@@ -252,8 +252,8 @@ class Workspace:
         """It waits its turn, and so holds every change made before it was asked for."""
         return self._worker.submit(lambda: downloads.file(self.state, name, self._folder))
 
-    def _discard(self, upload: Path | None) -> None:
-        if upload and upload.parent.parent == self._folder:
+    def _discard(self, upload: Path) -> None:
+        if upload.parent.parent == self._folder:
             shutil.rmtree(upload.parent, ignore_errors=True)
 
     # The worker

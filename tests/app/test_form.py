@@ -55,7 +55,9 @@ def numbers(scenario):
     return table.round(8).sort_values(list(table), ignore_index=True)
 
 
-@pytest.mark.parametrize("name", [name for name in examples() if not name.startswith("stocks/")])
+@pytest.mark.parametrize(
+    "name", ["umr_border_waters", *(name for name in examples() if "/" not in name)]
+)
 def test_an_example_keeps_its_numbers_in_either_units(name):
     form = opened(name).edited("units", "us")
     pd.testing.assert_frame_equal(numbers(saved(form)), numbers(name))
@@ -215,3 +217,16 @@ def test_the_tutorial_gives_the_verdicts_that_it_tells_of():
     assert check_line(draft_of(form)) == "A 24 inch fish weighs 2.0 lb and is 7 years old."
     assert passes_up_to(form) == [20, 40, 30]
     assert passes_up_to(form.edited("stock.max_age", ""))[1:] == [20, 30]
+
+
+def test_a_warning_stands_beside_its_field_but_holds_nothing_up():
+    draft = draft_of(opened("umr_685mm").edited("weight.log10_a", "-3.5"))
+    assert [(note.tone, note.field[:7]) for note in draft.notes] == [("doubt", "weight.")]
+    assert draft.scenario
+
+
+def test_todays_zones_are_todays_rule():
+    zones = [{"from_mm": 600, "cf": 0.2}]
+    form = opened("umr_685mm", {"today.zones": zones})
+    assert form.rule_names[form.today] == "Rates by length"
+    assert saved(form)["today"] == {"zones": zones}

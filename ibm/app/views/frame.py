@@ -61,7 +61,7 @@ def _start() -> Tag:
     )
     example = _way(
         "From an example",
-        "Examples of shovelnose sturgeon, and comparisons of limits to start from.",
+        "Published stocks of shovelnose sturgeon, and a made-up walleye lake.",
         _examples(),
         button("Open", id="open-example", data_action="example", data_value_of="example"),
     )

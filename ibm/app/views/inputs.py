@@ -20,6 +20,14 @@ MARKS = {
     "assumed": "Not measured. Type your stock's own value in its place.",
     "uncertain": "The verdicts allow for its range. A value typed here is taken as certain.",
 }
+BESIDE_THE_RULES = {
+    "fisheries.": "The file has further fisheries, listed below. The fields here are for one "
+    "more, whose catch is added to theirs.",
+    "harvest.changes": "The file changes the rule in later years, as listed below. The fields "
+    "here are for year 1.",
+    "harvest.control": "The file sets each year's rate from the stock, as listed below. "
+    "The rate here is its highest.",
+}
 ABOUT_FISHING = ("harvest.", "fisheries.", "today.")
 
 
@@ -48,6 +56,11 @@ def rules(form: Form) -> Tag:
     kept = {k: v for k, v in form.keys_not_shown.items() if k.startswith(ABOUT_FISHING)}
     is_full = len(form.rules) >= MAX_RULES
     return tags.div(
+        [
+            tags.p(words, class_="callout doubt")
+            for start, words in BESIDE_THE_RULES.items()
+            if any(key.startswith(start) for key in kept)
+        ],
         panel(form, FISHING[0]),
         tags.h3("Rules to compare"),
         [_rule(form, rule, slot) for slot, rule in enumerate(form.rules)],

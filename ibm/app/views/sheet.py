@@ -55,8 +55,7 @@ def questions(sample: Sample, units: Units) -> Tag:
     )
     return tags.div(
         tags.fieldset(tags.legend(FISHED_LABEL), _fishing(sample, units)),
-        tags.h3(f"How {sample.path.name} was read"),
-        tags.p(shape, class_="soft"),
+        tags.div(tags.h3(f"How {sample.path.name} was read"), tags.p(shape, class_="soft")),
         tags.div(first, class_="fields across") if first else None,
         _columns(sample, roles) if reading.columns else None,
         _filters(sample),
