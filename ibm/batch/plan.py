@@ -16,6 +16,7 @@ from ibm.batch.constants import Policy, constants_of, load_policy, policy_file
 from ibm.engine.contract import DRAWS_VERSION, Case, Constants, Table
 from ibm.errors import InputError
 from ibm.scenario import Population, Scenario, Source, load, population_of, uncertainty
+from ibm.scenario.values import is_number
 from ibm.scenario.variation import listed_draws
 from ibm.theory.omissions import Omissions, omissions_of
 
@@ -43,8 +44,10 @@ class Plan:
         require_simulation(scenario)
         models = [model for _, model in scenario.groups]
         run = models[0].run
-        listed = [scenario.model(0, drawn) for drawn in listed_draws(scenario.uncertainty)]
-        paths = {policy_file(population_of(model)) for model in models + listed}
+        for drawn in listed_draws(scenario.uncertainty):
+            if not all(map(is_number, drawn.values())):  # so it may name a policy
+                models.append(scenario.model(0, drawn))
+        paths = {policy_file(population_of(model)) for model in models}
         return cls(
             scenario,
             seed=secrets.randbelow(10**9) if run.seed is None else run.seed,
@@ -123,7 +126,7 @@ class Plan:
         table = self._portable(self._policy_hash).as_table()
         run = table.get("run", {})
         table["run"] = {key: run[key] for key in run if key not in ("seed", "replicates")}
-        for name in ("sweep", "uncertainty"):  # their order numbers the cases and the columns
+        for name in ("sweep", "uncertainty", "fisheries"):  # whose order shows in the tables
             table[name] = list(table.get(name, {}).items())
         return _sha256(json.dumps(table, sort_keys=True).encode())
 

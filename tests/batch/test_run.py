@@ -216,6 +216,11 @@ def test_what_the_folder_name_depends_on():
     sweep = [("harvest.cf", [0.1, 0.2]), ("mortality.cm", [0.1, 0.2])]
     others = [{}, {"run.seed": 2}, {"run.seed": False}, {"harvest.cf": 0.3000001}]
     others += [{"sweep": dict(sweep)}, {"sweep": dict(sweep[::-1])}]
+    states = [
+        ("iowa", {"cf": 0.1, "min_length_mm": 685}),
+        ("illinois", {"cf": 0.1, "min_length_mm": 610}),
+    ]
+    others += [{"fisheries": dict(states)}, {"fisheries": dict(states[::-1])}]
     assert len(set(map(folder, others))) == len(others)
 
 
