@@ -18,7 +18,7 @@ from ibm.plots.style import BLUE, COLOURS, DASHES, GREY, MARKERS, RED
 from ibm.units import METRIC
 
 MOST_PANELS = 6
-MOST_MARKS_A_LINE = 20
+MOST_MARKS_A_LINE = 10
 
 Curves = dict[str, Numbers]  # each line's cases, along the axis, by its name
 

@@ -8,13 +8,14 @@ from ibm.measures import measure
 from ibm.numerals import NONE
 from ibm.report import rate_pictures
 from ibm.report.page import MOST_OPEN_ROWS, Page, table_of
-from ibm.report.splits import CATCH, catch_footnote, is_worth_showing, split_tables
+from ibm.report.splits import catch_footnote, is_worth_showing, split_tables
 
 # What the page of one case lists, with the big fish. The workbook has every measure.
 IN_DETAIL = (
-    *("spr", "relative_eggs", "yield_kg", "roe_kg", "yield_per_recruit_g", *CATCH),
-    *("release_deaths", "mean_harvest_length_mm", "mean_harvest_weight_g", "recruits", "abundance"),
-    *("biomass_kg", "psd", "psd_p", "psd_m", "psd_t"),
+    *("spr", "relative_eggs", "yield_kg", "roe_kg", "yield_per_recruit_g"),
+    *("caught", "released", "harvested", "release_deaths"),
+    *("mean_harvest_length_mm", "mean_harvest_weight_g", "recruits", "abundance", "biomass_kg"),
+    *("psd", "psd_p", "psd_m", "psd_t"),
 )
 
 

@@ -11,13 +11,12 @@ from ibm.advice.tables import Cell, Table
 from ibm.errors import InputWarning
 from ibm.measures import find_measure, measure
 from ibm.report.page import table_of
-from ibm.results.catch_summary import catch_names, catch_note
+from ibm.results.catch_summary import catch_note
 from ibm.results.reading import Results
 from ibm.theory.tables import equilibrium
 
 Split = Literal["sex", "fishery"]
 SPLITS: tuple[Split, ...] = ("sex", "fishery")
-CATCH = ("caught", "released", "harvested")
 SEXES = {"F": "Females", "M": "Males"}
 
 
@@ -65,10 +64,7 @@ def split_tables(findings: Findings) -> list[Table]:
 
 
 def is_worth_showing(findings: Findings, column: pd.Series) -> bool:
-    """Not if it is always 0; and the catch only where the screen tells it from the harvest."""
-    if column.name in CATCH:
-        return column.name in catch_names(findings.scenario)
-    return bool(column.any())
+    return column.name not in findings.hidden and bool(column.any())
 
 
 def catch_footnote(findings: Findings, shown: list[str]) -> str:
