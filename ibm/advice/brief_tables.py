@@ -7,6 +7,7 @@ import pandas as pd
 
 from ibm.advice.answers.today import NEVER, Row, year_span
 from ibm.advice.cases import spread
+from ibm.advice.cautions import FEW_FUTURES
 from ibm.advice.change import eggs_column, first_years, product_of
 from ibm.advice.findings import Findings
 from ibm.advice.judging import FAILS, NOT_JUDGED, PASSES, PASSES_BUT_DEPLETED
@@ -14,7 +15,7 @@ from ibm.advice.lee import SIGNIFICANT, LeeSlope
 from ibm.advice.panels import Panel, RuleOutcome
 from ibm.advice.tables import Cell, Table
 from ibm.measures import measure
-from ibm.numerals import NONE, level, percent
+from ibm.numerals import NONE, counted, level, percent
 
 MOST_SMALL_ROWS, MOST_ROWS, MOST_RATES = 8, 1000, 6
 
@@ -27,7 +28,11 @@ def verdict_cell(found: Findings, case: int, *, with_reason: bool = False) -> Ce
 
 def _chance(found: Findings, case: int) -> str:
     chance = found.judgements[case].chance
-    return "" if chance is None else f"chance of passing {percent(chance)}"
+    if chance is None:
+        return ""
+    futures = found.futures(case)
+    rough = f", from only {counted(futures, 'future')}" if 0 < futures < FEW_FUTURES else ""
+    return f"chance of passing {percent(chance)}{rough}"
 
 
 def is_judged(found: Findings) -> bool:

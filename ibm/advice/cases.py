@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -68,9 +68,6 @@ class Cases:
     def rule_label(self, case: int) -> str:
         """The name of its curve."""
         return self.label(case, [self.axis])
-
-    def axis_label(self, case: int) -> str:
-        return self._words(case, [self.axis] if self.axis else [])
 
     @cached_property
     def rules(self) -> Numbers:
@@ -249,7 +246,7 @@ def key_words(key: str, value: object, units: Units, decimals: int = 1) -> str:
         value = value.item()
     if value is False or (isinstance(value, float) and np.isnan(value)):
         return f"{name}none" if name else "no limit"
-    numbers = value if isinstance(value, list) else [value]
+    numbers = cast(list[float], value if isinstance(value, list) else [value])
     if unit and all(map(is_number, numbers)):
         shown = [f"{round(units.convert(x, unit), decimals):,.10g}" for x in numbers]
         return f"{name}{' to '.join(shown)} {units.name(unit)}"

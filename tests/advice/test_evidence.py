@@ -76,4 +76,7 @@ def test_a_table_gives_the_range_of_the_futures_and_the_chance_of_passing(run):
     _, verdict, spr_cell, *_ = brief.case_table(reasons=False).rows[0]
     assert spr_cell.detail == f"{100 * spr['q025']:.1f} to {spr['q975']:.1%}"
     assert brief.judgements[0].chance > 0.55
-    assert verdict.detail == f"chance of passing {brief.judgements[0].chance:.0%}"
+    assert (
+        verdict.detail
+        == f"chance of passing {brief.judgements[0].chance:.0%}, from only 20 futures"
+    )

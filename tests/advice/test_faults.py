@@ -128,3 +128,11 @@ def test_a_likely_pass_is_not_enough_where_a_fit_guessed_natural_mortality():
     fitted = {"harvest.min_length_mm": 610, "uncertainty": joint, "recruitment.steepness": 0.9}
     assert only("umr_685mm", fitted | {"assumed": []}).verdict == "likely_passes"
     assert only("umr_685mm", fitted | {"assumed": ["mortality.cm"]}).verdict == "uncertain"
+
+
+def test_a_folder_of_the_first_release_is_judged(fault):
+    folder = fault("bass").parents[2] / "results" / "first_release" / "run"
+    table, results = ibm.verdicts(folder), ibm.open_results(folder)
+    assert table["name"].tolist() == results.cases["label"].tolist()
+    assert "not_judged" not in set(table["verdict"])
+    assert "These are not verdicts" in str(results)
