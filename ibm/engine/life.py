@@ -117,7 +117,7 @@ def _set_mortality(life: Record, group: Group, population: Population) -> None:
             return population.by_age(mortality.m) * ratio**mortality.length_power
 
         m, least_m = m_of_fish(0), np.minimum(m_of_fish(-EXTREME_SDS), m_of_fish(EXTREME_SDS))
-        life["m_power"] = mortality.length_power
+        life["m_power"], life["shortest_mm"] = mortality.length_power, SHORTEST_FOR_MORTALITY_MM
         life["m_when_shortest"][ages] = m_at(SHORTEST_FOR_MORTALITY_MM)
         life["mid_year_grown"][ages] = _grown(growth.k, mid_year)
     life["m"][ages], life["same_m_until"][ages] = m, np.minimum(until, population.max_age)

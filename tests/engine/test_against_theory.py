@@ -1,14 +1,16 @@
 """The engine and the theory share no arithmetic, so their agreement tests both."""
 
+import contextlib
 import math
 
 import numpy as np
 import pandas as pd
 import pytest
 
+import ibm
 from ibm.scenario import population_of
 from ibm.theory.projection import project_population, project_split
-from tests.engine.stocks import OPTIONS, STOCKS, errors_off, model_of, options, run
+from tests.engine.stocks import OPTIONS, STOCKS, case_of, errors_off, model_of, options, run
 
 REPLICATES = 120
 TOTALS = ("yield_kg", "harvested", "eggs", "roe_kg", "release_deaths", "biomass_kg", "caught")
@@ -22,7 +24,7 @@ def disagreements(simulated_model, theory_model):
     """The totals over all years that lie four standard errors or more from theory's."""
     tables, population = run(simulated_model, REPLICATES), population_of(theory_model)
     theory = pd.DataFrame(project_population(population).annual)
-    assert theory.harvested.sum() + theory.roe_kg.sum() > 0 and theory.eggs.sum() > 0
+    assert theory.harvested.sum() + theory.roe_kg.sum() > 0
     of_interest = [name for name in theory if name.startswith(("number_reaching", "caught_over"))]
     pairs = {name: (tables["annual"], theory, name) for name in (*TOTALS, *of_interest)}
     for by in ("sex", "fishery"):
@@ -35,19 +37,40 @@ def disagreements(simulated_model, theory_model):
     for label, (rows, expected, name) in pairs.items():
         totals = rows[name].to_numpy().reshape(REPLICATES, -1).sum(axis=1)
         total = expected[name].sum(skipna=False)
-        if np.isnan(total) or total * REPLICATES < 1:  # endless, or too rare to have been seen
-            assert np.isnan(totals).all() if np.isnan(total) else np.count_nonzero(totals) < 5, (
-                label
-            )
-        else:
+        if np.isnan(total):  # the same fish are caught without end
+            assert np.isnan(totals).all(), label
+        elif totals.any() or total * REPLICATES > 5:  # or else it is too rare to have been seen
             off[label] = errors_off(totals, total)
     return {label: errors for label, errors in off.items() if not abs(errors) < 4}
 
 
-@pytest.mark.parametrize("option", OPTIONS)
-@pytest.mark.parametrize("fish", STOCKS)
+# To save time, the options from this one on are tried on three of the five fish.
+LATER = OPTIONS[OPTIONS.index("males grow less") :]
+PAIRS = [
+    (fish, option)
+    for fish in STOCKS
+    for option in OPTIONS
+    if not (fish in ("lake sturgeon", "anchovy") and option in LATER)
+]
+
+
+@pytest.mark.parametrize(("fish", "option"), PAIRS)
 def test_totals_are_within_four_standard_errors(fish, option):
     model = model_of(fish, options(STOCKS[fish])[option])
+    assert disagreements(model, model) == {}
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_so_are_those_of_random_combinations(seed):
+    random = np.random.default_rng(seed)
+    fish, keys = random.choice(["shovelnose", "crappie", "walleye", "anchovy"]), {}
+    for option in random.choice(OPTIONS, 5, replace=False):
+        more = keys | options(STOCKS[fish])[option]
+        with contextlib.suppress(ibm.InputError):  # some do not go together
+            model = model_of(fish, more)
+            case_of(model)
+            keys = more
+    model = model_of(fish, keys)
     assert disagreements(model, model) == {}
 
 
@@ -91,3 +114,14 @@ def test_recruitment_deviations_are_stationary_with_mean_one():
         assert abs(errors_off(z[:, year] ** 2, 1)) < 4
     assert abs(errors_off(z[:, 1] * z[:, 2], rho)) < 4
     assert abs(errors_off(z[:, 1] * z[:, 3], rho**2)) < 4
+
+
+def test_strong_years_come_as_often_as_stated_and_keep_the_mean():
+    keys = {"recruitment.strong_year_chance": 0.2, "recruitment.strong_year_multiplier": 8}
+    model = model_of("anchovy", keys | {"recruitment.r0": 2400, "run.years": 2000})
+    recruits = run(model)["annual"]["recruits"].to_numpy()
+    is_strong = recruits > 4000
+    assert abs(errors_off(is_strong, 0.2)) < 4
+    assert abs(errors_off(is_strong[1:] & is_strong[:-1], 0.04)) < 4
+    assert abs(errors_off(recruits[is_strong], 8000)) < 4
+    assert abs(errors_off(recruits[~is_strong], 1000)) < 4

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from ibm.engine.kernel.arithmetic import exp, log, normal
+from ibm.engine.kernel.arithmetic import exp, log, log_ratio, normal
 from ibm.engine.kernel.draws import count_quantile, philox
 from tests.engine import twin
 
@@ -26,6 +26,13 @@ def test_log_is_within_3e_7():
     assert np.abs(applied(log, x) / np.log(x.astype(float)) - 1).max() < 3e-7
 
 
+def test_the_log_of_a_ratio_is_within_3e_7():
+    random = np.random.default_rng(1)
+    a, b = np.exp(random.uniform(-9, 9, (2, 10**6))).astype(np.float32)
+    computed = numba.vectorize(lambda a, b: log_ratio(a, b))(a, b).astype(float)
+    assert np.abs(computed / np.log(a.astype(float) / b) - 1).max() < 3e-7
+
+
 def test_the_normal_quantile_is_within_3e_6():
     assert (
         np.abs(applied(normal, EVERY_UNIFORM) - special.ndtri(EVERY_UNIFORM.astype(float))).max()
@@ -35,7 +42,7 @@ def test_the_normal_quantile_is_within_3e_6():
 
 @pytest.mark.parametrize(
     ("key", "counter", "expected"),
-    [  # the known answers published with Random123 (Salmon et al. 2011)
+    [  # the known answers published with Random123 (Salmon et al. 2011), for seven rounds
         ((0, 0), (0, 0, 0, 0), (0x5F6FB709, 0x0D893F64, 0x4F121F81, 0x4F730A48)),
         ((2**32 - 1,) * 2, (2**32 - 1,) * 4, (0x5207DDC2, 0x45165E59, 0x4D8EE751, 0x8C52F662)),
         (
@@ -60,16 +67,16 @@ def quantiles(words, a, b):
     return [count_quantile(word, a, b) for word in words]
 
 
-WORDS = np.concatenate([[40, 2**32 - 40], np.random.default_rng(1).integers(2**32, size=300)])
+WORDS = np.concatenate([[40, 2**32 - 40], np.random.default_rng(1).integers(2**32, size=3000)])
 
 
-@pytest.mark.parametrize("mean", [0.001, 0.9, 1, 7.5, 15_000, 3e6])
+@pytest.mark.parametrize("mean", [0.001, 0.9, 1, 7.5, 9.1, 40, 15_000, 3e6])
 def test_poisson_counts_are_quantiles(mean):
     expected = stats.poisson.ppf((WORDS + 0.5) / 2**32, mean)
     assert quantiles(WORDS.astype(np.uint64), float(mean), 0.0) == list(expected)
 
 
-@pytest.mark.parametrize("trials", [0, 1, 2, 9, 500, 10**6])
+@pytest.mark.parametrize("trials", [0, 1, 2, 9, 38, 110, 500, 10**6])
 @pytest.mark.parametrize("chance", [0, 1e-5, 0.1, 0.5, 0.9, 1 - 1e-8])
 def test_binomial_counts_are_quantiles(trials, chance):
     odds = chance / (1 - chance)

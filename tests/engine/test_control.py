@@ -102,3 +102,49 @@ def test_a_policy_is_shown_the_females_by_stage():
     females = tables["fish"].query("sex == 'F' and age >= 1")
     assert shown == [((females.age == 1).sum(), (~females.mature).sum(), females.mature.sum())]
     assert tables["annual"].cf[0] == 0.05
+
+
+NETS = {"model": "logistic", "l50_mm": 550, "l95_mm": 700}
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"harvest.selectivity": NETS},
+        {"harvest.legal_released": 0.4, "harvest.release_mortality": 0.2},
+        {"harvest.protected_mm": [600, 650], "harvest.illegal_kept": 0.02},
+        {"harvest.timing": "after_spawning", "harvest.release_mortality": 0.1},
+        {"harvest.cf": 1, "harvest.gear_min_length_mm": 540},
+    ],
+)
+def test_a_quota_is_filled_whatever_else_becomes_of_the_fish(keys):
+    assert annual({"model": "quota", "quota_fish": 120}, keys).harvested.between(119, 121).all()
+
+
+@pytest.mark.parametrize("timing", ["year_round", "before_spawning"])
+def test_two_quotas_on_the_same_fish_are_both_filled(timing):
+    other = {"cf": 0.5, "min_length_mm": 450, "control": {"model": "quota", "quota_fish": 150}}
+    keys = {"harvest.control": {"model": "quota", "quota_fish": 100}, "harvest.timing": timing}
+    model = model_of("shovelnose", NOISY | keys | {"fisheries.other": other | {"timing": timing}})
+    harvested = run(model)["by_fishery"].pivot(index="year", columns="fishery").harvested
+    assert harvested.harvest.between(98, 102).all() and harvested.other.between(148, 152).all()
+
+
+def test_a_rule_controls_only_its_own_fishery():
+    other = {"cf": 0.2, "timing": "after_spawning", "control": threshold("relative_eggs", 0, 2)}
+    tables = run(model_of("shovelnose", NOISY | {"fisheries.other": other}))
+    cf = tables["by_fishery"].pivot(index="year", columns="fishery").cf
+    assert (cf.harvest == 0.6).all()
+    np.testing.assert_allclose(cf.other, 0.2 * tables["annual"].relative_eggs / 2, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "keys", [{}, CAVIAR, {"harvest.selectivity": NETS}, {"growth.heritability": 0.3}]
+)
+def test_the_fish_that_a_controlled_run_does_not_store_could_not_have_been_caught(keys):
+    control = threshold("abundance", 5000, 12_000, implementation_cv=0.5)
+    storing_all = {"output.fish_replicates": 1}
+    keys = keys | {"harvest.cf": 0.15}
+    pd.testing.assert_frame_equal(
+        annual(control, keys), annual(control, keys | storing_all), check_exact=True
+    )

@@ -53,3 +53,9 @@ def test_inheritance_keeps_the_spread_among_fish():
     fish = run(model_of("umr_685mm", keys), 20)["fish"]
     variances = np.log(fish.linf_mm).groupby(fish.replicate).var()
     assert abs(errors_off(variances, np.log1p(0.09**2))) < 4
+
+
+def test_sexes_that_grow_differently_do_not_drift_either():
+    males = {"growth.male.linf_mm": 667, "growth.male.linf_cv": 0.05}
+    mean_mm = 0.58 * 767 + 0.42 * 667
+    assert abs(errors_off(last_years(UNFISHED | males, 30), mean_mm)) < 4

@@ -28,7 +28,6 @@ from ibm.engine.kernel.layout import (
     PARENTS,
     RAMP,
     SEXES,
-    SHORTEST_FOR_MORTALITY_MM,
     Record,
 )
 from ibm.engine.kernel.pages import list_flagged, slots
@@ -178,7 +177,7 @@ def _natural_death(life: Record, page: Record, work: Record) -> None:
 @inline
 def _fill_m(life: Record, page: Record, age: int, size_factor: Record, m: Record) -> None:
     usual_m, shortest_m, power = life.m[age], life.m_when_shortest[age], life.m_power
-    shortest_mm, grown = f32(SHORTEST_FOR_MORTALITY_MM), life.mid_year_grown[age]
+    shortest_mm, grown = life.shortest_mm, life.mid_year_grown[age]
     if power == 0:
         for i in range(slots(page)):
             m[i] = usual_m

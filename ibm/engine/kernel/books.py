@@ -38,13 +38,6 @@ LENGTH, GRAMS, GRAVID_GRAMS = 1, 2, 3  # after FISH, in a ledger's catch
 
 
 @kernel
-def clear_ledger(ledger: Record, rows: int) -> None:
-    for row in range(rows):
-        for column in range(ledger.shape[1]):
-            ledger[row, column] = 0
-
-
-@kernel
 def add_ledger(ledger: Record, other: Record, rows: int) -> None:
     for row in range(rows):
         for column in range(ledger.shape[1]):

@@ -20,8 +20,6 @@ VALUE_CLASSES = 512  # into which a year's spawners are sorted by breeding value
 HISTOGRAMS = 4  # that fish take in turn, so that none waits for the last one's addition
 CERTAIN = 1e8  # F when cf is 1: finite, so that no time at risk still means no hazard
 
-SHORTEST_FOR_MORTALITY_MM = 10.0  # as in the scenario, which the cache of kernels does not watch
-
 FEMALE, MALE = range(SEXES := 2)
 
 # A year's steps. Python can look at the stock between any two.
@@ -140,6 +138,7 @@ LIFE = _record(
     walks="?",  # whether its sums must be made age by age: see `walk`
     m=("f4", AGES),  # of a fish of the mean L-infinity
     m_power="f4",  # of length
+    shortest_mm="f4",  # M rises no further below this
     m_when_shortest=("f4", AGES),
     mid_year_grown=("f4", AGES),
     same_m_until=("u1", AGES),

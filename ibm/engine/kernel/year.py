@@ -9,7 +9,7 @@ Steps are numbered year × STEPS + step. Years before 1 only build the starting 
 """
 
 from ibm.engine.kernel.birth import give_birth
-from ibm.engine.kernel.books import add_ledger, book, clear_ledger, open_ledger
+from ibm.engine.kernel.books import add_ledger, book, open_ledger
 from ibm.engine.kernel.exposure import find_edge, forget_edges
 from ibm.engine.kernel.fishing import fish
 from ibm.engine.kernel.harmless import draw_harmless
@@ -83,47 +83,45 @@ def _new_cohort(world: World, birth_year: int, start: int, end: int) -> int:
 @driver
 def _new_fish(world: World, birth_year: int, sex: int, start: int, end: int) -> None:
     stock, work, life, page = world.stock, world.work, world.lives[sex], world.work.born
-    ledgers, rows_used, first_ledger = (
-        world.ledgers,
-        world.rows_used,
-        _first_ledger(stock, birth_year, sex),
-    )
+    shared, first_ledger = world.ledgers[SHARED], _first_ledger(stock, birth_year, sex)
     most, rows, last_page = 0, 1, NO_PAGE
     stock.first_page[birth_year % AGES, sex] = NO_PAGE
-    for case in range(SHARED, len(world.cases)):
-        own = SHARED if case == SHARED else first_ledger + case
-        clear_ledger(ledgers[own], rows_used[own])
-        rows_used[own] = 0
+    _clear(world.ledgers, world.rows_used, SHARED)
+    for case in range(len(world.cases)):
+        _clear(world.ledgers, world.rows_used, first_ledger + case)
         most = max(most, world.cases[case].newborn[sex])
 
     for first_serial in range(0, most, SLOTS):
-        page.birth_year, page.sex, born = birth_year, sex, min(most - first_serial, SLOTS)
-        page.used = born
+        page.birth_year, page.sex, page.used = birth_year, sex, min(most - first_serial, SLOTS)
         give_birth(stock, life, page, work, first_serial)
         _find_edges(world, page)
         rows = max(rows, page.oldest + 2)
-        for case in range(len(world.cases) + 1):  # the last turn enters the page for all cases
-            is_shared = case == len(world.cases)
-            own = SHARED if is_shared else first_ledger + case
-            left = (most if is_shared else world.cases[case].newborn[sex]) - first_serial
+        for case in range(len(world.cases)):
+            left = world.cases[case].newborn[sex] - first_serial
             if left <= 0:
                 continue
-            ledger, is_last, page.used = ledgers[own], left <= SLOTS, min(left, SLOTS)
-            if is_shared != is_last:
-                rows_used[own] = rows
-                marks = stock.shared_marks if is_shared else world.cases[case].marks
-                enter_births(world, world.marks[marks[sex, 0] : marks[sex, 1]], page, ledger)
-            if is_shared:
-                continue
-            rows_used[own] = rows
+            ledger, page.used = world.ledgers[first_ledger + case], min(left, SLOTS)
+            world.rows_used[first_ledger + case] = rows
             _set_clocks(page, work)
             fish(world, case, page, ledger, start, end)
             if birth_year + end // STEPS <= stock.years:
                 last_page = _store_newborn(world, page, end // STEPS, last_page)
-            if is_last:
-                add_ledger(ledger, ledgers[SHARED], rows_used[SHARED])
+            if left <= SLOTS:  # its last page, of which it may have only a part
+                enter_births(world, world.cases[case].marks[sex], page, ledger)
+                add_ledger(ledger, shared, world.rows_used[SHARED])
                 open_ledger(life, ledger, rows)
                 book(world, case, birth_year, sex, ledger, start, end)
+        if most - first_serial > SLOTS:
+            page.used, world.rows_used[SHARED] = SLOTS, rows
+            enter_births(world, stock.shared_marks[sex], page, shared)
+
+
+@inline
+def _clear(ledgers: Record, rows_used: Record, place: int) -> None:
+    for row in range(rows_used[place]):
+        for column in range(ledgers.shape[2]):
+            ledgers[place, row, column] = 0
+    rows_used[place] = 0
 
 
 @inline
