@@ -26,8 +26,8 @@ class Manager:
     def __init__(self, stock: Stock, period: Period, control: ControlRule) -> None:
         self.stock, self.period, self.control = stock, period, control
         self.rule, self.rates = period.fishing.rule, period.rows(stock.world.rates)
-        self.own_f = self.rates[0].copy()  # by age
-        self.highest_f, self.is_fished = self.own_f.max(), self.own_f > 0
+        self.own_f: Floats = self.rates[0].copy()  # by age
+        self.highest_f, self.is_fished = float(self.own_f.max()), self.own_f > 0
 
     def start(self) -> None:
         """Draw this replicate's errors. The fishery is closed in a year until that is decided."""
@@ -73,7 +73,7 @@ class Manager:
         rate, population = self.rule.zones[0].rate, self.stock.population
         lowered = share * cast(float, rate.value)  # a control rule cannot go with rates by age
         if rate.spelling != "u":
-            return self.is_fished * (lowered if rate.spelling == "f" else _f_of(lowered))
+            return np.where(self.is_fished, lowered if rate.spelling == "f" else _f_of(lowered), 0)
         f = population.fishing_rate(self.rule, replace(rate, value=lowered))
         return np.pad(f, (population.recruit_age, 0))
 
@@ -144,15 +144,18 @@ class Manager:
 
 def decide(decisions: Sequence[tuple[Manager, int]]) -> None:
     """Make the decisions that fall at one moment, each for some year."""
-    quotas = [(manager, year) for manager, year in decisions if isinstance(manager.control, Quota)]
+    quotas = []  # these come last, since what they can take depends on the other rates
     for manager, year in decisions:
-        if (manager, year) not in quotas:
+        if isinstance(manager.control, Quota):
+            quotas.append((manager, year))
+        else:
             manager.choose(year)
-    for _ in range(MOST_ROUNDS if len({manager for manager, _ in quotas}) > 1 else 1):
+    for _ in range(MOST_ROUNDS if quotas else 0):
         before = [manager.last_f for manager, _ in quotas]
         for manager, year in quotas:
             manager.choose(year)
-        if before == [manager.last_f for manager, _ in quotas]:
+        is_alone = len({manager for manager, _ in quotas}) == 1
+        if is_alone or before == [manager.last_f for manager, _ in quotas]:
             break
     for manager, year in decisions:
         manager.apply(year)
@@ -169,7 +172,7 @@ def _share_that_takes(wanted: float, amounts: Floats, shares_of_rate: Floats) ->
 
 
 def _share_that_takes_fish(count: int, shares_of_rate: Floats) -> float:
-    lined_up = np.sort(np.append(shares_of_rate, np.float32([0, 1])))
+    lined_up = np.sort(np.append(shares_of_rate, np.array([0, 1], np.float32)))
     return (float(lined_up[count]) + float(lined_up[count + 1])) / 2
 
 

@@ -102,7 +102,8 @@ class History:
         if step == BEFORE_SPAWNING or (survey and is_surveyed and survey.source == "catch"):
             captures = stock.rehearse(stock.year)
             ids = fish_id(captures["birth_year"], captures["sex"], captures["serial"])
-            places, kept = np.searchsorted(self.fish["fish_id"], ids), captures["outcome"] == KEPT
+            places = np.searchsorted(self.fish["fish_id"], np.asarray(ids))
+            kept = captures["outcome"] == KEPT
             self.fish["misses_spawning"][places] |= step == BEFORE_SPAWNING
             self.fish["kept_at_mm"][places[kept]] = captures["length_mm"][kept]
 

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ibm.engine.contract import Case
 from ibm.engine.kernel import layout
@@ -77,11 +78,13 @@ def grams_at(group: Group, length_mm: Floats | float) -> Floats:
     return grams
 
 
-def steady_until(by_age: Floats) -> Floats:
+def steady_until(by_age: Floats) -> NDArray[np.intp]:
     """For each age, the next at which some row's value changes; or one past the last."""
     ages = by_age.shape[-1]
     changes = np.flatnonzero((by_age[:, 1:] != by_age[:, :-1]).any(axis=0)) + 1
-    until: Floats = np.append(changes, ages)[np.searchsorted(changes, np.arange(ages), "right")]
+    until: NDArray[np.intp] = np.append(changes, ages)[
+        np.searchsorted(changes, np.arange(ages), "right")
+    ]
     return until
 
 
@@ -93,7 +96,7 @@ def _set_growth(life: Record, group: Group) -> None:
     growth = group.growth
     life["linf_mm"], life["linf_sd"] = growth.linf_mm, lognormal_sd(growth.linf_cv)
     life["k"], life["k_sd"], life["t0"] = growth.k, lognormal_sd(growth.k_cv), growth.t0
-    life["grown"] = _grown(growth.k, np.arange(layout.AGES) - growth.t0)
+    life["grown"] = _grown(growth.k, np.arange(layout.AGES, dtype=float) - growth.t0)
     life["grams"] = grams_at(group, growth.linf_mm * life["grown"])
     life["linf_grams"], life["weight_power"] = grams_at(group, growth.linf_mm), group.weight.b
 
@@ -104,7 +107,7 @@ def _set_mortality(life: Record, group: Group, population: Population) -> None:
     m = least_m = population.by_age(mortality.m)
     until = first + steady_until(m[None])
     if mortality.depends_on_length:
-        mid_year, until = ages + 0.5 - growth.t0, ages + 1
+        mid_year, until = ages.astype(float) + 0.5 - growth.t0, ages + 1
 
         def m_of_fish(sds: float) -> Floats:
             """Of one whose L-infinity and K both lie so far from the mean."""

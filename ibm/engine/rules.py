@@ -93,7 +93,7 @@ class Rulebook:
         self.periods.append(periods)
 
     def written_into(self, world: World) -> World:
-        stock, classes_mm = world.stock, self.population.size_classes_mm
+        stock, classes_mm = world.stock[0], self.population.size_classes_mm
         stock["shared_marks"] = [self._add_marks(marks) for marks in self._shared_marks]
         stock["catch_column"], stock["big_catch_column"] = self.catch_column, self.big_catch_column
         stock["lowest_edge"] = [self._edge(mm) for mm in self.shortest_at_risk_mm]
@@ -222,7 +222,7 @@ def applied_f(population: Population, periods: Sequence[Period], rates: Floats) 
     for period in periods:
         rule = period.fishing.rule
         fished = period.rows(rates)[:, max(rule.min_age, population.recruit_age) : rule.max_age + 1]
-        level = 0.0
+        level: Floats | float = 0.0
         if rule.has_zones:
             level = np.nan
         elif fished.size:

@@ -1,5 +1,6 @@
 """The fish of some cases that are born alike, and the handle by which Python moves them on."""
 
+import math
 import threading
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -54,7 +55,7 @@ class Stock:
             self.rulebook.add(case, record, calendar)
         world = self.rulebook.written_into(world)
 
-        self.state = state = world.stock
+        self.state = state = world.stock[0]
         state["seed"], state["years"], state["most_fish"] = seed, population.years, MAX_FISH
         state["cohorts_kept"] = population.max_age + 2 if pauses else 1
         count = (state["cohorts_kept"] * SEXES if pauses else len(cases)) + 1
@@ -129,7 +130,7 @@ class Stock:
         columns = {name: pages[name] for name in ("serial", *LISTED_COLUMNS)}
         if for_survey:
             columns["survey_draw"] = draws = np.empty((len(pages), SLOTS), np.float32)
-            first_draws(self.state, pages, SURVEY, self.year, self.world.work, draws)
+            first_draws(self.state, pages, SURVEY, self.year, self.world.work[0], draws)
         fish = {name: column[order][alive] for name, column in columns.items()}
         counts = alive.sum(axis=1)
         age, sex = np.repeat(ages[order], counts), np.repeat(pages["sex"][order], counts)
@@ -179,5 +180,6 @@ def fish_id(birth_year: Record, sex: Record, serial: Record) -> Record:
 
 
 def _aligned_zeros(*shape: int) -> Floats:
-    zeros: Floats = layout.records(np.dtype(float), int(np.prod(shape))).reshape(shape)
+    kind = np.dtype([("sum", float)])
+    zeros: Floats = layout.records(kind, math.prod(shape)).view(float).reshape(shape)
     return zeros

@@ -1,6 +1,7 @@
 """Sampling the stock or the catch as a biologist would. It leaves the fish as they are."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ibm.engine.bands import steepness_per_mm
 from ibm.engine.contract import Table
@@ -62,7 +63,7 @@ def _sample(population: Population, survey: Survey, fish: Table) -> tuple[Table,
     return {name: column[places] for name, column in fish.items()}, length_mm[places]
 
 
-def _subsample(survey: Survey, length_mm: Floats, random: np.random.Generator) -> Floats:
+def _subsample(survey: Survey, length_mm: Floats, random: np.random.Generator) -> NDArray[np.bool_]:
     """Which fish are aged: up to a fixed number, at random, from each length class."""
     classes = length_mm // survey.class_width_mm
     order = np.lexsort((random.random(len(classes)), classes))
@@ -89,7 +90,7 @@ def _true_radii(
 
     The noise falls on each year's growth, so that rings never cross.
     """
-    ages = np.arange(population.max_age + 2)[:, None]
+    ages = np.arange(population.max_age + 2, dtype=np.int64)[:, None]
     lengths = np.where(ages <= fish["age"], length_at(population, fish, ages), length_mm).T
     radii = RADIUS_PER_MM * np.maximum(lengths - survey.radius_intercept_mm, 0)
     radii[:, 0] = 0

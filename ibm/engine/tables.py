@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ibm.engine.contract import Case, Table
 from ibm.engine.kernel.layout import AGE_TALLY, CATCH, FEMALE, MALE, TALLY
@@ -181,7 +182,7 @@ def sample_keys(replicate: int, year: int, fish: Table) -> Table:
     }
 
 
-def length_at(population: Population, fish: Table, age: Floats) -> Floats:
+def length_at(population: Population, fish: Table, age: NDArray[np.int64]) -> Floats:
     t0 = np.array([group.growth.t0 for group in population.groups])[fish["sex"]]
     length_mm: Floats = fish["linf_mm"] * -np.expm1(-fish["k"] * np.maximum(age - t0, 0))
     return length_mm
@@ -215,10 +216,11 @@ def _roe_kg(population: Population, catch: Floats) -> Floats:
 
 
 def _cf(f: Floats) -> Floats:
-    return np.round(-np.expm1(-f.ravel()), 14)  # so that 0.3 comes back as 0.3
+    cf: Floats = -np.expm1(-f.ravel())
+    return cf.round(14)  # so that 0.3 comes back as 0.3
 
 
-def _whole(count: Floats) -> Floats:
+def _whole(count: Floats) -> NDArray[np.int64]:
     return count.astype(np.int64)
 
 

@@ -334,8 +334,8 @@ class World(NamedTuple):
 def empty_world() -> World:
     """With every part of the type that the kernels are compiled for."""
     return World(
-        stock=records(STOCK)[0],
-        work=records(WORK)[0],
+        stock=records(STOCK),
+        work=records(WORK),
         lives=records(LIFE, SEXES),
         cases=records(CASE, 0),
         calendar=np.zeros((0, 0), YEAR),

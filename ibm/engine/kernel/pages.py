@@ -111,6 +111,8 @@ def store(stock: Record, pages: Record, page: Record, work: Record, count: int, 
 def store_again(stock: Record, pages: Record, place: int, work: Record, age: int, last: int) -> int:
     """Chain a stored page as it is, or else only its survivors. Returns the chain's last page."""
     page = pages[place]
+    if age <= min(page.safe_until, page.oldest) and not stock.keeps_every_fish:
+        return _chain(stock, pages, place, last)  # these were stored for what is still to come
     count = list_survivors(page, work, age)
     if count > FULL_ENOUGH * page.used:
         return _chain(stock, pages, place, last)

@@ -44,15 +44,17 @@ def walk(
 ) -> None:
     """Add whole lives if `step` is COUNT. Otherwise take away what is lost in that step."""
     fish, since, sign = work.walking, work.scratch[LOST_AT], ONE if step == COUNT else -ONE
-    _longest_lived_first(page, work)
+    first_age = life.recruit_age if life.k_sd > 0 else life.youngest_mature
+    if first_age > page.oldest:
+        return
+    _longest_lived_first(page, work, first_age)
     youngest = i32(page.oldest + 1)
-    for j in range(page.used):
+    for j in range(fish.used):
         since[j] = -ONE if step == COUNT else lost_at[work.listed[j]]
         youngest = min(youngest, i32(since[j]) + (step != BEFORE_SPAWNING))
     if life.heritability > 0:
         weigh_as_parents(life, fish, work.scratch[PARENT_CHANCE], work.cell[0])
 
-    first_age = life.recruit_age if life.k_sd > 0 else life.youngest_mature
     for age in range(max(youngest, first_age, 1 - page.birth_year), page.oldest + 1):
         fish.used = work.by_age[age]
         if life.k_sd > 0 and life.grown[age] > 0:
@@ -63,8 +65,8 @@ def walk(
 
 
 @inline
-def _longest_lived_first(page: Record, work: Record) -> None:
-    """Into `work.walking`. The first `work.by_age[age]` of them are alive at an age."""
+def _longest_lived_first(page: Record, work: Record, first_age: int) -> None:
+    """Copy those that reach `first_age`. The first `work.by_age[age]` are alive at an age."""
     next_place = work.by_age
     for age in range(page.oldest + 1):
         next_place[age] = 0
@@ -77,7 +79,7 @@ def _longest_lived_first(page: Record, work: Record) -> None:
         age = u32(i32(page.dies_at[i]))
         work.listed[u32(next_place[age])] = i
         next_place[age] += 1
-    copy_fish(page, work.listed, page.used, work.walking, True)
+    copy_fish(page, work.listed, next_place[first_age], work.walking, True)
 
 
 @inline

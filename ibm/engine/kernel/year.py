@@ -36,11 +36,13 @@ SHARED = -1  # the ledger of the full pages, without fishing
 
 
 @entry
-def advance(world: World, until: int) -> bool:
+def advance(given: World, until: int) -> bool:
     """Take the cohorts up to step `until`. Returns whether all are there; if not, call again.
 
     While `stock.rehearsed_year` is set, the stored fish only show what would become of them.
     """
+    # Python hands over an array of one record much faster than the record itself.
+    world = World(given.stock[0], given.work[0], *given[2:])
     stock, life = world.stock, world.lives[FEMALE]
     # Age-1 recruits are there when a year starts. Age-0 recruits hatch after the spawning.
     recruiting = STEPS + COUNT if life.recruit_age else RECRUIT
