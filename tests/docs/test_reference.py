@@ -54,14 +54,17 @@ def test_every_result_column_is_named(tmp_path):
         "fecundity.roe_fraction": 0.1,
         "run": {"years": 20, "replicates": 10},
         "survey.sample_size": 30,
+        "growth.male.linf_mm": 700,
+        "fisheries.other": {"cf": 0.1, "min_length_mm": 610},
+        "output.lengths_of_interest_mm": [700],
         "cases": [{"name": "A"}, {"name": "B", "harvest.cf": 0.1}],
         "uncertainty": {"mortality.cm": {"distribution": "uniform", "low": 0.05, "high": 0.2}},
     }
     results = ibm.run("umr_685mm", settings, out=tmp_path)
     names = {*TABLES, *SUMMARIES, *results.info, *results.summary["measure"]}
-    for table in [*TABLES, *(f"{name}.parquet" for name in (*SUMMARIES, "cases"))]:
+    for table in [*TABLES, *(f"{name}.parquet" for name in (*SUMMARIES, "cases", "verdicts"))]:
         names |= set(pd.read_parquet(tmp_path / table).columns)
-    assert names - code_words(read("results.md")) == {"mortality.cm"}  # a column of draws/
+    assert names - code_words(read("results.md") + read("verdicts.md")) == {"mortality.cm"}  # a column of draws/
 
 
 @pytest.mark.parametrize("name", cli.COMMANDS)
