@@ -61,13 +61,15 @@ def write_fit_page(
         result.check_output(path)
     units = units_for(result, units)
     page = Page(first_screen_of_fit(result, units, wording), _lead_picture(result, units))
+    said = " ".join([page.answer.headline, *page.answer.sentences])
     for section in sections_of(result, units):
         page.heading(section.title)
         for what in DRAWN.get(section.title, []):
             page.picture(_picture(result, what, units))
         page.table(table_of(section.header, section.rows))
-        for line in section.lines:
-            page.text(wording(line))
+        for line in map(wording, section.lines):
+            if line not in said:
+                page.text(line)
     page.write(path, figures)
 
 

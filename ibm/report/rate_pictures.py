@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ibm import plots
 from ibm.advice.cases import MINIMUM_LENGTHS, spread
 from ibm.advice.findings import Findings
+from ibm.advice.headroom import TRIED, only_rate
 from ibm.errors import InputWarning
 from ibm.measures import measure
 from ibm.numerals import level
@@ -23,7 +24,6 @@ from ibm.theory.tables import equilibrium
 
 MOST_MAPS, MOST_MARKS, MOST_COLUMNS, RATES_DRAWN = 3, 16, 3, 31
 VISIBLE_SPR = 0.01  # between two curves
-HIGHEST_RATES = {"cf": 0.9, "u": 0.8, "f": 2.0}  # to which one rule's curve is drawn
 
 
 def main_measures(findings: Findings) -> list[str]:
@@ -180,14 +180,13 @@ def _at_other_rates(findings: Findings) -> tuple[pd.DataFrame, str, float] | Non
     """The equilibrium by rate, the rate's key and its own value, where one number is the rate."""
     typical = findings.scenario.typical()
     population = typical.population()
-    (rule, *other_rules), omissions = population.rules, findings.omissions
-    rate = rule.zones[0].rate
-    if other_rules or rule.has_zones or np.ndim(rate.value) or omissions.control.any():
+    rate = only_rate(population)
+    if not (rate and rate.value) or findings.omissions.evolution.any():
         return None
-    if rule.is_closed or omissions.evolution.any() or population.fisheries[0].name != "harvest":
+    if population.fisheries[0].name != "harvest":
         return None
     key, own = f"harvest.{rate.spelling}", float(np.asarray(rate.value))
-    rates = np.linspace(0, max(HIGHEST_RATES[rate.spelling], own), RATES_DRAWN).tolist()
+    rates = np.linspace(0, max(TRIED[rate.spelling][-1], own), RATES_DRAWN).tolist()
     keys = typical.model().model_dump(exclude_none=True)  # so that no named case holds the rate
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # the brief has them
         return equilibrium(keys, {"sweep": {key: rates}}), key, own

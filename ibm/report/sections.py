@@ -25,7 +25,8 @@ def add_rules(page: Page, brief: Brief) -> None:
     cases, names = findings.cases, rate_pictures.main_measures(findings)
     if len(cases) == 1:
         page.heading("In more detail")
-        for name in names[:2]:
+        # A run has figures enough without these.
+        for name in [] if findings.results else names[:2]:
             if not page.has_picture(f"rates_{name}"):
                 page.picture(rate_pictures.other_rates(findings, name))
         return
