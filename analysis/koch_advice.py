@@ -10,10 +10,12 @@ import pandas as pd
 
 import ibm
 from analysis import DOCS
+from analysis.border_waters import two_states
 from analysis.panels import legend_below, save_small, titled
 from analysis.study import Settings, Tables, named, number, percent, publish, simulate
 
 PAGE = DOCS / "studies" / "koch-advice.md"
+PAPERS_MODEL, WHOLE_STOCK, SIX_RULES = "stocks/umr_pooled", "umr_685mm", "umr_compare"
 LIMIT, CF = "harvest.min_length_mm", "harvest.cf"
 SPR_WANTED = 0.4
 ADVICE = "685 mm"
@@ -33,9 +35,12 @@ MODELS: dict[str, Settings] = {
     "20% of releases die": VARIED | releases(0.2),
     "10% die, gear from 250 mm": VARIED | releases(0.1, 250),
     "Maximum age 22": VARIED | {"stock.max_age": 22},
+    "No maximum age": VARIED | {"stock.max_age": False},
     # Undoes about the bias that analysis.lee.bias finds in a fished stock's growth curve.
     "L∞ 6% higher, K 10% lower": VARIED | {"growth.linf_mm": 767 * 1.06, "growth.k": 0.219 * 0.9},
 }
+CURVES = {LIMIT: [610, 685, 710], CF: {"from": 0, "to": 0.9, "step": 0.01}}
+NOISE_RATES = [0.0, 0.2, 0.3, 0.5]
 NOISES: dict[str, Settings] = {
     "None": {"recruitment.sigma": 0},
     "sigma 0.5": {},
@@ -44,14 +49,14 @@ NOISES: dict[str, Settings] = {
         "recruitment.autocorrelation": 0.5,
     },
 }
-RELEASE_MORTALITIES = (0.0, 0.1)
+RELEASES = {"harvest.gear_min_length_mm": 535, "sweep": {"harvest.release_mortality": [0.0, 0.1]}}
 SMALL_STOCK = {"recruitment.r0": 3000}  # quicker, and only the yield in kg depends on it
 
 
 def per_recruit(figures: Path) -> Tables:
     """The paper's own tests, SPR and growth overfishing, with one thing added at a time."""
-    sweep = {LIMIT: [610, 685, 710], CF: {"from": 0, "to": 0.9, "step": 0.01}}
-    curves = ibm.equilibrium("stocks/umr_pooled", {"cases": named(MODELS), "sweep": sweep})
+    drawn = dict(list(MODELS.items())[:5])
+    curves = ibm.equilibrium(PAPERS_MODEL, {"cases": named(drawn), "sweep": CURVES})
     _draw_per_recruit(curves, figures / "koch_advice_spr.png")
     return {"per recruit": pd.DataFrame(map(per_recruit_row, MODELS))}
 
@@ -59,7 +64,7 @@ def per_recruit(figures: Path) -> Tables:
 def per_recruit_row(model: str) -> dict[str, Any]:
     settings = MODELS[model] | {LIMIT: 685, CF: 0.3, "reference_points.spr": [SPR_WANTED]}
     up_to = {"sweep": {"reference_points.up_to_cf": [0.5, 0.9]}}
-    points = ibm.reference_points("stocks/umr_pooled", settings | up_to)
+    points = ibm.reference_points(PAPERS_MODEL, settings | up_to)
     half, top = (rows.set_index("point") for _, rows in points.groupby("case"))
 
     def rate(point: str) -> str:
@@ -80,9 +85,8 @@ def per_recruit_row(model: str) -> dict[str, Any]:
 
 def noise(figures: Path, replicates: int = 300) -> Tables:
     """The whole stock under 685 mm, when recruits depend on eggs and on the year."""
-    rates = [0.0, 0.2, 0.3, 0.5]
-    settings = SMALL_STOCK | {"cases": named(NOISES), "sweep": {CF: rates}}
-    (runs,) = simulate("umr_685mm", settings, replicates, "replicates")
+    settings = SMALL_STOCK | {"cases": named(NOISES), "sweep": {CF: NOISE_RATES}}
+    (runs,) = simulate(WHOLE_STOCK, settings, replicates, "replicates")
     rows = [
         {
             "cf": cf if name == "None" else "",
@@ -92,7 +96,7 @@ def noise(figures: Path, replicates: int = 300) -> Tables:
             "Years under 40% (%)": percent(some["risk_below_40pct"]),
             "Years under 20% (%)": percent(some["risk_below_20pct"]),
         }
-        for cf in rates
+        for cf in NOISE_RATES
         for name, some in runs[runs[CF] == cf].groupby("name", sort=False)
     ]
     return {"noise": pd.DataFrame(rows)}
@@ -100,9 +104,7 @@ def noise(figures: Path, replicates: int = 300) -> Tables:
 
 def compare_rules(replicates: int) -> pd.DataFrame:
     """A row for each rule, rate, release mortality and replicate, beside 685 mm in that world."""
-    settings = SMALL_STOCK | {"sweep": {"harvest.release_mortality": list(RELEASE_MORTALITIES)}}
-    settings["harvest.gear_min_length_mm"] = 535
-    (runs,) = simulate("umr_compare", settings, replicates, "replicates")
+    (runs,) = simulate(SIX_RULES, SMALL_STOCK | RELEASES, replicates, "replicates")
     return beside_advice(
         runs.rename(columns={"harvest.release_mortality": "release", CF: "cf_set"})
     )
@@ -145,7 +147,6 @@ def gain(runs: pd.DataFrame) -> str:
 
 
 def _draw_per_recruit(curves: pd.DataFrame, path: Path) -> None:
-    curves = curves[curves["name"].isin(list(MODELS)[:5])]
     figure, axes = ibm.plot.panels(2, 3, (10.5, 5.6), sharex=True, sharey="row")
     for (spr, catch), (limit, table) in zip(axes.T, curves.groupby(LIMIT), strict=True):
         ibm.plot.rate_curves(table, "spr", threshold=SPR_WANTED, ax=spr)
@@ -179,5 +180,7 @@ def _draw_uncertain(runs: pd.DataFrame, path: Path) -> None:
     save_small(figure, path)
 
 
+QUESTIONS = [per_recruit, two_states, noise, uncertain]
+
 if __name__ == "__main__":
-    publish(PAGE, [per_recruit, noise, uncertain])
+    publish(PAGE, QUESTIONS)

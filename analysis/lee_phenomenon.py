@@ -4,11 +4,13 @@ Each question is a module of `analysis.lee`. The findings are in docs/studies/le
 """
 
 from analysis import DOCS
-from analysis.lee import bias, closure, detection, pools, rules, sources
+from analysis.lee import bias, closure, detection, mortality, pools, rules, sources
 from analysis.study import publish
 
-QUESTIONS = (pools, rules, sources, detection, bias, closure)
+QUESTIONS = [
+    module.answer for module in (pools, rules, sources, mortality, detection, bias, closure)
+]
 PAGE = DOCS / "studies" / "lee.md"
 
 if __name__ == "__main__":
-    publish(PAGE, [question.answer for question in QUESTIONS])
+    publish(PAGE, QUESTIONS)

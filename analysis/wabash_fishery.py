@@ -14,7 +14,10 @@ import ibm
 from analysis import DOCS, study
 from analysis.study import Settings
 
-REPLICATES = 100
+PAGE = DOCS / "studies" / "roe-fishery.md"
+SCENARIO, TEXT_MODEL, APPENDIX_MODEL = "wabash_roe", "wabash_text", "wabash_low_density"
+RATES = {"sweep": {"harvest.cf": {"from": 0.01, "to": 1, "step": 0.01}}}
+HER_RATE = {"harvest.cf": 0.027}
 ERROR_CV = 0.3
 REGULATIONS: dict[str, Settings] = {
     "No limit": {},
@@ -33,8 +36,7 @@ MEASURES = {  # heading, and what to multiply by
 
 def best_fixed_rate(regulation: Settings) -> float:
     """The rate with the most roe at equilibrium, so that each regulation is seen at its best."""
-    sweep = {"sweep": {"harvest.cf": {"from": 0.01, "to": 1, "step": 0.01}}}
-    table = ibm.equilibrium("wabash_roe", regulation | sweep)
+    table = ibm.equilibrium(SCENARIO, regulation | RATES)
     return float(table["cf"][table["roe_kg"].idxmax()])
 
 
@@ -45,8 +47,8 @@ def following(policy: Path, observation_cv: float = 0.0) -> Settings:
 
 def cases(folder: Path) -> list[Settings]:
     text, appendix = folder / "text.parquet", folder / "appendix.parquet"
-    ibm.optimize("wabash_text", out=text)
-    ibm.optimize("wabash_low_density", out=appendix)
+    ibm.optimize(TEXT_MODEL, out=text)
+    ibm.optimize(APPENDIX_MODEL, out=appendix)
     # A fixed share of a miscounted stock is a rate carried out with error. The ramp is all open.
     miscounted = {
         "model": "threshold",
@@ -67,18 +69,18 @@ def cases(folder: Path) -> list[Settings]:
             listed.append({"name": f"{name}: {rule}"} | regulation | keys)
     return [
         *listed,
-        {"name": "No limit: her 2.7%", "harvest.cf": 0.027},
+        {"name": "No limit: her 2.7%"} | HER_RATE,
         {"name": "No limit: the appendix's policy"} | following(appendix),
     ]
 
 
-def compare(figures: Path) -> study.Tables:
+def compare(figures: Path, replicates: int = 100) -> study.Tables:
     with TemporaryDirectory() as folder:
         keys = {"cases": cases(Path(folder))}
-        (replicates,) = study.simulate("wabash_roe", keys, REPLICATES, "replicates")
-    means = replicates.groupby("name")[list(MEASURES)].mean()
+        (runs,) = study.simulate(SCENARIO, keys, replicates, "replicates")
+    means = runs.groupby("name")[list(MEASURES)].mean()
     ibm.plot.save(figure(means), figures / "wabash_fishery.png")
-    return {"fishery": table(replicates)}
+    return {"fishery": table(runs)}
 
 
 def table(replicates: pd.DataFrame) -> pd.DataFrame:
@@ -115,5 +117,7 @@ def figure(means: pd.DataFrame) -> Figure:
     return drawing
 
 
+QUESTIONS = [compare]
+
 if __name__ == "__main__":
-    study.publish(DOCS / "studies" / "roe-fishery.md", [compare])
+    study.publish(PAGE, QUESTIONS)

@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 
 import ibm
-from analysis import FIGURES, whitehead_figures
+from analysis import DOCS, whitehead_figures
 from analysis.rows import Row, between, chosen_to_fit, listed, markdown, mismatch, near, same
+from analysis.study import publish
 from analysis.whitehead_models import AGES, optimum, printed_fecundity, simulated_fecundity
 
 
@@ -18,8 +19,7 @@ def rows() -> list[Row]:
 
 
 def figures(folder: Path) -> None:
-    for name, figure in whitehead_figures.draw_all():
-        ibm.plot.save(figure, folder / f"whitehead_{name}.png")
+    whitehead_figures.redraw(folder)
 
 
 def _matrix_rows() -> list[Row]:
@@ -150,4 +150,4 @@ def _optimum_rows() -> list[Row]:
 
 if __name__ == "__main__":
     print(markdown(rows()))
-    figures(FIGURES)
+    publish(DOCS / "studies" / "whitehead.md", [whitehead_figures.redraw])

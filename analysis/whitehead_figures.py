@@ -1,6 +1,6 @@
 """Whitehead's (2004) Figures 3.3 to 3.6 and 4.1 to 4.12, and what a finer grid does to them."""
 
-from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import ibm
+from analysis.study import Tables, number
 from analysis.whitehead_models import (
     AGES,
     on_any_grid,
@@ -22,14 +23,20 @@ EVEN_POINTS = (11, 16, 21, 31, 41)
 FITTED_POINTS = ([7, 11, 31], [11, 21, 61], [15, 31, 91])
 
 
-def draw_all() -> Iterator[tuple[str, Figure]]:
-    with ibm.plot.style():
-        yield "matrix", matrix_figure()
-        yield "unharvested", unharvested_figure()
-        yield "policies", policies_figure()
-        yield "trajectories", trajectories_figure()
-        yield "distributions", distributions_figure()
-        yield "convergence", convergence_figure(convergence())
+@ibm.plot.style()
+def redraw(folder: Path) -> Tables:
+    grids = convergence()
+    figures = {
+        "matrix": matrix_figure(),
+        "unharvested": unharvested_figure(),
+        "policies": policies_figure(),
+        "trajectories": trajectories_figure(),
+        "distributions": distributions_figure(),
+        "convergence": convergence_figure(grids),
+    }
+    for name, figure in figures.items():
+        ibm.plot.save(figure, folder / f"whitehead_{name}.png")
+    return {"grids": convergence_table(grids)}
 
 
 def matrix_figure() -> Figure:
@@ -128,10 +135,10 @@ def policies_figure() -> Figure:
 def trajectories_figure() -> Figure:
     measures = {"4.5": "adults", "4.6": "harvest_rate", "4.7": "roe_kg", "4.8": "cumulative_roe_kg"}
     figure, axes = ibm.plot.panels(4, 2, size=(8.6, 10))
-    for (number, measure), row in zip(measures.items(), axes, strict=True):
+    for (label, measure), row in zip(measures.items(), axes, strict=True):
         for (name, density), ax in zip(DENSITIES.items(), row, strict=True):
             ibm.plot.stage_trajectories(optimum(name), measure, ax=ax)
-            ax.set_title(f"{number} Optimal harvest, {density}")
+            ax.set_title(f"{label} Optimal harvest, {density}")
             if measure in ("harvest_rate", "roe_kg"):  # the first years would flatten the rest
                 ax.set_yscale("symlog", linthresh=1 if measure == "harvest_rate" else 10)
                 ax.yaxis.set_major_formatter("{x:,g}")
@@ -164,6 +171,18 @@ def convergence() -> pd.DataFrame:
     return pd.DataFrame(
         {"grid": grid} | on_any_grid(file, settings | {"grid.rate_step": 0.02}).summary
         for grid, file, settings in runs
+    )
+
+
+def convergence_table(grids: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Grid": grids["grid"],
+            "States": grids["states"].map(number),
+            "Spawners taken (%)": [number(100 * rate, 1) for rate in grids["harvest_rate"]],
+            "Adult females": grids["adults"].map(number),
+            "Roe (kg a year)": grids["roe_kg"].map(number),
+        }
     )
 
 

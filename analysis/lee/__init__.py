@@ -29,6 +29,7 @@ READING = {
 }
 INTERCEPT = {"survey.radius_intercept_mm": 30}
 MISSED_RINGS = {"survey.rings_missed": 0.3, "survey.rings_missed_after_age": 10}
+BY_LENGTH = {"mortality.reference_length_mm": 600}  # Lorenzen's M, with the paper's cm at 600 mm
 HERITABLE = {"growth.heritability": 0.3}
 SURVEYS: dict[str, Settings] = {"Random": {}, "Net": NET | READING}
 

@@ -21,6 +21,7 @@ STOCKS = {"Unfished": UNFISHED, "610 mm": fished(610, CF), "685 mm": fished(685,
 METHODS = SURVEYS | {"Net, rings missed": SURVEYS["Net"] | MISSED_RINGS}
 RINGS = "Net, fitted to rings"
 GROWTH = ["linf_mm", "k", "t0"]
+PAPERS_MODEL = "stocks/umr_pooled"
 
 
 def true_z(harvest: Settings) -> float:
@@ -36,12 +37,21 @@ def true_spr() -> pd.Series:
     return table.set_index(LIMIT)["spr"]
 
 
-def modelled_spr(estimates: pd.DataFrame, cf: pd.Series | float) -> pd.DataFrame:
+def true_growth() -> pd.Series:
+    return pd.Series(ibm.load(SCENARIO)["growth"])
+
+
+def modelled(curves: pd.DataFrame, cf: pd.Series | float, settings: Settings) -> pd.DataFrame:
+    """The paper's model, with a case for each growth curve."""
+    keys = curves[GROWTH].add_prefix("growth.").assign(**{"harvest.cf": cf})
+    cases = {str(row): own for row, own in enumerate(keys.to_dict("records"))}
+    return ibm.equilibrium(PAPERS_MODEL, {"cases": named(cases)} | settings)
+
+
+def modelled_spr(curves: pd.DataFrame, cf: float) -> pd.DataFrame:
     """A row for each growth curve, and a column for each minimum length."""
-    keys = estimates[GROWTH].add_prefix("growth.").assign(**{"harvest.cf": cf})
-    cases = {str(row): settings for row, settings in enumerate(keys.to_dict("records"))}
-    table = ibm.equilibrium("stocks/umr_pooled", {"cases": named(cases)} | LIMITS)
-    return table.pivot(index="name", columns=LIMIT, values="spr").loc[list(cases)]
+    table = modelled(curves, cf, LIMITS)
+    return table.pivot(index="name", columns=LIMIT, values="spr").loc[table["name"].unique()]
 
 
 def advised_limit(spr: pd.DataFrame) -> pd.Series:
@@ -51,7 +61,7 @@ def advised_limit(spr: pd.DataFrame) -> pd.Series:
 
 def cf_from_z(z: pd.Series) -> pd.Series:
     """The usual F = Z - M."""
-    m = -np.log1p(-ibm.load(SCENARIO).model().mortality.cm)
+    m = -np.log1p(-ibm.load(SCENARIO)["mortality.cm"])
     return -np.expm1(-(z - m).clip(lower=0))
 
 
@@ -82,10 +92,10 @@ def answer(figures: Path, replicates: int = 80) -> Tables:
 
 
 def _estimates(found: dict[tuple[str, str], pd.DataFrame]) -> pd.DataFrame:
-    growth = ibm.load(SCENARIO).model().growth
+    growth = true_growth()
     rows: list[tuple] = []
     for stock, harvest in STOCKS.items():
-        truth = (number(growth.linf_mm), number(growth.k, 3), number(true_z(harvest), 3))
+        truth = (number(growth["linf_mm"]), number(growth["k"], 3), number(true_z(harvest), 3))
         rows.append((stock, "**Truth**", "", *truth))
         for method in (*METHODS, RINGS):
             fits = found[stock, method]
@@ -97,27 +107,31 @@ def _estimates(found: dict[tuple[str, str], pd.DataFrame]) -> pd.DataFrame:
 
 
 def _advice(found: dict[tuple[str, str], pd.DataFrame]) -> pd.DataFrame:
-    truth, growth = true_spr(), ibm.load(SCENARIO).model().growth
+    truth, growth = true_spr(), true_growth()
     right_mm = advised_limit(truth.to_frame().T).item()
-    exact = modelled_spr(pd.DataFrame([growth.model_dump()]), CF)
+    exact = modelled_spr(pd.DataFrame([growth]), CF)
     rows: list[tuple] = []
     for stock in ("610 mm", "685 mm"):
         in_force = STOCKS[stock][LIMIT]
-        rows.append((stock, "**Truth**", number(100 * truth[in_force], 1), right_mm, "", CF, ""))
+        right_spr = number(100 * truth[in_force], 1)
         limit = advised_limit(exact).item()
         spr, kept = (number(100 * x, 1) for x in (exact[in_force].item(), truth[limit]))
-        rows.append(("", "The true mean curve", spr, limit, kept, "", ""))
+        rows.append((stock, "**Truth**", right_spr, "", right_mm, "", CF, ""))
+        rows.append(("", "The true mean curve", spr, right_spr, limit, kept, "", ""))
         for method in (*METHODS, RINGS):
             fits = found[stock, method]
             cf = cf_from_z(fits["z"])
-            known, inferred = modelled_spr(fits, CF), modelled_spr(fits, cf)
+            known = modelled_spr(fits, CF)
+            spread = modelled(fits, CF, {LIMIT: in_force, "growth.linf_cv": growth["linf_cv"]})
+            inferred = modelled(fits, cf, {LIMIT: in_force})
             limits = advised_limit(known)
             rows.append(
                 (
-                    *("", method, percent(known[in_force], 1)),
+                    *("", method, percent(known[in_force], 1), percent(spread["spr"], 1)),
                     *(with_error(limits, 1), percent(truth[limits], 1)),
-                    *(with_error(cf, 3), percent(inferred[in_force], 1)),
+                    *(with_error(cf, 3), percent(inferred["spr"], 1)),
                 )
             )
-    columns = ["Stock", "Growth from", "SPR (%)", "Limit advised (mm)", "True SPR under it (%)"]
-    return pd.DataFrame(rows, columns=[*columns, "cf from Z", "SPR with that cf (%)"])
+    columns = ["Stock", "Growth from", "SPR (%)", "With the true spread (%)", "Limit advised (mm)"]
+    columns += ["True SPR under it (%)", "cf from Z", "SPR with that cf (%)"]
+    return pd.DataFrame(rows, columns=columns)

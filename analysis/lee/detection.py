@@ -8,6 +8,7 @@ from analysis.lee import INTERCEPT, SURVEYS, UNFISHED, falls, fished, surveyed
 from analysis.study import Settings, Tables, percent
 
 SIZES = (122, 200, 325)
+SETTINGS = {"sweep": {"survey.sample_size": list(SIZES)}, "recruitment.r0": 2000}
 TESTS = {"lee": "by fish", "lee_class": "class means"}
 SITUATIONS: dict[str, Settings] = {
     "Unfished, random": UNFISHED,
@@ -21,8 +22,7 @@ SITUATIONS: dict[str, Settings] = {
 
 
 def answer(figures: Path, replicates: int = 300) -> Tables:
-    sweep = {"sweep": {"survey.sample_size": list(SIZES)}, "recruitment.r0": 2000}
-    (estimates,) = surveyed(SITUATIONS, sweep, replicates)
+    (estimates,) = surveyed(SITUATIONS, SETTINGS, replicates)
     samples = estimates.groupby(["name", "survey.sample_size"])
     rows = [
         {"Stock and survey": name}

@@ -23,12 +23,13 @@ KINDS: dict[str, dict[str, Settings]] = {
 }
 RULES = {name: rule for rules in KINDS.values() for name, rule in rules.items()}
 RATES = (0.1, 0.3, 0.6)
+CURVE_RATES = [step / 20 for step in range(15)]
 # Theory has no strong and weak year classes; without them, the first year is as good as any.
 STEADY = LARGE_SAMPLE | {"recruitment.sigma": 0, "run.years": 1}
 
 
 def answer(figures: Path, replicates: int = 40) -> Tables:
-    curve = {"harvest.cf": [step / 20 for step in range(15)]}
+    curve = {"harvest.cf": CURVE_RATES}
     theory = expected(RULES, STEADY | {"sweep": curve}).set_index(["name", "harvest.cf"])
     (estimates,) = surveyed(RULES, STEADY | {"sweep": {"harvest.cf": list(RATES)}}, replicates)
     slopes = estimates.groupby(["name", "harvest.cf"])["lee_slope"]

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from analysis.lee import (
+    BY_LENGTH,
     HERITABLE,
     INTERCEPT,
     LARGE_SAMPLE,
@@ -44,6 +45,8 @@ def slopes(replicates: int) -> pd.DataFrame:
     cases = {"none": together(), "all": together(*SOURCES)}
     cases["harvest and evolution"] = together("Harvest", "Evolution")
     cases["dome"] = together() | DOME
+    cases["by length"] = together() | BY_LENGTH
+    cases["harvest and by length"] = together("Harvest") | BY_LENGTH
     for source in SOURCES:
         cases[source] = together(source)
         cases[f"all but {source}"] = together(*(name for name in SOURCES if name != source))
@@ -69,6 +72,8 @@ def answer(figures: Path, replicates: int = 30) -> Tables:
         "Back-calculation, by Fraser–Lee": "fraser_lee",
         "Harvest and evolution": "harvest and evolution",
         "All five": "all",
+        "Natural mortality by length": "by length",
+        "Harvest and natural mortality by length": "harvest and by length",
     }
     rows += [(name, with_error(found[column], 2, "+"), "") for name, column in others.items()]
     columns = ["Source", "Slope with this alone", "Change when added to the other four"]

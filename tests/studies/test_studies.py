@@ -6,34 +6,33 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analysis import koch_advice, lee_phenomenon, study
+import ibm
+from analysis import DOCS, border_waters, koch_advice, lee_phenomenon, study, wabash_fishery
 from analysis.lee import UNFISHED, bias, closure, falls, fished, pools, sources
 
 
-@pytest.mark.parametrize(
-    ("page", "questions"),
-    [
-        (lee_phenomenon.PAGE, [lambda f, q=q: q.answer(f, 2) for q in lee_phenomenon.QUESTIONS]),
-        (
-            koch_advice.PAGE,
-            [
-                koch_advice.per_recruit,
-                lambda folder: koch_advice.noise(folder, 2),
-                lambda folder: koch_advice.uncertain(folder, 2),
-            ],
-        ),
-    ],
-    ids=["lee", "koch_advice"],
-)
-def test_a_study_makes_every_table_and_figure_of_its_page(page, questions, tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", sorted(DOCS.glob("studies/*.md")), ids=lambda page: page.name)
+def test_no_input_has_changed_since_the_tables_were_made(page):
+    assert study.out_of_date(page) == [], "Run the page's command, then check its sentences."
+
+
+def at_tiny_size(question, folder):
+    return question(folder, 2) if question.__defaults__ else question(folder)
+
+
+@pytest.mark.parametrize("module", [lee_phenomenon, koch_advice], ids=["lee", "koch_advice"])
+def test_a_study_makes_every_table_and_figure_of_its_page(module, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    tables = {name: table for ask in questions for name, table in ask(tmp_path).items()}
-    text = page.read_text(encoding="utf-8")
+    tables = {}
+    for question in module.QUESTIONS:
+        tables |= at_tiny_size(question, tmp_path)
+    text = module.PAGE.read_text(encoding="utf-8")
     assert set(tables) == set(re.findall("<!-- end (.*?) -->", text))
     assert {path.name for path in tmp_path.iterdir()} == set(re.findall(r"figures/(\S+png)", text))
-    for table in tables.values():
+    for name, table in tables.items():
         written = study.markdown(table)
-        assert written.splitlines()[0] in text
+        exact = name in ("per recruit", "two states", "spread", "mortality")  # no chance in them
+        assert (written if exact else written.splitlines()[0]) in text
         assert "nan" not in written
 
 
@@ -87,3 +86,22 @@ def test_a_yield_in_fixed_proportion_to_the_advice_has_no_error():
     )
     runs = koch_advice.beside_advice(runs.assign(cf_set=0.3, yield_kg=[10, 100, 120, 12]))
     assert koch_advice.gain(runs[runs["name"] == "other"]) == "+20.0 ± 0.0"
+
+
+def test_two_states_under_one_rule_are_one_fishery(tmp_path):
+    table = border_waters.two_states(tmp_path)["two states"].set_index(["Iowa", "Illinois"])
+    both, one = table.loc["685 mm", "685 mm"], ibm.equilibrium("umr_685mm").iloc[0]
+    assert set(both.filter(like="SPR")) == {study.number(100 * one["spr"])}
+    for catch in both.filter(like="yield"):
+        assert float(catch.replace(",", "")) == pytest.approx(one["yield_kg"] / 2, rel=0.005)
+
+
+def test_the_roe_table_pairs_each_case_with_the_policy_by_replicate():
+    runs = pd.DataFrame(
+        {
+            "name": [wabash_fishery.REFERENCE] * 2 + ["other"] * 2,
+            "replicate": [0, 1, 1, 0],
+            "roe_kg": [10, 100, 102, 12],
+        }
+    ).assign(cf=0.1, relative_eggs=0.4, risk_below_20pct=0, closed_share=0)
+    assert wabash_fishery.table(runs)["Roe, kg a year"].tolist() == ["55.0", "57.0 (+2.0 ± 0.0)"]
