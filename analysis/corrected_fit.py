@@ -14,7 +14,6 @@ import ibm
 from analysis import DOCS
 from analysis.study import Settings, Tables, number, percent, publish, simulate, with_error
 
-SURVEYS = 100
 SCENARIO = "umr_685mm"  # cf 0.3 above 685 mm, sigma 0.5, and L-infinity varying by 8%
 POOLED = {
     "recruitment.r0": 4000,
@@ -23,6 +22,8 @@ POOLED = {
     "survey.sample_size": 300,
     "survey.min_length_mm": 120,
 }
+SLOT = {"harvest.min_length_mm": 610, "harvest.max_length_mm": 710}
+AGED_BY_CLASS = {"survey.sample_size": 800, "survey.aged_per_class": 5}
 NET = {"survey.selectivity": {"model": "logistic", "l50_mm": 480, "l95_mm": 560}}
 RELEASE_DEATHS = {"harvest.release_mortality": 0.2, "harvest.gear_min_length_mm": 400}
 BASS = {
@@ -55,20 +56,18 @@ class Design:
     truth: Settings = field(default_factory=dict)  # laid over the pooled stock
     told: Settings = field(default_factory=dict)  # scenario keys for the fit; None leaves one out
     options: Settings = field(default_factory=dict)  # of ibm.fit, in place of the true ones
-    repeats: int = 1  # times the usual number of surveys
+    surveys: int = 50
 
 
 RIGHT = {
-    "Pooled stock, 300 fish": Design(repeats=2),
-    "Pooled stock, 800 fish": Design({"survey.sample_size": 800}),
-    "Fish that live to 50": Design({"stock.max_age": 50, "run.years": 60}),
-    "Slot of 610 to 710 mm": Design({"harvest.min_length_mm": 610, "harvest.max_length_mm": 710}),
-    "800 fish, 5 aged a centimetre": Design(
-        {"survey.sample_size": 800, "survey.aged_per_class": 5}
-    ),
-    "K varies by 15%": Design({"growth.k_cv": 0.15}),
-    "A bass": Design(BASS),
-    "A large sturgeon": Design(LARGE_STURGEON),
+    "Pooled stock, 300 fish": Design(surveys=200),
+    "Pooled stock, 800 fish": Design({"survey.sample_size": 800}, surveys=100),
+    "Fish that live to 50": Design({"stock.max_age": 50, "run.years": 60}, surveys=100),
+    "Slot of 610 to 710 mm": Design(SLOT, surveys=100),
+    "800 fish, 5 aged a centimetre": Design(AGED_BY_CLASS, surveys=100),
+    "K varies by 15%": Design({"growth.k_cv": 0.15}, surveys=100),
+    "A bass": Design(BASS, surveys=100),
+    "A large sturgeon": Design(LARGE_STURGEON, surveys=100),
     "Males grow to 650 mm": Design({"growth.male": {"linf_mm": 650, "k": 0.27}}),
     "A net, described": Design(NET, options={"net_mm": (480, 560)}),
     "Release deaths, described": Design(RELEASE_DEATHS, told=RELEASE_DEATHS),
@@ -92,7 +91,7 @@ WRONG = {
 }
 
 
-def fits(design: Design, surveys: int) -> pd.DataFrame:
+def fits(design: Design) -> pd.DataFrame:
     """A row a survey, with each estimate's error: SPR's as a share, L-infinity's in mm."""
     scenario = ibm.load(SCENARIO, POOLED).changed(design.truth)
     # A rule that changed is judged by what it has become.
@@ -109,7 +108,7 @@ def fits(design: Design, surveys: int) -> pd.DataFrame:
         "settings": {key: value for key, value in told.items() if value is not None},
     } | design.options
 
-    (fish,) = simulate(scenario, {}, surveys, "survey")
+    (fish,) = simulate(scenario, {}, design.surveys, "survey")
     columns = ["length_mm", "age", *(["sex"] if "growth.male" in design.truth else [])]
     rows = []
     for _, sample in fish.groupby("replicate"):
@@ -154,10 +153,10 @@ def rmse(errors: pd.Series) -> float:
     return float(np.sqrt(np.mean(errors.dropna().astype(float) ** 2)))
 
 
-def recovery(figures: Path, surveys: int = SURVEYS) -> Tables:
+def recovery(figures: Path) -> Tables:
     rows = []
     for name, design in RIGHT.items():
-        table = fits(design, surveys * design.repeats)
+        table = fits(design)
         rows.append(
             {
                 "Design": name,
@@ -176,10 +175,10 @@ def recovery(figures: Path, surveys: int = SURVEYS) -> Tables:
     return {"recovery": pd.DataFrame(rows)}
 
 
-def wrong_assumptions(figures: Path, surveys: int = SURVEYS) -> Tables:
+def wrong_assumptions(figures: Path) -> Tables:
     rows = []
     for name, design in WRONG.items():
-        table = fits(design, surveys)
+        table = fits(design)
         rows.append(
             {
                 "What is wrong": name,

@@ -300,7 +300,7 @@ def test_the_interval_is_set_against_the_threshold(fish, threshold, words):
 def test_a_quick_part_of_the_study():
     """The study's aims, each widened by three standard errors of so few surveys."""
     surveys = 16
-    table = corrected_fit.fits(corrected_fit.RIGHT["Pooled stock, 300 fish"], surveys)
+    table = corrected_fit.fits(corrected_fit.Design(surveys=surveys))
     assert table["spr"].count() == surveys
     assert table["plain_linf"].mean() < -30
     assert abs(table["linf"].mean()) < 5 + 3 * table["linf"].sem()
