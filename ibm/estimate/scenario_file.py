@@ -90,7 +90,7 @@ def fitted_scenario(
     shifts = maturity_shifts(values)
     for key, value in values.items():
         if key.startswith("maturity.female") and shifts.any():
-            draws[key] = np.asarray(value.value) + shifts
+            draws[key] = value.number + shifts
     draws = _still_uncertain(draws, values, fishing.settings)
 
     sample = group.sample
@@ -107,7 +107,7 @@ def fitted_scenario(
 def warnings_about(values: Values, estimates: Estimates, name: str) -> Iterator[Message]:
     """What the user should hear once, as the file is written."""
     if assumed := [key for key in WEIGHTY if key in values and values[key].is_assumed]:
-        listing = ", ".join(f"{key} = {values[key].value:.3g}" for key in assumed)
+        listing = ", ".join(f"{key} = {values[key].number:.3g}" for key in assumed)
         sentence = (
             f"{name} assumes {listing}. Yield and SPR depend on these: give your stock's own."
         )
@@ -121,8 +121,7 @@ def warnings_about(values: Values, estimates: Estimates, name: str) -> Iterator[
             yield Message(sentence, key)
     if total := estimates.mortality.best_curve:
         for key, highest in (("mortality.cm", total.a), ("mortality.m", total.z)):
-            given = values[key].value if key in values and values[key].is_given else None
-            if isinstance(given, int | float) and given > highest:
+            if key in values and values[key].is_given and values[key].number > highest:
                 sentence = (
                     f"{name}: {key} is above the catch curve's total mortality, {highest:.3f}."
                 )
@@ -142,7 +141,7 @@ def _with_corrected(values: Values, fit: Corrected) -> Values:
     cf, cf_se = -math.expm1(-fit.f), math.exp(-fit.f) * fit.f_se
     corrected["harvest.cf"] = estimated(cf, cf_se, fit.n, f"today's F, {fit.f:.3g}")
     if fit.setup.m_log_sd:
-        m = -math.log1p(-float(np.asarray(values["mortality.cm"].value))) * fit.fitted.best.m_factor
+        m = -math.log1p(-values["mortality.cm"].number) * fit.fitted.best.m_factor
         source = f"assumed: M {m:.3g}, from the published estimators and what the sample allows"
         corrected["mortality.cm"] = Value(-math.expm1(-m), source)
     return values | corrected
@@ -151,7 +150,7 @@ def _with_corrected(values: Values, fit: Corrected) -> Values:
 def _unless_ruled_out(cm: Value, draws: Floats) -> Value:
     """The estimators' median gives way where the sample's ages decline too slowly for it."""
     middle, highest = np.quantile(draws, [0.5, 0.975])
-    if not cm.is_assumed or np.asarray(cm.value) <= highest:
+    if not cm.is_assumed or cm.number <= highest:
         return cm
     source = f"assumed: M {-math.log1p(-middle):.3g}; the sample rules out the estimators' median"
     return Value(float(middle), source)

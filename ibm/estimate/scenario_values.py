@@ -28,6 +28,10 @@ class Value(NamedTuple):
     se: float = math.nan
 
     @property
+    def number(self) -> float:
+        return float(self.value) if isinstance(self.value, int | float) else math.nan
+
+    @property
     def is_assumed(self) -> bool:
         return self.source.startswith("assumed")
 

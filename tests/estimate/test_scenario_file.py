@@ -42,13 +42,12 @@ def test_each_value_says_where_it_comes_from(draw):
 
 
 def test_it_takes_the_corrected_values_and_their_draws(survivors, tmp_path):
-    result = ibm.fit(survivors(400), limit_mm=660, sex="none")
-    first = result.corrected
-    result.write_scenario(tmp_path / "river.toml", {"mortality.m": 0.1, "maturity.female_age": 7})
+    fish, known = survivors(400), {"mortality.m": 0.1, "maturity.female_age": 7}
+    earlier = ibm.fit(fish, limit_mm=660, sex="none", settings={"mortality.cm": 0.2})
+    earlier.write_scenario(tmp_path / "river.toml", known)
     scenario = tomllib.loads((tmp_path / "river.toml").read_text(encoding="utf-8"))
-    known = {"mortality.m": 0.1, "maturity.female_age": 7}
-    fit = ibm.fit(survivors(400), limit_mm=660, sex="none", settings=known).corrected
-    assert fit.f != approx(first.f, rel=0.01)  # the later settings reached the fit
+    fit = ibm.fit(fish, limit_mm=660, sex="none", settings=known).corrected
+    assert fit.f > 1.2 * earlier.corrected.f  # so the file has a new fit, with the later settings
     assert scenario["growth"]["linf_mm"] == approx(fit.linf_mm)
     assert scenario["harvest"] == approx({"cf": 1 - np.exp(-fit.f), "min_length_mm": 660})
 

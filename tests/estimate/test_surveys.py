@@ -66,6 +66,20 @@ def test_the_bundled_sample_gives_back_its_stock_and_runs(tmp_path):
     assert run.annual["yield_kg"].min() > 0
 
 
+def test_the_manuals_walk_through_corrects_the_fished_pool():
+    options = {"where": {"pool": "Open"}, "settings": {"mortality.cm": 0.1}}
+    plain = ibm.fit(SAMPLE, **options).estimates
+    found = ibm.fit(SAMPLE, limit_mm=610, gear_min_mm=120, **options).estimates
+    assert found["growth_by_key"]["linf_mm"] == approx(720, abs=1)
+    assert (found["corrected"]["linf_mm"], found["corrected"]["linf_mm_se"]) == approx(
+        (775, 16), abs=1
+    )
+    assert_near(found["corrected"], **GROWTH, f=-math.log(0.7))
+    for words in ("Lee's phenomenon", "not corrected for fishing"):
+        assert words in " ".join(plain["notes"])
+        assert words not in " ".join(found["notes"])
+
+
 def test_the_script_remakes_such_a_sample(fit):
     remade = fit(runpy.run_path(str(SAMPLE.with_suffix(".py")))["sample"](), by="pool")
     assert remade["sample"]["rows_used"] == fit(SAMPLE)["sample"]["rows_used"]

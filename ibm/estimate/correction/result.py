@@ -116,7 +116,7 @@ def maturity_shifts(values: Values) -> Floats:
     own = [value for key, value in values.items() if key.startswith("maturity.female")]
     if not own or any(value.is_given for value in own) or not np.isfinite(own[0].se):
         return np.zeros(DRAWS)
-    farthest = 0.7 * float(np.asarray(own[0].value))
+    farthest = 0.7 * own[0].number
     scores = normal_scores(DRAWS, 1, np.random.default_rng(SEED + 1))[:, 0]
     return np.asarray(np.clip(own[0].se * scores, -farthest, farthest))
 

@@ -84,22 +84,14 @@ class Likelihood:
         is_aged = np.isfinite(fish.age)
         age = fish.age[is_aged]
         self.youngest, self.oldest = float(age.min()), float(age.max())
-        self.youngest_are_sexed = (
-            np.isfinite(fish.female[fish.age < self.youngest + 1]).mean() >= 0.5
-        )
+        of_youngest = fish.female[fish.age < self.youngest + 1]
+        self.youngest_are_sexed = np.isfinite(of_youngest).mean() >= 0.5
         self.anchor_age = anchor_age(age)
         self._longest_mm = 1.01 * fish.length_mm.max()
         self._aged = self._in_batches(fish.take(is_aged), _ALIKE_IF_AGED)
         self._not_aged = self._in_batches(fish.take(~is_aged), _ALIKE_IF_NOT_AGED)
 
-        plus_age = fish.least_age.max() or np.inf
-        oldest = age.max() if plus_age == np.inf else plus_age + _YEARS_IN_PLUS_GROUP
-        whole_ages = np.arange(int(self.youngest), int(oldest) + 1)
-        is_counted = whole_ages >= min(conditions.counted_from_age, plus_age)
-        is_counted[-1] = plus_age < np.inf  # the oldest age is here only because it has a fish
-        # An age whose numbers do not count may have any strength, and so none if no fish is of it.
-        is_used = is_counted | np.isin(whole_ages, self._aged.age.astype(int))
-        whole_ages, self._is_counted = whole_ages[is_used], is_counted[is_used]
+        whole_ages, self._is_counted = _ages_to_fit(fish, conditions.counted_from_age)
         weight = self._is_counted / conditions.sigma**2
         # Of the logarithms of the year classes' strengths, whose mean is free.
         self._precision = np.diag(weight) - np.outer(weight, weight) / (weight.sum() or 1)
@@ -107,10 +99,8 @@ class Likelihood:
         self._could_be = whole_ages >= self._not_aged.least_age[:, None]
         self._year_class = np.searchsorted(whole_ages, self._aged.age.astype(int))
         self._aged_at_age = np.bincount(self._year_class, self._aged.count, len(whole_ages))
-        fraction = age % 1
-        season = np.unique((fraction * _SEASONS).astype(int), return_inverse=True)[1]
-        self._season_shares = np.bincount(season) / len(season)
-        self._ages = whole_ages + (np.bincount(season, fraction) / np.bincount(season))[:, None]
+        parts_of_year, self._season_shares = _seasons(age)
+        self._ages = whole_ages + parts_of_year[:, None]
         # Each search for the year classes starts where the last one ended.
         self._log_catch = np.log((self._aged_at_age + 0.5) * self.n / self._aged.count.sum())
 
@@ -213,6 +203,28 @@ class Likelihood:
         of_fish = self._aged_at_age @ log_catch + count @ np.log(density) - catch.sum()
         of_strengths = -deviation @ precision @ deviation / 2
         return float(of_fish + of_strengths - np.linalg.slogdet(curvature)[1] / 2)
+
+
+def _ages_to_fit(fish: SampledFish, counted_from_age: float) -> tuple[Integers, Mask]:
+    """The whole ages that the fish may have, and whether the numbers of each one count."""
+    read = fish.age[np.isfinite(fish.age)].astype(int)
+    if plus_age := int(fish.least_age.max()):
+        ages = np.arange(read.min(), plus_age + _YEARS_IN_PLUS_GROUP + 1)
+        is_counted = ages >= min(counted_from_age, plus_age)
+    else:  # the oldest age is here only because it has a fish, so its count says nothing
+        ages = np.arange(read.min(), read.max() + 1)
+        is_counted = (ages >= counted_from_age) & (ages < read.max())
+    # An age whose numbers do not count may have any strength, and so none if no fish is of it.
+    is_used = is_counted | np.isin(ages, read)
+    return ages[is_used], is_counted[is_used]
+
+
+def _seasons(age: Floats) -> tuple[Floats, Floats]:
+    """The parts of the year at which fish were caught, and the share caught at each."""
+    part_of_year = age % 1
+    season = np.unique((part_of_year * _SEASONS).astype(int), return_inverse=True)[1]
+    fish = np.bincount(season)
+    return np.bincount(season, part_of_year) / fish, fish / len(age)
 
 
 def _natural_survival(m_by_age: Floats, age: Floats) -> Floats:
