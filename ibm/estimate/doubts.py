@@ -166,9 +166,10 @@ def _heap(group: Group) -> Iterator[str]:
 
 def _lee(group: Group) -> Iterator[str]:
     if (lee := group.estimates.lee.by_fish) and lee.slope < 0 and lee.p < 0.05:
-        yield (
+        yield Message(
             "The old fish were smaller at age 1 (Lee's phenomenon). If fishing took the fast "
-            "growers, L-infinity is too low, and a length limit protects less than it seems to."
+            "growers, L-infinity is too low, and a length limit protects less than it seems to.",
+            "lee",
         )
 
 

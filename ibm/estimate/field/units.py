@@ -67,10 +67,10 @@ def _units_in_cells(sheet: Sheet, role: str, known: str | None) -> list[str | No
             numbers[place], units[place] = found[1], unit
     sheet[role] = cells.rewritten(numbers)
     bare = [unit is None and readings(cell) for cell, unit in zip(numbers, units, strict=True)]
-    if not known and any(bare):  # "2 lb" among plain numbers says nothing of those
+    if not known and any(bare) and any(units):  # "2 lb" among plain numbers says nothing of those
         default = next(iter(UNITS[role]))
         pairs = zip(units, bare, strict=True)
-        units = [default if is_bare and any(units) else unit for unit, is_bare in pairs]
+        units = [default if is_bare else unit for unit, is_bare in pairs]
     return [units[place] for place in cells.which]
 
 
