@@ -16,18 +16,19 @@ from ibm.engine.kernel.arithmetic import (
     exp,
     f32,
     from_bits,
+    i32,
     larger,
     length_at,
     log,
     smaller,
 )
-from ibm.engine.kernel.draws import ENCOUNTER, draw
-from ibm.engine.kernel.exposure import (
+from ibm.engine.kernel.clocks import (
     ENTERS,
     LEAVES,
     gravid_age,
     rate_of,
 )
+from ibm.engine.kernel.draws import ENCOUNTER, draw
 from ibm.engine.kernel.jit import inline, kernel
 from ibm.engine.kernel.layout import (
     ESCAPED,
@@ -131,9 +132,9 @@ def decide(
         for j in range(slots(caught)):
             own, u = f if work.flag[j] else ZERO, keeping[j]
             outcome = (u >= kept) + (u >= released_dead) + (u >= stripped_dead) + (u >= stripped)
-            is_hit = (pick[j] >= ZERO) & (pick[j] < own)
-            work.outcome[j] = outcome if is_hit else work.outcome[j]
-            work.fishery[j] = fishery if is_hit else work.fishery[j]
+            is_hit = (pick[j] >= ZERO) & (pick[j] < own)  # for one gear at most
+            work.outcome[j] -= i32(ESCAPED - outcome) * is_hit
+            work.fishery[j] += i32(fishery - first_fishery) * is_hit
             pick[j] -= own
 
 

@@ -4,12 +4,12 @@ from ibm.engine.kernel.arithmetic import (
     ONE,
     i32,
 )
-from ibm.engine.kernel.encounters import Spell, decide, log_captures, measure, put_back
-from ibm.engine.kernel.exposure import (
+from ibm.engine.kernel.clocks import (
     find_edge,
     hazard_of,
     wind_clocks,
 )
+from ibm.engine.kernel.encounters import Spell, decide, log_captures, measure, put_back
 from ibm.engine.kernel.instructions import add_to
 from ibm.engine.kernel.jit import driver, inline, kernel
 from ibm.engine.kernel.layout import (
@@ -83,7 +83,7 @@ def _enter_catch(stock: Record, sizes: Record, work: Record, ledger: Record) -> 
     count, cell = work.caught.used, work.cell[0]
     width, first = i32(ledger.shape[1]), i32(stock.catch_column)
     for j in range(slots(work.caught)):
-        kind = i32(i32(work.fishery[j]) * i32(OUTCOMES)) + i32(work.outcome[j])
+        kind = i32(work.fishery[j] * OUTCOMES + work.outcome[j])
         cell[j] = i32(i32(i32(work.caught_at[j]) + 1) * width) + i32(first + i32(kind << 2))
     for j in range(count):
         add_to(ledger, cell[j], (ONE, work.length_mm[j], work.grams[j], work.roe_grams[j]))
@@ -104,12 +104,15 @@ def _enter_harm(world: World, case: int, band: Record, page: Record, ledger: Rec
         first_mark += 1
     for only_stripped in (False, True):
         loss = Loss(work.caught, work.caught_at, page, work.place)
-        if band.by_chance:
+        count = _list_harmed(work, only_stripped) if band.by_chance else work.caught.used
+        if only_stripped or count < work.caught.used:
             loss = Loss(work.chosen, work.lost_at, page, work.lost_place)
-            _choose(work, only_stripped)
-        if loss.fish.used and (band.by_chance or not only_stripped):
+            _choose(work, count, only_stripped)
+        if count:
             marks = world.marks[end if only_stripped else first_mark : end]
             enter_losses(world, marks, loss, band.step, ledger)
+        if not band.by_chance:
+            return
 
 
 @inline
@@ -120,11 +123,16 @@ def _is_behind(mark: Record, edge: Record) -> bool:
 
 
 @kernel
-def _choose(work: Record, stripped: bool) -> None:
-    """Copy the dead, or else the stripped, to `work.chosen`."""
+def _list_harmed(work: Record, stripped: bool) -> int:
+    """Into `work.listed`: the dead, or else the stripped."""
     for j in range(slots(work.caught)):
         work.flag[j] = work.outcome[j] == STRIPPED if stripped else work.outcome[j] < STRIPPED
-    count = list_flagged(work.flag, work.caught.used, work.listed)
+    return list_flagged(work.flag, work.caught.used, work.listed)
+
+
+@kernel
+def _choose(work: Record, count: int, stripped: bool) -> None:
+    """Copy the listed fish to `work.chosen`."""
     copy_fish(work.caught, work.listed, count, work.chosen, True)
     for n in range(count):
         j = work.listed[n]

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from ibm.engine.kernel.arithmetic import u64
+from ibm.engine.kernel.clocks import rate_of
 from ibm.engine.kernel.draws import HARMLESS_CATCH, binomial, poisson, words
-from ibm.engine.kernel.exposure import rate_of
 from ibm.engine.kernel.jit import driver, inline, kernel
 from ibm.engine.kernel.layout import (
     AFTER_SPAWNING,

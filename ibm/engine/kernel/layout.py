@@ -57,7 +57,7 @@ def records(kind: np.dtype[np.void], count: int = 1) -> Record:
 
 # ---- The fish ----
 
-FISH_COLUMNS = {
+_FISH_COLUMNS = {
     "clock": "f8",  # the fishing hazard that it can yet survive; below 0 once it is dead
     "linf_mm": "f4",
     "k": "f4",
@@ -75,7 +75,7 @@ FISH_COLUMNS = {
 
 # Fish of one birth year and sex.
 PAGE = _aligned_record(
-    **{name: (kind, SLOTS) for name, kind in FISH_COLUMNS.items()},
+    **{name: (kind, SLOTS) for name, kind in _FISH_COLUMNS.items()},
     used="i8",
     birth_year="i8",
     sex="i8",
@@ -94,11 +94,11 @@ WORK = _aligned_record(
     first_clock=("f4", SLOTS),  # of the newborn
     uniform=("f4", (8, SLOTS)),
     scratch=("f4", (4, SLOTS)),
-    log_size=("f4", SLOTS),  # of each newborn's L-infinity over the mean
+    log_size=("f4", SLOTS),  # of each fish's size over the mean fish's
     caught_at=("f4", SLOTS),  # an exact age
+    lost_at=("f4", SLOTS),  # the same, of the chosen
     passed_at=("f4", SLOTS),  # the age at which a fish grows past a mark
     gravid_passed_at=("f4", SLOTS),
-    lost_at=("f4", SLOTS),  # the same, of the chosen
     length_mm=("f4", SLOTS),
     grams=("f4", SLOTS),
     roe_grams=("f4", SLOTS),  # the weight again, if the fish is gravid
@@ -107,10 +107,10 @@ WORK = _aligned_record(
     lost_place=("u4", SLOTS),  # the same, of the chosen
     listed=("u4", SLOTS),  # other places
     flag=("i4", SLOTS),
-    packed=("u4", SLOTS),
+    fishery=("i4", SLOTS),
+    outcome=("i4", SLOTS),
+    histogram_entry=("u4", SLOTS),
     saved_escapes=("u2", SLOTS),
-    fishery=("u2", SLOTS),
-    outcome=("u1", SLOTS),
     parents=("f4", (SEXES, PARENTS)),  # breeding values
     by_age=("i8", AGES),
     histogram=("u4", 2 * AGES * HISTOGRAMS),  # zero between uses

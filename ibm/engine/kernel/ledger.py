@@ -12,7 +12,7 @@ from ibm.engine.kernel.arithmetic import (
     f32,
     i32,
 )
-from ibm.engine.kernel.exposure import find_edge
+from ibm.engine.kernel.clocks import find_edge
 from ibm.engine.kernel.instructions import add_to, take_from
 from ibm.engine.kernel.jit import driver, inline, kernel
 from ibm.engine.kernel.layout import (
@@ -27,7 +27,7 @@ from ibm.engine.kernel.layout import (
     Record,
     World,
 )
-from ibm.engine.kernel.marks import enter_below, find_passing
+from ibm.engine.kernel.marks import draw_reach, enter_below, find_passing
 from ibm.engine.kernel.pages import list_flagged, slots
 from ibm.engine.kernel.walk import is_due, walk
 
@@ -37,16 +37,18 @@ def enter_births(world: World, marks: Record, page: Record, ledger: Record) -> N
     """Enter whole lives. `marks` gives the first and the end of those in `world.marks`."""
     stock, work, life = world.stock, world.work, world.lives[page.sex]
     _enter_lives(life, page, work, ledger)
-    for mark in world.marks[marks[0] : marks[1]]:
+    own_marks = world.marks[marks[0] : marks[1]]
+    draw_reach(stock, own_marks, page, work)
+    for mark in own_marks:
         passed_at = world.edges[mark.edge].reached_at
         if mark.selectivity == KNIFE_EDGE:
             find_edge(world.edges[mark.edge], life, page)
         else:
             passed_at = work.passed_at
-            find_passing(stock, life, mark, page, work)
+            find_passing(life, mark, page, work)
         enter_below(life, mark, page, passed_at, page.dies_at, SEASON, ONE, work, ledger)
     if life.walks:
-        walk(life, page, page.dies_at, COUNT, work, ledger, world.spawners)
+        walk(stock, life, page, page.dies_at, COUNT, work, ledger, world.spawners)
 
 
 class Loss(NamedTuple):
@@ -66,12 +68,13 @@ def enter_losses(world: World, marks: Record, loss: Loss, step: int, ledger: Rec
     if step == BEFORE_SPAWNING:
         _miss_spawning(lost, at, ledger)
     passed_at = work.passed_at
+    draw_reach(stock, marks, lost, work)
     for mark in marks:
-        find_passing(stock, life, mark, lost, work)
+        find_passing(life, mark, lost, work)
         enter_below(life, mark, lost, passed_at, lost.dies_at, SEASON, -ONE, work, ledger)
         enter_below(life, mark, lost, passed_at, at, step, ONE, work, ledger)
     if life.walks:
-        walk(life, lost, at, step, work, ledger, world.spawners)
+        walk(stock, life, lost, at, step, work, ledger, world.spawners)
 
 
 @inline

@@ -6,7 +6,6 @@ They give the size classes, the fish that reach a length, and the exposure to ha
 import numpy as np
 
 from ibm.engine.kernel.arithmetic import (
-    NEVER,
     ONE,
     ZERO,
     age_at,
@@ -37,25 +36,30 @@ from ibm.engine.kernel.layout import (
     SEASON,
     Record,
 )
-from ibm.engine.kernel.pages import slots
+from ibm.engine.kernel.pages import list_flagged, slots
 
 REACH = 4  # a row of `work.uniform`; those before it still hold an encounter's draws
 # A histogram's entry holds fish in its upper bits, and their parts of a year in the rest.
 ONE_FISH, ONE_YEAR = 2**22, 2**12
 
 
-@kernel
-def find_passing(stock: Record, life: Record, mark: Record, page: Record, work: Record) -> None:
-    """The age at which each fish would grow past the mark.
+@inline
+def draw_reach(stock: Record, marks: Record, page: Record, work: Record) -> None:
+    """A gear that catches a share s of the fish at some length is taken, here, to reach that share
+    of them: each fish draws the range of lengths within which it is reached."""
+    for mark in marks:
+        if mark.selectivity != KNIFE_EDGE:
+            draw(stock, page, GEAR_REACH, 0, work, REACH)
+            return
 
-    A gear that catches a share s of the fish at some length is taken, here, to reach that share
-    of them: each fish draws the range of lengths within which it is reached.
-    """
+
+@kernel
+def find_passing(life: Record, mark: Record, page: Record, work: Record) -> None:
+    """The age at which each fish would grow past the mark, into `work.passed_at`."""
     passed_at, length_mm, t0 = work.passed_at, mark.length_mm, life.t0
     for i in range(slots(page)):
         passed_at[i] = length_mm
     if mark.selectivity != KNIFE_EDGE:
-        draw(stock, page, GEAR_REACH, 0, work, REACH)
         u, middle_mm, width_mm = work.uniform[REACH], mark.middle_mm, ONE / mark.steepness_per_mm
         if mark.selectivity == LOGISTIC:
             for i in range(slots(page)):
@@ -81,14 +85,15 @@ def enter_below(
     ledger: Record,
 ) -> None:
     """Enter when, and how, each fish stops being one of those below the mark."""
-    cell, entry, histogram, width = work.cell[0], work.packed, work.histogram, ledger.shape[1]
+    cell, entry = work.cell[0], work.histogram_entry
+    histogram, width = work.histogram, ledger.shape[1]
     recruit_age, by_cycle = f32(life.recruit_age), mark.gravid_in != COUNT
     if by_cycle:  # a female counts from the age at which she first carries eggs
         lead, passes = f32(mark.gravid_in != BEFORE_SPAWNING), work.gravid_passed_at
         for i in range(slots(page)):
             gravid_from = f32(i32(page.first_spawning[i])) - lead
-            later = larger(passed_at[i], gravid_from)
-            passes[i] = later if dies_at[i] >= gravid_from else -NEVER
+            passes[i] = larger(passed_at[i], gravid_from)
+            work.flag[i] = dies_at[i] >= gravid_from
         passed_at = passes
     for i in range(slots(page)):
         died = dies_at[i] < passed_at[i]
@@ -102,12 +107,17 @@ def enter_below(
     death = DIED_IN_SEASON
     if step != SEASON:
         death = DIED_AFTER_SPAWNING if step == AFTER_SPAWNING else DIED_BEFORE_SPAWNING
-    if by_cycle or page.used < HISTOGRAMS * page.oldest:
-        for i in range(page.used):
-            column = mark.column + (MARK_WIDTH * page.cycle[i] if by_cycle else 0)
+    if by_cycle:
+        for n in range(list_flagged(work.flag, page.used, work.listed)):
+            i = work.listed[n]
+            column = mark.column + MARK_WIDTH * page.cycle[i]
             _enter(ledger, width, column, cell[i] // HISTOGRAMS, death, sign, entry[i])
         return
-    for i in range(page.used):  # many share a cell, so they are summed as whole numbers first
+    if page.used < HISTOGRAMS * page.oldest:
+        for i in range(page.used):
+            _enter(ledger, width, mark.column, cell[i] // HISTOGRAMS, death, sign, entry[i])
+        return
+    for i in range(page.used):  # many share a cell, so they are first summed apart
         histogram[cell[i]] += entry[i]
     for place in range(2 * (page.oldest + 2)):
         total = 0

@@ -34,6 +34,7 @@ def is_due(page: Record, i: int, age: float) -> bool:
 
 @kernel
 def walk(
+    stock: Record,
     life: Record,
     page: Record,
     lost_at: Record,
@@ -55,11 +56,12 @@ def walk(
     if life.heritability > 0:
         weigh_as_parents(life, fish, work.scratch[PARENT_CHANCE], work.cell[0])
 
-    for age in range(max(youngest, first_age, 1 - page.birth_year), page.oldest + 1):
+    last_age = min(page.oldest, stock.years - page.birth_year)
+    for age in range(max(youngest, first_age, 1 - page.birth_year), last_age + 1):
         fish.used = work.by_age[age]
         if life.k_sd > 0 and life.grown[age] > 0:
             _grow(life, age, sign, work, ledger)
-        if page.sex == FEMALE or life.heritability > 0:
+        if age >= life.youngest_mature and (page.sex == FEMALE or life.heritability > 0):
             lost_by = f32(age + (step == BEFORE_SPAWNING))
             _spawn(life, age, lost_by, sign, work, ledger, spawners)
 
@@ -91,10 +93,13 @@ def _grow(life: Record, age: int, sign: float, work: Record, ledger: Record) -> 
     weight_power, eggs_power = life.weight_power, life.eggs_power
     for j in range(slots(fish)):
         size_mm[j] = length_at(fish.linf_mm[j], fish.k[j], years) * per_grown
+    log_size = work.log_size
     for j in range(slots(fish)):
-        log_size = log(size_mm[j] * per_mm)
-        fish.weight_factor[j] = summable(exp(weight_power * log_size))
-        fish.egg_factor[j] = summable(exp(eggs_power * log_size))
+        log_size[j] = log(size_mm[j] * per_mm)
+    for j in range(slots(fish)):
+        fish.weight_factor[j] = summable(exp(weight_power * log_size[j]))
+    for j in range(slots(fish) if eggs_power != 0 and age >= life.youngest_mature else 0):
+        fish.egg_factor[j] = summable(exp(eggs_power * log_size[j]))
     total_mm = total_weight = 0.0
     for j in range(fish.used):
         counted = f32(since[j] < f32(age))
@@ -127,7 +132,7 @@ def _spawn(
     ledger[age + 1, WALKED + FISH] += sign * count
     ledger[age + 1, WALKED + EGG_FACTOR] += sign * total_factor
 
-    if life.heritability > 0 and fish.birth_year + age < len(spawners):
+    if life.heritability > 0:
         classes = spawners[fish.birth_year + age, fish.sex]
         for n in range(count):
             j = work.listed[n]

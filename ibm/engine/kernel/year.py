@@ -10,7 +10,7 @@ Steps are numbered year × STEPS + step. Years before 1 only build the starting 
 
 from ibm.engine.kernel.birth import give_birth
 from ibm.engine.kernel.books import add_ledger, book, open_ledger
-from ibm.engine.kernel.exposure import find_edge, forget_edges
+from ibm.engine.kernel.clocks import find_edge, forget_edges
 from ibm.engine.kernel.fishing import fish
 from ibm.engine.kernel.harmless import draw_harmless
 from ibm.engine.kernel.jit import driver, entry, inline

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ibm.engine.kernel.arithmetic import NEVER, age_at, f32, i32, larger, smaller
+from ibm.engine.kernel.arithmetic import NEVER, ZERO, age_at, f32, i32, larger, smaller
 from ibm.engine.kernel.jit import inline, kernel
 from ibm.engine.kernel.layout import BEFORE_SPAWNING, EVERY_FISH, GRAVID, SEASON, Record
 from ibm.engine.kernel.pages import list_flagged, slots
@@ -86,8 +86,8 @@ def wind_clocks(
     if band.who != EVERY_FISH:
         due_age, wanted = gravid_age(band.step, start, f32(life.max_age)), band.who == GRAVID
         for i in range(slots(page)):
-            first, last = enters[i], leaves[i]
-            leaves[i] = last if is_due(page, i, due_age) == wanted else first
+            spared = ZERO if is_due(page, i, due_age) == wanted else NEVER
+            leaves[i] = larger(leaves[i] - spared, enters[i])
     for i in range(slots(page)):
         before = page.clock[i]
         page.clock[i] = before - hazard * (np.float64(leaves[i]) - np.float64(enters[i]))
