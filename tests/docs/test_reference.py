@@ -64,7 +64,8 @@ def test_every_result_column_is_named(tmp_path):
     names = {*TABLES, *SUMMARIES, *results.info, *results.summary["measure"]}
     for table in [*TABLES, *(f"{name}.parquet" for name in (*SUMMARIES, "cases", "verdicts"))]:
         names |= set(pd.read_parquet(tmp_path / table).columns)
-    assert names - code_words(read("results.md") + read("verdicts.md")) == {"mortality.cm"}  # a column of draws/
+    named = code_words(read("results.md") + read("verdicts.md"))
+    assert names - named == {"mortality.cm"}  # a column of draws/
 
 
 @pytest.mark.parametrize("name", cli.COMMANDS)
