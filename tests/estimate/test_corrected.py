@@ -159,7 +159,7 @@ def test_a_dome_shaped_net_catches_as_the_scenarios_does():
 @pytest.mark.parametrize(
     "settings",
     [
-        {"stock.max_age": 30, "mortality.m": [0.1] * 9 + [0.6] * 22},
+        {"stock.max_age": 100, "mortality.m": [0.1] * 6 + [0.3] * 2 + [0.1] * 93},
         {"maturity.female_l50_mm": 560, "maturity.female_l95_mm": 640, **RELEASES},
         {"maturity.female_a50": 6, "maturity.female_a95": 9, "harvest.legal_released": 0.5},
         {"maturity.female_length_mm": 600, "mortality.reference_length_mm": 600},
@@ -174,6 +174,7 @@ def test_spr_is_that_of_its_scenario_by_theory(survivors, settings):
     settings = {"mortality.m": 0.1, "uncertainty": False} | settings
     result = ibm.fit(survivors(100, k_cv=0.1), limit_mm=(620, 760), sex="none", settings=settings)
     scenario = ibm.load(tomllib.loads(result.scenario_text()))
+    assert result.corrected.spr < 0.8
     assert result.corrected.spr == approx(ibm.equilibrium(scenario)["spr"].item(), abs=0.002)
 
 
