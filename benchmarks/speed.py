@@ -148,6 +148,7 @@ def memory(folder: Path) -> None:
         "a threshold rule": OPTIONS["threshold rule"],
         "a quota": {"harvest.control": {"model": "quota", "quota_fish": 200_000}},
         "heritability": OPTIONS["heritability"],
+        "a survey": OPTIONS["a survey of 300 fish"],
         "with fish/ recorded": {"output.fish_replicates": 1},
     }
     steady = {"recruitment.model": "constant", "recruitment.sigma": 0, "run.years": 20}
