@@ -10,6 +10,7 @@ import sys
 import time
 from importlib import import_module
 from pathlib import Path
+from statistics import median
 
 import pandas as pd
 
@@ -130,13 +131,15 @@ def sizes(folder: Path) -> None:
 
 def features(folder: Path) -> None:
     """The time a fish-year with each option, over that without, for one case."""
-    runs = {
-        name: Run(folder / str(place), settings, 25)
-        for place, (name, settings) in enumerate(OPTIONS.items())
-    }
-    found = rates({"plain": Run(folder / "plain", {}, 25), **runs})
+    runs = {}
+    for place, (name, settings) in enumerate(OPTIONS.items()):
+        if place % 6 == 0:  # every ratio rests on the plain run, so it is timed often
+            runs[f"plain {place}"] = Run(folder / f"plain{place}", {}, 13)
+        runs[name] = Run(folder / str(place), settings, 13)
+    found = rates(runs)
+    plain = median(rate for name, rate in found.items() if name not in OPTIONS)
     for name in OPTIONS:
-        print(f"  {name:32} x {found['plain'] / found[name]:.2f}")
+        print(f"  {name:32} x {plain / found[name]:.2f}")
 
 
 def memory(folder: Path) -> None:
@@ -146,6 +149,7 @@ def memory(folder: Path) -> None:
         "this stock": {},
         "fished down, 250 mm at cf 0.5": fished_down,
         "a threshold rule": OPTIONS["threshold rule"],
+        "fished down, a threshold rule": fished_down | OPTIONS["threshold rule"],
         "a quota": {"harvest.control": {"model": "quota", "quota_fish": 200_000}},
         "heritability": OPTIONS["heritability"],
         "a survey": OPTIONS["a survey of 300 fish"],
