@@ -107,11 +107,17 @@ def test_losing_the_last_worker_and_then_the_scheduler_is_said_in_plain_lines(tm
             return process
 
         def wait_for(process, words):
-            return next(line for line in process.stdout if words in line).strip()
+            said = []
+            for line in process.stdout:
+                if words in line:
+                    return line.strip()
+                said.append(line)
+            pytest.fail(f"It ended without {words!r}:\n{''.join(said)}")
 
         scheduler = start("-c", SCHEDULER)
         address = wait_for(scheduler, "tcp://")
         worker = start(*WORKER, "--no-dashboard", "--dashboard-address=127.0.0.1:0", address)
+        wait_for(worker, "Registered to")
         job = ("umr_685mm", "--replicates=100000", "--scheduler", address, "--out", tmp_path)
         run = start("-m", "ibm", "run", *job)
         wait_for(run, "The cluster has 1 worker, with 1 thread.")
