@@ -69,6 +69,12 @@ def smaller(a: float, b: float) -> float:
 
 
 @inline
+def mask_of_less(a: float, b: float) -> int:
+    """All ones if a < b, else 0, for a from 0. In a scalar loop, `<` would become a branch."""
+    return (bits_of(a) - bits_of(b)) >> 63
+
+
+@inline
 def exp(x: float) -> float:
     x = clip(x, f32(-80), f32(80))
     rounded = multiply_add(x, f32(1 / math.log(2)), ROUNDER)
@@ -98,9 +104,15 @@ def log_ratio(a: float, b: float) -> float:
 @inline
 def normal(u: float) -> float:
     """The standard normal quantile."""
-    w = -log(f32(4) * u * (ONE - u))
+    w = extremity(u)
     tail = (u + u - ONE) * polynomial(np.sqrt(abs(w)) - f32(3), TAIL)
-    return tail if is_in_tail(u) else central_normal(u)
+    return tail if is_in_tail(u) else central_normal(u, w)
+
+
+@inline
+def extremity(u: float) -> float:
+    """0 for a draw of a half, and more towards either tail."""
+    return -log(f32(4) * u * (ONE - u))
 
 
 @inline
@@ -110,9 +122,9 @@ def is_in_tail(u: float) -> bool:
 
 
 @inline
-def central_normal(u: float) -> float:
+def central_normal(u: float, its_extremity: float) -> float:
     """`normal`, in half the time, for a draw that is not in a tail."""
-    return (u + u - ONE) * polynomial(-log(f32(4) * u * (ONE - u)) - f32(2.5), CENTRE)
+    return (u + u - ONE) * polynomial(its_extremity - f32(2.5), CENTRE)
 
 
 @inline

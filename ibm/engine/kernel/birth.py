@@ -9,6 +9,7 @@ from ibm.engine.kernel.arithmetic import (
     central_normal,
     clip,
     exp,
+    extremity,
     f32,
     i32,
     is_in_tail,
@@ -57,8 +58,10 @@ def give_birth(stock: Record, life: Record, page: Record, work: Record, first_se
 @kernel
 def _growth(life: Record, page: Record, work: Record) -> None:
     u, z = work.uniform[LINF], work.log_size
+    for i in range(slots(page)):  # two short loops overlap their fish better than a long one
+        z[i], work.flag[i] = extremity(u[i]), is_in_tail(u[i])
     for i in range(slots(page)):
-        z[i], work.flag[i] = central_normal(u[i]), is_in_tail(u[i])
+        z[i] = central_normal(u[i], z[i])
     for n in range(list_flagged(work.flag, slots(page), work.listed)):
         z[work.listed[n]] = normal(u[work.listed[n]])
     if life.heritability > 0:
@@ -69,6 +72,7 @@ def _growth(life: Record, page: Record, work: Record) -> None:
     weight_power, eggs_power = life.weight_power, life.eggs_power
     for i in range(slots(page)):
         z[i] = sd * (z[i] - sd * f32(0.5))
+    for i in range(slots(page)):
         page.linf_mm[i] = mean_mm * exp(z[i])
     for i in range(slots(page)):
         page.weight_factor[i] = summable(exp(weight_power * z[i]))

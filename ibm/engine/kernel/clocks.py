@@ -39,6 +39,7 @@ def hazard_of(band: Record, gears: Record, rates: Record, year: int, age: int) -
 def forget_edges(edges: Record) -> None:
     for edge in edges:
         edge.is_known = edge.length_mm == 0 or edge.length_mm == np.inf
+        edge.has_exits = False
 
 
 @kernel

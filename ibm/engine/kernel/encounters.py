@@ -77,8 +77,10 @@ def measure(life: Record, band: Record, edges: Record, spell: Spell, work: Recor
         length_mm = length_at(caught.linf_mm[j], caught.k[j], moment[j] - t0)
         work.length_mm[j] = clip(length_mm, shortest_mm, longest_mm)  # against rounding
     per_mm, power, linf_grams = ONE / life.linf_mm, life.weight_power, life.linf_grams
+    for j in range(slots(caught)):  # two short loops overlap their fish better than a long one
+        work.grams[j] = log(work.length_mm[j] * per_mm)
     for j in range(slots(caught)):
-        work.grams[j] = linf_grams * exp(power * log(work.length_mm[j] * per_mm))
+        work.grams[j] = linf_grams * exp(power * work.grams[j])
         work.roe_grams[j] = ZERO
     if life.has_roe:
         step, max_age = band.step, f32(life.max_age)

@@ -15,7 +15,6 @@ from ibm.engine.kernel.jit import driver, inline, kernel
 from ibm.engine.kernel.layout import (
     BEFORE_SPAWNING,
     ESCAPED,
-    KNIFE_EDGE,
     OUTCOMES,
     STEPS,
     STRIPPED,
@@ -23,6 +22,7 @@ from ibm.engine.kernel.layout import (
     World,
 )
 from ibm.engine.kernel.ledger import Loss, enter_losses
+from ibm.engine.kernel.marks import is_plain
 from ibm.engine.kernel.pages import copy_fish, list_flagged, slots
 
 
@@ -118,8 +118,7 @@ def _enter_harm(world: World, case: int, band: Record, page: Record, ledger: Rec
 @inline
 def _is_behind(mark: Record, edge: Record) -> bool:
     """Whether every fish that has reached the edge is past the mark. Plain marks come first."""
-    is_plain = mark.selectivity == KNIFE_EDGE and not mark.gravid_in
-    return is_plain and mark.length_mm <= edge.length_mm
+    return is_plain(mark) and mark.length_mm <= edge.length_mm
 
 
 @kernel

@@ -84,6 +84,9 @@ PAGE = _aligned_record(
     next="i8",  # the cohort's next page; or the next free one
 )
 
+# How each fish of a page stops being below a mark: a cell of `WORK.histogram`, and what it adds.
+EXITS = _record(cell=("u4", SLOTS), entry=("u4", SLOTS))
+
 # Scratch space, for one page at a time.
 WORK = _aligned_record(
     born=PAGE,
@@ -109,11 +112,11 @@ WORK = _aligned_record(
     flag=("i4", SLOTS),
     fishery=("i4", SLOTS),
     outcome=("i4", SLOTS),
-    histogram_entry=("u4", SLOTS),
+    exits=EXITS,
     saved_escapes=("u2", SLOTS),
     parents=("f4", (SEXES, PARENTS)),  # breeding values
     by_age=("i8", AGES),
-    histogram=("u4", 2 * AGES * HISTOGRAMS),  # zero between uses
+    histogram=("i8", 2 * AGES * HISTOGRAMS),  # zero between uses
 )
 
 # The life history of one sex. "The mean fish" has the mean L-infinity and K.
@@ -215,7 +218,14 @@ GEAR = _record(
 )
 
 # A length at which some band starts or ends, and when the fish of the page in hand reach it.
-EDGE = _aligned_record(reached_at=("f4", SLOTS), length_mm="f4", earliest="f4", is_known="?")
+EDGE = _aligned_record(
+    reached_at=("f4", SLOTS),
+    exits=EXITS,  # without fishing, from below a plain mark of this length
+    length_mm="f4",
+    earliest="f4",
+    is_known="?",
+    has_exits="?",  # only while the page is newborn
+)
 
 # A length below which a ledger keeps count of the fish, and of their time.
 MARK = _record(

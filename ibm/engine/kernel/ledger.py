@@ -12,14 +12,13 @@ from ibm.engine.kernel.arithmetic import (
     f32,
     i32,
 )
-from ibm.engine.kernel.clocks import find_edge
 from ibm.engine.kernel.instructions import add_to, take_from
 from ibm.engine.kernel.jit import driver, inline, kernel
 from ibm.engine.kernel.layout import (
     BEFORE_SPAWNING,
     COUNT,
     CYCLE_WIDTH,
-    KNIFE_EDGE,
+    DIED_IN_SEASON,
     LEAVING,
     MATURING,
     MISSING_SPAWNING,
@@ -27,7 +26,15 @@ from ibm.engine.kernel.layout import (
     Record,
     World,
 )
-from ibm.engine.kernel.marks import draw_reach, enter_below, find_passing
+from ibm.engine.kernel.marks import (
+    draw_reach,
+    enter_below,
+    enter_exits,
+    find_captures,
+    find_passing,
+    is_plain,
+    swap_exits,
+)
 from ibm.engine.kernel.pages import list_flagged, slots
 from ibm.engine.kernel.walk import is_due, walk
 
@@ -40,13 +47,11 @@ def enter_births(world: World, marks: Record, page: Record, ledger: Record) -> N
     own_marks = world.marks[marks[0] : marks[1]]
     draw_reach(stock, own_marks, page, work)
     for mark in own_marks:
-        passed_at = world.edges[mark.edge].reached_at
-        if mark.selectivity == KNIFE_EDGE:
-            find_edge(world.edges[mark.edge], life, page)
+        if is_plain(mark):
+            enter_exits(mark, page, world.edges[mark.edge].exits, DIED_IN_SEASON, ONE, work, ledger)
         else:
-            passed_at = work.passed_at
             find_passing(life, mark, page, work)
-        enter_below(life, mark, page, passed_at, page.dies_at, SEASON, ONE, work, ledger)
+            enter_below(life, mark, page, page.dies_at, SEASON, ONE, work, ledger)
     if life.walks:
         walk(stock, life, page, page.dies_at, COUNT, work, ledger, world.spawners)
 
@@ -67,12 +72,18 @@ def enter_losses(world: World, marks: Record, loss: Loss, step: int, ledger: Rec
     _shorten_lives(life, loss, work, ledger)
     if step == BEFORE_SPAWNING:
         _miss_spawning(lost, at, ledger)
-    passed_at = work.passed_at
     draw_reach(stock, marks, lost, work)
-    for mark in marks:
-        find_passing(life, mark, lost, work)
-        enter_below(life, mark, lost, passed_at, lost.dies_at, SEASON, -ONE, work, ledger)
-        enter_below(life, mark, lost, passed_at, at, step, ONE, work, ledger)
+    can_swap = step == SEASON and lost.used > lost.oldest  # it is no faster for a few
+    if can_swap and len(marks):
+        find_captures(life, lost, at, work)
+    for mark in marks:  # the plain ones come first, while `work.exits` holds the captures
+        edge = world.edges[mark.edge]
+        if can_swap and is_plain(mark) and edge.has_exits:
+            swap_exits(mark, edge, lost, at, loss.places, work, ledger)
+        else:
+            find_passing(life, mark, lost, work)
+            enter_below(life, mark, lost, lost.dies_at, SEASON, -ONE, work, ledger)
+            enter_below(life, mark, lost, at, step, ONE, work, ledger)
     if life.walks:
         walk(stock, life, lost, at, step, work, ledger, world.spawners)
 

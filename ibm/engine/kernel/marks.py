@@ -1,11 +1,13 @@
 """Marks: lengths below which a ledger keeps count of the fish, and of their time.
 
 They give the size classes, the fish that reach a length, and the exposure to harmless captures.
+A fish's exit from below a mark is when it grows past it, or dies.
 """
 
 import numpy as np
 
 from ibm.engine.kernel.arithmetic import (
+    NEVER,
     ONE,
     ZERO,
     age_at,
@@ -15,6 +17,7 @@ from ibm.engine.kernel.arithmetic import (
     larger,
     log,
     logit,
+    mask_of_less,
     smaller,
     u64,
 )
@@ -40,7 +43,7 @@ from ibm.engine.kernel.pages import list_flagged, slots
 
 REACH = 4  # a row of `work.uniform`; those before it still hold an encounter's draws
 # A histogram's entry holds fish in its upper bits, and their parts of a year in the rest.
-ONE_FISH, ONE_YEAR = 2**22, 2**12
+ONE_FISH, ONE_YEAR = 2**24, 2**12
 
 
 @inline
@@ -72,67 +75,127 @@ def find_passing(life: Record, mark: Record, page: Record, work: Record) -> None
         passed_at[i] = age_at(passed_at[i], page.linf_mm[i], page.k[i], t0)
 
 
+@inline
+def is_plain(mark: Record) -> bool:
+    """Whether every fish counts, whatever the gear and its eggs."""
+    return mark.selectivity == KNIFE_EDGE and mark.gravid_in == COUNT
+
+
 @kernel
-def enter_below(
-    life: Record,
-    mark: Record,
-    page: Record,
-    passed_at: Record,
-    dies_at: Record,
-    step: int,
-    sign: float,
-    work: Record,
-    ledger: Record,
+def find_exits(
+    life: Record, page: Record, passed_at: Record, dies_at: Record, exits: Record
 ) -> None:
-    """Enter when, and how, each fish stops being one of those below the mark."""
-    cell, entry = work.cell[0], work.histogram_entry
-    histogram, width = work.histogram, ledger.shape[1]
-    recruit_age, by_cycle = f32(life.recruit_age), mark.gravid_in != COUNT
-    if by_cycle:  # a female counts from the age at which she first carries eggs
-        lead, passes = f32(mark.gravid_in != BEFORE_SPAWNING), work.gravid_passed_at
-        for i in range(slots(page)):
-            gravid_from = f32(i32(page.first_spawning[i])) - lead
-            passes[i] = larger(passed_at[i], gravid_from)
-            work.flag[i] = dies_at[i] >= gravid_from
-        passed_at = passes
+    """When, and how, each fish stops being one of those below a mark."""
+    recruit_age = f32(life.recruit_age)
     for i in range(slots(page)):
         died = dies_at[i] < passed_at[i]
         age = np.floor(dies_at[i]) if died else np.ceil(passed_at[i]) - ONE
         stayed = clip(smaller(dies_at[i], passed_at[i]) - age, ZERO, ONE)
         row = age + ONE if passed_at[i] > recruit_age else ZERO
         place = i32(row + row + (ONE if died else ZERO))
-        cell[i] = i32(place * HISTOGRAMS) | i32(i) & HISTOGRAMS - 1
-        entry[i] = ONE_FISH + i32(stayed * f32(ONE_YEAR) + f32(0.5))
+        exits.cell[i] = i32(place * HISTOGRAMS) | i32(i) & HISTOGRAMS - 1
+        exits.entry[i] = ONE_FISH + i32(stayed * f32(ONE_YEAR) + f32(0.5))
 
-    death = DIED_IN_SEASON
-    if step != SEASON:
-        death = DIED_AFTER_SPAWNING if step == AFTER_SPAWNING else DIED_BEFORE_SPAWNING
-    if by_cycle:
-        for n in range(list_flagged(work.flag, page.used, work.listed)):
-            i = work.listed[n]
-            column = mark.column + MARK_WIDTH * page.cycle[i]
-            _enter(ledger, width, column, cell[i] // HISTOGRAMS, death, sign, entry[i])
+
+@kernel
+def enter_below(
+    life: Record,
+    mark: Record,
+    page: Record,
+    dies_at: Record,
+    step: int,
+    sign: float,
+    work: Record,
+    ledger: Record,
+) -> None:
+    """Enter the exits of fish that pass any kind of mark at the ages `work.passed_at`."""
+    exits, death = work.exits, _death_in(step)
+    if mark.gravid_in == COUNT:
+        find_exits(life, page, work.passed_at, dies_at, exits)
+        enter_exits(mark, page, exits, death, sign, work, ledger)
         return
+    # A female counts from the age at which she first carries eggs, and under her cycle.
+    lead = f32(mark.gravid_in != BEFORE_SPAWNING)
+    for i in range(slots(page)):
+        gravid_from = f32(i32(page.first_spawning[i])) - lead
+        work.gravid_passed_at[i] = larger(work.passed_at[i], gravid_from)
+        work.flag[i] = dies_at[i] >= gravid_from
+    find_exits(life, page, work.gravid_passed_at, dies_at, exits)
+    for n in range(list_flagged(work.flag, page.used, work.listed)):
+        i = work.listed[n]
+        column = mark.column + MARK_WIDTH * page.cycle[i]
+        _enter(ledger, column, exits.cell[i] // HISTOGRAMS, death, sign, exits.entry[i])
+
+
+@inline
+def _death_in(step: int) -> int:
+    if step == SEASON:
+        return DIED_IN_SEASON
+    return DIED_AFTER_SPAWNING if step == AFTER_SPAWNING else DIED_BEFORE_SPAWNING
+
+
+@kernel
+def enter_exits(
+    mark: Record, page: Record, exits: Record, death: int, sign: float, work: Record, ledger: Record
+) -> None:
+    """`death` is the column, within the mark's, of those that exit by dying."""
     if page.used < HISTOGRAMS * page.oldest:
         for i in range(page.used):
-            _enter(ledger, width, mark.column, cell[i] // HISTOGRAMS, death, sign, entry[i])
+            _enter(ledger, mark.column, exits.cell[i] // HISTOGRAMS, death, sign, exits.entry[i])
         return
     for i in range(page.used):  # many share a cell, so they are first summed apart
-        histogram[cell[i]] += entry[i]
+        work.histogram[exits.cell[i]] += exits.entry[i]
+    _empty_histogram(mark, page, death, sign, work, ledger)
+
+
+@kernel
+def find_captures(life: Record, lost: Record, at: Record, work: Record) -> None:
+    """Into `work.exits`: those of caught fish, from below any mark that they have yet to pass."""
+    for j in range(slots(lost)):
+        work.passed_at[j] = NEVER
+    find_exits(life, lost, work.passed_at, at, work.exits)
+
+
+@kernel
+def swap_exits(
+    mark: Record,
+    edge: Record,
+    lost: Record,
+    at: Record,
+    places: Record,
+    work: Record,
+    ledger: Record,
+) -> None:
+    """Fish caught in the season, while still below a plain mark, exit then and not naturally."""
+    natural, captures = edge.exits, work.exits
+    for j in range(lost.used):
+        i = places[j]
+        if_below = mask_of_less(at[j], edge.reached_at[i])
+        natural_entry, capture_entry = natural.entry[i] & if_below, captures.entry[j] & if_below
+        natural_cell, capture_cell = natural.cell[i], captures.cell[j]
+        work.histogram[natural_cell] -= natural_entry
+        work.histogram[capture_cell] += capture_entry
+    _empty_histogram(mark, lost, DIED_IN_SEASON, ONE, work, ledger)
+
+
+@inline
+def _empty_histogram(
+    mark: Record, page: Record, death: int, sign: float, work: Record, ledger: Record
+) -> None:
+    histogram, column = work.histogram, mark.column
     for place in range(2 * (page.oldest + 2)):
         total = 0
         for turn in range(HISTOGRAMS):
             total += histogram[u64(place * HISTOGRAMS + turn)]
             histogram[u64(place * HISTOGRAMS + turn)] = 0
         if total:
-            _enter(ledger, width, mark.column, place, death, sign, total)
+            _enter(ledger, column, place, death, sign, total)
 
 
 @inline
-def _enter(
-    ledger: Record, width: int, column: int, place: int, death: int, sign: float, entry: int
-) -> None:
+def _enter(ledger: Record, column: int, place: int, death: int, sign: float, entry: int) -> None:
     """`place` is twice the row, and one more for those that died."""
-    fish, years = f32(entry // ONE_FISH), f32(entry % ONE_FISH) / f32(ONE_YEAR)
-    cell = (place >> 1) * width + column + (death if place & 1 else GREW_PAST)
-    add_to(ledger, cell, (sign * fish, sign * years))
+    fish = (entry + ONE_FISH // 2) // ONE_FISH  # the nearest, since the years may be below 0
+    years = f32(entry - fish * ONE_FISH) / f32(ONE_YEAR)
+    cell = (place >> 1) * ledger.shape[1] + column + (death if place & 1 else GREW_PAST)
+    add_to(ledger, cell, (sign * f32(fish), sign * years))

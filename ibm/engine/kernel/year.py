@@ -27,6 +27,7 @@ from ibm.engine.kernel.layout import (
     World,
 )
 from ibm.engine.kernel.ledger import enter_births
+from ibm.engine.kernel.marks import find_exits, is_plain
 from ibm.engine.kernel.pages import list_at_risk, list_survivors, slots, store, store_again
 from ibm.engine.kernel.parents import choose_parents
 from ibm.engine.kernel.recruitment import recruit
@@ -134,11 +135,19 @@ def _first_ledger(stock: Record, birth_year: int, sex: int) -> int:
 
 @driver
 def _find_edges(world: World, page: Record) -> None:
-    """Cases that share a page may use different parts of it, so its edges are found for all."""
+    """Cases that share a page may use different parts of it, so its edges are found for all,
+    and so are its natural exits from below the plain marks."""
+    life, shared_marks = world.lives[page.sex], world.stock.shared_marks[page.sex]
     forget_edges(world.edges)
     if len(world.cases) > 1:
         for edge in world.edges:
-            find_edge(edge, world.lives[page.sex], page)
+            find_edge(edge, life, page)
+    for mark in world.marks[shared_marks[0] : shared_marks[1]]:
+        if is_plain(mark):
+            edge = world.edges[mark.edge]
+            find_edge(edge, life, page)
+            find_exits(life, page, edge.reached_at, page.dies_at, edge.exits)
+            edge.has_exits = True
 
 
 @inline
