@@ -11,9 +11,8 @@ from ibm.advice.findings import Findings
 from ibm.advice.futures import RunningMean, grids
 from ibm.measures import risk_name
 from ibm.numerals import counted
+from ibm.scenario.rates import Floats
 from ibm.theory.projection import project_population
-
-Floats = NDArray[np.float64]
 
 FIRST_YEARS = 5  # over which the loss is totalled
 HELD_YEARS = 5  # a recovery lasts to the end of the run, and at least this long

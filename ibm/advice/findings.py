@@ -21,10 +21,10 @@ from ibm.results.reading import Results
 from ibm.scenario import Scenario
 from ibm.scenario.populate import population_of
 from ibm.scenario.population import Population
+from ibm.scenario.rates import Floats
 from ibm.theory.omissions import Omissions, omissions_of
 from ibm.units import Units
 
-Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 STATISTICS = ("replicates", "mean", "ci_low", "ci_high", "q025", "q975", "deterministic")

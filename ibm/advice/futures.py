@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 from ibm.advice.judging import COLLAPSE, TIE
 from ibm.results.reading import Results
 from ibm.results.statistics import t_975
-
-Floats = NDArray[np.float64]
+from ibm.scenario.rates import Floats
 
 LAST_YEARS = 10  # over which a future's eggs are averaged, to see whether it has collapsed
 WATCHED = ("relative_eggs", "cf", "recruit_linf_mm")

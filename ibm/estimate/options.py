@@ -6,7 +6,8 @@ from itertools import pairwise
 from typing import cast
 
 from ibm.errors import InputError, Message
-from ibm.scenario.values import MAX_AGE, Number, is_number, shown
+from ibm.estimate.field.choices import option_faults
+from ibm.scenario.values import MAX_AGE, Number, is_number
 
 GROWTH_FROM = ("capture", "annuli", "last-annulus")
 DEFAULT_CLASS_MM = 10.0
@@ -37,11 +38,7 @@ class Options:
     standard_weight: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
-        faults = []
-        for name, value in vars(self).items():
-            if value is not None and (needed := _needed(name, value)):
-                sentence = f"`{name}=` is {shown(value)}, but it must be {needed}."
-                faults.append(Message(sentence, name))
+        faults = option_faults(self, _needed)
         if not faults and self.to_age is not None and self.to_age <= (self.from_age or 0):
             sentence = f"`to_age=` is {self.to_age}, but it must be above `from_age=`."
             faults.append(Message(sentence, "to_age"))

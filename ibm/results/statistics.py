@@ -10,8 +10,7 @@ from scipy.special import stdtrit
 
 from ibm.engine.contract import Table
 from ibm.measures import Better
-
-Floats = NDArray[np.float64]
+from ibm.scenario.rates import Floats
 
 QUANTILES = {"q025": 0.025, "q50": 0.5, "q975": 0.975}
 MIN_TO_CORRELATE = 10

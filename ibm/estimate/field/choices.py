@@ -1,7 +1,8 @@
 """What the user may say about how a sheet is to be read."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from ibm.errors import InputError, Message
 from ibm.estimate.field.cells import Cell
@@ -75,11 +76,7 @@ class Choices:
     by: str | None = None
 
     def __post_init__(self) -> None:
-        faults = []
-        for name, value in vars(self).items():
-            if value is not None and (needed := _needed(name, value)):
-                sentence = f"`{name}=` is {shown(value)}, but it must be {needed}."
-                faults.append(Message(sentence, name))
+        faults = option_faults(self, _needed)
         if self.annuli is not None and self.increments is not None:
             faults.append(Message("Give `annuli=` or `increments=`, not both.", "annuli"))
         if faults:
@@ -106,6 +103,15 @@ class Choices:
         if given is None:
             return []
         return _as_list(given.split(",") if isinstance(given, str) else given)
+
+
+def option_faults(options: object, needed_by: Callable[[str, Any], str | None]) -> list[Message]:
+    """A fault for each given option of which `needed_by` says what it must be instead."""
+    return [
+        Message(f"`{name}=` is {shown(value)}, but it must be {needed}.", name)
+        for name, value in vars(options).items()
+        if value is not None and (needed := needed_by(name, value))
+    ]
 
 
 def _needed(name: str, value: object) -> str:
