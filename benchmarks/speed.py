@@ -182,7 +182,7 @@ def start_up(folder: Path) -> None:
         print(f"  {name:32} {watched(words, **places).cpu_seconds:5.2f} s")
 
 
-_WITHOUT_CACHE = "import ibm.cli, ibm.engine.kernel.cache as c; c.folders = list; ibm.cli.main()"
+_WITHOUT_CACHE = "import ibm.cli, ibm.engine.jump.cache as c; c.folders = list; ibm.cli.main()"
 
 
 def vectors(folder: Path) -> None:
@@ -192,14 +192,14 @@ def vectors(folder: Path) -> None:
 
 
 def print_lanes() -> None:
-    from ibm.engine import kernel
-    from ibm.engine.kernel import cache
+    from ibm.engine import jump
+    from ibm.engine.jump import cache
 
     cache.folders = list  # code that comes from the cache cannot be inspected
     from ibm.engine.compiling import compile_kernels
 
     compile_kernels()
-    for found in pkgutil.iter_modules(kernel.__path__, f"{kernel.__name__}."):
+    for found in pkgutil.iter_modules(jump.__path__, f"{jump.__name__}."):
         for name, function in vars(import_module(found.name)).items():
             is_compiled = getattr(function, "signatures", None)
             if not is_compiled or function.__module__ != found.name:

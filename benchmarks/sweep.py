@@ -13,7 +13,7 @@ import numpy as np
 from scipy.integrate import quad
 
 import ibm
-from ibm.scenario.population import Population
+from ibm.model.population import Population
 
 T = TypeVar("T")
 

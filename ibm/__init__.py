@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.2.0"
+from ibm.version import __version__ as __version__
 
 __all__ = [
     "InputError",
@@ -26,13 +26,12 @@ __all__ = [
 
 if TYPE_CHECKING:
     from ibm import plots as plot
-    from ibm.advice.api import change_from_today, verdicts
-    from ibm.batch.job import run
+    from ibm.api.fits import fit
+    from ibm.api.runs import open_results, run
+    from ibm.api.verdicts import change_from_today, verdicts
     from ibm.batch.validation import validate
     from ibm.errors import InputError, InputWarning
-    from ibm.estimate.analysis import fit
     from ibm.report.run_page import write_report
-    from ibm.results.reading import open_results
     from ibm.scenario import load
     from ibm.stages.matrix import matrix
     from ibm.stages.optimum import optimize
@@ -43,18 +42,18 @@ else:
     _HOMES = {
         "InputError": "ibm.errors",
         "InputWarning": "ibm.errors",
-        "change_from_today": "ibm.advice.api",
+        "change_from_today": "ibm.api.verdicts",
         "equilibrium": "ibm.theory.tables",
-        "fit": "ibm.estimate.analysis",
+        "fit": "ibm.api.fits",
         "load": "ibm.scenario",
         "matrix": "ibm.stages.matrix",
-        "open_results": "ibm.results.reading",
+        "open_results": "ibm.api.runs",
         "optimize": "ibm.stages.optimum",
         "project": "ibm.theory.tables",
         "reference_points": "ibm.theory.reference",
-        "run": "ibm.batch.job",
+        "run": "ibm.api.runs",
         "validate": "ibm.batch.validation",
-        "verdicts": "ibm.advice.api",
+        "verdicts": "ibm.api.verdicts",
         "write_report": "ibm.report.run_page",
     }
 

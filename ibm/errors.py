@@ -1,21 +1,8 @@
-"""What the user is told when an input is wrong, or looks wrong.
-
-A message names an option as Python spells it, between backticks: `out=`, `length_unit="cm"` or
-`overwrite=True`. The command line shows these as its flags.
-"""
+"""What is raised when an input is wrong, and what is warned of when it looks wrong."""
 
 import warnings
 
-
-class Message(str):
-    """One fault or doubt, as a sentence that knows which key or option it is about."""
-
-    key: str
-
-    def __new__(cls, sentence: str, key: str = "") -> "Message":
-        message = super().__new__(cls, sentence)
-        message.key = key
-        return message
+from ibm.messages import PYTHON, Message, Wording, as_message
 
 
 class InputError(ValueError):
@@ -30,17 +17,28 @@ class InputError(ValueError):
     """
 
     def __str__(self) -> str:
-        return "\n".join(dict.fromkeys(self.args))
+        return self.worded(PYTHON)
+
+    @property
+    def faults(self) -> list[Message]:
+        """Each fault as a message, with its key, its kind and its parts."""
+        return [as_message(fault) for fault in self.args]
 
     @property
     def keys(self) -> list[str]:
         """The key that each fault is about; empty where it is about no one key."""
-        return [fault.key if isinstance(fault, Message) else "" for fault in self.args]
+        return [fault.key for fault in self.faults]
+
+    def worded(self, wording: Wording) -> str:
+        """Each different fault on a line of its own, as one front end puts it."""
+        lines = [wording.say(fault) for fault in self.faults]
+        return "\n".join(dict.fromkeys(lines))
 
 
 class InputWarning(UserWarning):
-    """An input that is valid, but may not be what was meant."""
+    """An input that is valid, but may not be what was meant. Its one argument is the message."""
 
 
 def warn(message: str) -> None:
+    """Give an `InputWarning`, which points at the line that called our caller."""
     warnings.warn(InputWarning(message), stacklevel=3)

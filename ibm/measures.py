@@ -15,8 +15,9 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from ibm.errors import InputError
+from ibm.messages import Message, Option, listed
 from ibm.numerals import NONE, amount, level, percent, signed
-from ibm.units import METRIC, Units, Values
+from ibm.units import INCHES, METRIC, SYSTEMS, Units, Values
 
 
 class Kind(Enum):
@@ -269,3 +270,27 @@ def summarised(lengths_mm: Iterable[float], egg_thresholds: Iterable[float]) -> 
         else:
             names.append(declared.name)
     return [measure(name) for name in dict.fromkeys(names)]
+
+
+def choose_units(
+    units: str | Units | None = None, inches: bool = False, default: str = "metric"
+) -> Units:
+    """The units in which to show measures.
+
+    Args:
+        units: The caller's choice: "metric" or "us".
+        inches: Whether the caller asks for inches, whatever the unit of weight.
+        default: What holds if the caller has not chosen: the scenario's `output.units`.
+    """
+    if isinstance(units, Units):
+        return units
+    name = default if units is None else units
+    if name not in SYSTEMS:
+        must_be = f' is "{name}", but it must be "metric" or "us".'
+        raise InputError(Message(Option("units"), must_be))
+    if inches and units == "metric":
+        both = listed([Option("inches", True), Option("units", "metric")])
+        raise InputError(both + " disagree. Give only one of them.")
+    if inches and name == "metric":
+        return INCHES
+    return SYSTEMS[name]

@@ -1,7 +1,6 @@
-"""Numbers and lists as a reader sees them."""
+"""Numbers as a reader sees them."""
 
 import math
-from collections.abc import Sequence
 
 NONE = "–"
 
@@ -43,9 +42,3 @@ def level(share: float) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
-
-
-def listed(items: Sequence[str], last: str = "and") -> str:
-    if len(items) < 2:
-        return "".join(items)
-    return f"{', '.join(items[:-1])} {last} {items[-1]}"

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import TypeVar, cast
 
-from ibm.errors import InputError
-
 MM_PER_INCH = 25.4
 KG_PER_POUND = 0.45359237
 
@@ -47,17 +45,3 @@ METRIC = Units()
 US = Units(inches=True, pounds=True)
 INCHES = Units(inches=True)  # with metric weights, as `inches=True` gives
 SYSTEMS = {"metric": METRIC, "us": US}
-
-
-def choose_units(
-    units: str | Units | None = None, inches: bool = False, default: str = "metric"
-) -> Units:
-    """From a caller's `units` and `inches`. `default` is the scenario's `output.units`."""
-    if isinstance(units, Units):
-        return units
-    name = default if units is None else units
-    if name not in SYSTEMS:
-        raise InputError(f'`units=` is "{name}", but it must be "metric" or "us".')
-    if inches and units == "metric":
-        raise InputError('`inches=True` and `units="metric"` disagree. Give only one of them.')
-    return INCHES if inches and name == "metric" else SYSTEMS[name]

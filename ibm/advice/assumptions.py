@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ibm.measures import Kind, Summary, measure
-from ibm.numerals import listed
+from ibm.messages import listed
 from ibm.scenario import Scenario
 from ibm.scenario.keys import key_of
 from ibm.scenario.layers import overlap

@@ -9,14 +9,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from ibm.scenario import Model, Scenario
+from ibm.measures import choose_units
+from ibm.scenario import CaseInputs, Scenario
 from ibm.scenario.keys import key_of
 from ibm.scenario.layers import flatten
 from ibm.scenario.resolve import merged
 from ibm.scenario.values import as_text, is_number
 from ibm.theory.cases import blocks
 from ibm.theory.equilibrium import eggs_left
-from ibm.units import Units, choose_units
+from ibm.units import Units
 
 Item = TypeVar("Item")
 Numbers = NDArray[np.int64]
@@ -32,7 +33,7 @@ class Cases:
 
     def __init__(self, scenario: Scenario, units: str | Units | None = None) -> None:
         self.scenario = scenario
-        self.units = choose_units(units, default=scenario.groups[0][1].output.units)
+        self.units = choose_units(units, default=scenario.output.units)
         self.columns = scenario.case_columns()
         sizes = zip(["name", *scenario.sweep], scenario.shape, strict=True)
         self.keys = [key for key, size in sizes if size > 1]
@@ -110,7 +111,7 @@ class Cases:
     def has_no_stock_today(self) -> NDArray[np.bool_]:
         """Where the equilibrium of the rule under [today] has next to no eggs."""
         is_empty = np.zeros(len(self), bool)
-        if not any(model.today for _, model in self.scenario.groups):
+        if not any(model.today for _, model in self.scenario.case_blocks):
             return is_empty
         for cases, population in blocks(self.scenario.typical(), 10_000):
             if population.knows("today") and population.start_relative_eggs is None:
@@ -147,10 +148,10 @@ class Cases:
             return spread(panel[:, self.usual_rate].tolist(), MOST_DRAWN)
         return spread(self.at_usual_rate.tolist(), MOST_DRAWN)
 
-    def each(self, value: Callable[[Model], ArrayLike]) -> NDArray[np.float64]:
+    def each(self, value: Callable[[CaseInputs], ArrayLike]) -> NDArray[np.float64]:
         """A number for every case, without building each case's model."""
         values = np.empty(len(self))
-        for cases, model in self.scenario.groups:
+        for cases, model in self.scenario.case_blocks:
             values[cases] = value(model)
         return values
 

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from ibm.advice import assumptions
 from ibm.advice.findings import Findings
 from ibm.advice.judging import PASSES, TIE, spr_text
-from ibm.advice.wording import MOST_NAMED, capitalised, quoted
-from ibm.errors import Message
-from ibm.numerals import counted, level, listed
-from ibm.results.console_summary import unfinished
+from ibm.messages import Message, listed
+from ibm.numerals import counted, level
+from ibm.report.brief.wording import MOST_NAMED, capitalised, quoted
+from ibm.results.record import unfinished
 from ibm.scenario.layers import overlap
-from ibm.theory.omissions import UNCERTAINTY
+from ibm.theory.omissions import UNCERTAINTY, Effect
 
 FEW_FUTURES = 40  # with fewer, not one is expected outside each end of a 95% range
 
@@ -79,7 +79,7 @@ def _today(found: Findings) -> Iterator[Caution]:
 def _max_age(found: Findings) -> Iterator[Caution]:
     spr, living_on = found.long_run[["spr", "spr_no_max_age"]].to_numpy(float).T
     # Theory fishes at a control rule's full rate, so its drop in SPR is the most there can be.
-    controlled = found.omissions.control_in_long_run
+    controlled = found.omissions.with_effect(Effect.NO_THEORY, in_long_run=True)
     simulated = found.column("mean", "spr") if found.results else np.full(len(spr), np.nan)
     living_on = np.where(controlled, living_on * simulated / np.maximum(spr, TIE), living_on)
     spr = np.where(controlled, simulated, spr)
@@ -141,7 +141,7 @@ def _start(found: Findings) -> Iterator[Caution]:
         )
     differs = np.zeros(len(found.cases), bool)
     changes_rule = any(len(population.change_years) > 1 for _, population in found.populations)
-    written_as_change = any(model.harvest.changes for _, model in found.scenario.groups)
+    written_as_change = any(model.harvest.changes for _, model in found.scenario.case_blocks)
     if found.results or changes_rule or written_as_change:
         for panel in found.cases.panels:
             differs[panel] = own_start[panel].all() and _start_apart(found, panel[:, -1])
@@ -212,7 +212,10 @@ def _assumed(found: Findings) -> Iterator[Caution]:
 def _assumed_sentence(found: Findings, assumed: Sequence[str]) -> str:
     under_verdict = []
     if found.has("spr"):
-        controlled, simulated = bool(found.omissions.control.any()), found.results is not None
+        controlled, simulated = (
+            bool(found.omissions.with_effect(Effect.NO_THEORY).any()),
+            found.results is not None,
+        )
         under_verdict = assumptions.under_verdict(
             assumed, controlled=controlled, simulated=simulated
         )

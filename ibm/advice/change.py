@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from ibm.advice.findings import Findings
 from ibm.advice.futures import RunningMean, grids
+from ibm.arrays import Floats
 from ibm.measures import risk_name
 from ibm.numerals import counted
-from ibm.scenario.rates import Floats
+from ibm.theory.omissions import Effect
 from ibm.theory.projection import project_population
 
 FIRST_YEARS = 5  # over which the loss is totalled
@@ -118,7 +119,7 @@ def _annual(
         yield from grids(found.results, "annual", columns, years)
         return
     annual = {name: np.full((1, len(found.cases), years), np.nan) for name in columns}
-    for case in cases[~found.omissions.control[cases]]:
+    for case in cases[~found.omissions.with_effect(Effect.NO_THEORY)[cases]]:
         projected = project_population(found.scenario.typical().population(case)).annual
         for name in columns:
             annual[name][0, case, : len(projected[name])] = projected[name]

@@ -13,16 +13,16 @@ from ibm.advice.futures import FutureCounts, count_futures
 from ibm.advice.judging import Futures, Judgement, Standard, judge, spr_text
 from ibm.advice.long_run import Equilibrium, theory_of
 from ibm.advice.quotas import quota_is_too_high
-from ibm.advice.tables import Cell
+from ibm.arrays import Floats
+from ibm.display.tables import Cell
 from ibm.measures import NUMBER_REACHING, Summary, at_length, measure, risk_name
+from ibm.model.population import Population
 from ibm.numerals import NONE, level
-from ibm.results.catch_summary import catch_names
-from ibm.results.reading import Results
+from ibm.report.catch_summary import catch_names
+from ibm.results.reading import StoredRun
 from ibm.scenario import Scenario
 from ibm.scenario.populate import population_of
-from ibm.scenario.population import Population
-from ibm.scenario.rates import Floats
-from ibm.theory.omissions import Omissions, omissions_of
+from ibm.theory.omissions import EVOLUTION, Effect, Omissions
 from ibm.units import Units
 
 Flags = NDArray[np.bool_]
@@ -34,7 +34,7 @@ class Findings:
     """Of a run, or of the deterministic model if `results` is None."""
 
     def __init__(
-        self, scenario: Scenario, results: Results | None = None, units: str | Units | None = None
+        self, scenario: Scenario, results: StoredRun | None = None, units: str | Units | None = None
     ) -> None:
         self.scenario, self.results = scenario, results
         self.cases = Cases(scenario, units)
@@ -143,11 +143,13 @@ class Findings:
     @cached_property
     def populations(self) -> list[tuple[NDArray[np.int64], Population]]:
         """Each with the numbers of its cases."""
-        return [(cases, population_of(model)) for cases, model in self.scenario.typical().groups]
+        return [
+            (cases, population_of(model)) for cases, model in self.scenario.typical().case_blocks
+        ]
 
     @cached_property
     def omissions(self) -> Omissions:
-        return omissions_of(self.scenario)
+        return Omissions(self.scenario)
 
     @cached_property
     def thresholds(self) -> Floats:
@@ -166,7 +168,7 @@ class Findings:
     @cached_property
     def egg_thresholds(self) -> list[float]:
         """The highest first."""
-        return sorted(self.scenario.groups[0][1].output.egg_thresholds, reverse=True)
+        return sorted(self.scenario.output.egg_thresholds, reverse=True)
 
     @property
     def risks(self) -> list[str]:
@@ -186,7 +188,7 @@ class Findings:
     @cached_property
     def big_fish(self) -> list[str]:
         """How many fish reach each length of interest; or else the share that are big."""
-        lengths = sorted(self.scenario.groups[0][1].output.lengths_of_interest_mm)
+        lengths = sorted(self.scenario.output.lengths_of_interest_mm)
         for pattern in (NUMBER_REACHING, "share_reaching_{}_mm"):
             names = [at_length(pattern, length) for length in lengths]
             if reached := [name for name in names if self.has(name) and self.means[name].any()]:
@@ -212,7 +214,9 @@ class Findings:
         if self.results is None:
             return list(map(judge, standards, long_runs))
         futures = self._futures(self.results)
-        for case in np.flatnonzero(self.omissions.control_in_long_run).tolist():
+        for case in np.flatnonzero(
+            self.omissions.with_effect(Effect.NO_THEORY, in_long_run=True)
+        ).tolist():
             if futures[case].passing and quota_is_too_high(
                 self.scenario.typical().population(case)
             ):
@@ -226,20 +230,22 @@ class Findings:
             return np.ones(len(self.cases), bool)
         trends, spr = self._counts(self.results).trends, self.column("mean", "spr")
         settled = np.where(
-            self.omissions.control,
+            self.omissions.with_effect(Effect.NO_THEORY),
             settling.is_steady(trends, self.populations),
             settling.is_at_equilibrium(self.statistics["deterministic"], self.long_run),
         )
         later = settling.spr_after_evolving(spr, trends, self.run_years)
-        will_fail = self.omissions.evolution & (spr >= self.thresholds) & (later < self.thresholds)
+        will_fail = (
+            self.omissions.cases[EVOLUTION] & (spr >= self.thresholds) & (later < self.thresholds)
+        )
         return settled & ~will_fail
 
-    def _counts(self, results: Results) -> FutureCounts:
+    def _counts(self, results: StoredRun) -> FutureCounts:
         if self._future_counts is None:
             self._future_counts = count_futures(results, self.thresholds, self.run_years)
         return self._future_counts
 
-    def _futures(self, results: Results) -> list[Futures]:
+    def _futures(self, results: StoredRun) -> list[Futures]:
         counts, beyond_chance = self._counts(results), self.omissions.more_than_chance
         spr, low, high = (self.column(name, "spr") for name in ("mean", "ci_low", "ci_high"))
         depleted_years = self.column("mean", risk_name(self.egg_thresholds[-1]))

@@ -8,9 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ibm.advice.judging import COLLAPSE, TIE
-from ibm.results.reading import Results
+from ibm.arrays import Floats
+from ibm.results.reading import StoredRun
 from ibm.results.statistics import t_975
-from ibm.scenario.rates import Floats
 
 LAST_YEARS = 10  # over which a future's eggs are averaged, to see whether it has collapsed
 WATCHED = ("relative_eggs", "cf", "recruit_linf_mm")
@@ -47,7 +47,7 @@ class RunningMean:
 
 
 def grids(
-    results: Results, table: str, columns: Sequence[str], years: int = 0
+    results: StoredRun, table: str, columns: Sequence[str], years: int = 0
 ) -> Iterator[dict[str, Floats]]:
     """Each column by replicate and case, and by year if `years` is given, for a few whole
     replicates at a time. What an unfinished run lacks is NaN."""
@@ -81,7 +81,7 @@ def _whole_replicates(pieces: Iterator[pd.DataFrame]) -> Iterator[pd.DataFrame]:
 
 
 @np.errstate(invalid="ignore", divide="ignore")
-def count_futures(results: Results, thresholds: Floats, run_years: Floats) -> FutureCounts:
+def count_futures(results: StoredRun, thresholds: Floats, run_years: Floats) -> FutureCounts:
     """`thresholds` and `run_years` have an entry a case."""
     cases = len(thresholds)
     # By replicate and case, in one row. A future with no SPR has lost its stock.
@@ -115,7 +115,7 @@ def quarter_of(run_years: Floats) -> Floats:
 
 
 def _rows_by_future(
-    results: Results, table: str, columns: Sequence[str]
+    results: StoredRun, table: str, columns: Sequence[str]
 ) -> Iterator[tuple[NDArray[np.int64], dict[str, Floats]]]:
     """Pieces of a table, with each row's future. Those added since it was opened are left out."""
     for rows in results.stream(table, columns=["replicate", "case", *columns]):

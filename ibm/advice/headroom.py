@@ -6,8 +6,8 @@ from typing import cast
 import numpy as np
 
 from ibm.advice.judging import TIE, Standard
-from ibm.scenario.population import Population
-from ibm.scenario.rules import FishingRate
+from ibm.model.fishery import FishingRate
+from ibm.model.population import Population
 from ibm.theory.equilibrium import eggs_left
 
 TRIED = {"cf": np.arange(1, 91) / 100, "u": np.arange(1, 81) / 100, "f": np.arange(1, 116) / 50}

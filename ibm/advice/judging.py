@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cache
 
-from ibm.advice.tables import Tone
+from ibm.display.tables import Tone
 from ibm.numerals import level, percent
 
 TIE = 1e-8  # a rate that was solved for the threshold passes

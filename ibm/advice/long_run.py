@@ -19,7 +19,7 @@ from ibm.scenario.settings import JointColumn
 from ibm.scenario.uncertainty import draw
 from ibm.theory.cases import blocks
 from ibm.theory.equilibrium import EggsLeft, eggs_left
-from ibm.theory.omissions import omissions_of
+from ibm.theory.omissions import EVOLUTION, Effect, Omissions
 from ibm.theory.tables import equilibrium
 
 # A firm verdict takes at least 35 draws.
@@ -48,7 +48,7 @@ class Theory:
         return self._equilibrium
 
     def long_runs(self) -> list[LongRun]:
-        table, omitted = self.equilibrium().table, omissions_of(self.scenario)
+        table, omitted = self.equilibrium().table, Omissions(self.scenario)
         spr, eggs, recruits = table[["spr", "relative_eggs", "recruits"]].to_numpy(float).T
         is_drawn = bool(self.scenario.uncertainty) and not np.isnan(spr).all()
         return [
@@ -56,8 +56,8 @@ class Theory:
                 spr[case],
                 eggs[case],
                 dies_out=recruits[case] == 0,
-                controlled=omitted.control_in_long_run[case],
-                evolves=omitted.evolution[case],
+                controlled=omitted.with_effect(Effect.NO_THEORY, in_long_run=True)[case],
+                evolves=omitted.cases[EVOLUTION][case],
                 draws=self._draws[case] if is_drawn else None,
             )
             for case in range(len(table))
@@ -67,9 +67,9 @@ class Theory:
     def _draws(self) -> list[Draws]:
         scenario = self.scenario
         thresholds = np.empty(len(scenario))
-        for cases, model in scenario.groups:
+        for cases, model in scenario.case_blocks:
             thresholds[cases] = model.output.spr_threshold
-        lowest_eggs = min(scenario.groups[0][1].output.egg_thresholds)
+        lowest_eggs = min(scenario.output.egg_thresholds)
         count, passing, collapsed, depleted = np.zeros((4, len(scenario)), int)
         for spr, eggs, recruits in _eggs_left_by_draw(scenario):
             has_collapsed = (eggs < COLLAPSE) | (recruits == 0)
@@ -88,7 +88,7 @@ class Theory:
 def _eggs_left_by_draw(scenario: Scenario) -> Iterator[NDArray[np.float64]]:
     """The draws are the first that a run with the scenario's seed makes."""
     count = DRAWS if len(scenario) <= MANY_CASES else DRAWS_OF_MANY_CASES
-    seed = scenario.groups[0][1].run.seed or 0
+    seed = scenario.run.seed or 0
     for drawn in draw(scenario.uncertain, seed, range(count)):
         # A draw that clashes with another key is no stock at all. A run refuses it.
         with suppress(InputError):

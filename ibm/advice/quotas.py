@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ibm.scenario.population import Population
-from ibm.scenario.rules import Quota
+from ibm.model.fishery import Quota
+from ibm.model.population import Population
 from ibm.theory.equilibrium import long_run
 from ibm.theory.fishing import last_fisheries
 

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ibm.advice.futures import Floats, quarter_of
-from ibm.scenario.population import Population
+from ibm.advice.futures import quarter_of
+from ibm.arrays import Floats
+from ibm.model.population import Population
 
 Flags = NDArray[np.bool_]
 

@@ -3,12 +3,9 @@
 import math
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from ibm.advice.brief import Brief, brief_of
-from ibm.advice.tables import Table, Tone
 from ibm.app.draft import Draft, stock_of
-from ibm.theory import body
+from ibm.display.tables import Table, Tone
+from ibm.report.brief.brief import Brief, brief_of
 from ibm.units import Units
 
 
@@ -72,8 +69,8 @@ def check_line(draft: Draft) -> str:
     if not 0 < length_mm < 0.95 * fish.growth.linf_mm:
         step = 25.4 if units.inches else 10
         length_mm = max(round(0.75 * fish.growth.linf_mm / step), 1) * step
-    grams = float(body.weight_of(fish.weight, np.array(length_mm)))
-    age = float(body.age_at_length(fish.growth, length_mm))
+    grams = float(fish.weight.weight_at(length_mm))
+    age = float(fish.growth.age_at_length(length_mm))
     length = units.length(length_mm).replace(" in", " inch")
     article = (
         "An" if length.startswith("8") or length.split()[0].split(".")[0] in ("11", "18") else "A"

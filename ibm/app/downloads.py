@@ -5,11 +5,11 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+from ibm.api.fits import Fit
 from ibm.app.pictures import Picture
 from ibm.app.state import State
 from ibm.errors import InputError
-from ibm.estimate.result import Fit
-from ibm.results.reading import Results
+from ibm.results.reading import StoredRun
 from ibm.scenario import Scenario
 
 
@@ -50,7 +50,7 @@ def _scenario(state: State) -> Scenario:
     return state.draft.scenario
 
 
-def _results(state: State) -> Results | None:
+def _results(state: State) -> StoredRun | None:
     return state.run.results if state.run and state.is_simulated else None
 
 
@@ -84,7 +84,7 @@ def _write_scenario(state: State, path: Path) -> None:
 
 
 def _write_fit_report(state: State, path: Path) -> None:
-    from ibm.report.fit_page import write_fit_page
+    from ibm.report.fit.page import write_fit_page
 
     write_fit_page(_fit(state), path, units=state.form.system)
 

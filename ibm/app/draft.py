@@ -146,7 +146,7 @@ def _check_size(form: Form, values: dict[str, list[float]]) -> None:
 
 def _with_big_fish(scenario: Scenario) -> Table:
     """Unless told, a big fish is of memorable or preferred length, or else 80% of L∞."""
-    table, model = scenario.as_table(), scenario.model()
+    table, model = scenario.as_table(), scenario.inputs()
     if model.output.lengths_of_interest_mm or not model.growth:
         return table
     classes, linf_mm = model.size_classes, model.growth.linf_mm

@@ -56,7 +56,7 @@ def curves_of(answer: Answer, numbers: Numbers) -> tuple[Picture, ...]:
         [_curve(json.dumps([stock, scenario.cases[name]])).assign(name=name) for name in names]
     )
 
-    output = scenario.model().output
+    output = scenario.inputs().output
     big_fish = [at_length(NUMBER_REACHING, mm) for mm in sorted(output.lengths_of_interest_mm)[-1:]]
     wanted = ["spr", "yield_kg", "harvested", *big_fish, "mean_harvest_weight_g"]
     pictures = []

@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from ibm.app.limits import MAX_VALUES
 from ibm.scenario.keys import Key
-from ibm.scenario.values import Number
+from ibm.scenario.values import NumberRange
 from ibm.units import METRIC, MM_PER_INCH, Units
 
 NUMBER = r"[-+]?(?:\d{1,20}\.?\d{0,20}|\.\d{1,20})(?:e[-+]?\d{1,2})?"
@@ -90,7 +90,7 @@ def doubt(key: Key, typed: Typed) -> str:
     return ""
 
 
-def range_in_words(limits: Number, scale: Scale) -> str:
+def range_in_words(limits: NumberRange, scale: Scale) -> str:
     low, high = (float(f"{end / float(scale.size):.4g}") for end in (limits.low, limits.high))
     words = str(replace(limits, low=low, high=high, fraction=False))
     return f"{words}{'' if scale.unit == '%' else ' '}{scale.unit}".strip()

@@ -10,6 +10,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
+from ibm.api.fits import Fit, fit
 from ibm.app import entries
 from ibm.app.draft import Draft, Note
 from ibm.app.entries import Typed
@@ -21,17 +22,15 @@ from ibm.app.pictures import Picture, picture
 from ibm.app.rules import KINDS, LENGTH, Rule
 from ibm.app.wording import in_plain_words
 from ibm.errors import InputError
-from ibm.estimate.analysis import fit
-from ibm.estimate.field.choices import COLUMN_OPTIONS, Choices
-from ibm.estimate.field.read import preview
-from ibm.estimate.field.reading import Reading
-from ibm.estimate.result import Fit
 from ibm.plots import fitted
 from ibm.plots.fits import drawable
 from ibm.plots.layout import single
 from ibm.scenario import Scenario
 from ibm.scenario.files import BUNDLED
 from ibm.scenario.loading import load_upload
+from ibm.sheets.choices import COLUMN_OPTIONS, Choices
+from ibm.sheets.read import preview
+from ibm.sheets.reading import Reading
 from ibm.units import METRIC, US, Units
 
 # A question's field is named "sample." and then one of these, or "where." and a column's heading.
@@ -154,7 +153,7 @@ class Sample:
             done = replace(done, fit=(result := fit(self.path, **choices, **self._fishing())))
             if self._question_notes():
                 return done
-            text = result.scenario_text(wording=self.in_plain_words)
+            text = result.scenario_text()
             return replace(done, scenario=load_upload(text.encode(errors="replace"), "scenario"))
         except InputError as error:
             return replace(done, faults=error.args)

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from ibm.advice.brief import brief_of
 from ibm.app.answer import Words
 from ibm.app.draft import Draft, draft_of
 from ibm.app.limits import MAX_FISH_A_REPLICATE, MAX_REPLICATES_IN_ALL
@@ -18,7 +17,8 @@ from ibm.errors import InputError
 from ibm.plots.style import style
 from ibm.progress import OnProgress, Progress
 from ibm.report import run_pictures
-from ibm.results.reading import Results
+from ibm.report.brief.brief import brief_of
+from ibm.results.reading import StoredRun
 from ibm.scenario.populate import population_of
 from ibm.units import Units
 
@@ -41,7 +41,7 @@ class Run:
     is_stopping: bool = False
     progress: Progress | None = None
     ending: str = ""  # why it has no results
-    results: Results | None = None
+    results: StoredRun | None = None
     shown: Shown | None = None
 
     def is_of(self, draft: Draft) -> bool:
@@ -62,14 +62,14 @@ def planned(draft: Draft, scratch: Path) -> Run:
     scenario = draft.scenario
     if not scenario:
         raise InputError("The inputs are not complete.")
-    replicates = scenario.model().run.replicates
+    replicates = scenario.inputs().run.replicates
     if len(scenario) * replicates > MAX_REPLICATES_IN_ALL:
         raise InputError(
             f"{len(scenario):,} cases of {replicates:,} replicates are more than the "
             f"{MAX_REPLICATES_IN_ALL:,} in all that the app simulates. Ask for fewer under "
             "Advanced, or save the scenario file and give it to `ibm run`."
         )
-    populations = [population_of(model) for _, model in scenario.typical().groups]
+    populations = [population_of(model) for _, model in scenario.typical().case_blocks]
     fish = max(float(np.max(each.recruitment.r0)) * each.years for each in populations)
     if fish > MAX_FISH_A_REPLICATE:
         raise InputError(
@@ -82,9 +82,9 @@ def planned(draft: Draft, scratch: Path) -> Run:
     )
 
 
-def perform(run: Run, on_progress: OnProgress) -> Results | None:
+def perform(run: Run, on_progress: OnProgress) -> StoredRun | None:
     """None if it was cancelled."""
-    from ibm.batch.job import run as simulate  # with numba, which the other steps do without
+    from ibm.api.runs import run as simulate  # with numba, which the other steps do without
 
     for earlier in run.folder.parent.glob("run-*"):
         if earlier != run.folder:
@@ -94,7 +94,7 @@ def perform(run: Run, on_progress: OnProgress) -> Results | None:
 
 
 @style()
-def shown(results: Results, units: Units) -> Shown:
+def shown(results: StoredRun, units: Units) -> Shown:
     """With the report's own figures."""
     brief = brief_of(results, units=units)
     findings = brief.findings

@@ -27,7 +27,7 @@ from ibm.app.sample import SIMULATED, SIMULATED_ANSWERS, Sample, safe_name
 from ibm.app.simulation import Run
 from ibm.app.state import Notice, State
 from ibm.errors import InputError
-from ibm.results.reading import Results
+from ibm.results.reading import StoredRun
 from ibm.scenario import Scenario, load
 from ibm.scenario.files import bundled
 from ibm.scenario.loading import load_upload
@@ -234,7 +234,7 @@ class Workspace:
             return self._set_run(run, is_going=False, ending=simulation.CANCELLED)
         self._later(lambda: self._show_run(run, results))
 
-    def _show_run(self, run: Run, results: Results) -> None:
+    def _show_run(self, run: Run, results: StoredRun) -> None:
         try:
             shown = simulation.shown(results, self.state.form.units)
         except Exception as error:

@@ -7,10 +7,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtri, stdtrit
 
+from ibm.arrays import Floats
 from ibm.engine.contract import Table
 from ibm.measures import Summary, summarised
-from ibm.results.statistics import Floats
-from ibm.scenario import Population
+from ibm.model.population import Population
 from ibm.theory.columns import Split
 from ibm.theory.projection import project_population, project_split
 
@@ -131,7 +131,7 @@ class Comparison:
         return {**worth, FEMALE_SHARE: self._share_of_one_spawner()}
 
     def _kg_at_linf(self) -> float:
-        groups = self._population.groups
+        groups = self._population.life_histories
         grams = [10**one.weight.log10_a * one.growth.linf_mm**one.weight.b for one in groups]
         return float(max(grams)) / 1000
 

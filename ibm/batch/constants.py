@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 
 from ibm.engine.contract import Constants
 from ibm.errors import InputError
-from ibm.scenario import Population
-from ibm.scenario.rules import StoredPolicy
+from ibm.model.fishery import StoredPolicy
+from ibm.model.population import Population
 from ibm.theory.start import growth_cost, start_of, unfished_eggs_per_recruit
 
 Policy = Callable[[float, float, float], float]

@@ -1,12 +1,11 @@
-"""`ibm.run`: simulate what a folder still lacks, store it, and summarise."""
+"""Simulate what a folder still lacks, store it, and summarise."""
 
 import os
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ibm.advice.api import write_verdicts
 from ibm.batch.plan import Plan, load_scenario
 from ibm.batch.resume import resumed
 from ibm.batch.size import Size
@@ -18,7 +17,7 @@ from ibm.numerals import counted
 from ibm.progress import OnProgress, Tracker, tracking
 from ibm.results.folder import claimed, remove_conclusions
 from ibm.results.parts import PartWriter, remove_unlisted
-from ibm.results.reading import Results
+from ibm.results.reading import StoredRun
 from ibm.results.record import Record
 from ibm.results.summary import write_cases, write_summaries
 from ibm.scenario import Source
@@ -27,10 +26,11 @@ if TYPE_CHECKING:
     from distributed import Client
 
 
-def run(
+def run_job(
     scenario: Source,
     settings: Mapping[str, object] | None = None,
     *,
+    conclude: Callable[[StoredRun], None],
     out: str | os.PathLike[str] | None = None,
     replicates: int | None = None,
     seed: int | None = None,
@@ -39,30 +39,8 @@ def run(
     overwrite: bool = False,
     progress: bool | OnProgress = False,
     stop: threading.Event | None = None,
-) -> Results:
-    """Simulate every case and replicate, store them in a folder, and open the results.
-
-    Args:
-        scenario: A path, a bundled scenario's name, a dictionary, or what `load` returned.
-        settings: Keys to lay over it, dotted or nested.
-        out: The folder. One that holds part of this run is added to. The default is a folder
-            in `results/`, named after the inputs.
-        replicates: Replaces `run.replicates`.
-        seed: Replaces `run.seed`.
-        workers: How many threads do the work. The default is one a core.
-        scheduler: A Dask cluster's address, or a `Client`, to do the work instead.
-        overwrite: Whether to replace another run in `out`.
-        progress: True shows a bar. A function is called instead, with an object whose `done`
-            and `total` count the replicates of all cases, and whose `note` is the latest news.
-        stop: Setting this event, from another thread, ends the run early. What is finished is
-            kept and returned, with `complete` False. The same call goes on from there.
-
-    >>> import ibm
-    >>> small = {"recruitment.r0": 200, "run.years": 10}
-    >>> results = ibm.run("umr_685mm", small, replicates=2, out="small_run")
-    >>> results.complete, len(results.annual)
-    (True, 20)
-    """
+) -> StoredRun:
+    """Do what `ibm.run` describes. `conclude` gets a finished run while its folder is locked."""
     if workers is not None and scheduler is not None:
         raise InputError(
             "`workers=` counts this machine's threads, so it must be left out with `scheduler=`."
@@ -78,12 +56,12 @@ def run(
                 remove_unlisted(folder, record)
                 write_cases(folder, record, plan.case_table())
                 tracker.note(f"{folder} already holds this run.")
-        results = Results(folder, record)
+        results = StoredRun(folder, record)
         if not record.missing():
             write_summaries(folder, record)
             record.complete = True
             record.save(folder)
-            write_verdicts(results)
+            conclude(results)
     return results
 
 

@@ -15,10 +15,11 @@ import numpy as np
 from ibm.batch.constants import Policy, constants_of, load_policy, policy_file
 from ibm.engine.contract import DRAWS_VERSION, Case, Constants, Table
 from ibm.errors import InputError
-from ibm.scenario import Population, Scenario, Source, load, population_of, uncertainty
+from ibm.model.population import Population
+from ibm.scenario import Scenario, Source, load, population_of, uncertainty
 from ibm.scenario.values import is_number
 from ibm.scenario.variation import listed_draws
-from ibm.theory.omissions import Omissions, omissions_of
+from ibm.theory.omissions import Omissions
 
 MAX_CASES_KEPT = 500
 MAX_CONSTANTS_KEPT = 200
@@ -42,11 +43,11 @@ class Plan:
     @classmethod
     def of(cls, scenario: Scenario) -> "Plan":
         require_simulation(scenario)
-        models = [model for _, model in scenario.groups]
+        models = [model for _, model in scenario.case_blocks]
         run = models[0].run
         for drawn in listed_draws(scenario.uncertainty):
             if not all(map(is_number, drawn.values())):  # so it may name a policy
-                models.append(scenario.model(0, drawn))
+                models.append(scenario.inputs(0, drawn))
         paths = {policy_file(population_of(model)) for model in models}
         return cls(
             scenario,
@@ -63,7 +64,7 @@ class Plan:
 
     @cached_property
     def omissions(self) -> Omissions:
-        return omissions_of(self.scenario)
+        return Omissions(self.scenario)
 
     def typical_population(self, case: int) -> Population:
         """The case with each uncertain key at its median."""

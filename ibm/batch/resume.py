@@ -5,12 +5,12 @@ from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 
-from ibm import __version__
 from ibm.batch.plan import Plan
 from ibm.engine.contract import DRAWS_VERSION
 from ibm.errors import InputError, warn
 from ibm.results.parts import sound_parts
 from ibm.results.record import Note, Record
+from ibm.version import __version__
 
 LIBRARIES = ("numpy", "numba", "scipy", "pandas", "pyarrow")
 

@@ -6,14 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
+from ibm.arrays import Floats
 from ibm.batch.machine import cores, free_memory
 from ibm.batch.plan import Plan
 from ibm.batch.workers import SHARING_CASES, tasks_in_hand
 from ibm.engine.size import CASES_AT_ONCE, MAX_FISH, bytes_needed
 from ibm.errors import InputError, warn
-from ibm.scenario import Population, population_of
-from ibm.scenario.population import SHORTEST_FOR_MORTALITY_MM, Group
-from ibm.scenario.rates import Floats
+from ibm.model.mortality import SHORTEST_FOR_MORTALITY_MM
+from ibm.model.population import LifeHistory, Population
+from ibm.scenario import population_of
 from ibm.theory.projection import project_population
 
 CASES_SAMPLED = 8
@@ -67,7 +68,7 @@ class Unit:
 
     def stock_bytes(self, cases: int) -> int:
         """What the engine needs for some cases like this one, without listing their fish."""
-        unlisted = self.population.output.model_copy(update={"fish_replicates": 0})
+        unlisted = replace(self.population.output, fish_replicates=0)
         population = replace(self.population, output=unlisted)
         return bytes_needed(population, min(self.live_fish, MAX_FISH), min(cases, CASES_AT_ONCE))
 
@@ -228,11 +229,13 @@ def _most_recruits(population: Population) -> float:
 
 def _unfished_stock(population: Population) -> Floats:
     """For one case, or for arrays of them. Every fish is taken to grow like the mean."""
-    per_recruit = sum(group.share * _years_lived(population, group) for group in population.groups)
+    per_recruit = sum(
+        group.share * _years_lived(population, group) for group in population.life_histories
+    )
     return np.asarray(_most_recruits(population) * per_recruit)
 
 
-def _years_lived(population: Population, group: Group) -> Floats:
+def _years_lived(population: Population, group: LifeHistory) -> Floats:
     by_age, growth, mortality = population.by_age, group.growth, group.mortality
     mid_year = np.array(population.ages) + 0.5 - by_age(growth.t0)
     length_mm = by_age(growth.linf_mm) * -np.expm1(-by_age(growth.k) * mid_year.clip(0))
@@ -243,7 +246,7 @@ def _years_lived(population: Population, group: Group) -> Floats:
 
 def _fullest_case(plan: Plan) -> int:
     stocks = np.zeros(plan.cases)
-    for cases, model in plan.scenario.groups:
+    for cases, model in plan.scenario.case_blocks:
         stocks[cases] = _unfished_stock(population_of(model))
     return int(stocks.argmax())
 

@@ -20,10 +20,12 @@ from ibm.engine.contract import Table
 from ibm.engine.replicates import simulate_cases
 from ibm.estimate.survey import COLUMNS, estimate_sample
 from ibm.measures import measure
+from ibm.model.observation import SurveyDesign
+from ibm.model.population import Population
 from ibm.results.parts import to_arrow
 from ibm.results.replicates import replicate_rows, years_that_matter
-from ibm.scenario import Population, uncertainty
-from ibm.scenario.fishery import Survey
+from ibm.scenario import uncertainty
+from ibm.theory.omissions import Effect
 from ibm.theory.projection import project_population
 
 Piece = tuple[str, Table]  # some rows, with the name of their table
@@ -90,7 +92,9 @@ def _deterministic(plan: Plan, case: int) -> Iterator[Piece]:
     annual = {name: np.asarray(values, float) for name, values in projection.annual.items()}
     row = replicate_rows(population, annual, projection.per_recruit)
     row = {name: values for name, values in row.items() if not measure(name).is_chance}
-    if plan.omissions.control[case]:  # theory fishes at the full rate, and this case does not
+    if plan.omissions.with_effect(Effect.NO_THEORY)[
+        case
+    ]:  # theory fishes at the full rate, and this case does not
         annual, row = _blanked(annual), _blanked(row)
     yield "projection", annual | {"year": np.arange(1, population.years + 1, dtype=np.int64)}
     yield "deterministic", row
@@ -101,7 +105,7 @@ def _blanked(table: Table) -> Table:
 
 
 def _estimates(
-    survey: Survey, fish: Table, samples: list[tuple[int, int]], stop: threading.Event | None
+    survey: SurveyDesign, fish: Table, samples: list[tuple[int, int]], stop: threading.Event | None
 ) -> Table:
     """A row for each replicate and year in `samples`, even if it found no fish."""
     rows = []

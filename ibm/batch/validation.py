@@ -13,9 +13,11 @@ from ibm.batch.size import Size
 from ibm.batch.workers import Threads, in_order, split
 from ibm.engine.contract import Case
 from ibm.engine.replicates import simulate_cases
+from ibm.model.fishery import Fishery
+from ibm.model.population import Population
 from ibm.progress import OnProgress, tracking
-from ibm.scenario import Population, Source
-from ibm.scenario.rules import Fishery
+from ibm.scenario import Source
+from ibm.theory.omissions import EVOLUTION, RECRUITMENT_NOISE, UNCERTAINTY, Effect
 
 MIN_REPLICATES = 30  # with fewer, the standard error is itself too unsure to find anything
 
@@ -82,14 +84,15 @@ class _Comparable(Plan):
         curve = replace(population.recruitment, sigma=0.0, strong_year_chance=0.0)
         if curve.model == "constant":
             curve = replace(curve, r0=max(round(curve.r0), 1))
-        nothing = {"record_ages_at": [], "record_fish_at": [], "fish_replicates": 0}
         return replace(
             population,
             recruitment=replace(curve, recruits=tuple(map(round, curve.recruits))),
             heritability=0.0,
             fisheries=tuple(map(_without_control, population.fisheries)),
             survey=None,
-            output=population.output.model_copy(update=nothing),
+            output=replace(
+                population.output, record_ages_at=[], record_fish_at=[], fish_replicates=0
+            ),
         )
 
 
@@ -108,16 +111,16 @@ def _simulate(plan: Plan, units: range, stop: threading.Event | None) -> agreeme
 
 def _notes(plan: Plan) -> Iterator[str]:
     left_out = plan.omissions
-    if left_out.recruitment_noise.any():
+    if left_out.cases[RECRUITMENT_NOISE].any():
         yield "recruitment.sigma is set to 0 and strong years are off: theory has neither."
-    if left_out.evolution.any():
+    if left_out.cases[EVOLUTION].any():
         yield "growth.heritability is set to 0: evolution is not tested here."
-    if left_out.control.any():
+    if left_out.with_effect(Effect.NO_THEORY).any():
         yield "harvest.control is off, so the full rate applies: the rule is not tested here."
-    if left_out.uncertainty.any():
+    if left_out.cases[UNCERTAINTY].any():
         keys = ", ".join(plan.scenario.uncertainty)
         yield f"[uncertainty] is off: each key is at its median ({keys})."
-    if any(model.survey for _, model in plan.scenario.groups):
+    if any(model.survey for _, model in plan.scenario.case_blocks):
         yield "[survey] is off: samples and estimates are not tested here."
     if plan.replicates < MIN_REPLICATES:
         yield f"run.replicates is raised to {MIN_REPLICATES}, the fewest that make a useful test."

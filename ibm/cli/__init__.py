@@ -9,9 +9,9 @@ from importlib.util import find_spec
 
 import click
 
-from ibm import __version__
-from ibm.cli.flags import with_flags
+from ibm.cli.flags import FLAGS
 from ibm.errors import InputError, InputWarning
+from ibm.version import __version__
 
 COMMANDS = (
     "run",
@@ -61,7 +61,8 @@ def main() -> None:
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    click.echo(f"Warning: {with_flags(message)}", err=True)
+    text = message.args[0] if isinstance(message, InputWarning) else message
+    click.echo(f"Warning: {FLAGS.say(text)}", err=True)
 
 
 def _status() -> int:
@@ -72,7 +73,7 @@ def _status() -> int:
         error.show()
         return error.exit_code
     except InputError as error:
-        click.echo(with_flags(error), err=True)
+        click.echo(error.worded(FLAGS), err=True)
         return 2
     except (KeyboardInterrupt, click.Abort) as error:
         if isinstance(error.__cause__, EOFError):  # click takes this for Ctrl-D at a prompt

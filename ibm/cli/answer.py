@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ibm.cli.flags import with_flags
+from ibm.cli.flags import FLAGS
+from ibm.display.text import aligned, wrapped
 from ibm.numerals import NONE
-from ibm.results.blocks import aligned, wrapped
 
 if TYPE_CHECKING:
-    from ibm.advice.brief import Brief
-    from ibm.advice.tables import Cell, Table
+    from ibm.display.tables import Cell, Table
+    from ibm.report.brief.brief import Brief
 
 HEADING_WIDTH = 16
 
@@ -27,7 +27,7 @@ def echo_answer(brief: "Brief") -> None:
     if brief.cautions:
         click.echo("\nCautions:")
     for caution in brief.cautions:
-        click.echo(wrapped(with_flags(caution), bullet="- "))
+        click.echo(wrapped(FLAGS.say(caution), bullet="- "))
 
 
 def as_text(table: "Table") -> str:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
-from ibm.cli.flags import with_flags
+from ibm.cli.flags import FLAGS
 from ibm.progress import OnProgress, Progress
 
 WITH_AN_END = "{percentage:3.0f}% |{bar:20}| {n:,}/{total:,} {unit}, {remaining} left"
@@ -26,7 +26,7 @@ def terminal_bar() -> Iterator[OnProgress]:
     def draw(now: Progress) -> None:
         nonlocal bar, note
         if now.note and now.note != note:
-            tqdm.write(with_flags(now.note), file=sys.stderr)
+            tqdm.write(FLAGS.say(now.note), file=sys.stderr)
         note = now.note
         if bar is not None:
             bar.update(now.done - bar.n)

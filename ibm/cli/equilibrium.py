@@ -20,13 +20,13 @@ from ibm.cli.tables import (
     word_columns,
 )
 from ibm.errors import InputError, warn
-from ibm.measures import measure
-from ibm.units import Units, choose_units
+from ibm.measures import choose_units, measure
+from ibm.units import Units
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from ibm.advice.brief import Brief
+    from ibm.report.brief.brief import Brief
     from ibm.scenario import Scenario
 
 PER_RECRUIT = (
@@ -72,12 +72,12 @@ def command(
 ) -> None:
     """Yield per recruit, SPR, the long-run stock and the verdict, without simulation."""
     import ibm
-    from ibm.advice.brief import brief_of
+    from ibm.report.brief.brief import brief_of
 
     if by and reference_points:
         raise InputError("--by and --reference-points cannot go together. Ask for one at a time.")
     loaded = ibm.load(scenario, settings)
-    shown_in = choose_units(units, inches, loaded.groups[0][1].output.units)
+    shown_in = choose_units(units, inches, loaded.output.units)
     if reference_points:
         table = ibm.reference_points(loaded, progress=True)
     elif by:
@@ -121,7 +121,7 @@ def _equilibrium(scenario: "Scenario") -> "DataFrame":
 
 
 def _show_case(table: "DataFrame", brief: "Brief") -> None:
-    from ibm.results.catch_summary import catch_names
+    from ibm.report.catch_summary import catch_names
 
     row, units = table.iloc[0].dropna(), brief.findings.units
     big_fish = [name for name in table if name.startswith(BIG_FISH)]

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from ibm.cli.flags import with_flags
+from ibm.cli.flags import FLAGS
 from ibm.cli.options import set_option, units_option
 from ibm.cli.report import figures_option, page_option, xlsx_option
 from ibm.cli.sheet_options import sheet_options
@@ -96,8 +96,8 @@ def command(
     of a column ignores one. If the stock is fished, name its limit. --set gives what you know, such
     as mortality.cm, to the corrected fit and to the scenario that --out writes.
     """
-    from ibm.estimate import summary
-    from ibm.estimate.analysis import fit
+    from ibm.api.fits import fit
+    from ibm.report import fit as summary
 
     if options["settings"] and not (out or options["limit_mm"] or options["limit_in"]):
         raise InputError("--set changes the scenario or the corrected fit. Give --out or a limit.")
@@ -112,22 +112,22 @@ def command(
     else:
         sections = summary.sections(result, units)
         for section in sections:
-            section.lines = [with_flags(line) for line in section.lines]
+            section.lines = [FLAGS.say(line) for line in section.lines]
         click.echo(summary.as_text(sections))
     if not result.has_estimates:
         raise InputError(f"{data}: nothing could be estimated.", *result.reasons.values())
     if report or figures:
-        from ibm.report.fit_page import write_fit_page
+        from ibm.report.fit.page import write_fit_page
 
-        write_fit_page(result, report, units=units, figures=figures, wording=with_flags)
+        write_fit_page(result, report, units=units, figures=figures, wording=FLAGS)
     if xlsx:
         from ibm.report.workbooks import write_fit_workbook
 
-        write_fit_workbook(result, xlsx, units=units, wording=with_flags)
+        write_fit_workbook(result, xlsx, units=units, wording=FLAGS)
     for path in filter(None, (report, figures, xlsx)):
         click.echo(f"Wrote {path}", err=True)
     if out:
-        result.save_scenario(out, overwrite, with_flags)
+        result.save_scenario(out, overwrite, FLAGS)
         click.echo(f"Wrote {out}", err=True)
 
 
@@ -136,4 +136,4 @@ def _with_flags_throughout(value: object) -> object:
         return {key: _with_flags_throughout(inner) for key, inner in value.items()}
     if isinstance(value, list):
         return [_with_flags_throughout(inner) for inner in value]
-    return with_flags(value) if isinstance(value, str) else value
+    return FLAGS.say(value) if isinstance(value, str) else value

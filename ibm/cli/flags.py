@@ -1,40 +1,44 @@
-"""Showing the options that a message names as this program's flags."""
+"""The command line's wording: a message's options are shown as flags."""
 
 import json
 import re
+from collections.abc import Mapping
 
-OPTION = re.compile(r"`([a-z][a-z0-9_]*)=([^`]*)`")
+from ibm.messages import Option, Wording
+
 NEEDS_NO_QUOTES = re.compile(r"[\w.,:=/+-]+")
 
 
-def with_flags(message: object) -> str:
-    """`length_unit="cm"` becomes --length-unit cm, and `overwrite=True` --overwrite.
+class FlagWording(Wording):
+    """`length_unit="cm"` is --length-unit cm, and `overwrite=True` is --overwrite."""
 
-    A list is joined by commas, and a dictionary repeats the flag for each KEY=VALUE.
-    """
-    return OPTION.sub(_as_flag, str(message))
-
-
-def _as_flag(option: re.Match[str]) -> str:
-    name, written = option.groups()
-    flag = "--set" if name == "settings" else "--" + name.replace("_", "-")
-    if written in ("", "True"):
-        return flag
-    try:
-        value = json.loads(written)
-    except ValueError:
-        return f"{flag} {written}"
-    if isinstance(value, dict):
-        return " ".join(
-            f"{flag} {_quoted(f'{key}={_text(inner)}')}" for key, inner in value.items()
-        )
-    return f"{flag} {_quoted(_text(value))}"
+    def option(self, option: Option) -> str:
+        """A list is joined by commas, and a dictionary repeats the flag for each KEY=VALUE."""
+        flag = flag_of(option.name)
+        if option.value is None or option.value is True:
+            return flag
+        if isinstance(option.value, Mapping):
+            pairs = [f"{key}={_as_typed(value)}" for key, value in option.value.items()]
+            return " ".join(f"{flag} {_quoted(pair)}" for pair in pairs)
+        return f"{flag} {_quoted(_as_typed(option.value))}"
 
 
-def _text(value: object) -> str:
-    if isinstance(value, list):
-        return ",".join(map(_text, value))
-    return value if isinstance(value, str) else json.dumps(value)
+FLAGS = FlagWording()
+
+
+def flag_of(option: str) -> str:
+    """The flag that stands for one of Python's arguments."""
+    if option == "settings":
+        return "--set"
+    return "--" + option.replace("_", "-")
+
+
+def _as_typed(value: object) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, list | tuple):
+        return ",".join(map(_as_typed, value))
+    return json.dumps(value, default=str)
 
 
 def _quoted(text: str) -> str:

@@ -9,8 +9,9 @@ import click
 
 from ibm.cli.options import set_option, units_option
 from ibm.cli.tables import echo_rows
+from ibm.measures import choose_units
 from ibm.numerals import amount
-from ibm.units import Units, choose_units
+from ibm.units import Units
 
 if TYPE_CHECKING:
     from ibm.stages.matrix import Matrix

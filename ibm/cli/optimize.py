@@ -11,7 +11,8 @@ import click
 from ibm.cli.options import set_option, units_option
 from ibm.cli.report import page_option
 from ibm.cli.tables import echo_rows
-from ibm.units import Units, choose_units
+from ibm.measures import choose_units
+from ibm.units import Units
 
 if TYPE_CHECKING:
     from ibm.stages.optimum import Optimum

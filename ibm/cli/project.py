@@ -16,7 +16,7 @@ from ibm.cli.tables import (
     measure_columns,
     word_columns,
 )
-from ibm.units import choose_units
+from ibm.measures import choose_units
 
 STOCK = ("recruits", "abundance", "biomass_kg", "spawners", "relative_eggs")
 
@@ -40,11 +40,11 @@ def command(
 ) -> None:
     """The stock year by year, without simulation, and the change from today."""
     import ibm
-    from ibm.advice.brief import brief_of
-    from ibm.results.catch_summary import catch_names
+    from ibm.report.brief.brief import brief_of
+    from ibm.report.catch_summary import catch_names
 
     loaded = ibm.load(scenario, settings)
-    shown_in = choose_units(units, inches, loaded.groups[0][1].output.units)
+    shown_in = choose_units(units, inches, loaded.output.units)
     table = ibm.project(loaded, by_age=by_age, by=by, progress=True)
 
     def show() -> None:

@@ -48,9 +48,9 @@ def command(
 ) -> None:
     """Write report.html and figures/ again from stored results."""
     from ibm.report.run_page import units_of, write_run_page
-    from ibm.results.reading import open_results
+    from ibm.results.reading import StoredRun
 
-    results = open_results(folder)
+    results = StoredRun.open(folder)
     shown = units_of(results, units, inches)
     write_run_page(results, shown, figures)
     click.echo(f"Report: {folder / 'report.html'}")

@@ -20,10 +20,11 @@ from ibm.cli.options import (
     xlsx_option,
 )
 from ibm.errors import warn
-from ibm.units import Units, choose_units
+from ibm.measures import choose_units
+from ibm.units import Units
 
 if TYPE_CHECKING:
-    from ibm.results.reading import Results
+    from ibm.results.reading import StoredRun
 
 
 @click.command("run")
@@ -60,9 +61,10 @@ def command(
     from ibm.batch.plan import load_scenario
 
     loaded = load_scenario(scenario, settings, options.pop("replicates"), options.pop("seed"))
-    shown_in = choose_units(units, inches, loaded.groups[0][1].output.units)
-    with _lasting():
-        from ibm.batch.job import run  # after the check, so that a slip is reported at once
+    shown_in = choose_units(units, inches, loaded.output.units)
+    with _lasting():  # after the check, so that a slip is reported at once
+        import ibm.batch.job  # noqa: F401
+        from ibm.api.runs import run
 
     results = run(loaded, progress=True, **options)
     _show(results, shown_in)
@@ -88,17 +90,17 @@ def _lasting() -> Iterator[None]:
         atexit.register(gc.freeze)
 
 
-def _show(results: "Results", units: Units) -> None:
-    from ibm.advice.brief import brief_of
+def _show(results: "StoredRun", units: Units) -> None:
     from ibm.cli.answer import echo_answer
-    from ibm.results.blocks import as_text
-    from ibm.results.console_summary import ConsoleSummary
+    from ibm.display.text import as_text
+    from ibm.report.brief.brief import brief_of
+    from ibm.report.run_summary import ConsoleSummary
 
     click.echo(as_text(ConsoleSummary(results, units).blocks()))
     echo_answer(brief_of(results, units=units))
 
 
-def _report(results: "Results", units: Units) -> None:
+def _report(results: "StoredRun", units: Units) -> None:
     try:
         from ibm.report.run_page import write_report
 

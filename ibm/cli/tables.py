@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
+from ibm.display.text import aligned
 from ibm.errors import InputError
 from ibm.measures import find_measure, measure
 from ibm.numerals import NONE, counted
-from ibm.results.blocks import aligned
 from ibm.units import METRIC, Units
 
 if TYPE_CHECKING:
@@ -112,7 +112,7 @@ def _written(values: "Series", column: Column) -> list[str]:
 
 
 def echo_catch_note(scenario: "Scenario", shown: Sequence[str]) -> None:
-    from ibm.results.catch_summary import catch_note
+    from ibm.report.catch_summary import catch_note
 
     if "caught" in shown and (note := catch_note(scenario)):
         click.echo(note)

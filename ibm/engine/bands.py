@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from ibm.engine.kernel import layout
-from ibm.scenario.rules import GearCurve, Rule
+from ibm.engine.jump import layout
+from ibm.model.fishery import GearCurve, Rule
 
 STEP_OF = {
     "before_spawning": layout.BEFORE_SPAWNING,

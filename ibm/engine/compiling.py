@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from numba.core import event
 
-from ibm.engine.kernel import layout
-from ibm.engine.kernel.year import advance
+from ibm.engine.jump import layout
+from ibm.engine.jump.cohorts import advance
 
 
 def compile_kernels(on_compile: Callable[[], None] = lambda: None) -> None:

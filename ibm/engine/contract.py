@@ -6,8 +6,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ibm.scenario import Population
-from ibm.scenario.rules import Rule
+from ibm.model.fishery import Rule
+from ibm.model.population import Population
 
 # Raise this whenever the same inputs would give other fish, so that runs are never mixed.
 DRAWS_VERSION = 2

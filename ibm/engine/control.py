@@ -7,13 +7,13 @@ from typing import cast
 
 import numpy as np
 
-from ibm.engine.kernel.draws import CONTROL
-from ibm.engine.kernel.layout import CERTAIN, FEMALE, KEPT, MALE, STRIPPED_DEAD, TALLY
+from ibm.arrays import Floats
+from ibm.engine.jump.draws import CONTROL
+from ibm.engine.jump.layout import CERTAIN, FEMALE, KEPT, MALE, STRIPPED_DEAD, TALLY
 from ibm.engine.rules import Period
 from ibm.engine.stock import Stock
-from ibm.scenario.rates import Floats
-from ibm.scenario.rules import ControlRule, Quota, Threshold
-from ibm.scenario.values import lognormal_sd
+from ibm.model.fishery import ControlRule, Quota, Threshold
+from ibm.model.growth import lognormal_sd
 
 MOST_TRIES = 60  # for one quota; it mostly takes two
 MOST_ROUNDS = 8  # for quotas that compete for the same fish

@@ -7,11 +7,11 @@ import numpy as np
 from ibm.engine.bands import STEP_OF
 from ibm.engine.contract import Table
 from ibm.engine.control import Manager, decide
-from ibm.engine.kernel.layout import BEFORE_SPAWNING, KEPT, SEASON, STEPS
+from ibm.engine.jump.layout import BEFORE_SPAWNING, KEPT, SEASON, STEPS
 from ibm.engine.stock import OutOfPages, Stock, Tallies, fish_id
 from ibm.engine.survey import survey_table
 from ibm.engine.tables import fish_table, joined
-from ibm.scenario import Population
+from ibm.model.population import Population
 
 
 def pauses_until(population: Population) -> float:

@@ -5,20 +5,14 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from ibm.arrays import Floats
 from ibm.engine.contract import Case
-from ibm.engine.kernel import layout
-from ibm.engine.kernel.layout import Record
-from ibm.scenario import Population
-from ibm.scenario.population import (
-    SHORTEST_FOR_MORTALITY_MM,
-    Group,
-    LogisticByAge,
-    LogisticByLength,
-    MatureAtLength,
-    MatureByAge,
-)
-from ibm.scenario.rates import Floats
-from ibm.scenario.values import lognormal_sd
+from ibm.engine.jump import layout
+from ibm.engine.jump.layout import Record
+from ibm.model.growth import lognormal_sd
+from ibm.model.mortality import SHORTEST_FOR_MORTALITY_MM
+from ibm.model.population import LifeHistory, Population
+from ibm.model.reproduction import LogisticByAge, LogisticByLength, MatureAtLength, MatureByAge
 
 RECRUITMENT = {
     "beverton_holt": layout.BEVERTON_HOLT,
@@ -33,7 +27,9 @@ EXTREME_SDS = 6.5  # fewer than one fish in ten billion lies further from the me
 def lives_of(case: Case) -> Record:
     """A record for each sex."""
     population, lives = case.population, layout.records(layout.LIFE, layout.SEXES)
-    for life, group, cost in zip(lives, population.groups, case.constants.growth_cost, strict=True):
+    for life, group, cost in zip(
+        lives, population.life_histories, case.constants.growth_cost, strict=True
+    ):
         life["recruit_age"], life["max_age"] = population.recruit_age, population.max_age
         life["share"], life["growth_cost"] = group.share, cost
         life["heritability"] = population.heritability if is_heritable(population) else 0
@@ -50,7 +46,7 @@ def lives_of(case: Case) -> Record:
 
 
 def is_heritable(population: Population) -> bool:
-    return population.heritability > 0 and any(g.growth.linf_cv for g in population.groups)
+    return population.heritability > 0 and any(g.growth.linf_cv for g in population.life_histories)
 
 
 def set_recruitment(record: Record, case: Case) -> None:
@@ -73,7 +69,7 @@ def set_calendar(calendar: Record, population: Population) -> None:
     calendar["in_summary"][population.summary_years.start :] = True
 
 
-def grams_at(group: Group, length_mm: Floats | float) -> Floats:
+def grams_at(group: LifeHistory, length_mm: Floats | float) -> Floats:
     grams: Floats = 10.0**group.weight.log10_a * np.power(length_mm, group.weight.b)
     return grams
 
@@ -92,7 +88,7 @@ def _grown(k: float, years_from_t0: Floats) -> Floats:
     return -np.expm1(-k * np.maximum(years_from_t0, 0))
 
 
-def _set_growth(life: Record, group: Group) -> None:
+def _set_growth(life: Record, group: LifeHistory) -> None:
     growth = group.growth
     life["linf_mm"], life["linf_sd"] = growth.linf_mm, lognormal_sd(growth.linf_cv)
     life["k"], life["k_sd"], life["t0"] = growth.k, lognormal_sd(growth.k_cv), growth.t0
@@ -101,7 +97,7 @@ def _set_growth(life: Record, group: Group) -> None:
     life["linf_grams"], life["weight_power"] = grams_at(group, growth.linf_mm), group.weight.b
 
 
-def _set_mortality(life: Record, group: Group, population: Population) -> None:
+def _set_mortality(life: Record, group: LifeHistory, population: Population) -> None:
     growth, mortality, first = group.growth, group.mortality, population.recruit_age
     ages = np.array(population.ages)
     m = least_m = population.by_age(mortality.m)
@@ -127,7 +123,7 @@ def _set_mortality(life: Record, group: Group, population: Population) -> None:
     life["least_hazard"][ages + 1] = np.cumsum(least_m)
 
 
-def _set_maturity(life: Record, group: Group) -> None:
+def _set_maturity(life: Record, group: LifeHistory) -> None:
     terms: tuple[int, float, float]
     match group.maturity:
         case MatureByAge(first_age, full_age):
@@ -143,7 +139,7 @@ def _set_maturity(life: Record, group: Group) -> None:
     life["youngest_mature"] = terms[1] if terms[0] == layout.RAMP else 1
 
 
-def _set_cycles(life: Record, group: Group, max_age: int) -> None:
+def _set_cycles(life: Record, group: LifeHistory, max_age: int) -> None:
     """An interval of n years has n cycles, one for each remainder of the ages at spawning."""
     intervals = group.spawning_intervals
     life["intervals"][: len(intervals)], life["interval_count"] = intervals, len(intervals)

@@ -9,13 +9,13 @@ import numpy as np
 from ibm.engine import tables
 from ibm.engine.contract import Case, Table
 from ibm.engine.history import History, pauses_until
-from ibm.engine.kernel.layout import STEPS
+from ibm.engine.jump.layout import STEPS
 from ibm.engine.life import is_heritable
 from ibm.engine.rules import applied_f
 from ibm.engine.size import CASES_AT_ONCE
 from ibm.engine.stock import Stock, Tallies
 from ibm.engine.survey import empty_survey_table
-from ibm.scenario import Population
+from ibm.model.population import Population
 
 
 def simulate_cases(
@@ -60,7 +60,7 @@ def _births(population: Population) -> Hashable:
     return (
         population.ages,
         population.years,
-        population.groups,
+        population.life_histories,
         population.fecundity,
         tuple(population.size_classes_mm.items()),
         tuple(population.output.lengths_of_interest_mm),

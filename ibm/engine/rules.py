@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ibm.arrays import Floats
 from ibm.engine.bands import Band, Fishing, Gear, Rates, bands_of, steepness_per_mm
 from ibm.engine.contract import Case
-from ibm.engine.kernel import layout
-from ibm.engine.kernel.layout import CERTAIN, SEXES, Record, World
+from ibm.engine.jump import layout
+from ibm.engine.jump.layout import CERTAIN, SEXES, Record, World
 from ibm.engine.life import steady_until
-from ibm.scenario import Population
-from ibm.scenario.biology import PSD_COLUMNS
-from ibm.scenario.rates import Floats
-from ibm.scenario.rules import GearCurve, Rule
+from ibm.model.fishery import GearCurve, Rule
+from ibm.model.observation import PSD_COLUMNS
+from ibm.model.population import Population
 
 SIZE_CLASSES = ("stock_mm", *PSD_COLUMNS.values())
 

@@ -2,9 +2,9 @@
 
 import math
 
-from ibm.engine.kernel import layout
-from ibm.engine.kernel.layout import PAGE, SEXES, SLOTS
-from ibm.scenario import Population
+from ibm.engine.jump import layout
+from ibm.engine.jump.layout import PAGE, SEXES, SLOTS
+from ibm.model.population import Population
 
 MAX_FISH = 1_000_000_000  # alive at once in one replicate
 CASES_AT_ONCE = 64  # that share their births

@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ibm.arrays import Floats
 from ibm.engine.contract import Case, Stopped, Table
-from ibm.engine.kernel import layout
-from ibm.engine.kernel.draws import SURVEY, first_draws
-from ibm.engine.kernel.layout import NO_PAGE, SEXES, SLOTS, STEPS, Record
-from ibm.engine.kernel.year import advance
+from ibm.engine.jump import layout
+from ibm.engine.jump.cohorts import advance
+from ibm.engine.jump.draws import SURVEY, first_draws
+from ibm.engine.jump.layout import NO_PAGE, SEXES, SLOTS, STEPS, Record
 from ibm.engine.life import is_heritable, lives_of, set_calendar, set_recruitment
 from ibm.engine.rules import Rulebook
 from ibm.engine.size import MAX_FISH, pages_needed
 from ibm.errors import InputError
-from ibm.scenario.rates import Floats
-from ibm.scenario.values import MAX_AGE
+from ibm.model.curves import MAX_AGE
 
 LISTED_COLUMNS = ("linf_mm", "k", "mature_age", "first_spawning", "interval")
 

@@ -3,20 +3,20 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ibm.arrays import Floats
 from ibm.engine.bands import steepness_per_mm
 from ibm.engine.contract import Table
-from ibm.engine.kernel.draws import SURVEY_ERRORS
+from ibm.engine.jump.draws import SURVEY_ERRORS
 from ibm.engine.stock import Stock
 from ibm.engine.tables import FISH_COLUMNS, length_at, sample_keys
-from ibm.scenario import Population
-from ibm.scenario.fishery import Survey
-from ibm.scenario.rates import Floats
-from ibm.scenario.values import lognormal_sd
+from ibm.model.growth import lognormal_sd
+from ibm.model.observation import SurveyDesign
+from ibm.model.population import Population
 
 RADIUS_PER_MM = 0.01  # the unit of a fin ray's radius is arbitrary
 
 
-def survey_table(stock: Stock, survey: Survey, alive: Table) -> Table:
+def survey_table(stock: Stock, survey: SurveyDesign, alive: Table) -> Table:
     """A sample of the fish that were alive at the start of this year."""
     population = stock.population
     fish, true_length_mm = _sample(population, survey, alive)
@@ -46,7 +46,7 @@ def empty_survey_table() -> Table:
     return {name: np.empty((0, 0) if name == "annuli" else 0, kind) for name, kind in kinds.items()}
 
 
-def _sample(population: Population, survey: Survey, fish: Table) -> tuple[Table, Floats]:
+def _sample(population: Population, survey: SurveyDesign, fish: Table) -> tuple[Table, Floats]:
     """Each fish waits an exponential time for the gear, and the first to meet it are the sample."""
     if survey.source == "catch":
         length_mm = fish["kept_at_mm"].astype(float)
@@ -55,7 +55,7 @@ def _sample(population: Population, survey: Survey, fish: Table) -> tuple[Table,
     places = np.flatnonzero(length_mm >= survey.min_length_mm)
     if len(places) > survey.sample_size:
         log_wait = np.log(-np.log(fish["survey_draw"][places], dtype=float))
-        if gear := population.survey_gear:
+        if gear := survey.gear:
             x = (length_mm[places] - gear.middle_mm) * steepness_per_mm(gear)
             log_wait += np.logaddexp(0, -x) if gear.model == "logistic" else x * x / 2
         first = np.argpartition(log_wait, survey.sample_size - 1)[: survey.sample_size]
@@ -63,7 +63,9 @@ def _sample(population: Population, survey: Survey, fish: Table) -> tuple[Table,
     return {name: column[places] for name, column in fish.items()}, length_mm[places]
 
 
-def _subsample(survey: Survey, length_mm: Floats, random: np.random.Generator) -> NDArray[np.bool_]:
+def _subsample(
+    survey: SurveyDesign, length_mm: Floats, random: np.random.Generator
+) -> NDArray[np.bool_]:
     """Which fish are aged: up to a fixed number, at random, from each length class."""
     classes = length_mm // survey.class_width_mm
     order = np.lexsort((random.random(len(classes)), classes))
@@ -72,7 +74,7 @@ def _subsample(survey: Survey, length_mm: Floats, random: np.random.Generator) -
     return rank < (survey.aged_per_class or len(order))
 
 
-def _read_ages(survey: Survey, age: Floats, random: np.random.Generator) -> Floats:
+def _read_ages(survey: SurveyDesign, age: Floats, random: np.random.Generator) -> Floats:
     error = 1 + survey.ageing_cv * random.standard_normal(len(age))
     crowded = np.maximum(age - survey.rings_missed_after_age, 0)
     visible = age - random.binomial(crowded, survey.rings_missed)
@@ -81,7 +83,7 @@ def _read_ages(survey: Survey, age: Floats, random: np.random.Generator) -> Floa
 
 def _true_radii(
     population: Population,
-    survey: Survey,
+    survey: SurveyDesign,
     fish: Table,
     length_mm: Floats,
     random: np.random.Generator,

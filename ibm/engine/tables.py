@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from ibm.arrays import Floats
 from ibm.engine.contract import Case, Table
-from ibm.engine.kernel.layout import AGE_TALLY, CATCH, FEMALE, MALE, TALLY
+from ibm.engine.jump.layout import AGE_TALLY, CATCH, FEMALE, MALE, TALLY
 from ibm.engine.life import grams_at
 from ibm.engine.stock import Tallies
 from ibm.measures import CAUGHT_OVER, NUMBER_REACHING, at_length
-from ibm.scenario import Population
-from ibm.scenario.biology import PSD_COLUMNS
-from ibm.scenario.rates import Floats
+from ibm.model.observation import PSD_COLUMNS
+from ibm.model.population import Population
 
 SEX_NAMES = np.array(["F", "M"], object)
 FISH_COLUMNS = {
@@ -148,7 +148,7 @@ def fish_table(population: Population, replicate: int, year: int, fish: Table) -
     """Every fish alive at the start of the year."""
     age, length_mm = fish["age"], length_at(population, fish, fish["age"])
     weight_g = np.empty(len(age))
-    for sex, group in enumerate(population.groups):
+    for sex, group in enumerate(population.life_histories):
         weight_g[fish["sex"] == sex] = grams_at(group, length_mm[fish["sex"] == sex])
     is_due = (age >= fish["first_spawning"]) & (
         (age - fish["first_spawning"]) % fish["interval"] == 0
@@ -183,7 +183,7 @@ def sample_keys(replicate: int, year: int, fish: Table) -> Table:
 
 
 def length_at(population: Population, fish: Table, age: NDArray[np.int64]) -> Floats:
-    t0 = np.array([group.growth.t0 for group in population.groups])[fish["sex"]]
+    t0 = np.array([group.growth.t0 for group in population.life_histories])[fish["sex"]]
     length_mm: Floats = fish["linf_mm"] * -np.expm1(-fish["k"] * np.maximum(age - t0, 0))
     return length_mm
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ibm.arrays import Floats
 from ibm.estimate.group import ONLY_RATES, Group
 from ibm.estimate.methods import compare, size
-from ibm.estimate.methods.base import Estimate, Floats, NoEstimate, Reasons
+from ibm.estimate.methods.base import Estimate, NoEstimate, Reasons
 
 Groups = dict[str, Group]
 

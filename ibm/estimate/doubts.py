@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ibm.errors import Message
+from ibm.arrays import Flags, Floats
 from ibm.estimate import standards
-from ibm.estimate.field.fish import Fish, Sample
-from ibm.estimate.field.messages import Caution, listed, option, rows_named
 from ibm.estimate.group import Group
-from ibm.estimate.methods.base import Floats, Mask
+from ibm.messages import Message
+from ibm.sheets.fish import Fish, Sample
+from ibm.sheets.messages import Caution, listed, option, rows_named
 
 __all__ = ["Caution", "of_estimates", "of_sample"]
 
@@ -76,7 +76,7 @@ def _maturity(group: Group) -> Iterator[str]:
                 f"Only {shares[1]:.0%} of the {old} {name} are mature, beside {shares[0]:.0%} of "
                 "the adults below them. Were resting adults scored as immature? Count them as "
                 "mature (`mature_codes=`), and set spawning.female_interval instead.",
-                "mature_codes",
+                key="mature_codes",
             )
 
 
@@ -116,7 +116,7 @@ def _classes(group: Group) -> Iterator[str]:
             f"A `bin_width=` of {width} leaves only {classes} length "
             f"class{'es' if classes > 1 else ''} in the age-length key, so the ages and mortality "
             f"may be wrong. Use the width by which fish were chosen for ageing, or try {narrower}.",
-            "bin_width",
+            key="bin_width",
         )
 
 
@@ -139,7 +139,7 @@ def _curve_by_key(group: Group) -> Iterator[str]:
                 f"{name} are {abs(miss):.0%} {'longer' if miss > 0 else 'shorter'} than it says. "
                 "Look at the fit with `report=`, and check that aged and unaged fish are of one "
                 "stock; `linf_mm=` holds L-infinity.",
-                "linf_mm",
+                key="linf_mm",
             )
             return
 
@@ -160,7 +160,7 @@ def _heap(group: Group) -> Iterator[str]:
             f"The oldest age, {oldest}, has {shares[oldest] / before:.1f} times as many fish as "
             f"either age before it. If it means {oldest} or more, mortality is too low: fit with "
             f"{option('plus_group', oldest)}.",
-            "plus_group",
+            key="plus_group",
         )
 
 
@@ -169,7 +169,7 @@ def _lee(group: Group) -> Iterator[str]:
         yield Message(
             "The old fish were smaller at age 1 (Lee's phenomenon). If fishing took the fast "
             "growers, L-infinity is too low, and a length limit protects less than it seems to.",
-            "lee",
+            key="lee",
         )
 
 
@@ -186,7 +186,7 @@ def _standards(group: Group) -> Iterator[str]:
         yield Message(
             f"Nothing says that these are shovelnose sturgeon, but their {' and '.join(used)} are "
             f"used. For other fish, give {' and '.join(used.values())}.",
-            "size_classes_mm",
+            key="size_classes_mm",
         )
 
 
@@ -202,7 +202,7 @@ def _weights(group: Group) -> Iterator[str]:
             yield f"The weight is odd for the length in {_rows(fish, odd)}. It is kept."
 
 
-def _rows(fish: Fish, which: Mask) -> str:
+def _rows(fish: Fish, which: Flags) -> str:
     return rows_named(fish.row[which].tolist())
 
 
@@ -266,7 +266,7 @@ def _ages(group: Group) -> Iterator[str]:
     if not shares:
         if group.is_subsample:
             # Nearly every estimate by age is lost with the key, so this is not left to be found.
-            yield Message(group.estimates.reasons["age_distribution"], "bin_width")
+            yield Message(group.estimates.reasons["age_distribution"], key="bin_width")
         return
     if (unplaced := group.key.unplaced).any():
         yield (

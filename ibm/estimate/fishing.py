@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
-from ibm.errors import InputError, Message
+from ibm.errors import InputError
+from ibm.messages import Message
 from ibm.scenario.layers import flatten, overlap
 from ibm.scenario.values import is_number, shown
 from ibm.units import MM_PER_INCH
@@ -30,7 +31,7 @@ class Fishing:
     def __post_init__(self) -> None:
         if self.unfished and self.legal_mm:
             sentence = "`unfished=True` and a length limit disagree. Give only one of them."
-            raise InputError(Message(sentence, "unfished"))
+            raise InputError(Message(sentence, key="unfished"))
 
     @property
     def is_unknown(self) -> bool:
@@ -55,7 +56,7 @@ def read_fishing(unfished: bool, **given: Lengths) -> Fishing:
         sentence = (
             "The survey's gear changes only the corrected fit. Give `limit_mm=` too (0 for none)."
         )
-        faults.append(Message(sentence, "limit_mm"))
+        faults.append(Message(sentence, key="limit_mm"))
     if faults:
         raise InputError(*faults)
     return Fishing(
@@ -72,7 +73,7 @@ def _lengths_mm(name: str, given: Mapping[str, Lengths], faults: list[str]) -> t
         return ()
     option = options[0]
     if len(options) > 1:
-        faults.append(Message(f"Give `{name}_mm=` or `{name}_in=`, not both.", option))
+        faults.append(Message(f"Give `{name}_mm=` or `{name}_in=`, not both.", key=option))
         return ()
     value, (counts, meaning) = given[option], _MEANINGS[name]
     numbers = list(value) if isinstance(value, Iterable) else [value]
@@ -82,5 +83,5 @@ def _lengths_mm(name: str, given: Mapping[str, Lengths], faults: list[str]) -> t
         if lengths == sorted(set(lengths)) and all(0 <= mm <= LONGEST_MM for mm in lengths):
             return tuple(lengths)
     as_given = shown(numbers[0] if len(numbers) == 1 else numbers)
-    faults.append(Message(f"`{option}=` is {as_given}, but it must be {meaning}.", option))
+    faults.append(Message(f"`{option}=` is {as_given}, but it must be {meaning}.", key=option))
     return ()

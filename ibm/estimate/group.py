@@ -7,16 +7,17 @@ from typing import TypeVar
 
 import numpy as np
 
+from ibm.arrays import Flags, Floats, Integers
 from ibm.estimate import standards
 from ibm.estimate.estimates import Estimates, Lee, Maturity, Mortality
-from ibm.estimate.field.fish import Fish, Sample
-from ibm.estimate.field.headings import UNITS
 from ibm.estimate.methods import growth, mortality, reproduction, rings, sexes, size
-from ibm.estimate.methods.base import Estimate, Floats, Integers, Mask, NoEstimate, Reasons
+from ibm.estimate.methods.base import Estimate, NoEstimate, Reasons
 from ibm.estimate.methods.key import AgeClass, Key, age_classes, age_length_key, catch_at_age
 from ibm.estimate.methods.lines import fit_line
 from ibm.estimate.methods.natural_mortality import NaturalMortality, natural_mortality
 from ibm.estimate.options import DEFAULT_CLASS_MM, Options
+from ibm.sheets.fish import Fish, Sample
+from ibm.sheets.headings import UNITS
 
 NO_COLUMN = "The sample has no column of "
 ONLY_RATES = "It needs counts of fish, and the sample has catch rates below 1."
@@ -145,7 +146,7 @@ class Group:
         if self.sample.reading.shape == "lengths_at_age":
             raise NoEstimate("A table of lengths at age does not say how many fish were caught.")
 
-    def _growth(self, by_key: bool, only: Mask | None = None) -> growth.Growth:
+    def _growth(self, by_key: bool, only: Flags | None = None) -> growth.Growth:
         key = self.key if by_key else None
         ages, length_mm = self.growth_points()
         if only is not None:

@@ -5,21 +5,23 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import cast
 
-from ibm.errors import InputError, Message
-from ibm.estimate.field.choices import option_faults
-from ibm.scenario.values import MAX_AGE, Number, is_number
+from ibm.errors import InputError
+from ibm.messages import Message
+from ibm.model.curves import MAX_AGE
+from ibm.scenario.values import NumberRange, is_number
+from ibm.sheets.choices import option_faults
 
 GROWTH_FROM = ("capture", "annuli", "last-annulus")
 DEFAULT_CLASS_MM = 10.0
 
-_AGE = Number(0, MAX_AGE, whole=True)
+_AGE = NumberRange(0, MAX_AGE, whole=True)
 _RANGES = {
-    "bin_width": Number(0.001, 10_000),
+    "bin_width": NumberRange(0.001, 10_000),
     "from_age": _AGE,
     "to_age": _AGE,
-    "linf_mm": Number(1, 20_000),
-    "t0": Number(-50, 20),
-    "intercept_mm": Number(-1000, 1000),
+    "linf_mm": NumberRange(1, 20_000),
+    "t0": NumberRange(-50, 20),
+    "intercept_mm": NumberRange(-1000, 1000),
 }
 
 
@@ -41,7 +43,7 @@ class Options:
         faults = option_faults(self, _needed)
         if not faults and self.to_age is not None and self.to_age <= (self.from_age or 0):
             sentence = f"`to_age=` is {self.to_age}, but it must be above `from_age=`."
-            faults.append(Message(sentence, "to_age"))
+            faults.append(Message(sentence, key="to_age"))
         if faults:
             raise InputError(*faults)
 

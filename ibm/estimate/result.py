@@ -1,33 +1,27 @@
-"""What `ibm.fit` returns."""
+"""A sample's estimates, the doubts about them, and the scenario that they give."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
-import pandas as pd
-
-from ibm.errors import InputError, Message, warn
-from ibm.estimate import comparisons, doubts, summary
-from ibm.estimate.correction.doubts import NO_RULE_NAMED, of_correction
-from ibm.estimate.correction.result import Corrected, correct
+from ibm.errors import InputError, warn
+from ibm.estimate import comparisons, doubts
+from ibm.estimate.corrected.doubts import NO_RULE_NAMED, of_correction
+from ibm.estimate.corrected.result import Corrected, correct
 from ibm.estimate.estimates import Json, as_json
-from ibm.estimate.field.messages import Caution
 from ibm.estimate.fishing import Fishing
 from ibm.estimate.group import Group
 from ibm.estimate.methods.base import Reasons
 from ibm.estimate.scenario_file import FittedScenario, fitted_scenario, warnings_about
 from ibm.files import replacing
+from ibm.messages import PYTHON, Message, Wording
+from ibm.sheets.messages import Caution
 
 FORMAT_VERSION = 1
 
 
-class Fit:
-    """The estimates from one sample. Printing it shows them all.
-
-    Attributes:
-        estimates: Everything, as the tree that `ibm fit --json` prints.
-        table: The main values, as a pandas table.
-    """
+class FittedSample:
+    """Everything that is estimated from one sample, and the scenario that follows from it."""
 
     def __init__(self, whole: Group, fishing: Fishing, source: Path | None) -> None:
         self.whole, self.fishing, self._source = whole, fishing, source
@@ -45,21 +39,6 @@ class Fit:
     @property
     def source_name(self) -> str:
         return self._source.name if self._source else "a table"
-
-    @property
-    def table(self) -> pd.DataFrame:
-        """A row an estimate: `group` (null for all the fish), `estimate`, `value`, `se`, `n`."""
-        rows = [
-            (each.group, f"{each.path}.{each.name}", each.value, each.se, each.n)
-            for each in summary.quantities(self)
-        ]
-        frame = pd.DataFrame(rows, columns=["group", "estimate", "value", "se", "n"])
-        return frame.astype(dict.fromkeys(["value", "se", "n"], float))
-
-    @property
-    def has_estimates(self) -> bool:
-        groups = [self.whole, *self.groups.values()]
-        return any(summary.quantities(self)) or any(g.estimates.age_distribution for g in groups)
 
     def write_scenario(
         self,
@@ -80,16 +59,14 @@ class Fit:
         """
         self._with(settings, unfished).save_scenario(Path(path), overwrite)
 
-    def save_scenario(
-        self, path: Path, overwrite: bool, wording: Callable[[str], str] = str
-    ) -> None:
+    def save_scenario(self, path: Path, overwrite: bool, wording: Wording = PYTHON) -> None:
         """`wording` respells the options that the file's cautions name."""
         self.check_output(path)
         scenario = self._scenario()
         content = scenario.as_toml(path.stem, wording).encode(errors="replace")
         if path.exists() and path.read_bytes() != content and not overwrite:
             sentence = f"{path} exists and differs. Name another file, or give `overwrite=True`."
-            raise InputError(Message(sentence, "overwrite"))
+            raise InputError(Message(sentence, key="overwrite"))
         with replacing(path) as draft:
             draft.write_bytes(content)
         for warning in warnings_about(scenario.values, self.whole.estimates, str(path)):
@@ -100,7 +77,7 @@ class Fit:
         settings: Mapping[str, object] | None = None,
         *,
         name: str = "Fitted stock",
-        wording: Callable[[str], str] = str,
+        wording: Wording = PYTHON,
     ) -> str:
         """What `write_scenario` would write."""
         return self._with(settings)._scenario().as_toml(name, wording)
@@ -111,17 +88,16 @@ class Fit:
         if self._source and path.exists() and path.samefile(self._source):
             raise InputError(f"{path} is the sample itself. Name another file to write.")
 
-    def __repr__(self) -> str:
-        return summary.as_text(summary.sections(self))
-
-    def _with(self, settings: Mapping[str, object] | None, unfished: bool = False) -> "Fit":
+    def _with(
+        self, settings: Mapping[str, object] | None, unfished: bool = False
+    ) -> "FittedSample":
         """The same sample, with more said about it. Any new doubt is given as a warning."""
         if not (settings or unfished):
             return self
-        other = Fit(self.whole, self.fishing.changed(settings, unfished), self._source)
+        other = FittedSample(self.whole, self.fishing.changed(settings, unfished), self._source)
         for note in other.notes:
             if note not in self.notes:
-                warn(Message(f"{self.whole.sample.label}: {note}", getattr(note, "key", "")))
+                warn(Message(f"{self.whole.sample.label}: {note}", key=getattr(note, "key", "")))
         return other
 
     def _scenario(self) -> FittedScenario:

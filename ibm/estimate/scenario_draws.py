@@ -5,14 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ibm.estimate.correction.setup import set_up
+from ibm.arrays import Floats
+from ibm.estimate.corrected.draws import DRAWS, SEED
+from ibm.estimate.corrected.likelihood import Parameters
+from ibm.estimate.corrected.search import normal_scores
+from ibm.estimate.corrected.setup import set_up
 from ibm.estimate.estimates import Estimates
 from ibm.estimate.fishing import Fishing
 from ibm.estimate.group import Group
-from ibm.estimate.methods.base import Floats, NoEstimate
-from ibm.estimate.methods.fished.draws import DRAWS, SEED
-from ibm.estimate.methods.fished.likelihood import Parameters
-from ibm.estimate.methods.fished.search import normal_scores
+from ibm.estimate.methods.base import NoEstimate
 from ibm.estimate.methods.growth import PARAMETERS, Curve, anchor_age, drawn_curves
 
 Draws = dict[str, Floats]  # by scenario key

@@ -3,7 +3,7 @@
 import math
 import textwrap
 import tomllib
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,13 +12,13 @@ from tomlkit import TOMLDocument
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import Table
 
-from ibm.errors import InputError, Message
+from ibm.arrays import Floats
+from ibm.errors import InputError
 from ibm.estimate import scenario_draws
-from ibm.estimate.correction.result import Corrected, maturity_shifts
+from ibm.estimate.corrected.result import Corrected, maturity_shifts
 from ibm.estimate.estimates import Estimates
 from ibm.estimate.fishing import Fishing
 from ibm.estimate.group import Group
-from ibm.estimate.methods.base import Floats
 from ibm.estimate.scenario_draws import Draws
 from ibm.estimate.scenario_values import (
     Value,
@@ -29,7 +29,8 @@ from ibm.estimate.scenario_values import (
     plain_values,
     with_settings,
 )
-from ibm.scenario import Model
+from ibm.messages import PYTHON, Message, Wording
+from ibm.scenario import CaseInputs
 from ibm.scenario.files import FORMAT_VERSION
 from ibm.scenario.keys import valid_range
 from ibm.scenario.layers import overlap
@@ -58,7 +59,7 @@ class FittedScenario:
     about_draws: str
     cautions: Sequence[str]
 
-    def as_toml(self, name: str, wording: Callable[[str], str] = str) -> str:
+    def as_toml(self, name: str, wording: Wording = PYTHON) -> str:
         """Checked to load. `wording` respells the options that the cautions name."""
         try:
             text = tomlkit.dumps(_document(self, name, wording))
@@ -111,21 +112,21 @@ def warnings_about(values: Values, estimates: Estimates, name: str) -> Iterator[
         sentence = (
             f"{name} assumes {listing}. Yield and SPR depend on these: give your stock's own."
         )
-        yield Message(sentence, assumed[0])
+        yield Message(sentence, key=assumed[0])
     k_was_fitted = "growth.k" in values and not values["growth.k"].is_given
     for key in ("growth.linf_mm", "growth.linf_in", "growth.t0"):
         if key in values and values[key].source == "given" and k_was_fitted:
             sentence = (
                 f"Setting {key} leaves K as it was fitted. `linf_mm=` and `t0=` fit K to suit."
             )
-            yield Message(sentence, key)
+            yield Message(sentence, key=key)
     if total := estimates.mortality.best_curve:
         for key, highest in (("mortality.cm", total.a), ("mortality.m", total.z)):
             if key in values and values[key].is_given and values[key].number > highest:
                 sentence = (
                     f"{name}: {key} is above the catch curve's total mortality, {highest:.3f}."
                 )
-                yield Message(sentence, key)
+                yield Message(sentence, key=key)
 
 
 def _with_corrected(values: Values, fit: Corrected) -> Values:
@@ -178,7 +179,7 @@ def _within_range(key: str, column: Floats) -> Floats:
     return np.clip(column, low, high)
 
 
-def _document(scenario: FittedScenario, name: str, wording: Callable[[str], str]) -> TOMLDocument:
+def _document(scenario: FittedScenario, name: str, wording: Wording) -> TOMLDocument:
     document, values = tomlkit.document(), dict(scenario.values)
     for line in scenario.heading:
         document.add(tomlkit.comment(line))
@@ -186,14 +187,14 @@ def _document(scenario: FittedScenario, name: str, wording: Callable[[str], str]
         document[key] = values.pop(key).value if key in values else own
     lists = {
         "assumed": [k for k, v in values.items() if v.is_assumed and not k.startswith(CHOICES)],
-        "cautions": [wording(caution) for caution in scenario.cautions],
+        "cautions": [wording.say(caution) for caution in scenario.cautions],
     }
     for key, own_entries in lists.items():
         given = values.pop(key).value if key in values else []
         if entries := [*own_entries, *(given if isinstance(given, list) else [given])]:
             document[key] = tomlkit.item(entries).multiline(True)
 
-    order = ["", *Model.model_fields]
+    order = ["", *CaseInputs.model_fields]
     for key in sorted(values, key=lambda key: _place(key, order)):
         *sections, last = key.split(".")
         table = document

@@ -6,9 +6,9 @@ from pathlib import PurePath
 
 import numpy as np
 
-from ibm.estimate.field.fish import Fish, Sample
 from ibm.estimate.methods.base import NoEstimate
 from ibm.estimate.options import Options
+from ibm.sheets.fish import Fish, Sample
 
 # Shovelnose sturgeon, by fork length (Quist et al. 1998).
 SHOVELNOSE_CLASSES_MM = (250.0, 380.0, 510.0, 640.0, 810.0)

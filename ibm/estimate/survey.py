@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from ibm.arrays import Floats
 from ibm.estimate.methods import growth, mortality, rings
-from ibm.estimate.methods.base import Floats, Reasons
+from ibm.estimate.methods.base import Reasons
 from ibm.estimate.methods.key import Key, age_length_key, catch_at_age
 
 COLUMNS: dict[str, type] = {

@@ -2,30 +2,31 @@
 
 import numpy as np
 
-from ibm.advice.cases import Cases
+from ibm.display.names import NamedCases
 from ibm.errors import InputError
+from ibm.measures import choose_units
 from ibm.plots.axes import shortened
-from ibm.results.reading import Results
+from ibm.results.reading import StoredRun
 from ibm.scenario import Scenario
-from ibm.units import Units, choose_units
+from ibm.units import Units
 
 MOST_SUGGESTED = 6
 
 
-def cases_of_run(results: Results, units: str | Units | None, inches: bool = False) -> Cases:
+def cases_of_run(results: StoredRun, units: str | Units | None, inches: bool = False) -> NamedCases:
     """Refuses what a plot of a run cannot draw."""
-    if not isinstance(results, Results):
+    if not isinstance(results, StoredRun):
         raise InputError("This plot takes what ibm.run or ibm.open_results returns.")
     if not results.record.parts:
         raise InputError(f"{results.folder} holds no finished replicate yet.")
     return cases_of(results.scenario, units, inches)
 
 
-def cases_of(scenario: Scenario, units: str | Units | None, inches: bool = False) -> Cases:
-    return Cases(scenario, choose_units(units, inches, scenario.groups[0][1].output.units))
+def cases_of(scenario: Scenario, units: str | Units | None, inches: bool = False) -> NamedCases:
+    return NamedCases(scenario, choose_units(units, inches, scenario.output.units))
 
 
-def case_number(cases: Cases, case: int | str) -> int:
+def case_number(cases: NamedCases, case: int | str) -> int:
     """From its number, its `label` or `name` in `results.cases`, or its name in a legend."""
     if isinstance(case, int | np.integer) and 0 <= case < len(cases):
         return int(case)
@@ -50,6 +51,6 @@ def case_number(cases: Cases, case: int | str) -> int:
     )
 
 
-def name_among_several(cases: Cases, case: int) -> str:
+def name_among_several(cases: NamedCases, case: int) -> str:
     """A legend's title. The only case needs none."""
     return shortened(cases.label(case), 40) if len(cases) > 1 else ""

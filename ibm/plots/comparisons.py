@@ -5,13 +5,14 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
 from ibm import measures
-from ibm.advice.brief import Brief, brief_of
-from ibm.advice.cases import Cases, spread
+from ibm.advice.cases import spread
+from ibm.display.findings import ShownFindings
+from ibm.display.names import NamedCases
 from ibm.errors import InputError
 from ibm.plots.axes import label_axis, legend, shortened, tick
 from ibm.plots.choosing import cases_of_run
 from ibm.plots.style import BLUE, COLOURS, DASHES, GREY, MARKERS, axes_or_new, style
-from ibm.results.reading import Results
+from ibm.results.reading import StoredRun
 from ibm.units import Units
 
 MOST_ROWS = 16
@@ -19,7 +20,7 @@ MOST_ROWS = 16
 
 @style()
 def yield_against_risk(
-    results: Results,
+    results: StoredRun,
     *,
     units: str | Units | None = None,
     inches: bool = False,
@@ -39,18 +40,18 @@ def yield_against_risk(
     >>> ibm.plot.yield_against_risk(results).get_ylabel()
     'Yield (kg a year)'
     """
-    brief = brief_of(results, units=cases_of_run(results, units, inches).units)
-    if not brief.findings.risks:
+    findings = ShownFindings(results.scenario, results, cases_of_run(results, units, inches).units)
+    if not findings.risks:
         raise InputError("This run has no risks: they need [maturity] and [fecundity].")
     ax = axes_or_new(ax)
-    draw_tradeoff(ax, brief)
+    draw_tradeoff(ax, findings)
     legend(ax)
     return ax
 
 
 @style()
 def paired_differences(
-    results: Results,
+    results: StoredRun,
     measure: str = "yield_kg",
     *,
     units: str | Units | None = None,
@@ -99,7 +100,7 @@ def paired_differences(
     return ax
 
 
-def compared(results: Results, cases: Cases) -> list[int]:
+def compared(results: StoredRun, cases: NamedCases) -> list[int]:
     """The cases whose differences are shown."""
     references = results.cases["reference_case"].to_numpy()
     too_many = len(cases) > MOST_ROWS + 1 and len(cases.rules) > 1
@@ -107,13 +108,12 @@ def compared(results: Results, cases: Cases) -> list[int]:
     return [int(case) for case in spread(chosen[references[chosen] != chosen], MOST_ROWS)]
 
 
-def draw_tradeoff(ax: Axes, brief: Brief) -> None:
-    findings = brief.findings
+def draw_tradeoff(ax: Axes, findings: ShownFindings) -> None:
     cases, units = findings.cases, findings.units
     risk, product = measures.measure(findings.risks[0]), measures.measure(findings.products[0])
     x = findings.means[risk.name].to_numpy()
     y = product.convert(findings.means[product.name].to_numpy(), units)
-    passes = np.array([judged.verdict.tone == "pass" for judged in brief.judgements])
+    passes = np.array([judged.verdict.tone == "pass" for judged in findings.judgements])
     named = len(cases.rules) <= len(MARKERS)
     size = 38 if len(cases) <= 60 else 14
     for place, rule in enumerate(cases.rules if named else [np.arange(len(cases))]):

@@ -13,12 +13,12 @@ from matplotlib.ticker import MaxNLocator
 from ibm import measures
 from ibm.advice.cases import MINIMUM_LENGTHS, key_words
 from ibm.errors import InputError
-from ibm.measures import Kind, Measure
+from ibm.measures import Kind, Measure, choose_units
 from ibm.numerals import level
 from ibm.plots.axes import label_axis, legend, shortened, ticks_of
 from ibm.plots.style import GREY, axes_or_new, style
 from ibm.scenario.keys import key_of
-from ibm.units import Units, choose_units
+from ibm.units import Units
 
 
 @style()

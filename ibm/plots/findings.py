@@ -8,8 +8,9 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from ibm import measures
-from ibm.advice.cases import Cases, Numbers, spread
-from ibm.advice.findings import Findings
+from ibm.advice.cases import Numbers, spread
+from ibm.display.findings import ShownFindings
+from ibm.display.names import NamedCases
 from ibm.measures import Kind, Measure
 from ibm.numerals import level
 from ibm.plots.axes import label_axis, label_whole_numbers, shortened
@@ -23,7 +24,7 @@ MOST_MARKS_A_LINE = 10
 Curves = dict[str, Numbers]  # each line's cases, along the axis, by its name
 
 
-def curves_by_facts(cases: Cases) -> dict[str, Curves]:
+def curves_by_facts(cases: NamedCases) -> dict[str, Curves]:
     """A set of curves for each set of facts, so that rules are compared only where those are equal.
 
     Where there is only one rule, its curves under all the facts can share a panel.
@@ -41,7 +42,7 @@ def curves_by_facts(cases: Cases) -> dict[str, Curves]:
 
 def draw_curves(
     ax: Axes,
-    findings: Findings,
+    findings: ShownFindings,
     curves: Curves,
     column: str,
     names: Sequence[str],
@@ -77,7 +78,11 @@ def draw_threshold(ax: Axes, threshold: float, *, upright: bool = False) -> None
 
 
 def draw_cases(
-    ax: Axes, findings: Findings, chosen: Sequence[int], measure: Measure, passes: NDArray[np.bool_]
+    ax: Axes,
+    findings: ShownFindings,
+    chosen: Sequence[int],
+    measure: Measure,
+    passes: NDArray[np.bool_],
 ) -> None:
     """A mark a case, with the range of its futures if it was simulated."""
     places, units = np.arange(len(chosen)), findings.units

@@ -8,20 +8,21 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
+from ibm.arrays import Floats
 from ibm.errors import InputError
-from ibm.estimate.methods.base import Floats
 from ibm.estimate.methods.natural_mortality import SOURCES
 from ibm.estimate.methods.reproduction import share_of_sex
 from ibm.estimate.methods.rings import class_means
 from ibm.estimate.methods.size import PowerLaw
+from ibm.measures import choose_units
 from ibm.plots.axes import label_whole_numbers, legend, length_label
 from ibm.plots.style import BLUE, COLOURS, GREEN, GREY, RED, axes_or_new, style
-from ibm.units import MM_PER_INCH, Units, choose_units
+from ibm.units import MM_PER_INCH, Units
 
 if TYPE_CHECKING:  # so that other plots do not wait for scipy
-    from ibm.estimate.correction.result import Corrected
+    from ibm.estimate.corrected.result import Corrected
     from ibm.estimate.group import Group
-    from ibm.estimate.result import Fit
+    from ibm.estimate.result import FittedSample
 
 MOST_POINTS = 5000
 SEXES = {"female": "Females", "male": "Males", "all": "All fish"}
@@ -29,7 +30,7 @@ SEXES = {"female": "Females", "male": "Males", "all": "All fish"}
 
 @style()
 def fitted(
-    result: "Fit",
+    result: "FittedSample",
     what: str = "growth",
     *,
     group: str | None = None,

@@ -8,9 +8,10 @@ from ibm.errors import InputError
 from ibm.estimate.methods.base import Reasons
 from ibm.estimate.methods.key import age_length_key
 from ibm.estimate.methods.rings import LeeSlope, back_calculate, class_means, lee_by_class
+from ibm.measures import choose_units
 from ibm.plots.axes import label_whole_numbers, length_label
 from ibm.plots.style import BLUE, COLOURS, DASHES, axes_or_new, style
-from ibm.units import Units, choose_units
+from ibm.units import Units
 
 MOST_SAMPLES = 200
 LINF_COLUMNS = {"recruit_linf_mm": "Recruits", "spawner_linf_mm": "Spawners"}

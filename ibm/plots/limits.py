@@ -6,15 +6,16 @@ from collections.abc import Iterable
 import numpy as np
 from matplotlib.axes import Axes
 
+from ibm.arrays import Floats
 from ibm.errors import InputError
+from ibm.model.fishery import Rule
+from ibm.model.mortality import SHORTEST_FOR_MORTALITY_MM
+from ibm.model.population import Population
 from ibm.plots.axes import length_label, tick
 from ibm.plots.choosing import case_number, cases_of
 from ibm.plots.style import GREEN, GREY, axes_or_new, style
 from ibm.scenario import Source, load
 from ibm.scenario.populate import population_of
-from ibm.scenario.population import SHORTEST_FOR_MORTALITY_MM, Population
-from ibm.scenario.rates import Floats
-from ibm.scenario.rules import Rule
 from ibm.units import Units
 
 Span = tuple[float, float]  # in mm; the upper end may be infinite
@@ -74,7 +75,7 @@ def ruler(
     population = cases.scenario.population(case_number(cases, case))
     if not population.knows("growth", "mortality"):
         raise InputError(f"{cases.scenario.label}: a ruler needs [growth] and [mortality].")
-    longest_mm = max(_longest(population_of(model)) for _, model in cases.scenario.groups)
+    longest_mm = max(_longest(population_of(model)) for _, model in cases.scenario.case_blocks)
     per_mm, ax = cases.units.convert(1.0, "mm"), axes_or_new(ax)
     lengths_mm = np.linspace(1, longest_mm, 200)
     outline = 0.6 * _unfished_lengths(population, lengths_mm)
@@ -101,7 +102,7 @@ def ruler(
 
 
 def _longest(population: Population) -> float:
-    curves = [group.growth for group in population.groups]
+    curves = [group.growth for group in population.life_histories]
     return max(float(np.max(curve.linf_mm * (1.1 + 2 * curve.linf_cv))) for curve in curves)
 
 
@@ -110,7 +111,7 @@ def _unfished_lengths(population: Population, lengths_mm: Floats) -> Floats:
     steps = 8  # a year, since fish grow between their birthdays
     ages = np.arange(population.recruit_age, population.max_age + 1, 1 / steps)
     density = np.zeros(len(lengths_mm))
-    for group in population.groups:
+    for group in population.life_histories:
         growth, mortality = group.growth, group.mortality
         mean_mm = growth.linf_mm * -np.expm1(-growth.k * (ages - growth.t0))
         mean_mm = np.maximum(mean_mm, SHORTEST_FOR_MORTALITY_MM)

@@ -8,9 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter
 
 from ibm.errors import InputError
+from ibm.measures import choose_units
 from ibm.plots.style import axes_or_new, style
 from ibm.stages.policy import STATES
-from ibm.units import Units, choose_units
+from ibm.units import Units
 
 if TYPE_CHECKING:
     from ibm.stages.optimum import Optimum

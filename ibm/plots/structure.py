@@ -10,12 +10,12 @@ from matplotlib.ticker import MaxNLocator
 
 from ibm.errors import InputError
 from ibm.measures import measure
+from ibm.model.population import Population
 from ibm.plots.axes import label_axis, label_whole_numbers, legend, length_label, say_in_middle
 from ibm.plots.choosing import case_number, cases_of_run, name_among_several
 from ibm.plots.limits import kept_spans, limits_of
 from ibm.plots.style import BLUE, ORANGE, axes_or_new, style
-from ibm.results.reading import Results
-from ibm.scenario.population import Population
+from ibm.results.reading import StoredRun
 from ibm.units import METRIC, Units
 
 BARS = 40
@@ -26,7 +26,7 @@ Populations = Mapping[int, Population]  # by case
 
 @style()
 def length_structure(
-    results: Results,
+    results: StoredRun,
     *,
     case: int | str = 0,
     units: str | Units | None = None,
@@ -60,7 +60,7 @@ def length_structure(
 
 
 @style()
-def age_structure(results: Results, *, case: int | str = 0, ax: Axes | None = None) -> Axes:
+def age_structure(results: StoredRun, *, case: int | str = 0, ax: Axes | None = None) -> Axes:
     """The mean number at each age and its harvest, with the age at which fish reach the limits.
 
     Args:
@@ -92,7 +92,9 @@ def last_year(population: Population, table: str) -> int:
     return max(population.years_listed(asked), default=0)
 
 
-def count_lengths(results: Results, populations: Populations, units: Units) -> dict[int, pd.Series]:
+def count_lengths(
+    results: StoredRun, populations: Populations, units: Units
+) -> dict[int, pd.Series]:
     """Fish a replicate by the lower end of their class, for the cases that have any."""
     longest = units.convert(max(map(_linf_mm, populations.values())), "mm")
     width = float(MaxNLocator(BARS, steps=[1, 2, 2.5, 5, 10]).tick_values(0, longest)[1])
@@ -115,7 +117,7 @@ def count_lengths(results: Results, populations: Populations, units: Units) -> d
     return means
 
 
-def mean_ages(results: Results, populations: Populations) -> dict[int, pd.DataFrame]:
+def mean_ages(results: StoredRun, populations: Populations) -> dict[int, pd.DataFrame]:
     totals: dict[int, pd.DataFrame] = {}
     columns = ["abundance", "harvested"]
     for case, rows in _last_year_rows(results, "ages", populations, ["age", *columns]):
@@ -167,7 +169,7 @@ def draw_ages(ax: Axes, means: pd.DataFrame, population: Population) -> None:
 
 
 def _last_year_rows(
-    results: Results, table: str, populations: Populations, columns: list[str]
+    results: StoredRun, table: str, populations: Populations, columns: list[str]
 ) -> Iterator[tuple[int, pd.DataFrame]]:
     """A case's rows at a time, in order of replicate."""
     years = {case: last_year(population, table) for case, population in populations.items()}
@@ -177,7 +179,7 @@ def _last_year_rows(
 
 
 def _linf_mm(population: Population) -> float:
-    return max(group.growth.linf_mm for group in population.groups)
+    return max(group.growth.linf_mm for group in population.life_histories)
 
 
 def _age_at(population: Population, length_mm: float) -> float:

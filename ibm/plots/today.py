@@ -7,13 +7,14 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ibm import measures
-from ibm.advice.cases import Cases, spread
+from ibm.advice.cases import spread
+from ibm.display.names import NamedCases
 from ibm.errors import InputError, InputWarning
 from ibm.plots.axes import legend, shortened
 from ibm.plots.choosing import cases_of, cases_of_run
 from ibm.plots.style import COLOURS, DASHES, axes_or_new, style
 from ibm.plots.years import Years, label_years
-from ibm.results.reading import Results
+from ibm.results.reading import StoredRun
 from ibm.scenario import Source, load
 from ibm.theory.tables import project
 from ibm.units import Units
@@ -23,7 +24,7 @@ MOST_RULES = 5
 
 @style()
 def change_from_today(
-    source: Results | Source,
+    source: StoredRun | Source,
     measure: str = "yield_kg",
     *,
     units: str | Units | None = None,
@@ -36,7 +37,7 @@ def change_from_today(
     scenario's own fishing rate and facts, which the legend names.
 
     Args:
-        source: Results, whose means are drawn, or a scenario, whose deterministic stock is.
+        source: StoredRun, whose means are drawn, or a scenario, whose deterministic stock is.
         measure: A column of `annual`.
         units: "metric", or "us" for inches and pounds. By default, the scenario's.
         inches: Show only the lengths in US units.
@@ -47,21 +48,21 @@ def change_from_today(
     'Years from today'
     """
     measures.measure(measure)
-    if isinstance(source, Results):
+    if isinstance(source, StoredRun):
         cases = cases_of_run(source, units, inches)
     else:
         cases = cases_of(load(source), units, inches)
     chosen = rules_to_follow(cases)
     if not cases.scenario.population(chosen[0]).knows("today"):
         raise InputError(f"{cases.scenario.label}: this plot needs [today], the rule until now.")
-    paths = paths_of(source if isinstance(source, Results) else None, cases, chosen, [measure])
+    paths = paths_of(source if isinstance(source, StoredRun) else None, cases, chosen, [measure])
     ax = axes_or_new(ax)
     draw_paths(ax, cases, paths[measure], measure)
     legend(ax, shared_label(cases, chosen))
     return ax
 
 
-def rules_to_follow(cases: Cases) -> list[int]:
+def rules_to_follow(cases: NamedCases) -> list[int]:
     """The reference case, and then a few of the cases that are compared with it."""
     rules = cases.panels[cases.usual_panel][:, cases.usual_rate].tolist()
     reference = int(cases.references[rules[0]])
@@ -69,7 +70,7 @@ def rules_to_follow(cases: Cases) -> list[int]:
 
 
 def paths_of(
-    results: Results | None, cases: Cases, chosen: Sequence[int], names: Sequence[str]
+    results: StoredRun | None, cases: NamedCases, chosen: Sequence[int], names: Sequence[str]
 ) -> dict[str, dict[int, pd.Series]]:
     """By measure, case and year: a run's means, or else the projection."""
     if results:
@@ -82,13 +83,13 @@ def paths_of(
     return {name: {c: table.loc[table["case"] == c, name] for c in chosen} for name in names}
 
 
-def shared_label(cases: Cases, chosen: Sequence[int]) -> str:
+def shared_label(cases: NamedCases, chosen: Sequence[int]) -> str:
     """What these cases have in common, such as "cf 0.3"."""
     shared = shared_keys(cases, chosen)
     return cases.label(chosen[0], [key for key in cases.keys if key not in shared])
 
 
-def draw_paths(ax: Axes, cases: Cases, paths: Mapping[int, pd.Series], name: str) -> None:
+def draw_paths(ax: Axes, cases: NamedCases, paths: Mapping[int, pd.Series], name: str) -> None:
     """The first path is the reference case's."""
     measure, shared = measures.measure(name), shared_keys(cases, list(paths))
     for place, (case, path) in enumerate(paths.items()):
@@ -100,5 +101,5 @@ def draw_paths(ax: Axes, cases: Cases, paths: Mapping[int, pd.Series], name: str
     ax.set_xlabel("Years from today")
 
 
-def shared_keys(cases: Cases, chosen: Sequence[int]) -> list[str]:
+def shared_keys(cases: NamedCases, chosen: Sequence[int]) -> list[str]:
     return [key for key in cases.keys if len({str(cases.columns[key][c]) for c in chosen}) == 1]

@@ -8,16 +8,16 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ibm import measures
-from ibm.advice.cases import Cases
+from ibm.arrays import Floats
+from ibm.display.names import NamedCases
 from ibm.measures import Kind
+from ibm.model.fishery import Threshold
+from ibm.model.population import Population
 from ibm.numerals import level
 from ibm.plots.axes import label_axis, label_whole_numbers, legend, shortened
 from ibm.plots.choosing import case_number, cases_of_run, name_among_several
 from ibm.plots.style import BLUE, COLOURS, GREY, axes_or_new, style
-from ibm.results.reading import Results
-from ibm.scenario.population import Population
-from ibm.scenario.rates import Floats
-from ibm.scenario.rules import Threshold
+from ibm.results.reading import StoredRun
 from ibm.units import Units
 
 # The band is of the first replicates, which are a fair sample, so that memory stays flat.
@@ -30,7 +30,7 @@ class Years:
     """Some measures of some cases, from one pass over `annual`."""
 
     def __init__(
-        self, results: Results, cases: Cases, chosen: Sequence[int], names: Sequence[str]
+        self, results: StoredRun, cases: NamedCases, chosen: Sequence[int], names: Sequence[str]
     ) -> None:
         self.cases, self.units = cases, cases.units
         self.populations = {case: cases.scenario.population(case) for case in chosen}
@@ -81,7 +81,7 @@ class Years:
 
 @style()
 def trajectories(
-    results: Results,
+    results: StoredRun,
     measure: str = "abundance",
     *,
     case: int | str | None = None,

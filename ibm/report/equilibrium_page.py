@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from ibm import __version__
-from ibm.advice.brief import brief_of
 from ibm.plots.style import style
 from ibm.report import sections
+from ibm.report.brief.brief import brief_of
 from ibm.report.inputs import add_inputs
 from ibm.report.opening import opening_page
 from ibm.scenario import Scenario
 from ibm.units import Units
+from ibm.version import __version__
 
 MADE_BY = f"Computed with ibm {__version__}."
 

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ibm.report.page import Page, table_of
+from ibm.display.tables import table_of
+from ibm.report.page import Page
 from ibm.scenario import Scenario
 from ibm.scenario.keys import key_of
 from ibm.scenario.layers import flatten

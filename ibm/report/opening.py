@@ -1,7 +1,7 @@
 """A scenario's first screen: the brief, with the one figure that shows what it is about."""
 
-from ibm.advice.brief import Brief
 from ibm.report import rate_pictures, run_pictures
+from ibm.report.brief.brief import Brief
 from ibm.report.page import FirstScreen, Page, Picture
 
 

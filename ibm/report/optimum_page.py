@@ -5,14 +5,15 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ibm import __version__, plots
-from ibm.advice.tables import Cell
+from ibm import plots
+from ibm.display.tables import Cell, table_of
 from ibm.report import optimum_words as words
 from ibm.report.inputs import as_written
-from ibm.report.page import FirstScreen, Page, Picture, table_of
+from ibm.report.page import FirstScreen, Page, Picture
 from ibm.scenario.layers import flatten
 from ibm.stages.optimum import Optimum
 from ibm.units import Units
+from ibm.version import __version__
 
 SHOWN = {"adults": "adult females", "roe_kg": "roe"}
 

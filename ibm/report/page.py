@@ -2,7 +2,7 @@
 
 import base64
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import groupby
@@ -13,7 +13,7 @@ from jinja2 import Environment, PackageLoader
 from markupsafe import Markup, escape
 from matplotlib.figure import Figure
 
-from ibm.advice.tables import Cell, Table, Tone
+from ibm.display.tables import Cell, Table, Tone
 from ibm.files import replacing
 from ibm.plots.style import image
 
@@ -128,19 +128,6 @@ class Page:
                 for ending in ("png", "svg"):
                     contents = image(picture.figure, ending, DPI_FOR_PAPERS)
                     _write(figures / f"{picture.name}.{ending}", contents)
-
-
-def table_of(
-    header: Iterable[str | Cell],
-    rows: Iterable[Iterable[str | Cell]],
-    title: str = "",
-    note: str = "",
-) -> Table:
-    """A table in which plain text may stand for a cell."""
-    head, *body = (
-        [cell if isinstance(cell, Cell) else Cell(cell) for cell in row] for row in (header, *rows)
-    )
-    return Table(title, head, body, note)
 
 
 class TableLayout:

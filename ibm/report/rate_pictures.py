@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from ibm import plots
 from ibm.advice.cases import MINIMUM_LENGTHS, spread
-from ibm.advice.findings import Findings
 from ibm.advice.headroom import TRIED, only_rate
+from ibm.display.findings import ShownFindings
 from ibm.errors import InputWarning
 from ibm.measures import measure
 from ibm.numerals import level
@@ -20,13 +20,14 @@ from ibm.plots.findings import Curves, curves_by_facts, draw_cases, draw_curves,
 from ibm.plots.layout import Drawing, grid, side_by_side, single
 from ibm.plots.style import GREY, ORANGE, RED
 from ibm.report.page import Picture
+from ibm.theory.omissions import EVOLUTION
 from ibm.theory.tables import equilibrium
 
 MOST_MAPS, MOST_MARKS, MOST_COLUMNS, RATES_DRAWN = 3, 16, 3, 31
 VISIBLE_SPR = 0.01  # between two curves
 
 
-def main_measures(findings: Findings) -> list[str]:
+def main_measures(findings: ShownFindings) -> list[str]:
     """Those worth a curve, the most important first."""
     if findings.has("spr"):
         return ["spr", *findings.products[:1]]
@@ -34,13 +35,13 @@ def main_measures(findings: Findings) -> list[str]:
     return [name for name in catch if findings.has(name)]
 
 
-def rests_on(findings: Findings, name: str) -> str:
+def rests_on(findings: ShownFindings, name: str) -> str:
     """A sentence to end a caption with, or none."""
     mark = findings.assumption_mark(name)
     return f" This {mark}." if mark else ""
 
 
-def curves(findings: Findings, name: str) -> Picture:
+def curves(findings: ShownFindings, name: str) -> Picture:
     """A line a rule, and a panel for each set of facts."""
     by_facts = curves_by_facts(findings.cases)
     drawings = _drawings(findings, by_facts, name)
@@ -52,7 +53,7 @@ def curves(findings: Findings, name: str) -> Picture:
     return Picture(f"curves_{name}", side_by_side(drawings), caption + rests_on(findings, name))
 
 
-def catch_curves(findings: Findings) -> Picture:
+def catch_curves(findings: ShownFindings) -> Picture:
     """With no SPR, the choice is between yield and big fish."""
     names, by_facts = main_measures(findings)[:2], curves_by_facts(findings.cases)
     by_facts = {title: by_facts[title] for title in spread(list(by_facts), MOST_COLUMNS)}
@@ -64,7 +65,7 @@ def catch_curves(findings: Findings) -> Picture:
     return Picture("catch", grid(rows), caption)
 
 
-def maps(findings: Findings, name: str) -> list[Picture]:
+def maps(findings: ShownFindings, name: str) -> list[Picture]:
     """Over minimum length and rate, where both are swept."""
     cases, threshold = findings.cases, findings.threshold
     limit = next((key for key in MINIMUM_LENGTHS if key in cases.keys), None)
@@ -85,7 +86,7 @@ def maps(findings: Findings, name: str) -> list[Picture]:
     return pictures
 
 
-def case_marks(findings: Findings, name: str) -> Picture:
+def case_marks(findings: ShownFindings, name: str) -> Picture:
     """For cases that differ along no swept number."""
     chosen = spread(range(len(findings.cases)), MOST_MARKS)
 
@@ -102,7 +103,7 @@ def case_marks(findings: Findings, name: str) -> Picture:
     return Picture(f"cases_{name}", single(draw, 1.3 + 0.34 * max(len(chosen), 4)), caption)
 
 
-def other_rates(findings: Findings, name: str) -> Picture | None:
+def other_rates(findings: ShownFindings, name: str) -> Picture | None:
     """How much room the only case leaves, if the fishing rate is not as it was given."""
     if not (swept := _at_other_rates(findings)):
         return None
@@ -123,7 +124,7 @@ def other_rates(findings: Findings, name: str) -> Picture | None:
     return Picture(f"rates_{name}", single(draw), caption + rests_on(findings, name))
 
 
-def _draw_what_spr_hides(ax: Axes, findings: Findings, table: pd.DataFrame, rate: str) -> None:
+def _draw_what_spr_hides(ax: Axes, findings: ShownFindings, table: pd.DataFrame, rate: str) -> None:
     if (table["spr"] - table["spr_no_max_age"]).abs().max() > VISIBLE_SPR:
         label = "If fish had no oldest age"
         ax.plot(table[rate], table["spr_no_max_age"], "--", color=GREY, label=label)
@@ -133,25 +134,27 @@ def _draw_what_spr_hides(ax: Axes, findings: Findings, table: pd.DataFrame, rate
         ax.axvspan(depleted.min(), depleted.max(), color=ORANGE, alpha=0.18, lw=0, label=label)
 
 
-def ruler(findings: Findings) -> Picture | None:
+def ruler(findings: ShownFindings) -> Picture | None:
     if not findings.scenario.population().knows("growth"):
         return None
     figure = single(partial(plots.ruler, findings.scenario, units=findings.units), 1.8)
     return Picture("ruler", figure, "The lengths that are kept, over those of the unfished stock.")
 
 
-def _passes(findings: Findings) -> NDArray[np.bool_]:
+def _passes(findings: ShownFindings) -> NDArray[np.bool_]:
     """Which marks to fill in: all of them, where nothing is judged."""
     if not findings.has("spr"):
         return np.ones(len(findings.cases), bool)
     return np.array([judged.verdict.tone == "pass" for judged in findings.judgements])
 
 
-def _filled(findings: Findings) -> str:
+def _filled(findings: ShownFindings) -> str:
     return " Only the filled marks pass." if findings.has("spr") else ""
 
 
-def _drawings(findings: Findings, by_facts: dict[str, Curves], name: str) -> dict[str, Drawing]:
+def _drawings(
+    findings: ShownFindings, by_facts: dict[str, Curves], name: str
+) -> dict[str, Drawing]:
     rules = list(dict.fromkeys(rule for lines in by_facts.values() for rule in lines))
     passes = _passes(findings)
 
@@ -163,7 +166,7 @@ def _drawings(findings: Findings, by_facts: dict[str, Curves], name: str) -> dic
     return {title: partial(draw, lines) for title, lines in by_facts.items()}
 
 
-def _curves_caption(findings: Findings, by_facts: dict[str, Curves], what: str) -> str:
+def _curves_caption(findings: ShownFindings, by_facts: dict[str, Curves], what: str) -> str:
     cases = findings.cases
     along = key_label(str(cases.axis), cases.units)
     along = "the fishing rate" if cases.rate else along[0].lower() + along[1:]
@@ -176,17 +179,17 @@ def _curves_caption(findings: Findings, by_facts: dict[str, Curves], what: str) 
 
 
 @lru_cache(maxsize=1)  # for the second figure of a page
-def _at_other_rates(findings: Findings) -> tuple[pd.DataFrame, str, float] | None:
+def _at_other_rates(findings: ShownFindings) -> tuple[pd.DataFrame, str, float] | None:
     """The equilibrium by rate, the rate's key and its own value, where one number is the rate."""
     typical = findings.scenario.typical()
     population = typical.population()
     rate = only_rate(population)
-    if not (rate and rate.value) or findings.omissions.evolution.any():
+    if not (rate and rate.value) or findings.omissions.cases[EVOLUTION].any():
         return None
     if population.fisheries[0].name != "harvest":
         return None
     key, own = f"harvest.{rate.spelling}", float(np.asarray(rate.value))
     rates = np.linspace(0, max(TRIED[rate.spelling][-1], own), RATES_DRAWN).tolist()
-    keys = typical.model().model_dump(exclude_none=True)  # so that no named case holds the rate
+    keys = typical.inputs().model_dump(exclude_none=True)  # so that no named case holds the rate
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # the brief has them
         return equilibrium(keys, {"sweep": {key: rates}}), key, own

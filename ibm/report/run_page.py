@@ -5,23 +5,25 @@ from pathlib import Path
 
 import numpy as np
 
-from ibm.advice.brief import Brief, brief_of
-from ibm.advice.findings import Findings
-from ibm.advice.tables import Cell
-from ibm.measures import measure
-from ibm.numerals import NONE, counted, listed, percent
+from ibm.display.findings import ShownFindings
+from ibm.display.tables import Cell, table_of
+from ibm.measures import choose_units, measure
+from ibm.messages import capitalised, listed
+from ibm.numerals import NONE, counted, percent
 from ibm.plots import comparisons
 from ibm.plots.lee import LINF_COLUMNS
 from ibm.plots.style import style
 from ibm.plots.years import Years, watched
 from ibm.report import run_pictures, sections
+from ibm.report.brief.brief import Brief, brief_of
 from ibm.report.inputs import add_inputs
 from ibm.report.opening import opening_page
-from ibm.report.page import FirstScreen, Page, table_of
-from ibm.results.console_summary import NOISE
+from ibm.report.page import FirstScreen, Page
+from ibm.report.run_summary import NOISE
 from ibm.results.folder import save_figures
-from ibm.results.reading import Results, open_results
-from ibm.units import Units, choose_units
+from ibm.results.reading import StoredRun
+from ibm.theory.omissions import EVOLUTION, RECRUITMENT_NOISE, Effect
+from ibm.units import Units
 
 NO_RESULTS = "This run is unfinished, and has no results yet."
 DETERMINISTIC = (
@@ -32,7 +34,7 @@ PSD_SWINGS = "PSD is a ratio that swings with the year classes, so its mean diff
 
 
 def write_report(
-    results: Results | str | os.PathLike[str],
+    results: StoredRun | str | os.PathLike[str],
     *,
     units: str | Units | None = None,
     inches: bool = False,
@@ -50,18 +52,18 @@ def write_report(
     >>> ibm.write_report(results, units="us").name
     'report.html'
     """
-    if not isinstance(results, Results):
-        results = open_results(results)
+    if not isinstance(results, StoredRun):
+        results = StoredRun.open(results)
     write_run_page(results, units_of(results, units, inches))
     return results.folder / "report.html"
 
 
-def units_of(results: Results, units: str | Units | None, inches: bool) -> Units:
-    return choose_units(units, inches, results.scenario.groups[0][1].output.units)
+def units_of(results: StoredRun, units: str | Units | None, inches: bool) -> Units:
+    return choose_units(units, inches, results.scenario.output.units)
 
 
 @style()
-def write_run_page(results: Results, units: Units, figures: Path | None = None) -> None:
+def write_run_page(results: StoredRun, units: Units, figures: Path | None = None) -> None:
     if results.record.parts:
         page = _findings_page(brief_of(results, units=units), results)
     else:
@@ -71,7 +73,7 @@ def write_run_page(results: Results, units: Units, figures: Path | None = None) 
     save_figures(results.path, {f"{picture.name}.png": picture.png for picture in page.pictures})
 
 
-def made_by(results: Results) -> str:
+def made_by(results: StoredRun) -> str:
     record = results.record
     versions = "; later with ".join(
         listed([f"{name} {version}" for name, version in programs.items()])
@@ -83,7 +85,7 @@ def made_by(results: Results) -> str:
     )
 
 
-def _findings_page(brief: Brief, results: Results) -> Page:
+def _findings_page(brief: Brief, results: StoredRun) -> Page:
     page, findings = opening_page(brief), brief.findings
     page.heading("The change from today")
     page.table(brief.change_table)
@@ -98,7 +100,7 @@ def _findings_page(brief: Brief, results: Results) -> Page:
     return page
 
 
-def _add_differences(page: Page, findings: Findings, results: Results) -> None:
+def _add_differences(page: Page, findings: ShownFindings, results: StoredRun) -> None:
     cases, units = findings.cases, findings.units
     if len(cases) == 1 or not findings.futures(len(cases) - 1):
         return
@@ -129,7 +131,7 @@ def _add_differences(page: Page, findings: Findings, results: Results) -> None:
     page.table(table_of(header, rows))
 
 
-def _add_sensitivity(page: Page, findings: Findings, results: Results) -> None:
+def _add_sensitivity(page: Page, findings: ShownFindings, results: StoredRun) -> None:
     names = [*findings.products[:1], "spr", "relative_eggs"]
     rows = results.sensitivity
     rows = rows[rows["measure"].isin(names)]
@@ -149,7 +151,7 @@ def _add_sensitivity(page: Page, findings: Findings, results: Results) -> None:
     page.table(table_of(header, cells.loc[strongest_first].itertuples()))
 
 
-def _add_cases_one_by_one(page: Page, brief: Brief, results: Results) -> None:
+def _add_cases_one_by_one(page: Page, brief: Brief, results: StoredRun) -> None:
     findings = brief.findings
     if not (drawn := run_pictures.drawn_cases(findings)):
         return
@@ -170,15 +172,16 @@ def _add_cases_one_by_one(page: Page, brief: Brief, results: Results) -> None:
     page.table(brief.lee_table)
     if brief.lead != "survey":
         page.picture(run_pictures.lee(findings, results))
-    if findings.omissions.evolution[drawn].any():
+    if findings.omissions.cases[EVOLUTION][drawn].any():
         page.picture(run_pictures.evolution(years))
 
 
-def _add_control(page: Page, findings: Findings, years: Years) -> None:
+def _add_control(page: Page, findings: ShownFindings, years: Years) -> None:
     controlled = [
         case
         for case in years.populations
-        if findings.omissions.control[case] and years.mean(case, "cf").notna().any()
+        if findings.omissions.with_effect(Effect.NO_THEORY)[case]
+        and years.mean(case, "cf").notna().any()
     ]
     if not controlled:
         return
@@ -194,14 +197,17 @@ def _add_control(page: Page, findings: Findings, years: Years) -> None:
         page.table(table_of(["Case", *map(findings.heading, names)], rows))
 
 
-def _about_theory(findings: Findings) -> dict[str, str]:
+def _about_theory(findings: ShownFindings) -> dict[str, str]:
     """How the simulation stands to the deterministic model, where that has anything to say."""
     if np.isnan(findings.column("deterministic", "abundance")).all():
         return {}
     omissions = findings.omissions
-    sentences = [DETERMINISTIC, *(omission.sentence for omission in omissions.present)]
-    if omissions.noise_shifts_mean.any():
+    sentences = [
+        DETERMINISTIC,
+        *(capitalised(omission.clause) + "." for omission in omissions.present),
+    ]
+    if omissions.luck_lowers_mean.any():
         sentences.append(NOISE)
-    if len(findings.cases) == 1 and findings.has("psd") and omissions.recruitment_noise[0]:
+    if len(findings.cases) == 1 and findings.has("psd") and omissions.cases[RECRUITMENT_NOISE][0]:
         sentences.append(PSD_SWINGS)
     return {"Deterministic": " ".join(sentences)}

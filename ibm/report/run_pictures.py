@@ -9,9 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ibm import plots
-from ibm.advice.brief import Brief
-from ibm.advice.cases import Cases
-from ibm.advice.findings import Findings
+from ibm.display.findings import ShownFindings
+from ibm.display.names import NamedCases
 from ibm.errors import InputError
 from ibm.measures import measure
 from ibm.plots import structure, today
@@ -21,9 +20,10 @@ from ibm.plots.findings import draw_futures
 from ibm.plots.layout import grid, side_by_side, single
 from ibm.plots.lee import LINF_COLUMNS, MOST_SAMPLES
 from ibm.plots.years import Years, draw_control, draw_years, watched
+from ibm.report.brief.brief import Brief
 from ibm.report.page import Picture
 from ibm.report.rate_pictures import rests_on
-from ibm.results.reading import Results
+from ibm.results.reading import StoredRun
 
 MOST_SURVEYED_FISH = 50_000  # of a case
 FIRST_YEARS = 20
@@ -36,21 +36,21 @@ BY_YEAR = {
 }
 
 
-def drawn_cases(findings: Findings) -> list[int]:
+def drawn_cases(findings: ShownFindings) -> list[int]:
     """An unfinished run may not have reached them all."""
     return [case for case in findings.cases.drawn if findings.futures(case)]
 
 
-def stock_measure(findings: Findings) -> str:
+def stock_measure(findings: ShownFindings) -> str:
     return "relative_eggs" if findings.has("relative_eggs") else "abundance"
 
 
-def catch_measures(findings: Findings) -> list[str]:
+def catch_measures(findings: ShownFindings) -> list[str]:
     """Those of `annual`, if anything is caught."""
     return [name for name in findings.products if name in BY_YEAR and findings.means[name].any()]
 
 
-def by_year(findings: Findings, years: Years, chosen: list[int], name: str) -> Picture:
+def by_year(findings: ShownFindings, years: Years, chosen: list[int], name: str) -> Picture:
     figure = _by_case(years.cases, chosen, lambda ax, case: draw_years(ax, years, case, name))
     caption = BY_YEAR[name]
     if name in findings.products:
@@ -64,12 +64,12 @@ def by_year(findings: Findings, years: Years, chosen: list[int], name: str) -> P
     return Picture(f"years_{name}", figure, caption + rests_on(findings, name))
 
 
-def stock_by_year(findings: Findings, results: Results) -> Picture:
+def stock_by_year(findings: ShownFindings, results: StoredRun) -> Picture:
     name = stock_measure(findings)
     return by_year(findings, Years(results, findings.cases, [0], [name]), [0], name)
 
 
-def spr_of_futures(findings: Findings, results: Results) -> Picture | None:
+def spr_of_futures(findings: ShownFindings, results: StoredRun) -> Picture | None:
     spr = results.table("replicates", columns=["spr"])["spr"].dropna()
     if spr.empty:
         return None
@@ -77,7 +77,7 @@ def spr_of_futures(findings: Findings, results: Results) -> Picture | None:
     return Picture("futures", figure, "SPR in each future, with its own draw of the unknowns.")
 
 
-def change_from_today(findings: Findings) -> Picture:
+def change_from_today(findings: ShownFindings) -> Picture:
     cases, results = findings.cases, findings.results
     chosen = today.rules_to_follow(cases)
     names = [*catch_measures(findings)[:1], stock_measure(findings)]
@@ -103,11 +103,11 @@ def tradeoff(brief: Brief) -> Picture | None:
     if len(findings.cases) == 1 or not (findings.risks and catch_measures(findings)):
         return None
     caption = "Yield against risk: higher and further left is better. Filled marks pass."
-    figure = single(partial(draw_tradeoff, brief=brief), 3.4)
+    figure = single(partial(draw_tradeoff, findings=brief.findings), 3.4)
     return Picture("yield_against_risk", figure, caption + rests_on(findings, findings.risks[0]))
 
 
-def lengths(findings: Findings, results: Results, years: Years) -> Picture | None:
+def lengths(findings: ShownFindings, results: StoredRun, years: Years) -> Picture | None:
     populations = {c: p for c, p in years.populations.items() if p.output.fish_replicates}
     if not (counts := populations and structure.count_lengths(results, populations, years.units)):
         return None
@@ -122,7 +122,7 @@ def lengths(findings: Findings, results: Results, years: Years) -> Picture | Non
     return Picture("lengths", _by_case(years.cases, populations, draw), caption)
 
 
-def ages(findings: Findings, results: Results, years: Years) -> Picture | None:
+def ages(findings: ShownFindings, results: StoredRun, years: Years) -> Picture | None:
     if not (means := structure.mean_ages(results, years.populations)):
         return None
 
@@ -157,7 +157,7 @@ def evolution(years: Years) -> Picture:
     )
 
 
-def lee(findings: Findings, results: Results) -> Picture | None:
+def lee(findings: ShownFindings, results: StoredRun) -> Picture | None:
     populations = {case: findings.scenario.population(case) for case in drawn_cases(findings)}
     surveys = {case: each.survey for case, each in populations.items() if each.survey}
     if not surveys:
@@ -185,7 +185,7 @@ def lee(findings: Findings, results: Results) -> Picture | None:
     )
 
 
-def _surveyed_fish(results: Results, years: dict[int, int], samples: int) -> pd.DataFrame:
+def _surveyed_fish(results: StoredRun, years: dict[int, int], samples: int) -> pd.DataFrame:
     """Of the first replicates, in one year of each case."""
     columns, kept = ["case", "replicate", "year", "length_mm", "age", "radius", "annuli"], []
     for rows in results.stream("survey", columns=columns):
@@ -195,7 +195,7 @@ def _surveyed_fish(results: Results, years: dict[int, int], samples: int) -> pd.
     return pd.concat(kept) if kept else pd.DataFrame(columns=columns)
 
 
-def _by_case(cases: Cases, chosen: Iterable[int], draw: Callable[..., None]) -> Figure:
+def _by_case(cases: NamedCases, chosen: Iterable[int], draw: Callable[..., None]) -> Figure:
     """`draw` takes the axes and `case`."""
     chosen = list(chosen)
     shared = today.shared_keys(cases, chosen) if len(chosen) > 1 else []

@@ -1,13 +1,13 @@
 """The sections below the brief that a run and an equilibrium have in common."""
 
-from ibm.advice.brief import Brief
 from ibm.advice.cases import MOST_DRAWN
-from ibm.advice.findings import Findings
-from ibm.advice.tables import Cell, Table
+from ibm.display.findings import ShownFindings
+from ibm.display.tables import Cell, Table, table_of
 from ibm.measures import measure
 from ibm.numerals import NONE
 from ibm.report import rate_pictures
-from ibm.report.page import MOST_OPEN_ROWS, Page, table_of
+from ibm.report.brief.brief import Brief
+from ibm.report.page import MOST_OPEN_ROWS, Page
 from ibm.report.splits import catch_footnote, is_worth_showing, split_tables
 
 # What the page of one case lists, with the big fish. The workbook has every measure.
@@ -61,7 +61,7 @@ def add_cases(page: Page, brief: Brief, where_else: str) -> None:
         page.table(table)
 
 
-def _one_case(findings: Findings) -> Table:
+def _one_case(findings: ShownFindings) -> Table:
     names = filter(findings.has, dict.fromkeys([*IN_DETAIL, *findings.big_fish]))
     shown = [name for name in names if is_worth_showing(findings, findings.means[name])]
     rows = []

@@ -6,13 +6,12 @@ from typing import Literal
 
 import pandas as pd
 
-from ibm.advice.findings import Findings
-from ibm.advice.tables import Cell, Table
+from ibm.display.findings import ShownFindings
+from ibm.display.tables import Cell, Table, table_of
 from ibm.errors import InputWarning
 from ibm.measures import find_measure, measure
-from ibm.report.page import table_of
-from ibm.results.catch_summary import catch_note
-from ibm.results.reading import Results
+from ibm.report.catch_summary import catch_note
+from ibm.results.reading import StoredRun
 from ibm.theory.tables import equilibrium
 
 Split = Literal["sex", "fishery"]
@@ -20,7 +19,7 @@ SPLITS: tuple[Split, ...] = ("sex", "fishery")
 SEXES = {"F": "Females", "M": "Males"}
 
 
-def split_means(findings: Findings, by: Split) -> pd.DataFrame | None:
+def split_means(findings: ShownFindings, by: Split) -> pd.DataFrame | None:
     """A row for each case and sex or fishery: a run's means over its summary years, or theory's."""
     populations = [population for _, population in findings.populations]
     if not any(p.splits_by_sex if by == "sex" else len(p.fisheries) > 1 for p in populations):
@@ -37,7 +36,7 @@ def split_means(findings: Findings, by: Split) -> pd.DataFrame | None:
     return table.replace({"sex": SEXES}) if by == "sex" else table
 
 
-def split_tables(findings: Findings) -> list[Table]:
+def split_tables(findings: ShownFindings) -> list[Table]:
     """Of the few cases that a page shows one by one."""
     cases, units, tables = findings.cases, findings.units, []
     for by in SPLITS:
@@ -63,15 +62,15 @@ def split_tables(findings: Findings) -> list[Table]:
     return tables
 
 
-def is_worth_showing(findings: Findings, column: pd.Series) -> bool:
+def is_worth_showing(findings: ShownFindings, column: pd.Series) -> bool:
     return column.name not in findings.hidden and bool(column.any())
 
 
-def catch_footnote(findings: Findings, shown: list[str]) -> str:
+def catch_footnote(findings: ShownFindings, shown: list[str]) -> str:
     return catch_note(findings.scenario) if "caught" in shown else ""
 
 
-def _run_means(findings: Findings, results: Results, by: Split) -> pd.DataFrame | None:
+def _run_means(findings: ShownFindings, results: StoredRun, by: Split) -> pd.DataFrame | None:
     if not any(f"by_{by}" in part.checksums for part in results.record.parts):  # an older folder
         return None
     first_years = findings.cases.each(lambda model: model.summary_years[0])

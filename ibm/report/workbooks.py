@@ -5,23 +5,25 @@ from pathlib import Path
 
 import pandas as pd
 
-from ibm.advice.brief import Brief, brief_of
-from ibm.advice.cases import Cases
-from ibm.advice.findings import Findings
+from ibm.display.excel import Column, Workbook
+from ibm.display.findings import ShownFindings
+from ibm.display.names import NamedCases
+from ibm.display.tables import table_of
 from ibm.errors import InputError
-from ibm.estimate import summary
-from ibm.estimate.result import Fit
-from ibm.estimate.summary.labels import units_for
+from ibm.estimate.result import FittedSample
 from ibm.measures import Kind, Measure, find_measure, measure
+from ibm.messages import PYTHON, Wording, joined
 from ibm.plots.curves import key_label, key_values
-from ibm.report import equilibrium_page, fit_page, run_page
-from ibm.report.excel import Column, Workbook
+from ibm.report import equilibrium_page, run_page
+from ibm.report import fit as summary
+from ibm.report.brief.brief import Brief, brief_of
+from ibm.report.catch_summary import catch_note
+from ibm.report.fit import page as fit_page
+from ibm.report.fit.labels import units_for
 from ibm.report.inputs import inputs_of
 from ibm.report.opening import first_screen_of
-from ibm.report.page import table_of
 from ibm.report.splits import SPLITS, split_means, streamed_means
-from ibm.results.catch_summary import catch_note
-from ibm.results.reading import Results
+from ibm.results.reading import StoredRun
 from ibm.scenario import Scenario
 from ibm.scenario.values import is_number
 from ibm.units import Units
@@ -48,7 +50,7 @@ HEADINGS = {
 }
 
 
-def write_run_workbook(results: Results, path: Path, *, units: str | Units | None = None) -> None:
+def write_run_workbook(results: StoredRun, path: Path, *, units: str | Units | None = None) -> None:
     if not results.record.parts:
         raise InputError(f"{results.folder} holds no finished replicate yet, so no workbook.")
     brief = brief_of(results, units=units)
@@ -78,7 +80,7 @@ def write_equilibrium_workbook(
 
 
 def write_fit_workbook(
-    result: Fit, path: Path, *, units: str | Units | None = None, wording: fit_page.Wording = str
+    result: FittedSample, path: Path, *, units: str | Units | None = None, wording: Wording = PYTHON
 ) -> None:
     result.check_output(path)
     units, book = units_for(result, units), Workbook()
@@ -96,7 +98,7 @@ def write_fit_workbook(
         columns.insert(0, Column(str(result.whole.sample.by), groups))
     book.add_columns("Estimates", columns)
     *topics, sample = (
-        table_of(section.header, section.rows, section.title, wording(" ".join(section.lines)))
+        table_of(section.header, section.rows, section.title, wording.say(joined(section.lines)))
         for section in fit_page.sections_of(result, units)
     )
     book.add_tables("In full", topics)
@@ -133,13 +135,13 @@ def _with_answer(brief: Brief) -> Workbook:
     return book
 
 
-def _add_splits(book: Workbook, findings: Findings) -> None:
+def _add_splits(book: Workbook, findings: ShownFindings) -> None:
     for by in SPLITS:
         if (means := split_means(findings, by)) is not None:
             book.add_columns(f"By {by}", _columns(findings, means))
 
 
-def _by_year(findings: Findings, results: Results) -> list[Column]:
+def _by_year(findings: ShownFindings, results: StoredRun) -> list[Column]:
     """The mean of the futures."""
     cases = findings.cases
     chosen = range(len(cases)) if len(cases) <= MOST_CASES_BY_YEAR else cases.drawn
@@ -148,7 +150,7 @@ def _by_year(findings: Findings, results: Results) -> list[Column]:
     return [] if means is None else _columns(findings, means)
 
 
-def _columns(findings: Findings, table: pd.DataFrame) -> list[Column]:
+def _columns(findings: ShownFindings, table: pd.DataFrame) -> list[Column]:
     """Of a table whose rows belong to cases, and whose columns are measures."""
     own = [Column(words, table[name].tolist()) for name, words in HEADINGS.items() if name in table]
     return [
@@ -159,7 +161,7 @@ def _columns(findings: Findings, table: pd.DataFrame) -> list[Column]:
     ]
 
 
-def _case_columns(cases: Cases, numbers: Sequence[int]) -> list[Column]:
+def _case_columns(cases: NamedCases, numbers: Sequence[int]) -> list[Column]:
     """Which case each row belongs to."""
     names = {case: cases.label(case) or cases.scenario.name for case in set(numbers)}
     columns = [Column("Case", [names[case] for case in numbers])]
@@ -176,7 +178,7 @@ def _case_columns(cases: Cases, numbers: Sequence[int]) -> list[Column]:
 
 
 def _measure_columns(
-    findings: Findings, table: pd.DataFrame, first: Sequence[str] = ()
+    findings: ShownFindings, table: pd.DataFrame, first: Sequence[str] = ()
 ) -> list[Column]:
     columns = []
     for name in dict.fromkeys([*first, *table]):
@@ -189,7 +191,7 @@ def _measure_columns(
     return columns
 
 
-def _statistics(findings: Findings, rows: pd.DataFrame) -> list[Column]:
+def _statistics(findings: ShownFindings, rows: pd.DataFrame) -> list[Column]:
     """Of a table with a row for each case and measure."""
     units, shown = findings.units, [measure(name) for name in rows["measure"]]
     scale = [each.convert(1.0, units) for each in shown]
@@ -208,7 +210,7 @@ def _statistics(findings: Findings, rows: pd.DataFrame) -> list[Column]:
     ]
 
 
-def _differences(findings: Findings, rows: pd.DataFrame) -> list[Column]:
+def _differences(findings: ShownFindings, rows: pd.DataFrame) -> list[Column]:
     return [
         *_statistics(findings, rows),
         Column("Less this case", [findings.cases.label(case) for case in rows["reference_case"]]),
@@ -230,7 +232,7 @@ def _inputs(scenario: Scenario, units: Units, made_by: str) -> list[Column]:
     return [column for column in columns if any(column.values)]
 
 
-def _mark(findings: Findings, name: str) -> str:
+def _mark(findings: ShownFindings, name: str) -> str:
     mark = findings.assumption_mark(name)
     if name in ("caught", "released") and catch_note(findings.scenario):
         mark = "; ".join(filter(None, ["counts even the smallest fry", mark]))

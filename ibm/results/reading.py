@@ -6,21 +6,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ibm.errors import InputError, InputWarning, Message, warn
-from ibm.numerals import listed
-from ibm.results import console_summary
-from ibm.results.blocks import as_html, as_text
+from ibm.errors import InputError, InputWarning, warn
+from ibm.messages import Message, listed
+from ibm.model.population import Population
 from ibm.results.folder import TABLES
 from ibm.results.parts import checked_files, is_intact, read_batches, schema_of
-from ibm.results.record import Record, read_record
+from ibm.results.record import Record, read_record, unfinished
 from ibm.results.summary import empty_summary, summarise
-from ibm.scenario import Population, Scenario, load, population_of
+from ibm.scenario import Scenario, load, population_of
 
 NEEDED_FOR = {
     "survey": "[survey]",
@@ -38,28 +37,6 @@ YEARS_KEY = {
 }
 
 
-def open_results(folder: str | os.PathLike[str]) -> "Results":
-    """Open what `ibm run` stored. An unfinished run opens too, with a warning.
-
-    `folder` is the run's folder, the one that holds `run.json`.
-
-    >>> import ibm
-    >>> small = {"recruitment.r0": 200, "run.years": 10}
-    >>> _ = ibm.run("umr_685mm", small, replicates=2, out="to_open")
-    >>> len(ibm.open_results("to_open").table("annual", year=10))
-    2
-    """
-    path = Path(folder).expanduser()
-    if not (record := read_record(path)):
-        runs = sorted(found.parent for found in path.glob("*/run.json"))
-        problem = "holds no results of ibm run" if path.exists() else "does not exist"
-        raise InputError(f"{path} {problem}." + (f" Did you mean {runs[0]}?" if runs else ""))
-    results = Results(path, record)
-    if not record.complete:
-        warn(f"{path}: {console_summary.unfinished(record)}")
-    return results
-
-
 class _WholeTable:
     """An attribute that reads the table of its own name."""
 
@@ -69,11 +46,11 @@ class _WholeTable:
     def __set_name__(self, _: type, name: str) -> None:
         self._name = name
 
-    def __get__(self, results: "Results | None", _: type | None = None) -> pd.DataFrame:
+    def __get__(self, results: "StoredRun | None", _: type | None = None) -> pd.DataFrame:
         return self if results is None else results.table(self._name)
 
 
-class Results:
+class StoredRun:
     """A run's tables. Each is read from its files when it is asked for.
 
     `folder` is the folder as it was named, and `path` the same as an absolute path.
@@ -95,6 +72,19 @@ class Results:
         self.path = folder.absolute()  # a notebook may change its working folder
         self.record = record
 
+    @classmethod
+    def open(cls, folder: str | os.PathLike[str]) -> Self:
+        """The run in a folder. One that is unfinished gives a warning."""
+        path = Path(folder).expanduser()
+        if not (record := read_record(path)):
+            runs = sorted(found.parent for found in path.glob("*/run.json"))
+            problem = "holds no results of ibm run" if path.exists() else "does not exist"
+            raise InputError(f"{path} {problem}." + (f" Did you mean {runs[0]}?" if runs else ""))
+        results = cls(path, record)
+        if not record.complete:
+            warn(f"{path}: {unfinished(record)}")
+        return results
+
     @property
     def complete(self) -> bool:
         return self.record.complete
@@ -109,7 +99,7 @@ class Results:
         """The scenario as it was run, with its seed and its input warnings."""
         with warnings.catch_warnings(action="ignore", category=InputWarning):  # said at the run
             scenario = load(self.record.scenario)
-        notes = tuple(Message(note.text, note.key) for note in self.record.notes)
+        notes = tuple(Message(note.text, key=note.key) for note in self.record.notes)
         return replace(scenario, notes=notes)
 
     @property
@@ -153,16 +143,6 @@ class Results:
         files = self._files(name, columns, year)
         return (rows.to_pandas() for rows in _rows(files, columns, year))
 
-    def __str__(self) -> str:
-        return as_text(console_summary.blocks(self))
-
-    def __repr__(self) -> str:
-        state = "" if self.complete else ", unfinished"
-        return f"<Results in {self.folder}: {console_summary.extent(self.record)}{state}>"
-
-    def _repr_html_(self) -> str:
-        return as_html(console_summary.blocks(self))
-
     def _files(self, name: str, columns: Sequence[str] | None, year: int | None) -> list[Path]:
         if name not in TABLES:
             raise InputError(f"There is no table {name!r}. The tables are {', '.join(TABLES)}.")
@@ -196,12 +176,12 @@ class Results:
                 Message(
                     f"{name} was not recorded in year {year!r}, {_but_in(years)}. "
                     f"{advice}, and run the scenario again.",
-                    key,
+                    key=key,
                 )
             )
 
     def _populations(self) -> Iterator[Population]:
-        return (population_of(model) for _, model in self.scenario.groups)
+        return (population_of(model) for _, model in self.scenario.case_blocks)
 
     def summary_of(self, kind: str, cases: list[int] | None = None) -> pd.DataFrame:
         """One of `SUMMARIES`, for all cases or some."""

@@ -108,3 +108,10 @@ def read_record(folder: Path) -> Record | None:
         return Record.model_validate(table)
     except ValidationError:
         raise damaged from None
+
+
+def unfinished(record: Record) -> str:
+    return (
+        f"This run is unfinished: {record.units_done / record.cases:,.0f} of its "
+        f"{record.replicates:,} replicates are stored. Give the same command again to finish it."
+    )

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ibm.arrays import Floats
 from ibm.engine.contract import Table
 from ibm.measures import Summary, risk_name, summarised
-from ibm.results.statistics import Floats
-from ibm.scenario import Population
+from ibm.model.population import Population
 
 
 @np.errstate(invalid="ignore", divide="ignore")

@@ -8,9 +8,9 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import stdtrit
 
+from ibm.arrays import Floats
 from ibm.engine.contract import Table
 from ibm.measures import Better
-from ibm.scenario.rates import Floats
 
 QUANTILES = {"q025": 0.025, "q50": 0.5, "q975": 0.975}
 MIN_TO_CORRELATE = 10

@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
+from ibm.arrays import Floats
 from ibm.engine.contract import Table
 from ibm.errors import InputError, warn
 from ibm.files import replacing
@@ -22,7 +23,6 @@ from ibm.results.folder import SUMMARIES
 from ibm.results.parts import checked_files, checksum, read_batches, to_arrow
 from ibm.results.record import Record
 from ibm.results.spreadsheet import write_csv_in_pieces
-from ibm.results.statistics import Floats
 
 Cases = NDArray[np.int64]
 

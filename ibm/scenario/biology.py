@@ -2,11 +2,11 @@
 
 from typing import Annotated, Literal
 
+from ibm.model.curves import MAX_AGE
 from ibm.scenario.values import (
-    MAX_AGE,
     Fraction,
-    Number,
-    Numbers,
+    NumberList,
+    NumberRange,
     PositiveAge,
     PositiveLength,
     Section,
@@ -16,32 +16,32 @@ from ibm.scenario.values import (
 MAX_RECRUITS = 1e9
 MAX_INTERVALS = 100
 
-Spread = Annotated[float, Number(0, 0.5, fraction=True)]
-Linf = Annotated[float, Number(1, 20_000, unit="mm")]
-GrowthRate = Annotated[float, Number(0.001, 10, unit="a year")]
-AgeAtNoLength = Annotated[float, Number(-50, 20, unit="years")]
-Intercept = Annotated[float, Number(-20, 5)]
-Exponent = Annotated[float, Number(0, 6, open_low=True)]
+Spread = Annotated[float, NumberRange(0, 0.5, fraction=True)]
+Linf = Annotated[float, NumberRange(1, 20_000, unit="mm")]
+GrowthRate = Annotated[float, NumberRange(0.001, 10, unit="a year")]
+AgeAtNoLength = Annotated[float, NumberRange(-50, 20, unit="years")]
+Intercept = Annotated[float, NumberRange(-20, 5)]
+Exponent = Annotated[float, NumberRange(0, 6, open_low=True)]
 CmByAge = Annotated[
-    float | list[float], Numbers(Number(0, 1, open_high=True, fraction=True), or_one=True)
+    float | list[float], NumberList(NumberRange(0, 1, open_high=True, fraction=True), or_one=True)
 ]
-MByAge = Annotated[float | list[float], Numbers(Number(0, 20, unit="a year"), or_one=True)]
-ExactAge = Annotated[float, Number(0, MAX_AGE, unit="years")]
+MByAge = Annotated[float | list[float], NumberList(NumberRange(0, 20, unit="a year"), or_one=True)]
+ExactAge = Annotated[float, NumberRange(0, MAX_AGE, unit="years")]
 Interval = Annotated[
     int | list[int],
-    Numbers(Number(1, 50, whole=True, unit="years"), or_one=True, at_most=MAX_INTERVALS),
+    NumberList(NumberRange(1, 50, whole=True, unit="years"), or_one=True, at_most=MAX_INTERVALS),
 ]
-Coefficient = Annotated[float, Number(-1e12, 1e12)]
+Coefficient = Annotated[float, NumberRange(-1e12, 1e12)]
 
 
 class Stock(Section):
     max_age: PositiveAge | None = fact(
         "Oldest age", "Fish leave the stock at this age. Left out, they live on.", None
     )
-    recruit_age: Annotated[int, Number(0, 1, whole=True, unit="years")] = fact(
+    recruit_age: Annotated[int, NumberRange(0, 1, whole=True, unit="years")] = fact(
         "Age of the recruits", "The age at which recruits are counted: 0, as in FAMS, or 1.", 0
     )
-    female_fraction: Annotated[float, Number(0, 1, open_low=True, fraction=True)] = fact(
+    female_fraction: Annotated[float, NumberRange(0, 1, open_low=True, fraction=True)] = fact(
         "Share female", "The share of the recruits that are female.", 0.5
     )
 
@@ -95,7 +95,7 @@ class MaleMortality(Section):
         "Makes natural mortality follow a fish's own length: cm or m holds at this length.",
         None,
     )
-    length_power: Annotated[float, Number(-3, 3)] | None = fact(
+    length_power: Annotated[float, NumberRange(-3, 3)] | None = fact(
         "Power of length", "M = m (length / reference)^power. Left out, it is Lorenzen's -1.", None
     )
 
@@ -166,7 +166,7 @@ class Fecundity(Section):
     )
     a: Coefficient | None = fact("Fecundity a", "The equation's a, for mm and grams.", None)
     b: Coefficient | None = fact("Fecundity b", "The equation's b, for mm and grams.", None)
-    eggs: Annotated[list[float], Numbers(Number(0, 1e12, unit="eggs"))] | None = fact(
+    eggs: Annotated[list[float], NumberList(NumberRange(0, 1e12, unit="eggs"))] | None = fact(
         "Eggs by age", "A spawning female's eggs at each age.", None
     )
     roe_fraction: Fraction | None = fact(
@@ -178,17 +178,19 @@ class Recruitment(Section):
     model: Literal["beverton_holt", "ricker", "proportional", "constant", "series"] = fact(
         "Recruitment model", "How the recruits follow from the eggs.", "beverton_holt"
     )
-    r0: Annotated[float, Number(0, MAX_RECRUITS, open_low=True, unit="fish a year")] | None = fact(
-        "Unfished recruits",
-        "Recruits of both sexes with no fishing. A series without it uses its mean.",
-        None,
+    r0: Annotated[float, NumberRange(0, MAX_RECRUITS, open_low=True, unit="fish a year")] | None = (
+        fact(
+            "Unfished recruits",
+            "Recruits of both sexes with no fishing. A series without it uses its mean.",
+            None,
+        )
     )
-    steepness: Annotated[float, Number(0.2, 10, open_low=True, fraction=True)] | None = fact(
+    steepness: Annotated[float, NumberRange(0.2, 10, open_low=True, fraction=True)] | None = fact(
         "Steepness",
         "The share of r0 at 20% of the unfished eggs; at most 1 under Beverton–Holt.",
         None,
     )
-    compensation_ratio: Annotated[float, Number(1, 1000, open_low=True)] | None = fact(
+    compensation_ratio: Annotated[float, NumberRange(1, 1000, open_low=True)] | None = fact(
         "Compensation ratio",
         "How many times better eggs survive in a very small stock than in the unfished one.",
         None,
@@ -196,19 +198,19 @@ class Recruitment(Section):
     egg_survival: Fraction | None = fact(
         "Egg survival", "Recruits an egg, for the proportional model.", None
     )
-    recruits: Annotated[list[float], Numbers(Number(0, MAX_RECRUITS, unit="fish"))] | None = fact(
-        "Recruits by year", "For the series model: a number for each year of the run.", None
-    )
-    sigma: Annotated[float, Number(0, 3, fraction=True)] = fact(
+    recruits: (
+        Annotated[list[float], NumberList(NumberRange(0, MAX_RECRUITS, unit="fish"))] | None
+    ) = fact("Recruits by year", "For the series model: a number for each year of the run.", None)
+    sigma: Annotated[float, NumberRange(0, 3, fraction=True)] = fact(
         "Recruitment's spread, sigma", "The standard deviation of log recruitment.", 0.0
     )
-    autocorrelation: Annotated[float, Number(-1, 1, True, True, fraction=True)] = fact(
+    autocorrelation: Annotated[float, NumberRange(-1, 1, True, True, fraction=True)] = fact(
         "Autocorrelation", "The correlation of log recruitment from one year to the next.", 0.0
     )
     strong_year_chance: Fraction | None = fact(
         "Chance of a strong year", "The chance of a strong year class, on top of sigma.", None
     )
-    strong_year_multiplier: Annotated[float, Number(1, 1000)] | None = fact(
+    strong_year_multiplier: Annotated[float, NumberRange(1, 1000)] | None = fact(
         "Size of a strong year",
         "A strong year class over an ordinary one. Both are scaled to keep the mean.",
         None,
@@ -229,11 +231,3 @@ class SizeClasses(Section):
         "Memorable length", "The least memorable length.", None
     )
     trophy_mm: PositiveLength | None = fact("Trophy length", "The least trophy length.", None)
-
-
-PSD_COLUMNS = {
-    "psd": "quality_mm",
-    "psd_p": "preferred_mm",
-    "psd_m": "memorable_mm",
-    "psd_t": "trophy_mm",
-}

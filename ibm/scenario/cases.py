@@ -11,14 +11,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ibm.errors import InputError, Message
+from ibm.arrays import Floats
+from ibm.errors import InputError
+from ibm.messages import Message
+from ibm.model.population import Population
+from ibm.scenario.inputs import CaseInputs
 from ibm.scenario.keys import valid_range
 from ibm.scenario.layers import Layer, Table, flatten, in_mm
-from ibm.scenario.model import Model
 from ibm.scenario.populate import population_of
-from ibm.scenario.population import Population
-from ibm.scenario.rates import Floats
 from ibm.scenario.resolve import merged, resolve
+from ibm.scenario.settings import Output, Run
 from ibm.scenario.values import as_text, is_number, shown
 from ibm.units import MM_PER_INCH
 
@@ -46,13 +48,13 @@ class CaseGrid:
     def shape(self) -> tuple[int, ...]:
         return (len(self.cases) or 1, *map(len, self.sweep.values()))
 
-    def model(self, case: int = 0, drawn: Mapping[str, Any] | None = None) -> Model:
+    def inputs(self, case: int = 0, drawn: Mapping[str, Any] | None = None) -> CaseInputs:
         """One case, with one replicate's values of the uncertain keys if they are given."""
         draws = [Layer.of(f"{self.label}, [uncertainty]", drawn)] if drawn else []
         return resolve([*self.layers, *draws, *self._own_layers(case)], self.label)
 
     def population(self, case: int = 0, drawn: Mapping[str, Any] | None = None) -> Population:
-        return population_of(self.model(case, drawn))
+        return population_of(self.inputs(case, drawn))
 
     def case_name(self, case: int) -> str:
         name, swept = self.place(case)
@@ -84,12 +86,12 @@ class CaseGrid:
         return name, {key: values[place] for (key, values), place in swept}
 
     @cached_property
-    def groups(self) -> list[tuple[CaseNumbers, Model]]:
+    def case_blocks(self) -> list[tuple[CaseNumbers, CaseInputs]]:
         """All cases, checked, as few models as can be: each with its cases' numbers.
 
         A swept key that holds one real number becomes an array, with an entry for each case.
         """
-        groups: list[tuple[CaseNumbers, Model]] = []
+        groups: list[tuple[CaseNumbers, CaseInputs]] = []
         faults: dict[str, None] = {}
         for cases, arrays in self._blocks():
             try:
@@ -102,10 +104,22 @@ class CaseGrid:
             raise InputError(*faults)
         return groups
 
+    @property
+    def output(self) -> Output:
+        """The first case's [output]. Ask it only for keys that no case may change."""
+        _, first_inputs = self.case_blocks[0]
+        return first_inputs.output
+
+    @property
+    def run(self) -> Run:
+        """The first case's [run]. Ask it only for keys that no case may change."""
+        _, first_inputs = self.case_blocks[0]
+        return first_inputs.run
+
     def reference_cases(self) -> CaseNumbers:
         """What each case is compared with. A named case serves at each point of the sweep, so
         that like is compared with like."""
-        names, wanted = list(self.cases), self.groups[0][1].output.reference_case
+        names, wanted = list(self.cases), self.output.reference_case
         if wanted in names or (wanted is None and len(names) > 1):
             points = len(self) // len(names)
             return names.index(wanted or names[0]) * points + np.arange(len(self)) % points
@@ -117,29 +131,29 @@ class CaseGrid:
         close = difflib.get_close_matches(wanted, names + labels[:1000], 1, 0)[0]
         words = f"is {shown(wanted)}, but no case has that name. Did you mean {shown(close)}?"
         key = "output.reference_case"
-        raise InputError(Message(f"{self.label}: {key} {words}", key))
+        raise InputError(Message(f"{self.label}: {key} {words}", key=key))
 
     def require(self, purpose: str, *sections: str) -> None:
         """Refuse to go on if any case lacks one of these sections."""
         if faults := [
-            Message(f"{self.label}: [{section}] is missing, and {purpose} needs it.", section)
+            Message(f"{self.label}: [{section}] is missing, and {purpose} needs it.", key=section)
             for section in sections
-            if any(getattr(model, section) is None for _, model in self.groups)
+            if any(getattr(model, section) is None for _, model in self.case_blocks)
         ]:
             raise InputError(*faults)
 
     def require_recruitment(self, purpose: str, *sections: str) -> None:
         """Like `require`, for following a stock through its years."""
-        recruitments = [model.recruitment for _, model in self.groups if model.recruitment]
+        recruitments = [model.recruitment for _, model in self.case_blocks if model.recruitment]
         eggs = ("maturity", "fecundity") if any(r.needs_eggs for r in recruitments) else ()
         self.require(purpose, "mortality", "recruitment", *sections, *eggs)
-        for _, model in self.groups:
+        for _, model in self.case_blocks:
             if not model.recruitment or model.recruitment.model != "series":
                 continue
             if (given := len(model.recruitment.recruits or ())) < model.run.years:
                 words = f"covers {given} years, but run.years is {model.run.years}."
                 key = "recruitment.recruits"
-                raise InputError(Message(f"{self.label}: {key} {words}", key))
+                raise InputError(Message(f"{self.label}: {key} {words}", key=key))
 
     def _own_layers(self, case: int) -> list[Layer]:
         name, swept = self.place(case)
@@ -189,7 +203,7 @@ class CaseGrid:
             return not (has_max_age and all(_all_numbers(age) for age in ages))
         return section in ("fisheries", "today")
 
-    def _checked(self, case: int, arrays: dict[str, Floats]) -> Model:
+    def _checked(self, case: int, arrays: dict[str, Floats]) -> CaseInputs:
         """A range holds every value if it holds the two ends."""
         faults = []
         for key, array in arrays.items():
@@ -197,7 +211,7 @@ class CaseGrid:
                 if limits := valid_range(key):
                     limits(float(array.min())), limits(float(array.max()))
             except ValueError as error:
-                faults.append(Message(f"{self.label}, [sweep]: {key} {error}", key))
+                faults.append(Message(f"{self.label}, [sweep]: {key} {error}", key=key))
         try:
             layers = [*self.layers, *self._own_layers(case)]
             model = resolve(layers, self.label, None if faults else arrays)

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ibm.scenario.biology import PSD_COLUMNS, Fecundity, MaleMortality, Maturity, Recruitment
+from ibm.model.observation import PSD_COLUMNS
+from ibm.scenario.biology import Fecundity, MaleMortality, Maturity, Recruitment
 from ibm.scenario.fishery import LENGTH_LIMITS, RATES, Control, Harvest, Rate, Selectivity
+from ibm.scenario.inputs import MAIN_FISHERY, CaseInputs, fishery_key
 from ibm.scenario.messages import Fault
-from ibm.scenario.model import MAIN_FISHERY, Model, fishery_key
 from ibm.scenario.values import Section
 
 Faults = Iterator[Fault]
@@ -32,7 +33,7 @@ NEEDS = {
 }
 
 
-def model_faults(model: Model) -> Faults:
+def model_faults(model: CaseInputs) -> Faults:
     yield from _life_history(model)
     if model.mortality:
         yield from _mortality(model.mortality, model.mortality.male, model)
@@ -52,7 +53,7 @@ def model_faults(model: Model) -> Faults:
     yield from _today(model)
 
 
-def rule_faults(key: str, rule: Harvest, model: Model, needs_rate: bool = True) -> Faults:
+def rule_faults(key: str, rule: Harvest, model: CaseInputs, needs_rate: bool = True) -> Faults:
     if rule.zones is not None:
         yield from _zones(key, rule, model)
     elif needs_rate:
@@ -85,7 +86,7 @@ def rule_faults(key: str, rule: Harvest, model: Model, needs_rate: bool = True) 
         yield from _control(f"{key}.control", rule.control, rule, model)
 
 
-def _today(model: Model) -> Faults:
+def _today(model: CaseInputs) -> Faults:
     if not (today := model.today):
         return
     if model.run.start == "empty":
@@ -111,7 +112,7 @@ def _today(model: Model) -> Faults:
             yield fault._replace(about=(*fault.about, fishery_key(name)))
 
 
-def _life_history(model: Model) -> Faults:
+def _life_history(model: CaseInputs) -> Faults:
     max_age, growth = model.stock.max_age, model.growth
     for key, curve in {"growth": growth, "growth.male": growth and growth.male}.items():
         if max_age and curve and curve.t0 is not None and np.any(curve.t0 >= max_age):
@@ -124,7 +125,7 @@ def _life_history(model: Model) -> Faults:
             yield from _ordered("size_classes", classes, lower, upper)
 
 
-def _mortality(both: MaleMortality, male: MaleMortality | None, model: Model) -> Faults:
+def _mortality(both: MaleMortality, male: MaleMortality | None, model: CaseInputs) -> Faults:
     yield from _one_of("mortality", both, "cm", "m")
     for key, own in {"mortality": both, "mortality.male": male}.items():
         if not own:
@@ -138,7 +139,7 @@ def _mortality(both: MaleMortality, male: MaleMortality | None, model: Model) ->
             yield Fault(f"{key}.length_power", words, (needed, "mortality.reference_length_mm"))
 
 
-def _maturity(maturity: Maturity, model: Model) -> Faults:
+def _maturity(maturity: Maturity, model: CaseInputs) -> Faults:
     ways = ("female_age", "female_length_mm", "female_l50_mm", "female_a50")
     if not _given(maturity, "female_l95_mm", "female_a95"):
         yield from _one_of("maturity", maturity, *ways)
@@ -156,7 +157,7 @@ def _maturity(maturity: Maturity, model: Model) -> Faults:
         yield Fault("maturity.female_age", words)
 
 
-def _fecundity(fecundity: Fecundity, model: Model) -> Faults:
+def _fecundity(fecundity: Fecundity, model: CaseInputs) -> Faults:
     yield from _model_keys("fecundity", fecundity)
     if fecundity.model == "age":
         yield from _by_age("fecundity", fecundity, model, "eggs")
@@ -171,7 +172,7 @@ def _fecundity(fecundity: Fecundity, model: Model) -> Faults:
             yield Fault("fecundity.b", "is the exponent in a L^b, so it must be from 0 to 10.")
 
 
-def _recruitment(recruitment: Recruitment, model: Model) -> Faults:
+def _recruitment(recruitment: Recruitment, model: CaseInputs) -> Faults:
     yield from _model_keys("recruitment", recruitment)
     if recruitment.model in ("beverton_holt", "ricker"):
         yield from _one_of("recruitment", recruitment, "steepness", "compensation_ratio")
@@ -192,7 +193,7 @@ def _recruitment(recruitment: Recruitment, model: Model) -> Faults:
         )
 
 
-def _years(model: Model) -> Faults:
+def _years(model: CaseInputs) -> Faults:
     years = model.run.years
     for key, listed in {
         "output.record_ages_at": model.output.record_ages_at,
@@ -204,7 +205,7 @@ def _years(model: Model) -> Faults:
             yield Fault(key, f"goes to {max(listed)}, but run.years is {years}.", ("run.years",))
 
 
-def _zones(key: str, rule: Harvest, model: Model) -> Faults:
+def _zones(key: str, rule: Harvest, model: CaseInputs) -> Faults:
     if not rule.zones:
         yield Fault(f"{key}.zones", "is empty. To remove the zones, write zones = false.")
         return
@@ -227,7 +228,7 @@ def _zones(key: str, rule: Harvest, model: Model) -> Faults:
             )
 
 
-def _control(key: str, control: Control, rule: Harvest, model: Model) -> Faults:
+def _control(key: str, control: Control, rule: Harvest, model: CaseInputs) -> Faults:
     yield from _model_keys(key, control)
     if rule.zones or any(isinstance(getattr(rule, name), list) for name in RATES):
         yield Fault(key, "sets one rate a year, so it cannot go with zones or rates by age.")
@@ -255,7 +256,7 @@ def _selectivity(key: str, selectivity: Selectivity) -> Faults:
         yield from _ordered(key, selectivity, "l50_mm", "l95_mm")
 
 
-def _rate(key: str, rate: Rate, model: Model) -> Faults:
+def _rate(key: str, rate: Rate, model: CaseInputs) -> Faults:
     yield from _one_of(key, rate, *RATES)
     yield from _by_age(key, rate, model, *RATES)
 
@@ -284,13 +285,13 @@ def _model_keys(key: str, section: Fecundity | Recruitment | Selectivity | Contr
             yield Fault(f"{key}.{name}", f'is missing: the "{section.model}" model needs it.')
 
 
-def _uses(key: str, model: Model, *sections: str) -> Faults:
+def _uses(key: str, model: CaseInputs, *sections: str) -> Faults:
     for section in sections:
         if getattr(model, section) is None:
             yield Fault(key, f"needs a [{section}] section.", (section,))
 
 
-def _by_age(key: str, section: Section, model: Model, *names: str) -> Faults:
+def _by_age(key: str, section: Section, model: CaseInputs, *names: str) -> Faults:
     if not model.stock.max_age:
         return
     first, last = model.stock.recruit_age, model.stock.max_age

@@ -9,8 +9,8 @@ from ibm.scenario.values import (
     ErrorCv,
     Fraction,
     Length,
-    Number,
-    Numbers,
+    NumberList,
+    NumberRange,
     PositiveLength,
     Section,
     Words,
@@ -24,10 +24,10 @@ RATES = ("cf", "f", "u")
 LENGTH_LIMITS = ("min_length_mm", "max_length_mm", "protected_mm")
 GEAR_FACTS = ("gear_min_length_mm", "selectivity", "release_mortality", "illegal_kept")
 
-FractionByAge = Annotated[float | list[float], Numbers(FRACTION, or_one=True)]
-FByAge = Annotated[float | list[float], Numbers(Number(0, 20, unit="a year"), or_one=True)]
-Amount = Annotated[float, Number(0, 1e15)]
-Count = Annotated[int, Number(1, 1_000_000, whole=True, unit="fish")]
+FractionByAge = Annotated[float | list[float], NumberList(FRACTION, or_one=True)]
+FByAge = Annotated[float | list[float], NumberList(NumberRange(0, 20, unit="a year"), or_one=True)]
+Amount = Annotated[float, NumberRange(0, 1e15)]
+Count = Annotated[int, NumberRange(1, 1_000_000, whole=True, unit="fish")]
 
 
 class Rate(Section):
@@ -80,17 +80,17 @@ class Control(Section):
     full_above: Amount | None = regulation(
         "Full rate above", "Threshold: the full rate applies at or over this level.", None
     )
-    quota_fish: Annotated[float, Number(0, 1e15, unit="fish")] | None = regulation(
+    quota_fish: Annotated[float, NumberRange(0, 1e15, unit="fish")] | None = regulation(
         "Quota of fish", "Fish kept in a year; in a non-lethal harvest, females stripped.", None
     )
-    quota_roe_kg: Annotated[float, Number(0, 1e15, unit="kg")] | None = regulation(
+    quota_roe_kg: Annotated[float, NumberRange(0, 1e15, unit="kg")] | None = regulation(
         "Quota of roe", "Roe taken in a year.", None
     )
     policy_file: Words | None = regulation(
         "Policy", "What `ibm optimize` stored, relative to this file.", None
     )
     observation_cv: ErrorCv = fact("Observation error", "The error in the stock as seen.", 0.0)
-    delay_years: Annotated[int, Number(0, 50, whole=True, unit="years")] = fact(
+    delay_years: Annotated[int, NumberRange(0, 50, whole=True, unit="years")] = fact(
         "Delay", "How old the observation is.", 0
     )
     implementation_cv: ErrorCv = fact("Implementation error", "The error in F as applied.", 0.0)
@@ -103,7 +103,7 @@ class Regulation(Rate):
     max_length_mm: PositiveLength | None = regulation(
         "Maximum length", "Fish this long or longer are released: a harvest slot.", None
     )
-    protected_mm: Annotated[list[float], Numbers(LENGTH)] | None = regulation(
+    protected_mm: Annotated[list[float], NumberList(LENGTH)] | None = regulation(
         "Protected slot", "Two lengths, between which fish are released.", None
     )
     zones: list[Zone] | None = regulation(
@@ -154,7 +154,7 @@ class TodaysHarvest(Regulation):
 
 
 class Today(TodaysHarvest):
-    relative_eggs: Annotated[float, Number(0, 1, open_low=True, fraction=True)] | None = fact(
+    relative_eggs: Annotated[float, NumberRange(0, 1, open_low=True, fraction=True)] | None = fact(
         "Today's eggs",
         "Today's eggs as a share of the unfished stock's. The rate that leaves them is found.",
         None,
@@ -178,7 +178,7 @@ class Survey(Section):
     aged_per_class: Count | None = setting(
         "Fish aged in a class", "Fish aged in each length class. Left out, all are aged.", None
     )
-    class_width_mm: Annotated[float, Number(0.1, 10_000, unit="mm")] = setting(
+    class_width_mm: Annotated[float, NumberRange(0.1, 10_000, unit="mm")] = setting(
         "Width of a class", "The width of those length classes.", 10.0
     )
     ageing_cv: ErrorCv = setting("Ageing error", "The CV of an age as read.", 0.0)

@@ -8,9 +8,9 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from ibm.scenario.fishery import RATES
+from ibm.scenario.inputs import CaseInputs
 from ibm.scenario.layers import in_mm
-from ibm.scenario.model import Model
-from ibm.scenario.values import About, Number, Numbers, Role, Section
+from ibm.scenario.values import About, NumberList, NumberRange, Role, Section
 
 # A further fishery's keys, and today's, are declared once: under [harvest].
 FURTHER_FISHERY = re.compile(r"^(today\.)?fisheries\.[^.]+")
@@ -24,7 +24,7 @@ class Key:
     role: Role
     required: bool  # in its section
     default: object  # None where there is none
-    limits: Number | None  # of its number, or of each in its list
+    limits: NumberRange | None  # of its number, or of each in its list
     takes_one_number: bool
     takes_list: bool
     choices: tuple[str, ...]
@@ -67,8 +67,8 @@ def _parts_of(annotation: object) -> list[Any]:
 
 def _key(name: str, field: FieldInfo, parts: list[Any], is_section: bool) -> Key:
     about = next((part for part in parts if isinstance(part, About)), None)
-    number = next((part for part in parts if isinstance(part, Number)), None)
-    numbers = next((part for part in parts if isinstance(part, Numbers)), None)
+    number = next((part for part in parts if isinstance(part, NumberRange)), None)
+    numbers = next((part for part in parts if isinstance(part, NumberList)), None)
     return Key(
         name,
         label=about.label if about else name.rpartition(".")[2].replace("_", " ").capitalize(),
@@ -93,7 +93,7 @@ def _role_of_section(name: str) -> Role:
 
 
 def _declared() -> dict[str, Key]:
-    keys = keys_of(Model)
+    keys = keys_of(CaseInputs)
     for name in keys:
         harvests = keys.get(name.replace("today.", "harvest.", 1))
         if name.startswith("today.") and harvests:
@@ -128,7 +128,7 @@ def known_keys(near: str = "") -> list[str]:
     return [*(key for key in own if key_of(key)), *KEYS]
 
 
-def valid_range(name: str) -> Number | None:
+def valid_range(name: str) -> NumberRange | None:
     """The range of a key that can hold one number."""
     key = key_of(name)
     return key.limits if key and key.takes_one_number else None

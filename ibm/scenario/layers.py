@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ibm.errors import Message
+from ibm.messages import Message
 from ibm.scenario.fishery import LENGTH_LIMITS, RATES
 from ibm.scenario.values import is_number
 from ibm.units import MM_PER_INCH
@@ -62,7 +62,7 @@ class Layer:
                 words = f"{prefix}{spelling} and {prefix}{written} are both given. Keep one."
                 if spelling == written:
                     words = f"{prefix}{written} is given twice."
-                self.faults.append(Message(f"{self.label}: {words}", prefix + key))
+                self.faults.append(Message(f"{self.label}: {words}", key=prefix + key))
                 return
         if key != written:
             value = to_mm(value)

@@ -9,7 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
-from ibm.errors import InputError, Message, warn
+from ibm.errors import InputError, warn
+from ibm.messages import Message
 from ibm.scenario import variation
 from ibm.scenario.files import (
     FORMAT_VERSION,
@@ -76,7 +77,7 @@ def load_upload(data: bytes, file_name: str, max_cases: int = variation.MAX_CASE
     def refuse(_: str) -> NoReturn:
         words = "names another file, which an upload cannot reach. Use `ibm run` for it."
         raise InputError(
-            Message(f"{file_name}: policy_file {words}", "harvest.control.policy_file")
+            Message(f"{file_name}: policy_file {words}", key="harvest.control.policy_file")
         )
 
     with_paths(table, refuse)
@@ -89,7 +90,7 @@ def load_upload(data: bytes, file_name: str, max_cases: int = variation.MAX_CASE
                 f"{file_name}: extends names {shown(parent)}, but an upload can only extend a "
                 "bundled scenario. `ibm check` prints a file that stands alone."
             )
-            raise InputError(Message(words, "extends"))
+            raise InputError(Message(words, key="extends"))
         tables = [given._replace(label=name) for given in _start(examples[name])[1]]
     stem = Path(file_name).stem
     tables.append(Given(file_name, Path(), {"name": stem} | table))
@@ -127,18 +128,20 @@ def _checked(
     faults += _clashes(scenario)
     if (count := math.prod(scenario.shape)) > max_cases:
         limit = f"the limit is {max_cases:,}"
-        faults.append(Message(f"{scenario.label}: sweep makes {count:,} cases; {limit}.", "sweep"))
+        faults.append(
+            Message(f"{scenario.label}: sweep makes {count:,} cases; {limit}.", key="sweep")
+        )
     else:
         with _kept_in(faults):
-            _ = scenario.groups
+            _ = scenario.case_blocks
     if not faults:
         with _kept_in(faults):
             for drawn in variation.listed_draws(scenario.uncertainty):
-                scenario.model(0, drawn)
+                scenario.inputs(0, drawn)
     if faults:
         raise InputError(*faults)
     for message in (*scenario.warnings, *scenario.cautions):
-        warn(Message(f"{scenario.label}: {message}", getattr(message, "key", "cautions")))
+        warn(Message(f"{scenario.label}: {message}", key=getattr(message, "key", "cautions")))
     return scenario
 
 
@@ -157,15 +160,17 @@ def _add(below: Scenario, given: Given, faults: list[str]) -> Scenario:
     name = table.pop("name", below.name)
     if not isinstance(name, str):
         words = f"{label}: name is {shown(name)}, but it must be some text in quotes."
-        faults.append(Message(words, "name"))
+        faults.append(Message(words, key="name"))
     if table.pop("extends", False):
-        faults.append(Message(f"{label}: extends can only be given in the file itself.", "extends"))
+        faults.append(
+            Message(f"{label}: extends can only be given in the file itself.", key="extends")
+        )
     below = _less_cleared(below, table)
     assumed, cautions = (_texts(table, key, label, faults) for key in ("assumed", "cautions"))
     for key in assumed:
         if not key_of(key):
             words = f"{label}: assumed names {key}, which {unknown(key, known_keys(key))}"
-            faults.append(Message(words, "assumed"))
+            faults.append(Message(words, key="assumed"))
     sweep = _varied(
         _section(table, "sweep", label, faults), f"{label}, [sweep]", variation.sweep_values, faults
     )
@@ -183,7 +188,7 @@ def _add(below: Scenario, given: Given, faults: list[str]) -> Scenario:
         notes += _out_of_reach(layer, below.cases)
     for key, why in list(_overruled_draws(uncertainty, [*sweep], [*below.layers, layer])):
         uncertainty[key] = None
-        notes.append(Message(f"{key} {why}, so its joint draws are not used.", key))
+        notes.append(Message(f"{key} {why}, so its joint draws are not used.", key=key))
     still_assumed = _left_alone(dict.fromkeys(below.assumed), layer, varied)
     return replace(
         below,
@@ -234,7 +239,7 @@ def _texts(table: Table, key: str, label: str, faults: list[str]) -> list[str]:
     if isinstance(texts, list) and all(isinstance(text, str) and text.strip() for text in texts):
         return texts
     words = f"{label}: {key} is {shown(given)}, but it must be a list of texts in quotes."
-    faults.append(Message(words, key))
+    faults.append(Message(words, key=key))
     return []
 
 
@@ -245,7 +250,7 @@ def _section(table: Table, name: str, label: str, faults: list[str]) -> Table:
         taken = (taken if isinstance(taken, dict) else {}) | {key.partition(".")[2]: table.pop(key)}
     if taken is False or isinstance(taken, dict):
         return taken or {}
-    faults.append(Message(f"{label}: {name} is {shown(taken)}, but it must be a table.", name))
+    faults.append(Message(f"{label}: {name} is {shown(taken)}, but it must be a table.", key=name))
     return {}
 
 
@@ -260,7 +265,7 @@ def _varied(
             variation.check_key(key, place)
             varied[key] = None if given is False else read(key, given, place)
         except InputError as error:
-            faults += [Message(fault, in_mm(key)) for fault in error.args]
+            faults += [Message(fault, key=in_mm(key)) for fault in error.args]
     return varied
 
 
@@ -273,7 +278,7 @@ def _uncertain(section: Table, label: str, faults: list[str]) -> dict[str, Distr
         with _kept_in(faults):
             for key, column in variation.joint_columns(joint, f"{label}: joint").items():
                 if key in varied:
-                    raise InputError(Message(f"{label}: {key} is in joint too. Keep one.", key))
+                    raise InputError(Message(f"{label}: {key} is in joint too. Keep one.", key=key))
                 varied[key] = column
     return varied
 
@@ -299,7 +304,7 @@ def _replaced_by_zones(table: Table, prefix: str = "") -> Iterator[Message]:
         for name in (*RATES, *LENGTH_LIMITS):
             if table.pop(name, False) is not False:
                 words = f"{prefix}{name} is not used, because the zones replace it."
-                yield Message(words, prefix + name)
+                yield Message(words, key=prefix + name)
     for name, inner in table.items():
         if isinstance(inner, dict):
             yield from _replaced_by_zones(inner, f"{prefix}{name}.")
@@ -324,7 +329,7 @@ def _out_of_reach(layer: Layer, cases: dict[str, Table]) -> Iterator[Message]:
     for key in layer.spellings:
         if own := [name for name, keys in cases.items() if any(overlap(key, k) for k in keys)]:
             words = f"does not reach cases that set it themselves: {', '.join(own)}."
-            yield Message(f"{SETTINGS} {key} {words}", key)
+            yield Message(f"{SETTINGS} {key} {words}", key=key)
 
 
 def _mistyped_fisheries(
@@ -342,7 +347,7 @@ def _mistyped_fisheries(
             spelt = {other.lower(): other for other in known}
             for close in difflib.get_close_matches(name.lower(), spelt, 1, 0.75):
                 words = f"fisheries.{name} adds a fishery. Was fisheries.{spelt[close]} meant?"
-                yield Message(words, f"fisheries.{name}")
+                yield Message(words, key=f"fisheries.{name}")
 
 
 def _clashes(scenario: Scenario) -> Iterator[Message]:
@@ -355,4 +360,4 @@ def _clashes(scenario: Scenario) -> Iterator[Message]:
         for other_place, other in varied[i + 1 :] + ([] if is_joint else in_cases):
             if overlap(key, other):
                 both = f"{key} in {place} and {other} in {other_place}"
-                yield Message(f"{scenario.label}: {both} set the same thing. Keep one.", key)
+                yield Message(f"{scenario.label}: {both} set the same thing. Keep one.", key=key)

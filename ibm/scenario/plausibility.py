@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ibm.model.curves import MAX_AGE
+from ibm.model.fishery import Rule
+from ibm.model.population import LIFESPAN_HORIZON, LifeHistory, Population, lifespan
+from ibm.model.reproduction import LogisticByAge, MatureByAge
 from ibm.scenario.fishery import RATES
-from ibm.scenario.lifespan import HORIZON, lifespan
-from ibm.scenario.model import Model, fishery_key, rules_of
+from ibm.scenario.inputs import CaseInputs, fishery_key, rules_of
 from ibm.scenario.populate import population_of
-from ibm.scenario.population import Group, LogisticByAge, MatureByAge, Population
-from ibm.scenario.rules import Rule
-from ibm.scenario.values import MAX_AGE, Section
+from ibm.scenario.values import Section
 
 # Fulton's K, in 100 g per cm³, runs from about 0.1 in eels and gars to 3 in sunfishes.
 CONDITION_RANGE = (0.05, 8)
@@ -46,7 +47,7 @@ class Doubt(NamedTuple):
 Doubts = Iterator[Doubt]
 
 
-def doubts(model: Model) -> Doubts:
+def doubts(model: CaseInputs) -> Doubts:
     population = population_of(model)
     yield from _recruitment(population, model)
     yield from _lifespan(population, model)
@@ -81,7 +82,7 @@ def _doubt(wrong: Any, key: str, words: str, *values: Any) -> Doubts:
         yield Doubt(key, words.format(*(array[wrong][0] for array in arrays)), wrong)
 
 
-def _recruitment(population: Population, model: Model) -> Doubts:
+def _recruitment(population: Population, model: CaseInputs) -> Doubts:
     if model.recruitment and model.recruitment.steepness is not None:
         steepness = population.recruitment.steepness
         words = (
@@ -91,15 +92,15 @@ def _recruitment(population: Population, model: Model) -> Doubts:
         yield from _doubt(steepness > 2, "recruitment.steepness", words, steepness)
 
 
-def _lifespan(population: Population, model: Model) -> Doubts:
+def _lifespan(population: Population, model: CaseInputs) -> Doubts:
     if population.knows("max_age") or not model.mortality:
         return
-    oldest = lifespan(population.groups, population.fecundity, population.recruit_age)
+    oldest = lifespan(population.life_histories, population.fecundity, population.recruit_age)
     words = (
         "is left out, but natural mortality is so low that many fish reach the age of "
         f"{MAX_AGE}, where the model ends. Give it, or check [mortality]."
     )
-    yield from _doubt(oldest >= HORIZON - 1, "stock.max_age", words)
+    yield from _doubt(oldest >= LIFESPAN_HORIZON - 1, "stock.max_age", words)
     # With no oldest age a list may have any length, so one meant for a sweep would pass.
     lists = {f"mortality.{name}": getattr(model.mortality, name) for name in ("cm", "m")}
     lists = {key: x for key, x in lists.items() if isinstance(x, list) and x == sorted(set(x))}
@@ -148,7 +149,7 @@ def _rule(key: str, rule: Rule, population: Population) -> Doubts:
     yield from _doubt(keeps_any & (t0 >= max(youngest, 1)), "growth.t0", words, t0, youngest)
 
 
-def _growth(key: str, group: Group) -> Doubts:
+def _growth(key: str, group: LifeHistory) -> Doubts:
     growth = group.growth
     words = "is only {:g} mm. For inches, write linf_in."
     yield from _doubt(growth.linf_mm < 60, f"{key}.linf_mm", words, growth.linf_mm)
@@ -160,7 +161,7 @@ def _growth(key: str, group: Group) -> Doubts:
             yield from _doubt(growth.t0 >= age, f"{key}.t0", words, growth.t0, age)
 
 
-def _weight(key: str, group: Group, units: str) -> Doubts:
+def _weight(key: str, group: LifeHistory, units: str) -> Doubts:
     length_mm, weight = group.growth.linf_mm, group.weight
     grams = 10.0**weight.log10_a * length_mm**weight.b
     condition = grams / length_mm**3 * 1e5
@@ -185,7 +186,7 @@ def _fecundity(population: Population) -> Doubts:
         yield from _doubt((eggs < 1) | (eggs > 5e8), "fecundity.a", words, length_mm, eggs)
 
 
-def _lengths(model: Model) -> Iterator[tuple[str, Any, bool]]:
+def _lengths(model: CaseInputs) -> Iterator[tuple[str, Any, bool]]:
     """Every length in the model, with its key, and whether it is the first of that key's."""
     sections: list[tuple[str, object]] = [item for item in model if item[0] != "harvest"]
     for name, harvest in model.all_fisheries().items():
@@ -207,7 +208,7 @@ def _lengths(model: Model) -> Iterator[tuple[str, Any, bool]]:
 
 def _length(key: str, length_mm: Any, is_first: bool, population: Population) -> Doubts:
     name = key.rpartition(".")[2]
-    groups = population.groups
+    groups = population.life_histories
     if name.startswith(("female_", "male_")):
         groups = (population.females if name.startswith("female") else population.males,)
     linf_mm = groups[0].growth.linf_mm
@@ -225,7 +226,7 @@ def _length(key: str, length_mm: Any, is_first: bool, population: Population) ->
     yield from _doubt(length_mm > unlikely_mm, key, words, length_mm, longest_mm)
 
 
-def _longest_mm(group: Group, population: Population) -> Any:
+def _longest_mm(group: LifeHistory, population: Population) -> Any:
     """Four standard deviations above the mean: one fish in 30,000."""
     growth = group.growth
     linf_mm, k = growth.linf_mm * np.exp(4 * growth.linf_cv), growth.k * np.exp(4 * growth.k_cv)

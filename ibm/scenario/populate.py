@@ -1,4 +1,4 @@
-"""From a checked `Model`, which has the file's shape, to its `Population`."""
+"""From a checked `CaseInputs`, which has the file's shape, to its `Population`."""
 
 import math
 from dataclasses import replace
@@ -6,35 +6,8 @@ from typing import TypeVar, cast
 
 import numpy as np
 
-from ibm.scenario import population as resolved
-from ibm.scenario.biology import (
-    Fecundity,
-    Growth,
-    MaleMortality,
-    Maturity,
-    Mortality,
-    Recruitment,
-    Weight,
-)
-from ibm.scenario.fishery import Control, Harvest, Rate, Regulation, Selectivity
-from ibm.scenario.lifespan import lifespan
-from ibm.scenario.model import MAIN_FISHERY, Model, rules_of
-from ibm.scenario.population import (
-    EggCurve,
-    Group,
-    GrowthCurve,
-    LogisticByAge,
-    LogisticByLength,
-    MatureAtLength,
-    MatureByAge,
-    MaturityCurve,
-    NaturalMortality,
-    Population,
-    RecruitCurve,
-    WeightCurve,
-)
-from ibm.scenario.rates import ByAge
-from ibm.scenario.rules import (
+from ibm.model.curves import MAX_AGE, ByAge
+from ibm.model.fishery import (
     CLOSED,
     Fishery,
     FishingRate,
@@ -45,20 +18,46 @@ from ibm.scenario.rules import (
     StoredPolicy,
     Threshold,
 )
-from ibm.scenario.values import MAX_AGE
+from ibm.model.growth import UNKNOWN_GROWTH, UNKNOWN_WEIGHT, GrowthCurve, WeightCurve
+from ibm.model.mortality import UNKNOWN_MORTALITY, NaturalMortality
+from ibm.model.observation import Observation, ReferenceLevels, SurveyDesign
+from ibm.model.population import LifeHistory, Population
+from ibm.model.recruitment import UNKNOWN_RECRUITMENT, RecruitCurve
+from ibm.model.reproduction import (
+    NEVER_MATURE,
+    NO_EGGS,
+    EggCurve,
+    LogisticByAge,
+    LogisticByLength,
+    MatureAtLength,
+    MatureByAge,
+    MaturityCurve,
+)
+from ibm.scenario.biology import (
+    Fecundity,
+    Growth,
+    MaleMortality,
+    Maturity,
+    Mortality,
+    Recruitment,
+    Weight,
+)
+from ibm.scenario.fishery import Control, Harvest, Rate, Regulation, Selectivity, Survey
+from ibm.scenario.inputs import MAIN_FISHERY, CaseInputs, rules_of
+from ibm.scenario.settings import Output
 from ibm.units import KG_PER_POUND, MM_PER_INCH
 
 T = TypeVar("T")
 SECTIONS = ("growth", "weight", "mortality", "maturity", "fecundity", "recruitment", "today")
 
 
-def population_of(model: Model) -> Population:
+def population_of(model: CaseInputs) -> Population:
     stock, growth = model.stock, model.growth
-    groups, fecundity = groups_of(model), _fecundity(model.fecundity)
+    groups, fecundity = groups_of(model), _fecundity(model.fecundity, stock.recruit_age)
     population = Population(
         recruit_age=stock.recruit_age,
         max_age=stock.max_age or MAX_AGE,
-        groups=groups,
+        life_histories=groups,
         fecundity=fecundity,
         recruitment=_recruitment(model.recruitment),
         heritability=growth.heritability if growth else 0.0,
@@ -69,27 +68,32 @@ def population_of(model: Model) -> Population:
         years=model.run.years,
         summary_years=model.summary_years,
         size_classes_mm={name: mm for name, mm in model.size_classes or () if mm is not None},
-        survey=model.survey,
-        survey_gear=_gear(model.survey.selectivity) if model.survey else None,
-        output=model.output,
-        reference_points=model.reference_points,
+        survey=_survey(model.survey) if model.survey else None,
+        output=_observation(model.output),
+        reference_points=ReferenceLevels(**dict(model.reference_points)),
         known=_known(model),
     )
-    return population if stock.max_age else without_max_age(population)
+    return population if stock.max_age else population.without_max_age()
 
 
-def without_max_age(population: Population) -> Population:
-    """The same fish, living on until a negligible share of their eggs remains."""
-    oldest = lifespan(population.groups, population.fecundity, population.recruit_age).max()
-    given = population.max_age if population.knows("max_age") else 1
-    return replace(
-        population,
-        max_age=int(np.clip(oldest, given, MAX_AGE)),
-        known=population.known - {"max_age"},
+def _survey(survey: Survey) -> SurveyDesign:
+    keys = dict(survey)
+    gear = _gear(keys.pop("selectivity"))
+    return SurveyDesign(**keys, gear=gear)
+
+
+def _observation(output: Output) -> Observation:
+    return Observation(
+        record_ages_at=output.record_ages_at,
+        record_fish_at=output.record_fish_at,
+        fish_replicates=output.fish_replicates,
+        lengths_of_interest_mm=output.lengths_of_interest_mm,
+        egg_thresholds=output.egg_thresholds,
+        spr_threshold=output.spr_threshold,
     )
 
 
-def _known(model: Model) -> frozenset[str]:
+def _known(model: CaseInputs) -> frozenset[str]:
     known = {name for name in SECTIONS if getattr(model, name)}
     if model.stock.max_age:
         known.add("max_age")
@@ -106,16 +110,16 @@ def _by_age(value: float | list[float]) -> ByAge:
     return tuple(value) if isinstance(value, list) else value
 
 
-def groups_of(model: Model) -> tuple[Group, Group]:
+def groups_of(model: CaseInputs) -> tuple[LifeHistory, LifeHistory]:
     """Females, then males, who share the very same curves wherever they have none of their own."""
     growth, weight, mortality = model.growth, model.weight, model.mortality
-    females = Group(
+    females = LifeHistory(
         "F",
         model.stock.female_fraction,
-        _growth(growth) if growth else resolved.UNKNOWN_GROWTH,
-        _weight(weight, weight.log10_a, weight.b) if weight else resolved.UNKNOWN_WEIGHT,
-        _mortality(mortality) if mortality else resolved.UNKNOWN_MORTALITY,
-        _female_maturity(model.maturity) if model.maturity else resolved.NEVER_MATURE,
+        _growth(growth) if growth else UNKNOWN_GROWTH,
+        _weight(weight, weight.log10_a, weight.b) if weight else UNKNOWN_WEIGHT,
+        _mortality(mortality, model.stock.recruit_age) if mortality else UNKNOWN_MORTALITY,
+        _female_maturity(model.maturity) if model.maturity else NEVER_MATURE,
         _intervals(model.spawning.female_interval),
     )
     males = replace(
@@ -131,7 +135,9 @@ def groups_of(model: Model) -> tuple[Group, Group]:
         log10_a, b = _or(weight.male.log10_a, weight.log10_a), _or(weight.male.b, weight.b)
         males = replace(males, weight=_weight(weight, log10_a, b))
     if mortality and mortality.male:
-        males = replace(males, mortality=_mortality(mortality, mortality.male))
+        males = replace(
+            males, mortality=_mortality(mortality, model.stock.recruit_age, mortality.male)
+        )
     if model.maturity:
         males = replace(males, maturity=_male_maturity(model.maturity) or females.maturity)
     return females, males
@@ -147,15 +153,19 @@ def _weight(weight: Weight, log10_a: float, b: float) -> WeightCurve:
     return WeightCurve(log10_a, b)
 
 
-def _mortality(mortality: Mortality, male: MaleMortality | None = None) -> NaturalMortality:
+def _mortality(
+    mortality: Mortality, recruit_age: int, male: MaleMortality | None = None
+) -> NaturalMortality:
     own = male or mortality
     m = _or(_m(own), _or(_m(mortality), math.nan))
     reference_mm = own.reference_length_mm
     if reference_mm is None:
         reference_mm = mortality.reference_length_mm
     if reference_mm is None:
-        return NaturalMortality(m)
-    return NaturalMortality(m, reference_mm, _or(own.length_power, _or(mortality.length_power, -1)))
+        return NaturalMortality(m, first_age=recruit_age)
+    return NaturalMortality(
+        m, reference_mm, _or(own.length_power, _or(mortality.length_power, -1)), recruit_age
+    )
 
 
 def _m(mortality: MaleMortality) -> ByAge | None:
@@ -174,7 +184,7 @@ def _female_maturity(maturity: Maturity) -> MaturityCurve:
         return LogisticByLength(maturity.female_l50_mm, maturity.female_l95_mm)
     if maturity.female_a50 is not None and maturity.female_a95 is not None:
         return LogisticByAge(maturity.female_a50, maturity.female_a95)
-    return resolved.NEVER_MATURE
+    return NEVER_MATURE
 
 
 def _male_maturity(maturity: Maturity) -> MaturityCurve | None:
@@ -191,19 +201,24 @@ def _intervals(given: int | list[int]) -> tuple[int, ...]:
     return tuple(given) if isinstance(given, list) else (given,)
 
 
-def _fecundity(fecundity: Fecundity | None) -> EggCurve:
+def _fecundity(fecundity: Fecundity | None, recruit_age: int) -> EggCurve:
     if not fecundity:
-        return resolved.NO_EGGS
+        return NO_EGGS
     roe_fraction = _or(fecundity.roe_fraction, 0.0)
     if fecundity.model == "age":
-        return EggCurve("age", eggs=tuple(fecundity.eggs or ()), roe_fraction=roe_fraction)
+        return EggCurve(
+            "age",
+            eggs=tuple(fecundity.eggs or ()),
+            roe_fraction=roe_fraction,
+            first_age=recruit_age,
+        )
     a, b = _or(fecundity.a, 0.0), _or(fecundity.b, 0.0)
     return EggCurve(fecundity.model, a, b, roe_fraction=roe_fraction)
 
 
 def _recruitment(given: Recruitment | None) -> RecruitCurve:
     if not given:
-        return resolved.UNKNOWN_RECRUITMENT
+        return UNKNOWN_RECRUITMENT
     series = tuple(given.recruits or ()) if given.model == "series" else ()
     return RecruitCurve(
         given.model,
@@ -227,7 +242,7 @@ def _steepness(given: Recruitment) -> float:
     return ratio / (4 + ratio) if given.model == "beverton_holt" else cast(float, ratio**0.8) / 5
 
 
-def fisheries_of(model: Model) -> tuple[Fishery, ...]:
+def fisheries_of(model: CaseInputs) -> tuple[Fishery, ...]:
     fisheries = []
     for name, harvest in model.all_fisheries().items():
         changes = tuple((year, _rule(rule)) for year, rule in rules_of(harvest).items())

@@ -6,13 +6,14 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from ibm.errors import InputError, Message
+from ibm.errors import InputError
+from ibm.messages import Message
 from ibm.scenario.checks import model_faults, rule_faults
 from ibm.scenario.fishery import Harvest
+from ibm.scenario.inputs import CaseInputs, fishery_key
 from ibm.scenario.keys import key_of, known_keys
 from ibm.scenario.layers import Layer, Table, changed_rules, overlay
 from ibm.scenario.messages import Fault, explain
-from ibm.scenario.model import Model, fishery_key
 from ibm.scenario.suggestions import unknown
 from ibm.scenario.today import with_today
 from ibm.scenario.values import YEAR, Section
@@ -25,7 +26,9 @@ def merged(layers: Iterable[Layer]) -> Table:
     return reduce(overlay, (layer.table for layer in layers), {})
 
 
-def resolve(layers: Sequence[Layer], label: str, arrays: Mapping[str, Any] | None = None) -> Model:
+def resolve(
+    layers: Sequence[Layer], label: str, arrays: Mapping[str, Any] | None = None
+) -> CaseInputs:
     """Merge and check. `arrays` then replace single numbers, for many cases at once."""
     table = merged(layers)
     if "today" in table:
@@ -51,25 +54,25 @@ def sentence(fault: Fault, layers: Sequence[Layer], label: str) -> Message:
         if (written := layer.spellings.get(fault.key, fault.key)) != fault.key:
             if "known key" in fault.words:
                 words = unknown(written, _known(written))
-                return Message(f"{layer.label}: {written} {words}", fault.key)
+                return Message(f"{layer.label}: {written} {words}", key=fault.key)
             label, subject = layer.label, f"{written} (as {fault.key})"
             break
         if any(f"{key}.".startswith(f"{listed}.") for key in layer.spellings):
             label = layer.label
             break
-    return Message(f"{label}: {subject} {fault.words}", fault.key)
+    return Message(f"{label}: {subject} {fault.words}", key=fault.key)
 
 
 def _known(near: str) -> list[str]:
     return [*known_keys(near), *FILE_KEYS]
 
 
-def _validate(table: Table) -> tuple[Model, list[Fault]]:
+def _validate(table: Table) -> tuple[CaseInputs, list[Fault]]:
     """The model, less any bad keys, so that the checks between keys can still speak."""
     faults: list[Fault] = []
     while True:
         try:
-            return Model.model_validate(table), faults
+            return CaseInputs.model_validate(table), faults
         except ValidationError as error:
             found = list(explain(error, _known))
             for fault in sorted(found, key=lambda fault: fault.words == "is missing."):
@@ -121,7 +124,7 @@ def _of_today(fault: Fault) -> bool:
     return fault.key.startswith("today.")
 
 
-def _changes(key: str, harvest: Harvest, model: Model) -> Iterator[Fault]:
+def _changes(key: str, harvest: Harvest, model: CaseInputs) -> Iterator[Fault]:
     """Check the rule that each of a fishery's changes leads to."""
     if not harvest.changes:
         return
@@ -156,7 +159,7 @@ def _unknown_removals(layer: Layer) -> Iterator[Message]:
     """A misspelt `key = false` would otherwise leave the key in force, unnoticed."""
     for key in layer.removals:
         if not key_of(key):
-            yield Message(f"{layer.label}: {key} {unknown(key, _known(key))}", key)
+            yield Message(f"{layer.label}: {key} {unknown(key, _known(key))}", key=key)
 
 
 def _with_values(section: S, values: Mapping[str, Any]) -> S:

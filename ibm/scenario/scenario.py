@@ -10,8 +10,9 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from ibm.errors import InputError, Message
+from ibm.errors import InputError
 from ibm.files import replacing
+from ibm.messages import Message
 from ibm.scenario import variation
 from ibm.scenario.cases import CaseGrid, CaseNumbers
 from ibm.scenario.files import FORMAT_VERSION
@@ -128,7 +129,7 @@ class Scenario(CaseGrid):
 
     def as_table(self) -> Table:
         """The whole scenario, defaults filled in, as plain data that `load` reads back."""
-        table, model = merged(self.layers), self.model()
+        table, model = merged(self.layers), self.inputs()
         varied = {*self.sweep, *(key for keys in self.cases.values() for key in keys)}
         # Where cases differ, the first one's values are not the section's own. And what is left
         # out of [today], or beside further fisheries, means more than a default.
@@ -155,7 +156,7 @@ class Scenario(CaseGrid):
     @cached_property
     def uncertain(self) -> list[Uncertain]:
         """Each key of `[uncertainty]`, ready to be drawn."""
-        models = [model for _, model in self.groups]
+        models = [model for _, model in self.case_blocks]
         return [within_range(k, spec, models, self.label) for k, spec in self.uncertainty.items()]
 
     def typical(self) -> "Scenario":
@@ -181,7 +182,7 @@ class Scenario(CaseGrid):
         """Each kind of doubt once, in the words of its first case."""
         words: dict[tuple[str, str], str] = {}
         cases: dict[tuple[str, str], list[CaseNumbers]] = {}
-        for numbers, model in self.typical().groups:
+        for numbers, model in self.typical().case_blocks:
             for doubt in doubts(model):
                 kind = doubt.key, re.sub(r"[-+\d.,e]", "", doubt.words)
                 words.setdefault(kind, doubt.words)
@@ -192,7 +193,10 @@ class Scenario(CaseGrid):
     def warnings(self) -> tuple[Message, ...]:
         """What is valid but may not be meant, as sentences that name no file."""
         sentences = (self._as_written(d) + self._which(d.cases) for d in self.doubtful)
-        return (*self.notes, *map(Message, sentences, (d.key for d in self.doubtful)))
+        return (
+            *self.notes,
+            *(Message(s, key=d.key) for s, d in zip(sentences, self.doubtful, strict=True)),
+        )
 
     def warnings_in(self, case: int) -> tuple[Message, ...]:
         """Those of `warnings` that bear on one case."""

@@ -2,20 +2,29 @@
 
 from typing import Annotated, Any, Literal
 
-from ibm.scenario.values import LENGTH, Number, Numbers, Section, Words, Year, Years, setting
+from ibm.scenario.values import (
+    LENGTH,
+    NumberList,
+    NumberRange,
+    Section,
+    Words,
+    Year,
+    Years,
+    setting,
+)
 
 MAX_REPLICATES = 10_000_000
-THRESHOLD = Number(0, 1, open_low=True, open_high=True, fraction=True)
+THRESHOLD = NumberRange(0, 1, open_low=True, open_high=True, fraction=True)
 
-Thresholds = Annotated[list[float], Numbers(THRESHOLD)]
+Thresholds = Annotated[list[float], NumberList(THRESHOLD)]
 
 
 class Run(Section):
     years: Year = setting("Years", "The years that are simulated.", 100)
-    replicates: Annotated[int, Number(1, MAX_REPLICATES, whole=True)] = setting(
+    replicates: Annotated[int, NumberRange(1, MAX_REPLICATES, whole=True)] = setting(
         "Replicates", "How many times each case is simulated.", 200
     )
-    seed: Annotated[int, Number(0, 2**63 - 1, whole=True)] | None = setting(
+    seed: Annotated[int, NumberRange(0, 2**63 - 1, whole=True)] | None = setting(
         "Seed", "The same seed gives the same fish. Left out, one is drawn and recorded.", None
     )
     start: Literal["unfished", "equilibrium", "empty"] = setting(
@@ -32,7 +41,7 @@ class Output(Section):
     record_fish_at: Years | None = setting(
         "Years with fish", 'The years in fish/: a list, or "all". Left out, the last.', None
     )
-    fish_replicates: Annotated[int, Number(0, MAX_REPLICATES, whole=True)] = setting(
+    fish_replicates: Annotated[int, NumberRange(0, MAX_REPLICATES, whole=True)] = setting(
         "Replicates with fish", "How many replicates go into fish/.", 1
     )
     summary_last_years: Year | None = setting(
@@ -47,7 +56,7 @@ class Output(Section):
     reference_case: Words | None = setting(
         "Reference case", "The case that the others are compared with. Left out, the first.", None
     )
-    lengths_of_interest_mm: Annotated[list[float], Numbers(LENGTH, may_be_empty=True)] = setting(
+    lengths_of_interest_mm: Annotated[list[float], NumberList(LENGTH, may_be_empty=True)] = setting(
         "Lengths of interest", "The results give the fish that reach each, and their catch.", []
     )
     units: Literal["metric", "us"] = setting(
@@ -62,13 +71,15 @@ class ReferencePoints(Section):
     up_to_cf: Annotated[float, THRESHOLD] = setting(
         "Highest rate", "The highest cf that a limit must withstand.", 0.9
     )
-    age0_survival_losses: Annotated[list[float], Numbers(THRESHOLD, may_be_empty=True)] = setting(
-        "Losses to offset", "Losses of age-0 survival, each to be offset by a cut in F.", []
+    age0_survival_losses: Annotated[list[float], NumberList(THRESHOLD, may_be_empty=True)] = (
+        setting(
+            "Losses to offset", "Losses of age-0 survival, each to be offset by a cut in F.", []
+        )
     )
 
 
-Value = Annotated[float, Number(-1e15, 1e15)]
-Positive = Annotated[float, Number(0, 1e15, open_low=True)]
+Value = Annotated[float, NumberRange(-1e15, 1e15)]
+Positive = Annotated[float, NumberRange(0, 1e15, open_low=True)]
 
 
 class Distribution(Section):

@@ -14,11 +14,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ibm.errors import InputError, Message
+from ibm.arrays import Floats
+from ibm.errors import InputError
+from ibm.messages import Message
+from ibm.scenario.inputs import CaseInputs
 from ibm.scenario.keys import valid_range
 from ibm.scenario.layers import in_mm
-from ibm.scenario.model import Model
-from ibm.scenario.rates import Floats
 from ibm.scenario.settings import Distribution, JointColumn
 from ibm.scenario.values import as_text, is_number
 from ibm.units import MM_PER_INCH
@@ -107,7 +108,9 @@ def extreme_replicates(keys: Sequence[Uncertain], seed: int, replicates: int) ->
         yield from (int(ranked.argmin()), int(ranked.argmax()))
 
 
-def within_range(key: str, spec: Distribution, models: Sequence[Model], label: str) -> Uncertain:
+def within_range(
+    key: str, spec: Distribution, models: Sequence[CaseInputs], label: str
+) -> Uncertain:
     """A distribution, cut off where the key's values end in these models."""
     limits = valid_range(key)
     if spec.values or not limits:
@@ -137,7 +140,7 @@ def within_range(key: str, spec: Distribution, models: Sequence[Model], label: s
             f"{label}, [uncertainty]: {key} would hardly ever be drawn within the values that the "
             "key can take in this scenario. Check the distribution's numbers."
         )
-        raise InputError(Message(words, in_mm(key)))
+        raise InputError(Message(words, key=in_mm(key)))
     return uncertain
 
 

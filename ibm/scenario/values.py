@@ -10,7 +10,8 @@ from typing import Annotated, Any, Literal, get_origin
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 from pydantic_core import core_schema
 
-MAX_AGE = 200
+from ibm.model.curves import MAX_AGE
+
 MAX_YEARS = 10_000
 
 Role = Literal["fact", "regulation", "setting"]
@@ -103,7 +104,7 @@ class Check:
 
 
 @dataclass(frozen=True)
-class Number(Check):
+class NumberRange(Check):
     """A finite number in a range, which includes its ends unless they are open."""
 
     low: float
@@ -150,10 +151,10 @@ class Number(Check):
 
 
 @dataclass(frozen=True)
-class Numbers(Check):
+class NumberList(Check):
     """A list of numbers; or one number alone, or a given word, where that is allowed."""
 
-    each: Number
+    each: NumberRange
     or_one: bool = False
     or_word: str | None = None
     may_be_empty: bool = False
@@ -186,21 +187,16 @@ class Text(Check):
         return value
 
 
-def lognormal_sd(cv: float) -> float:
-    """The standard deviation of the log of a lognormal with this CV."""
-    return math.sqrt(math.log1p(cv * cv))
-
-
-FRACTION = Number(0, 1, fraction=True)
-LENGTH = Number(0, 100_000, unit="mm")
-YEAR = Number(1, MAX_YEARS, whole=True, unit="years")
+FRACTION = NumberRange(0, 1, fraction=True)
+LENGTH = NumberRange(0, 100_000, unit="mm")
+YEAR = NumberRange(1, MAX_YEARS, whole=True, unit="years")
 
 Fraction = Annotated[float, FRACTION]
 Length = Annotated[float, LENGTH]
-PositiveLength = Annotated[float, Number(0, LENGTH.high, open_low=True, unit="mm")]
-Age = Annotated[int, Number(0, MAX_AGE, whole=True, unit="years")]
-PositiveAge = Annotated[int, Number(1, MAX_AGE, whole=True, unit="years")]
+PositiveLength = Annotated[float, NumberRange(0, LENGTH.high, open_low=True, unit="mm")]
+Age = Annotated[int, NumberRange(0, MAX_AGE, whole=True, unit="years")]
+PositiveAge = Annotated[int, NumberRange(1, MAX_AGE, whole=True, unit="years")]
 Year = Annotated[int, YEAR]
-Years = Annotated[list[int] | str, Numbers(YEAR, or_word="all", may_be_empty=True)]
-ErrorCv = Annotated[float, Number(0, 2, fraction=True)]
+Years = Annotated[list[int] | str, NumberList(YEAR, or_word="all", may_be_empty=True)]
+ErrorCv = Annotated[float, NumberRange(0, 2, fraction=True)]
 Words = Annotated[str, Text()]

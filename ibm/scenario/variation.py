@@ -7,7 +7,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from ibm.errors import InputError, Message
+from ibm.errors import InputError
+from ibm.messages import Message
 from ibm.scenario.keys import key_of, known_keys, valid_range
 from ibm.scenario.layers import flatten, in_mm, overlap, plain, to_mm
 from ibm.scenario.messages import explain
@@ -51,9 +52,9 @@ def entries(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, A
 
 def check_key(key: str, place: str) -> None:
     if not key_of(key):
-        raise InputError(Message(f"{place} {unknown(key, known_keys(key))}", key))
+        raise InputError(Message(f"{place} {unknown(key, known_keys(key))}", key=key))
     if any(overlap(key, shared) for shared in SHARED):
-        raise InputError(Message(f"{place} cannot vary: all cases share it.", key))
+        raise InputError(Message(f"{place} cannot vary: all cases share it.", key=key))
 
 
 def sweep_values(_: str, given: Any, place: str) -> list[Any]:
@@ -136,14 +137,18 @@ def joint_columns(given: Any, place: str) -> dict[str, JointColumn]:
     for key, own, values in zip(keys, fitted, zip(*rows, strict=True), strict=True):
         check_key(key, f"{place}: {key}")
         if any(overlap(key, other) for other in columns):
-            raise InputError(Message(f"{place}: {key} sets the same as another of its keys.", key))
+            raise InputError(
+                Message(f"{place}: {key} sets the same as another of its keys.", key=key)
+            )
         if not (limits := valid_range(key)):
-            raise InputError(Message(f"{place}: {key} must be a key that holds a number.", key))
+            raise InputError(Message(f"{place}: {key} must be a key that holds a number.", key=key))
         for number, value in enumerate(values, 1):
             try:
                 limits(value if key == in_mm(key) else to_mm(value))
             except ValueError as error:
-                raise InputError(Message(f"{place}, row {number}: {key} {error}", key)) from None
+                raise InputError(
+                    Message(f"{place}, row {number}: {key} {error}", key=key)
+                ) from None
         columns[key] = JointColumn(
             distribution="list", values=list(values), fitted=None if own is False else own
         )

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import betaincinv, ndtr
 
-from ibm.scenario.rates import Floats
+from ibm.arrays import Floats
 from ibm.stages.file import Recruitment, Stage, StageModel
 from ibm.stages.transitions import stay_and_grow
 

@@ -14,26 +14,28 @@ from ibm.scenario.layers import Layer, Table, flatten
 from ibm.scenario.messages import Fault, explain
 from ibm.scenario.resolve import merged, sentence
 from ibm.scenario.suggestions import unknown
-from ibm.scenario.values import Fraction, Number, Numbers, PositiveAge, Section, Words, Year
+from ibm.scenario.values import Fraction, NumberList, NumberRange, PositiveAge, Section, Words, Year
 
 StageSource = str | os.PathLike[str] | Mapping[str, Any]
 
 MAX_STAGES = 200
 DURATIONS = ("years", "growth_probability")  # alternatives
-AMOUNT = Number(0, 1e12, open_low=True)
+AMOUNT = NumberRange(0, 1e12, open_low=True)
 
-Points = Annotated[int | list[int], Numbers(Number(2, 100_000, whole=True), or_one=True)]
+Points = Annotated[int | list[int], NumberList(NumberRange(2, 100_000, whole=True), or_one=True)]
 
 
 class Stage(Section):
     survival: Fraction
     years: PositiveAge | None = None  # the last stage may have no end
-    growth_probability: Annotated[float, Number(0, 1, open_low=True, fraction=True)] | None = None
-    young_per_spawner: Annotated[float, Number(0, 1e9)] = 0.0  # female young
-    spawning_interval: Annotated[float, Number(1, 50)] = 1.0
-    survival_sd: Annotated[float, Number(0, 0.5, fraction=True)] = 0.0
-    young_cv: Annotated[float, Number(0, 0.5, fraction=True)] = 0.0
-    stay_survival_power: Annotated[float, Number(1, 50)] = 1.0  # 5 in Whitehead's Appendix 4.1
+    growth_probability: Annotated[float, NumberRange(0, 1, open_low=True, fraction=True)] | None = (
+        None
+    )
+    young_per_spawner: Annotated[float, NumberRange(0, 1e9)] = 0.0  # female young
+    spawning_interval: Annotated[float, NumberRange(1, 50)] = 1.0
+    survival_sd: Annotated[float, NumberRange(0, 0.5, fraction=True)] = 0.0
+    young_cv: Annotated[float, NumberRange(0, 0.5, fraction=True)] = 0.0
+    stay_survival_power: Annotated[float, NumberRange(1, 50)] = 1.0  # 5 in Whitehead's Appendix 4.1
 
     @property
     def has_end(self) -> bool:
@@ -47,12 +49,12 @@ class Stage(Section):
 class Recruitment(Section):
     """Of Y young, Y / (1 - shape (1 - Y / k_young)) are counted."""
 
-    shape: Annotated[float, Number(0, 1, open_low=True, open_high=True, fraction=True)]
+    shape: Annotated[float, NumberRange(0, 1, open_low=True, open_high=True, fraction=True)]
     k_young: Annotated[float, AMOUNT]
 
 
 class Harvest(Section):
-    roe_per_female_kg: Annotated[float, Number(0, 500, open_low=True)] | None = None
+    roe_per_female_kg: Annotated[float, NumberRange(0, 500, open_low=True)] | None = None
     rate: Fraction = 0.0  # of the females about to spawn
 
 
@@ -64,15 +66,15 @@ class Grid(Section):
     """For young, juveniles and adults. With `largest` the points are evenly spaced from 0."""
 
     points: Points = [11, 21, 61]  # noqa: RUF012 (pydantic copies defaults)
-    largest: Annotated[list[float], Numbers(AMOUNT)] | None = None
-    rate_step: Annotated[float, Number(0.001, 1, fraction=True)] = 0.02
+    largest: Annotated[list[float], NumberList(AMOUNT)] | None = None
+    rate_step: Annotated[float, NumberRange(0.001, 1, fraction=True)] = 0.02
 
 
 class Run(Section):
     years: Year = 400
-    replicates: Annotated[int, Number(2, 5000, whole=True)] = 500
-    seed: Annotated[int, Number(0, 2**63 - 1, whole=True)] = 1
-    starting_adults: Annotated[list[float], Numbers(AMOUNT, or_one=True)] | None = None
+    replicates: Annotated[int, NumberRange(2, 5000, whole=True)] = 500
+    seed: Annotated[int, NumberRange(0, 2**63 - 1, whole=True)] = 1
+    starting_adults: Annotated[list[float], NumberList(AMOUNT, or_one=True)] | None = None
 
 
 class StageModel(Section):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ibm.scenario.rates import Floats
+from ibm.arrays import Floats
 from ibm.stages.dynamics import Dynamics
 from ibm.stages.file import Run
 

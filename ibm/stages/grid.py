@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 import psutil
 
+from ibm.arrays import Floats
 from ibm.errors import InputError
-from ibm.scenario.rates import Floats
 from ibm.stages.dynamics import Dynamics
 from ibm.stages.file import Grid
 from ibm.stages.forward import Year

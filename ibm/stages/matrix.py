@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
+from ibm.arrays import Floats
 from ibm.errors import InputError
-from ibm.scenario.rates import Floats
 from ibm.stages.file import Stage, StageModel, StageSource, label_of, load_stages
 from ibm.stages.store import Destination
 from ibm.stages.transitions import stay_and_grow

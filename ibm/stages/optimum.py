@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize_scalar
 
+from ibm.arrays import Floats
 from ibm.errors import InputError, warn
 from ibm.progress import OnProgress, tracking
-from ibm.scenario.rates import Floats
 from ibm.stages import forward, grid
 from ibm.stages.dynamics import Dynamics
 from ibm.stages.file import Run, StageModel, StageSource, label_of, load_stages

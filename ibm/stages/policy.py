@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ibm.arrays import Floats
 from ibm.errors import warn
-from ibm.scenario.rates import Floats
 
 STATES = ("young", "juveniles", "adults")
 Axes = tuple[Floats, ...]  # the grid's points for each of the states

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from ibm.scenario.rates import Floats
+from ibm.arrays import Floats
 from ibm.stages.dynamics import Dynamics
 from ibm.stages.policy import Axes, locate
 

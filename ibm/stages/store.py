@@ -12,10 +12,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ibm import __version__
 from ibm.errors import InputError
 from ibm.files import replacing
 from ibm.stages.policy import STATES, Policy
+from ibm.version import __version__
 
 FORMAT_VERSION = 1
 _LABEL = b"ibm.stages"  # the key of our notes in a file's metadata

@@ -9,19 +9,16 @@ from dataclasses import replace
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 from pydantic import BaseModel
 
-from ibm.scenario.rates import ByAge, Floats, by_age
+from ibm.arrays import Floats, Integers
+from ibm.model.curves import ByAge, value_at_age
 
 T = TypeVar("T")
-Places = NDArray[np.intp]
-Flags = NDArray[np.bool_]
-Number = float | Floats  # one for all, or one for each case or fish
 PLAIN = {type(None), bool, int, float, str, range, list, frozenset}
 
 
-def take(thing: T, places: Places | slice) -> T:
+def take(thing: T, places: Integers | slice) -> T:
     """A copy with only these entries of every array in it. What was shared is still shared."""
     copies: dict[int, object] = {}
 
@@ -79,11 +76,9 @@ def as_float(values: Floats) -> float:
 
 def in_rows(value: ByAge, ages: range) -> Floats:
     """A row for each age if it is given by age, and else one row for all."""
-    if isinstance(value, tuple):
-        return by_age(value, len(ages))[:, None]
-    return np.reshape(value, (1, -1)).astype(float)
+    return np.atleast_2d(value_at_age(value, age_column(ages), ages[0]))
 
 
-def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = np.nan) -> Floats:
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        return np.where(np.equal(bottom, 0), otherwise, np.divide(top, bottom))
+def age_column(ages: range) -> Floats:
+    """The ages, with a row for each."""
+    return np.array(ages, float)[:, None]

@@ -6,13 +6,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ibm.model.population import Population
 from ibm.progress import OnProgress, tracking
 from ibm.scenario import Scenario
 from ibm.scenario.cases import CaseNumbers
 from ibm.scenario.populate import population_of
-from ibm.scenario.population import Population
 from ibm.theory.arrays import take
-from ibm.theory.spread import varies
 
 Rows = Mapping[str, ArrayLike]  # "case", and columns that are as long or hold one value
 
@@ -22,9 +21,9 @@ def blocks(
 ) -> Iterator[tuple[CaseNumbers, Population]]:
     """Case numbers, with one population whose arrays hold them all."""
     with tracking(progress, len(scenario), "cases") as tracker:
-        for cases, model in scenario.groups:
+        for cases, model in scenario.case_blocks:
             population = population_of(model)
-            is_slow = any(varies(group.growth) for group in population.groups)
+            is_slow = any(group.growth.varies for group in population.life_histories)
             step = max(size // 50, 1) if is_slow else size
             for first in range(0, len(cases), step):
                 some = slice(first, first + step)

@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
+from ibm.arrays import Floats, Number, ratio
 from ibm.measures import CAUGHT_OVER, NUMBER_REACHING, at_length
-from ibm.scenario.biology import PSD_COLUMNS
-from ibm.scenario.population import Population
-from ibm.theory.arrays import Floats, Number, ratio
+from ibm.model.observation import PSD_COLUMNS
+from ibm.model.population import Population
 from ibm.theory.fishing import Fisheries
 from ibm.theory.per_recruit import Totals
 from ibm.theory.year import Marks
@@ -92,8 +92,8 @@ class Part:
 
 def parts_of(population: Population, by: Split) -> Iterator[Part]:
     if by == "sex":
-        for group in population.groups:
-            yield Part(group.sex, replace(population, groups=(group,)))
+        for group in population.life_histories:
+            yield Part(group.sex, replace(population, life_histories=(group,)))
     else:
         for place, fishery in enumerate(population.fisheries):
             yield Part(fishery.name, population, place)

@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ibm.scenario.population import Population
-from ibm.scenario.rates import f_from_u
-from ibm.scenario.rules import Rule
-from ibm.theory.arrays import Flags, Floats, Number, Places, as_float, in_rows, ratio, take
+from ibm.arrays import Flags, Floats, Integers, Number, ratio
+from ibm.model.fishery import Rule, f_from_u
+from ibm.model.population import Population
+from ibm.theory.arrays import as_float, in_rows, take
 from ibm.theory.fishing import Fisheries, Fishing
 from ibm.theory.per_recruit import Totals, females_of, per_recruit, per_recruit_by_age, spr_of
 from ibm.theory.rates import exploitation, single_f, spellings
-from ibm.theory.recruitment import equilibrium_recruits
 from ibm.theory.year import eggs_only
 
 HIGHEST_CF = 0.999
@@ -20,7 +19,7 @@ HIGHEST_F = float(-np.log1p(-HIGHEST_CF))
 # A rate is not read at an age or in a zone that has less than this share of the fish taken.
 HARDLY_FISHED = 1e-4
 
-Curve = Callable[[Floats, Places], Floats]  # (F, case) → value
+Curve = Callable[[Floats, Integers], Floats]  # (F, case) → value
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ class Effort:
         return cls(population, pattern, shares, own_f, np.asarray(has_pattern))
 
     @property
-    def cases(self) -> Places:
+    def cases(self) -> Integers:
         return np.arange(len(self.own_f))
 
     @property
@@ -65,20 +64,20 @@ class Effort:
     def product_g(self, life: Totals) -> Floats:
         return life["roe_g" if self.yields_roe else "yield_g"]
 
-    def spr(self, f: Floats, case: Places) -> Floats:
+    def spr(self, f: Floats, case: Integers) -> Floats:
         some = take(self, case)
         return np.broadcast_to(spr_of(some.population, some.at(f)), len(case))
 
-    def product_per_recruit(self, f: Floats, case: Places) -> Floats:
+    def product_per_recruit(self, f: Floats, case: Integers) -> Floats:
         some = take(self, case)
         return self.product_g(per_recruit(some.population, some.at(f)))
 
-    def product_of_stock(self, f: Floats, case: Places) -> Floats:
+    def product_of_stock(self, f: Floats, case: Integers) -> Floats:
         some = take(self, case)
         life = per_recruit(some.population, some.at(f))
         curve = some.population.recruitment
-        return self.product_g(life) * equilibrium_recruits(
-            curve, life["eggs"], life["unfished_eggs"]
+        return self.product_g(life) * curve.equilibrium_recruits(
+            life["eggs"], life["unfished_eggs"]
         )
 
     def crossing(self, curve: Curve, target: Number) -> Floats:
@@ -128,7 +127,7 @@ class Effort:
         m = _m_by_age(self.population)
         wanted = _what_is_left(self.population, self.at(f))
 
-        def too_many(u: Floats, case: Places) -> Floats:
+        def too_many(u: Floats, case: Integers) -> Floats:
             some = take(self, case)
             at_u = some.at(f_from_u(u, _m_by_age(some.population)))
             return _what_is_left(some.population, at_u) - wanted[case]
@@ -196,7 +195,7 @@ def _equal_f(population: Population, fishing: Fishing, at_f_1: Fishing, cases: i
     """One u is a different F at each age with a different M. This one F leaves as many eggs."""
     wanted = np.broadcast_to(_what_is_left(population, (fishing,)), cases)
 
-    def too_many(f: Floats, case: Places) -> Floats:
+    def too_many(f: Floats, case: Integers) -> Floats:
         some, pattern = take((population, at_f_1), case)
         return _what_is_left(some, (pattern.times(f),)) - wanted[case]
 
@@ -222,7 +221,7 @@ def _with_limit(rule: Rule, limit_mm: Floats) -> Rule:
     return replace(rule, min_length_mm=as_float(limit_mm))
 
 
-def _root(curve: Curve, low: Number, high: Number, cases: Places) -> Floats:
+def _root(curve: Curve, low: Number, high: Number, cases: Integers) -> Floats:
     """NaN where the curve does not cross zero between the two."""
     from scipy.optimize import elementwise
 
@@ -235,7 +234,7 @@ def _root(curve: Curve, low: Number, high: Number, cases: Places) -> Floats:
 def _in_any_shape(curve: Curve) -> Curve:
     """scipy's solvers pass arrays of any shape, and turn the cases' numbers into floats."""
 
-    def values(f: Floats, case: Places) -> Floats:
+    def values(f: Floats, case: Integers) -> Floats:
         f, case = np.broadcast_arrays(f, case)
         return np.reshape(curve(f.ravel(), case.ravel().astype(np.intp)), f.shape)
 

@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ibm.arrays import Floats, Number, ratio
 from ibm.measures import NUMBER_REACHING, SHARE_REACHING, at_length
-from ibm.scenario.population import Population
-from ibm.theory.arrays import Floats, Number, count, ratio
+from ibm.model.population import Population
+from ibm.theory.arrays import count
 from ibm.theory.columns import Split, marks_of, parts_of, split_columns, stock_columns
-from ibm.theory.fishing import Fisheries, Fishing, is_legal_length, last_fisheries, open_ones
-from ibm.theory.months import bands, whole_years
+from ibm.theory.fishing import Fisheries, Fishing, last_fisheries, open_ones
 from ibm.theory.per_recruit import all_totals, females_of, per_recruit, spr_if_fish_live_on
 from ibm.theory.rates import rate_columns
-from ibm.theory.recruitment import equilibrium_recruits, relative_eggs
+from ibm.theory.season import bands, whole_years
 from ibm.theory.spread import average_fish
 from ibm.theory.year import eggs_only
 
@@ -27,7 +27,7 @@ def long_run(population: Population, fisheries: Fisheries) -> dict[str, Number]:
     marks, curve = marks_of(population), population.recruitment
     classes = {f"reaching_{name}": mm for name, mm in population.size_classes_mm.items()}
     life = all_totals(population, fisheries, replace(marks, reaching=marks.reaching | classes))
-    recruits = equilibrium_recruits(curve, life["eggs"], life["unfished_eggs"])
+    recruits = curve.equilibrium_recruits(life["eggs"], life["unfished_eggs"])
     stock, spr = stock_columns(life, marks, recruits), ratio(life["eggs"], life["unfished_eggs"])
     has_max_age = population.knows("max_age")
     return {
@@ -44,7 +44,7 @@ def long_run(population: Population, fisheries: Fisheries) -> dict[str, Number]:
         "spr": spr,
         "spr_no_max_age": spr_if_fish_live_on(population, fisheries) if has_max_age else spr,
         "recruits": recruits,
-        "relative_eggs": relative_eggs(curve, stock["eggs"], life["unfished_eggs"]),
+        "relative_eggs": curve.relative_eggs(stock["eggs"], life["unfished_eggs"]),
         **stock,
         **{
             f"stock_to_{name}": ratio(
@@ -69,10 +69,8 @@ def eggs_left(population: Population) -> EggsLeft:
     """Three columns of the long run under the last rules, in a fraction of the time."""
     life = per_recruit(females_of(population), last_fisheries(population), year=eggs_only)
     eggs, unfished, curve = life["eggs"], life["unfished_eggs"], population.recruitment
-    recruits = equilibrium_recruits(curve, eggs, unfished)
-    return EggsLeft(
-        ratio(eggs, unfished), relative_eggs(curve, eggs * recruits, unfished), recruits
-    )
+    recruits = curve.equilibrium_recruits(eggs, unfished)
+    return EggsLeft(ratio(eggs, unfished), curve.relative_eggs(eggs * recruits, unfished), recruits)
 
 
 def long_run_split(population: Population, by: Split) -> Iterator[dict[str, ArrayLike]]:
@@ -102,7 +100,7 @@ def _entry_age(population: Population, fisheries: Fisheries) -> Floats:
     for fishing in fisheries:
         if fishing.rule.is_instant:
             fished = (fishing.f_at(fish.length_mm, fish.ages) > 0) & (fish.age > 0)
-            chances = [(fish.age, fished & is_legal_length(fishing.rule, fish.length_mm))]
+            chances = [(fish.age, fished & fishing.rule.is_legal_length(fish.length_mm))]
         else:
             chances = [
                 (band.start, (band.pressures[0].f * band.years > 0) & band.pressures[0].legal)

@@ -5,9 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ibm.scenario.population import EggCurve, Group, GrowthCurve, WeightCurve
-from ibm.theory import body
-from ibm.theory.arrays import Floats, Places
+from ibm.arrays import Floats, Integers
+from ibm.model.growth import GrowthCurve, WeightCurve
+from ibm.model.population import LifeHistory
+from ibm.model.reproduction import EggCurve
+from ibm.theory.arrays import age_column
 
 
 @dataclass(frozen=True)
@@ -42,10 +44,10 @@ QUICK = Precision(
 class Fish:
     ages: range
     known: frozenset[str]  # as in `Population`
-    groups: tuple[Group, ...]  # one sex, or both if they grow and die alike
+    life_histories: tuple[LifeHistory, ...]  # one sex, or both if they grow and die alike
     fecundity: EggCurve
     growth: GrowthCurve  # each fish's own, in place of its group's
-    case: Places  # in order
+    case: Integers  # in order
     share: Floats  # of its case's recruits of these groups
     z: Floats  # its log L-infinity, in standard deviations
 
@@ -61,32 +63,32 @@ class Fish:
 
     @property
     def weight(self) -> WeightCurve:
-        return self.groups[0].weight
+        return self.life_histories[0].weight
 
     # The rest are by age and fish.
 
     @cached_property
     def age(self) -> Floats:
-        return body.age_column(self.ages)
+        return age_column(self.ages)
 
     @cached_property
     def length_mm(self) -> Floats:
         """0 if growth is unknown, in which case no rule depends on it."""
         if not self.knows("growth"):
             return np.zeros_like(self.age)
-        return body.length_at(self.growth, self.age)
+        return self.growth.length_at(self.age)
 
     @cached_property
     def weight_g(self) -> Floats:
-        return body.weight_of(self.weight, self.length_mm)
+        return self.weight.weight_at(self.length_mm)
 
     @cached_property
     def m(self) -> Floats:
-        return body.natural_rate(self.groups[0].mortality, self.growth, self.ages)
+        return np.atleast_2d(self.life_histories[0].mortality.rate_at(self.age, self.growth))
 
     @cached_property
     def eggs(self) -> Floats:
-        return body.eggs_of(self.fecundity, self.weight, self.ages, self.length_mm)
+        return np.atleast_2d(self.fecundity.eggs_at(self.age, self.length_mm, self.weight))
 
-    def mature(self, group: Group) -> Floats:
-        return body.mature_share(group.maturity, self.age, self.length_mm)
+    def mature(self, group: LifeHistory) -> Floats:
+        return group.maturity.mature_share(self.age, self.length_mm)

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ibm.scenario.population import Population
-from ibm.scenario.rules import CLOSED, FishingRate, GearCurve, Rule
-from ibm.scenario.values import MAX_AGE
-from ibm.theory.arrays import Flags, Floats, Number
-from ibm.theory.body import age_column, logistic
+from ibm.arrays import Floats, Number
+from ibm.model.curves import MAX_AGE
+from ibm.model.fishery import CLOSED, FishingRate, GearCurve, Rule, is_between
+from ibm.model.population import Population
+from ibm.theory.arrays import age_column
 from ibm.theory.spread import Cut, curve_cuts
 
 # Stands for the infinite F of cf = 1, so that no time or no chance still gives no deaths.
@@ -33,10 +33,10 @@ class Fishing:
         f = np.zeros((1, 1))
         for zone, zone_f in zip(rule.zones, self.zone_f, strict=True):
             least_mm = np.maximum(zone.from_mm, rule.gear_min_length_mm)
-            f = f + zone_f * _between(length_mm, least_mm, zone.to_mm)
+            f = f + zone_f * is_between(length_mm, least_mm, zone.to_mm)
         if rule.min_age <= ages[0] and ages[-1] <= rule.max_age:
             return f
-        return f * _between(age_column(ages), rule.min_age, rule.max_age + 1)
+        return f * is_between(age_column(ages), rule.min_age, rule.max_age + 1)
 
 
 Fisheries = tuple[Fishing, ...]
@@ -84,38 +84,5 @@ def gear_cuts(gear: GearCurve | None) -> list[Cut]:
 
 
 def selected(gear: GearCurve | None, length_mm: Floats) -> Number:
-    if not gear:
-        return 1.0
-    if gear.model == "logistic":
-        return logistic(length_mm, gear.middle_mm, gear.width_mm)
-    widths_away = np.clip((length_mm - gear.middle_mm) / gear.width_mm, -200, 200)
-    return np.asarray(np.exp(-(widths_away**2) / 2))
-
-
-def is_legal_length(rule: Rule, length_mm: Number) -> Flags:
-    allowed = _between(length_mm, rule.min_length_mm, rule.max_length_mm)
-    return allowed & ~_between(length_mm, *rule.protected_mm)
-
-
-def _between(value: Number, lower: Number, upper: Number) -> Flags:
-    return np.asarray(np.greater_equal(value, lower) & np.less(value, upper))
-
-
-@dataclass(frozen=True)
-class Outcomes:
-    """The chances of what becomes of a caught fish."""
-
-    kept: Floats
-    stripped: Number  # of her roe, and put back
-    lost: Floats  # put back, stripped or not, and dies
-    hindered: Floats  # does not go on to spawn that day
-
-
-def outcomes(rule: Rule, legal: Flags) -> Outcomes:
-    taken = np.where(legal, 1 - rule.legal_released, rule.illegal_kept)
-    lost = (1 - taken) * rule.release_mortality
-    if not rule.strips_roe:
-        return Outcomes(taken, 0.0, lost, hindered=taken + lost)
-    stripped = taken * legal
-    lost_by_stripping = stripped * (1 - rule.nonlethal_survival)
-    return Outcomes(taken - stripped, stripped, lost + lost_by_stripping, hindered=taken + lost)
+    """The gear's selectivity; 1 where there is no curve."""
+    return gear.selectivity(length_mm) if gear else 1.0

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ibm.theory.arrays import Floats, Number, ratio
+from ibm.arrays import Floats, Number, ratio
+from ibm.model.fishery import Outcomes, Rule
 from ibm.theory.fish import Fish
-from ibm.theory.fishing import Fisheries, Outcomes, is_legal_length, outcomes, selected
+from ibm.theory.fishing import Fisheries, selected
 from ibm.theory.kinds import Kinds
 
 
@@ -24,9 +25,9 @@ class Instant:
     @classmethod
     def of(cls, fish: Fish, kinds: Kinds, fisheries: Fisheries) -> "Instant":
         rules = [fishing.rule for fishing in fisheries]
-        legal = [is_legal_length(rule, fish.length_mm) & kinds.in_target(rule) for rule in rules]
+        legal = [rule.is_legal_length(fish.length_mm) & kinds.in_target(rule) for rule in rules]
         caught = _chances_of_capture(fish, fisheries)
-        return cls(fish, kinds, fisheries, caught, list(map(outcomes, rules, legal)))
+        return cls(fish, kinds, fisheries, caught, list(map(Rule.outcomes, rules, legal)))
 
     @property
     def is_before_spawning(self) -> bool:

@@ -6,9 +6,9 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from ibm.scenario.population import Group, Population
-from ibm.scenario.rules import Rule
-from ibm.theory.arrays import Flags, Floats, ratio
+from ibm.arrays import Flags, Floats, ratio
+from ibm.model.fishery import Rule
+from ibm.model.population import LifeHistory, Population
 from ibm.theory.fish import Fish
 
 Targets = Collection[str]  # the `target` of each rule that the fish will meet
@@ -73,25 +73,25 @@ class Kinds(Shares):
 
 def kinds_of(fish: Fish, targets: Targets = ()) -> Kinds:
     """As few kinds as these targets allow: one, the two sexes, or each phase of each cycle."""
-    by_sex = [_one_kind(fish, group) for group in fish.groups]
+    by_sex = [_one_kind(fish, group) for group in fish.life_histories]
     if set(targets) <= {"all"}:
         return _pooled(by_sex)
-    if "gravid_females" in targets and fish.groups[0].sex == "F":
-        by_sex[0] = _females_by_phase(fish, fish.groups[0])
+    if "gravid_females" in targets and fish.life_histories[0].sex == "F":
+        by_sex[0] = _females_by_phase(fish, fish.life_histories[0])
     return _joined(by_sex)
 
 
 def count_kinds(population: Population, targets: Targets) -> int:
     """An upper bound, for sizing batches."""
     if "gravid_females" in targets:
-        return 2 + 2 * sum(set(population.groups[0].spawning_intervals))
+        return 2 + 2 * sum(set(population.life_histories[0].spawning_intervals))
     return len({"all", *targets})
 
 
-def _one_kind(fish: Fish, group: Group) -> Kinds:
+def _one_kind(fish: Fish, group: LifeHistory) -> Kinds:
     share, none = np.reshape(group.share, (1, 1, -1)), np.zeros((1, 1, 1))
     mature = fish.mature(group)[None]
-    spawning = mature * np.mean(1 / np.array(group.spawning_intervals))
+    spawning = mature * group.spawning_share
     if group.sex == "M":
         return Kinds(share, none, none, none, none, spawning)
     return Kinds(share, np.ones((1, 1, 1)), mature, spawning, _next_year(spawning), none)
@@ -102,7 +102,7 @@ def _next_year(by_age: Floats) -> Floats:
     return np.concatenate([by_age[:, 1:], np.zeros_like(by_age[:, :1])], axis=1)
 
 
-def _females_by_phase(fish: Fish, females: Group) -> Kinds:
+def _females_by_phase(fish: Fish, females: LifeHistory) -> Kinds:
     # A fish's first spawning is equally likely in each of its first years, so its ages at
     # spawning leave each remainder with equal chance, whatever its age at maturity.
     intervals = Counter(females.spawning_intervals)

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ibm.scenario.fishery import Survey
-from ibm.scenario.population import Population
-from ibm.theory.arrays import Floats, ratio
-from ibm.theory.body import length_at
+from ibm.arrays import Floats, ratio
+from ibm.model.observation import SurveyDesign
+from ibm.model.population import Population
 from ibm.theory.fish import Fish
 from ibm.theory.fishing import Fisheries, gear_cuts, selected
 from ibm.theory.kinds import Kinds
@@ -33,7 +32,8 @@ def lee_slopes(population: Population, years: Sequence[int]) -> Floats:
     slopes = np.full((population.years, 2), np.nan)
     if not (years and population.knows("growth")):
         return slopes
-    survey, gear = population.survey or Survey(sample_size=1), population.survey_gear
+    survey = population.survey or SurveyDesign(sample_size=1)
+    gear = survey.gear
 
     def sampled(fish: Fish, kinds: Kinds, fisheries: Fisheries, marks: Marks) -> Amounts:
         if survey.source == "catch":
@@ -44,7 +44,7 @@ def lee_slopes(population: Population, years: Sequence[int]) -> Floats:
             year = eggs_only(fish, kinds, fisheries, marks)
             number, length_mm = 1.0 * (fish.age >= 1), fish.length_mm
         number = number * (length_mm >= survey.min_length_mm) * selected(gear, length_mm)
-        first_mm = number * length_at(fish.growth, 1.0)
+        first_mm = number * fish.growth.length_at(1.0)
         return {"survival": year["survival"], "number": number, "first_mm": first_mm}
 
     history = History.of(population)

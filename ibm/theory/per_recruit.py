@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ibm.scenario.lifespan import lifespan
-from ibm.scenario.population import Population
-from ibm.scenario.values import MAX_AGE
-from ibm.theory.arrays import Floats, Number, arrays_in, count, ratio, take
+from ibm.arrays import Floats, Number, ratio
+from ibm.model.curves import MAX_AGE
+from ibm.model.population import Population, lifespan
+from ibm.theory.arrays import arrays_in, count, take
 from ibm.theory.fish import Fish
 from ibm.theory.fishing import Fisheries, cuts_of, fisheries_under
 from ibm.theory.kinds import Kinds, count_kinds, kinds_of
@@ -97,7 +97,7 @@ def per_recruit_by_age(
 
 def females_of(population: Population) -> Population:
     """All that is needed for eggs."""
-    return replace(population, groups=population.groups[:1])
+    return replace(population, life_histories=population.life_histories[:1])
 
 
 def spr_of(population: Population, fisheries: Fisheries) -> Floats:

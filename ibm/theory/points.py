@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ibm.theory.arrays import Floats, Number
+from ibm.arrays import Floats, Number
 from ibm.theory.effort import HIGHEST_CF, HIGHEST_F, Effort, slope
 from ibm.theory.per_recruit import females_of, per_recruit
-from ibm.theory.recruitment import replacement_spr
 from ibm.theory.year import eggs_only
 
 ANY_RATE = f"at any cf up to {HIGHEST_CF}"
@@ -76,7 +75,7 @@ def _yield_points(effort: Effort) -> Iterator[Point]:
 
 def _stock_points(effort: Effort, unfished_eggs: Floats) -> Iterator[Point]:
     recruitment = effort.population.recruitment
-    spr = replacement_spr(recruitment, unfished_eggs)
+    spr = recruitment.replacement_spr(unfished_eggs)
     why = np.where(spr > 1, "It dies out even unfished.", f"It does not collapse {ANY_RATE}.")
     collapse = _at_spr(effort, "collapse", spr, why)
     lacking = _lacks_for_yield(effort, *EGGS)

@@ -10,16 +10,15 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from ibm.scenario.biology import PSD_COLUMNS
-from ibm.scenario.population import Population
-from ibm.theory.arrays import Floats, ratio
+from ibm.arrays import Floats, ratio
+from ibm.model.observation import PSD_COLUMNS
+from ibm.model.population import Population
 from ibm.theory.columns import Part, Split, marks_of, parts_of, split_columns, stock_columns
 from ibm.theory.fish import Fish
 from ibm.theory.fishing import Fisheries, fisheries_under
 from ibm.theory.kinds import Kinds
 from ibm.theory.per_recruit import Totals, batches, females_of
 from ibm.theory.rates import cf_of
-from ibm.theory.recruitment import recruits_in, relative_eggs
 from ibm.theory.spread import Cut
 from ibm.theory.start import Start, start_of, unfished_eggs_per_recruit
 from ibm.theory.year import NO_MARKS, Marks, Year, eggs_only, passes_for, whole_year
@@ -93,7 +92,7 @@ class History:
         for row in range(years):
             if population.recruit_age == 0:  # none of them spawns
                 eggs = cohorts[row] @ eggs_by_age[row]
-            recruits[ages - 1 + row] = recruits_in(row + 1, population.recruitment, eggs, unfished)
+            recruits[ages - 1 + row] = population.recruitment.recruits_in(row + 1, eggs, unfished)
             if population.recruit_age == 1:
                 eggs = cohorts[row] @ eggs_by_age[row]
         return cohorts.copy()
@@ -135,7 +134,7 @@ def project_population(population: Population) -> Projection:
         "year": history.years,
         "recruits": cohorts[:, 0],
         **columns,
-        "relative_eggs": relative_eggs(population.recruitment, columns["eggs"], unfished),
+        "relative_eggs": population.recruitment.relative_eggs(columns["eggs"], unfished),
         "cf": history.cf(),
     }
     window = slice(population.summary_years[0] - 1, None)

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ibm.scenario.population import Population
-from ibm.theory.arrays import Floats, Number, in_rows, ratio
+from ibm.arrays import Floats, Number
+from ibm.model.fishery import u_from_f
+from ibm.model.population import Population
+from ibm.theory.arrays import in_rows
 from ibm.theory.fishing import CERTAIN, Fisheries, Fishing
 
 
@@ -45,8 +47,7 @@ def spellings(
 
 def exploitation(f: Floats, m: Floats) -> Floats:
     """u, where F and M compete all year."""
-    u = ratio(f, f + m) * -np.expm1(-f - m)
-    return np.where(f == 0, 0.0, np.where(f >= CERTAIN, 1.0, u))
+    return np.where(f >= CERTAIN, 1.0, u_from_f(f, m))
 
 
 def single_f(fishing: Fishing) -> Floats:

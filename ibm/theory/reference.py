@@ -6,19 +6,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ibm.arrays import Flags, Floats, Number, ratio
+from ibm.model.population import Population
 from ibm.progress import OnProgress
 from ibm.scenario import Scenario, Source, load
 from ibm.scenario.fishery import RATES
-from ibm.scenario.model import fishery_key
-from ibm.scenario.population import Population
-from ibm.theory.arrays import Flags, Floats, Number, ratio, take
+from ibm.scenario.inputs import fishery_key
+from ibm.theory.arrays import take
 from ibm.theory.cases import Rows, blocks, joined
 from ibm.theory.effort import HIGHEST_F, Effort
 from ibm.theory.fishing import Fisheries, last_fisheries, open_ones
 from ibm.theory.omissions import warn_of_omissions
 from ibm.theory.per_recruit import females_of, per_recruit, per_recruit_by_age
 from ibm.theory.points import Point, points_of
-from ibm.theory.recruitment import equilibrium_recruits
 from ibm.theory.year import eggs_only
 
 A_CLOSURE = 1e-6  # fish taken for each recruit
@@ -69,7 +69,7 @@ def reference_points(
 
 def _swept_rates(scenario: Scenario) -> list[str]:
     """None if there are several fisheries: one's rate then sets its share, which matters."""
-    names = {name for _, model in scenario.groups for name in model.all_fisheries()}
+    names = {name for _, model in scenario.case_blocks for name in model.all_fisheries()}
     if len(names) > 1:
         return []
     rates = [f"{fishery_key(name)}.{rate}" for name in names for rate in RATES]
@@ -91,7 +91,7 @@ def _row(effort: Effort, own: Fisheries, point: Point) -> dict[str, ArrayLike]:
         effort, limit_mm = effort.with_limit(point.min_length_mm), point.min_length_mm
     fisheries = own if point.name == "current" else effort.at(f)
     life = per_recruit(population, fisheries)
-    recruits = equilibrium_recruits(population.recruitment, life["eggs"], life["unfished_eggs"])
+    recruits = population.recruitment.equilibrium_recruits(life["eggs"], life["unfished_eggs"])
     if point.name == "collapse" and population.recruitment.model != "proportional":
         recruits = 0.0  # not the solver's rounding
     spr = ratio(life["eggs"], life["unfished_eggs"])

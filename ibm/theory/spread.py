@@ -13,16 +13,11 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import hermite_e, legendre
 
-from ibm.scenario.lifespan import NEGLIGIBLE
-from ibm.scenario.population import (
-    Group,
-    GrowthCurve,
-    LogisticByLength,
-    MatureAtLength,
-    Population,
-)
-from ibm.theory.arrays import Floats, Number, Places, as_float, take
-from ibm.theory.body import age_column, length_of_first_egg
+from ibm.arrays import Floats, Integers, Number
+from ibm.model.growth import GrowthCurve
+from ibm.model.population import NEGLIGIBLE_EGGS, LifeHistory, Population
+from ibm.model.reproduction import LogisticByLength, MatureAtLength
+from ibm.theory.arrays import age_column, as_float, take
 from ibm.theory.fish import Fish, Precision
 
 # In standard deviations. It reaches further up, because big fish weigh more.
@@ -44,27 +39,23 @@ def curve_cuts(middle_mm: Number, width_mm: Number) -> list[Cut]:
     return [Cut(middle_mm + width_mm * step, width_mm) for step in steps]
 
 
-def varies(growth: GrowthCurve) -> bool:
-    return bool(np.any(growth.linf_cv) or np.any(growth.k_cv))
-
-
 def fish_of(
     population: Population, cases: int, cuts: Sequence[Cut], kinds: int = 1
 ) -> Iterator[Fish]:
     """Batches of fish for every case, exact for what jumps or bends at these cuts."""
-    if len(population.groups) == 1 or population.sexes_grow_and_die_alike:
-        sets = [population.groups]
+    if len(population.life_histories) == 1 or population.sexes_grow_and_die_alike:
+        sets = [population.life_histories]
     else:
-        sets = [(group,) for group in population.groups]
+        sets = [(group,) for group in population.life_histories]
     size = max(BATCH // (len(population.ages) * kinds), 10)
     for groups in sets:
         average = average_fish(population, groups, cases)
         all_cuts = [*cuts, *_breeding_cuts(population, groups)]
-        for fish in _spread_out(average, all_cuts) if varies(average.growth) else [average]:
+        for fish in _spread_out(average, all_cuts) if average.growth.varies else [average]:
             yield from _batches(fish, size)
 
 
-def average_fish(population: Population, groups: tuple[Group, ...], cases: int) -> Fish:
+def average_fish(population: Population, groups: tuple[LifeHistory, ...], cases: int) -> Fish:
     """One fish for each case, with the stated L-infinity and K."""
     return Fish(
         population.ages,
@@ -94,7 +85,7 @@ def _batches(fish: Fish, size: int) -> Iterator[Fish]:
     return (take(fish, slice(first, first + size)) for first in range(0, len(fish), size))
 
 
-def _breeding_cuts(population: Population, groups: Iterable[Group]) -> Iterator[Cut]:
+def _breeding_cuts(population: Population, groups: Iterable[LifeHistory]) -> Iterator[Cut]:
     for group in groups:
         match group.maturity:
             case MatureAtLength(length_mm):
@@ -102,7 +93,7 @@ def _breeding_cuts(population: Population, groups: Iterable[Group]) -> Iterator[
             case LogisticByLength(l50_mm, l95_mm):
                 yield from curve_cuts(l50_mm, l95_mm - l50_mm)
         if group.sex == "F":
-            yield Cut(length_of_first_egg(population.fecundity, group.weight))
+            yield Cut(population.fecundity.length_of_first_egg(group.weight))
 
 
 def _spread_out(average: Fish, cuts: Sequence[Cut]) -> Iterator[Fish]:
@@ -133,14 +124,14 @@ def _ages_to_cut_at(fish: Fish) -> Floats:
     """The cuts of the ages that are left out crowd together just before that of the oldest."""
     ages = age_column(fish.ages)
     growth_left = np.exp(-np.min(fish.growth.k) * np.maximum(ages - np.max(fish.growth.t0), 0))
-    eggs_left = NEGLIGIBLE ** (ages / ages[-1])
+    eggs_left = NEGLIGIBLE_EGGS ** (ages / ages[-1])
     worth_a_cut = (growth_left * eggs_left >= fish.precision.least_worth_a_cut) | (ages == ages[-1])
     return np.reshape(ages[worth_a_cut], (-1, 1))
 
 
 def _along_lines(average: Fish, lines: int, ages: Floats, lengths: Floats, widths: Floats) -> Fish:
     offsets, line_weights = _lines(lines)
-    owner: Places = np.repeat(np.arange(len(average)), lines)  # the average fish of each line
+    owner: Integers = np.repeat(np.arange(len(average)), lines)  # the average fish of each line
     across = np.tile(offsets, len(average))
 
     growth = take(average.growth, owner)
@@ -165,7 +156,7 @@ def _along_lines(average: Fish, lines: int, ages: Floats, lengths: Floats, width
     )
 
 
-def _points_in(start: Floats, gap: Floats, precision: Precision) -> tuple[Places, Floats, Floats]:
+def _points_in(start: Floats, gap: Floats, precision: Precision) -> tuple[Integers, Floats, Floats]:
     """Each Gauss point's piece, place and weight, in order."""
     most = len(precision.widest_for_points) + 1
     points, weights = np.zeros((2, most, most))

@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ibm.errors import InputError, Message
-from ibm.scenario.population import Group, Population
-from ibm.scenario.rules import FishingRate, Rule
-from ibm.theory.arrays import Floats
+from ibm.arrays import Floats
+from ibm.errors import InputError
+from ibm.messages import Message
+from ibm.model.fishery import FishingRate, Rule
+from ibm.model.population import LifeHistory, Population
 from ibm.theory.effort import HIGHEST_CF, HIGHEST_F, Effort
 from ibm.theory.fishing import Fisheries, Fishing, fisheries_under
 from ibm.theory.per_recruit import females_of, per_recruit, unfished_lives
 from ibm.theory.rates import cf_of
-from ibm.theory.recruitment import equilibrium_recruits, relative_eggs
 from ibm.theory.spread import fish_of
 from ibm.theory.year import eggs_only
 
@@ -53,7 +53,7 @@ def _recruits_and_eggs(population: Population, fisheries: Fisheries) -> tuple[fl
     if population.start == "equilibrium":
         eggs = per_recruit(females_of(population), fisheries, year=eggs_only)["eggs"].item()
         if curve.model in ("beverton_holt", "ricker"):
-            recruits = float(equilibrium_recruits(curve, eggs, unfished))
+            recruits = float(curve.equilibrium_recruits(eggs, unfished))
     return float(recruits), float(np.nan_to_num(recruits * eggs))
 
 
@@ -65,7 +65,7 @@ def _rules_that_leave(population: Population, wanted: float) -> tuple[Rule, ...]
 
     def left_at(f: float) -> float:
         _, eggs = _recruits_and_eggs(population, effort.at(f))
-        return float(np.nan_to_num(relative_eggs(population.recruitment, eggs, unfished)))
+        return float(np.nan_to_num(population.recruitment.relative_eggs(eggs, unfished)))
 
     most, least, close = left_at(0), left_at(HIGHEST_F), 1e-6
     if wanted > most + close:
@@ -86,7 +86,7 @@ def _rules_that_leave(population: Population, wanted: float) -> tuple[Rule, ...]
 
 def _out_of_reach(wanted: float, must_be: str) -> InputError:
     key = "today.relative_eggs"
-    return InputError(Message(f"{key} is {wanted:g}, but it must be {must_be}", key))
+    return InputError(Message(f"{key} is {wanted:g}, but it must be {must_be}", key=key))
 
 
 def _as_rule(fishing: Fishing) -> Rule:
@@ -105,12 +105,12 @@ def growth_cost(population: Population) -> tuple[float, float]:
     return _cost_for(population, population.females), _cost_for(population, population.males)
 
 
-def _cost_for(population: Population, group: Group) -> float:
+def _cost_for(population: Population, group: LifeHistory) -> float:
     """A mother counts for her eggs, and a father for his years as an adult."""
     from scipy.optimize import brentq
 
     z_values, weights = [], []
-    for fish in fish_of(replace(population, groups=(group,)), 1, []):
+    for fish in fish_of(replace(population, life_histories=(group,)), 1, []):
         lives = unfished_lives(fish)
         years_mature = (lives.alive[0] * fish.mature(group)).sum(axis=0)
         z_values.append(fish.z)
@@ -130,5 +130,5 @@ def _cost_for(population: Population, group: Group) -> float:
             'natural_selection = "unopposed".'
         )
         key = "growth.natural_selection"
-        raise InputError(Message(f"{key} {words}", key))
+        raise InputError(Message(f"{key} {words}", key=key))
     return round(float(brentq(mean_z, -MAX_COST, MAX_COST, xtol=1e-12)), 9) + 0.0

@@ -6,11 +6,12 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from ibm.errors import InputError, Message, warn
+from ibm.errors import InputError, warn
+from ibm.messages import Message
+from ibm.model.population import Population
 from ibm.progress import OnProgress, tracking
 from ibm.scenario import Scenario, Source, load
 from ibm.scenario.populate import population_of
-from ibm.scenario.population import Population
 from ibm.theory.cases import Rows, blocks, joined
 from ibm.theory.columns import Split, parts_of
 from ibm.theory.equilibrium import long_run, long_run_split
@@ -59,7 +60,7 @@ def equilibrium(
         else:
             parts.append({"case": cases, **long_run(population, last_fisheries(population))})
     table = joined(scenario, parts)
-    models = {model.recruitment.model for _, model in typical.groups if model.recruitment}
+    models = {model.recruitment.model for _, model in typical.case_blocks if model.recruitment}
     if "proportional" in models and table["harvested"].isna().any():
         warn(
             f'{scenario.label}: under "proportional" recruitment a stock that replaces itself '
@@ -103,7 +104,7 @@ def project(
     typical.require_recruitment("a projection")
     _check_size(typical, by_age, by)
     warn_of_omissions(scenario)
-    any_survey = any(model.survey for _, model in typical.groups)
+    any_survey = any(model.survey for _, model in typical.case_blocks)
     parts: list[Rows] = []
     with tracking(progress, len(scenario), "cases") as tracker:
         for case in range(len(scenario)):
@@ -126,7 +127,7 @@ def _one_case(population: Population, by_age: bool, by: Split | None, any_survey
     if not np.isfinite(columns.get("abundance", columns["harvested"])).all():
         key = "recruitment.egg_survival"
         raise InputError(
-            Message(f"the stock grows past any number. Lower {key} or run.years.", key)
+            Message(f"the stock grows past any number. Lower {key} or run.years.", key=key)
         )
     if any_survey and not (by or by_age):
         years = population.years_listed(population.survey.years) if population.survey else []
@@ -137,7 +138,7 @@ def _one_case(population: Population, by_age: bool, by: Split | None, any_survey
 def _placed(error: InputError, scenario: Scenario, case: int) -> InputError:
     place = scenario.label + (f', case "{scenario.case_name(case)}"' if len(scenario) > 1 else "")
     faults = zip(error.args, error.keys, strict=True)
-    return InputError(*(Message(f"{place}: {fault}", key) for fault, key in faults))
+    return InputError(*(Message(f"{place}: {fault}", key=key) for fault, key in faults))
 
 
 def _check_split(by: object) -> None:
@@ -148,7 +149,7 @@ def _check_split(by: object) -> None:
 
 def _check_size(scenario: Scenario, by_age: bool, by: Split | None) -> None:
     rows = 0
-    for cases, model in scenario.groups:
+    for cases, model in scenario.case_blocks:
         population = population_of(model)
         parts = len(list(parts_of(population, by))) if by else 1
         rows += len(cases) * population.years * parts * (len(population.ages) if by_age else 1)

@@ -5,14 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ibm.theory import months
-from ibm.theory.arrays import Floats, Number, Places
-from ibm.theory.body import age_at_length
+from ibm.arrays import Floats, Integers, Number
+from ibm.theory import season
 from ibm.theory.fish import Fish
 from ibm.theory.fishing import Fisheries
 from ibm.theory.instant import Instant
 from ibm.theory.kinds import Kinds
-from ibm.theory.months import Period
+from ibm.theory.season import Period
 from ibm.theory.spread import Cut
 
 # What one fish alive at the start of a year adds, by kind, age and fish. "survival" is its chance
@@ -150,7 +149,7 @@ def _by_kind(kinds: Kinds, fisheries: Fisheries, live: Callable[[Fisheries], Amo
 
 def _living_on(fish: Fish, fisheries: Fisheries, reaching: dict[str, Number]) -> Amounts:
     """The chances of living through the twelve months, and of growing to each length in them."""
-    amounts: Amounts = {"survival": months.survival(fish, fisheries, months.whole_years(fish))}
+    amounts: Amounts = {"survival": season.survival(fish, fisheries, season.whole_years(fish))}
     if reaching:
         growing = _GrowingTo.lengths(fish, fisheries, reaching)
         amounts.update(zip(reaching, growing.by_age(growing.chance, fish), strict=True))
@@ -158,11 +157,11 @@ def _living_on(fish: Fish, fisheries: Fisheries, reaching: dict[str, Number]) ->
 
 
 def _twelve_months(fish: Fish, fisheries: Fisheries, caught_over: dict[str, Number]) -> Amounts:
-    survival, catch = months.survival_and_catch(fish, fisheries, months.whole_years(fish))
+    survival, catch = season.survival_and_catch(fish, fisheries, season.whole_years(fish))
     amounts: Amounts = {"survival": survival, **catch}
     if caught_over:
         growing = _GrowingTo.lengths(fish, fisheries, caught_over)
-        _, after = months.survival_and_catch(fish, fisheries, growing.rest_of_year)
+        _, after = season.survival_and_catch(fish, fisheries, growing.rest_of_year)
         in_that_year = growing.by_age(growing.chance * after["caught"], fish)
         for (name, length_mm), caught in zip(caught_over.items(), in_that_year, strict=True):
             amounts[name] = caught + catch["caught"] * (fish.length_mm >= length_mm)
@@ -173,7 +172,7 @@ def _twelve_months(fish: Fish, fisheries: Fisheries, caught_over: dict[str, Numb
 class _GrowingTo:
     """A row for each of some lengths."""
 
-    year: Places  # the row of age in which a fish grows to it
+    year: Integers  # the row of age in which a fish grows to it
     chance: Floats  # of living from the start of that year until then; 0 if there is no such year
     rest_of_year: Period
 
@@ -181,12 +180,12 @@ class _GrowingTo:
     def lengths(cls, fish: Fish, fisheries: Fisheries, marks: dict[str, Number]) -> "_GrowingTo":
         youngest, oldest = fish.ages[0], fish.ages[-1]
         lengths_mm = np.array([np.broadcast_to(mm, len(fish)) for mm in marks.values()])
-        age = age_at_length(fish.growth, lengths_mm)
+        age = fish.growth.age_at_length(lengths_mm)
         in_its_life = (lengths_mm > fish.length_mm[0]) & (age <= oldest)
         age = np.clip(age, youngest, oldest)
         birthday = np.maximum(np.ceil(age) - 1, youngest)
         year = (birthday - youngest).astype(np.intp)
-        chance = months.survival(fish, fisheries, Period(birthday, age, year)) * in_its_life
+        chance = season.survival(fish, fisheries, Period(birthday, age, year)) * in_its_life
         return cls(year, chance, Period(age, np.minimum(birthday + 1, oldest), year))
 
     def by_age(self, amounts: Floats, fish: Fish) -> Floats:

@@ -5,7 +5,7 @@ import threading
 import pytest
 
 import ibm
-from ibm.advice.brief import brief_of
+from ibm.report.brief.brief import brief_of
 
 SMALL = {"recruitment.r0": 200}
 

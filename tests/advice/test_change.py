@@ -6,9 +6,9 @@ import pytest
 from scipy import stats
 
 import ibm
-from ibm.advice.brief import brief_of
 from ibm.advice.change import year_from_which
 from ibm.advice.futures import RunningMean, _whole_replicates
+from ibm.report.brief.brief import brief_of
 
 RAISE = {
     "today.min_length_mm": 630,

@@ -3,7 +3,7 @@
 import pytest
 
 import ibm
-from ibm.advice.brief import brief_of
+from ibm.report.brief.brief import brief_of
 
 
 def judged(x, settings=None):

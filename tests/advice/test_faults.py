@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import ibm
-from ibm.advice.brief import brief_of
+from ibm.report.brief.brief import brief_of
 
 NO_PASS = ("uncertain", "likely_fails", "fails")
 

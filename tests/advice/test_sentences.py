@@ -5,10 +5,10 @@ import re
 import pytest
 
 import ibm
-from ibm.advice.brief import brief_of
 from ibm.advice.judging import ENOUGH_SPR, Verdict
 from ibm.advice.panels import RuleOutcome
-from ibm.numerals import listed
+from ibm.messages import listed
+from ibm.report.brief.brief import brief_of
 
 # Koch's stock: every fish grows alike, and recruits are constant.
 KOCH = "stocks/umr_pooled"

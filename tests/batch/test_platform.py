@@ -14,7 +14,7 @@ import pytest
 import ibm
 from ibm import cli, files
 from ibm.batch import machine, resume
-from ibm.cli.flags import with_flags
+from ibm.cli.flags import FLAGS
 from ibm.results import lock
 from ibm.results.folder import save_figures
 from ibm.results.spreadsheet import write_csv
@@ -201,4 +201,4 @@ def test_csv_into_a_pipe_is_utf_8(monkeypatch, code_page):
     ],
 )
 def test_an_option_is_shown_as_its_flag(option, flag):
-    assert with_flags(f"Give {option}.") == f"Give {flag}."
+    assert FLAGS.say(f"Give {option}.") == f"Give {flag}."

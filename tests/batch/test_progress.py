@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import ibm
 from ibm.engine import compiling
-from ibm.engine.kernel import cache
-from ibm.engine.kernel.jit import entry
+from ibm.engine.jump import cache
+from ibm.engine.jump.jit import entry
 
 
 def test_a_callback_hears_everything_and_nothing_is_printed(small, tmp_path, capfd, many_parts):

@@ -147,7 +147,7 @@ OPTIONS = list(options(STOCKS["crappie"]))
 def model_of(source, settings=None):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ibm.InputWarning)
-        return ibm.load(STOCKS.get(source, source), settings).model()
+        return ibm.load(STOCKS.get(source, source), settings).inputs()
 
 
 def case_of(model):

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from ibm.engine.kernel.arithmetic import exp, log, log_ratio, normal
-from ibm.engine.kernel.draws import count_quantile, philox
+from ibm.engine.jump.arithmetic import exp, log, log_ratio, normal
+from ibm.engine.jump.draws import count_quantile, philox
 from tests.engine import twin
 
 EVERY_UNIFORM = ((np.arange(2**23) + 0.5) / 2**23).astype(np.float32)

@@ -6,8 +6,8 @@ import numba
 import pytest
 from numba.core.compiler import CompileResult
 
-from ibm.engine.kernel import cache
-from ibm.engine.kernel.jit import entry
+from ibm.engine.jump import cache
+from ibm.engine.jump.jit import entry
 
 PLACES = ("chosen", "beside", "home")
 

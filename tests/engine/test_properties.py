@@ -44,7 +44,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::ibm.InputWarning")
 @given(scenarios(), st.integers(0, 2**63 - 1))
 def test_every_fish_is_accounted_for(scenario, seed):
     every_year = {"output.record_ages_at": "all", "output.record_fish_at": "all"}
-    model = ibm.load(scenario, every_year | {"output.fish_replicates": 1}).model()
+    model = ibm.load(scenario, every_year | {"output.fish_replicates": 1}).inputs()
     tables = run(model, seed=seed)
     a, ages, fish = tables["annual"].set_index("year"), tables["ages"], tables["fish"]
     left = a.abundance - a.harvested - a.release_deaths - a.natural_deaths - a.aged_out
@@ -81,12 +81,15 @@ def _is_legal(rule, catch):
 def test_no_illegal_fish_is_kept(scenario):
     whole_catch = {"survey.source": "catch", "survey.sample_size": 10**6, "survey.years": "all"}
     scenario = ibm.load(scenario, whole_catch | {"harvest.illegal_kept": 0})
-    tables, population = run(scenario.model()), scenario.population(0)
+    tables, population = run(scenario.inputs()), scenario.population(0)
     assert len(tables["survey"]) == tables["annual"].harvested.sum()
     for year, catch in tables["survey"].groupby("year"):
         assert sum(_is_legal(rule, catch) for rule in population.rules_in(year)).all()
         # The length at capture is one that this fish really had in this year.
-        mm, t0 = catch.true_length_mm, {group.sex: group.growth.t0 for group in population.groups}
+        mm, t0 = (
+            catch.true_length_mm,
+            {group.sex: group.growth.t0 for group in population.life_histories},
+        )
         t = catch.true_age - catch.sex.map(t0)
         assert (mm >= catch.linf_mm * -np.expm1(-catch.k * t) - 0.01).all()
         assert (mm <= catch.linf_mm * -np.expm1(-catch.k * (t + 1)) + 0.01).all()
@@ -111,7 +114,7 @@ def test_the_same_seed_gives_the_same_tables_for_any_number_of_workers(
 def test_looking_at_the_fish_changes_no_number(scenario):
     looks = {"survey.sample_size": 50, "survey.years": [2, 3], "survey.length_sd_mm": 5,
              "output.fish_replicates": 1, "output.record_fish_at": [1, 5]}  # fmt: skip
-    plain, watched = run(scenario.model(), 2), run(ibm.load(scenario, looks).model(), 2)
+    plain, watched = run(scenario.inputs(), 2), run(ibm.load(scenario, looks).inputs(), 2)
     for name in ("annual", "ages", "per_recruit"):
         pd.testing.assert_frame_equal(plain[name], watched[name], check_exact=True)
 

@@ -12,10 +12,10 @@ from statistics import NormalDist
 
 from scipy.stats import binom, poisson
 
-from ibm.engine.kernel.draws import BIRTH, COHORT, ENCOUNTER, GROWTH, MATURITY, SURVIVORS
-from ibm.engine.kernel.layout import CERTAIN, FEMALE
+from ibm.engine.jump.draws import BIRTH, COHORT, ENCOUNTER, GROWTH, MATURITY, SURVIVORS
+from ibm.engine.jump.layout import CERTAIN, FEMALE
 from ibm.engine.life import EXTREME_SDS
-from ibm.scenario.population import LogisticByAge, MatureAtLength, MatureByAge
+from ibm.model.reproduction import LogisticByAge, MatureAtLength, MatureByAge
 
 OUTCOMES = "kept", "released dead", "stripped dead", "stripped"  # or else released unharmed
 
@@ -103,7 +103,7 @@ class Fish:
     def __init__(self, world, birth_year, sex, serial, hazard_survived):
         self.world, self.population = world, world.population
         self.birth_year, self.sex, self.serial = birth_year, sex, serial
-        self.group, self.escapes, self.spawned = self.population.groups[sex], 0, False
+        self.group, self.escapes, self.spawned = self.population.life_histories[sex], 0, False
         linf, clock, lifespan, u = self.draws(BIRTH)
         growth, maturity = self.group.growth, self.group.maturity
         self.linf_mm = lognormal(growth.linf_mm, growth.linf_cv, linf)
@@ -289,7 +289,7 @@ class World:
         females = int(binom.ppf(sex_word / 2**32, count, population.females.share))
         born = []
         for sex, number in enumerate((females, count - females)):
-            hazard = self.least_hazard(population.groups[sex], 1 - birth_year)
+            hazard = self.least_hazard(population.life_histories[sex], 1 - birth_year)
             u = self.words(0, sex << 7 | SURVIVORS, birth_year)[0] / 2**32
             spared = int(binom.ppf(u, number, math.exp(-hazard)))
             born += [Fish(self, birth_year, sex, serial, hazard) for serial in range(spared)]

@@ -12,12 +12,12 @@ from scipy import stats
 
 import ibm
 from analysis import corrected_fit
-from ibm.estimate import summary
-from ibm.estimate.field.messages import Caution
-from ibm.estimate.methods.fished.likelihood import Conditions, Likelihood, Parameters, SampledFish
-from ibm.estimate.methods.fished.survivors import Exposure, SurveyGear, Survivors
+from ibm.estimate.corrected.likelihood import Conditions, Likelihood, Parameters, SampledFish
+from ibm.estimate.corrected.survivors import Exposure, SurveyGear, Survivors
 from ibm.estimate.methods.growth import Curve
-from ibm.scenario.rules import GearCurve
+from ibm.model.fishery import GearCurve
+from ibm.report import fit as summary
+from ibm.sheets.messages import Caution
 
 pytestmark = pytest.mark.filterwarnings("ignore::ibm.InputWarning")
 

@@ -6,7 +6,7 @@ from openpyxl import Workbook
 from pytest import approx
 
 import ibm
-from ibm.estimate.field import grid
+from ibm.sheets import grid
 
 HEADER = ["Pool", "FL (mm)", "wt_g", "Age", "Sex"]
 ROWS = [

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import ibm
-from ibm.cli.flags import with_flags
-from ibm.report.fit_page import write_fit_page
+from ibm.cli.flags import FLAGS
+from ibm.report.fit.page import write_fit_page
 from ibm.report.workbooks import write_fit_workbook
 
 SAMPLE = Path(__file__).parents[2] / "scenarios" / "samples" / "simulated_sturgeon.csv"
@@ -53,10 +53,10 @@ def test_the_estimators_of_natural_mortality_are_listed_and_drawn(read, correcte
 
 
 def test_every_warning_is_on_the_first_screen_as_the_terminal_words_it(read, by_sex):
-    page = read(write_fit_page, by_sex, None, wording=with_flags)
+    page = read(write_fit_page, by_sex, None, wording=FLAGS)
     assert "--limit-mm" in page.first_screen
     for note in by_sex.notes:
-        assert with_flags(note) in page.first_screen
+        assert FLAGS.say(note) in page.first_screen
     titles = [ax.get_title("left") for ax in page.figures["growth_by_group"].figure.axes]
     assert titles == ["All", "Sex: F", "Sex: M"]
 

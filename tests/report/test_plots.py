@@ -9,7 +9,7 @@ import pytest
 from matplotlib import pyplot
 
 import ibm
-from ibm.advice.cases import Cases
+from ibm.display.names import NamedCases
 from ibm.plots import years
 from ibm.plots.style import image
 
@@ -61,7 +61,7 @@ def test_a_name_that_fits_several_cases_is_refused(bass, ax):
 
 def test_memory_is_flat_in_replicates(one_case, monkeypatch):
     monkeypatch.setattr(years, "MOST_KEPT", 100)
-    rows, cases = one_case.annual, Cases(one_case.scenario)
+    rows, cases = one_case.annual, NamedCases(one_case.scenario)
 
     def peak(copies):
         batches = (rows.assign(replicate=rows["replicate"] + 6 * n) for n in range(copies))

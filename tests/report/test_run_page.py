@@ -9,7 +9,7 @@ import pytest
 from matplotlib.image import imread
 
 import ibm
-from ibm.advice.brief import brief_of
+from ibm.report.brief.brief import brief_of
 
 LB = 0.45359237
 NOT_A_VALUE = re.compile(r"\b(nan|inf|None)\b")

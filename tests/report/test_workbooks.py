@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import ibm
-from ibm.advice.brief import brief_of
-from ibm.report import excel
+from ibm.display import excel
+from ibm.report.brief.brief import brief_of
 from ibm.report.workbooks import write_equilibrium_workbook, write_run_workbook
 
 LB = 0.45359237

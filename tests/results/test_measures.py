@@ -4,8 +4,8 @@ import pytest
 
 import ibm
 from ibm import measures
-from ibm.measures import at_length, find_measure, measure, risk_name
-from ibm.units import INCHES, METRIC, US, choose_units
+from ibm.measures import at_length, choose_units, find_measure, measure, risk_name
+from ibm.units import INCHES, METRIC, US
 
 
 @pytest.mark.parametrize(

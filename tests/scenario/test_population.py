@@ -5,9 +5,9 @@ import math
 import pytest
 
 import ibm
+from ibm.model.fishery import CLOSED, FishingRate
+from ibm.model.reproduction import LogisticByLength, MatureByAge
 from ibm.scenario.keys import KEYS, key_of
-from ibm.scenario.population import LogisticByLength, MatureByAge
-from ibm.scenario.rules import CLOSED, FishingRate
 
 
 def population(settings, case=0, source="umr_685mm"):
@@ -25,7 +25,7 @@ def test_males_take_from_the_females_what_they_do_not_give():
 
 def test_an_inch_pound_equation_gives_the_same_fish_its_weight():
     units = {"log10_a": -3.49, "b": 3.19, "units": "in_lb", "male.b": 3.1}
-    for group, b in zip(population({"weight": units}).groups, (3.19, 3.1), strict=True):
+    for group, b in zip(population({"weight": units}).life_histories, (3.19, 3.1), strict=True):
         grams = 10**group.weight.log10_a * (15 * 25.4) ** group.weight.b
         assert grams == pytest.approx(10**-3.49 * 15**b * 453.59237)
 

@@ -5,14 +5,14 @@ import pytest
 
 import ibm
 from ibm.scenario.files import bundled, parse_settings, read_chain
-from ibm.scenario.model import rules_of
+from ibm.scenario.inputs import rules_of
 
 TEXT = 'name = "Rivière à l\'Eau"\nextends = "umr_685mm"\n[harvest]\ncf = 0.2  # 20%\n'
 STOCKS = [name for name in bundled() if not any("stages" in t for _, t in read_chain(name))]
 
 
 def harvest(settings, source="umr_685mm"):
-    return ibm.load(source, settings).model().harvest
+    return ibm.load(source, settings).inputs().harvest
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
@@ -21,7 +21,7 @@ def test_files_saved_by_notepad_read_like_clean_ones(tmp_path, encoding, newline
     (tmp_path / "a.toml").write_bytes(TEXT.replace("\n", newline).encode(encoding))
     scenario = ibm.load(tmp_path / "a.toml")
     assert scenario.name == "Rivière à l'Eau"
-    assert scenario.model() == ibm.load("umr_685mm", {"harvest.cf": 0.2}).model()
+    assert scenario.inputs() == ibm.load("umr_685mm", {"harvest.cf": 0.2}).inputs()
 
 
 @pytest.mark.filterwarnings("error")
@@ -29,7 +29,7 @@ def test_files_saved_by_notepad_read_like_clean_ones(tmp_path, encoding, newline
 def test_a_bundled_scenario_loads_without_doubts_and_survives_being_resolved(name):
     scenario = ibm.load(name)
     again, last = ibm.load(scenario.as_table()), len(scenario) - 1
-    assert again.model(last) == scenario.model(last)
+    assert again.inputs(last) == scenario.inputs(last)
     assert again.assumed == scenario.assumed
     assert again.uncertainty == scenario.uncertainty
 
@@ -65,7 +65,7 @@ def test_cases_are_crossed_with_the_sweep_and_a_range_keeps_its_end():
             "sweep": {"harvest.cf": {"from": 0.1, "to": 0.3, "step": 0.1}},
         }
     )
-    rules = [scenario.model(case).harvest for case in range(len(scenario))]
+    rules = [scenario.inputs(case).harvest for case in range(len(scenario))]
     expected = [(mm, cf) for mm in (610, 685) for cf in (0.1, 0.2, 0.3)]
     assert [(rule.min_length_mm, rule.cf) for rule in rules] == expected
     assert len(ibm.load(scenario, {"harvest.u": 0.1})) == 2
@@ -80,7 +80,7 @@ def test_examples_are_copied_out_and_an_edited_copy_is_kept(cli, tmp_path):
     assert "umr_685mm" in cli("examples").stdout
     assert cli("examples", "mine").returncode == 0
     copy = tmp_path / "mine" / "umr_685mm.toml"
-    assert ibm.load(copy).model() == ibm.load("umr_685mm").model()
+    assert ibm.load(copy).inputs() == ibm.load("umr_685mm").inputs()
     copy.write_text("# my work")
     assert cli("examples", "mine").returncode == 2
     assert copy.read_text() == "# my work"

@@ -112,7 +112,7 @@ def test_a_cases_own_value_wins_over_a_joint_draw():
     cases = [{"name": "drawn"}, {"name": "own", "growth.k": 0.25}]
     scenario = ibm.load("umr_685mm", {"uncertainty.joint": JOINT, "cases": cases})
     drawn = {"growth.linf_in": 28, "growth.k": 0.3}
-    assert [scenario.model(case, drawn).growth.k for case in (0, 1)] == [0.3, 0.25]
+    assert [scenario.inputs(case, drawn).growth.k for case in (0, 1)] == [0.3, 0.25]
 
 
 @pytest.mark.parametrize(

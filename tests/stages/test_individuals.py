@@ -48,7 +48,7 @@ def test_a_generation_one_year_shorter_does_not(tmp_path):
 def test_the_individual_stock_has_the_stage_models_size_and_steepness():
     dynamics = Dynamics(load_stages("wabash_text"))
     young, _, adults = dynamics.equilibrium(0)
-    stock = ibm.load("stocks/wabash").model(0).recruitment
+    stock = ibm.load("stocks/wabash").inputs(0).recruitment
     assert stock.r0 / 2 == pytest.approx(young * 0.001, rel=0.002)
     at_a_fifth = dynamics.next_young(adults / 5, 0, 0) / young
     assert stock.steepness == pytest.approx(at_a_fifth, abs=0.005)

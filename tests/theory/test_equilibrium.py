@@ -88,8 +88,8 @@ def averaged(given, growths):
     """The plain mean over many fish, each computed with no variation."""
     population = ibm.load(given).population()
     growth = replace(population.females.growth, **growths)
-    groups = tuple(replace(group, growth=growth) for group in population.groups)
-    population, marks = replace(population, groups=groups), marks_of(population)
+    groups = tuple(replace(group, growth=growth) for group in population.life_histories)
+    population, marks = replace(population, life_histories=groups), marks_of(population)
     life = all_totals(population, last_fisheries(population), marks)
     means = {name: total.mean() for name, total in life.items()}
     return {name: x.item() for name, x in stock_columns(means, marks).items()}

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import ibm
-from ibm.theory.omissions import omissions_of
+from ibm.theory.omissions import EVOLUTION, RECRUITMENT_NOISE, Effect, Omissions
 
 QUOTA = {"model": "quota", "quota_fish": 100}
 
@@ -18,19 +18,19 @@ def test_each_case_has_its_own_omissions():
         },
     ]
     sweep = {"growth.heritability": [0, 0.2]}
-    found = omissions_of(ibm.load("umr_685mm", {"cases": cases, "sweep": sweep}))
-    assert found.control.tolist() == [0, 0, 1, 1, 1, 1]
-    assert found.control_in_long_run.tolist() == [0, 0, 1, 1, 0, 0]
-    assert found.evolution.tolist() == [0, 1, 0, 1, 0, 1]
-    assert found.recruitment_noise.tolist() == [0, 0, 1, 1, 1, 1]
-    assert found.noise_shifts_mean.tolist() == [0, 0, 0, 0, 1, 1]
+    found = Omissions(ibm.load("umr_685mm", {"cases": cases, "sweep": sweep}))
+    assert found.with_effect(Effect.NO_THEORY).tolist() == [0, 0, 1, 1, 1, 1]
+    assert found.with_effect(Effect.NO_THEORY, in_long_run=True).tolist() == [0, 0, 1, 1, 0, 0]
+    assert found.cases[EVOLUTION].tolist() == [0, 1, 0, 1, 0, 1]
+    assert found.cases[RECRUITMENT_NOISE].tolist() == [0, 0, 1, 1, 1, 1]
+    assert found.luck_lowers_mean.tolist() == [0, 0, 0, 0, 1, 1]
     assert found.more_than_chance.tolist() == [0, 1, 1, 1, 1, 1]
 
 
 def test_an_uncertain_key_counts_whatever_its_own_value():
     scenario = ibm.load("umr_685mm", {"uncertainty": {"growth.heritability": [0, 0, 0.3]}})
-    names = [omission.name for omission in omissions_of(scenario).present]
-    assert names == ["evolution", "uncertainty", "recruitment_noise"]
+    names = [omission.key for omission in Omissions(scenario).present]
+    assert names == ["growth.heritability", "uncertainty", "recruitment.sigma"]
 
 
 def test_the_warning_says_what_is_done_instead():
@@ -41,8 +41,8 @@ def test_the_warning_says_what_is_done_instead():
 def test_strong_year_classes_and_a_second_fisherys_control_are_left_out():
     strong = {"sigma": 0, "strong_year_chance": 0.2, "strong_year_multiplier": 8}
     second = {"cf": 0.1, "min_length_mm": 610, "control": QUOTA}
-    found = omissions_of(ibm.load("umr_685mm", {"recruitment": strong, "fisheries.net": second}))
-    assert [omission.name for omission in found.present] == ["control", "recruitment_noise"]
+    found = Omissions(ibm.load("umr_685mm", {"recruitment": strong, "fisheries.net": second}))
+    assert [omission.key for omission in found.present] == ["harvest.control", "recruitment.sigma"]
 
 
 @pytest.mark.parametrize("table", [ibm.equilibrium, ibm.project, ibm.reference_points])

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from htmltools import Tag, TagChild, TagList, tags
 
-from ibm.advice.tables import Cell, Table
 from ibm.app import downloads
 from ibm.app.answer import Numbers, Words
 from ibm.app.draft import Note
@@ -13,6 +12,7 @@ from ibm.app.pictures import Picture
 from ibm.app.state import State
 from ibm.app.views.controls import button, tick
 from ibm.app.wording import in_percent, in_plain_words
+from ibm.display.tables import Cell, Table
 from ibm.scenario.populate import population_of
 
 SIGNS = {"pass": "✓", "fail": "✗"}
@@ -152,7 +152,7 @@ def hints_for_run(state: State) -> list[str]:
     """FAMS's inputs leave out all that a simulation is for."""
     if not (scenario := state.draft.scenario):
         return []
-    populations = [population_of(model) for _, model in scenario.typical().groups]
+    populations = [population_of(model) for _, model in scenario.typical().case_blocks]
     years = [(each.recruitment.sigma, each.recruitment.strong_year_chance) for each in populations]
     fish = [(each.females.growth.linf_cv, each.females.growth.k_cv) for each in populations]
     hints = {
@@ -170,7 +170,7 @@ def size_of_run(state: State) -> str:
     scenario = state.draft.scenario
     if not (scenario and state.is_ready):
         return "First complete the inputs: “The answer” lists what it waits for."
-    run = scenario.groups[0][1].run
+    run = scenario.run
     cases = "One case" if len(scenario) == 1 else f"{len(scenario):,} cases"
     return f"{cases}, with {run.replicates:,} replicates of {run.years:,} years."
 

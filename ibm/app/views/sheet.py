@@ -2,7 +2,6 @@
 
 from htmltools import Tag, tags
 
-from ibm.advice.tables import Cell, Table
 from ibm.app import entries
 from ibm.app.entries import Typed
 from ibm.app.rules import KINDS, LENGTH, LENGTH_LABELS
@@ -19,9 +18,10 @@ from ibm.app.sample import (
 )
 from ibm.app.views import results
 from ibm.app.views.controls import button, field, select, text_box
-from ibm.estimate.field.choices import ALLOWED, COLUMN_OPTIONS, NONE
-from ibm.estimate.field.reading import Column
-from ibm.estimate.summary import Section, overview, sections
+from ibm.display.tables import Cell, Table
+from ibm.report.fit import Section, overview, sections
+from ibm.sheets.choices import ALLOWED, COLUMN_OPTIONS, NONE
+from ibm.sheets.reading import Column
 from ibm.units import Units
 
 USUAL_ROLES = ("length", "age", "weight", "sex", "mature", "eggs")

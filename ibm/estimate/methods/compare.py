@@ -6,7 +6,8 @@ from itertools import combinations
 
 import numpy as np
 
-from ibm.estimate.methods.base import Estimate, Floats, NoEstimate
+from ibm.arrays import Floats
+from ibm.estimate.methods.base import Estimate, NoEstimate
 
 
 @dataclass(frozen=True)

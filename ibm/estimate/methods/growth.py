@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ibm.estimate.methods.base import NOT_IN_JSON, Estimate, Floats, NoEstimate
+from ibm.arrays import Floats
+from ibm.estimate.methods.base import NOT_IN_JSON, Estimate, NoEstimate
 from ibm.estimate.methods.key import Key
 
 PARAMETERS = ("linf_mm", "k", "t0")

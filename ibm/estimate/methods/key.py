@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ibm.estimate.methods.base import Estimate, Floats, Integers, Mask, NoEstimate
+from ibm.arrays import Flags, Floats, Integers
+from ibm.estimate.methods.base import Estimate, NoEstimate
 
 # A length in inches or centimetres that lies on a class's edge must stay there in millimetres.
 ON_THE_EDGE = 1e-9
@@ -18,7 +19,7 @@ class Key:
     length_class: Integers  # numbered from 0
     aged: Floats  # the row's fish if they were aged, else 0
     weight: Floats  # the fish that the row stands for; 0 if it was not aged
-    unplaced: Mask  # whether the row is in a length class with no aged fish
+    unplaced: Flags  # whether the row is in a length class with no aged fish
 
     @property
     def is_subsample(self) -> bool:

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ibm.estimate.methods.base import Floats, NoEstimate
+from ibm.arrays import Floats
+from ibm.estimate.methods.base import NoEstimate
 from ibm.estimate.methods.key import Key
 
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ibm.estimate.methods.base import Estimate, Floats, Integers, NoEstimate
+from ibm.arrays import Floats, Integers
+from ibm.estimate.methods.base import Estimate, NoEstimate
 from ibm.estimate.methods.lines import Line, fit_line
 
 

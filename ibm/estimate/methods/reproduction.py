@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ibm.estimate.methods.base import Estimate, Floats, Mask, NoEstimate
+from ibm.arrays import Flags, Floats
+from ibm.estimate.methods.base import Estimate, NoEstimate
 from ibm.estimate.methods.key import Key
 
 _NO_RISE = "The share that is mature does not rise steadily in this sample."
@@ -114,7 +115,7 @@ def ogive(x: Floats, mature: Floats, share: Floats, key: Key | None = None) -> O
     return Ogive(at_50, at_50_se, at_95, first_mature, last_immature, n=len(at))
 
 
-def _logistic(design: Floats, outcome: Mask, weight: Floats) -> tuple[Floats, Floats, Floats]:
+def _logistic(design: Floats, outcome: Flags, weight: Floats) -> tuple[Floats, Floats, Floats]:
     """Coefficients, fitted chances and covariance, by Newton's method as in R's `glm`."""
     from scipy.special import expit
 

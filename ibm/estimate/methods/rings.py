@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ibm.estimate.methods.base import Estimate, Floats
+from ibm.arrays import Floats
+from ibm.estimate.methods.base import Estimate
 from ibm.estimate.methods.key import Key
 from ibm.estimate.methods.lines import Line, fit_line, fit_line_by_key
 from ibm.estimate.methods.size import mean_of

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ibm.estimate.methods.base import Estimate, Floats, Mask, NoEstimate
+from ibm.arrays import Flags, Floats
+from ibm.estimate.methods.base import Estimate, NoEstimate
 from ibm.estimate.methods.growth import Curve, Growth, Spread
 
 FEWEST_OF_A_SEX = 10
@@ -50,7 +51,7 @@ def p_of_same_growth(age: Floats, length_mm: Floats, female: Floats, pooled: Cur
     return float(fdtrc(2, freedom, max(alike - apart, 0) / 2 / (max(apart, 1e-300) / freedom)))
 
 
-def counts_for_sex(age: Floats, female: Floats, sex: float) -> Mask:
+def counts_for_sex(age: Floats, female: Floats, sex: float) -> Flags:
     """The fish of one sex (1 or 0), and those that are too young to be sexed.
 
     Without these the curve would have no start. Too young is below the first age at which half

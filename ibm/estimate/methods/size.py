@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ibm.estimate.methods.base import Estimate, Floats, NoEstimate
+from ibm.arrays import Floats
+from ibm.estimate.methods.base import Estimate, NoEstimate
 from ibm.estimate.methods.key import ON_THE_EDGE
 from ibm.estimate.methods.lines import fit_line
-from ibm.scenario.biology import PSD_COLUMNS
+from ibm.model.observation import PSD_COLUMNS
 
 SIZE_CLASSES = ("stock_mm", *PSD_COLUMNS.values())
 

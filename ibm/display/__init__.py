@@ -1,0 +1,1 @@
+"""Cells, tables and documents, and one renderer each for text, HTML and Excel."""

@@ -1,0 +1,107 @@
+"""Where a sample cannot tell what fishing has done to it, or does not suit the corrected fit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ibm.estimate.corrected.result import Corrected
+from ibm.estimate.corrected.search import HIGHEST_CF
+from ibm.estimate.fishing import Fishing
+from ibm.messages import listed
+from ibm.numerals import percent
+from ibm.sheets.messages import Caution
+
+FEW_LEGAL_FISH = 15
+WIDEST_USEFUL_SPR = 0.4  # from the low end of its interval to the high
+MOST_MISFITS = 0.01
+# The scenario may have these, but the fit takes the past fishery to have had none of them.
+NOT_FITTED = (
+    *("harvest.selectivity", "harvest.protected", "harvest.zones", "harvest.target"),
+    *("harvest.timing", "harvest.min_age", "harvest.max_age", "fisheries"),
+)
+
+NO_RULE_NAMED = Caution(
+    "The growth curve is not corrected for fishing. A length limit removes the fast growers, which "
+    "makes L-infinity too low and SPR too high. Fit the sample with the limit that it was fished "
+    "under, `limit_mm=` or `limit_in=`; or with `unfished=True` if nobody fishes it.",
+    key="limit_mm",
+)
+
+
+def of_correction(corrected: Corrected, fishing: Fishing) -> list[Caution]:
+    return [*_of_precision(corrected), *_of_suitability(corrected), *_of_inputs(corrected, fishing)]
+
+
+def _of_precision(fit: Corrected) -> Iterator[Caution]:
+    if fit.n_legal < FEW_LEGAL_FISH:
+        few = f"only {fit.n_legal}" if fit.n_legal else "no"
+        yield Caution(
+            f"The sample has {few} fish of legal length, so it says little about F and SPR."
+        )
+    cf = -np.expm1(-fit.f)
+    if cf < 0.005:
+        yield Caution(
+            "F is at its lower bound, 0: the sample shows no sign of fishing. If the stock is "
+            "fished, natural mortality may be too high, or the limit wrong or recent."
+        )
+    elif cf > HIGHEST_CF - 0.005:
+        yield Caution(
+            f"F is at its upper bound, {fit.f:.1f}: the sample cannot tell how hard the stock is "
+            "fished. The gear may miss large fish, or natural mortality may be too low."
+        )
+    if fit.spr_high - fit.spr_low > WIDEST_USEFUL_SPR:
+        remedy = "A known natural mortality" if fit.setup.m_log_sd else "A larger sample"
+        yield Caution(
+            f"The sample cannot tell today's SPR: it may be anything from {percent(fit.spr_low)} "
+            f"to {percent(fit.spr_high)}. {remedy} would narrow that."
+        )
+    if fit.linf_mm > 1.5 * fit.setup.fish.length_mm.max() or fit.linf_mm_se > fit.linf_mm / 4:
+        yield Caution(
+            "Too few old fish are left to show where growth levels off, so the corrected "
+            "L-infinity is poorly known. `linf_mm=` holds it at a known value.",
+            key="linf_mm",
+        )
+
+
+def _of_suitability(fit: Corrected) -> Iterator[Caution]:
+    if not (check := fit.cross_check):
+        yield Caution("The corrected fit could not be checked against the lengths at age alone.")
+    elif not check.agrees:
+        yield Caution(
+            f"The corrected fit gives F {fit.f:.2f} and SPR {percent(fit.spr)}, but the lengths at "
+            f"each age alone give F {check.f:.2f} and SPR {percent(check.spr)}. Suspect the survey "
+            "gear, natural mortality, or a rule that changed within these fish's lives."
+        )
+    if fit.young_fish_scarce:
+        yield Caution(
+            "The youngest ages are scarcer than weak year classes would explain. If the gear "
+            "misses small fish, F is too low and SPR too high. Describe it with `net_mm=`, or "
+            "raise `gear_min_mm=` to where it catches all sizes alike.",
+            key="net_mm",
+        )
+    if fit.misfits > max(MOST_MISFITS * np.isfinite(fit.setup.fish.age).sum(), 2):
+        yield Caution(
+            f"{fit.misfits} aged fish lie far from any corrected growth curve. Check their ages "
+            "and lengths, and the limit."
+        )
+
+
+def _of_inputs(fit: Corrected, fishing: Fishing) -> Iterator[Caution]:
+    if 0 < fit.limit_mm < fit.setup.fish.length_mm.max() / 8:
+        yield Caution(
+            f"The limit of {fit.limit_mm:g} mm is very short for these fish. If it is in inches, "
+            "give it as `limit_in=`.",
+            key="limit_mm",
+        )
+    rule = fit.setup.rule
+    if (rule.release_mortality or rule.illegal_kept) and not rule.gear_min_length_mm:
+        yield Caution(
+            "The fishery is taken to catch fish of every length, so its release deaths and illegal "
+            "harvest reach the youngest. Set harvest.gear_min_length_mm to the smallest it takes.",
+            key="harvest.gear_min_length_mm",
+        )
+    if ignored := [key for key in fishing.settings if key.startswith(NOT_FITTED)]:
+        yield Caution(
+            f"The scenario has {listed(ignored)}, but today's F and SPR were fitted without: as if "
+            "one fishery took all legal fish alike, all year."
+        )
