@@ -129,7 +129,7 @@ class StoredRun:
         self, name: str, *, columns: Sequence[str] | None = None, year: int | None = None
     ) -> pd.DataFrame:
         """The table in the folder `name`: all of it, or some `columns`, or one `year`."""
-        files = self._files(name, columns, year)
+        files = self.files_of(name, columns, year)
         if not files:
             return pd.DataFrame(columns=columns)
         schema = schema_of(files[0])
@@ -140,10 +140,13 @@ class StoredRun:
         self, name: str, *, columns: Sequence[str] | None = None, year: int | None = None
     ) -> Iterator[pd.DataFrame]:
         """The same as `table`, in order, a few megabytes at a time, however large it is."""
-        files = self._files(name, columns, year)
+        files = self.files_of(name, columns, year)
         return (rows.to_pandas() for rows in _rows(files, columns, year))
 
-    def _files(self, name: str, columns: Sequence[str] | None, year: int | None) -> list[Path]:
+    def files_of(
+        self, name: str, columns: Sequence[str] | None = None, year: int | None = None
+    ) -> list[Path]:
+        """A table's files, in order, once they are known to be sound and to hold what is asked."""
         if name not in TABLES:
             raise InputError(f"There is no table {name!r}. The tables are {', '.join(TABLES)}.")
         self._now()

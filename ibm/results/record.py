@@ -74,6 +74,10 @@ class Record(BaseModel):
     def replicates_begun(self) -> int:
         return (self.parts[-1].stop - 1) // self.cases + 1 if self.parts else 0
 
+    def has_table(self, name: str) -> bool:
+        """Whether any rows of this table are stored. An older folder lacks the newer tables."""
+        return any(name in part.checksums for part in self.parts)
+
     def missing(self) -> list[range]:
         """The units still to do."""
         starts = [0, *(part.stop for part in self.parts)]
