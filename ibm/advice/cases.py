@@ -1,15 +1,26 @@
-"""A scenario's cases as a reader compares them: rules, at fishing rates, under sets of facts."""
+"""A scenario's cases as a reader compares them: rules, at fishing rates, under sets of facts.
+
+Whatever differs between the cases is one of three things:
+
+- the fishing rate, which is seldom known, so each rule is tried at every rate;
+- a rule, which a manager can choose;
+- a fact about the stock, such as natural mortality. Rules are compared only at equal facts.
+
+A panel holds the cases that have equal facts. Cases are told apart by their places among the names
+and the swept values. What they are called is in `ibm.display.names`.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cached_property
 from typing import TypeVar, cast
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ibm.measures import choose_units
+from ibm.arrays import Flags, Floats, Integers
+from ibm.model.population import Population
 from ibm.scenario import CaseInputs, Scenario
 from ibm.scenario.keys import key_of
 from ibm.scenario.layers import flatten
@@ -19,146 +30,92 @@ from ibm.theory.cases import blocks
 from ibm.theory.equilibrium import eggs_left
 from ibm.units import Units
 
-Item = TypeVar("Item")
-Numbers = NDArray[np.int64]
-
-MOST_DRAWN = 6
-NEXT_TO_NO_EGGS = 0.005  # of unfished
-MOST_FACTS_NAMED = 2
-MINIMUM_LENGTHS = ("harvest.min_length_mm", "harvest.min_length_in")
+NEXT_TO_NO_EGGS = 0.005  # of unfished: a stock with fewer today is no stock to start from
+FEWEST_POINTS_ON_A_CURVE = 3
+CASES_AT_ONCE = 10_000  # given to theory together, which bounds its memory
 
 
 class Cases:
-    """What tells the cases apart is either the fishing rate, a regulation or a fact."""
+    """Sorts a scenario's cases by rule, fishing rate and facts. A case is known by its number.
 
-    def __init__(self, scenario: Scenario, units: str | Units | None = None) -> None:
+    Attributes:
+        scenario: The scenario.
+        columns: The number, name and swept values of every case.
+        keys: What differs between the cases: "name" if several are named, and each swept key that
+            has several values.
+        rate: Which of those keys is the fishing rate, if any is.
+        fact_keys: Those that are facts about the stock.
+        rule_keys: Those that are a choice of rule.
+        axis: The key that curves are drawn along: the rate, or else the longest sweep of numbers.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self.units = choose_units(units, default=scenario.output.units)
         self.columns = scenario.case_columns()
-        sizes = zip(["name", *scenario.sweep], scenario.shape, strict=True)
-        self.keys = [key for key, size in sizes if size > 1]
-        numeric = [key for key in self.keys if self.is_numeric(key)]
-        self.rate = next(filter(_is_rate, numeric), None)
-        swept = [key for key in self.keys if key not in ("name", self.rate)]
-        # A second swept rate is as little known as the first, so it is no choice between rules.
-        self.fact_keys = [key for key in swept if not _is_regulation(key) or _is_rate(key)]
-        self.rule_keys = [key for key in self.keys if key not in (self.rate, *self.fact_keys)]
-        longest = max(numeric, key=lambda key: len(scenario.sweep[key]), default=None)
-        if longest and len(scenario.sweep[longest]) < 3:
-            longest = None
-        self.axis = self.rate or longest  # what curves are drawn along
+        self._sizes = dict(zip(["name", *scenario.sweep], scenario.shape, strict=True))
+        self.keys = [key for key, size in self._sizes.items() if size > 1]
+        numeric_keys = [key for key in self.keys if self.is_numeric(key)]
+        rate_keys = [key for key in numeric_keys if is_fishing_rate(key)]
+        self.rate = rate_keys[0] if rate_keys else None
+        self.fact_keys: list[str] = []
+        self.rule_keys: list[str] = []
+        for key in self.keys:
+            if key == self.rate:
+                continue
+            # A second swept rate is as little known as the first, so it is no choice between rules.
+            if key == "name" or (_is_regulation(key) and not is_fishing_rate(key)):
+                self.rule_keys.append(key)
+            else:
+                self.fact_keys.append(key)
+        curve_keys = [key for key in numeric_keys if self._sizes[key] >= FEWEST_POINTS_ON_A_CURVE]
+        longest_key = max(curve_keys, key=lambda key: self._sizes[key], default=None)
+        self.axis = self.rate or longest_key
 
     def __len__(self) -> int:
         return len(self.columns["case"])
 
-    def label(self, case: int, without: Sequence[str | None] = ()) -> str:
-        return self._words(case, [key for key in self.keys if key not in without])
-
-    def rule_name(self, case: int) -> str:
-        """Its regulation alone. Empty if all cases have the same."""
-        return self._words(case, self.rule_keys)
-
-    def rate_label(self, case: int) -> str:
-        return self._words(case, [self.rate] if self.rate else [])
-
-    def facts_label(self, case: int) -> str:
-        """Empty if all cases have the same facts."""
-        own = self._facts_of_names[case // self._cases_a_name]
-        return ", ".join(filter(None, [own, self._words(case, self.fact_keys)]))
-
-    def rule_label(self, case: int) -> str:
-        """The name of its curve."""
-        return self.label(case, [self.axis])
+    # Which case is which.
 
     @cached_property
-    def rules(self) -> Numbers:
-        """Case numbers: a row a curve, rising along the axis."""
-        return self._along(self.axis)
+    def places(self) -> dict[str, Integers]:
+        """Each case's place among the names (under "name"), and among each swept key's values."""
+        places = np.unravel_index(np.arange(len(self)), self.scenario.shape)
+        return dict(zip(self._sizes, places, strict=True))
 
     @cached_property
-    def panels(self) -> list[Numbers]:
-        """For each set of equal facts, case numbers: a row a rule, by rising fishing rate."""
-        rows = self._along(self.rate)
-        place_in = {key: places[rows[:, 0]] for key, places in self._places.items()}
-        facts = [np.array(self._facts_of_names, object)[place_in["name"]]]
-        facts += [place_in[key] for key in self.fact_keys]
-        members: dict[tuple[object, ...], list[int]] = {}
-        for row, same in enumerate(zip(*facts, strict=True)):
-            members.setdefault(same, []).append(row)
-        return [rows[chosen] for chosen in members.values()]
+    def rule_numbers(self) -> Integers:
+        """For each case, a number that it shares with the same rule at other rates and facts."""
+        numbers = np.zeros(len(self), np.intp)
+        for key in self.rule_keys:
+            numbers = numbers * self._sizes[key] + self.places[key]
+        return numbers
 
     @cached_property
-    def references(self) -> Numbers:
-        """For each case, the reference case's rule at this case's own facts and fishing rate."""
-        stated = self.scenario.reference_cases()
-        references = np.empty(len(self), np.int64)
-        for panel in self.panels:
-            names = [self.rule_name(case) for case in panel[:, 0]]
-            wanted = self.rule_name(stated[panel[0, 0]])
-            references[panel] = panel[names.index(wanted) if wanted in names else 0]
-        return references
+    def facts_of_names(self) -> dict[str, list[object]]:
+        """Each fact on which the named cases differ, with its value in each of them."""
+        named_cases = list(self.scenario.cases.values())
+        facts = {}
+        for settings in named_cases:
+            for key in settings:
+                is_of_survey = key.startswith("survey.")  # which changes nothing in the stock
+                if key in facts or is_of_survey or _is_regulation(key):
+                    continue
+                unchanged = self._unchanged_value(key)
+                values = [other.get(key, unchanged) for other in named_cases]
+                if any(value != values[0] for value in values):
+                    facts[key] = values
+        return facts
 
     @cached_property
-    def usual_rate(self) -> int:
-        """The column of a panel that has the scenario's own rate, or else the middle one. It is
-        lower if that rate leaves no stock today, since every change is then from nothing."""
-        cases = self.panels[self.usual_panel][0]
-        place = self._usual_place(self.rate, cases)
-        with_stock = np.flatnonzero(~self.has_no_stock_today[cases[: place + 1]])
-        return int(with_stock[-1]) if len(with_stock) else place
-
-    @cached_property
-    def has_no_stock_today(self) -> NDArray[np.bool_]:
-        """Where the equilibrium of the rule under [today] has next to no eggs."""
-        is_empty = np.zeros(len(self), bool)
-        if not any(model.today for _, model in self.scenario.case_blocks):
-            return is_empty
-        for cases, population in blocks(self.scenario.typical(), 10_000):
-            if population.knows("today") and population.start_relative_eggs is None:
-                before = tuple(replace(x, changes=((1, x.before),)) for x in population.fisheries)
-                left = eggs_left(replace(population, fisheries=before))
-                is_empty[cases] = left.relative_eggs < NEXT_TO_NO_EGGS
-        return is_empty
-
-    @cached_property
-    def usual_panel(self) -> int:
-        """The panel with the scenario's own facts, or the nearest to them."""
-        chosen = np.arange(len(self.panels))
-        first_cases = np.array([panel[0, 0] for panel in self.panels])
-        for key in filter(self.is_numeric, self.fact_keys):
-            values = self.columns[key][first_cases[chosen]]
-            chosen = chosen[values == values[self._usual_place(key, first_cases[chosen])]]
-        return int(chosen[0])
-
-    @cached_property
-    def at_usual_rate(self) -> Numbers:
-        """A case of each curve: at the scenario's own value on the axis, or else the middle one."""
-        return self.rules[:, self._usual_place(self.axis, self.rules[0])]
-
-    @cached_property
-    def drawn(self) -> list[int]:
-        """Up to six cases to draw one by one. Several rules are drawn at one rate, and at equal
-        facts where there are too many to draw them all."""
-        if len(self) <= MOST_DRAWN:
-            return list(range(len(self)))
-        if len(self.rules) == 1:
-            return spread(self.rules[0].tolist(), MOST_DRAWN)
-        panel = self.panels[self.usual_panel]
-        if len(self.rules) > MOST_DRAWN and len(panel) > 1:
-            return spread(panel[:, self.usual_rate].tolist(), MOST_DRAWN)
-        return spread(self.at_usual_rate.tolist(), MOST_DRAWN)
-
-    def each(self, value: Callable[[CaseInputs], ArrayLike]) -> NDArray[np.float64]:
-        """A number for every case, without building each case's model."""
-        values = np.empty(len(self))
-        for cases, model in self.scenario.case_blocks:
-            values[cases] = value(model)
-        return values
-
-    def beside(self, measures: pd.DataFrame) -> pd.DataFrame:
-        return pd.DataFrame(self.columns).join(measures)
+    def first_with_same_facts(self) -> list[int]:
+        """For each named case, the place of the first one that has the same facts."""
+        facts_by_name = []
+        for name_place in range(self._sizes["name"]):
+            facts_by_name.append([values[name_place] for values in self.facts_of_names.values()])
+        return [facts_by_name.index(facts) for facts in facts_by_name]
 
     def is_numeric(self, key: str) -> bool:
+        """Whether a swept key is a number in every case."""
         column = self.columns[key]
         return column.dtype.kind in "iuf" and bool(np.isfinite(column).all())
 
@@ -166,81 +123,162 @@ class Cases:
         """Whether the swept rate is 0. To pass only then is not to pass."""
         return self.rate is not None and bool(self.columns[self.rate][case] == 0)
 
-    def _along(self, key: str | None) -> Numbers:
-        numbers = np.arange(len(self)).reshape(self.scenario.shape)
-        if not key:
-            return numbers.reshape(-1, 1)
-        values = self.scenario.sweep[key]
-        place = 1 + list(self.scenario.sweep).index(key)
-        return np.moveaxis(numbers, place, -1).reshape(-1, len(values))[:, np.argsort(values)]
+    # The cases in rows.
 
-    def _usual_place(self, key: str | None, cases: Numbers) -> int:
+    @cached_property
+    def rules(self) -> Integers:
+        """Case numbers, with a row for each curve, rising along the axis."""
+        return self._rows_along(self.axis)
+
+    @cached_property
+    def panels(self) -> list[Integers]:
+        """For each set of equal facts, case numbers: a row a rule, by rising fishing rate."""
+        rows = self._rows_along(self.rate)
+        first_cases = rows[:, 0]
+        name_places = self.places["name"][first_cases]
+        fact_places = [np.array(self.first_with_same_facts)[name_places]]
+        for key in self.fact_keys:
+            fact_places.append(self.places[key][first_cases])
+        rows_by_facts: dict[tuple[int, ...], list[int]] = {}
+        for row, facts in enumerate(np.transpose(fact_places).tolist()):
+            rows_by_facts.setdefault(tuple(facts), []).append(row)
+        return [rows[chosen] for chosen in rows_by_facts.values()]
+
+    @cached_property
+    def references(self) -> Integers:
+        """For each case, the reference case's rule at this case's own facts and fishing rate.
+
+        Where that rule is not tried at these facts, the panel's first rule stands in for it.
+        """
+        stated_references = self.scenario.reference_cases()
+        references = np.empty(len(self), np.intp)
+        for panel in self.panels:
+            reference_rule = self.rule_numbers[stated_references[panel[0, 0]]]
+            is_reference = self.rule_numbers[panel[:, 0]] == reference_rule
+            references[panel] = panel[np.argmax(is_reference)]
+        return references
+
+    # The cases to tell of first.
+
+    @cached_property
+    def usual_panel(self) -> int:
+        """The panel with the scenario's own facts, or the nearest to them."""
+        candidates = np.arange(len(self.panels))
+        first_cases = np.array([panel[0, 0] for panel in self.panels])
+        for key in self.fact_keys:
+            if self.is_numeric(key):
+                values = self.columns[key][first_cases[candidates]]
+                usual_value = values[self._usual_place(key, first_cases[candidates])]
+                candidates = candidates[values == usual_value]
+        return int(candidates[0])
+
+    @cached_property
+    def usual_rate(self) -> int:
+        """The column of a panel that has the scenario's own rate, or else the middle one.
+
+        It is lower if that rate leaves no stock today, since every change is then from nothing.
+        """
+        cases = self.panels[self.usual_panel][0]
+        column = self._usual_place(self.rate, cases)
+        columns_with_stock = np.flatnonzero(~self.has_no_stock_today[cases[: column + 1]])
+        if len(columns_with_stock):
+            return int(columns_with_stock[-1])
+        return column
+
+    @cached_property
+    def at_usual_rate(self) -> Integers:
+        """A case of each curve: at the scenario's own value on the axis, or else the middle one."""
+        return self.rules[:, self._usual_place(self.axis, self.rules[0])]
+
+    @cached_property
+    def has_no_stock_today(self) -> Flags:
+        """The cases in which the rule under [today] leaves next to no eggs in the long run."""
+        has_no_stock = np.zeros(len(self), bool)
+        if not any(inputs.today for _, inputs in self.scenario.case_blocks):
+            return has_no_stock
+        for cases, population in blocks(self.scenario.typical(), CASES_AT_ONCE):
+            if population.knows("today") and population.start_relative_eggs is None:
+                eggs_today = eggs_left(_under_todays_rules(population)).relative_eggs
+                has_no_stock[cases] = eggs_today < NEXT_TO_NO_EGGS
+        return has_no_stock
+
+    # A value for every case.
+
+    def each(self, value_of: Callable[[CaseInputs], ArrayLike]) -> Floats:
+        """One number from the inputs of every case, without building each case by itself."""
+        values = np.empty(len(self))
+        for cases, inputs in self.scenario.case_blocks:
+            values[cases] = value_of(inputs)
+        return values
+
+    def beside(self, measures: pd.DataFrame) -> pd.DataFrame:
+        """A table with a row a case, with each case's number, name and swept values in front."""
+        return pd.DataFrame(self.columns).join(measures)
+
+    def _rows_along(self, key: str | None) -> Integers:
+        """Case numbers, in rows in which only this key changes, from its lowest value up."""
+        cases = np.arange(len(self)).reshape(self.scenario.shape)
+        if not key:
+            return cases.reshape(-1, 1)
+        values = self.scenario.sweep[key]
+        dimension = list(self._sizes).index(key)
+        rows = np.moveaxis(cases, dimension, -1).reshape(-1, len(values))
+        return rows[:, np.argsort(values)]
+
+    def _usual_place(self, key: str | None, cases: Integers) -> int:
+        """Which of these cases is nearest to the scenario's own value, or else the middle one."""
         if not key:
             return 0
-        own = self._own_values.get(key)
-        if isinstance(own, int | float) and own > 0:
-            return int(np.abs(self.columns[key][cases] - own).argmin())
+        unswept_value = self._unswept_values.get(key)
+        if isinstance(unswept_value, int | float) and unswept_value > 0:
+            return int(np.abs(self.columns[key][cases] - unswept_value).argmin())
         return len(cases) // 2
 
-    def _words(self, case: int, keys: Sequence[str]) -> str:
-        return ", ".join(self._labels[key][self._places[key][case]] for key in keys)
-
     @cached_property
-    def _places(self) -> dict[str, Numbers]:
-        """Each case's place among the names, and among each swept key's values."""
-        places = np.unravel_index(np.arange(len(self)), self.scenario.shape)
-        return dict(zip(["name", *self.scenario.sweep], places, strict=True))
-
-    @cached_property
-    def _labels(self) -> dict[str, list[str]]:
-        """Lengths get the decimals that it takes to tell them apart."""
-        labels = {"name": list(self.scenario.cases)}
-        for key, values in self.scenario.sweep.items():
-            for decimals in (1, 2, 6):
-                labels[key] = [key_words(key, value, self.units, decimals) for value in values]
-                if len(set(labels[key])) == len(values):
-                    break
-        return labels
-
-    @cached_property
-    def _own_values(self) -> dict[str, object]:
+    def _unswept_values(self) -> dict[str, object]:
         """The scenario's keys before any case or sweep changes them."""
         return dict(flatten(merged(self.scenario.layers)))
 
-    @cached_property
-    def _cases_a_name(self) -> int:
-        return len(self) // self.scenario.shape[0]
-
-    @cached_property
-    def _facts_of_names(self) -> list[str]:
-        """A label for each named case, which is the same where their facts are the same."""
-        named = self.scenario.cases
-        keys = {key: None for own in named.values() for key in own if not _is_regulation(key)}
-        columns = {
-            key: [own.get(key, self._unchanged(key)) for own in named.values()]
-            for key in keys
-            if not key.startswith("survey.")  # which changes nothing in the stock
-        }
-        columns = {key: x for key, x in columns.items() if any(value != x[0] for value in x)}
-        if not columns:
-            return [""] * self.scenario.shape[0]
-        rows = list(zip(*columns.values(), strict=True))
-        if len(columns) > MOST_FACTS_NAMED or not all(is_number(x) for row in rows for x in row):
-            return [f"as in {list(named)[rows.index(row)]}" for row in rows]
-        return [
-            ", ".join(key_words(key, x, self.units) for key, x in zip(columns, row, strict=True))
-            for row in rows
-        ]
-
-    def _unchanged(self, key: str) -> object:
+    def _unchanged_value(self, key: str) -> object:
+        """What a key is in a named case that does not set it."""
         declared = key_of(key)
-        return self._own_values.get(key, declared.default if declared else None)
+        default = declared.default if declared else None
+        return self._unswept_values.get(key, default)
+
+
+def is_fishing_rate(key: str) -> bool:
+    """Whether a key says how hard a fishery fishes, as harvest.cf does."""
+    declared = key_of(key)
+    return declared is not None and declared.is_rate
+
+
+def _is_regulation(key: str) -> bool:
+    declared = key_of(key)
+    if declared is None:
+        return key.startswith("fisheries.")  # a whole fishery, which has no declaration
+    return declared.is_regulation
+
+
+def _under_todays_rules(population: Population) -> Population:
+    """The same stock, with each fishery keeping its rule of [today] for ever."""
+    fisheries = []
+    for fishery in population.fisheries:
+        fisheries.append(replace(fishery, changes=((1, fishery.before),)))
+    return replace(population, fisheries=tuple(fisheries))
+
+
+# What follows is now in `ibm.display.names`, and goes when nothing imports it from here.
+
+Item = TypeVar("Item")
+Numbers = Integers
+MOST_DRAWN = 6
+MINIMUM_LENGTHS = ("harvest.min_length_mm", "harvest.min_length_in")
 
 
 def key_words(key: str, value: object, units: Units, decimals: int = 1) -> str:
     """A key's value as a part of a case's name, such as "cm 0.3" or "27 in"."""
     name = "" if key in ("name", *MINIMUM_LENGTHS) else f"{short_name(key)} "
-    if _is_rate(key):  # so that "cf 0.3" is never split between lines
+    if is_fishing_rate(key):  # so that "cf 0.3" is never split between lines
         name = name.replace(" ", "\N{NO-BREAK SPACE}")
     unit = key.rpartition("_")[2] if key.endswith(("_mm", "_in", "_kg")) else ""
     if isinstance(value, np.generic):
@@ -267,14 +305,3 @@ def spread(items: Sequence[Item], most: int) -> list[Item]:
     """At most so many, evenly spaced, with the first and the last."""
     places = np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int)
     return [items[place] for place in places]
-
-
-def _is_regulation(key: str) -> bool:
-    declared = key_of(key)
-    return declared.is_regulation if declared else key.startswith("fisheries.")
-
-
-@cache
-def _is_rate(key: str) -> bool:
-    declared = key_of(key)
-    return declared is not None and declared.is_rate

@@ -10,20 +10,17 @@ from numpy.typing import NDArray
 from ibm.advice import assumptions, settling
 from ibm.advice.cases import Cases
 from ibm.advice.futures import FutureCounts, count_futures
-from ibm.advice.judging import Futures, Judgement, Standard, judge, spr_text
+from ibm.advice.judging import Futures, Judgement, Standard, judge
 from ibm.advice.long_run import Equilibrium, theory_of
 from ibm.advice.quotas import quota_is_too_high
 from ibm.arrays import Floats
-from ibm.display.tables import Cell
-from ibm.measures import NUMBER_REACHING, Summary, at_length, measure, risk_name
+from ibm.measures import NUMBER_REACHING, at_length, risk_name
 from ibm.model.population import Population
-from ibm.numerals import NONE, level
 from ibm.report.catch_summary import catch_names
 from ibm.results.reading import StoredRun
 from ibm.scenario import Scenario
 from ibm.scenario.populate import population_of
 from ibm.theory.omissions import EVOLUTION, Effect, Omissions
-from ibm.units import Units
 
 Flags = NDArray[np.bool_]
 
@@ -34,11 +31,10 @@ class Findings:
     """Of a run, or of the deterministic model if `results` is None."""
 
     def __init__(
-        self, scenario: Scenario, results: StoredRun | None = None, units: str | Units | None = None
+        self, scenario: Scenario, results: StoredRun | None = None, cases: Cases | None = None
     ) -> None:
         self.scenario, self.results = scenario, results
-        self.cases = Cases(scenario, units)
-        self.units = self.cases.units
+        self.cases = cases or Cases(scenario)
         self._future_counts: FutureCounts | None = None
 
     # The measures.
@@ -86,53 +82,20 @@ class Findings:
             return np.full(len(self.cases), np.nan)
         return np.asarray(table[name], float)
 
-    def futures(self, case: int) -> int:
+    def replicates(self, case: int) -> int:
+        """How many replicates of a case are finished. It is 0 where there is no run."""
         return int(np.nan_to_num(self.statistic("replicates", case, "abundance")))
 
-    # The measures in words.
-
-    def text(self, case: int, name: str) -> str:
-        value = self.value(case, name)
-        if name == "spr" and not np.isnan(value):
-            return spr_text(value, self.thresholds[case])
-        return measure(name).text(value, self.units)
-
-    def cell(self, case: int, name: str) -> Cell:
-        """A star marks a mean that leaves out the futures with no value."""
-        text = self.text(case, name)
-        if text != NONE and self.statistic("replicates", case, name) < self.futures(case):
-            text += "*"
-        ends = ("ci_low", "ci_high") if _is_frequency(name) else ("q025", "q975")
-        return Cell(text, self.span(case, name, *ends))
-
-    def span(self, case: int, name: str, low: str, high: str) -> str:
-        ends = [self.statistic(statistic, case, name) for statistic in (low, high)]
-        if not self.statistic("replicates", case, name) > 1 or ends[0] == ends[1]:
-            return ""
-        first, last = (measure(name).text(max(end, 0), self.units) for end in ends)
-        return f"{first.removesuffix('%')} to {last}"
-
-    def spread_words(self, name: str) -> str:
-        """What the small print in a measure's cells is."""
-        if self.futures(0) < 2:
-            return ""
-        return "95% interval" if _is_frequency(name) else "95% of futures"
-
-    def heading(self, name: str) -> Cell:
-        details = filter(None, [self.spread_words(name), self.assumption_mark(name)])
-        return Cell(measure(name).label(self.units), "; ".join(details))
+    futures = replicates  # the old name, which goes when nothing calls it
 
     def rests_on(self, name: str) -> list[str]:
         """The assumed keys that a measure rests on, the most direct first."""
         return [key for group in assumptions.under_measure(name, self.assumed) for key in group]
 
-    def assumption_mark(self, name: str) -> str:
-        """To stand beside a figure: "rests on assumed steepness". Empty if nothing is."""
-        if not (groups := assumptions.under_measure(name, self.assumed)):
-            return ""
-        first, *others = groups[0]
-        name = "recruits (r0)" if first == "recruitment.r0" else assumptions.label_of(first)
-        return f"rests on assumed {name}" + (f" and {len(others)} more" if others else "")
+    def rests_most_on(self, name: str) -> list[str]:
+        """Those of them that it follows most directly."""
+        groups = assumptions.under_measure(name, self.assumed)
+        return groups[0] if groups else []
 
     # What the scenario is about.
 
@@ -159,11 +122,6 @@ class Findings:
     def threshold(self) -> float | None:
         """The one that all cases share."""
         return float(self.thresholds[0]) if np.ptp(self.thresholds) == 0 else None
-
-    @property
-    def threshold_words(self) -> str:
-        shared = "" if self.threshold is None else f"{level(self.threshold)} "
-        return f"the {shared}SPR threshold"
 
     @cached_property
     def egg_thresholds(self) -> list[float]:
@@ -263,7 +221,3 @@ class Findings:
             )
             for case in range(len(self.cases))
         ]
-
-
-def _is_frequency(name: str) -> bool:
-    return measure(name).summary is Summary.FREQUENCY

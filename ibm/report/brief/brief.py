@@ -10,13 +10,13 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from ibm.advice.cases import spread
 from ibm.advice.cautions import Caution, cautions_of
 from ibm.advice.change import changes_of
 from ibm.advice.judging import Judgement
 from ibm.advice.lee import LeeSlope, lee_slopes
 from ibm.advice.panels import Panel, panels_of
 from ibm.display.findings import ShownFindings
+from ibm.display.names import spread
 from ibm.display.tables import Cell, Table, Tone
 from ibm.errors import InputError
 from ibm.numerals import counted

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ibm.advice.cases import spread
 from ibm.advice.cautions import FEW_FUTURES
 from ibm.advice.change import eggs_column, first_years, product_of
 from ibm.advice.judging import FAILS, NOT_JUDGED, PASSES, PASSES_BUT_DEPLETED
 from ibm.advice.lee import SIGNIFICANT, LeeSlope
 from ibm.advice.panels import Panel, RuleOutcome
 from ibm.display.findings import ShownFindings
+from ibm.display.names import spread
 from ibm.display.tables import Cell, Table
 from ibm.measures import measure
 from ibm.numerals import NONE, counted, level, percent

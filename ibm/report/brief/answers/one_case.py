@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ibm.advice.cases import key_words
 from ibm.advice.headroom import TRIED, highest_passing_rate, only_rate
 from ibm.advice.judging import ENOUGH_SPR, NOT_JUDGED, PASSES, Standard, Verdict
 from ibm.display.findings import ShownFindings
+from ibm.display.names import key_words
 from ibm.measures import measure
 from ibm.messages import listed
 from ibm.model.population import Population

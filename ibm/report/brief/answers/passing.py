@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ibm.advice.cases import short_name
 from ibm.advice.judging import FAILING, LIKELY_PASSES, NOT_JUDGED, PASSES, Verdict
 from ibm.advice.panels import Panel, RuleOutcome, rivals
 from ibm.display.findings import ShownFindings
+from ibm.display.names import short_name
 from ibm.display.tables import Tone
 from ibm.messages import listed
 from ibm.report.brief.answers.one_case import gains
