@@ -49,7 +49,7 @@ class Summary(Enum):
     PER_RECRUIT = auto()  # the engine and the theory each give it
     DERIVED = auto()  # by a formula of its own, in results/replicates.py
     CHANCE = auto()  # likewise, but a deterministic stock has no counterpart
-    FREQUENCY = auto()  # a CHANCE that is a share of years or of futures: Wilson's interval
+    FREQUENCY = auto()  # a CHANCE that is a share of years or of replicates: Wilson's interval
 
 
 STORED_IN = {Kind.MM: "mm", Kind.KG: "kg", Kind.GRAMS: "g"}
@@ -57,43 +57,61 @@ STORED_IN = {Kind.MM: "mm", Kind.KG: "kg", Kind.GRAMS: "g"}
 
 @dataclass(frozen=True)
 class Measure:
-    name: str  # of its column
-    words: str  # its label, less the unit
-    short: str  # the same, above a narrow column
+    """One quantity that is reported.
+
+    Attributes:
+        name: That of its column.
+        words: Its label, less the unit.
+        short: The same, above a narrow column.
+        kind: How it is converted and rounded.
+        per: The rest of its unit, after any mm, kg or g, such as "a year".
+        better: Which way a manager wants it to go.
+        summary: How one replicate's years become its one value.
+        length_mm: The 700 of number_reaching_700_mm.
+        threshold: The 0.4 of risk_below_40pct.
+    """
+
+    name: str
+    words: str
+    short: str
     kind: Kind = Kind.NUMBER
-    per: str = ""  # the rest of its unit, after any mm, kg or g
+    per: str = ""
     better: Better = Better.HIGHER
     summary: Summary = Summary.NONE
-    length_mm: float | None = None  # the 700 of number_reaching_700_mm
-    threshold: float | None = None  # the 0.4 of risk_below_40pct
+    length_mm: float | None = None
+    threshold: float | None = None
 
     @property
     def is_share(self) -> bool:
+        """Whether it is stored as a fraction, and shown as a percentage."""
         return self.kind in (Kind.SHARE, Kind.FINE_SHARE)
 
     @property
     def is_chance(self) -> bool:
+        """Whether it describes luck, so that a deterministic stock has no counterpart."""
         return self.summary in (Summary.CHANCE, Summary.FREQUENCY)
 
     def title(self, units: Units = METRIC) -> str:
-        """Yield"""
+        """Its label without the unit, as in "Yield"."""
         return self._filled(self.words, units)
 
     def unit(self, units: Units = METRIC) -> str:
-        """kg a year. It is empty for a share."""
+        """Its whole unit, as in "kg a year". It is empty for a share."""
         return f"{self.symbol(units)} {self.per}".strip()
 
     def symbol(self, units: Units = METRIC) -> str:
-        """kg. It is empty for all but lengths and weights."""
+        """Its unit of length or weight, as in "kg". It is empty for other measures."""
         return units.name(STORED_IN.get(self.kind, ""))
 
     def label(self, units: Units = METRIC) -> str:
-        """Yield (kg a year)"""
+        """Its label with the unit, as in "Yield (kg a year)"."""
         unit = self.unit(units)
-        return f"{self.title(units)} ({unit})" if unit else self.title(units)
+        if not unit:
+            return self.title(units)
+        return f"{self.title(units)} ({unit})"
 
     def heading(self, units: Units = METRIC) -> str:
-        """Yield kg"""
+        """Its label above a narrow column, as in "Yield kg"."""
         return f"{self._filled(self.short, units)} {self.symbol(units)}".strip()
 
     def convert(self, values: Values, units: Units) -> Values:
@@ -104,8 +122,10 @@ class Measure:
         """A stored value, converted and rounded, without its unit: 2,205 or 56.7%."""
         if value is None or math.isnan(value):
             return NONE
-        if self.is_share:
-            return percent(value, 1 if self.kind is Kind.FINE_SHARE else 0)
+        if self.kind is Kind.SHARE:
+            return percent(value)
+        if self.kind is Kind.FINE_SHARE:
+            return percent(value, decimals=1)
         if self.kind is Kind.RATE:
             return f"{value:.3f}"
         if self.kind is Kind.INDEX:
@@ -117,6 +137,7 @@ class Measure:
         return signed(self.convert(value, units), points=self.is_share)
 
     def _filled(self, words: str, units: Units) -> str:
+        """The words, with this measure's length or threshold in the place of any {}."""
         if self.length_mm is not None:
             return words.format(units.length(self.length_mm))
         if self.threshold is not None:
@@ -124,10 +145,23 @@ class Measure:
         return words
 
 
-NUMBER, MM, KG, GRAMS, SHARE, FINE_SHARE, RATE, INDEX = Kind
-HIGHER, LOWER, NEITHER = Better
-MEAN, PER_RECRUIT, DERIVED = Summary.MEAN, Summary.PER_RECRUIT, Summary.DERIVED
-CHANCE, FREQUENCY = Summary.CHANCE, Summary.FREQUENCY
+# Short names, so that each declaration below fits on a line.
+NUMBER = Kind.NUMBER
+MM = Kind.MM
+KG = Kind.KG
+GRAMS = Kind.GRAMS
+SHARE = Kind.SHARE
+FINE_SHARE = Kind.FINE_SHARE
+RATE = Kind.RATE
+INDEX = Kind.INDEX
+HIGHER = Better.HIGHER
+LOWER = Better.LOWER
+NEITHER = Better.NEITHER
+MEAN = Summary.MEAN
+PER_RECRUIT = Summary.PER_RECRUIT
+DERIVED = Summary.DERIVED
+CHANCE = Summary.CHANCE
+FREQUENCY = Summary.FREQUENCY
 
 # A name with {} stands for one measure at each length of interest or egg threshold.
 NUMBER_REACHING = "number_reaching_{}_mm"
@@ -176,9 +210,9 @@ DECLARED = (
     Measure("spr", "SPR", "SPR", FINE_SHARE, "", HIGHER, PER_RECRUIT),
     Measure(RISK_BELOW, "Years with eggs under {} of unfished", "Eggs <{}", SHARE, "",
             LOWER, FREQUENCY),
-    Measure("extinct", "Futures in which the stock dies out", "Die out", SHARE, "",
+    Measure("extinct", "Replicates in which the stock dies out", "Die out", SHARE, "",
             LOWER, FREQUENCY),
-    Measure("recovered", "Futures that recover", "Recover", SHARE, "", HIGHER, FREQUENCY),
+    Measure("recovered", "Replicates that recover", "Recover", SHARE, "", HIGHER, FREQUENCY),
     Measure("years_to_recover", "Time to recover", "Years to recover", NUMBER, "years",
             LOWER, CHANCE),
     Measure("yield_cv", "CV of yield between years", "Yield CV", SHARE, "", LOWER, CHANCE),
@@ -230,15 +264,20 @@ def at_length(pattern: str, length_mm: float) -> str:
 
 
 def risk_name(threshold: float) -> str:
+    """The name of RISK_BELOW at an egg threshold: risk_below_12_5pct for 0.125."""
     return RISK_BELOW.format(f"{threshold * 100:.10g}".replace(".", "_"))
 
 
 def find_measure(name: str) -> Measure | None:
-    """None for a column that is no measure, such as a swept key."""
-    if not (parts := _PATTERNED.fullmatch(name)):
-        return None if "{}" in name else _BY_NAME.get(name)
+    """The measure of this name. None for a column that is no measure, such as a swept key."""
+    if "{}" in name:
+        return None
+    parts = _PATTERNED.fullmatch(name)
+    if not parts:
+        return _BY_NAME.get(name)
     start, digits, end = parts.groups()
-    if not (pattern := _BY_NAME.get(start + "{}" + end)):
+    pattern = _BY_NAME.get(start + "{}" + end)
+    if not pattern:
         return None
     number = float(digits.replace("_", "."))
     if pattern.name == RISK_BELOW:
@@ -247,10 +286,13 @@ def find_measure(name: str) -> Measure | None:
 
 
 def measure(name: str) -> Measure:
-    if found := find_measure(name):
-        return found
+    """The measure of this name. A name that is none is refused, with the nearest as a hint."""
+    declared = find_measure(name)
+    if declared:
+        return declared
     digits = re.search(r"\d+", name)
-    names = [known.format(digits[0] if digits else 40) for known in _BY_NAME]
+    number = digits[0] if digits else "40"
+    names = [known.format(number) for known in _BY_NAME]
     close = difflib.get_close_matches(name, names, n=1)
     hint = f" Did you mean {close[0]}?" if close else ""
     raise InputError(f"There is no measure {name!r}.{hint}")
@@ -258,7 +300,8 @@ def measure(name: str) -> Measure:
 
 def summarised(lengths_mm: Iterable[float], egg_thresholds: Iterable[float]) -> list[Measure]:
     """The measures of a run's summary, in order, for these lengths of interest and thresholds."""
-    lengths, risks = list(lengths_mm), [risk_name(threshold) for threshold in egg_thresholds]
+    lengths = list(lengths_mm)
+    risks = [risk_name(threshold) for threshold in egg_thresholds]
     names = []
     for declared in DECLARED:
         if declared.summary is Summary.NONE:

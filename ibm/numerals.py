@@ -2,7 +2,8 @@
 
 import math
 
-NONE = "–"
+NONE = "–"  # in the place of a value that is missing
+ROUNDING_ERROR = 1e-12
 
 
 def amount(value: float) -> str:
@@ -16,12 +17,16 @@ def amount(value: float) -> str:
 
 
 def percent(share: float, decimals: int = 0) -> str:
-    """A share near none or all gets a decimal, and a small one is never rounded to none."""
-    if not decimals and 1e-12 < min(share, 1 - share) < 0.0095:
+    """A share as a percentage.
+
+    One near none or all gets a decimal, and a small one is never rounded to none.
+    """
+    from_nearest_end = min(share, 1 - share)
+    if not decimals and ROUNDING_ERROR < from_nearest_end < 0.0095:
         decimals = 1
-    step = 10.0 ** -(2 + decimals)
-    if 1e-12 < share <= step / 2:
-        return f"<{step:.{decimals}%}"
+    smallest_shown = 10.0 ** -(2 + decimals)
+    if ROUNDING_ERROR < share <= smallest_shown / 2:
+        return f"<{smallest_shown:.{decimals}%}"
     return f"{share:.{decimals}%}"
 
 
@@ -30,9 +35,11 @@ def signed(value: float, *, points: bool = False) -> str:
     if math.isnan(value):
         return NONE
     size = f"{100 * abs(value):.1f}" if points else amount(abs(value))
-    if value == 0:
-        return size
-    return f"+{size}" if value > 0 else f"−{size}"
+    if value > 0:
+        return f"+{size}"
+    if value < 0:
+        return f"−{size}"
+    return size
 
 
 def level(share: float) -> str:
@@ -41,4 +48,5 @@ def level(share: float) -> str:
 
 
 def counted(number: int, noun: str) -> str:
+    """A number with its noun, as in "1 case" or "2,000 cases"."""
     return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"

@@ -5,6 +5,14 @@ from typing import TypeVar, cast
 
 MM_PER_INCH = 25.4
 KG_PER_POUND = 0.45359237
+DAYS_A_YEAR = 365.25
+
+# The units in which a field sheet may be kept, each as so many mm, grams or years.
+SHEET_UNITS = {
+    "length": {"mm": 1.0, "cm": 10.0, "in": MM_PER_INCH, "m": 1000.0},
+    "weight": {"g": 1.0, "kg": 1000.0, "lb": 453.59237, "oz": 28.349523125},
+    "age": {"years": 1.0, "months": 1 / 12, "weeks": 7 / DAYS_A_YEAR, "days": 1 / DAYS_A_YEAR},
+}
 
 Values = TypeVar("Values")  # a number, an array or a pandas column
 
@@ -18,11 +26,15 @@ class Units:
 
     def name(self, unit: str) -> str:
         """The unit in which a value in `unit` is shown."""
-        return self._shown_as(unit)[0]
+        name, _ = self._shown_as(unit)
+        return name
 
     def convert(self, values: Values, unit: str) -> Values:
-        size = self._shown_as(unit)[1]
-        return values if size == 1 else cast(Values, cast(float, values) / size)
+        """Values that are in `unit`, in the unit in which they are shown."""
+        _, size = self._shown_as(unit)
+        if size == 1:
+            return values
+        return cast(Values, cast(float, values) / size)
 
     def length(self, length_mm: float) -> str:
         """As in a sentence: 685 mm, or 27 in."""

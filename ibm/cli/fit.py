@@ -1,25 +1,87 @@
 """`ibm fit`"""
 
 import json
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ibm.cli.flags import FLAGS
+from ibm.cli.flags import FLAGS, flag_of
 from ibm.cli.options import set_option, units_option
 from ibm.cli.report import figures_option, page_option, xlsx_option
-from ibm.cli.sheet_options import sheet_options
 from ibm.errors import InputError
+from ibm.fit_options import FIT_OPTIONS
+from ibm.options import (
+    Declaration,
+    TakesCodes,
+    TakesNumber,
+    TakesNumbers,
+    TakesRows,
+    TakesSettings,
+    TakesSwitch,
+)
+
+Action = Callable[..., object]  # what a command does
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 
 
-def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> list[float] | None:
+def _read_numbers(_: click.Context, __: click.Parameter, text: str | None) -> list[float] | None:
+    if text is None:
+        return None
     try:
-        return None if text is None else [float(part) for part in text.split(",")]
+        return [float(number) for number in text.split(",")]
     except ValueError:
         raise click.BadParameter(f"{text} is not numbers with commas between them.") from None
+
+
+def _read_codes(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> list[str] | None:
+    codes = []
+    for text in texts:
+        codes += [code.strip() for code in text.split(",")]
+    return codes or None
+
+
+def _read_rows(
+    _: click.Context, __: click.Parameter, texts: tuple[str, ...]
+) -> dict[str, list[str]]:
+    wanted: dict[str, list[str]] = {}
+    for text in texts:
+        column, equals, value = text.partition("=")
+        if not (column.strip() and equals):
+            raise InputError(f"--where {text}: write column=value, as in pool=13.")
+        wanted.setdefault(column.strip(), []).append(value.strip())
+    return wanted
+
+
+def _flag(name: str, declaration: Declaration) -> Callable[[Action], Action]:
+    """The flag for one option of `ibm.fit`. It only reads the text: the option checks the value."""
+    takes = declaration.takes
+    flag = partial(click.option, flag_of(name), metavar=takes.form, help=declaration.help)
+    match takes:
+        case TakesSettings():
+            return set_option
+        case TakesSwitch():
+            return flag(is_flag=True)
+        case TakesNumber():
+            return flag(type=int if takes.whole else float)
+        case TakesNumbers():
+            return flag(callback=_read_numbers)
+        case TakesCodes():
+            return flag(multiple=True, callback=_read_codes)
+        case TakesRows():
+            help = f"{declaration.help} May be repeated."
+            return flag(multiple=True, callback=_read_rows, help=help)
+    return flag()
+
+
+def _declared_flags(action: Action) -> Action:
+    """Give the command a flag for every option of `ibm.fit`, in their order."""
+    for name, declaration in reversed(FIT_OPTIONS.items()):
+        action = _flag(name, declaration)(action)
+    return action
 
 
 @click.command("fit")
@@ -31,53 +93,7 @@ def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> list[fl
 @figures_option
 @units_option
 @click.option("--json", "as_json", is_flag=True, help="Print every estimate as JSON, in mm and g.")
-@click.option(
-    "--limit-mm",
-    metavar="MIN[,MAX]",
-    callback=_numbers,
-    help="The minimum length (0 for none) or harvest slot under which the stock has been fished. "
-    "Adds the fit that is corrected for fishing.",
-)
-@click.option("--limit-in", metavar="MIN[,MAX]", callback=_numbers, help="The same in inches.")
-@click.option(
-    "--unfished", is_flag=True, help="Nobody fishes this stock: its total mortality is natural."
-)
-@click.option("--gear-min-mm", type=float, help="The length from which the survey catches fish.")
-@click.option("--gear-min-in", type=float, help="The same in inches.")
-@click.option(
-    "--net-mm",
-    metavar="L50,L95",
-    callback=_numbers,
-    help="The lengths of which the survey's net catches 50% and 95%.",
-)
-@click.option("--net-in", metavar="L50,L95", callback=_numbers, help="The same in inches.")
-@set_option
-@click.option("--temperature-c", type=float, help="Mean water temperature, for Pauly's M.")
-@sheet_options
-@click.option("--bin-width", type=float, help="Of the age-length key, in the file's length unit.")
-@click.option("--from-age", type=int, help="First age for mortality. Default: the commonest.")
-@click.option("--to-age", type=int, help="Last age for mortality.")
-@click.option(
-    "--growth-from",
-    metavar="capture|annuli|last-annulus",
-    default="capture",
-    help="Fit growth to lengths at capture (default), or back-calculated.",
-)
-@click.option("--linf-mm", type=float, help="Hold L-infinity at this value.")
-@click.option("--t0", type=float, help="Hold t0 at this value.")
-@click.option("--intercept-mm", type=float, help="Fraser-Lee's intercept. Default: estimated.")
-@click.option(
-    "--size-classes-mm",
-    metavar="S,Q,P,M,T",
-    callback=_numbers,
-    help="Stock to trophy lengths. Default: shovelnose sturgeon's.",
-)
-@click.option(
-    "--standard-weight",
-    metavar="LOG10_A,B[,MIN_MM]",
-    callback=_numbers,
-    help="In g and mm. Default: shovelnose sturgeon's.",
-)
+@_declared_flags
 def command(
     data: str,
     out: Path | None,
@@ -104,7 +120,8 @@ def command(
     # So that a slip of the keyboard cannot replace a data file.
     if out and out.suffix.lower() != ".toml":
         raise InputError(f"--out is {out}, but it must be a file whose name ends in .toml.")
-    result = fit(data, **options)
+    given = {name: value for name, value in options.items() if value is not None}
+    result = fit(data, **given)
     for path in filter(None, (out, report, xlsx)):
         result.check_output(path)
     if as_json:

@@ -30,3 +30,5 @@ Every formula takes arrays as well as single numbers, and works on them entry by
 own numbers may be arrays too, with an entry for each case or each fish. Ages then go in a column,
 so that the result has a row for each age and a column for each case or fish.
 """
+
+MAX_AGE = 200  # years: no fish is followed for longer

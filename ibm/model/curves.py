@@ -5,8 +5,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ibm.arrays import Floats, Number
-
-MAX_AGE = 200  # years: no fish is followed for longer
+from ibm.model import MAX_AGE as MAX_AGE
 
 # One number for all ages, or one for each age in turn. The last of several holds from then on.
 ByAge: TypeAlias = float | tuple[float, ...]
