@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from ibm.api.verdicts import write_verdicts
-from ibm.display.text import as_html, as_text
+from ibm.display.lines import as_html, as_text
 from ibm.progress import OnProgress
 from ibm.report import run_summary
 from ibm.results.reading import StoredRun

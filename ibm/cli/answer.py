@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ibm.cli.flags import FLAGS
-from ibm.display.text import aligned, wrapped
+from ibm.display.lines import aligned, wrapped
 from ibm.numerals import NONE
 
 if TYPE_CHECKING:

@@ -92,7 +92,7 @@ def _lasting() -> Iterator[None]:
 
 def _show(results: "StoredRun", units: Units) -> None:
     from ibm.cli.answer import echo_answer
-    from ibm.display.text import as_text
+    from ibm.display.lines import as_text
     from ibm.report.brief.brief import brief_of
     from ibm.report.run_summary import ConsoleSummary
 

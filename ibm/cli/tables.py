@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
-from ibm.display.text import aligned
+from ibm.display.lines import aligned
 from ibm.errors import InputError
 from ibm.measures import find_measure, measure
 from ibm.numerals import NONE, counted

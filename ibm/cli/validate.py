@@ -28,7 +28,7 @@ def command(scenario: str, settings: dict[str, Any], **options: Any) -> int:
     """Run the engine against theory. The status is 1 if they disagree."""
     from ibm.batch.agreement import DISAGREES, TOO_FEW
     from ibm.batch.validation import validate
-    from ibm.display.text import Block, as_text
+    from ibm.display.lines import Block, as_text
 
     table = validate(scenario, settings, progress=True, **options)
     about = table.attrs

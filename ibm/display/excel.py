@@ -1,218 +1,312 @@
-"""An Excel workbook, sheet by sheet. Numbers stay numbers, and text is never run as a formula."""
+"""Documents and tables as the sheets of an Excel workbook.
+
+A figure is stored as a number, with all of its digits. Text is never run as a formula.
+"""
 
 import math
 import re
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from numbers import Real
+from collections.abc import Sequence
+from itertools import islice
 from pathlib import Path
 
-import numpy as np
 import openpyxl
+from openpyxl.cell import Cell as SheetCell
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
-from openpyxl.worksheet._write_only import WriteOnlyWorksheet as Sheet
+from openpyxl.worksheet._write_only import WriteOnlyWorksheet
 
+from ibm.display.document import (
+    Block,
+    CautionList,
+    Definitions,
+    Document,
+    FoldedTable,
+    Heading,
+    Headline,
+    Paragraph,
+    Title,
+    stretches_of,
+)
 from ibm.display.tables import Cell, Table
 from ibm.files import replacing
-from ibm.report.page import FirstScreen
+from ibm.measures import Kind
+from ibm.messages import PYTHON, Message, Wording
 
 MOST_ROWS = 100_000  # of a sheet; more would take minutes to write and to open
 MOST_LETTERS = 32_767  # Excel's limit for a cell
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-PLAIN_NUMBER = re.compile(r"[-+−]?\d[\d,]*(?:\.(\d+))?(%?)")
+FORMULA_STARTS = ("=", "+", "-", "@")
 
-FILLS = {
+GREY = "F1F3F5"
+TONE_COLOURS = {
     "pass": "D9ECF8",
     "maybe-pass": "F0F7FC",
     "doubt": "FCF6D9",
     "maybe-fail": "FDF2EA",
     "fail": "FBE5D6",
 }
-PROSE_WIDTHS = (30, *[20] * 40)  # of the columns, in letters
-PARAGRAPH_COLUMNS = 6
-FONT_SIZE, LINE_HEIGHT, TALLEST_ROW = 11, 15, 409  # points
-WRAPPED = Alignment(wrap_text=True, vertical="top")
 
+# Widths are in letters, and sizes and heights in points.
+DOCUMENT_WIDTHS = [30] + [20] * 40
+PARAGRAPH_COLUMNS = 6  # how many of those a paragraph runs across
+NARROWEST_COLUMN = 14
+WIDEST_COLUMN = 60
+PADDING = 3
+ROWS_MEASURED = 200  # to choose a column's width
+FONT_SIZE = 11
+HEADLINE_SIZE = 13
+TITLE_SIZE = 15
+LINE_HEIGHT = 15
+TALLEST_ROW = 409  # Excel's limit
 
-@dataclass(frozen=True)
-class Column:
-    heading: str
-    values: Sequence[object]
-    number_format: str | Sequence[str] = "General"  # one for all the rows, or one each
+DECIMALS_OF_KIND = {Kind.SHARE: 0, Kind.FINE_SHARE: 1, Kind.RATE: 3, Kind.INDEX: 1}
 
 
 class Workbook:
-    def __init__(self) -> None:
-        self._book = openpyxl.Workbook(write_only=True)  # which keeps no rows in memory
+    """A workbook that is written sheet by sheet, and keeps no rows in memory."""
 
-    def add_answer(
-        self, answer: FirstScreen, tables: Iterable[Table], terms: Mapping[str, str]
-    ) -> None:
-        """The page's first screen, then further tables in words, and the definitions."""
-        sheet = _Prose(self._book.create_sheet("Answer"))
-        sheet.paragraph(answer.title, _font(15, bold=True))
-        sheet.paragraph(answer.subtitle)
-        sheet.paragraph(answer.headline, _font(13, bold=True), FILLS.get(answer.tone, "F1F3F5"))
-        for sentence in answer.sentences:
-            sheet.paragraph(sentence)
-        sheet.paragraph(answer.abbreviations, _font(italic=True))
-        if answer.cautions:
-            sheet.heading("Cautions")
-        for caution in answer.cautions:
-            sheet.paragraph(caution.replace("`", ""), fill=FILLS["doubt"])
-        sheet.table(answer.table)
-        for table in tables:
-            if table != answer.table:
-                sheet.table(table)
-        if terms:
-            sheet.heading("Definitions")
-        for term, meaning in terms.items():
-            sheet.paragraph(f"{term}. {meaning}")
+    def __init__(self, wording: Wording = PYTHON) -> None:
+        self._book = openpyxl.Workbook(write_only=True)
+        self._wording = wording
 
-    def add_tables(self, title: str, tables: Iterable[Table]) -> None:
-        """Small tables in words, one below the other."""
-        sheet = _Prose(self._book.create_sheet(title))
-        for table in tables:
-            sheet.table(table)
+    def add_document(self, name: str, document: Document) -> None:
+        """Add a sheet to read: paragraphs and small tables, one below the other."""
+        sheet = _DocumentSheet(self._book.create_sheet(name), self._wording)
+        for block in document.all_blocks:
+            sheet.add(block)
 
-    def add_columns(self, title: str, columns: Sequence[Column]) -> None:
-        """A table with a row of headings, which Excel can filter and R can read."""
-        if not columns or not len(columns[0].values):
-            return
-        sheet, count = self._book.create_sheet(title), len(columns[0].values)
-        widths = list(map(_width, columns))
-        for place, width in enumerate(widths, 1):
-            sheet.column_dimensions[get_column_letter(place)].width = width
-        sheet.row_dimensions[1].height = _height([column.heading for column in columns], widths)
-        sheet.freeze_panes = "B2"
-        shown = min(count, MOST_ROWS)
-        sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{shown + 1}"
-        sheet.append([_heading(sheet, column.heading) for column in columns])
-        for row in range(shown):
-            sheet.append([_cell(sheet, c.values[row], _format(c, row)) for c in columns])
-        if shown < count:
-            sheet.append([f"These are the first {shown:,} of {count:,} rows."])
+    def add_table(self, table: Table) -> None:
+        """Add a sheet of data, which Excel can filter and R can read, named by the table's title.
+
+        It has only a row of headings and the rows. A table with no rows gets no sheet.
+        """
+        if table.rows:
+            sheet = self._book.create_sheet(self._wording.say(table.title))
+            _DataSheet(sheet, self._wording).fill(table)
 
     def save(self, path: Path) -> None:
+        """Write the file, which appears whole or not at all."""
         with replacing(path) as draft:
             self._book.save(draft)
 
 
-class _Prose:
-    """A sheet of paragraphs and small tables."""
+class _SheetWriter:
+    """Makes the cells of one sheet."""
 
-    def __init__(self, sheet: Sheet) -> None:
-        self._sheet, self._rows = sheet, 0
-        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    def __init__(self, sheet: WriteOnlyWorksheet, wording: Wording) -> None:
+        self._sheet = sheet
+        self._wording = wording
+
+    def _say(self, text: str) -> str:
+        return "".join(words for words, _ in stretches_of(text, self._wording))
+
+    def _words_of(self, cell: Cell) -> str:
+        """Its text, with any small print on a line below."""
+        if cell.detail:
+            return f"{self._say(cell.text)}\n({self._say(cell.detail)})"
+        return self._say(cell.text)
+
+    def _text(self, words: str) -> SheetCell:
+        storable = NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", words)[:MOST_LETTERS]
+        written = WriteOnlyCell(self._sheet, storable or None)
+        if storable:
+            written.data_type = "s"  # openpyxl takes "=A1" for a formula, and "#N/A" for an error
+            written.quotePrefix = words.lstrip().startswith(FORMULA_STARTS)  # even once edited
+        return written
+
+    def _number(self, cell: Cell) -> SheetCell:
+        written = WriteOnlyCell(self._sheet, cell.value)
+        written.number_format = _number_format(cell)
+        return written
+
+    def _column_heading(self, words: str) -> SheetCell:
+        written = self._text(words)
+        written.font = _font(bold=True)
+        written.alignment = Alignment(wrap_text=True, vertical="bottom")
+        written.border = Border(bottom=Side("medium"))
+        _colour(written, GREY)
+        return written
+
+
+class _DataSheet(_SheetWriter):
+    """A sheet with one table, which may be long."""
+
+    def fill(self, table: Table) -> None:
+        """Write the headings and the rows. If there are too many rows, the last one says so."""
+        headings = [self._words_of(cell) for cell in table.header]
+        widths = self._column_widths(headings, table.rows[:ROWS_MEASURED])
+        shown_rows = min(len(table.rows), MOST_ROWS)
+
+        _set_widths(self._sheet, widths)
+        self._sheet.row_dimensions[1].height = _row_height(headings, widths)
+        self._sheet.freeze_panes = "B2"
+        self._sheet.auto_filter.ref = f"A1:{get_column_letter(len(headings))}{shown_rows + 1}"
+
+        self._sheet.append([self._column_heading(heading) for heading in headings])
+        for row in islice(table.rows, shown_rows):
+            self._sheet.append([self._entry(cell) for cell in row])
+        if shown_rows < len(table.rows):
+            self._sheet.append([f"These are the first {shown_rows:,} of {len(table.rows):,} rows."])
+
+    def _entry(self, cell: Cell) -> SheetCell | None:
+        """A missing figure is left blank, so that its column holds nothing but numbers."""
+        if cell.value is None:
+            return self._text(self._words_of(cell))
+        return self._number(cell) if math.isfinite(cell.value) else None
+
+    def _column_widths(self, headings: list[str], rows: Sequence[list[Cell]]) -> list[int]:
+        """Each has room for its longest entry in words, and for its heading in three lines."""
+        widths = []
+        for heading, column in zip(headings, zip(*rows, strict=True), strict=True):
+            entries = [self._words_of(cell) for cell in column if not cell.is_figure]
+            longest = max(entries + heading.split(), key=len, default="")
+            needed = max(len(longest), len(heading) // 3) + PADDING
+            widths.append(min(max(needed, NARROWEST_COLUMN), WIDEST_COLUMN))
+        return widths
+
+
+class _DocumentSheet(_SheetWriter):
+    """A sheet of paragraphs and small tables, set up to print one page wide."""
+
+    def __init__(self, sheet: WriteOnlyWorksheet, wording: Wording) -> None:
+        super().__init__(sheet, wording)
+        self._rows_written = 0
+        sheet.page_setup.orientation = "landscape"
+        sheet.page_setup.fitToHeight = 0  # as many pages as it takes
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
         sheet.sheet_view.showGridLines = False
-        for place, width in enumerate(PROSE_WIDTHS, 1):
-            sheet.column_dimensions[get_column_letter(place)].width = width
+        _set_widths(sheet, DOCUMENT_WIDTHS)
 
-    def heading(self, text: str) -> None:
+    def add(self, block: Block) -> None:
+        """Write a block below those before it. Pictures are left out."""
+        match block:
+            case Title():
+                self._paragraph(block.text, _font(TITLE_SIZE, bold=True))
+            case Heading():
+                self._heading(block.text)
+            case Paragraph():
+                self._paragraph(block.text, _font(italic=block.is_note))
+            case Headline():
+                colour = TONE_COLOURS.get(block.tone, GREY)
+                self._paragraph(block.text, _font(HEADLINE_SIZE, bold=True), colour)
+                for sentence in block.sentences:
+                    self._paragraph(sentence, _font())
+            case CautionList():
+                self._heading("Cautions")
+                for caution in block.cautions:
+                    self._paragraph(caution, _font(), TONE_COLOURS["doubt"])
+            case Definitions():
+                for term, meaning in block.meanings.items():
+                    self._paragraph(Message(term, ". ", meaning), _font())
+            case Table():
+                self._table(block)
+            case FoldedTable():
+                self._table(block.table)
+
+    def _heading(self, text: str) -> None:
         self._append([], [""])
-        self.paragraph(text, _font(bold=True))
+        self._paragraph(text, _font(bold=True))
 
-    def paragraph(self, text: str, font: Font | None = None, fill: str = "") -> None:
+    def _paragraph(self, text: str, font: Font, colour: str = "") -> None:
         if not text:
             return
-        cell = _filled(_cell(self._sheet, text), fill)
-        cell.alignment = WRAPPED
-        if font:
-            cell.font = font
-        self._append([cell], [text], scale=(font.size if font else FONT_SIZE) / FONT_SIZE)
+        words = self._say(text)
+        written = self._text(words)
+        written.font = font
+        written.alignment = Alignment(wrap_text=True, vertical="top")
+        _colour(written, colour)
+        self._append([written], [words], font.size)
 
-    def table(self, table: Table | None) -> None:
-        if not table:
-            return
-        self.heading(table.title)
-        if table.rows:
-            headings = list(map(_in_words, table.header))
-            self._append([_heading(self._sheet, text) for text in headings], headings)
+    def _table(self, table: Table) -> None:
+        if table.title:
+            self._heading(table.title)
+        if table.rows and table.header:
+            headings = [self._words_of(cell) for cell in table.header]
+            self._append([self._column_heading(heading) for heading in headings], headings)
         for row in table.rows:
-            cells = [self._table_cell(cell, first=place == 0) for place, cell in enumerate(row)]
-            self._append(cells, list(map(_in_words, row)))
-        self.paragraph(table.note, _font(italic=True))
+            entries = [self._entry(cell) for cell in row]
+            self._append(entries, [self._words_of(cell) for cell in row])
+        self._paragraph(table.note, _font(italic=True))
 
-    def _table_cell(self, cell: Cell, first: bool) -> WriteOnlyCell:
-        """A row's name is text even if it looks like a number."""
-        words = _in_words(cell)
-        if first or not (number := PLAIN_NUMBER.fullmatch(words)):
-            written = _cell(self._sheet, words)
+    def _entry(self, cell: Cell) -> SheetCell:
+        """A figure is stored as a number, unless the reader would then lose some of its text."""
+        is_known = cell.value is not None and math.isfinite(cell.value)
+        if is_known and not (cell.says_more or cell.detail):
+            written = self._number(cell)
         else:
-            decimals, percent = number.groups("")
-            value = float(words.replace(",", "").replace("−", "-").removesuffix("%"))
-            number_format = "#,##0" + ("." + "0" * len(decimals) if decimals else "") + percent
-            written = _cell(self._sheet, value / 100 if percent else value, number_format)
+            written = self._text(self._words_of(cell))
+        # Tables of all shapes share the columns, so every entry starts under its heading.
         written.alignment = Alignment(wrap_text=True, vertical="top", horizontal="left")
-        return _filled(written, FILLS.get(cell.tone, ""))
+        _colour(written, TONE_COLOURS.get(cell.tone, ""))
+        return written
 
-    def _append(self, cells: list[WriteOnlyCell], texts: list[str], scale: float = 1) -> None:
-        """The last of one or two cells takes the rest of the line."""
-        self._rows += 1
-        widths = list(PROSE_WIDTHS[: len(texts)])
-        if len(cells) in (1, 2):
-            first, last = get_column_letter(len(cells)), get_column_letter(PARAGRAPH_COLUMNS)
-            self._sheet.merged_cells.add(f"{first}{self._rows}:{last}{self._rows}")
-            widths[-1] = sum(PROSE_WIDTHS[len(cells) - 1 : PARAGRAPH_COLUMNS])
-        self._sheet.row_dimensions[self._rows].height = _height(texts, widths, scale)
-        self._sheet.append(cells)
+    def _append(
+        self, row: list[SheetCell], texts: list[str], font_size: float = FONT_SIZE
+    ) -> None:
+        """Write a row. If it has only one or two cells, the last takes the rest of the line."""
+        self._rows_written += 1
+        number = self._rows_written
+        widths = DOCUMENT_WIDTHS[: len(texts)]
+        if len(row) in (1, 2):
+            first_letter = get_column_letter(len(row))
+            last_letter = get_column_letter(PARAGRAPH_COLUMNS)
+            self._sheet.merged_cells.add(f"{first_letter}{number}:{last_letter}{number}")
+            widths[-1] = sum(DOCUMENT_WIDTHS[len(row) - 1 : PARAGRAPH_COLUMNS])
+        self._sheet.row_dimensions[number].height = _row_height(texts, widths, font_size)
+        self._sheet.append(row)
 
 
-def _height(texts: Sequence[str], widths: Sequence[int], scale: float = 1) -> float:
-    """Of a row of wrapped text. A spreadsheet does not work it out when it opens the file."""
-    lines = max(
-        sum(len(textwrap.wrap(line, int(width / scale) - 1)) for line in text.splitlines())
-        for text, width in zip(texts, widths, strict=False)
-    )
-    return min(max(lines, 1) * LINE_HEIGHT * scale + 3, TALLEST_ROW)
+def decimals_for(size: float) -> int:
+    """How many decimals give a number of this size three digits, but never more than three."""
+    if size == 0 or size >= 100 or math.isnan(size):
+        return 0
+    if size >= 10:
+        return 1
+    return 2 if size >= 1 else 3
+
+
+def _number_format(cell: Cell) -> str:
+    """Excel's code for rounding a figure as its text does, such as #,##0.0 or 0%."""
+    decimals = _decimals_of(cell)
+    if decimals is None:
+        return "General"
+    fraction = "." + "0" * decimals if decimals else ""
+    return f"0{fraction}%" if cell.is_share else f"#,##0{fraction}"
+
+
+def _decimals_of(cell: Cell) -> int | None:
+    if cell.decimals is not None:
+        return cell.decimals
+    size = abs(cell.value or 0)
+    if cell.is_share and 0 < min(size, abs(1 - size)) < 0.01:
+        return 1  # so that it is not rounded to none or to all
+    if cell.measure:
+        return DECIMALS_OF_KIND.get(cell.measure.kind, decimals_for(size))
+    return 0 if cell.is_share else None
+
+
+def _row_height(texts: Sequence[str], widths: Sequence[int], font_size: float = FONT_SIZE) -> float:
+    """The height of a row of wrapped text. A spreadsheet does not work it out on opening a file."""
+    scale = font_size / FONT_SIZE
+    most_lines = 1
+    for text, width in zip(texts, widths, strict=False):
+        letters_a_line = int(width / scale) - 1
+        lines = sum(len(textwrap.wrap(line, letters_a_line)) for line in text.splitlines())
+        most_lines = max(most_lines, lines)
+    return min(most_lines * LINE_HEIGHT * scale + PADDING, TALLEST_ROW)
+
+
+def _set_widths(sheet: WriteOnlyWorksheet, widths: Sequence[int]) -> None:
+    for number, width in enumerate(widths, start=1):
+        sheet.column_dimensions[get_column_letter(number)].width = width
 
 
 def _font(size: int = FONT_SIZE, *, bold: bool = False, italic: bool = False) -> Font:
     return Font(name="Calibri", size=size, bold=bold, italic=italic)
 
 
-def _cell(sheet: Sheet, value: object, number_format: str = "General") -> WriteOnlyCell:
-    if isinstance(value, bool | np.bool_):
-        value = "yes" if value else "no"
-    if isinstance(value, str):
-        cell = WriteOnlyCell(sheet, NOT_IN_XML.sub("\ufffd", value)[:MOST_LETTERS] or None)
-        if value:
-            cell.data_type = "s"  # openpyxl takes "=A1" for a formula, and "#N/A" for an error
-            cell.quotePrefix = value.lstrip().startswith(("=", "+", "-", "@"))  # even once edited
-        return cell
-    is_known = isinstance(value, Real) and math.isfinite(value)
-    cell = WriteOnlyCell(sheet, value if is_known else None)
-    cell.number_format = number_format
-    return cell
-
-
-def _heading(sheet: Sheet, text: str) -> WriteOnlyCell:
-    cell = _cell(sheet, text)
-    cell.font, cell.alignment = _font(bold=True), Alignment(wrap_text=True, vertical="bottom")
-    cell.border = Border(bottom=Side("medium"))
-    return _filled(cell, "F1F3F5")
-
-
-def _filled(cell: WriteOnlyCell, colour: str) -> WriteOnlyCell:
+def _colour(written: SheetCell, colour: str) -> None:
     if colour:
-        cell.fill = PatternFill("solid", start_color=colour)
-    return cell
-
-
-def _in_words(cell: Cell) -> str:
-    return f"{cell.text}\n({cell.detail})" if cell.detail else cell.text
-
-
-def _format(column: Column, row: int) -> str:
-    formats = column.number_format
-    return formats if isinstance(formats, str) else formats[row]
-
-
-def _width(column: Column) -> int:
-    texts = [value for value in column.values[:200] if isinstance(value, str)]
-    longest = max(map(len, [*texts, *column.heading.split()]), default=0)
-    return min(max(longest + 3, len(column.heading) // 3 + 3, 14), 60)
+        written.fill = PatternFill("solid", start_color=colour)

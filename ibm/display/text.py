@@ -1,52 +1,168 @@
-"""Paragraphs and tables, as text for a terminal or as HTML for a notebook."""
+"""A document or a table as plain text, for a terminal.
 
-import html
+>>> from ibm.display.tables import share_cell, table_of
+>>> print(table_text(table_of(["Rule", "SPR"], [["685 mm", share_cell(0.567, 1)]])))
+Rule      SPR
+685 mm  56.7%
+"""
+
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable
+from itertools import zip_longest
 
-Block = str | list[list[str]]  # a paragraph, or a table whose first row is its header
+from ibm.display.document import (
+    Block,
+    CautionList,
+    Definitions,
+    Document,
+    FoldedTable,
+    Heading,
+    Headline,
+    Paragraph,
+    Title,
+)
+from ibm.display.tables import Cell, Table
+from ibm.messages import PYTHON, Wording, joined
 
-WIDTH = 96
+LINE_WIDTH = 96  # letters
+HEADING_WIDTH = 16  # letters; in a table that is too wide, a longer heading may be wrapped
+COLUMN_GAP = "  "
+INDENT = "  "
+NO_BREAK = "\N{NO-BREAK SPACE}"
 
 
-def as_text(blocks: Sequence[Block]) -> str:
-    return "\n\n".join(
-        wrapped(block) if isinstance(block, str) else aligned(block) for block in blocks
-    )
+def document_text(
+    document: Document, wording: Wording = PYTHON, bold: Callable[[str], str] = str
+) -> str:
+    """The whole document, but for its pictures.
+
+    A blank line parts the blocks. Those under a heading are indented and set closely instead.
+    `bold` marks the headline, where the terminal has a way to.
+    """
+    lines: list[str] = []
+    indent = ""
+    for block in document.all_blocks:
+        if isinstance(block, Heading):
+            lines += ["", wording.say(block.text)]
+            indent = INDENT
+            continue
+        block_lines = _block_lines(block, wording, indent, bold)
+        if block_lines and not indent:
+            lines.append("")
+        lines += block_lines
+    return "\n".join(lines[1:])  # the first is always blank
 
 
-def wrapped(paragraph: str, bullet: str = "") -> str:
-    indent = " " * len(bullet)
+def table_text(table: Table, wording: Wording = PYTHON) -> str:
+    """A table in columns, with its title above and its note below."""
+    return "\n".join(_table_lines(table, wording, indent=""))
+
+
+def _block_lines(
+    block: Block, wording: Wording, indent: str, bold: Callable[[str], str]
+) -> list[str]:
+    lines: list[str] = []
+    match block:
+        case Title() | Paragraph():
+            lines += _paragraph_lines(wording.say(block.text), indent)
+        case Headline():
+            headline = _paragraph_lines(wording.say(block.text), indent)
+            lines.append(bold("\n".join(headline)))
+            lines += _paragraph_lines(wording.say(joined(block.sentences)), indent)
+        case CautionList():
+            lines.append(f"{indent}Cautions:")
+            for caution in block.cautions:
+                lines += _wrapped(wording.say(caution), f"{indent}- ", f"{indent}  ")
+        case Definitions():
+            for term, meaning in block.meanings.items():
+                lines += _paragraph_lines(f"{wording.say(term)}. {wording.say(meaning)}", indent)
+        case Table():
+            lines += _table_lines(block, wording, indent)
+        case FoldedTable():
+            lines += _table_lines(block.table, wording, indent)
+    return lines
+
+
+def _paragraph_lines(words: str, indent: str) -> list[str]:
+    """Indented paragraphs have no blank line between them, so their later lines go further in."""
+    return _wrapped(words, indent, 2 * indent)
+
+
+def _wrapped(words: str, first_indent: str, later_indent: str) -> list[str]:
     lines = textwrap.wrap(
-        paragraph, WIDTH, initial_indent=bullet, subsequent_indent=indent, break_on_hyphens=False
+        words,
+        LINE_WIDTH,
+        initial_indent=first_indent,
+        subsequent_indent=later_indent,
+        break_on_hyphens=False,
     )
-    return "\n".join(lines).replace("\N{NO-BREAK SPACE}", " ")
+    return [line.replace(NO_BREAK, " ") for line in lines]
 
 
-def aligned(rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> str:
-    """Cells in columns, set to the right but for the columns in `left`."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+def _table_lines(table: Table, wording: Wording, indent: str) -> list[str]:
+    body: list[list[str]] = []
+    for row in table.rows:
+        body += _row_texts(row, wording)
+
     lines = []
-    for row in rows:
-        cells = enumerate(zip(row, widths, strict=True))
-        line = "  ".join(c.ljust(width) if i in left else c.rjust(width) for i, (c, width) in cells)
-        lines.append(line.rstrip())
-    return "\n".join(lines).replace("\N{NO-BREAK SPACE}", " ")
+    if table.title:
+        lines += _paragraph_lines(f"{wording.say(table.title)}:", indent)
+    if body:
+        texts = _header_texts(table.header, body, wording) + body
+        lines += [indent + line for line in _aligned(texts, table.figure_columns())]
+    return lines + _paragraph_lines(wording.say(table.note), indent)
 
 
-def as_html(blocks: Sequence[Block]) -> str:
-    def tag(name: str, text: str) -> str:
-        return f"<{name}>{html.escape(text)}</{name}>"
+def _row_texts(row: list[Cell], wording: Wording) -> list[list[str]]:
+    """The row's own line, and one more if it has small print.
 
-    def table(rows: list[list[str]]) -> str:
-        cells = (
-            "".join(tag("td" if i else "th", cell) for cell in row) for i, row in enumerate(rows)
-        )
-        return f"<table><tr>{'</tr><tr>'.join(cells)}</tr></table>"
+    Where a figure is missing, its small print says why, and so takes its place.
+    """
+    texts = []
+    details = []
+    for cell in row:
+        if cell.detail and not cell.is_missing:
+            texts.append(wording.say(cell.text))
+            details.append(f"({wording.say(cell.detail)})")
+        else:
+            texts.append(wording.say(cell.detail or cell.text))
+            details.append("")
+    return [texts, details] if any(details) else [texts]
 
-    body = "".join(
-        tag("p" if i else "h3", block) if isinstance(block, str) else table(block)
-        for i, block in enumerate(blocks)
-    )
-    # The classes keep a notebook from reading $ in a name as mathematics.
-    return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
+
+def _header_texts(header: list[Cell], body: list[list[str]], wording: Wording) -> list[list[str]]:
+    """The header's lines. Long headings are wrapped if the table would be too wide for a line."""
+    if not header:
+        return []
+    headings = []
+    for cell in header:
+        detail = f" ({wording.say(cell.detail)})" if cell.detail else ""
+        headings.append(wording.say(cell.text) + detail)
+    width = sum(_column_widths([headings, *body])) + len(COLUMN_GAP) * (len(headings) - 1)
+    if width <= LINE_WIDTH:
+        return [headings]
+
+    # Each heading ends on the header's last line, so the lines are gathered from there upwards.
+    upward_headings = []
+    for heading, body_width in zip(headings, _column_widths(body), strict=True):
+        room = max(body_width, HEADING_WIDTH)
+        heading_lines = textwrap.wrap(heading, room, break_long_words=False)
+        upward_headings.append(reversed(heading_lines))
+    upward_lines = [list(line) for line in zip_longest(*upward_headings, fillvalue="")]
+    return upward_lines[::-1]
+
+
+def _aligned(texts: list[list[str]], figure_columns: list[bool]) -> list[str]:
+    """Figures are set to the right of their column, and words to the left."""
+    widths = _column_widths(texts)
+    lines = []
+    for row in texts:
+        padded = []
+        for text, width, holds_figures in zip(row, widths, figure_columns, strict=True):
+            padded.append(text.rjust(width) if holds_figures else text.ljust(width))
+        lines.append(COLUMN_GAP.join(padded).rstrip().replace(NO_BREAK, " "))
+    return lines
+
+
+def _column_widths(texts: list[list[str]]) -> list[int]:
+    return [len(max(column, key=len)) for column in zip(*texts, strict=True)]

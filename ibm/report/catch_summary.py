@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ibm.display.text import Block
+from ibm.display.lines import Block
 from ibm.measures import measure
 from ibm.model.fishery import Rule
 from ibm.scenario import Scenario

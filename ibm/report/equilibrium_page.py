@@ -25,8 +25,7 @@ def write_equilibrium_page(
     """The page goes to `path`, and its figures as PNG and SVG to the folder `figures`."""
     brief = brief_of(scenario, units=units)
     page = opening_page(brief)
-    page.heading("The change from today")
-    page.table(brief.change_table)
+    page.table_as_section(brief.change_table)
     sections.add_rules(page, brief)
     sections.add_cases(page, brief, "The workbook and the CSV file have them all.")
     page.heading("Selective harvest")

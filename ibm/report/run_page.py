@@ -87,8 +87,7 @@ def made_by(results: StoredRun) -> str:
 
 def _findings_page(brief: Brief, results: StoredRun) -> Page:
     page, findings = opening_page(brief), brief.findings
-    page.heading("The change from today")
-    page.table(brief.change_table)
+    page.table_as_section(brief.change_table)
     sections.add_rules(page, brief)
     page.picture(run_pictures.tradeoff(brief))
     sections.add_cases(page, brief, "summary.csv has them all.")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ibm.display.text import Block
+from ibm.display.lines import Block
 from ibm.measures import Better, Measure, Summary, choose_units, measure, risk_name
 from ibm.numerals import NONE, counted
 from ibm.report.catch_summary import catch_names, catch_note, split_blocks

@@ -1,13 +1,16 @@
 """The sections below the brief that a run and an equilibrium have in common."""
 
+from dataclasses import replace
+
 from ibm.advice.cases import MOST_DRAWN
+from ibm.display.document import MOST_OPEN_ROWS
 from ibm.display.findings import ShownFindings
 from ibm.display.tables import Cell, Table, table_of
 from ibm.measures import measure
 from ibm.numerals import NONE
 from ibm.report import rate_pictures
 from ibm.report.brief.brief import Brief
-from ibm.report.page import MOST_OPEN_ROWS, Page
+from ibm.report.page import Page
 from ibm.report.splits import catch_footnote, is_worth_showing, split_tables
 
 # What the page of one case lists, with the big fish. The workbook has every measure.
@@ -54,11 +57,10 @@ def add_cases(page: Page, brief: Brief, where_else: str) -> None:
         if count > most_open:
             drawn = len(findings.cases.drawn)
             page.text(f"Here are {drawn} of the {count:,} cases. {where_else}")
-            page.table(brief.case_table(findings.cases.drawn))
-        page.table(brief.case_table(), most_open)
+            page.table(replace(brief.case_table(findings.cases.drawn), title=""))
+        page.table(replace(brief.case_table(), title=""), most_open)
     for table in split_tables(findings):
-        page.heading(table.title)
-        page.table(table)
+        page.table_as_section(table)
 
 
 def _one_case(findings: ShownFindings) -> Table:

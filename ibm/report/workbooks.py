@@ -1,14 +1,16 @@
 """The workbooks of a run, an equilibrium and a fit: the answer, the tables, and then the inputs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
-from ibm.display.excel import Column, Workbook
+from ibm.display.document import Document
+from ibm.display.excel import Workbook, decimals_for
 from ibm.display.findings import ShownFindings
 from ibm.display.names import NamedCases
-from ibm.display.tables import table_of
+from ibm.display.tables import Cell, Column, number_cell, share_cell, table_of, table_of_columns
 from ibm.errors import InputError
 from ibm.estimate.result import FittedSample
 from ibm.measures import Kind, Measure, find_measure, measure
@@ -55,11 +57,11 @@ def write_run_workbook(results: StoredRun, path: Path, *, units: str | Units | N
         raise InputError(f"{results.folder} holds no finished replicate yet, so no workbook.")
     brief = brief_of(results, units=units)
     findings, book = brief.findings, _with_answer(brief)
-    book.add_columns("Intervals", _statistics(findings, results.summary))
-    book.add_columns("Differences", _differences(findings, results.differences))
+    _add(book, "Intervals", _statistics(findings, results.summary))
+    _add(book, "Differences", _differences(findings, results.differences))
     _add_splits(book, findings)
-    book.add_columns("By year", _by_year(findings, results))
-    book.add_columns("Inputs", _inputs(results.scenario, findings.units, run_page.made_by(results)))
+    _add(book, "By year", _by_year(findings, results))
+    _add(book, "Inputs", _inputs(results.scenario, findings.units, run_page.made_by(results)))
     book.save(path)
 
 
@@ -74,8 +76,8 @@ def write_equilibrium_workbook(
     findings, book = brief.findings, _with_answer(brief)
     _add_splits(book, findings)
     if reference_points is not None:
-        book.add_columns("Reference points", _columns(findings, reference_points))
-    book.add_columns("Inputs", _inputs(scenario, findings.units, equilibrium_page.MADE_BY))
+        _add(book, "Reference points", _columns(findings, reference_points))
+    _add(book, "Inputs", _inputs(scenario, findings.units, equilibrium_page.MADE_BY))
     book.save(path)
 
 
@@ -84,25 +86,28 @@ def write_fit_workbook(
 ) -> None:
     result.check_output(path)
     units, book = units_for(result, units), Workbook()
-    book.add_answer(fit_page.first_screen_of_fit(result, units, wording), [], {})
+    book.add_document("Answer", Document(fit_page.first_screen_of_fit(result, units, wording)))
     rows = list(summary.quantities(result, units))
     columns = [
         Column("Topic", [each.topic for each in rows]),
         Column("Estimate", _standing_alone([each.label for each in rows])),
-        Column("Value", [each.value for each in rows], "0.0000"),
-        Column("Standard error", [each.se for each in rows], "0.0000"),
-        Column("Fish", [each.n for each in rows], "#,##0"),
+        Column("Value", [each.value for each in rows], partial(number_cell, decimals=4)),
+        Column("Standard error", [each.se for each in rows], partial(number_cell, decimals=4)),
+        Column("Fish", [each.n for each in rows], number_cell),
     ]
     if result.groups:
         groups = [summary.WHOLE if each.group is None else each.group for each in rows]
         columns.insert(0, Column(str(result.whole.sample.by), groups))
-    book.add_columns("Estimates", columns)
+    _add(book, "Estimates", columns)
     *topics, sample = (
         table_of(section.header, section.rows, section.title, wording.say(joined(section.lines)))
         for section in fit_page.sections_of(result, units)
     )
-    book.add_tables("In full", topics)
-    book.add_tables("Inputs", [sample])
+    for name, tables in (("In full", topics), ("Inputs", [sample])):
+        document = Document()
+        for table in tables:
+            document.add(table)
+        book.add_document(name, document)
     book.save(path)
 
 
@@ -119,9 +124,15 @@ def _with_answer(brief: Brief) -> Workbook:
     book, findings = Workbook(), brief.findings
     tables = [brief.change_table, brief.rule_table, brief.lee_table, brief.rule_meanings]
     short = [table for table in tables if table and len(table.rows) <= MOST_ANSWER_ROWS]
-    book.add_answer(first_screen_of(brief), short, brief.terms)
+    answer = Document(first_screen_of(brief))
+    for table in short:
+        answer.table(table)
+    answer.heading("Definitions")
+    answer.terms(brief.terms)
+    book.add_document("Answer", answer)
     judged = brief.judgements
-    book.add_columns(
+    _add(
+        book,
         "Cases",
         [
             *_case_columns(findings.cases, range(len(judged))),
@@ -138,7 +149,7 @@ def _with_answer(brief: Brief) -> Workbook:
 def _add_splits(book: Workbook, findings: ShownFindings) -> None:
     for by in SPLITS:
         if (means := split_means(findings, by)) is not None:
-            book.add_columns(f"By {by}", _columns(findings, means))
+            _add(book, f"By {by}", _columns(findings, means))
 
 
 def _by_year(findings: ShownFindings, results: StoredRun) -> list[Column]:
@@ -201,7 +212,9 @@ def _statistics(findings: ShownFindings, rows: pd.DataFrame) -> list[Column]:
         *_case_columns(findings.cases, rows["case"].tolist()),
         Column("Measure", [each.label(units) for each in shown]),
         *(
-            Column(heading, (rows[name] * scale).tolist(), formats)
+            Column(
+                heading, list(zip(formats, rows[name] * scale, strict=True)), lambda x: x[0](x[1])
+            )
             for name, heading in STATISTICS.items()
             if name in rows
         ),
@@ -214,7 +227,7 @@ def _differences(findings: ShownFindings, rows: pd.DataFrame) -> list[Column]:
     return [
         *_statistics(findings, rows),
         Column("Less this case", [findings.cases.label(case) for case in rows["reference_case"]]),
-        Column("Futures in which it is better", rows["share_better"].tolist(), "0%"),
+        Column("Futures in which it is better", rows["share_better"].tolist(), share_cell),
     ]
 
 
@@ -239,12 +252,12 @@ def _mark(findings: ShownFindings, name: str) -> str:
     return f"({mark})" if mark else ""
 
 
-def _number_format(shown: Measure, size: float) -> str:
+def _number_format(shown: Measure, size: float) -> Callable[[float], Cell]:
     """As the page rounds. The cell keeps every digit."""
     if shown.is_share:
-        return "0.0%"
-    if shown.kind is Kind.RATE or 0 < size < 1:
-        return "0.000"
-    if 0 < size < 10:
-        return "0.00"
-    return "0.0" if 0 < size < 100 else "#,##0"
+        return partial(share_cell, decimals=1)
+    return partial(number_cell, decimals=3 if shown.kind is Kind.RATE else decimals_for(size))
+
+
+def _add(book: Workbook, title: str, columns: list[Column]) -> None:
+    book.add_table(table_of_columns(columns, title))

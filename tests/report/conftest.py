@@ -9,7 +9,9 @@ import pytest
 
 import ibm
 from ibm.cli import ibm as cli
-from ibm.report.page import Page, Picture
+from ibm.display.document import Document, Picture
+from ibm.display.html import page_html
+from ibm.messages import PYTHON
 
 matplotlib.use("Agg")
 
@@ -53,8 +55,8 @@ BASS = {
 class Seen:
     """A page's words, tables and figures."""
 
-    def __init__(self, page):
-        self.html = page.html()
+    def __init__(self, page, wording):
+        self.html = page_html(page, wording)
         self.figures = {picture.name: picture for picture in page.pictures}
         self.lead = page.lead_picture
         body = self.html[self.html.index("<main>") :]
@@ -86,13 +88,21 @@ class Seen:
 def read(monkeypatch):
     """Call what writes a page, and get that page. Its figures are not rendered, which is slow."""
     pages = []
+    start = Document.__init__
+
+    def start_and_keep(document, *arguments, **options):
+        start(document, *arguments, **options)
+        if document.first_screen:
+            pages.append(document)
+
     monkeypatch.setattr(Picture, "png", b"")
-    monkeypatch.setattr(Page, "write", lambda page, *_: pages.append(page))
+    monkeypatch.setattr(Document, "__init__", start_and_keep)
+    monkeypatch.setattr("ibm.display.html._write", lambda *_: None)
     monkeypatch.setattr("ibm.report.run_page.save_figures", lambda *_: None)
 
     def call(write, *arguments, **options):
         write(*arguments, **options)
-        return Seen(pages.pop())
+        return Seen(pages.pop(), options.get("wording", PYTHON))
 
     return call
 

@@ -114,8 +114,8 @@ def test_a_survey_leads_with_lees_slope_and_names_stay_text(read, everything):
     assert "Lee's slope" in page.first_screen
     assert {"evolution", "harvest_rule", "years_cf", "lengths", "ages"} <= set(page.figures)
     assert not re.search("<script|<b>=A|<i>", page.html)
-    assert '=HYPERLINK("x") <i>odd</i>' in page.first_screen
-    assert "<code>odd</code>" in page.html
+    assert '=HYPERLINK("x") <i>`odd`</i>' in page.first_screen
+    assert "<code>odd</code>" not in page.html
     for name in everything.cases["name"]:
         assert page.row(name)
 
@@ -244,7 +244,7 @@ def test_refusals(command, one_case, flags, words):
 
 
 def test_a_report_that_cannot_be_written_costs_no_results(simulate, monkeypatch):
-    monkeypatch.setattr("ibm.report.page.Picture.png", b"")
+    monkeypatch.setattr("ibm.display.document.Picture.png", b"")
     folder = simulate().folder
     (folder / "report.html").mkdir()
     with pytest.raises(ibm.InputError, match="cannot be written"):

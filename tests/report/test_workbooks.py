@@ -8,6 +8,7 @@ import pytest
 
 import ibm
 from ibm.display import excel
+from ibm.display.tables import table_of
 from ibm.report.brief.brief import brief_of
 from ibm.report.workbooks import write_equilibrium_workbook, write_run_workbook
 
@@ -71,7 +72,7 @@ def test_a_users_text_stays_text(everything, tmp_path):
 @pytest.mark.parametrize("name", ["#N/A", "007", "12-15", "1e5", "bell\x07", "x" * 40_000])
 def test_names_that_excel_would_misread(name, tmp_path):
     book = excel.Workbook()
-    book.add_columns("Names", [excel.Column("Name", [name])])
+    book.add_table(table_of(["Name"], [[name]], "Names"))
     book.save(tmp_path / "a.xlsx")
     cell = openpyxl.load_workbook(tmp_path / "a.xlsx")["Names"]["A2"]
     assert (cell.data_type, cell.value) == ("s", name.replace("\x07", "\ufffd")[:32_767])
