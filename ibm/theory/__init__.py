@@ -1,10 +1,18 @@
 """Deterministic models: what the simulated fish are expected to do.
 
-Read them from the fish upwards:
+Start with `per_recruit`, which sums a recruit's life, and then `year`, which is one step of it.
+Each file can be read alone, beside `ibm.model`.
 
-- `body`, `fish` and `spread`: a few hundred fish of known growth stand for all of them.
-- `fishing`, `kinds`, `instant`, `months` and `year`: what a year does to each of those fish.
-- `per_recruit` sums their lives; `recruitment` and `columns` make a stock of the sums.
-- `equilibrium`; `start`, `projection` and `lee`; `effort` and `points`: the three kinds of result.
-- `tables` and `reference` are the public functions, and `omissions` says what they leave out.
+| Read | For |
+|---|---|
+| `fish`, `kinds` | The few hundred fish of known growth that stand for a whole cohort |
+| `fishing` | Each fishery's F, and the same rate as a cf or a u |
+| `instant`, `season`, `year` | What a year does to each of those fish |
+| `per_recruit`, `columns` | The sums over their lives, and the columns that are made of the sums |
+| `equilibrium` | The long run under one set of rules |
+| `start`, `projection`, `lee` | The stock year by year, and what a survey of it would show |
+| `effort`, `reference` | The same rules at any rate, and `ibm.reference_points` |
+| `tables` | `ibm.equilibrium` and `ibm.project` |
+| `omissions` | What all of this leaves out |
+| `arrays`, `cases` | How thousands of a scenario's cases are worked out at once |
 """

@@ -1,7 +1,11 @@
-"""Populations whose numbers may be arrays, with an entry for each case or each fish.
+"""Tools for a model whose numbers are arrays, with an entry for each case or each fish.
 
-In this package such arrays run along the last axis, and age along the one before it. An axis of
-length 1 stands for all ages or all fish alike.
+Theory works out thousands of cases at once. To do so it is given one `Population` in which any
+number that differs among the cases, such as a length limit, is an array. Nothing biological is
+computed here: these functions count such entries, pick some out, and lay values out by age.
+
+Throughout `ibm.theory`, cases or fish run along an array's last axis, and ages along the axis
+before it. An axis of length 1 stands for all ages, or all fish, alike.
 """
 
 from collections.abc import Iterator
@@ -9,76 +13,82 @@ from dataclasses import replace
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from pydantic import BaseModel
 
 from ibm.arrays import Floats, Integers
 from ibm.model.curves import ByAge, value_at_age
 
-T = TypeVar("T")
-PLAIN = {type(None), bool, int, float, str, range, list, frozenset}
+Holder = TypeVar("Holder")  # an array, or a dataclass, tuple or dictionary that may hold some
+
+NEVER_HOLD_ARRAYS = {type(None), bool, int, float, str, range, list, frozenset}
 
 
-def take(thing: T, places: Integers | slice) -> T:
-    """A copy with only these entries of every array in it. What was shared is still shared."""
+def take(holder: Holder, entries: Integers | slice) -> Holder:
+    """A copy that has only these entries of every array in it, however deep the array lies.
+
+    Parts that were one object are still one, so two sexes that shared a curve still share it.
+    """
     copies: dict[int, object] = {}
 
-    def copy(value: object) -> object:
+    def copy_of(value: object) -> object:
         if isinstance(value, np.ndarray):
-            return value[..., places] if value.ndim and value.shape[-1] > 1 else value
+            is_same_for_all = value.ndim == 0 or value.shape[-1] <= 1
+            return value if is_same_for_all else value[..., entries]
         if id(value) not in copies:
-            parts = _parts(value)
-            new = {name: copy(part) for name, part in parts.items()}
-            unchanged = all(new[name] is part for name, part in parts.items())
-            copies[id(value)] = value if unchanged else _rebuilt(value, new)
+            parts = _parts_of(value)
+            new_parts = {name: copy_of(part) for name, part in parts.items()}
+            is_unchanged = all(new_parts[name] is part for name, part in parts.items())
+            copies[id(value)] = value if is_unchanged else _with_parts(value, new_parts)
         return copies[id(value)]
 
-    return cast(T, copy(thing))
+    return cast(Holder, copy_of(holder))
 
 
-def arrays_in(thing: object) -> Iterator[Floats]:
-    for part in _parts(thing).values():
+def arrays_in(holder: object) -> Iterator[Floats]:
+    """Every array that lies within it, at any depth."""
+    for part in _parts_of(holder).values():
         if not isinstance(part, np.ndarray):
             yield from arrays_in(part)
         elif part.ndim:
             yield part
 
 
-def count(*things: object) -> int:
-    """How many cases their arrays hold: 1 if they have none."""
-    return max((array.shape[-1] for array in arrays_in(things)), default=1)
+def count_cases(*holders: object) -> int:
+    """How many cases their arrays hold. It is 1 if they have no arrays."""
+    return max((array.shape[-1] for array in arrays_in(holders)), default=1)
 
 
-def _parts(value: object) -> dict[str, object]:
-    """Those of its parts that are, or may hold, an array."""
-    if isinstance(value, BaseModel):
-        parts = vars(value)
-    elif isinstance(value, tuple):
-        parts = {str(place): part for place, part in enumerate(value) if type(part) not in PLAIN}
-    elif isinstance(value, dict):
-        parts = value
+def _parts_of(holder: object) -> dict[Any, object]:
+    """Those of its parts that are arrays or may hold one, by field, key or position."""
+    parts: dict[Any, object]
+    if isinstance(holder, tuple):
+        parts = dict(enumerate(holder))
+    elif isinstance(holder, dict):
+        parts = holder
     else:
-        parts = {name: getattr(value, name) for name in getattr(value, "__dataclass_fields__", ())}
-    return {name: part for name, part in parts.items() if type(part) not in PLAIN}
+        field_names = getattr(holder, "__dataclass_fields__", ())
+        parts = {name: getattr(holder, name) for name in field_names}
+    return {name: part for name, part in parts.items() if type(part) not in NEVER_HOLD_ARRAYS}
 
 
-def _rebuilt(value: Any, parts: dict[str, object]) -> object:
-    if isinstance(value, BaseModel):
-        return value.model_copy(update=parts)
-    if isinstance(value, tuple):
-        return tuple(parts.get(str(place), part) for place, part in enumerate(value))
-    return value | parts if isinstance(value, dict) else replace(value, **parts)
+def _with_parts(holder: Any, new_parts: dict[Any, object]) -> object:
+    """A copy in which these parts are replaced."""
+    if isinstance(holder, tuple):
+        return tuple(new_parts.get(position, part) for position, part in enumerate(holder))
+    if isinstance(holder, dict):
+        return holder | new_parts
+    return replace(holder, **new_parts)
 
 
 def as_float(values: Floats) -> float:
-    """For the type checker only: any float in a `Population` may be an array."""
+    """The same array. It tells the type checker that it may stand for a float of the model."""
     return cast(float, values)
 
 
-def in_rows(value: ByAge, ages: range) -> Floats:
-    """A row for each age if it is given by age, and else one row for all."""
-    return np.atleast_2d(value_at_age(value, age_column(ages), ages[0]))
-
-
 def age_column(ages: range) -> Floats:
-    """The ages, with a row for each."""
+    """The ages in years, with a row for each."""
     return np.array(ages, float)[:, None]
+
+
+def rows_by_age(value: ByAge, ages: range) -> Floats:
+    """A value with a row for each age if it is given by age, and otherwise one row for all."""
+    return np.atleast_2d(value_at_age(value, age_column(ages), first_age=ages[0]))

@@ -1,4 +1,11 @@
-"""Taking a scenario's cases through the theory, many at a time, into one table."""
+"""Taking a scenario's cases through the theory many at a time, and joining the results.
+
+A case is one stock under one set of regulations; a sweep may make 100,000 of them. Cases that
+differ only in their numbers form a block, which is one `Population` with an array, of an entry a
+case, in place of each such number. Nothing biological is computed here.
+
+From `arrays` it uses `take`, which picks some of the cases out of such a population.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -8,38 +15,47 @@ from numpy.typing import ArrayLike
 
 from ibm.model.population import Population
 from ibm.progress import OnProgress, tracking
-from ibm.scenario import Scenario
+from ibm.scenario import Scenario, population_of
 from ibm.scenario.cases import CaseNumbers
-from ibm.scenario.populate import population_of
 from ibm.theory.arrays import take
 
-Rows = Mapping[str, ArrayLike]  # "case", and columns that are as long or hold one value
+# Some rows of a table: the column "case", and others that are as long or hold one value for all.
+Rows = Mapping[str, ArrayLike]
+
+# A case whose fish differ in growth is about this many times the work of one whose fish do not.
+COST_OF_VARIED_GROWTH = 50
 
 
 def blocks(
     scenario: Scenario, size: int, progress: bool | OnProgress = False
 ) -> Iterator[tuple[CaseNumbers, Population]]:
-    """Case numbers, with one population whose arrays hold them all."""
+    """Some cases' numbers, with one population whose arrays hold them all, until all are done.
+
+    Args:
+        scenario: The cases.
+        size: The most cases at a time. There are fewer where growth varies among the fish.
+        progress: True shows a bar. A function is told how many cases are done.
+    """
     with tracking(progress, len(scenario), "cases") as tracker:
-        for cases, model in scenario.case_blocks:
-            population = population_of(model)
-            is_slow = any(group.growth.varies for group in population.life_histories)
-            step = max(size // 50, 1) if is_slow else size
-            for first in range(0, len(cases), step):
-                some = slice(first, first + step)
-                yield cases[some], take(population, some)
-                tracker.advance(len(cases[some]))
+        for cases, inputs in scenario.case_blocks:
+            population = population_of(inputs)
+            cases_at_once = size
+            if any(life_history.growth.varies for life_history in population.life_histories):
+                cases_at_once = max(size // COST_OF_VARIED_GROWTH, 1)
+            for first in range(0, len(cases), cases_at_once):
+                chosen = slice(first, first + cases_at_once)
+                yield cases[chosen], take(population, chosen)
+                tracker.advance(len(cases[chosen]))
 
 
-def joined(scenario: Scenario, parts: Sequence[Rows]) -> pd.DataFrame:
-    """One table in order of case, with each case's name and swept values."""
-    columns = {
-        name: np.concatenate(
-            [np.broadcast_to(part[name], np.shape(part["case"])) for part in parts]
-        )
-        for name in parts[0]
-    }
-    order = np.argsort(columns["case"], kind="stable")
-    case = columns["case"][order]
-    labels = {name: values[case] for name, values in scenario.case_columns().items()}
-    return pd.DataFrame(labels | {name: x[order] for name, x in columns.items()}, copy=False)
+def table_by_case(scenario: Scenario, pieces: Sequence[Rows]) -> pd.DataFrame:
+    """The pieces as one table in order of case, after each case's name and swept values."""
+    results = {}
+    for name in pieces[0]:
+        values = [np.broadcast_to(rows[name], np.shape(rows["case"])) for rows in pieces]
+        results[name] = np.concatenate(values)
+    order = np.argsort(results["case"], kind="stable")
+    case_of_row = results["case"][order]
+    labels = {name: column[case_of_row] for name, column in scenario.case_columns().items()}
+    results_in_order = {name: column[order] for name, column in results.items()}
+    return pd.DataFrame(labels | results_in_order, copy=False)

@@ -1,65 +1,103 @@
-"""Lee's phenomenon: how length at age 1 is expected to fall with age in a survey."""
+"""Lee's phenomenon: how length at age 1 is expected to fall with age in a survey.
+
+A length limit takes the fast growers first, so the old fish that remain were small when young. For
+a survey in some year, this file works out the expected number sampled at each age, and their mean
+length at age 1. A straight line is fitted to those means against age by least squares, twice:
+weighted by the numbers, which is the slope fish by fish, and with every age counting alike.
+
+The sample is a very large one of both sexes, of age 1 and up. It is taken with the survey's gear,
+but is free of error in measuring, ageing and back-calculation. All of it is for one case.
+
+From other theory files it uses:
+
+- `HarvestHistory`: `follow` sums any amounts over fish of known growth, through the rules that
+  each cohort met, per recruit and by year and age. `cohorts` gives the recruits to multiply by.
+- `whole_year` and the quicker `eggs_only`: the `Amounts` that a living fish adds in a year, by
+  kind, age and fish. They take the `RepresentativeFish`, their `FishKinds` (by sex and spawning
+  cycle), the year's `Fisheries`, and `LengthCounters`, of which there are none here.
+- `selectivity`: a gear's curve, or 1 where there is none.
+- `LengthCut` and `gear_cuts`: lengths at which the chance of being sampled changes abruptly.
+"""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from ibm.arrays import Floats, ratio
 from ibm.model.observation import SurveyDesign
 from ibm.model.population import Population
-from ibm.theory.fish import Fish
-from ibm.theory.fishing import Fisheries, gear_cuts, selected
-from ibm.theory.kinds import Kinds
-from ibm.theory.projection import History
-from ibm.theory.spread import Cut
-from ibm.theory.year import Amounts, Marks, eggs_only, whole_year
+from ibm.theory.fish import LengthCut, RepresentativeFish
+from ibm.theory.fishing import Fisheries, gear_cuts, selectivity
+from ibm.theory.kinds import FishKinds
+from ibm.theory.projection import HarvestHistory
+from ibm.theory.year import Amounts, LengthCounters, eggs_only, whole_year
 
-RARE = 1e-9  # an age that makes up less of a sample is never seen
+TOO_RARE = 1e-9  # an age that makes up less of a sample is never seen
 
 
 def expected_lee_slopes(population: Population, year: int) -> tuple[float, float]:
-    """The slope fish by fish, and over unweighted age-class means, in mm a year."""
-    fish_by_fish, class_means = lee_slopes(population, [year])[year - 1]
-    return float(fish_by_fish), float(class_means)
+    """The slope fish by fish, and over unweighted age-class means, in mm for each year of age."""
+    fish_by_fish, over_class_means = lee_slopes(population, [year])[year - 1]
+    return float(fish_by_fish), float(over_class_means)
 
 
-def lee_slopes(population: Population, years: Sequence[int]) -> Floats:
-    """Both slopes in each year of the run: NaN but in these years, or with fewer than two ages.
+def lee_slopes(population: Population, survey_years: Sequence[int]) -> Floats:
+    """Those two slopes in two columns, with a row for each year of the run.
 
-    They are those of a very large sample of both sexes, taken with the survey's gear but free of
-    error in measuring, ageing and back-calculation.
+    They are NaN in a year that has no survey, or in which fewer than two ages are seen.
     """
     slopes = np.full((population.years, 2), np.nan)
-    if not (years and population.knows("growth")):
+    if not (survey_years and population.knows("growth")):
         return slopes
     survey = population.survey or SurveyDesign(sample_size=1)
-    gear = survey.gear
+    history = HarvestHistory.of(population)
+    cuts = [LengthCut(survey.min_length_mm), *gear_cuts(survey.gear)]
+    tables = history.follow(partial(_sampled_year, survey), cuts=cuts)
 
-    def sampled(fish: Fish, kinds: Kinds, fisheries: Fisheries, marks: Marks) -> Amounts:
-        if survey.source == "catch":
-            year = whole_year(fish, kinds, fisheries, marks)
-            number = year["harvested"] * (fish.age >= 1)
-            length_mm = ratio(year["harvest_length_mm"], year["harvested"], 0)
-        else:
-            year = eggs_only(fish, kinds, fisheries, marks)
-            number, length_mm = 1.0 * (fish.age >= 1), fish.length_mm
-        number = number * (length_mm >= survey.min_length_mm) * selected(gear, length_mm)
-        first_mm = number * fish.growth.length_at(1.0)
-        return {"survival": year["survival"], "number": number, "first_mm": first_mm}
-
-    history = History.of(population)
-    tables = history.follow(sampled, cuts=[Cut(survey.min_length_mm), *gear_cuts(gear)])
-    means = ratio(tables["first_mm"], tables["number"])
-    numbers, ages = tables["number"] * history.cohorts(), np.array(population.ages, float)
-    for row in np.subtract(years, 1):
-        seen = numbers[row] > RARE * numbers[row].sum()
-        if seen.sum() >= 2:
-            weights = (numbers[row, seen], np.ones(seen.sum()))
-            slopes[row] = [_slope(ages[seen], means[row, seen], weight) for weight in weights]
+    # These two are by year and age.
+    mean_at_age_1_mm = ratio(tables["length_at_age_1_mm"], tables["sampled"])
+    sampled = tables["sampled"] * history.cohorts()
+    ages = np.array(population.ages, float)
+    for year in survey_years:
+        row = year - 1
+        is_seen = sampled[row] > TOO_RARE * sampled[row].sum()
+        if is_seen.sum() >= 2:
+            means_mm = mean_at_age_1_mm[row, is_seen]
+            slopes[row, 0] = _slope(ages[is_seen], means_mm, weights=sampled[row, is_seen])
+            slopes[row, 1] = _slope(ages[is_seen], means_mm, weights=np.ones(is_seen.sum()))
     return slopes
 
 
-def _slope(ages: Floats, lengths_mm: Floats, weight: Floats) -> float:
-    from_mean = ages - np.average(ages, weights=weight)
-    rise = lengths_mm - lengths_mm[0]  # so that equal lengths give exactly 0
-    return float((weight * from_mean) @ rise / ((weight * from_mean) @ from_mean))
+def _sampled_year(
+    survey: SurveyDesign,
+    fish: RepresentativeFish,
+    kinds: FishKinds,
+    fisheries: Fisheries,
+    length_counters: LengthCounters,
+) -> Amounts:
+    """A fish's survival, its relative chance of being sampled, and that × its length at age 1."""
+    is_old_enough = fish.age >= 1
+    if survey.source == "catch":
+        year = whole_year(fish, kinds, fisheries, length_counters)
+        available = year["harvested"] * is_old_enough
+        length_mm = ratio(year["harvest_length_mm"], year["harvested"], otherwise=0)
+    else:
+        year = eggs_only(fish, kinds, fisheries, length_counters)
+        available = 1.0 * is_old_enough
+        length_mm = fish.length_mm
+    is_long_enough = length_mm >= survey.min_length_mm
+    sampled = available * is_long_enough * selectivity(survey.gear, length_mm)
+    return {
+        "survival": year["survival"],
+        "sampled": sampled,
+        "length_at_age_1_mm": sampled * fish.growth.length_at(1.0),
+    }
+
+
+def _slope(ages: Floats, lengths_mm: Floats, weights: Floats) -> float:
+    """The weighted least-squares slope of length on age, in mm a year."""
+    years_from_mean = ages - np.average(ages, weights=weights)
+    rise_mm = lengths_mm - lengths_mm[0]  # so that equal lengths give exactly 0
+    weighted_years = weights * years_from_mean
+    return float(weighted_years @ rise_mm / (weighted_years @ years_from_mean))

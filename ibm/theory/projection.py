@@ -1,4 +1,30 @@
-"""The stock year by year: a dynamic pool, with each cohort's own history of harvest rules."""
+"""The stock year by year: a dynamic pool, with each cohort's own history of harvest rules.
+
+A fish's fate does not depend on how many others there are. So the work falls into three steps:
+
+1. Follow one recruit of every cohort through the rules that it meets. That gives each amount (eggs,
+   yield and so on) per recruit, by year and age. The fish of year 1 grew up under the earlier rule.
+2. Go through the years in order. A year's eggs are the sum, over ages, of the cohort's recruits ×
+   its eggs per recruit. The stock-recruit curve turns them into the next cohort's recruits.
+3. A year's total of any amount is the same sum over ages: recruits × the amount per recruit.
+
+All of it is for one case. Tables have a row for each year and a column for each age. Within step 1,
+arrays are by kind, age and fish.
+
+From other theory files it uses:
+
+- `batches`: `RepresentativeFish` of known growth, each standing for a `share` of the recruits, and
+  their `FishKinds` (by sex and spawning cycle). They allow for each `LengthCut`, a length at which
+  a fish's fate jumps. The kinds give the `survivors` at each age, and `move_on` those that mature.
+- `whole_year`, or the quicker `eggs_only`: what a living fish adds in one year, by name, with its
+  "survival". `passes_for` says which such years give every total, with those of the
+  `LengthCounters`, which count the fish of some length.
+- `Fisheries`: each fishery's rule with its F, from `fisheries_under`. `cf_of` gives their cf.
+- `start_of`: the recruits, eggs and rules before year 1. `unfished_eggs_per_recruit` scales the
+  stock-recruit curve.
+- `stock_columns` and `split_columns`: turn `Totals` into named columns, for `length_counters_of`
+  the stock. `parts_of` lists each `SexOrFishery`, and `females_of` drops the males.
+"""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -13,170 +39,269 @@ from numpy.typing import NDArray
 from ibm.arrays import Floats, ratio
 from ibm.model.observation import PSD_COLUMNS
 from ibm.model.population import Population
-from ibm.theory.columns import Part, Split, marks_of, parts_of, split_columns, stock_columns
-from ibm.theory.fish import Fish
-from ibm.theory.fishing import Fisheries, fisheries_under
-from ibm.theory.kinds import Kinds
+from ibm.theory.columns import (
+    SexOrFishery,
+    Split,
+    length_counters_of,
+    parts_of,
+    split_columns,
+    stock_columns,
+)
+from ibm.theory.fish import LengthCut, RepresentativeFish
+from ibm.theory.fishing import Fisheries, RuleWithF, cf_of, fisheries_under
+from ibm.theory.kinds import FishKinds
 from ibm.theory.per_recruit import Totals, batches, females_of
-from ibm.theory.rates import cf_of
-from ibm.theory.spread import Cut
-from ibm.theory.start import Start, start_of, unfished_eggs_per_recruit
-from ibm.theory.year import NO_MARKS, Marks, Year, eggs_only, passes_for, whole_year
+from ibm.theory.start import StartingStock, start_of, unfished_eggs_per_recruit
+from ibm.theory.year import (
+    NO_COUNTERS,
+    LengthCounters,
+    YearFunction,
+    eggs_only,
+    passes_for,
+    whole_year,
+)
 
-Columns = dict[str, NDArray[Any]]
+Columns = dict[str, NDArray[Any]]  # a table, as its columns by name
 
 
 @dataclass(frozen=True)
 class Projection:
-    annual: Columns  # named as a simulation's yearly columns
-    per_recruit: dict[str, float]  # over the summary's years
-    cohorts: Floats  # by year and age: how many recruits the fish of that age began as
+    """One case's expected stock through the years.
+
+    Attributes:
+        annual: A row for each year, with the names of a simulation's yearly columns.
+        per_recruit: The eggs, SPR, yield and harvest per recruit, over the summary's years.
+        cohorts: By year and age, how many recruits the fish of that age began as.
+    """
+
+    annual: Columns
+    per_recruit: dict[str, float]
+    cohorts: Floats
 
 
 @dataclass(frozen=True)
-class History:
-    """One case's fisheries through the years."""
+class HarvestHistory:
+    """One case's fisheries through the years.
+
+    Attributes:
+        population: The stock.
+        start: What it was like before year 1.
+        regimes: The fisheries before year 1, and then from each of the stock's `change_years`.
+    """
 
     population: Population
-    start: Start
-    regimes: list[Fisheries]  # before year 1, and then from each of the population's `change_years`
+    start: StartingStock
+    regimes: list[Fisheries]
 
     @classmethod
-    def of(cls, population: Population) -> "History":
+    def of(cls, population: Population) -> "HarvestHistory":
+        """The history that the population's rules describe."""
         start = start_of(population)
-        rules = [start.rules, *map(population.rules_in, population.change_years)]
-        return cls(population, start, [fisheries_under(population, some) for some in rules])
+        regimes = [fisheries_under(population, start.rules)]
+        for year in population.change_years:
+            regimes.append(fisheries_under(population, population.rules_in(year)))
+        return cls(population, start, regimes)
 
     @property
     def years(self) -> NDArray[np.int64]:
+        """Every year, from 1."""
         return np.arange(1, self.population.years + 1)
 
     def cf(self, fishery: int | None = None) -> Floats:
-        """In each year, of one fishery or of all."""
-        chosen = slice(None) if fishery is None else slice(fishery, fishery + 1)
-        rates = np.array([cf_of(self.population, regime[chosen]) for regime in self.regimes])
-        return rates[np.searchsorted(self.population.change_years, self.years, "right")]
+        """The cf in each year, of the fishery at this position or else of all together."""
+        cf_of_regimes = []
+        for regime in self.regimes:
+            fisheries = regime if fishery is None else (regime[fishery],)
+            cf_of_regimes.append(cf_of(self.population, fisheries))
+        regime_of_year = np.searchsorted(self.population.change_years, self.years, "right")
+        return np.array(cf_of_regimes)[regime_of_year]
 
     def follow(
         self,
-        year_of: Year = whole_year,
-        marks: Marks = NO_MARKS,
-        cuts: Sequence[Cut] = (),
-        part: Part | None = None,
+        year_function: YearFunction = whole_year,
+        length_counters: LengthCounters = NO_COUNTERS,
+        cuts: Sequence[LengthCut] = (),
+        part: SexOrFishery | None = None,
     ) -> Totals:
-        """Each of a year's amounts per recruit, by year and age."""
-        part = part or Part("", self.population)
-        ages, firsts = len(self.population.ages), self.population.change_years
-        regimes = [part.counting(regime) for regime in self.regimes]
-        # Once every cohort has lived under one rule alone, the years repeat until the next change.
-        different = {year for first in firsts for year in range(first, first + ages)}
-        years = sorted(year for year in different if year <= self.population.years)
-        in_force = [bisect_right(firsts, year) for year in years]
-        tables: Totals = defaultdict(lambda: np.zeros((len(years), ages)))
-        for fish, kinds in batches(part.population, 1, regimes, [*cuts, *marks.cuts]):
-            own = _follow_batch(fish, kinds, regimes, in_force, year_of, marks)
-            for name, table in own.items():
-                tables[name] += table
-        row = np.searchsorted(years, self.years, "right") - 1
-        return {name: table[row] for name, table in tables.items()}
+        """Step 1: each of a year's amounts per recruit, by year and age.
 
-    def cohorts(self, eggs_by_age: Floats | None = None) -> Floats:
-        """By year and age: how many recruits the fish of that age began as."""
+        Args:
+            year_function: It gives the amounts.
+            length_counters: The further totals that it is to count.
+            cuts: Any other lengths at which its amounts jump.
+            part: The one sex or fishery to count. None counts all.
+        """
+        part = part or SexOrFishery("", self.population)
+        regimes = [part.counting(regime) for regime in self.regimes]
+        every_fishery: list[RuleWithF] = []
+        for regime in regimes:
+            every_fishery += regime
+        years = self._years_that_differ()
+        change_years = self.population.change_years
+        regime_of_year = [bisect_right(change_years, year) for year in years]
+
+        shape = (len(years), len(self.population.ages))
+        tables: Totals = defaultdict(lambda: np.zeros(shape))
+        all_cuts = [*cuts, *length_counters.cuts]
+        for fish, kinds in batches(part.population, 1, every_fishery, all_cuts):
+            of_batch = _follow_batch(
+                fish, kinds, regimes, regime_of_year, year_function, length_counters
+            )
+            for name, table in of_batch.items():
+                tables[name] += table
+
+        row_of_year = np.searchsorted(years, self.years, "right") - 1
+        return {name: table[row_of_year] for name, table in tables.items()}
+
+    def _years_that_differ(self) -> list[int]:
+        """The years that must be worked out. Each other one is, per recruit, like the one before.
+
+        That is so once every cohort has lived under one rule alone, and until the next change.
+        """
+        years: set[int] = set()
+        for change_year in self.population.change_years:
+            years.update(range(change_year, change_year + len(self.population.ages)))
+        return sorted(year for year in years if year <= self.population.years)
+
+    def cohorts(self, eggs_per_recruit: Floats | None = None) -> Floats:
+        """Step 2: by year and age, how many recruits the fish of that age began as.
+
+        Args:
+            eggs_per_recruit: By year and age, from step 1. It is worked out if it is not given.
+        """
         population = self.population
-        if eggs_by_age is None:
-            eggs_by_age = self.follow(eggs_only, part=Part("", females_of(population)))["eggs"]
-        years, ages = eggs_by_age.shape
-        eggs, unfished = self.start.eggs, unfished_eggs_per_recruit(population)
-        recruits = np.concatenate([np.full(ages - 1, self.start.recruits), np.zeros(years)])
-        cohorts = sliding_window_view(recruits, ages)[:, ::-1]  # a view: it fills as the years pass
-        for row in range(years):
-            if population.recruit_age == 0:  # none of them spawns
-                eggs = cohorts[row] @ eggs_by_age[row]
-            recruits[ages - 1 + row] = population.recruitment.recruits_in(row + 1, eggs, unfished)
+        if eggs_per_recruit is None:
+            females = SexOrFishery("", females_of(population))
+            eggs_per_recruit = self.follow(eggs_only, part=females)["eggs"]
+        year_count, age_count = eggs_per_recruit.shape
+        unfished_eggs = unfished_eggs_per_recruit(population)
+
+        # The recruits of every cohort, oldest first. `cohorts` is a view of them by year and age,
+        # so it fills as they do.
+        earlier_cohorts = age_count - 1
+        recruits = np.zeros(earlier_cohorts + year_count)
+        recruits[:earlier_cohorts] = self.start.recruits
+        cohorts = sliding_window_view(recruits, age_count)[:, ::-1]
+
+        eggs = self.start.eggs
+        for row in range(year_count):
+            # Recruits of age 0 come from this year's eggs, and those of age 1 from last year's.
+            if population.recruit_age == 0:
+                eggs = cohorts[row] @ eggs_per_recruit[row]
+            new_recruits = population.recruitment.recruits_in(row + 1, eggs, unfished_eggs)
+            recruits[earlier_cohorts + row] = new_recruits
             if population.recruit_age == 1:
-                eggs = cohorts[row] @ eggs_by_age[row]
+                eggs = cohorts[row] @ eggs_per_recruit[row]
         return cohorts.copy()
 
 
 def _follow_batch(
-    fish: Fish,
-    kinds: Kinds,
+    fish: RepresentativeFish,
+    kinds: FishKinds,
     regimes: list[Fisheries],
-    in_force: list[int],
-    year_of: Year,
-    marks: Marks,
+    regime_of_year: list[int],
+    year_function: YearFunction,
+    length_counters: LengthCounters,
 ) -> Totals:
-    at_first = eggs_only(fish, kinds, regimes[0], NO_MARKS)["survival"]
-    alive = kinds.survivors(np.asarray(at_first), fish) * fish.share
-    sums, current = [], None
-    for regime in in_force:
-        if regime != current:
-            current, amounts = regime, year_of(fish, kinds, regimes[regime], marks)
+    """One batch of fish's part of each amount per recruit, by year and age."""
+    earlier_survival = eggs_only(fish, kinds, regimes[0], NO_COUNTERS)["survival"]
+    alive = kinds.survivors(np.asarray(earlier_survival), fish) * fish.share
+
+    sums_of_years = []
+    last_regime = None
+    for regime in regime_of_year:
+        if regime != last_regime:
+            last_regime = regime
+            amounts = year_function(fish, kinds, regimes[regime], length_counters)
             survival = amounts.pop("survival")
-            stacked = np.stack([np.broadcast_to(x, alive.shape) for x in amounts.values()], axis=2)
-        sums.append((stacked @ alive[..., None]).sum(axis=(0, 3)))
+            in_full = [np.broadcast_to(amount, alive.shape) for amount in amounts.values()]
+            all_amounts = np.stack(in_full, axis=2)  # by kind, age, amount and fish
+        summed_over_fish = all_amounts @ alive[..., None]
+        sums_of_years.append(summed_over_fish.sum(axis=(0, 3)))  # by age and amount
+
+        # The survivors become a year older. The first age stays as it is: one new recruit.
         alive[:, 1:] = (alive * survival)[:, :-1]
         kinds.move_on(alive, slice(1, None))
-    return dict(zip(amounts, np.moveaxis(np.array(sums), 2, 0), strict=True))
+
+    sums = np.array(sums_of_years)  # by year, age and amount
+    return {name: sums[:, :, position] for position, name in enumerate(amounts)}
 
 
-# A stock without density dependence may outgrow any number.
+# A stock without density dependence may outgrow any number, hence each `errstate` below.
+
+
 @np.errstate(over="ignore", invalid="ignore")
 def project_population(population: Population) -> Projection:
-    """One case, less what `ibm.theory.omissions` lists."""
-    history, marks = History.of(population), marks_of(population)
+    """One case's expected years, less what `ibm.theory.omissions` lists."""
+    history = HarvestHistory.of(population)
+    length_counters = length_counters_of(population)
     tables: Totals = {}
-    for year_of, some_marks in passes_for(marks):
-        tables |= history.follow(year_of, some_marks)
-    cohorts, unfished = history.cohorts(tables["eggs"]), unfished_eggs_per_recruit(population)
-    columns = stock_columns(_over_ages(tables, cohorts), marks)
-    annual = {
-        "year": history.years,
-        "recruits": cohorts[:, 0],
-        **columns,
-        "relative_eggs": population.recruitment.relative_eggs(columns["eggs"], unfished),
-        "cf": history.cf(),
-    }
-    window = slice(population.summary_years[0] - 1, None)
-    eggs, grams, harvested = (
-        float(ratio((tables[name] * cohorts)[window].sum(0), cohorts[window].sum(0)).sum())
-        for name in ("eggs", "yield_g", "harvested")
-    )
+    for year_function, its_counters in passes_for(length_counters):
+        tables |= history.follow(year_function, its_counters)
+    cohorts = history.cohorts(tables["eggs"])
+    unfished_eggs = unfished_eggs_per_recruit(population)
+
+    annual: Columns = {"year": history.years, "recruits": cohorts[:, 0]}
+    annual |= stock_columns(_yearly_totals(tables, cohorts), length_counters)
+    annual["relative_eggs"] = population.recruitment.relative_eggs(annual["eggs"], unfished_eggs)
+    annual["cf"] = history.cf()
+
+    summary_rows = slice(population.summary_years[0] - 1, None)
+
+    def lifetime_total(name: str) -> float:
+        """Over the summary's years: each age's total over its recruits, summed over the ages."""
+        total_by_age = (tables[name] * cohorts)[summary_rows].sum(axis=0)
+        recruits_by_age = cohorts[summary_rows].sum(axis=0)
+        return float(ratio(total_by_age, recruits_by_age).sum())
+
+    eggs = lifetime_total("eggs")
     per_recruit = {
         "eggs_per_recruit": eggs,
-        "spr": float(ratio(eggs, unfished)),
-        "yield_per_recruit_g": grams,
-        "harvested_per_recruit": harvested,
+        "spr": float(ratio(eggs, unfished_eggs)),
+        "yield_per_recruit_g": lifetime_total("yield_g"),
+        "harvested_per_recruit": lifetime_total("harvested"),
     }
     return Projection(annual, per_recruit, cohorts)
 
 
 @np.errstate(over="ignore", invalid="ignore")
 def project_ages(population: Population) -> Columns:
-    """The same projection with a row for each year and age."""
-    history = History.of(population)
+    """The same projection, with a row for each year and age."""
+    history = HarvestHistory.of(population)
     tables = history.follow()
     cohorts = history.cohorts(tables["eggs"])
     totals = {name: (table * cohorts).ravel() for name, table in tables.items()}
-    columns = stock_columns(totals, NO_MARKS)
+
+    year_row, age_column = np.indices(cohorts.shape).reshape(2, -1)
+    columns: Columns = {"year": year_row + 1, "age": age_column + population.recruit_age}
+    for name, values in stock_columns(totals, NO_COUNTERS).items():
+        if name not in PSD_COLUMNS:
+            columns[name] = values
+    # The whole stock's mean leaves out age 0, which here has a row of its own.
     columns["mean_length_mm"] = ratio(totals["length_mm"], totals["abundance"])
-    year, place = np.indices(cohorts.shape).reshape(2, -1)
-    keys = {"year": year + 1, "age": place + population.recruit_age}
-    return keys | {name: value for name, value in columns.items() if name not in PSD_COLUMNS}
+    return columns
 
 
 @np.errstate(over="ignore", invalid="ignore")
 def project_split(population: Population, by: Split) -> Columns:
-    """The same projection with a row for each year and each sex or fishery."""
-    history = History.of(population)
-    cohorts, tables = history.cohorts(), []
+    """The same projection, with a row for each year and each sex or fishery."""
+    history = HarvestHistory.of(population)
+    cohorts = history.cohorts()
+    table_of_each = []
     for part in parts_of(population, by):
         table: Columns = {"year": history.years, by: np.full(population.years, part.name, object)}
         if by == "fishery":
             table["cf"] = history.cf(part.fishery)
-        tables.append(table | split_columns(_over_ages(history.follow(part=part), cohorts), by))
-    return {name: np.stack([table[name] for table in tables], 1).ravel() for name in tables[0]}
+        table |= split_columns(_yearly_totals(history.follow(part=part), cohorts), by)
+        table_of_each.append(table)
+
+    columns = {}
+    for name in table_of_each[0]:
+        by_year_and_part = np.stack([table[name] for table in table_of_each], axis=1)
+        columns[name] = by_year_and_part.ravel()
+    return columns
 
 
-def _over_ages(tables: Totals, cohorts: Floats) -> Totals:
+def _yearly_totals(tables: Totals, cohorts: Floats) -> Totals:
+    """Step 3: for each year, the sum over ages of the amount per recruit × the recruits."""
     return {name: np.einsum("ya,ya->y", table, cohorts) for name, table in tables.items()}

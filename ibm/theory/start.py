@@ -1,134 +1,192 @@
-"""The stock before year 1, and the few other constants that a simulation takes from theory."""
+"""The stock before year 1, and the few other constants that a simulation takes from theory.
+
+- `start_of` gives the recruits and the eggs in each year before the first. If the scenario says
+  what share of its unfished eggs the stock has today, it finds the fishing rate that leaves that.
+- `unfished_eggs_per_recruit` sets the scale of the stock-recruit curve.
+- `growth_cost` gives fast growth the cost that keeps an unfished stock from evolving.
+
+Each takes a population of one case, and gives plain numbers.
+
+From other theory files it uses:
+
+- `fish_of`: batches of fish of known growth, each with the `share` of the recruits that it stands
+  for. A sum over them, weighted by share, is the mean over the spread of L∞ and K.
+- `unfished_lives`: each such fish's chance of being `alive` at each age, and its lifetime `total`.
+- `eggs_per_recruit`: a recruit's lifetime eggs under some fisheries. `females_of` drops the males.
+- `Fisheries`, of a `RuleWithF` each: a `rule`, and `zone_f`, its F in each zone by age.
+  `fisheries_under` makes them from rules, and `cf_of` gives their cf together.
+- `Effort`: the same fisheries `at` any total F, up to `HIGHEST_F`.
+"""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ibm.arrays import Floats
 from ibm.errors import InputError
-from ibm.messages import Message
+from ibm.messages import KeyName, Message, SectionName, YearlyRate
 from ibm.model.fishery import FishingRate, Rule
 from ibm.model.population import LifeHistory, Population
 from ibm.theory.effort import HIGHEST_CF, HIGHEST_F, Effort
-from ibm.theory.fishing import Fisheries, Fishing, fisheries_under
-from ibm.theory.per_recruit import females_of, per_recruit, unfished_lives
-from ibm.theory.rates import cf_of
-from ibm.theory.spread import fish_of
-from ibm.theory.year import eggs_only
+from ibm.theory.fish import fish_of
+from ibm.theory.fishing import Fisheries, RuleWithF, cf_of, fisheries_under
+from ibm.theory.per_recruit import eggs_per_recruit, females_of, unfished_lives
 
-MAX_COST = 20.0
+NEAR_ENOUGH = 1e-6  # relative eggs that differ by less count as the same
+MAX_COST = 20.0  # of growth, for each standard deviation of log L∞: none greater is looked for
 
 
 @dataclass(frozen=True)
-class Start:
-    """Each year before the first."""
+class StartingStock:
+    """The stock in each year before the first.
+
+    Attributes:
+        recruits: The recruits a year.
+        eggs: The whole stock's eggs a year. It is 0 if they are not known.
+        rules: Each fishery's rule, at the rate that leaves `start_relative_eggs` if that is given.
+        cf: The rate of all the fisheries together. It is NaN if it varies by age or zone.
+    """
 
     recruits: float
-    eggs: float  # 0 if unknown
-    rules: tuple[Rule, ...]  # each fishery's, with the rate that leaves `today.relative_eggs`
-    cf: float  # NaN if it varies by age or zone
+    eggs: float
+    rules: tuple[Rule, ...]
+    cf: float
 
 
-def start_of(population: Population) -> Start:
-    """For one case."""
+def start_of(population: Population) -> StartingStock:
+    """The stock and the fishing from which year 1 follows."""
     rules = population.rules_in(0)
     if population.start_relative_eggs is not None:
         rules = _rules_that_leave(population, population.start_relative_eggs)
     fisheries = fisheries_under(population, rules)
-    return Start(*_recruits_and_eggs(population, fisheries), rules, cf_of(population, fisheries))
+    recruits, eggs = _recruits_and_eggs(population, fisheries)
+    return StartingStock(recruits, eggs, rules, cf_of(population, fisheries))
 
 
 def unfished_eggs_per_recruit(population: Population) -> float:
-    """NaN if unknown. It is the same to the last digit under every harvest."""
-    batches = fish_of(females_of(population), 1, [])
-    return float(sum((unfished_lives(fish).total("eggs") * fish.share).sum() for fish in batches))
+    """A recruit's lifetime eggs with no fishing; NaN if they are not known.
+
+    The fish are chosen without regard to any limit, so it is the same to the last digit under
+    every regulation.
+    """
+    eggs = 0.0
+    for fish in fish_of(females_of(population), case_count=1, cuts=[]):
+        eggs += (unfished_lives(fish).total("eggs") * fish.share).sum()
+    return float(eggs)
 
 
 def _recruits_and_eggs(population: Population, fisheries: Fisheries) -> tuple[float, float]:
+    """The recruits and the whole stock's eggs in a year before the first, under these fisheries."""
     if population.start == "empty":
         return 0.0, 0.0
-    curve = population.recruitment
-    recruits = curve.recruits[0] if curve.model == "series" else curve.r0
-    eggs = unfished = unfished_eggs_per_recruit(population)
+    recruitment = population.recruitment
+    recruits = recruitment.recruits[0] if recruitment.model == "series" else recruitment.r0
+    unfished_eggs = unfished_eggs_per_recruit(population)
+    lifetime_eggs = unfished_eggs
     if population.start == "equilibrium":
-        eggs = per_recruit(females_of(population), fisheries, year=eggs_only)["eggs"].item()
-        if curve.model in ("beverton_holt", "ricker"):
-            recruits = float(curve.equilibrium_recruits(eggs, unfished))
-    return float(recruits), float(np.nan_to_num(recruits * eggs))
+        lifetime_eggs = eggs_per_recruit(population, fisheries)["eggs"].item()
+        if recruitment.depends_on_density:
+            recruits = float(recruitment.equilibrium_recruits(lifetime_eggs, unfished_eggs))
+    return float(recruits), float(np.nan_to_num(recruits * lifetime_eggs))
 
 
 def _rules_that_leave(population: Population, wanted: float) -> tuple[Rule, ...]:
+    """The rules before year 1, with every F scaled so that the relative eggs are as wanted."""
     from scipy.optimize import brentq
 
-    effort = Effort.of(population, fisheries_under(population, population.rules_in(0)), 1)
-    unfished = unfished_eggs_per_recruit(population)
+    as_given = fisheries_under(population, population.rules_in(0))
+    effort = Effort.of(population, as_given, case_count=1)
+    unfished_eggs = unfished_eggs_per_recruit(population)
 
-    def left_at(f: float) -> float:
+    def relative_eggs_at(f: float) -> float:
         _, eggs = _recruits_and_eggs(population, effort.at(f))
-        return float(np.nan_to_num(population.recruitment.relative_eggs(eggs, unfished)))
+        return float(np.nan_to_num(population.recruitment.relative_eggs(eggs, unfished_eggs)))
 
-    most, least, close = left_at(0), left_at(HIGHEST_F), 1e-6
-    if wanted > most + close:
+    most = relative_eggs_at(0)
+    least = relative_eggs_at(HIGHEST_F)
+    if wanted > most + NEAR_ENOUGH:
         raise _out_of_reach(wanted, f"at most {most:.3g}, which is all that no fishing leaves.")
-    if wanted >= most - close:
+    if wanted >= most - NEAR_ENOUGH:
         f = 0.0
     elif wanted < least:
-        rounded_up = np.ceil(1000 * least - close) / 1000
-        raise _out_of_reach(
-            wanted,
-            f"at least {rounded_up:g}: today's rule leaves that much even at cf {HIGHEST_CF}. "
-            "Check today's limits and the recruitment, or give today's rate instead.",
+        rounded_up = np.ceil(1000 * least - NEAR_ENOUGH) / 1000
+        must_be = Message(
+            f"at least {rounded_up:g}: today's rule leaves that much even at ",
+            YearlyRate("cf", HIGHEST_CF, link=" "),
+            ". Check today's limits and the recruitment, or give today's rate instead.",
         )
+        raise _out_of_reach(wanted, must_be)
     else:
-        f = brentq(lambda f: left_at(f) - wanted, 0, HIGHEST_F, xtol=1e-12, rtol=1e-10)
-    return tuple(map(_as_rule, effort.at(f)))
+        f = brentq(lambda f: relative_eggs_at(f) - wanted, 0, HIGHEST_F, xtol=1e-12, rtol=1e-10)
+    return tuple(_as_rule(fishing) for fishing in effort.at(f))
 
 
 def _out_of_reach(wanted: float, must_be: str) -> InputError:
     key = "today.relative_eggs"
-    return InputError(Message(f"{key} is {wanted:g}, but it must be {must_be}", key=key))
+    return InputError(Message(KeyName(key), f" is {wanted:g}, but it must be ", must_be, key=key))
 
 
-def _as_rule(fishing: Fishing) -> Rule:
+def _as_rule(fishing: RuleWithF) -> Rule:
+    """The fishery's rule, with the F that it now has in place of the rate that it was given."""
     zones = []
     for zone, f in zip(fishing.rule.zones, fishing.zone_f, strict=True):
-        by_age = tuple(f[:, 0].tolist())
-        zones.append(replace(zone, rate=FishingRate("f", by_age if len(by_age) > 1 else by_age[0])))
+        f_by_age = tuple(f[:, 0].tolist())
+        value = f_by_age if len(f_by_age) > 1 else f_by_age[0]
+        zones.append(replace(zone, rate=FishingRate("f", value)))
     return replace(fishing.rule, zones=tuple(zones))
 
 
 def growth_cost(population: Population) -> tuple[float, float]:
-    """For mothers and fathers, the cost c at which unfished parents, weighted by exp(-c z), have a
-    mean z of 0."""
-    if not population.heritability or population.natural_selection == "unopposed":
+    """The cost c of fast growth, for mothers and for fathers.
+
+    Larger fish leave more young, so with nothing against it L∞ would rise even unfished. A fish
+    whose log L∞ is z standard deviations above the mean therefore has its chance of being a parent
+    multiplied by e^(-c z). This is the c at which unfished parents have a mean z of 0.
+    """
+    if not population.evolves or population.natural_selection == "unopposed":
         return 0.0, 0.0
     return _cost_for(population, population.females), _cost_for(population, population.males)
 
 
-def _cost_for(population: Population, group: LifeHistory) -> float:
-    """A mother counts for her eggs, and a father for his years as an adult."""
+def _cost_for(population: Population, life_history: LifeHistory) -> float:
+    """The cost for one sex. A mother counts for her eggs, and a father for his years mature."""
     from scipy.optimize import brentq
 
-    z_values, weights = [], []
-    for fish in fish_of(replace(population, life_histories=(group,)), 1, []):
+    one_sex = replace(population, life_histories=(life_history,))
+    scores_by_batch = []
+    parenthood_by_batch = []
+    for fish in fish_of(one_sex, case_count=1, cuts=[]):
         lives = unfished_lives(fish)
-        years_mature = (lives.alive[0] * fish.mature(group)).sum(axis=0)
-        z_values.append(fish.z)
-        weights.append((lives.total("eggs") if group.sex == "F" else years_mature) * fish.share)
-    z: Floats = np.concatenate(z_values)
-    weight: Floats = np.concatenate(weights)
-    if not (group.growth.linf_cv and weight.any()):
+        if life_history.sex == "F":
+            breeding = lives.total("eggs")
+        else:
+            breeding = (lives.alive[0] * fish.mature_share(life_history)).sum(axis=0)
+        scores_by_batch.append(fish.linf_score)
+        parenthood_by_batch.append(breeding * fish.share)
+    linf_score = np.concatenate(scores_by_batch)
+    parenthood = np.concatenate(parenthood_by_batch)
+    if not (life_history.growth.linf_cv and parenthood.any()):
         return 0.0
 
-    def mean_z(cost: float) -> float:
-        return float(np.average(z, weights=weight * np.exp(-cost * z)))
+    def parents_mean_score(cost: float) -> float:
+        return float(np.average(linf_score, weights=parenthood * np.exp(-cost * linf_score)))
 
-    if not mean_z(-MAX_COST) >= 0 > mean_z(MAX_COST):
-        words = (
-            'is "balanced", but fish of average growth never breed, so nothing can hold an '
-            "unfished stock where it is. Check [maturity] and [fecundity], or write "
-            'natural_selection = "unopposed".'
-        )
-        key = "growth.natural_selection"
-        raise InputError(Message(f"{key} {words}", key=key))
-    return round(float(brentq(mean_z, -MAX_COST, MAX_COST, xtol=1e-12)), 9) + 0.0
+    can_balance = parents_mean_score(-MAX_COST) >= 0 > parents_mean_score(MAX_COST)
+    if not can_balance:
+        raise _nothing_can_balance()
+    cost = float(brentq(parents_mean_score, -MAX_COST, MAX_COST, xtol=1e-12))
+    return round(cost, 9) + 0.0  # adding 0 turns -0 into 0
+
+
+def _nothing_can_balance() -> InputError:
+    key = "growth.natural_selection"
+    message = Message(
+        KeyName(key),
+        ' is "balanced", but fish of average growth never breed, so nothing can hold an unfished '
+        "stock where it is. Check ",
+        SectionName("maturity"),
+        " and ",
+        SectionName("fecundity"),
+        ', or write natural_selection = "unopposed".',
+        key=key,
+    )
+    return InputError(message)

@@ -1,4 +1,20 @@
-"""`ibm.equilibrium` and `ibm.project`: the deterministic results as tables."""
+"""`ibm.equilibrium` and `ibm.project`: the deterministic results as tables.
+
+Each loads a scenario, puts every uncertain key at its median, checks that the result can be worked
+out, and gathers it for every case. The equilibrium is the long run under the last rules, with a row
+for each case. The projection is the way there, with a row for each case and year.
+
+The biology is in the other theory files, of which it uses:
+
+- `long_run` and `long_run_split`: a recruit's lifetime totals under the `last_fisheries`, times the
+  recruits at which the stock replaces itself; for the whole stock, or by sex or fishery.
+- `project_population`, `project_ages` and `project_split`: one case's `Columns` year by year, with
+  each year's recruits coming from its eggs; in all, by age, or by sex or fishery.
+- `lee_slopes`: how length at age 1 is expected to fall with age in a survey.
+- `blocks` and `table_by_case`: give the cases many at a time, and join their `Rows` in order.
+- `parts_of`: lists the sexes or the fisheries, as a `Split` asks.
+- `warn_of_omissions`: warns of what the scenario has and theory leaves out.
+"""
 
 from collections.abc import Mapping
 from typing import get_args
@@ -7,12 +23,11 @@ import numpy as np
 import pandas as pd
 
 from ibm.errors import InputError, warn
-from ibm.messages import Message
+from ibm.messages import Command, KeyName, Message, Option, Origin, UsersText
 from ibm.model.population import Population
 from ibm.progress import OnProgress, tracking
-from ibm.scenario import Scenario, Source, load
-from ibm.scenario.populate import population_of
-from ibm.theory.cases import Rows, blocks, joined
+from ibm.scenario import Scenario, Source, load, population_of
+from ibm.theory.cases import Rows, blocks, table_by_case
 from ibm.theory.columns import Split, parts_of
 from ibm.theory.equilibrium import long_run, long_run_split
 from ibm.theory.fishing import last_fisheries
@@ -20,7 +35,8 @@ from ibm.theory.lee import lee_slopes
 from ibm.theory.omissions import warn_of_omissions
 from ibm.theory.projection import Columns, project_ages, project_population, project_split
 
-MAX_ROWS = 5_000_000
+CASES_AT_ONCE = 10_000
+MAX_ROWS = 5_000_000  # of a projection
 
 
 def equilibrium(
@@ -53,20 +69,33 @@ def equilibrium(
     typical = scenario.typical()
     typical.require("the equilibrium", "mortality")
     warn_of_omissions(scenario)
-    parts: list[Rows] = []
-    for cases, population in blocks(typical, 10_000, progress):
+
+    pieces: list[Rows] = []
+    for cases, population in blocks(typical, CASES_AT_ONCE, progress):
         if by:
-            parts += [{"case": cases, **part} for part in long_run_split(population, by)]
+            for columns in long_run_split(population, by):
+                pieces.append({"case": cases, **columns})
         else:
-            parts.append({"case": cases, **long_run(population, last_fisheries(population))})
-    table = joined(scenario, parts)
-    models = {model.recruitment.model for _, model in typical.case_blocks if model.recruitment}
-    if "proportional" in models and table["harvested"].isna().any():
-        warn(
-            f'{scenario.label}: under "proportional" recruitment a stock that replaces itself '
-            "has no equilibrium size, so its totals are null. `ibm project` shows its growth."
+            pieces.append({"case": cases, **long_run(population, last_fisheries(population))})
+    table = table_by_case(scenario, pieces)
+
+    if _has_proportional_recruitment(typical) and table["harvested"].isna().any():
+        no_size = Message(
+            Origin(scenario.label),
+            'under "proportional" recruitment a stock that replaces itself has no equilibrium '
+            "size, so its totals are null. ",
+            Command("project"),
+            " shows its growth.",
         )
+        warn(no_size)
     return table
+
+
+def _has_proportional_recruitment(scenario: Scenario) -> bool:
+    for _, inputs in scenario.case_blocks:
+        if inputs.recruitment and inputs.recruitment.model == "proportional":
+            return True
+    return False
 
 
 def project(
@@ -98,63 +127,88 @@ def project(
     """
     _check_split(by)
     if by and by_age:
-        raise InputError("`by=` and `by_age=True` cannot go together. Ask for one at a time.")
+        both = Message(Option("by"), " and ", Option("by_age", True))
+        raise InputError(both + " cannot go together. Ask for one at a time.")
     scenario = load(scenario, settings)
     typical = scenario.typical()
     typical.require_recruitment("a projection")
     _check_size(typical, by_age, by)
     warn_of_omissions(scenario)
-    any_survey = any(model.survey for _, model in typical.case_blocks)
-    parts: list[Rows] = []
+
+    any_survey = any(inputs.survey for _, inputs in typical.case_blocks)
+    pieces: list[Rows] = []
     with tracking(progress, len(scenario), "cases") as tracker:
         for case in range(len(scenario)):
             try:
-                columns = _one_case(typical.population(case), by_age, by, any_survey)
+                columns = _project_case(typical.population(case), by_age, by, any_survey)
             except InputError as error:
-                raise _placed(error, scenario, case) from None
-            parts.append({"case": np.full(len(columns["year"]), case), **columns})
+                raise _naming_the_case(error, scenario, case) from None
+            pieces.append({"case": np.full(len(columns["year"]), case), **columns})
             tracker.advance()
-    return joined(scenario, parts)
+    return table_by_case(scenario, pieces)
 
 
-def _one_case(population: Population, by_age: bool, by: Split | None, any_survey: bool) -> Columns:
+def _project_case(
+    population: Population, by_age: bool, by: Split | None, any_survey: bool
+) -> Columns:
+    """One case's rows. If any case has a survey, the yearly table of each has Lee's slopes."""
     if by:
         columns = project_split(population, by)
     elif by_age:
         columns = project_ages(population)
     else:
         columns = project_population(population).annual
-    if not np.isfinite(columns.get("abundance", columns["harvested"])).all():
+
+    fish = columns.get("abundance", columns["harvested"])  # a table by fishery has no abundance
+    if not np.isfinite(fish).all():
         key = "recruitment.egg_survival"
-        raise InputError(
-            Message(f"the stock grows past any number. Lower {key} or run.years.", key=key)
-        )
+        remedy = Message("Lower ", KeyName(key), " or ", KeyName("run.years"), ".")
+        raise InputError(Message("the stock grows past any number. ", remedy, key=key))
+
     if any_survey and not (by or by_age):
-        years = population.years_listed(population.survey.years) if population.survey else []
-        columns["lee_slope"], columns["lee_class_slope"] = lee_slopes(population, years).T
+        survey = population.survey
+        survey_years = population.years_listed(survey.years) if survey else []
+        slopes = lee_slopes(population, survey_years)
+        columns["lee_slope"] = slopes[:, 0]
+        columns["lee_class_slope"] = slopes[:, 1]
     return columns
 
 
-def _placed(error: InputError, scenario: Scenario, case: int) -> InputError:
-    place = scenario.label + (f', case "{scenario.case_name(case)}"' if len(scenario) > 1 else "")
-    faults = zip(error.args, error.keys, strict=True)
-    return InputError(*(Message(f"{place}: {fault}", key=key) for fault, key in faults))
+def _naming_the_case(error: InputError, scenario: Scenario, case: int) -> InputError:
+    """The same faults, each starting with the scenario, and with the case if there are several."""
+    within = f'case "{scenario.case_name(case)}"' if len(scenario) > 1 else ""
+    origin = Origin(scenario.label, within)
+    return InputError(*(fault.with_origin(origin) for fault in error.faults))
 
 
 def _check_split(by: object) -> None:
-    if by is not None and by not in get_args(Split):
-        hint = " For ages, a projection takes `by_age=True`." if by == "age" else ""
-        raise InputError(f'`by=` is {by!r}, but it must be "sex" or "fishery".{hint}')
+    """Refuse a split that is neither by sex nor by fishery."""
+    if by is None or by in get_args(Split):
+        return
+    fault = Message(
+        Option("by"), " is ", UsersText(repr(by)), ', but it must be "sex" or "fishery".'
+    )
+    if by == "age":
+        fault += Message(" For ages, a projection takes ", Option("by_age", True), ".")
+    raise InputError(fault)
 
 
 def _check_size(scenario: Scenario, by_age: bool, by: Split | None) -> None:
-    rows = 0
-    for cases, model in scenario.case_blocks:
-        population = population_of(model)
-        parts = len(list(parts_of(population, by))) if by else 1
-        rows += len(cases) * population.years * parts * (len(population.ages) if by_age else 1)
-    if rows > MAX_ROWS:
-        raise InputError(
-            f"{scenario.label}: the projection would have {rows:,} rows; the limit is "
-            f"{MAX_ROWS:,}. Lower run.years, or sweep fewer values."
+    """Refuse a projection that would have too many rows, before any work is done."""
+    row_count = 0
+    for cases, inputs in scenario.case_blocks:
+        population = population_of(inputs)
+        rows_a_year = 1
+        if by:
+            rows_a_year = len(parts_of(population, by))
+        elif by_age:
+            rows_a_year = len(population.ages)
+        row_count += len(cases) * population.years * rows_a_year
+    if row_count > MAX_ROWS:
+        fault = Message(
+            Origin(scenario.label),
+            f"the projection would have {row_count:,} rows; the limit is {MAX_ROWS:,}. Lower ",
+            KeyName("run.years"),
+            ", or sweep fewer values.",
         )
+        raise InputError(fault)

@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import norm, qmc
 
 import ibm
-from ibm.theory.columns import marks_of, stock_columns
+from ibm.theory.columns import length_counters_of, stock_columns
 from ibm.theory.fish import FINE
 from ibm.theory.fishing import last_fisheries
 from ibm.theory.per_recruit import all_totals
@@ -89,10 +89,13 @@ def averaged(given, growths):
     population = ibm.load(given).population()
     growth = replace(population.females.growth, **growths)
     groups = tuple(replace(group, growth=growth) for group in population.life_histories)
-    population, marks = replace(population, life_histories=groups), marks_of(population)
-    life = all_totals(population, last_fisheries(population), marks)
+    population, length_counters = (
+        replace(population, life_histories=groups),
+        length_counters_of(population),
+    )
+    life = all_totals(population, last_fisheries(population), length_counters)
     means = {name: total.mean() for name, total in life.items()}
-    return {name: x.item() for name, x in stock_columns(means, marks).items()}
+    return {name: x.item() for name, x in stock_columns(means, length_counters).items()}
 
 
 def lognormal(mean, cv, quantile):
