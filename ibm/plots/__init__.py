@@ -1,4 +1,8 @@
-"""`ibm.plot`: every plot takes `ax=` and returns the axes that it drew on."""
+"""`ibm.plot`: every plot takes `ax=` and returns the axes that it drew on.
+
+Each module draws one subject. `style` has the look, `axes` the labels and legends, `layout` the
+figures of a page, and `choosing` finds the case that a caller means.
+"""
 
 from ibm.plots.comparisons import paired_differences, yield_against_risk
 from ibm.plots.curves import limit_map, rate_curves

@@ -1,4 +1,6 @@
-"""What a plot was asked to draw: a run, and one of its cases."""
+"""What a plot was asked to draw: a run or a scenario, and one of its cases."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,11 +12,11 @@ from ibm.results.reading import StoredRun
 from ibm.scenario import Scenario
 from ibm.units import Units
 
-MOST_SUGGESTED = 6
+MOST_SUGGESTED = 6  # names of cases, in an error
 
 
 def cases_of_run(results: StoredRun, units: str | Units | None, inches: bool = False) -> NamedCases:
-    """Refuses what a plot of a run cannot draw."""
+    """A run's cases, in the reader's units. It refuses what a plot of a run cannot draw."""
     if not isinstance(results, StoredRun):
         raise InputError("This plot takes what ibm.run or ibm.open_results returns.")
     if not results.record.parts:
@@ -23,11 +25,12 @@ def cases_of_run(results: StoredRun, units: str | Units | None, inches: bool = F
 
 
 def cases_of(scenario: Scenario, units: str | Units | None, inches: bool = False) -> NamedCases:
+    """A scenario's cases, in the reader's units."""
     return NamedCases(scenario, choose_units(units, inches, scenario.output.units))
 
 
 def case_number(cases: NamedCases, case: int | str) -> int:
-    """From its number, its `label` or `name` in `results.cases`, or its name in a legend."""
+    """The case that is meant: by its number, its stored `label` or `name`, or a legend's name."""
     if isinstance(case, int | np.integer) and 0 <= case < len(cases):
         return int(case)
     if not isinstance(case, str):
@@ -35,22 +38,36 @@ def case_number(cases: NamedCases, case: int | str) -> int:
             f"case is {case!r}, but it must be a case's name, or a number from 0 to "
             f"{len(cases) - 1}: see results.cases."
         )
-    labels = [cases.scenario.case_name(number) for number in range(len(cases))]
-    matches = [
-        number
-        for number, label in enumerate(labels)
-        if case.split() in (label.split(), cases.label(number).split())
-    ] or np.flatnonzero(cases.columns["name"] == case).tolist()
+    matches = _cases_called(case, cases)
     if len(matches) == 1:
-        return int(matches[0])
-    choices = [repr(labels[number]) for number in matches or range(len(cases))]
-    more = " and others" if len(choices) > MOST_SUGGESTED else ""
+        return matches[0]
+    candidates = matches or range(len(cases))
+    suggested = [repr(cases.scenario.case_name(number)) for number in candidates[:MOST_SUGGESTED]]
+    more = " and others" if len(candidates) > MOST_SUGGESTED else ""
     raise InputError(
         f"case is {case!r}, but it must name one case of results.cases: "
-        f"{', '.join(choices[:MOST_SUGGESTED])}{more}."
+        f"{', '.join(suggested)}{more}."
     )
 
 
+def _cases_called(name: str, cases: NamedCases) -> list[int]:
+    """The cases whose whole label this is, with any spaces. Or else those with this `name`."""
+    matches = []
+    for number in range(len(cases)):
+        stored_label = cases.scenario.case_name(number)
+        if name.split() in (stored_label.split(), cases.label(number).split()):
+            matches.append(number)
+    return matches or np.flatnonzero(cases.columns["name"] == name).tolist()
+
+
 def name_among_several(cases: NamedCases, case: int) -> str:
-    """A legend's title. The only case needs none."""
-    return shortened(cases.label(case), 40) if len(cases) > 1 else ""
+    """A case's name, as a legend's title. The only case needs none."""
+    if len(cases) == 1:
+        return ""
+    return shortened(cases.label(case), 40)
+
+
+def require_one_of(argument: str, given: str, known: Sequence[str]) -> None:
+    """Refuse an argument that is none of the known words."""
+    if given not in known:
+        raise InputError(f"{argument} is {given!r}, but it must be one of {', '.join(known)}.")

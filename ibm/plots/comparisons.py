@@ -5,17 +5,19 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
 from ibm import measures
-from ibm.advice.cases import spread
+from ibm.advice.judging import Verdict
 from ibm.display.findings import ShownFindings
-from ibm.display.names import NamedCases
+from ibm.display.names import NamedCases, spread
 from ibm.errors import InputError
-from ibm.plots.axes import label_axis, legend, shortened, tick
-from ibm.plots.choosing import cases_of_run
-from ibm.plots.style import BLUE, COLOURS, DASHES, GREY, MARKERS, axes_or_new, style
+from ibm.messages import Message, SectionName, listed
+from ibm.plots.axes import label_axis, label_rows, legend, shortened, tick
+from ibm.plots.choosing import cases_of_run, require_one_of
+from ibm.plots.style import BLUE, COLOURS, DASHES, GREY, MARKERS, WHITE, axes_or_new, style
 from ibm.results.reading import StoredRun
 from ibm.units import Units
 
-MOST_ROWS = 16
+MOST_ROWS = 16  # of paired differences
+MOST_LARGE_DOTS = 60
 
 
 @style()
@@ -40,9 +42,11 @@ def yield_against_risk(
     >>> ibm.plot.yield_against_risk(results).get_ylabel()
     'Yield (kg a year)'
     """
-    findings = ShownFindings(results.scenario, results, cases_of_run(results, units, inches).units)
+    cases = cases_of_run(results, units, inches)
+    findings = ShownFindings(results.scenario, results, cases.units)
     if not findings.risks:
-        raise InputError("This run has no risks: they need [maturity] and [fecundity].")
+        needed = listed([SectionName("maturity"), SectionName("fecundity")])
+        raise InputError(Message("This run has no risks: they need ", needed, "."))
     ax = axes_or_new(ax)
     draw_tradeoff(ax, findings)
     legend(ax)
@@ -78,19 +82,18 @@ def paired_differences(
     differences = results.differences
     if differences.empty:
         raise InputError("Paired differences need at least two cases.")
-    if measure not in (known := list(differences["measure"].unique())):
-        raise InputError(f"measure is {measure!r}, but it must be one of {', '.join(known)}.")
-    shown, declared = compared(results, cases), measures.measure(measure)
-    rows = differences[differences["measure"] == measure].set_index("case").reindex(shown)
+    require_one_of("measure", measure, list(differences["measure"].unique()))
+    declared = measures.measure(measure)
+    shown_cases = compared(results, cases)
+    rows = differences[differences["measure"] == measure].set_index("case").reindex(shown_cases)
     rows = declared.convert(rows[["mean", "ci_low", "ci_high"]], cases.units)
-    places, ax = np.arange(len(shown)), axes_or_new(ax)
+
+    ax = axes_or_new(ax)
+    heights = np.arange(len(shown_cases))
     ax.axvline(0, color=GREY, linewidth=0.8)
-    ax.hlines(places, rows["ci_low"], rows["ci_high"], BLUE, linewidth=2)
-    ax.scatter(rows["mean"], places, s=28, color=BLUE, zorder=3)
-    ax.set_yticks(places, [shortened(cases.label(case), 22) for case in shown])
-    ax.set_ylim(len(shown) - 0.4, -0.6)
-    ax.grid(axis="y", color="0.92", linewidth=0.6)
-    ax.set_axisbelow(True)
+    ax.hlines(heights, rows["ci_low"], rows["ci_high"], BLUE, linewidth=2)
+    ax.scatter(rows["mean"], heights, s=28, color=BLUE, zorder=3)
+    label_rows(ax, [cases.label(case) for case in shown_cases])
     label_axis(ax.xaxis, declared, cases.units, from_zero=False)
     label = f"{declared.label(cases.units)},\nless the reference case's"
     if declared.is_share:
@@ -101,30 +104,39 @@ def paired_differences(
 
 
 def compared(results: StoredRun, cases: NamedCases) -> list[int]:
-    """The cases whose differences are shown."""
+    """The cases whose differences are shown: all but the references, or some at one rate."""
+    candidates = np.arange(len(cases))
+    if len(cases) > MOST_ROWS + 1 and len(cases.rules) > 1:
+        candidates = cases.at_usual_rate
     references = results.cases["reference_case"].to_numpy()
-    too_many = len(cases) > MOST_ROWS + 1 and len(cases.rules) > 1
-    chosen = cases.at_usual_rate if too_many else np.arange(len(cases))
-    return [int(case) for case in spread(chosen[references[chosen] != chosen], MOST_ROWS)]
+    is_reference = references[candidates] == candidates
+    return spread(candidates[~is_reference].tolist(), MOST_ROWS)
 
 
 def draw_tradeoff(ax: Axes, findings: ShownFindings) -> None:
-    cases, units = findings.cases, findings.units
-    risk, product = measures.measure(findings.risks[0]), measures.measure(findings.products[0])
-    x = findings.means[risk.name].to_numpy()
-    y = product.convert(findings.means[product.name].to_numpy(), units)
-    passes = np.array([judged.verdict.tone == "pass" for judged in findings.judgements])
-    named = len(cases.rules) <= len(MARKERS)
-    size = 38 if len(cases) <= 60 else 14
-    for place, rule in enumerate(cases.rules if named else [np.arange(len(cases))]):
-        colour, marker = COLOURS[place], MARKERS[place]
-        dash = DASHES[place] if named and len(rule) > 1 else ""
-        ax.plot(x[rule], y[rule], color=colour, linestyle=dash, linewidth=1)
-        fills = np.where(passes[rule], colour, "#FFFFFF").tolist()
-        dots = ax.scatter(x[rule], y[rule], size, fills, marker=marker, edgecolors=colour)
-        dots.set(zorder=3, clip_on=False)
-        if named and (label := shortened(cases.rule_label(rule[0]), 30)):
+    """Draw each case's yield against its risk, with a line through the cases of each rule."""
+    cases = findings.cases
+    risk = measures.measure(findings.risks[0])
+    product = measures.measure(findings.products[0])
+    risks = findings.means[risk.name].to_numpy()
+    yields = product.convert(findings.means[product.name].to_numpy(), findings.units)
+    passes = np.array([judgement.verdict is Verdict.PASSES for judgement in findings.judgements])
+    dot_size = 38 if len(cases) <= MOST_LARGE_DOTS else 14
+
+    # With more rules than markers, all the cases are one cloud of dots.
+    tells_rules_apart = len(cases.rules) <= len(MARKERS)
+    rules = list(cases.rules) if tells_rules_apart else [np.arange(len(cases))]
+    for look, rule in enumerate(rules):
+        colour = COLOURS[look]
+        marker = MARKERS[look]
+        dash = DASHES[look] if tells_rules_apart and len(rule) > 1 else ""
+        ax.plot(risks[rule], yields[rule], color=colour, linestyle=dash, linewidth=1)
+        fills = np.where(passes[rule], colour, WHITE).tolist()
+        dots = ax.scatter(risks[rule], yields[rule], dot_size, fills, marker=marker)
+        dots.set(edgecolor=colour, zorder=3, clip_on=False)
+        label = shortened(cases.rule_label(rule[0]), 30)
+        if tells_rules_apart and label:
             ax.plot([], [], color=colour, marker=marker, linestyle=dash, linewidth=1, label=label)
-    label_axis(ax.xaxis, risk, units, from_zero=False)
-    label_axis(ax.yaxis, product, units)
+    label_axis(ax.xaxis, risk, findings.units, from_zero=False)
+    label_axis(ax.yaxis, product, findings.units)
     ax.set(xlim=(-0.03, 1.03), xticks=np.linspace(0, 1, 5))

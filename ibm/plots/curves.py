@@ -11,11 +11,13 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator
 
 from ibm import measures
-from ibm.advice.cases import MINIMUM_LENGTHS, key_words
+from ibm.advice.cases import is_fishing_rate
+from ibm.display.names import MINIMUM_LENGTHS, key_label, key_words, unit_of
 from ibm.errors import InputError
 from ibm.measures import Kind, Measure, choose_units
+from ibm.messages import KeyName, Message, SectionName, joined
 from ibm.numerals import level
-from ibm.plots.axes import label_axis, legend, shortened, ticks_of
+from ibm.plots.axes import ROUND_STEPS, label_axis, legend, shortened, ticks_of
 from ibm.plots.style import GREY, axes_or_new, style
 from ibm.scenario.keys import key_of
 from ibm.units import Units
@@ -49,21 +51,23 @@ def rate_curves(
     'Yield (lb a year)'
     """
     units = choose_units(units, inches)
-    along = _swept(table, [against] if against else _rates(table), against or "harvest.cf")
-    shown, ax = _measure_in(table, measure), axes_or_new(ax)
-    keys = _other_keys(table, along)
-    lines = table.groupby(keys, sort=False, dropna=False) if keys else [((), table)]
-    for values, rows in lines:
-        words = [key_words(key, value, units) for key, value in zip(keys, values, strict=True)]
-        rows = rows.sort_values(along)
-        x, y = key_values(rows[along], along, units), shown.convert(rows[measure], units)
-        ax.plot(x.to_numpy(), y.to_numpy(), label=shortened(", ".join(words), 40))
+    if against:
+        x_key = _swept_key(table, [against], example=against)
+    else:
+        x_key = _swept_rate(table)
+    declared = _measure_in(table, measure)
+    ax = axes_or_new(ax)
+    for name, rows in _curves(table, x_key, units):
+        rows = rows.sort_values(x_key)
+        x_values = key_values(rows[x_key], x_key, units)
+        heights = declared.convert(rows[measure], units)
+        ax.plot(x_values.to_numpy(), heights.to_numpy(), label=shortened(name, 40))
     if threshold is not None:
-        ax.axhline(shown.convert(threshold, units), color=GREY, linewidth=0.8, linestyle="-")
-    label_key(ax.xaxis, along, units)
+        ax.axhline(declared.convert(threshold, units), color=GREY, linewidth=0.8, linestyle="-")
+    label_key(ax.xaxis, x_key, units)
     ax.margins(x=0)
-    from_zero = shown.kind is not Kind.MM and table[measure].min() >= 0
-    label_axis(ax.yaxis, shown, units, from_zero=from_zero)
+    from_zero = declared.kind is not Kind.MM and table[measure].min() >= 0
+    label_axis(ax.yaxis, declared, units, from_zero=from_zero)
     legend(ax)
     return ax
 
@@ -93,70 +97,80 @@ def limit_map(
     'Minimum length (mm)'
     """
     units = choose_units(units, inches)
-    rate = _swept(table, _rates(table), "harvest.cf")
-    limit = _swept(table, MINIMUM_LENGTHS, "harvest.min_length_mm")
-    if others := _other_keys(table, rate, limit):
-        raise InputError(f"The map shows one stock, but {others[0]} varies too. Pick one value.")
-    shown, ax = _measure_in(table, measure), axes_or_new(ax)
-    lengths = key_values(table[limit], limit, units)
+    rate_key = _swept_rate(table)
+    limit_key = _swept_key(table, MINIMUM_LENGTHS, example="harvest.min_length_mm")
+    other_keys = _other_keys(table, rate_key, limit_key)
+    if other_keys:
+        varies = KeyName(other_keys[0])
+        raise InputError(
+            Message("The map shows one stock, but ", varies, " varies too. Pick one value.")
+        )
+    declared = _measure_in(table, measure)
+    limits = key_values(table[limit_key], limit_key, units)
 
-    def grid(column: pd.Series) -> pd.DataFrame:
-        return column.groupby([lengths, table[rate]]).first().unstack()
+    def by_limit_and_rate(column: pd.Series) -> pd.DataFrame:
+        return column.groupby([limits, table[rate_key]]).first().unstack()
 
-    values = grid(shown.convert(table[measure], units))
+    ax = axes_or_new(ax)
+    values = by_limit_and_rate(declared.convert(table[measure], units))
     filled = ax.contourf(values.columns, values.index, values, levels=10)
-    ax.figure.colorbar(filled, ax=ax, label=shown.label(units), format=ticks_of(shown))
-    spr = table.get("spr")
-    if spr_threshold is not None and spr is not None and spr.min() < spr_threshold < spr.max():
-        contour = (values.columns, values.index, grid(spr), [spr_threshold])
-        ax.contour(*contour, colors="white", linewidths=3.5)
-        ax.contour(*contour, colors="black", linewidths=1.5)
-        ax.plot([], [], "k-", label=f"SPR {level(spr_threshold)}")
-        ax.legend(loc="lower right", frameon=True)
-    ax.set(xlabel=key_label(rate, units), ylabel=key_label(limit, units))
+    ax.figure.colorbar(filled, ax=ax, label=declared.label(units), format=ticks_of(declared))
+    if spr_threshold is not None and "spr" in table:
+        _draw_spr_line(ax, by_limit_and_rate(table["spr"]), spr_threshold)
+    ax.set(xlabel=key_label(rate_key, units), ylabel=key_label(limit_key, units))
     return ax
 
 
 def key_values(values: pd.Series, key: str, units: Units) -> pd.Series:
     """A swept key's values in the units shown."""
-    return units.convert(values, _unit_of(key))
+    return units.convert(values, unit_of(key))
 
 
 def label_key(axis: Axis, key: str, units: Units) -> None:
+    """Give an axis a swept key's label, and a few round ticks."""
     axis.set_label_text(key_label(key, units))
-    axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
+    axis.set_major_locator(MaxNLocator(7, steps=ROUND_STEPS))
 
 
-def key_label(key: str, units: Units) -> str:
-    """Minimum length (in)"""
-    declared = key_of(key)
-    if not declared:
-        return key
-    words = declared.label
-    unit = units.name(_unit_of(key))
-    return f"{words} ({unit})" if unit and unit != words.lower() else words
+def _draw_spr_line(ax: Axes, spr: pd.DataFrame, threshold: float) -> None:
+    """Draw where SPR crosses the threshold, if it does. `spr` has a row for each limit."""
+    if not spr.min(axis=None) < threshold < spr.max(axis=None):
+        return
+    ax.contour(spr.columns, spr.index, spr, [threshold], colors="white", linewidths=3.5)
+    ax.contour(spr.columns, spr.index, spr, [threshold], colors="black", linewidths=1.5)
+    ax.plot([], [], "k-", label=f"SPR {level(threshold)}")
+    ax.legend(loc="lower right", frameon=True)
 
 
-def _unit_of(key: str) -> str:
-    if key.endswith("_in"):
-        return "in"
-    declared = key_of(key)
-    return declared.unit if declared else ""
+def _curves(table: pd.DataFrame, x_key: str, units: Units) -> list[tuple[str, pd.DataFrame]]:
+    """Each curve's name and rows. The rows of a curve differ only in the key on the x axis."""
+    keys = _other_keys(table, x_key)
+    if not keys:
+        return [("", table)]
+    curves: list[tuple[str, pd.DataFrame]] = []
+    for values, rows in table.groupby(keys, sort=False, dropna=False):
+        parts = [key_words(key, value, units) for key, value in zip(keys, values, strict=True)]
+        curves.append((joined(parts, ", "), rows))
+    return curves
 
 
-def _rates(table: pd.DataFrame) -> list[str]:
-    return [name for name in table if (key := key_of(name)) and key.is_rate]
+def _swept_rate(table: pd.DataFrame) -> str:
+    """The key of the fishing rate that is swept."""
+    rate_keys = [column for column in table if is_fishing_rate(column)]
+    return _swept_key(table, rate_keys, example="harvest.cf")
 
 
-def _swept(table: pd.DataFrame, keys: Sequence[str], example: str) -> str:
+def _swept_key(table: pd.DataFrame, keys: Sequence[str], example: str) -> str:
+    """The first of these keys that takes several numbers. `example` is for the error."""
     for key in keys:
         if key in table and table[key].dtype.kind in "iuf" and table[key].nunique() > 1:
             return key
-    raise InputError(f"This plot needs a [sweep] with at least two values of {example}.")
+    needs = Message("This plot needs a ", SectionName("sweep"), " with at least two values of ")
+    raise InputError(Message(needs, KeyName(example), "."))
 
 
 def _measure_in(table: pd.DataFrame, column: str) -> Measure:
-    """A column that the user has added is drawn as it is."""
+    """What a column holds. One that the user has added is drawn as it is."""
     if column in table:
         return measures.find_measure(column) or Measure(column, column, column)
     measures.measure(column)  # which refuses a misspelt name, with a hint
@@ -164,5 +178,10 @@ def _measure_in(table: pd.DataFrame, column: str) -> Measure:
 
 
 def _other_keys(table: pd.DataFrame, *used: str) -> list[str]:
-    keys = [name for name in table if name == "name" or key_of(name)]
-    return [key for key in keys if key not in used and table[key].nunique(dropna=False) > 1]
+    """The columns that tell the cases apart, less those that are on an axis."""
+    keys = []
+    for column in table:
+        describes_case = column == "name" or key_of(column)
+        if describes_case and column not in used and table[column].nunique(dropna=False) > 1:
+            keys.append(column)
+    return keys

@@ -7,15 +7,16 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter
 
-from ibm.errors import InputError
 from ibm.measures import choose_units
+from ibm.plots.choosing import require_one_of
 from ibm.plots.style import axes_or_new, style
 from ibm.stages.policy import STATES
 from ibm.units import Units
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # so that other plots do not wait for the solver
     from ibm.stages.optimum import Optimum
 
+# In a label, {kg} stands for the reader's unit of weight.
 LABELS = {
     "young": "Female young of the year",
     "juveniles": "Juvenile females",
@@ -43,19 +44,24 @@ def policy_map(
     >>> ibm.plot.policy_map(optimum).get_xlabel()
     'Adult females'
     """
-    _choose("x", x, STATES)
-    _choose("y", y, tuple(state for state in STATES if state != x))
-    ax = axes_or_new(ax)
+    require_one_of("x", x, STATES)
+    require_one_of("y", y, [state for state in STATES if state != x])
     (third,) = set(STATES) - {x, y}
     by_third = optimum.policy.pivot_table(index=[y, x], columns=third, values="harvest_rate")
-    # Over its range, not its points: a fitted grid's are unevenly spaced.
+
+    # The mean is over its range, not its points: a fitted grid's are unevenly spaced.
     points = by_third.columns.to_numpy()
-    rates = by_third.apply(np.trapezoid, axis=1, raw=True, x=points).unstack() * 100 / points[-1]
-    filled = ax.contourf(rates.columns, rates.index, rates, levels=np.linspace(0, 100.001, 11))
+    areas = by_third.apply(np.trapezoid, axis=1, raw=True, x=points).unstack()
+    percent = areas * 100 / points[-1]
+
+    ax = axes_or_new(ax)
+    filled = ax.contourf(percent.columns, percent.index, percent, np.linspace(0, 100.001, 11))
     ax.figure.colorbar(filled, ax=ax, label=LABELS["harvest_rate"], format="%.0f")
     ax.set(xlabel=LABELS[x], ylabel=LABELS[y])
-    if "young" in (x, y):
-        (ax.xaxis if x == "young" else ax.yaxis).set_major_formatter(EngFormatter(sep=""))
+    if x == "young":
+        ax.xaxis.set_major_formatter(EngFormatter(sep=""))
+    if y == "young":
+        ax.yaxis.set_major_formatter(EngFormatter(sep=""))
     return ax
 
 
@@ -72,15 +78,18 @@ def policy_curve(optimum: "Optimum", *, ax: Axes | None = None) -> Axes:
     >>> ibm.plot.policy_curve(optimum).get_xlabel()
     'Adult females'
     """
-    ax = axes_or_new(ax)
     stock = optimum.long_run.query("rule == 'optimal'")
-    policy = optimum.policy
-    policy = policy[policy["young"] == _nearest(policy["young"], stock["young"].median())]
-    levels = stock["juveniles"].quantile([0.05, 0.5, 0.95])
-    for juveniles in sorted({_nearest(policy["juveniles"], level) for level in levels}):
+    usual_young = _nearest(optimum.policy["young"], stock["young"].median())
+    policy = optimum.policy[optimum.policy["young"] == usual_young]
+    few_usual_and_many = stock["juveniles"].quantile([0.05, 0.5, 0.95])
+    on_the_grid = {_nearest(policy["juveniles"], juveniles) for juveniles in few_usual_and_many}
+
+    ax = axes_or_new(ax)
+    for juveniles in sorted(on_the_grid):
         line = policy[policy["juveniles"] == juveniles]
         ax.plot(line["adults"], 100 * line["harvest_rate"], label=f"{juveniles:,.0f}")
-    ax.axvspan(*stock["adults"].quantile([0.05, 0.95]), color="0.9", zorder=0)
+    few_adults, many_adults = stock["adults"].quantile([0.05, 0.95])
+    ax.axvspan(few_adults, many_adults, color="0.9", zorder=0)
     ax.set(xlabel=LABELS["adults"], ylabel=LABELS["harvest_rate"], ylim=(-2, 102))
     ax.set_xlim(0, max(1.25 * optimum.summary["unharvested_adults"], stock["adults"].max()))
     ax.legend(title=LABELS["juveniles"])
@@ -110,13 +119,15 @@ def stage_trajectories(
     >>> ibm.plot.stage_trajectories(optimum, "roe_kg").get_ylabel()
     'Roe (kg a year)'
     """
-    _choose("measure", measure, tuple(LABELS))
-    _choose("rule", rule, tuple(optimum.trajectories["rule"].unique()))
-    units, ax = choose_units(units), axes_or_new(ax)
+    require_one_of("measure", measure, list(LABELS))
+    require_one_of("rule", rule, list(optimum.trajectories["rule"].unique()))
+    units = choose_units(units)
+    ax = axes_or_new(ax)
     years = optimum.trajectories[optimum.trajectories["rule"] == rule]
-    for start, path in years.groupby("starting_adults"):
+    for starting_adults, path in years.groupby("starting_adults"):
         path = path.assign(cumulative_roe_kg=path["roe_kg"].cumsum())
-        ax.plot(path["year"], _scale(measure, units) * path[measure], label=f"{start:,.0f}")
+        heights = _scale(measure, units) * path[measure]
+        ax.plot(path["year"], heights, label=f"{starting_adults:,.0f}")
     ax.set(xlabel="Year", ylabel=_label(measure, units), ylim=(0, None))
     ax.legend(title="Adults at the start", ncols=2)
     return ax
@@ -145,22 +156,25 @@ def stage_distribution(
     >>> ibm.plot.stage_distribution(optimum).get_xlabel()
     'Adult females'
     """
-    _choose("measure", measure, tuple(name for name in LABELS if name in optimum.long_run))
-    _choose("rule", rule, tuple(optimum.rules["rule"]))
-    units, ax = choose_units(units), axes_or_new(ax)
-    values = (
-        _scale(measure, units) * optimum.long_run.loc[optimum.long_run["rule"] == rule, measure]
-    )
-    shares = np.full(len(values), 100 / len(values))
-    ax.hist(values, bins=24, range=(0, values.max() or 1), weights=shares, rwidth=0.9)
+    require_one_of("measure", measure, [name for name in LABELS if name in optimum.long_run])
+    require_one_of("rule", rule, list(optimum.rules["rule"]))
+    units = choose_units(units)
+    ax = axes_or_new(ax)
+    years = optimum.long_run[optimum.long_run["rule"] == rule]
+    values = _scale(measure, units) * years[measure]
+    percent_each = np.full(len(values), 100 / len(values))
+    ax.hist(values, bins=24, range=(0, values.max() or 1), weights=percent_each, rwidth=0.9)
     ax.set(xlabel=_label(measure, units), ylabel="Share of years (%)")
     return ax
 
 
 def _scale(measure: str, units: Units) -> float:
-    if measure.endswith("roe_kg"):
+    """What a stored value is multiplied by, to be in the unit of its label."""
+    if measure in ("roe_kg", "cumulative_roe_kg"):
         return units.convert(1.0, "kg")
-    return 100 if measure == "harvest_rate" else 1
+    if measure == "harvest_rate":
+        return 100
+    return 1
 
 
 def _label(measure: str, units: Units) -> str:
@@ -168,9 +182,5 @@ def _label(measure: str, units: Units) -> str:
 
 
 def _nearest(points: pd.Series, value: float) -> float:
+    """The point of the policy's grid that is nearest to a value."""
     return float(min(np.unique(points), key=lambda point: abs(point - value)))
-
-
-def _choose(argument: str, given: str, known: tuple[str, ...]) -> None:
-    if given not in known:
-        raise InputError(f"{argument} is {given!r}, but it must be one of {', '.join(known)}.")

@@ -14,11 +14,17 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import get_font_names
 
 # Okabe and Ito's colours stay distinct for colour-blind readers; the dashes, on a grey printer.
-BLUE, RED, GREEN, PINK, ORANGE = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"
+BLUE = "#0072B2"
+RED = "#D55E00"
+GREEN = "#009E73"
+PINK = "#CC79A7"
+ORANGE = "#E69F00"
 COLOURS = [BLUE, RED, GREEN, PINK, ORANGE, "#56B4E9", "#000000", "#888888"]
 DASHES = ["-", "--", "-.", ":"] * 2
 MARKERS = "osD^v<>p"
 GREY = "#555555"
+WHITE = "#FFFFFF"
+
 # For names in scripts that matplotlib's own font lacks.
 FALLBACK_FONTS = {"Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS", "Noto Sans CJK JP"}
 
@@ -68,8 +74,10 @@ def panels(
     >>> import ibm
     >>> figure, (left, right) = ibm.plot.panels(1, 2, sharey=True)
     """
-    if size is None:
-        size = (6.4, 4) if rows == columns == 1 else (1 + 3.6 * columns, 0.6 + 2.9 * rows)
+    if size is None and rows == columns == 1:
+        size = (6.4, 4)
+    elif size is None:
+        size = (1 + 3.6 * columns, 0.6 + 2.9 * rows)
     figure = Figure(figsize=size, layout="constrained")
     return figure, figure.subplots(rows, columns, **options)
 
@@ -80,7 +88,8 @@ def axes_or_new(ax: Axes | None) -> Axes:
         return ax
     from matplotlib import pyplot
 
-    return pyplot.subplots(layout="constrained")[1]
+    _, new_ax = pyplot.subplots(layout="constrained")
+    return new_ax
 
 
 @style()

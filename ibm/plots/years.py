@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 from ibm import measures
 from ibm.arrays import Floats
@@ -17,66 +18,84 @@ from ibm.numerals import level
 from ibm.plots.axes import label_axis, label_whole_numbers, legend, shortened
 from ibm.plots.choosing import case_number, cases_of_run, name_among_several
 from ibm.plots.style import BLUE, COLOURS, GREY, axes_or_new, style
+from ibm.results.pieces import ChosenRows
 from ibm.results.reading import StoredRun
 from ibm.units import Units
 
 # The band is of the first replicates, which are a fair sample, so that memory stays flat.
-FEWEST_KEPT, MOST_KEPT, VALUES_KEPT = 100, 1000, 4_000_000
+FEWEST_REPLICATES_KEPT = 100
+MOST_REPLICATES_KEPT = 1000
+VALUES_KEPT = 4_000_000
+
 MOST_CHANGES_MARKED = 10
 MOST_DOTS = 2000
 
 
 class Years:
-    """Some measures of some cases, from one pass over `annual`."""
+    """Some measures of some cases, year by year: their means, and their first replicates.
+
+    Attributes:
+        cases: All of the run's cases.
+        units: The reader's units. The values themselves are as stored.
+        populations: The chosen cases, by number.
+        kept: How many of the first replicates are kept one by one.
+    """
 
     def __init__(
         self, results: StoredRun, cases: NamedCases, chosen: Sequence[int], names: Sequence[str]
     ) -> None:
-        self.cases, self.units = cases, cases.units
+        self.cases = cases
+        self.units = cases.units
         self.populations = {case: cases.scenario.population(case) for case in chosen}
-        self._names, self._places = list(dict.fromkeys(names)), pd.Index(chosen)
-        longest = max(population.years for population in self.populations.values())
-        shape = (len(chosen), longest, len(self._names))
-        room = int(np.clip(VALUES_KEPT // np.prod(shape), FEWEST_KEPT, MOST_KEPT))
+        self._chosen = pd.Index(chosen)
+        self._names = list(dict.fromkeys(names))
+        self._means = ChosenRows(results, "annual", cases=chosen).means(
+            ["case", "year"], self._names
+        )
+        self._projection = ChosenRows(results, "projection", cases=chosen).frame()
+
+        most_years = max(population.years for population in self.populations.values())
+        values_a_replicate = len(chosen) * most_years * len(self._names)
+        room = VALUES_KEPT // values_a_replicate
+        room = min(max(room, FEWEST_REPLICATES_KEPT), MOST_REPLICATES_KEPT)
         self.kept = min(room, results.record.replicates)
-        self._sums, self._counts = np.zeros(shape), np.zeros(shape)
-        self._first = np.full((*shape, self.kept), np.nan, np.float32)
-        for rows in results.stream("annual", columns=["case", "replicate", "year", *self._names]):
-            self._add(rows[rows["case"].isin(chosen)])
-        parts = [rows[rows["case"].isin(chosen)] for rows in results.stream("projection")]
-        self._projection = pd.concat(parts) if parts else pd.DataFrame(columns=["case", "year"])
+
+        # By chosen case, year, measure and replicate.
+        shape = (len(chosen), most_years, len(self._names), self.kept)
+        self._first = np.full(shape, np.nan, np.float32)
+        first_rows = ChosenRows(results, "annual", cases=chosen, first_replicates=self.kept)
+        for rows in first_rows.pieces(["case", "replicate", "year", *self._names]):
+            case = self._chosen.get_indexer(rows["case"])
+            year = rows["year"].to_numpy() - 1
+            replicate = rows["replicate"].to_numpy()
+            self._first[case, year, :, replicate] = rows[self._names].to_numpy(float)
 
     def replicates(self, case: int, name: str) -> Floats:
-        """A row a year, and a column for each of the first replicates."""
-        return np.asarray(self._first[self._place(case, name)], float)
+        """A measure with a row a year, and a column for each of the first replicates."""
+        years = self.populations[case].years
+        values = self._first[self._chosen.get_loc(case), :years, self._names.index(name)]
+        return np.asarray(values, float)
 
     def mean(self, case: int, name: str) -> pd.Series:
-        place = self._place(case, name)
-        with np.errstate(invalid="ignore"):
-            means = self._sums[place] / self._counts[place]
-        return pd.Series(means, np.arange(1, len(means) + 1))
+        """A measure's mean over all replicates, by year."""
+        rows = self._means[self._means["case"] == case]
+        means = pd.Series(rows[name].to_numpy(float), rows["year"].to_numpy(int))
+        return means.reindex(np.arange(1, self.populations[case].years + 1))
 
     def deterministic(self, case: int, name: str) -> pd.Series:
-        rows = self._projection[self._projection["case"] == case].set_index("year")
-        return rows[name].dropna() if name in rows else pd.Series()
+        """Theory's projection of a measure, by year. It is empty where there is none."""
+        if name not in self._projection:
+            return pd.Series()
+        rows = self._projection[self._projection["case"] == case]
+        return rows.set_index("year")[name].dropna()
 
     def frame(self, case: int, names: Sequence[str]) -> pd.DataFrame:
         """The first replicates' rows, as `annual` has them."""
-        year, replicate = np.indices((self.populations[case].years, self.kept)).reshape(2, -1)
-        columns = {name: self.replicates(case, name).ravel() for name in names}
-        return pd.DataFrame({"replicate": replicate, "year": year + 1, **columns})
-
-    def _place(self, case: int, name: str) -> tuple[int, slice, int]:
-        years = slice(self.populations[case].years)
-        return self._places.get_loc(case), years, self._names.index(name)
-
-    def _add(self, rows: pd.DataFrame) -> None:
-        place, year = self._places.get_indexer(rows["case"]), rows["year"].to_numpy() - 1
-        values, replicate = rows[self._names].to_numpy(float), rows["replicate"].to_numpy()
-        np.add.at(self._sums, (place, year), np.nan_to_num(values))
-        np.add.at(self._counts, (place, year), ~np.isnan(values))
-        first = replicate < self.kept
-        self._first[place[first], year[first], :, replicate[first]] = values[first]
+        year, replicate = np.indices((self.populations[case].years, self.kept))
+        columns: dict[str, ArrayLike] = {"replicate": replicate.ravel(), "year": year.ravel() + 1}
+        for name in names:
+            columns[name] = self.replicates(case, name).ravel()
+        return pd.DataFrame(columns)
 
 
 @style()
@@ -109,47 +128,67 @@ def trajectories(
     'Yield (kg a year)'
     """
     cases = cases_of_run(results, units, inches)
-    measures.measure(measure)
+    measures.measure(measure)  # which refuses a misspelt name
     if case is None and len(cases) > 1:
-        chosen = list(range(len(cases))) if len(cases) <= len(COLOURS) else cases.drawn
-        years, ax = Years(results, cases, chosen, [measure]), axes_or_new(ax)
-        for each in chosen:
-            mean = measures.measure(measure).convert(years.mean(each, measure), cases.units)
-            ax.plot(mean, label=shortened(cases.label(each), 40))
-        label_years(ax, years.populations[chosen[0]], measure, cases.units)
-        some = f"{len(chosen)} of {len(cases):,} cases" if len(chosen) < len(cases) else ""
-        legend(ax, some)
+        chosen = cases.drawn
+        if len(cases) <= len(COLOURS):
+            chosen = list(range(len(cases)))
+        years = Years(results, cases, chosen, [measure])
+        ax = axes_or_new(ax)
+        _draw_means(ax, years, measure)
         return ax
     number = case_number(cases, 0 if case is None else case)
-    years, ax = Years(results, cases, [number], [measure]), axes_or_new(ax)
+    years = Years(results, cases, [number], [measure])
+    ax = axes_or_new(ax)
     draw_years(ax, years, number, measure)
     legend(ax, name_among_several(cases, number))
     return ax
 
 
+def _draw_means(ax: Axes, years: Years, name: str) -> None:
+    """Draw a line for each chosen case. The legend says if some cases are left out."""
+    chosen = list(years.populations)
+    for case in chosen:
+        mean = measures.measure(name).convert(years.mean(case, name), years.units)
+        ax.plot(mean, label=shortened(years.cases.label(case), 40))
+    label_years(ax, years.populations[chosen[0]], name, years.units)
+    if len(chosen) < len(years.cases):
+        legend(ax, f"{len(chosen)} of {len(years.cases):,} cases")
+    else:
+        legend(ax)
+
+
 def draw_years(ax: Axes, years: Years, case: int, name: str) -> None:
-    measure, units = measures.measure(name), years.units
-    mean, values = years.mean(case, name), years.replicates(case, name)
-    one_year = len(mean) == 1  # which a line cannot show
-    several = np.isfinite(values).any(axis=0).sum() > 1
-    if several:
+    """Draw one case's mean, the middle 95% of its replicates, and its deterministic line."""
+    measure = measures.measure(name)
+    units = years.units
+    population = years.populations[case]
+    mean = measure.convert(years.mean(case, name), units)
+    values = years.replicates(case, name)
+    is_one_year = len(mean) == 1  # which a line cannot show
+
+    mean_label = "One replicate"
+    replicates_with_values = np.isfinite(values).any(axis=0).sum()
+    if replicates_with_values > 1:
+        mean_label = "Mean"
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # a year with none
             low, high = measure.convert(np.nanquantile(values, [0.025, 0.975], axis=1), units)
         band = ax.fill_between(mean.index, low, high, color=BLUE, alpha=0.25)
-        band.set(label="95% of futures", linewidth=12 if one_year else 0)
-    label = "Mean" if several else "One future"
-    ax.plot(measure.convert(mean, units), "o-" if one_year else "-", color=BLUE, label=label)
-    if len(expected := measure.convert(years.deterministic(case, name), units)):
-        ax.plot(expected, "kx--" if one_year else "k--", linewidth=1, label="Deterministic")
-    changes = years.populations[case].change_years[1:]
-    if len(changes) <= MOST_CHANGES_MARKED:
-        for year in changes:
+        band.set(label="95% of replicates", linewidth=12 if is_one_year else 0)
+    ax.plot(mean, "o-" if is_one_year else "-", color=BLUE, label=mean_label)
+
+    expected = measure.convert(years.deterministic(case, name), units)
+    if len(expected):
+        ax.plot(expected, "kx--" if is_one_year else "k--", linewidth=1, label="Deterministic")
+    later_changes = population.change_years[1:]
+    if len(later_changes) <= MOST_CHANGES_MARKED:
+        for year in later_changes:
             ax.axvline(year, color=GREY, linewidth=0.6, label="Rule changes")
-    label_years(ax, years.populations[case], name, units)
+    label_years(ax, population, name, units)
 
 
 def label_years(ax: Axes, population: Population, name: str, units: Units) -> None:
-    """The axes of a measure by year, and the egg thresholds where it is the stock's eggs."""
+    """Label the axes of a measure by year. The stock's eggs also get their two top thresholds."""
     measure = measures.measure(name)
     thresholds = sorted(population.output.egg_thresholds, reverse=True)[:2]
     if name == "relative_eggs" and thresholds:
@@ -162,12 +201,13 @@ def label_years(ax: Axes, population: Population, name: str, units: Units) -> No
 
 
 def draw_control(ax: Axes, years: Years, case: int) -> None:
-    """The rate that a control rule gave, against the true size of the stock."""
-    name = watched(years.populations[case])
-    stock, rate = (years.replicates(case, each).T.ravel()[:MOST_DOTS] for each in (name, "cf"))
-    stock = measures.measure(name).convert(stock, years.units)
-    ax.scatter(stock, rate, s=7, color=BLUE, alpha=0.35, linewidths=0, clip_on=False)
-    label_axis(ax.xaxis, measures.measure(name), years.units)
+    """Draw the rate that a control rule gave, against the true size of the stock."""
+    stock_measure = measures.measure(watched(years.populations[case]))
+    stock = years.replicates(case, stock_measure.name).T.ravel()[:MOST_DOTS]
+    stock = stock_measure.convert(stock, years.units)
+    cf = years.replicates(case, "cf").T.ravel()[:MOST_DOTS]
+    ax.scatter(stock, cf, s=7, color=BLUE, alpha=0.35, linewidths=0, clip_on=False)
+    label_axis(ax.xaxis, stock_measure, years.units)
     label_axis(ax.yaxis, measures.measure("cf"), years.units)
 
 
