@@ -99,8 +99,9 @@ class Origin:
     """Where the input came from, at the start of a message.
 
     Attributes:
-        name: A file's path, a bundled scenario's name, or what stands for one.
-        within: The part of it, such as a case or the sweep.
+        name: A file's path or a bundled scenario's name. For keys that came from an option, it is
+            a `Message` of that `Option`.
+        within: The part of it, such as a case or the sweep. It too may be a `Message`.
     """
 
     name: str
@@ -191,9 +192,10 @@ class Wording:
 
     def origin(self, origin: Origin) -> str:
         """river.toml, [sweep]: and a space"""
+        name = self.say(origin.name)
         if origin.within:
-            return f"{origin.name}, {origin.within}: "
-        return f"{origin.name}: "
+            return f"{name}, {self.say(origin.within)}: "
+        return f"{name}: "
 
 
 PYTHON = Wording()

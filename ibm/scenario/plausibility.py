@@ -1,24 +1,40 @@
-"""Inputs that are valid but look like a slip. A number here may be an array of cases."""
+"""Inputs that are valid but look like a slip.
+
+Many cases may be checked at once, so any number here may be an array with an entry for each case.
+"""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from dataclasses import replace
+from enum import Enum, auto
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ibm.arrays import Flags, Floats, Number
+from ibm.messages import KeyName, Message, Millimetres, SectionName, UsersText
 from ibm.model.curves import MAX_AGE
-from ibm.model.fishery import Rule
+from ibm.model.fishery import Rule, is_between
 from ibm.model.population import LIFESPAN_HORIZON, LifeHistory, Population, lifespan
 from ibm.model.reproduction import LogisticByAge, MatureByAge
-from ibm.scenario.fishery import RATES
+from ibm.scenario.biology import Mortality
+from ibm.scenario.checks import in_any_case, in_first_case
+from ibm.scenario.fishery import RATES, Zone
 from ibm.scenario.inputs import CaseInputs, fishery_key, rules_of
 from ibm.scenario.populate import population_of
-from ibm.scenario.values import Section
+from ibm.scenario.values import USE_A_SWEEP, Section
 
 # Fulton's K, in 100 g per cm³, runs from about 0.1 in eels and gars to 3 in sunfishes.
 CONDITION_RANGE = (0.05, 8)
-SHORTEST_LIKELY = 0.12  # of L-infinity: a length in inches or centimetres falls under it
+CONDITION_SCALE = 1e5  # from grams per mm³ to Fulton's K
+HIGHEST_LIKELY_STEEPNESS = 2
+LOWEST_LIKELY_LINF_MM = 60
+HIGHEST_LIKELY_K = 3  # per year
+HIGHEST_LIKELY_EGGS = 5e8  # in one spawning
+# These three are multiples of L∞.
+SHORTEST_LIKELY = 0.12  # a length in inches or centimetres falls under it
 NARROWEST_LIKELY = 0.015  # the same for a dome's width
+LONGEST_LIKELY = 3  # for a length that may lie a little out of any fish's reach
+SDS_TO_THE_LONGEST_FISH = 4  # one fish in 30,000 is further above the mean
 
 # What follows if no fish reaches a length. Other lengths may lie a little out of reach.
 IF_UNREACHED = {
@@ -33,201 +49,422 @@ IF_UNREACHED = {
     "male_l50_mm": "few mature",
     "zones": "none is taken",
 }
-FOR_INCHES = " For inches, end the key in _in, not _mm."
 MAY_BE_ENDLESS = ("max_length_mm", "to_mm")
 NOT_A_FISH_LENGTH = ("linf_mm", "length_sd_mm", "class_width_mm", "radius_intercept_mm")
 
+GIVE_THE_GEAR = Message(
+    " Give ", KeyName("gear_min_length_mm"), ": the smallest fish that the gear takes."
+)
+
+
+class DoubtKind(Enum):
+    """What sort of slip an input looks like."""
+
+    STEEPNESS_LIKE_A_RATIO = auto()
+    FISH_OUTLIVE_THE_MODEL = auto()
+    LIST_LIKE_A_SWEEP = auto()
+    CHANGE_AFTER_THE_RUN = auto()
+    NO_AGE_IS_FISHED = auto()
+    SLOT_AT_THE_MINIMUM = auto()
+    AGE_0_KEPT = auto()
+    AGE_0_HARMED = auto()
+    FISHED_WITH_NO_LENGTH = auto()
+    MATURE_WITH_NO_LENGTH = auto()
+    LINF_LIKE_INCHES = auto()
+    FAST_GROWTH = auto()
+    IDLE_HERITABILITY = auto()
+    ODD_WEIGHT_IN_GRAMS = auto()
+    ODD_WEIGHT_IN_POUNDS = auto()
+    ODD_EGGS = auto()
+    LENGTH_LIKE_INCHES = auto()
+    LENGTH_UNREACHED = auto()  # and the run's result follows from that
+    LENGTH_FAR_TOO_LONG = auto()
+
 
 class Doubt(NamedTuple):
+    """An input that looks like a slip.
+
+    Attributes:
+        key: Its dotted key, in mm.
+        kind: What sort of slip.
+        words: The rest of the sentence that starts with the key, with the first such case's values.
+        in_doubt: Whether it holds in each of the cases, or one answer for them all.
+    """
+
     key: str
-    words: str  # the rest of the sentence that starts with the key
-    cases: NDArray[np.bool_]  # which of an array of cases it is about
+    kind: DoubtKind
+    words: str
+    in_doubt: bool | Flags = True
 
 
-Doubts = Iterator[Doubt]
+class GivenLength(NamedTuple):
+    """A length that is meant to be a fish's.
+
+    Attributes:
+        key: Its dotted key.
+        length_mm: The length.
+        is_first: Whether it is the key's only length, or the first of several.
+    """
+
+    key: str
+    length_mm: Number
+    is_first: bool
 
 
-def doubts(model: CaseInputs) -> Doubts:
-    population = population_of(model)
-    yield from _recruitment(population, model)
-    yield from _lifespan(population, model)
-    for fishery in population.fisheries:
-        for year, rule in fishery.changes:
-            key = fishery_key(fishery.name)
-            words = f"has year {year}, after the run's last year."
-            yield from _doubt(year > population.years, f"{key}.changes", words)
-            yield from _rule(key, rule, population)
-        if model.today:
-            yield from _rule(fishery_key(fishery.name, "today"), fishery.before, population)
-    if not model.growth:
+Doubts: TypeAlias = Iterator[Doubt]
+
+
+def doubts(inputs: CaseInputs) -> Doubts:
+    """Every doubt about inputs that have no faults."""
+    population = population_of(inputs)
+    if inputs.recruitment and inputs.recruitment.steepness is not None:
+        yield from _steepness(population)
+    if inputs.mortality and not population.knows("max_age"):
+        yield from _lifespan(population)
+        yield from _lists_by_age(inputs.mortality, inputs)
+    yield from _fisheries(population)
+    if not inputs.growth:
         return
     yield from _growth("growth", population.females)
-    if model.growth.male:
+    if inputs.growth.male:
         yield from _growth("growth.male", population.males)
-    no_spread = (population.heritability > 0) & (population.females.growth.linf_cv == 0)
-    yield from _doubt(no_spread, "growth.heritability", "has no effect while growth.linf_cv is 0.")
-    if model.weight:
-        yield from _weight("weight", population.females, model.weight.units)
-        if model.weight.male:
-            yield from _weight("weight.male", population.males, model.weight.units)
+    yield from _heritability(population)
+    if inputs.weight:
+        yield from _weight("weight", population.females, inputs.weight.units)
+        if inputs.weight.male:
+            yield from _weight("weight.male", population.males, inputs.weight.units)
     yield from _fecundity(population)
-    for key, length_mm, is_first in _lengths(model):
-        yield from _length(key, length_mm, is_first, population)
+    for length in _given_lengths(inputs):
+        yield from _length(length, population)
 
 
-def _doubt(wrong: Any, key: str, words: str, *values: Any) -> Doubts:
-    """If any case is wrong, `words` filled in with the first such case's values."""
-    if wrong is not False and np.any(wrong):
-        wrong, *arrays = map(np.ravel, np.broadcast_arrays(wrong, *values))
-        yield Doubt(key, words.format(*(array[wrong][0] for array in arrays)), wrong)
+def _number(values: Number, in_doubt: bool | Flags) -> UsersText:
+    """The value in the first doubtful case, for a message."""
+    return UsersText(f"{in_first_case(values, in_doubt):g}")
 
 
-def _recruitment(population: Population, model: CaseInputs) -> Doubts:
-    if model.recruitment and model.recruitment.steepness is not None:
-        steepness = population.recruitment.steepness
-        words = (
-            "is {:g}, far above that of most stocks. Was a compensation ratio meant? Then write "
-            "recruitment.compensation_ratio."
+def _millimetres(lengths_mm: Number, in_doubt: bool | Flags) -> Millimetres:
+    """The length in the first doubtful case, for a message."""
+    return Millimetres(in_first_case(lengths_mm, in_doubt))
+
+
+# The fish.
+
+
+def _steepness(population: Population) -> Doubts:
+    steepness = population.recruitment.steepness
+    too_high = steepness > HIGHEST_LIKELY_STEEPNESS
+    if in_any_case(too_high):
+        words = Message(
+            "is ",
+            _number(steepness, too_high),
+            ", far above that of most stocks. Was a compensation ratio meant? Then write ",
+            KeyName("recruitment.compensation_ratio"),
+            ".",
         )
-        yield from _doubt(steepness > 2, "recruitment.steepness", words, steepness)
+        yield Doubt("recruitment.steepness", DoubtKind.STEEPNESS_LIKE_A_RATIO, words, too_high)
 
 
-def _lifespan(population: Population, model: CaseInputs) -> Doubts:
-    if population.knows("max_age") or not model.mortality:
-        return
-    oldest = lifespan(population.life_histories, population.fecundity, population.recruit_age)
-    words = (
-        "is left out, but natural mortality is so low that many fish reach the age of "
-        f"{MAX_AGE}, where the model ends. Give it, or check [mortality]."
-    )
-    yield from _doubt(oldest >= LIFESPAN_HORIZON - 1, "stock.max_age", words)
-    # With no oldest age a list may have any length, so one meant for a sweep would pass.
-    lists = {f"mortality.{name}": getattr(model.mortality, name) for name in ("cm", "m")}
-    lists = {key: x for key, x in lists.items() if isinstance(x, list) and x == sorted(set(x))}
-    for name, harvest in model.all_fisheries().items():
-        lists |= {f"{fishery_key(name)}.{rate}": getattr(harvest, rate) for rate in RATES}
-    for key, value in lists.items():
-        words = (
-            "is a list, so it is read as a value for each age, the last holding from then on. "
-            "To compare several values, list them under [sweep]."
+def _lifespan(population: Population) -> Doubts:
+    oldest_age = lifespan(population.life_histories, population.fecundity, population.recruit_age)
+    live_on = oldest_age >= LIFESPAN_HORIZON - 1
+    if in_any_case(live_on):
+        words = Message(
+            "is left out, but natural mortality is so low that many fish reach the age of ",
+            f"{MAX_AGE}, where the model ends. Give it, or check ",
+            SectionName("mortality"),
+            ".",
         )
-        yield from _doubt(isinstance(value, list) and 0 not in value, key, words)
+        yield Doubt("stock.max_age", DoubtKind.FISH_OUTLIVE_THE_MODEL, words, live_on)
 
 
-def _rule(key: str, rule: Rule, population: Population) -> Doubts:
-    words = "is above the oldest age, so there is no harvest."
-    yield from _doubt(rule.min_age > population.max_age, f"{key}.min_age", words)
-    low_mm, high_mm = rule.protected_mm
-    yield from _doubt(
-        (low_mm <= rule.min_length_mm) & (rule.min_length_mm < high_mm) & (rule.min_length_mm > 0),
-        f"{key}.protected_mm",
-        "starts at or under the minimum length of {:g} mm, so it is only a higher minimum, of "
-        "{:g} mm. To let smaller fish be kept, lower min_length_mm.",
-        rule.min_length_mm,
-        high_mm,
+def _lists_by_age(mortality: Mortality, inputs: CaseInputs) -> Doubts:
+    """With no oldest age a list may have any length, so one meant for a sweep would pass."""
+    rates_by_key = {}
+    for name in ("cm", "m"):
+        rates = getattr(mortality, name)
+        # Natural mortality by age seldom rises at every step, but a sweep does.
+        if isinstance(rates, list) and rates == sorted(set(rates)):
+            rates_by_key[f"mortality.{name}"] = rates
+    for fishery_name, harvest in inputs.all_fisheries().items():
+        for name in RATES:
+            rates_by_key[f"{fishery_key(fishery_name)}.{name}"] = getattr(harvest, name)
+
+    for key, rates in rates_by_key.items():
+        if isinstance(rates, list) and 0 not in rates:
+            words = Message(
+                "is a list, so it is read as a value for each age, the last holding from then on. ",
+                USE_A_SWEEP,
+            )
+            yield Doubt(key, DoubtKind.LIST_LIKE_A_SWEEP, words)
+
+
+def _growth(key: str, life_history: LifeHistory) -> Doubts:
+    growth = life_history.growth
+    too_short = growth.linf_mm < LOWEST_LIKELY_LINF_MM
+    if in_any_case(too_short):
+        linf = _millimetres(growth.linf_mm, too_short)
+        words = Message("is only ", linf, ". For inches, write ", KeyName("linf_in"), ".")
+        yield Doubt(f"{key}.linf_mm", DoubtKind.LINF_LIKE_INCHES, words, too_short)
+
+    too_fast = growth.k > HIGHEST_LIKELY_K
+    if in_any_case(too_fast):
+        words = Message("is ", _number(growth.k, too_fast), " a year; few fish grow faster than 2.")
+        yield Doubt(f"{key}.k", DoubtKind.FAST_GROWTH, words, too_fast)
+
+    match life_history.maturity:
+        case MatureByAge(first_age=age) | LogisticByAge(a50=age):
+            has_no_length = growth.t0 >= age
+            if in_any_case(has_no_length):
+                words = _no_length_yet(growth.t0, age, "they mature", has_no_length)
+                yield Doubt(f"{key}.t0", DoubtKind.MATURE_WITH_NO_LENGTH, words, has_no_length)
+
+
+def _no_length_yet(t0: float, age: float, what_happens: str, in_doubt: bool | Flags) -> Message:
+    """The words for a t0 that is no lower than an age at which something happens to the fish."""
+    return Message(
+        "is ",
+        _number(t0, in_doubt),
+        f", so fish of age {in_first_case(age, in_doubt):g} have no length, ",
+        f"yet {what_happens}. Check its sign.",
     )
-    fished = [zone for zone in rule.zones if np.any(zone.rate.value)]
-    if not (fished and population.knows("growth")) or rule.gear:
+
+
+def _heritability(population: Population) -> Doubts:
+    is_idle = np.greater(population.heritability, 0) & ~population.linf_varies
+    if in_any_case(is_idle):
+        words = Message("has no effect while ", KeyName("growth.linf_cv"), " is 0.")
+        yield Doubt("growth.heritability", DoubtKind.IDLE_HERITABILITY, words, is_idle)
+
+
+def _weight(key: str, life_history: LifeHistory, units: str) -> Doubts:
+    """A fish of length L∞ should be neither thinner than an eel nor rounder than a sunfish."""
+    length_mm = life_history.growth.linf_mm
+    weight_g = life_history.weight.weight_at(length_mm)
+    condition = weight_g / length_mm**3 * CONDITION_SCALE
+    thinnest, roundest = CONDITION_RANGE
+    is_odd = (condition < thinnest) | (condition > roundest)
+    if not in_any_case(is_odd):
         return
-    rate = fished[0].rate.value
-    youngest = max(rule.min_age, population.recruit_age, int(rule.timing == "before_spawning"))
-    if isinstance(rate, tuple):
-        youngest = max(youngest, population.recruit_age + int(np.flatnonzero(rate)[0]))
-    catches_any = (rule.gear_min_length_mm == 0) & (fished[0].from_mm == 0)
-    is_legal = (rule.min_length_mm == 0) & (low_mm > 0 or high_mm == 0)
-    keeps_any = catches_any & is_legal & (rule.target != "gravid_females")
-    if youngest == 0:
-        remedy = "Give gear_min_length_mm: the smallest fish that the gear takes."
-        words = f"has no minimum length, so age-0 fish are kept from the day they hatch. {remedy}"
-        yield from _doubt(keeps_any, key, words)
-        for name in ("release_mortality", "illegal_kept"):
-            words = f"reaches age-0 fish from the day they hatch. {remedy}"
-            harms = catches_any & np.logical_not(keeps_any) & (getattr(rule, name) > 0)
-            yield from _doubt(harms, f"{key}.{name}", words)
-    t0 = population.females.growth.t0
-    words = "is {:g}, so fish of age {} have no length, yet they are fished. Check its sign."
-    yield from _doubt(keeps_any & (t0 >= max(youngest, 1)), "growth.t0", words, t0, youngest)
-
-
-def _growth(key: str, group: LifeHistory) -> Doubts:
-    growth = group.growth
-    words = "is only {:g} mm. For inches, write linf_in."
-    yield from _doubt(growth.linf_mm < 60, f"{key}.linf_mm", words, growth.linf_mm)
-    words = "is {:g} a year; few fish grow faster than 2."
-    yield from _doubt(growth.k > 3, f"{key}.k", words, growth.k)
-    match group.maturity:
-        case MatureByAge(age, _) | LogisticByAge(age, _):
-            words = "is {:g}, so fish of age {:g} have no length, yet they mature. Check its sign."
-            yield from _doubt(growth.t0 >= age, f"{key}.t0", words, growth.t0, age)
-
-
-def _weight(key: str, group: LifeHistory, units: str) -> Doubts:
-    length_mm, weight = group.growth.linf_mm, group.weight
-    grams = 10.0**weight.log10_a * length_mm**weight.b
-    condition = grams / length_mm**3 * 1e5
-    wrong = (condition < CONDITION_RANGE[0]) | (condition > CONDITION_RANGE[1])
-    words = "makes a {:,.0f} mm fish weigh {:,.3g} g. "
+    units_key = KeyName("weight.units")
     if units == "in_lb":
-        words += 'It is read in inches and pounds. For mm and grams, write weight.units = "mm_g".'
-    else:
-        words += (
-            "The equation must be in grams, millimetres and base-10 logs; for inches and pounds, "
-            'write weight.units = "in_lb".'
+        kind = DoubtKind.ODD_WEIGHT_IN_POUNDS
+        advice = Message(
+            "It is read in inches and pounds. For mm and grams, write ", units_key, ' = "mm_g".'
         )
-    yield from _doubt(wrong, f"{key}.log10_a", words, length_mm, grams)
+    else:
+        kind = DoubtKind.ODD_WEIGHT_IN_GRAMS
+        advice = Message(
+            "The equation must be in grams, millimetres and base-10 logs; ",
+            "for inches and pounds, write ",
+            units_key,
+            ' = "in_lb".',
+        )
+    length = _millimetres(np.round(length_mm), is_odd)
+    weight = f"{in_first_case(weight_g, is_odd):,.3g} g"
+    words = Message("makes a ", length, f" fish weigh {weight}. ", advice)
+    yield Doubt(f"{key}.log10_a", kind, words, is_odd)
 
 
 def _fecundity(population: Population) -> Doubts:
-    curve, length_mm = population.fecundity, population.females.growth.linf_mm
-    if curve.model in ("power", "linear"):
-        power = curve.model == "power"
-        eggs = curve.a * length_mm**curve.b if power else curve.a + curve.b * length_mm
-        words = "gives a {:,.0f} mm female {:,.3g} eggs. Lengths must be in mm."
-        yield from _doubt((eggs < 1) | (eggs > 5e8), "fecundity.a", words, length_mm, eggs)
+    """A female of length L∞ should lay a number of eggs that some fish does."""
+    if population.fecundity.model not in ("power", "linear"):
+        return
+    females = population.females
+    length_mm = females.growth.linf_mm
+    eggs = population.fecundity.eggs_at(population.max_age, length_mm, females.weight)
+    is_odd = (eggs < 1) | (eggs > HIGHEST_LIKELY_EGGS)
+    if in_any_case(is_odd):
+        words = Message(
+            "gives a ",
+            _millimetres(np.round(length_mm), is_odd),
+            f" female {in_first_case(eggs, is_odd):,.3g} eggs. Lengths must be in mm.",
+        )
+        yield Doubt("fecundity.a", DoubtKind.ODD_EGGS, words, is_odd)
 
 
-def _lengths(model: CaseInputs) -> Iterator[tuple[str, Any, bool]]:
-    """Every length in the model, with its key, and whether it is the first of that key's."""
-    sections: list[tuple[str, object]] = [item for item in model if item[0] != "harvest"]
-    for name, harvest in model.all_fisheries().items():
-        sections += [(fishery_key(name), rule) for rule in rules_of(harvest).values()]
-    while sections:
-        key, section = sections.pop()
-        if isinstance(section, dict) and key != "fisheries":
-            sections += [(f"{key}.{name}", inner) for name, inner in section.items()]
-        for name, value in section if isinstance(section, Section) else ():
-            if name == "zones" and value:
-                ends = sorted({mm for zone in value for mm in (zone.from_mm, zone.to_mm)} - {None})
-                yield from ((f"{key}.zones", mm, mm == ends[0]) for mm in ends[:-1] or ends)
-            elif not name.endswith("_mm"):
-                sections.append((f"{key}.{name}", value))
-            elif value is not None and name not in NOT_A_FISH_LENGTH:
-                for place, mm in enumerate(value if isinstance(value, list) else [value]):
-                    yield f"{key}.{name}", mm, place == 0
+# The fishing.
 
 
-def _length(key: str, length_mm: Any, is_first: bool, population: Population) -> Doubts:
+def _fisheries(population: Population) -> Doubts:
+    for fishery in population.fisheries:
+        key = fishery_key(fishery.name)
+        for year, rule in fishery.changes:
+            if year > population.years:
+                words = f"has year {year}, after the run's last year."
+                yield Doubt(f"{key}.changes", DoubtKind.CHANGE_AFTER_THE_RUN, words)
+            yield from _rule(key, rule, population)
+        if population.knows("today"):
+            yield from _rule(fishery_key(fishery.name, "today"), fishery.before, population)
+
+
+def _rule(key: str, rule: Rule, population: Population) -> Doubts:
+    if rule.min_age > population.max_age:
+        words = "is above the oldest age, so there is no harvest."
+        yield Doubt(f"{key}.min_age", DoubtKind.NO_AGE_IS_FISHED, words)
+    yield from _protected_slot(key, rule)
+    if population.knows("growth") and not rule.gear:
+        yield from _smallest_fish(key, rule, population)
+
+
+def _protected_slot(key: str, rule: Rule) -> Doubts:
+    slot_start_mm, slot_end_mm = rule.protected_mm
+    if slot_end_mm == 0:
+        return
+    minimum_mm = rule.min_length_mm
+    covers_minimum = is_between(minimum_mm, slot_start_mm, slot_end_mm) & (minimum_mm > 0)
+    if in_any_case(covers_minimum):
+        words = Message(
+            "starts at or under the minimum length of ",
+            _millimetres(minimum_mm, covers_minimum),
+            ", so it is only a higher minimum, of ",
+            Millimetres(slot_end_mm),
+            ". To let smaller fish be kept, lower ",
+            KeyName("min_length_mm"),
+            ".",
+        )
+        yield Doubt(f"{key}.protected_mm", DoubtKind.SLOT_AT_THE_MINIMUM, words, covers_minimum)
+
+
+def _smallest_fish(key: str, rule: Rule, population: Population) -> Doubts:
+    """A gear with no least length catches fish that have only just hatched."""
+    fished_zones = [zone for zone in rule.zones if np.any(zone.rate.value)]
+    if not fished_zones:
+        return
+    lowest_zone = fished_zones[0]
+    youngest_age = max(rule.min_age, population.recruit_age)
+    if rule.timing == "before_spawning":  # the year's young have not hatched yet
+        youngest_age = max(youngest_age, 1)
+    if isinstance(lowest_zone.rate.value, tuple):
+        unfished_years = int(np.flatnonzero(lowest_zone.rate.value)[0])
+        youngest_age = max(youngest_age, population.recruit_age + unfished_years)
+
+    catches_smallest = (rule.gear_min_length_mm == 0) & (lowest_zone.from_mm == 0)
+    slot_start_mm, slot_end_mm = rule.protected_mm
+    slot_covers_smallest = slot_start_mm == 0 and slot_end_mm > 0
+    may_be_kept = rule.target != "gravid_females" and not slot_covers_smallest
+    keeps_smallest = catches_smallest & (rule.min_length_mm == 0) & may_be_kept
+    if youngest_age == 0:
+        yield from _age_0(key, rule, catches_smallest, keeps_smallest)
+
+    t0 = population.females.growth.t0
+    has_no_length = keeps_smallest & (t0 >= max(youngest_age, 1))
+    if in_any_case(has_no_length):
+        words = _no_length_yet(t0, youngest_age, "they are fished", has_no_length)
+        yield Doubt("growth.t0", DoubtKind.FISHED_WITH_NO_LENGTH, words, has_no_length)
+
+
+def _age_0(key: str, rule: Rule, are_caught: bool | Flags, are_kept: bool | Flags) -> Doubts:
+    """Age-0 fish may be kept, or else be killed although they are illegal."""
+    if in_any_case(are_kept):
+        harm = "has no minimum length, so age-0 fish are kept from the day they hatch."
+        yield Doubt(key, DoubtKind.AGE_0_KEPT, Message(harm, GIVE_THE_GEAR), are_kept)
+    caught_but_illegal = are_caught & np.logical_not(are_kept)
+    for name in ("release_mortality", "illegal_kept"):
+        are_harmed = caught_but_illegal & (getattr(rule, name) > 0)
+        if in_any_case(are_harmed):
+            words = Message("reaches age-0 fish from the day they hatch.", GIVE_THE_GEAR)
+            yield Doubt(f"{key}.{name}", DoubtKind.AGE_0_HARMED, words, are_harmed)
+
+
+# Every length, against the size of the fish.
+
+
+def _given_lengths(inputs: CaseInputs) -> Iterator[GivenLength]:
+    """The lengths in all sections and in every rule of every fishery, the last section first."""
+    sections = []
+    for name, section in inputs:
+        if isinstance(section, Section) and name != "harvest":
+            sections.append((name, section))
+    for name, harvest in inputs.all_fisheries().items():
+        for rule in rules_of(harvest).values():
+            sections.append((fishery_key(name), rule))
+    for key, section in reversed(sections):
+        yield from _lengths_in(key, section)
+
+
+def _lengths_in(key: str, section: Section) -> Iterator[GivenLength]:
+    """A section's own lengths, and then those of the sections inside it."""
+    inner_sections = []
+    for name, value in section:
+        if value is None:
+            continue
+        if name == "zones":
+            yield from _zone_ends(f"{key}.zones", value)
+        elif name == "fisheries":
+            for fishery_name, fishery in value.items():
+                inner_sections.append((f"{key}.fisheries.{fishery_name}", fishery))
+        elif isinstance(value, Section):
+            inner_sections.append((f"{key}.{name}", value))
+        elif name.endswith("_mm") and name not in NOT_A_FISH_LENGTH:
+            lengths_mm = value if isinstance(value, list) else [value]
+            for position, length_mm in enumerate(lengths_mm):
+                yield GivenLength(f"{key}.{name}", length_mm, is_first=position == 0)
+    for inner_key, inner_section in reversed(inner_sections):
+        yield from _lengths_in(inner_key, inner_section)
+
+
+def _zone_ends(key: str, zones: list[Zone]) -> Iterator[GivenLength]:
+    """The lengths at which zones start or end, but for the last, which may stand for no end."""
+    starts_mm = {zone.from_mm for zone in zones}
+    ends_mm = {zone.to_mm for zone in zones if zone.to_mm is not None}
+    lengths_mm = sorted(starts_mm | ends_mm)
+    if len(lengths_mm) > 1:
+        lengths_mm.pop()
+    for position, length_mm in enumerate(lengths_mm):
+        yield GivenLength(key, length_mm, is_first=position == 0)
+
+
+def _length(length: GivenLength, population: Population) -> Doubts:
+    """A length may be so short that it is surely in inches, or longer than any fish."""
+    key, length_mm, is_first = length
     name = key.rpartition(".")[2]
-    groups = population.life_histories
-    if name.startswith(("female_", "male_")):
-        groups = (population.females if name.startswith("female") else population.males,)
-    linf_mm = groups[0].growth.linf_mm
-    shortest_mm = linf_mm * (NARROWEST_LIKELY if name == "sd_mm" else SHORTEST_LIKELY)
-    words = "is only {:g} mm." + FOR_INCHES
-    yield from _doubt((length_mm > 0) & (length_mm < shortest_mm), key, words, length_mm)
+    if name.startswith("female_"):
+        life_histories = [population.females]
+    elif name.startswith("male_"):
+        life_histories = [population.males]
+    else:
+        life_histories = [population.females, population.males]
+    linf_mm = life_histories[0].growth.linf_mm
+
+    least_share = NARROWEST_LIKELY if name == "sd_mm" else SHORTEST_LIKELY
+    too_short = (length_mm > 0) & (length_mm < linf_mm * least_share)
+    if in_any_case(too_short):
+        advice = ". For inches, end the key in _in, not _mm."
+        words = Message("is only ", _millimetres(length_mm, too_short), advice)
+        yield Doubt(key, DoubtKind.LENGTH_LIKE_INCHES, words, too_short)
     if name in MAY_BE_ENDLESS:
         return
-    longest_mm = np.maximum(*(_longest_mm(group, population) for group in (groups[0], groups[-1])))
-    words = "is {:g} mm, which no fish reaches (the longest grow to about {:.0f} mm)"
+
     if is_first and name in IF_UNREACHED:
-        words, unlikely_mm = f"{words}, so {IF_UNREACHED[name]}.", longest_mm
+        kind = DoubtKind.LENGTH_UNREACHED
+        too_long = length_mm > _longest_fish_mm(life_histories, population.max_age)
+        consequence = f", so {IF_UNREACHED[name]}"
     else:
-        words, unlikely_mm = f"{words}.", 3 * linf_mm
-    yield from _doubt(length_mm > unlikely_mm, key, words, length_mm, longest_mm)
+        kind = DoubtKind.LENGTH_FAR_TOO_LONG
+        too_long = length_mm > LONGEST_LIKELY * linf_mm
+        consequence = ""
+    if in_any_case(too_long):
+        longest_mm = _longest_fish_mm(life_histories, population.max_age)
+        words = Message(
+            "is ",
+            _millimetres(length_mm, too_long),
+            ", which no fish reaches (the longest grow to about ",
+            _millimetres(np.round(longest_mm), too_long),
+            f"){consequence}.",
+        )
+        yield Doubt(key, kind, words, too_long)
 
 
-def _longest_mm(group: LifeHistory, population: Population) -> Any:
-    """Four standard deviations above the mean: one fish in 30,000."""
-    growth = group.growth
-    linf_mm, k = growth.linf_mm * np.exp(4 * growth.linf_cv), growth.k * np.exp(4 * growth.k_cv)
-    return linf_mm * -np.expm1(-k * (population.max_age - growth.t0))
+def _longest_fish_mm(life_histories: list[LifeHistory], max_age: int) -> Floats:
+    """About the length, at the oldest age, of a fish with a very high L∞ and K."""
+    longest_mm = np.zeros(())
+    for life_history in life_histories:
+        growth = life_history.growth
+        fastest_growth = replace(
+            growth,
+            linf_mm=growth.linf_mm * np.exp(SDS_TO_THE_LONGEST_FISH * growth.linf_cv),
+            k=growth.k * np.exp(SDS_TO_THE_LONGEST_FISH * growth.k_cv),
+        )
+        longest_mm = np.maximum(longest_mm, fastest_growth.length_at(max_age))
+    return longest_mm

@@ -1,5 +1,6 @@
 """The sections that say how much to simulate and what to report."""
 
+import math
 from typing import Annotated, Any, Literal
 
 from ibm.scenario.values import (
@@ -92,6 +93,18 @@ class Distribution(Section):
     mean: Value | None = None
     sd: Positive | None = None
     values: list[Any] | None = None
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """`low` and `high`. Left out, they are 0 and 1 for a beta, and otherwise infinite."""
+        is_beta = self.distribution == "beta"
+        low = 0.0 if is_beta else -math.inf
+        high = 1.0 if is_beta else math.inf
+        if self.low is not None:
+            low = self.low
+        if self.high is not None:
+            high = self.high
+        return low, high
 
 
 class JointColumn(Distribution):

@@ -1,25 +1,33 @@
-"""Reading `[sweep]`, `[[cases]]` and `[uncertainty]`: the ways in which keys vary."""
+"""Reading [sweep], [[cases]] and [uncertainty]: the three ways in which keys vary.
+
+A `subject` here is the start of any message about one key: where it came from, and its name.
+"""
 
 import math
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
 from ibm.errors import InputError
-from ibm.messages import Message
+from ibm.messages import KeyName, Message, Origin, Piece, SectionName, UsersText
 from ibm.scenario.keys import key_of, known_keys, valid_range
-from ibm.scenario.layers import flatten, in_mm, overlap, plain, to_mm
-from ibm.scenario.messages import explain
+from ibm.scenario.layers import Table, flatten, in_mm, is_list_of, overlap, plain, to_mm
+from ibm.scenario.messages import FaultKind, explain, refusal
 from ibm.scenario.settings import Distribution, JointColumn
 from ibm.scenario.suggestions import unknown
-from ibm.scenario.values import is_number, shown
+from ibm.scenario.values import TOO_LARGE, as_typed, is_number, must_be, refusal_in
 
 MAX_CASES = 1_000_000
-JOINT = "joint"
-# Cases are compared replicate by replicate, in one table.
-SHARED = (
+JOINT = "joint"  # the table of [uncertainty] whose keys are drawn together
+
+# How messages name these parts of a file.
+IN_SWEEP = Message(SectionName("sweep"))
+IN_UNCERTAINTY = Message(SectionName("uncertainty"))
+
+# These keys cannot vary, because cases are compared replicate by replicate, in one table.
+SHARED_KEYS = (
     "run.seed",
     "run.replicates",
     "output.egg_thresholds",
@@ -29,18 +37,32 @@ SHARED = (
     "reference_points.spr",
     "reference_points.age0_survival_losses",
 )
-PARAMETERS = {
-    "uniform": ({"low", "high"}, set()),
-    "normal": ({"mean", "sd"}, {"low", "high"}),
-    "lognormal": ({"mean", "sd"}, {"low", "high"}),
-    "beta": ({"mean", "sd"}, {"low", "high"}),
-    "triangular": ({"low", "mode", "high"}, set()),
-    "list": ({"values"}, set()),
+
+
+class DistributionKeys(NamedTuple):
+    """The numbers that describe one kind of distribution.
+
+    Attributes:
+        needed: Those that must be given.
+        optional: Those that may be given too.
+    """
+
+    needed: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+
+
+DISTRIBUTION_KEYS = {
+    "uniform": DistributionKeys(needed=("high", "low")),
+    "normal": DistributionKeys(needed=("mean", "sd"), optional=("low", "high")),
+    "lognormal": DistributionKeys(needed=("mean", "sd"), optional=("low", "high")),
+    "beta": DistributionKeys(needed=("mean", "sd"), optional=("low", "high")),
+    "triangular": DistributionKeys(needed=("high", "low", "mode")),
+    "list": DistributionKeys(needed=("values",)),
 }
 
 
 def entries(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """The dotted keys of a sweep or of `[uncertainty]`, each with its list or table."""
+    """The dotted keys of [sweep] or [uncertainty], each with its list or its table."""
     for name, value in table.items():
         key = f"{prefix}{name}"
         declared = key_of(key)
@@ -50,158 +72,237 @@ def entries(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, A
             yield key, plain(value)
 
 
-def check_key(key: str, place: str) -> None:
+def check_key(key: str, subject: Message) -> None:
+    """Refuse a key that does not exist, or that cannot vary."""
     if not key_of(key):
-        raise InputError(Message(f"{place} {unknown(key, known_keys(key))}", key=key))
-    if any(overlap(key, shared) for shared in SHARED):
-        raise InputError(Message(f"{place} cannot vary: all cases share it.", key=key))
+        words = unknown(key, known_keys(key))
+        raise refusal(subject, " ", words, key=key, kind=FaultKind.UNKNOWN_KEY)
+    if any(overlap(key, shared_key) for shared_key in SHARED_KEYS):
+        words = Message(" cannot vary: all cases share it.")
+        raise refusal(subject, words, key=key, kind=FaultKind.CONFLICT)
 
 
-def sweep_values(_: str, given: Any, place: str) -> list[Any]:
+def _wrong_value(*pieces: Piece, key: str = "") -> InputError:
+    return refusal(*pieces, key=key, kind=FaultKind.WRONG_VALUE)
+
+
+# [sweep]
+
+
+def sweep_values(subject: Message, given: object) -> list[Any]:
+    """A swept key's values, from a list of them or from a range."""
     if isinstance(given, list) and given:
         return given
-    if not (isinstance(given, dict) and set(given) == {"from", "to", "step"}):
-        raise InputError(
-            f"{place} is {shown(given)}, but it must be a list of values, or a range such as "
-            "{ from = 0, to = 0.9, step = 0.05 }."
-        )
-    numbers = [given["from"], given["to"], given["step"]]
-    if not all(is_number(x) and abs(x) < 1e99 for x in numbers):
-        raise InputError(f"{place} needs numbers for from, to and step.")
-    start, stop, step = (Decimal(str(x)) for x in numbers)  # so that 0.1 + 0.2 is 0.3
+    if isinstance(given, dict) and set(given) == {"from", "to", "step"}:
+        return _values_of_range(subject, given)
+    wanted = "a list of values, or a range such as { from = 0, to = 0.9, step = 0.05 }"
+    raise _wrong_value(subject, " ", must_be(given, wanted))
+
+
+def _values_of_range(subject: Message, given: Table) -> list[float]:
+    """From `from` to `to`, which is included if a step lands on it."""
+    if not all(is_number(number) and abs(number) < TOO_LARGE for number in given.values()):
+        raise _wrong_value(subject, " needs numbers for from, to and step.")
+    # In decimals, 0.1 + 0.2 is exactly 0.3.
+    start = Decimal(str(given["from"]))
+    stop = Decimal(str(given["to"]))
+    step = Decimal(str(given["step"]))
     if step <= 0 or stop < start:
-        raise InputError(f"{place} needs a step above 0, and `from` no higher than `to`.")
-    count = int((stop - start) / step + Decimal("1e-9")) + 1
+        raise _wrong_value(subject, " needs a step above 0, and `from` no higher than `to`.")
+    slack = Decimal("1e-9")  # of a step, for an end that was itself computed
+    count = int((stop - start) / step + slack) + 1
     if count > MAX_CASES:
-        raise InputError(f"{place} has {count:,} values; the limit is {MAX_CASES:,} cases.")
-    kind = int if isinstance(numbers[0], int) and isinstance(numbers[2], int) else float
-    return [kind(start + i * step) for i in range(count)]
+        words = f" has {count:,} values; the limit is {MAX_CASES:,} cases."
+        raise refusal(subject, words, kind=FaultKind.TOO_MANY_CASES)
+    if isinstance(given["from"], int) and isinstance(given["step"], int):
+        return [int(start + steps * step) for steps in range(count)]
+    return [float(start + steps * step) for steps in range(count)]
 
 
-def named_cases(given: Any, label: str) -> dict[str, dict[str, Any]]:
+# [[cases]]
+
+
+def in_case(name: str) -> Message:
+    """How messages name the part of a file that is one named case."""
+    return Message("case ", as_typed(name))
+
+
+def named_cases(given: object, label: str) -> dict[str, Table]:
+    """Each case's dotted keys, by its name. `label` is how messages name the file."""
+    origin = Origin(label)
     if not (isinstance(given, list) and all(isinstance(case, Mapping) for case in given)):
-        raise InputError(f"{label}: cases must be a list of tables. Write [[cases]] above each.")
-    cases: dict[str, dict[str, Any]] = {}
-    for place, case in enumerate(given, 1):
+        words = " must be a list of tables. Write [[cases]] above each."
+        raise _wrong_value(origin, KeyName("cases"), words)
+    cases: dict[str, Table] = {}
+    for position, case in enumerate(given, 1):
         keys = dict(flatten(case))
         name = keys.pop("name", None)
         if not (isinstance(name, str) and name.strip()):
-            raise InputError(f'{label}: case {place} needs a name, such as name = "685 mm".')
+            words = f'case {position} needs a name, such as name = "685 mm".'
+            raise refusal(origin, words, kind=FaultKind.MISSING)
         if name in cases:
-            raise InputError(f"{label}: two cases are named {shown(name)}.")
+            words = Message("two cases are named ", as_typed(name), ".")
+            raise refusal(origin, words, kind=FaultKind.GIVEN_TWICE)
         for key in keys:
-            check_key(key, f"{label}, case {shown(name)}: {key}")
+            check_key(key, Message(Origin(label, in_case(name)), KeyName(key)))
         cases[name] = keys
     return cases
 
 
-def distribution(key: str, given: Any, place: str) -> Distribution:
+# [uncertainty]
+
+
+def distribution(subject: Message, key: str, given: object) -> Distribution:
+    """An uncertain key's distribution, from its table or from a list of equally likely values."""
     if isinstance(given, list):
         given = {"distribution": "list", "values": given}
     try:
-        spec = Distribution.model_validate(given)
+        checked = Distribution.model_validate(given)
     except ValidationError as error:
-        faults = explain(error, lambda _: Distribution.model_fields)
-        raise InputError(*(f"{place}{f.key and '.'}{f.key} {f.words}" for f in faults)) from None
-    needed, optional = PARAMETERS[spec.distribution]
-    if not needed <= spec.model_fields_set - {"distribution"} <= needed | optional:
-        more = f", and may have {' and '.join(sorted(optional, reverse=True))}" if optional else ""
-        raise InputError(
-            f"{place} is {spec.distribution}, which needs {', '.join(sorted(needed))}{more}."
-        )
-    if problem := _problem(key, spec):
-        raise InputError(f"{place} {problem}")
-    return spec
+        messages = []
+        for fault in explain(error, lambda _: Distribution.model_fields):
+            parameter = f".{fault.key}" if fault.key else ""
+            messages.append(Message(subject, parameter, " ", fault.words, kind=fault.kind))
+        raise InputError(*messages) from None
+    problem = _wrong_parameters(checked) or _wrong_numbers(key, checked)
+    if problem:
+        raise _wrong_value(subject, " ", problem)
+    return checked
 
 
-def joint_columns(given: Any, place: str) -> dict[str, JointColumn]:
-    """Each key of `[uncertainty.joint]`, with its value in every row."""
-    table = given if isinstance(given, Mapping) and set(given) <= {"keys", "rows", "fitted"} else {}
-    keys, rows = plain(table.get("keys")), plain(table.get("rows"))
-    if not (_is_list_of(keys, str) and _is_list_of(rows, list)):
-        raise InputError(
-            f'{place} must have keys, a list such as ["growth.linf_mm", "growth.k"], and rows, a '
-            "list such as [[760, 0.22], [780, 0.2]]."
-        )
-    for number, row in enumerate(rows, 1):
-        if len(row) != len(keys):
-            raise InputError(
-                f"{place} has {len(row)} values in row {number}, but each row must have "
-                f"{len(keys)}: one for each key."
-            )
-    fitted = plain(table.get("fitted", [False] * len(keys)))
-    is_sound = isinstance(fitted, list) and all(x is False or is_number(x) for x in fitted)
-    if not is_sound or len(fitted) != len(keys):
-        raise InputError(f"{place}.fitted must have a number, or false, for each key.")
+def _wrong_parameters(given: Distribution) -> str | None:
+    """The words that follow the key, if a number is missing or is not one of this kind's."""
+    needed, optional = DISTRIBUTION_KEYS[given.distribution]
+    given_names = given.model_fields_set - {"distribution"}
+    if given_names.issuperset(needed) and given_names.issubset(needed + optional):
+        return None
+    words = f"is {given.distribution}, which needs {', '.join(needed)}"
+    if optional:
+        words += f", and may have {' and '.join(optional)}"
+    return f"{words}."
+
+
+def _wrong_numbers(key: str, given: Distribution) -> str | None:
+    """The words that follow the key, if the numbers do not suit the key or one another."""
+    if given.distribution == "list":
+        return None if given.values else "needs at least one value."
+    limits = valid_range(key)
+    if not limits:
+        return "is not a number, so it can only be drawn from a list."
+    for name in ("low", "mode", "mean", "high"):
+        value = getattr(given, name)
+        if value is not None and not limits.low <= _in_metric(key, value) <= limits.high:
+            typed = UsersText(f"{value:g}")
+            return Message(f"has {name} = ", typed, f", but the key must be {limits}.")
+
+    low, high = given.ends
+    if low >= high:
+        return "needs low below high."
+    for name in ("mode", "mean"):
+        value = getattr(given, name)
+        if value is not None and not low <= value <= high:
+            return f"needs its {name} from {low:g} to {high:g}."
+    if given.mean is None or given.sd is None:
+        return None
+    if given.distribution == "lognormal" and given.mean <= 0:
+        return "is lognormal, so its mean must be above 0."
+    if given.distribution == "beta":
+        widest_sd = math.sqrt((given.mean - low) * (high - given.mean))
+        if given.sd >= widest_sd:
+            return f"is beta, so with this mean its sd must be below {widest_sd:.3g}."
+    return None
+
+
+def _in_metric(key: str, value: Any) -> Any:
+    """A key's value, in mm if the key is one of inches."""
+    return value if key == in_mm(key) else to_mm(value)
+
+
+def joint_columns(given: object, origin: Origin) -> dict[str, JointColumn]:
+    """Each key of [uncertainty.joint], with its value in every row."""
+    subject = Message(origin, JOINT)
+    keys, rows, fitted_values = _joint_lists(given, subject)
     columns: dict[str, JointColumn] = {}
-    for key, own, values in zip(keys, fitted, zip(*rows, strict=True), strict=True):
-        check_key(key, f"{place}: {key}")
-        if any(overlap(key, other) for other in columns):
-            raise InputError(
-                Message(f"{place}: {key} sets the same as another of its keys.", key=key)
-            )
-        if not (limits := valid_range(key)):
-            raise InputError(Message(f"{place}: {key} must be a key that holds a number.", key=key))
-        for number, value in enumerate(values, 1):
+    for position, key in enumerate(keys):
+        key_subject = Message(subject, ": ", KeyName(key))
+        check_key(key, key_subject)
+        if any(overlap(key, earlier_key) for earlier_key in columns):
+            words = " sets the same as another of its keys."
+            raise refusal(key_subject, words, key=key, kind=FaultKind.GIVEN_TWICE)
+        limits = valid_range(key)
+        if not limits:
+            raise _wrong_value(key_subject, " must be a key that holds a number.", key=key)
+
+        values = [row[position] for row in rows]
+        for row_number, value in enumerate(values, 1):
             try:
-                limits(value if key == in_mm(key) else to_mm(value))
+                limits(_in_metric(key, value))
             except ValueError as error:
-                raise InputError(
-                    Message(f"{place}, row {number}: {key} {error}", key=key)
-                ) from None
-        columns[key] = JointColumn(
-            distribution="list", values=list(values), fitted=None if own is False else own
-        )
+                row_subject = Message(subject, f", row {row_number}: ", KeyName(key))
+                raise _wrong_value(row_subject, " ", refusal_in(error), key=key) from None
+        fitted = None if fitted_values[position] is False else fitted_values[position]
+        columns[key] = JointColumn(distribution="list", values=values, fitted=fitted)
     return columns
 
 
-def _is_list_of(value: object, kind: type) -> bool:
-    return isinstance(value, list) and bool(value) and all(isinstance(x, kind) for x in value)
+def _joint_lists(given: object, subject: Message) -> tuple[list[str], list[list[Any]], list[Any]]:
+    """The `keys`, `rows` and `fitted` of [uncertainty.joint], with their shapes checked."""
+    table: Mapping[str, Any] = {}
+    if isinstance(given, Mapping) and set(given) <= {"keys", "rows", "fitted"}:
+        table = given
+    keys = plain(table.get("keys"))
+    rows = plain(table.get("rows"))
+    if not (is_list_of(keys, str) and is_list_of(rows, list)):
+        raise _wrong_value(
+            subject,
+            ' must have keys, a list such as ["growth.linf_mm", "growth.k"], ',
+            "and rows, a list such as [[760, 0.22], [780, 0.2]].",
+        )
+    for row_number, row in enumerate(rows, 1):
+        if len(row) != len(keys):
+            raise _wrong_value(
+                subject,
+                f" has {len(row)} values in row {row_number}, ",
+                f"but each row must have {len(keys)}: one for each key.",
+            )
+    fitted = plain(table.get("fitted", [False] * len(keys)))
+    has_one_for_each_key = isinstance(fitted, list) and len(fitted) == len(keys)
+    if not (has_one_for_each_key and all(value is False or is_number(value) for value in fitted)):
+        raise _wrong_value(subject, ".fitted must have a number, or false, for each key.")
+    return keys, rows, fitted
 
 
-def listed_draws(uncertainty: Mapping[str, Distribution]) -> Iterator[dict[str, Any]]:
-    """Each value of each list, and each row of the joint draws, for checking them."""
+def listed_draws(uncertainty: Mapping[str, Distribution]) -> Iterator[Table]:
+    """Each row of the joint draws, and each value of each list, so that all can be checked."""
     table = as_table(uncertainty)
-    joint = table.pop(JOINT, {"rows": []})
-    yield from (dict(zip(joint["keys"], row, strict=True)) for row in joint["rows"])
-    yield from ({key: value} for key, spec in table.items() for value in spec.get("values", ()))
-
-
-def as_table(uncertainty: Mapping[str, Distribution]) -> dict[str, Any]:
-    """`[uncertainty]` as it is written."""
-    joint = {k: d for k, d in uncertainty.items() if isinstance(d, JointColumn)}
-    table = {k: d.model_dump(exclude_none=True) for k, d in uncertainty.items() if k not in joint}
+    joint = table.pop(JOINT, None)
     if joint:
-        fitted = [False if column.fitted is None else column.fitted for column in joint.values()]
-        rows = zip(*(column.values or [] for column in joint.values()), strict=True)
-        table[JOINT] = {"keys": list(joint)}
-        if any(value is not False for value in fitted):
-            table[JOINT]["fitted"] = fitted
-        table[JOINT]["rows"] = [list(row) for row in rows]
+        for row in joint["rows"]:
+            yield dict(zip(joint["keys"], row, strict=True))
+    for key, written in table.items():
+        for value in written.get("values", ()):
+            yield {key: value}
+
+
+def as_table(uncertainty: Mapping[str, Distribution]) -> Table:
+    """[uncertainty] as it is written in a file."""
+    table: Table = {}
+    columns = {}
+    for key, given in uncertainty.items():
+        if isinstance(given, JointColumn):
+            columns[key] = given
+        else:
+            table[key] = given.model_dump(exclude_none=True)
+    if columns:
+        table[JOINT] = _joint_table(columns)
     return table
 
 
-def _problem(key: str, spec: Distribution) -> str | None:
-    if spec.distribution == "list":
-        return None if spec.values else "needs at least one value."
-    if not (limits := valid_range(in_mm(key))):
-        return "is not a number, so it can only be drawn from a list."
-    for name in ("low", "mode", "mean", "high"):
-        if (value := getattr(spec, name)) is not None:
-            value = to_mm(value) if key != in_mm(key) else value
-            if not limits.low <= value <= limits.high:
-                return f"has {name} = {getattr(spec, name):g}, but the key must be {limits}."
-    default = (0.0, 1.0) if spec.distribution == "beta" else (-math.inf, math.inf)
-    low = default[0] if spec.low is None else spec.low
-    high = default[1] if spec.high is None else spec.high
-    if low >= high:
-        return "needs low below high."
-    if any(x is not None and not low <= x <= high for x in (spec.mode, spec.mean)):
-        return f"needs its {'mean' if spec.mode is None else 'mode'} from {low:g} to {high:g}."
-    if spec.mean is not None and spec.sd is not None:
-        if spec.distribution == "lognormal" and spec.mean <= 0:
-            return "is lognormal, so its mean must be above 0."
-        widest = math.sqrt((spec.mean - low) * (high - spec.mean))
-        if spec.distribution == "beta" and spec.sd >= widest:
-            return f"is beta, so with this mean its sd must be below {widest:.3g}."
-    return None
+def _joint_table(columns: dict[str, JointColumn]) -> Table:
+    table: Table = {"keys": list(columns)}
+    fitted_values = [column.fitted for column in columns.values()]
+    if any(value is not None for value in fitted_values):
+        table["fitted"] = plain(fitted_values)  # TOML has no None, so false stands for it
+    values_by_key = [column.values or [] for column in columns.values()]
+    table["rows"] = [list(row) for row in zip(*values_by_key, strict=True)]
+    return table
