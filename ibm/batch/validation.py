@@ -1,23 +1,23 @@
 """`ibm.validate`: the engine against theory, per recruit and year by year."""
 
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import pandas as pd
 
 from ibm.batch import agreement
-from ibm.batch.constants import constants_of
-from ibm.batch.plan import Plan, load_scenario
+from ibm.batch.plan import Plan, constants_of, load_scenario
 from ibm.batch.size import Size
 from ibm.batch.workers import Threads, in_order, split
 from ibm.engine.contract import Case
 from ibm.engine.replicates import simulate_cases
+from ibm.messages import KeyName, Message, SectionName, joined
 from ibm.model.fishery import Fishery
 from ibm.model.population import Population
 from ibm.progress import OnProgress, tracking
 from ibm.scenario import Source
-from ibm.theory.omissions import EVOLUTION, RECRUITMENT_NOISE, UNCERTAINTY, Effect
+from ibm.theory.omissions import CONTROL, EVOLUTION, RECRUITMENT_NOISE, UNCERTAINTY
 
 MIN_REPLICATES = 30  # with fewer, the standard error is itself too unsure to find anything
 
@@ -51,44 +51,52 @@ def validate(
     >>> "disagrees" in set(table["verdict"])
     False
     """
-    asked = _Comparable.of(load_scenario(scenario, settings, replicates, seed))
+    asked = _ComparablePlan.of(load_scenario(scenario, settings, replicates, seed))
     plan = replace(asked, replicates=max(asked.replicates, MIN_REPLICATES))
     size = replace(Size.of(plan), fish_bytes=0, recording_units=0)
-    frames = []
+    # Here units go case by case, so that only one case's sums are held at a time.
+    units_by_case = []
+    for case in range(plan.cases):
+        units_by_case.append(range(case * plan.replicates, (case + 1) * plan.replicates))
+
+    rows_by_case = []
     with (
         tracking(progress, plan.cases * plan.replicates, "replicates") as tracker,
         Threads(plan, size.workers(workers), tracker) as pool,
     ):
-        # Here units go case by case, so that one case's sums are held at a time.
-        starts = range(0, plan.cases * plan.replicates, plan.replicates)
-        cases = (range(start, start + plan.replicates) for start in starts)
-        for units, values in in_order(pool, _simulate, split(cases, size.units_a_task, pool)):
-            case, first = divmod(units.start, plan.replicates)
-            if first == 0:
-                comparison = agreement.Comparison(plan.typical_population(case))
-            comparison.add(values)
+        tasks = split(units_by_case, size.units_a_task, pool)
+        for units, series in in_order(pool, _simulate, tasks):
+            case, first_replicate = divmod(units.start, plan.replicates)
+            if first_replicate == 0:
+                comparison = agreement.CaseComparison(plan.typical_population(case))
+            comparison.add(series)
             if comparison.replicates == plan.replicates:
                 keys = {"case": case, "label": plan.scenario.case_name(case)}
-                frames.append(pd.DataFrame(keys | comparison.rows()))
+                rows_by_case.append(pd.DataFrame(keys | comparison.rows()))
             tracker.advance(len(units))
-    table = agreement.judged(pd.concat(frames, ignore_index=True), plan.replicates)
-    table.attrs |= {"replicates": plan.replicates, "seed": plan.seed, "notes": [*_notes(asked)]}
+
+    table = agreement.judged(pd.concat(rows_by_case, ignore_index=True), plan.replicates)
+    notes = [str(note) for note in _what_is_switched_off(asked)]
+    table.attrs |= {"replicates": plan.replicates, "seed": plan.seed, "notes": notes}
     return table
 
 
-class _Comparable(Plan):
+class _ComparablePlan(Plan):
     """A plan whose populations hold only what theory describes exactly."""
 
     def typical_population(self, case: int) -> Population:
+        """The case with no luck in its recruitment, evolution, control rule or sampling."""
         population = super().typical_population(case)
         curve = replace(population.recruitment, sigma=0.0, strong_year_chance=0.0)
+        # Where the recruits are given, the engine makes a whole number of them.
+        curve = replace(curve, recruits=tuple(round(count) for count in curve.recruits))
         if curve.model == "constant":
             curve = replace(curve, r0=max(round(curve.r0), 1))
         return replace(
             population,
-            recruitment=replace(curve, recruits=tuple(map(round, curve.recruits))),
+            recruitment=curve,
             heritability=0.0,
-            fisheries=tuple(map(_without_control, population.fisheries)),
+            fisheries=tuple(_without_control(fishery) for fishery in population.fisheries),
             survey=None,
             output=replace(
                 population.output, record_ages_at=[], record_fish_at=[], fish_replicates=0
@@ -102,25 +110,43 @@ def _without_control(fishery: Fishery) -> Fishery:
 
 
 def _simulate(plan: Plan, units: range, stop: threading.Event | None) -> agreement.Series:
-    case, first = divmod(units.start, plan.replicates)
-    population, replicates = plan.typical_population(case), range(first, first + len(units))
+    """One task: some replicates of one case."""
+    case, first_replicate = divmod(units.start, plan.replicates)
+    replicates = range(first_replicate, first_replicate + len(units))
+    population = plan.typical_population(case)
     cases = [Case(population, constants_of(population))]
     [tables] = simulate_cases(cases, seed=plan.seed, replicates=replicates, stop=stop)
     return agreement.series_of(population, tables, len(units))
 
 
-def _notes(plan: Plan) -> Iterator[str]:
-    left_out = plan.omissions
-    if left_out.cases[RECRUITMENT_NOISE].any():
-        yield "recruitment.sigma is set to 0 and strong years are off: theory has neither."
-    if left_out.cases[EVOLUTION].any():
-        yield "growth.heritability is set to 0: evolution is not tested here."
-    if left_out.with_effect(Effect.NO_THEORY).any():
-        yield "harvest.control is off, so the full rate applies: the rule is not tested here."
-    if left_out.cases[UNCERTAINTY].any():
-        keys = ", ".join(plan.scenario.uncertainty)
-        yield f"[uncertainty] is off: each key is at its median ({keys})."
-    if any(model.survey for _, model in plan.scenario.case_blocks):
-        yield "[survey] is off: samples and estimates are not tested here."
+def _what_is_switched_off(plan: Plan) -> list[Message]:
+    """A note for each way in which the comparison departs from the scenario."""
+    uncertain_keys = joined([KeyName(key) for key in plan.scenario.uncertainty], ", ")
+    note_by_omission = {
+        RECRUITMENT_NOISE: Message(
+            KeyName("recruitment.sigma"),
+            " is set to 0 and strong years are off: theory has neither.",
+        ),
+        EVOLUTION: Message(
+            KeyName("growth.heritability"), " is set to 0: evolution is not tested here."
+        ),
+        CONTROL: Message(
+            KeyName("harvest.control"),
+            " is off, so the full rate applies: the rule is not tested here.",
+        ),
+        UNCERTAINTY: Message(
+            SectionName("uncertainty"),
+            " is off: each key is at its median (",
+            uncertain_keys,
+            ").",
+        ),
+    }
+    present = plan.omissions.present
+    notes = [note for omission, note in note_by_omission.items() if omission in present]
+    if any(inputs.survey for _, inputs in plan.scenario.case_blocks):
+        words = " is off: samples and estimates are not tested here."
+        notes.append(Message(SectionName("survey"), words))
     if plan.replicates < MIN_REPLICATES:
-        yield f"run.replicates is raised to {MIN_REPLICATES}, the fewest that make a useful test."
+        words = f" is raised to {MIN_REPLICATES}, the fewest that make a useful test."
+        notes.append(Message(KeyName("run.replicates"), words))
+    return notes

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from ibm.engine.bands import STEP_OF
-from ibm.engine.contract import Table
+from ibm.engine.contract import Columns
 from ibm.engine.control import Manager, decide
 from ibm.engine.jump.layout import BEFORE_SPAWNING, KEPT, SEASON, STEPS
 from ibm.engine.stock import OutOfPages, Stock, Tallies, fish_id
@@ -26,8 +26,8 @@ class History:
     def __init__(self, stock: Stock) -> None:
         population = stock.population
         self.stock = stock
-        self.samples: dict[str, list[Table]] = defaultdict(list)
-        self.fish: Table = {}  # those alive at the start of a year that is being listed
+        self.samples: dict[str, list[Columns]] = defaultdict(list)
+        self.fish: Columns = {}  # those alive at the start of a year that is being listed
         self.managers = [
             Manager(stock, period, period.fishing.rule.control)
             for period in stock.rulebook.periods[0]
@@ -52,7 +52,7 @@ class History:
         for name, table in samples:
             self.samples[name].append(table)
 
-    def _live(self, replicate: int, tallies: Tallies) -> list[tuple[str, Table]]:
+    def _live(self, replicate: int, tallies: Tallies) -> list[tuple[str, Columns]]:
         stock, population, samples = self.stock, self.stock.population, []
         stock.start(replicate, tallies)
         for manager in self.managers:
@@ -108,7 +108,7 @@ class History:
             self.fish["kept_at_mm"][places[kept]] = captures["length_mm"][kept]
 
 
-def _uncaught(fish: Table) -> Table:
+def _uncaught(fish: Columns) -> Columns:
     count = len(fish["fish_id"])
     kept_at_mm = np.full(count, np.nan, np.float32)
     return fish | {"misses_spawning": np.zeros(count, bool), "kept_at_mm": kept_at_mm}

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterator, Sequence
 import numpy as np
 
 from ibm.engine import tables
-from ibm.engine.contract import Case, Table
+from ibm.engine.contract import Case, Columns
 from ibm.engine.history import History, pauses_until
 from ibm.engine.jump.layout import STEPS
 from ibm.engine.life import is_heritable
@@ -20,12 +20,12 @@ from ibm.model.population import Population
 
 def simulate_cases(
     cases: Sequence[Case], *, seed: int, replicates: range, stop: threading.Event | None = None
-) -> list[dict[str, Table]]:
+) -> list[dict[str, Columns]]:
     """Each case's tables. Cases whose fish are born alike share the work of their births.
 
     A replicate's numbers depend on its case, the seed and its own number, and on nothing else.
     """
-    parts: list[dict[str, list[Table]]] = [defaultdict(list) for _ in cases]
+    parts: list[dict[str, list[Columns]]] = [defaultdict(list) for _ in cases]
     for places, some, pauses in _companies(cases, replicates):
         stock = Stock([cases[place] for place in places], seed, pauses, stop)
         for place, own_tables in zip(places, _run(stock, some, pauses), strict=True):
@@ -67,7 +67,7 @@ def _births(population: Population) -> Hashable:
     )
 
 
-def _run(stock: Stock, replicates: range, pauses: bool) -> Iterator[dict[str, Table]]:
+def _run(stock: Stock, replicates: range, pauses: bool) -> Iterator[dict[str, Columns]]:
     tallies, history = stock.new_tallies(len(replicates)), History(stock) if pauses else None
     rates = []  # each replicate's, if managers set them
     for row, replicate in enumerate(replicates):

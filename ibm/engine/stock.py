@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ibm.arrays import Floats
-from ibm.engine.contract import Case, Stopped, Table
+from ibm.engine.contract import Case, Columns, Stopped
 from ibm.engine.jump import layout
 from ibm.engine.jump.cohorts import advance
 from ibm.engine.jump.draws import SURVEY, first_draws
@@ -119,7 +119,7 @@ class Stock:
         self.state["rehearsed_year"] = 0
         return self.world.log[: self.state["captures_logged"]]
 
-    def living(self, up_to_age: int, for_survey: bool) -> Table:
+    def living(self, up_to_age: int, for_survey: bool) -> Columns:
         """The stored fish, in the order of their ids. A survey also needs a draw for each."""
         pages = self.world.pages[: self.state["pages_touched"]]
         ages, used = self.year - pages["birth_year"], pages["used"]

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from ibm.arrays import Floats
 from ibm.engine.bands import steepness_per_mm
-from ibm.engine.contract import Table
+from ibm.engine.contract import Columns
 from ibm.engine.jump.draws import SURVEY_ERRORS
 from ibm.engine.stock import Stock
 from ibm.engine.tables import FISH_COLUMNS, length_at, sample_keys
@@ -16,7 +16,7 @@ from ibm.model.population import Population
 RADIUS_PER_MM = 0.01  # the unit of a fin ray's radius is arbitrary
 
 
-def survey_table(stock: Stock, survey: SurveyDesign, alive: Table) -> Table:
+def survey_table(stock: Stock, survey: SurveyDesign, alive: Columns) -> Columns:
     """A sample of the fish that were alive at the start of this year."""
     population = stock.population
     fish, true_length_mm = _sample(population, survey, alive)
@@ -40,13 +40,13 @@ def survey_table(stock: Stock, survey: SurveyDesign, alive: Table) -> Table:
     }
 
 
-def empty_survey_table() -> Table:
+def empty_survey_table() -> Columns:
     more = dict.fromkeys(("length_mm", "age", "radius", "annuli", "true_length_mm"), float)
     kinds = FISH_COLUMNS | more | {"true_age": np.int64}
     return {name: np.empty((0, 0) if name == "annuli" else 0, kind) for name, kind in kinds.items()}
 
 
-def _sample(population: Population, survey: SurveyDesign, fish: Table) -> tuple[Table, Floats]:
+def _sample(population: Population, survey: SurveyDesign, fish: Columns) -> tuple[Columns, Floats]:
     """Each fish waits an exponential time for the gear, and the first to meet it are the sample."""
     if survey.source == "catch":
         length_mm = fish["kept_at_mm"].astype(float)
@@ -84,7 +84,7 @@ def _read_ages(survey: SurveyDesign, age: Floats, random: np.random.Generator) -
 def _true_radii(
     population: Population,
     survey: SurveyDesign,
-    fish: Table,
+    fish: Columns,
     length_mm: Floats,
     random: np.random.Generator,
 ) -> Floats:

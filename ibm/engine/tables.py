@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ibm.arrays import Floats
-from ibm.engine.contract import Case, Table
+from ibm.engine.contract import Case, Columns
 from ibm.engine.jump.layout import AGE_TALLY, CATCH, FEMALE, MALE, TALLY
 from ibm.engine.life import grams_at
 from ibm.engine.stock import Tallies
@@ -25,7 +25,7 @@ FISH_COLUMNS = {
 }
 
 
-def tables_of(case: Case, replicates: range, tallies: Tallies, f: Floats) -> dict[str, Table]:
+def tables_of(case: Case, replicates: range, tallies: Tallies, f: Floats) -> dict[str, Columns]:
     """One case's. `f` is replicates, or one for all, × years × fisheries."""
     population = case.population
     tallies = tallies._replace(catch=tallies.catch[..., : len(population.fisheries), :])
@@ -42,7 +42,7 @@ def tables_of(case: Case, replicates: range, tallies: Tallies, f: Floats) -> dic
     return tables
 
 
-def _annual(case: Case, replicates: range, tallies: Tallies, f: Floats) -> Table:
+def _annual(case: Case, replicates: range, tallies: Tallies, f: Floats) -> Columns:
     population = case.population
     females = _columns(tallies.annual[:, :, FEMALE])
     both = females + _columns(tallies.annual[:, :, MALE])
@@ -84,7 +84,7 @@ def _annual(case: Case, replicates: range, tallies: Tallies, f: Floats) -> Table
     return table
 
 
-def _by_sex(population: Population, replicates: range, tallies: Tallies) -> Table:
+def _by_sex(population: Population, replicates: range, tallies: Tallies) -> Columns:
     stock, catch = _columns(tallies.annual), _columns(tallies.catch.sum(axis=3))
     keys = _keys(replicate=replicates, year=range(1, population.years + 1), sex=(FEMALE, MALE))
     return keys | {
@@ -98,7 +98,7 @@ def _by_sex(population: Population, replicates: range, tallies: Tallies) -> Tabl
     }
 
 
-def _by_fishery(population: Population, replicates: range, tallies: Tallies, f: Floats) -> Table:
+def _by_fishery(population: Population, replicates: range, tallies: Tallies, f: Floats) -> Columns:
     names = np.array([fishery.name for fishery in population.fisheries], object)
     years, catch = range(1, population.years + 1), _columns(tallies.catch.sum(axis=2))
     keys = _keys(replicate=replicates, year=years, fishery=range(len(names)))
@@ -114,7 +114,7 @@ def _by_fishery(population: Population, replicates: range, tallies: Tallies, f: 
     }
 
 
-def _ages(population: Population, replicates: range, tallies: Tallies) -> Table:
+def _ages(population: Population, replicates: range, tallies: Tallies) -> Columns:
     years = population.years_listed(population.output.record_ages_at)
     sums = _columns(tallies.by_age[:, 1 : 1 + len(years), population.recruit_age :])
     return {
@@ -125,7 +125,7 @@ def _ages(population: Population, replicates: range, tallies: Tallies) -> Table:
     }
 
 
-def _per_recruit(case: Case, replicates: range, tallies: Tallies) -> Table:
+def _per_recruit(case: Case, replicates: range, tallies: Tallies) -> Columns:
     """Each age's share is over the recruits of its own cohorts, so stock size cancels out."""
     population, window = case.population, case.population.summary_years
     born_by = np.cumsum(tallies.recruits, axis=1)  # by max_age + birth year
@@ -144,7 +144,7 @@ def _per_recruit(case: Case, replicates: range, tallies: Tallies) -> Table:
     }
 
 
-def fish_table(population: Population, replicate: int, year: int, fish: Table) -> Table:
+def fish_table(population: Population, replicate: int, year: int, fish: Columns) -> Columns:
     """Every fish alive at the start of the year."""
     age, length_mm = fish["age"], length_at(population, fish, fish["age"])
     weight_g = np.empty(len(age))
@@ -164,13 +164,13 @@ def fish_table(population: Population, replicate: int, year: int, fish: Table) -
     }
 
 
-def empty_fish_table() -> Table:
+def empty_fish_table() -> Columns:
     more = {"age": np.int64, "length_mm": float, "weight_g": float, "mature": bool}
     more |= {"spawning_interval": np.int64, "spawned": bool}
     return {name: np.empty(0, kind) for name, kind in (FISH_COLUMNS | more).items()}
 
 
-def sample_keys(replicate: int, year: int, fish: Table) -> Table:
+def sample_keys(replicate: int, year: int, fish: Columns) -> Columns:
     count = len(fish["fish_id"])
     return {
         "replicate": np.full(count, replicate, np.int64),
@@ -182,13 +182,13 @@ def sample_keys(replicate: int, year: int, fish: Table) -> Table:
     }
 
 
-def length_at(population: Population, fish: Table, age: NDArray[np.int64]) -> Floats:
+def length_at(population: Population, fish: Columns, age: NDArray[np.int64]) -> Floats:
     t0 = np.array([group.growth.t0 for group in population.life_histories])[fish["sex"]]
     length_mm: Floats = fish["linf_mm"] * -np.expm1(-fish["k"] * np.maximum(age - t0, 0))
     return length_mm
 
 
-def joined(parts: Sequence[Table]) -> Table:
+def joined(parts: Sequence[Columns]) -> Columns:
     if len(parts) == 1:
         return parts[0]
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
@@ -199,7 +199,7 @@ def _columns(sums: Floats) -> Floats:
     return np.ascontiguousarray(sums.reshape(-1, sums.shape[-1]).T)
 
 
-def _keys(**values: Sequence[int]) -> Table:
+def _keys(**values: Sequence[int]) -> Columns:
     """Every combination, the last changing fastest."""
     lengths = [len(some) for some in values.values()]
     places = np.indices(lengths).reshape(len(lengths), -1)

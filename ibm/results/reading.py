@@ -13,18 +13,19 @@ import pandas as pd
 import pyarrow as pa
 
 from ibm.errors import InputError, InputWarning, warn
-from ibm.messages import Message, listed
+from ibm.messages import KeyName, Message, Piece, SectionName, listed
 from ibm.model.population import Population
-from ibm.results.folder import TABLES
+from ibm.results.folder import CASES_FILE, TABLES
 from ibm.results.parts import checked_files, is_intact, read_batches, schema_of
-from ibm.results.record import Record, read_record, unfinished
+from ibm.results.record import RECORD_FILE, Record, read_record, unfinished
 from ibm.results.summary import empty_summary, summarise
 from ibm.scenario import Scenario, load, population_of
 
-NEEDED_FOR = {
-    "survey": "[survey]",
-    "estimates": "[survey]",
-    "draws": "[uncertainty]",
+# What a scenario must have for its run to store a table.
+NEEDED_FOR: dict[str, Piece] = {
+    "survey": SectionName("survey"),
+    "estimates": SectionName("survey"),
+    "draws": SectionName("uncertainty"),
     "by_sex": "difference between the sexes in growth, weight, mortality or harvest",
     "by_fishery": "second fishery",
 }
@@ -47,13 +48,18 @@ class _WholeTable:
         self._name = name
 
     def __get__(self, results: "StoredRun | None", _: type | None = None) -> pd.DataFrame:
-        return self if results is None else results.table(self._name)
+        if results is None:  # asked of the class, as by help()
+            return self
+        return results.table(self._name)
 
 
 class StoredRun:
     """A run's tables. Each is read from its files when it is asked for.
 
-    `folder` is the folder as it was named, and `path` the same as an absolute path.
+    Attributes:
+        folder: The folder as it was named.
+        path: The same as an absolute path.
+        record: Its run.json, as it was when the run was opened.
     """
 
     annual = _WholeTable("A row for each replicate, case and year.")
@@ -76,17 +82,16 @@ class StoredRun:
     def open(cls, folder: str | os.PathLike[str]) -> Self:
         """The run in a folder. One that is unfinished gives a warning."""
         path = Path(folder).expanduser()
-        if not (record := read_record(path)):
-            runs = sorted(found.parent for found in path.glob("*/run.json"))
-            problem = "holds no results of ibm run" if path.exists() else "does not exist"
-            raise InputError(f"{path} {problem}." + (f" Did you mean {runs[0]}?" if runs else ""))
-        results = cls(path, record)
+        record = read_record(path)
+        if record is None:
+            raise _no_results_in(path)
         if not record.complete:
             warn(f"{path}: {unfinished(record)}")
-        return results
+        return cls(path, record)
 
     @property
     def complete(self) -> bool:
+        """Whether every replicate is stored and summarised."""
         return self.record.complete
 
     @property
@@ -105,10 +110,10 @@ class StoredRun:
     @property
     def cases(self) -> pd.DataFrame:
         """A row a case, with its name, its swept values and its reference case."""
-        path = self.path / "cases.parquet"
-        if not is_intact(path, self._now()):
+        path = self.path / CASES_FILE
+        if not is_intact(path, self._current_record()):
             raise _damaged(path)
-        return pa.concat_tables(_read(path)).to_pandas()
+        return pa.concat_tables(_read_file(path)).to_pandas()
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -132,16 +137,18 @@ class StoredRun:
         files = self.files_of(name, columns, year)
         if not files:
             return pd.DataFrame(columns=columns)
-        schema = schema_of(files[0])
-        empty = schema.empty_table().select(columns or schema.names)
-        return pa.concat_tables([*_rows(files, columns, year)] or [empty]).to_pandas()
+        pieces = list(_read_rows(files, columns, year))
+        if not pieces:
+            schema = schema_of(files[0])
+            return schema.empty_table().select(columns or schema.names).to_pandas()
+        return pa.concat_tables(pieces).to_pandas()
 
     def stream(
         self, name: str, *, columns: Sequence[str] | None = None, year: int | None = None
     ) -> Iterator[pd.DataFrame]:
         """The same as `table`, in order, a few megabytes at a time, however large it is."""
         files = self.files_of(name, columns, year)
-        return (rows.to_pandas() for rows in _rows(files, columns, year))
+        return (rows.to_pandas() for rows in _read_rows(files, columns, year))
 
     def files_of(
         self, name: str, columns: Sequence[str] | None = None, year: int | None = None
@@ -149,50 +156,26 @@ class StoredRun:
         """A table's files, in order, once they are known to be sound and to hold what is asked."""
         if name not in TABLES:
             raise InputError(f"There is no table {name!r}. The tables are {', '.join(TABLES)}.")
-        self._now()
+        self._current_record()  # which refuses a folder that now holds another run
         files = checked_files(self.path, self.record, name)
-        if not files and self.complete:
-            reason = f"its scenario has no {NEEDED_FOR.get(name, name)}"
-            if name == "by_sex" and any(one.splits_by_sex for one in self._populations()):
-                reason = "an earlier version of ibm stored it"
-            raise InputError(f"{self.folder} has no {name} table, because {reason}.")
         if files:
-            known = schema_of(files[0]).names
-            wanted = [*(columns or []), *([] if year is None else ["year"])]
-            if unknown := [column for column in wanted if column not in known]:
-                raise InputError(f"{name} has no column {unknown[0]!r}. It has {', '.join(known)}.")
+            _require_columns(name, files[0], columns, year)
+        elif self.complete:
+            raise self._lacks_table(name)
         if year is not None:
             self._require_recorded(name, year)
         return files
 
-    def _require_recorded(self, name: str, year: int) -> None:
-        key = YEARS_KEY.get(name, "run.years")
-        years = sorted({year for one in self._populations() for year in _years_of(name, one)})
-        if name == "fish" and not years:
-            advice = f"Set output.fish_replicates to 1 or more, and list {year} in {key}"
-        elif name in YEARS_KEY:
-            advice = f"Add {year} to {key}"
-        else:
-            advice = f"Raise {key}"
-        if year not in years:
-            raise InputError(
-                Message(
-                    f"{name} was not recorded in year {year!r}, {_but_in(years)}. "
-                    f"{advice}, and run the scenario again.",
-                    key=key,
-                )
-            )
-
-    def _populations(self) -> Iterator[Population]:
-        return (population_of(model) for _, model in self.scenario.case_blocks)
-
     def summary_of(self, kind: str, cases: list[int] | None = None) -> pd.DataFrame:
         """One of `SUMMARIES`, for all cases or some."""
-        tables = [
-            rows.filter(np.isin(rows["case"], cases)) if cases else rows
-            for rows in self._summary_rows(kind)
-        ]
-        return pa.concat_tables(tables).to_pandas() if tables else empty_summary(kind, self.cases)
+        pieces = []
+        for rows in self._summary_rows(kind):
+            if cases:
+                rows = rows.filter(np.isin(rows["case"], cases))
+            pieces.append(rows)
+        if not pieces:
+            return empty_summary(kind, self.cases)
+        return pa.concat_tables(pieces).to_pandas()
 
     def summary_by_case(self, statistics: Sequence[str]) -> dict[str, pd.DataFrame]:
         """Each of these columns of the summary, with a row a case and a column a measure.
@@ -204,59 +187,125 @@ class StoredRun:
             frame = rows.select(["case", "measure", *statistics]).to_pandas()
             for name in statistics:
                 pieces[name].append(frame.pivot(index="case", columns="measure", values=name))
-        every_case = range(self.record.cases)
-        return {
-            name: pd.concat(some or [pd.DataFrame()]).reindex(every_case).astype(float)
-            for name, some in pieces.items()
-        }
+        tables = {}
+        for name in statistics:
+            table = pd.concat(pieces[name]) if pieces[name] else pd.DataFrame()
+            tables[name] = table.reindex(range(self.record.cases)).astype(float)
+        return tables
 
     def _summary_rows(self, kind: str) -> Iterator[pa.Table]:
-        """From its file if that describes these very parts, and otherwise from the parts."""
+        """A summary: from its file if that describes these very parts, and else from the parts."""
         path = self.path / f"{kind}.parquet"
-        if self.complete and self._now() == self.record and path.exists():
+        if self.complete and self._current_record() == self.record and path.exists():
             if is_intact(path, self.record):
-                yield from _read(path)
+                yield from _read_file(path)
                 return
             warn(f"{path} is damaged, so the {kind} is worked out again from the replicates.")
-        if self._applies(kind):
+        if self._has_summary(kind):
             for name, rows in summarise(self.path, self.record, self.cases):
                 if name == kind:
                     yield rows
 
-    def _applies(self, kind: str) -> bool:
+    def _has_summary(self, kind: str) -> bool:
+        """Differences need two cases, and sensitivities need an uncertain key."""
         if kind == "differences":
             return self.record.cases > 1
         return kind == "summary" or "uncertainty" in self.record.scenario
 
-    def _now(self) -> Record:
+    def _current_record(self) -> Record:
         """The folder's record, to which more replicates may have been added since it was opened."""
-        now, then = read_record(self.path), self.record
-        if not now or (now.inputs_hash, now.seed) != (then.inputs_hash, then.seed):
+        now = read_record(self.path)
+        opened = self.record
+        if now is None or now.inputs_hash != opened.inputs_hash or now.seed != opened.seed:
             raise InputError(f"{self.folder} no longer holds the run that was opened.")
         return now
 
+    def _populations(self) -> list[Population]:
+        """One for each block of cases."""
+        return [population_of(inputs) for _, inputs in self.scenario.case_blocks]
 
-def _rows(files: list[Path], columns: Sequence[str] | None, year: int | None) -> Iterator[pa.Table]:
+    def _lacks_table(self, name: str) -> InputError:
+        """The error that says why a finished run has no such table."""
+        reason = Message("its scenario has no ", NEEDED_FOR.get(name, name))
+        if name == "by_sex" and any(population.splits_by_sex for population in self._populations()):
+            reason = Message("an earlier version of ibm stored it")
+        return InputError(Message(f"{self.folder} has no {name} table, because ", reason, "."))
+
+    def _require_recorded(self, name: str, year: int) -> None:
+        """Refuse a year in which no case records this table, and say which key would."""
+        recorded_years: set[int] = set()
+        for population in self._populations():
+            recorded_years.update(_years_recorded(name, population))
+        if year in recorded_years:
+            return
+        key = YEARS_KEY.get(name, "run.years")
+        if name == "fish" and not recorded_years:
+            advice = Message(
+                "Set ",
+                KeyName("output.fish_replicates"),
+                f" to 1 or more, and list {year} in ",
+                KeyName(key),
+            )
+        elif name in YEARS_KEY:
+            advice = Message(f"Add {year} to ", KeyName(key))
+        else:
+            advice = Message("Raise ", KeyName(key))
+        problem = f"{name} was not recorded in year {year!r}, {_only_in(sorted(recorded_years))}. "
+        raise InputError(Message(problem, advice, ", and run the scenario again.", key=key))
+
+
+def _read_rows(
+    files: list[Path], columns: Sequence[str] | None, year: int | None
+) -> Iterator[pa.Table]:
+    """A table in pieces: these columns or all, of this year or all."""
     if year is None:
         yield from read_batches(files, columns)
         return
-    for rows in read_batches(files, list({*columns, "year"}) if columns else None):
-        yield rows.filter(rows["year"].to_numpy() == year).select(columns or rows.column_names)
+    columns_to_read = list({*columns, "year"}) if columns else None
+    for rows in read_batches(files, columns_to_read):
+        in_year = rows.filter(rows["year"].to_numpy() == year)
+        yield in_year.select(columns or rows.column_names)
 
 
-def _years_of(table: str, population: Population) -> list[int]:
+def _read_file(path: Path) -> Iterator[pa.Table]:
+    """A file beside run.json, in pieces."""
+    try:
+        yield from read_batches([path], None)
+    except (OSError, pa.ArrowInvalid):
+        raise _damaged(path) from None
+
+
+def _require_columns(
+    table: str, file: Path, columns: Sequence[str] | None, year: int | None
+) -> None:
+    """Refuse a column that the table lacks. Asking for a year needs the column "year"."""
+    stored = schema_of(file).names
+    needed = list(columns or [])
+    if year is not None:
+        needed.append("year")
+    for column in needed:
+        if column not in stored:
+            raise InputError(f"{table} has no column {column!r}. It has {', '.join(stored)}.")
+
+
+def _years_recorded(table: str, population: Population) -> list[int]:
     """The years in which one case records a table."""
     output = population.output
     if table == "fish":
-        return population.years_listed(output.record_fish_at) if output.fish_replicates else []
+        if not output.fish_replicates:
+            return []
+        return population.years_listed(output.record_fish_at)
     if table == "ages":
         return population.years_listed(output.record_ages_at)
     if table in ("survey", "estimates"):
-        return population.years_listed(population.survey.years) if population.survey else []
+        if not population.survey:
+            return []
+        return population.years_listed(population.survey.years)
     return population.years_listed("all")
 
 
-def _but_in(years: list[int]) -> str:
+def _only_in(years: list[int]) -> str:
+    """The words that say in which years a table was recorded instead."""
     if not years:
         return "nor in any other"
     if len(years) == 1:
@@ -266,11 +315,14 @@ def _but_in(years: list[int]) -> str:
     return f"only in years {listed([str(year) for year in years])}"
 
 
-def _read(path: Path) -> Iterator[pa.Table]:
-    try:
-        yield from read_batches([path], None)
-    except (OSError, pa.ArrowInvalid):
-        raise _damaged(path) from None
+def _no_results_in(path: Path) -> InputError:
+    """The error for a path that holds no run. It suggests a run that lies just inside."""
+    problem = "holds no results of ibm run" if path.exists() else "does not exist"
+    message = f"{path} {problem}."
+    runs_inside = sorted(file.parent for file in path.glob(f"*/{RECORD_FILE}"))
+    if runs_inside:
+        message += f" Did you mean {runs_inside[0]}?"
+    return InputError(message)
 
 
 def _damaged(path: Path) -> InputError:

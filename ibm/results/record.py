@@ -1,4 +1,8 @@
-"""`run.json`: what a result folder holds, and how it was made."""
+"""`run.json`: what a result folder holds, and how it was made.
+
+Work is counted in units. A unit is one replicate of one case, and its number is
+replicate × cases + case.
+"""
 
 import json
 from pathlib import Path
@@ -9,22 +13,34 @@ from pydantic import BaseModel, ConfigDict, PositiveInt, ValidationError
 from ibm.errors import InputError
 from ibm.files import replacing
 
+RECORD_FILE = "run.json"
 FORMAT = "ibm-results"
 FORMAT_VERSION = 1
 
 
-class Part(BaseModel):
-    """Finished work. Unit `replicate × cases + case` is one replicate of one case."""
+class StoredPart(BaseModel):
+    """Consecutive units that are finished, and have one file in each table.
+
+    Attributes:
+        start: The first unit.
+        stop: One past the last unit.
+        checksums: The CRC-32 of this part's file, for each table in which it has one.
+    """
 
     model_config = ConfigDict(defer_build=True)
 
     start: int
     stop: int
-    checksums: dict[str, int]  # the CRC-32 of this part's file in each table that has one
+    checksums: dict[str, int]
 
 
-class Note(BaseModel):
-    """An input warning that the resolved scenario would not give again."""
+class StoredNote(BaseModel):
+    """An input warning, kept because the resolved scenario would not give it again.
+
+    Attributes:
+        key: The scenario key that it is about.
+        text: Its words.
+    """
 
     model_config = ConfigDict(defer_build=True)
 
@@ -33,9 +49,26 @@ class Note(BaseModel):
 
 
 class Record(BaseModel):
-    """A part counts once it is listed here, and not before.
+    """The contents of run.json. A part counts once it is listed here, and not before.
 
     A field that is added needs a default, so that older folders still open.
+
+    Attributes:
+        format: Tells our run.json from another program's.
+        format_version: The version of the folder's layout.
+        complete: Whether every unit is stored and summarised.
+        cases: The number of cases.
+        replicates: The number of replicates that are wanted of each case.
+        seed: The seed of the random numbers.
+        seed_drawn: Whether ibm chose the seed, because the scenario gave none.
+        inputs_hash: A hash of every input but the seed and the number of replicates.
+        draws_version: The engine's `DRAWS_VERSION`.
+        versions: The versions of the programs that began the run.
+        later_versions: The versions of any others that added replicates.
+        scenario: The resolved scenario.
+        notes: The scenario's input warnings.
+        parts: The finished work, in order.
+        checksums: The CRC-32 of cases.parquet and of each summary, by file name.
     """
 
     model_config = ConfigDict(defer_build=True)
@@ -47,74 +80,91 @@ class Record(BaseModel):
     replicates: PositiveInt
     seed: int
     seed_drawn: bool
-    inputs_hash: str  # of all but the seed and the number of replicates
+    inputs_hash: str
     draws_version: int
-    versions: dict[str, str]  # of the programs that began the run
-    later_versions: list[dict[str, str]] = []  # of any others that added replicates
+    versions: dict[str, str]
+    later_versions: list[dict[str, str]] = []
     scenario: dict[str, Any]
-    notes: list[Note] = []
-    parts: list[Part] = []
-    checksums: dict[str, int] = {}  # of cases.parquet and the summaries, by file name
+    notes: list[StoredNote] = []
+    parts: list[StoredPart] = []
+    checksums: dict[str, int] = {}
 
     def save(self, folder: Path) -> None:
+        """Replace the folder's run.json, whole or not at all."""
         self.parts.sort(key=lambda part: part.start)
         text = json.dumps(self.model_dump(), indent=1)  # ASCII, so any code page reads it
-        with replacing(folder / "run.json") as draft:
+        with replacing(folder / RECORD_FILE) as draft:
             draft.write_text(text + "\n", encoding="utf-8")
 
     @property
     def units(self) -> int:
+        """The number of units in the whole run."""
         return self.cases * self.replicates
 
     @property
     def units_done(self) -> int:
+        """The number of units that are stored."""
         return sum(part.stop - part.start for part in self.parts)
 
     @property
     def replicates_begun(self) -> int:
-        return (self.parts[-1].stop - 1) // self.cases + 1 if self.parts else 0
+        """The number of replicates up to the last of which any case is stored."""
+        if not self.parts:
+            return 0
+        last_unit = self.parts[-1].stop - 1
+        return last_unit // self.cases + 1
 
     def has_table(self, name: str) -> bool:
         """Whether any rows of this table are stored. An older folder lacks the newer tables."""
         return any(name in part.checksums for part in self.parts)
 
     def missing(self) -> list[range]:
-        """The units still to do."""
-        starts = [0, *(part.stop for part in self.parts)]
-        stops = [*(part.start for part in self.parts), self.units]
-        return [gap for gap in map(range, starts, stops) if gap]
+        """The units still to do: those before, between and after the parts."""
+        gaps = []
+        next_unit = 0
+        for part in self.parts:
+            gaps.append(range(next_unit, part.start))
+            next_unit = part.stop
+        gaps.append(range(next_unit, self.units))
+        return [gap for gap in gaps if len(gap) > 0]
 
 
 def read_record(folder: Path) -> Record | None:
-    """The folder's record, or None if there is no `run.json` of ours."""
-    path = folder / "run.json"
+    """The folder's record, or None if there is no run.json of ours."""
+    path = folder / RECORD_FILE
     if not path.is_file():
         return None
-    data = path.read_bytes()
-    damaged = InputError(
-        f"{path} is damaged, so the results beside it cannot be trusted. "
-        "Delete the folder, or name another, and run the scenario again."
-    )
+    content = path.read_bytes()
     try:
-        table = json.loads(data)
+        fields = json.loads(content)
     except (ValueError, RecursionError):
-        if FORMAT.encode() in data or (folder / "replicates").is_dir():
-            raise damaged from None
+        was_ours = FORMAT.encode() in content or (folder / "replicates").is_dir()
+        if was_ours:
+            raise _damaged_record(path) from None
         return None
-    if not isinstance(table, dict) or table.get("format") != FORMAT:
+    if not isinstance(fields, dict) or fields.get("format") != FORMAT:
         return None
-    if (version := table.get("format_version")) != FORMAT_VERSION:
+    version = fields.get("format_version")
+    if version != FORMAT_VERSION:
         raise InputError(
             f"{folder} holds results in format version {version}, but this version of ibm reads "
             f"format {FORMAT_VERSION}. They come from a newer ibm: upgrade to use them."
         )
     try:
-        return Record.model_validate(table)
+        return Record.model_validate(fields)
     except ValidationError:
-        raise damaged from None
+        raise _damaged_record(path) from None
+
+
+def _damaged_record(path: Path) -> InputError:
+    return InputError(
+        f"{path} is damaged, so the results beside it cannot be trusted. "
+        "Delete the folder, or name another, and run the scenario again."
+    )
 
 
 def unfinished(record: Record) -> str:
+    """The warning that a run is unfinished, with how far it has come."""
     return (
         f"This run is unfinished: {record.units_done / record.cases:,.0f} of its "
         f"{record.replicates:,} replicates are stored. Give the same command again to finish it."

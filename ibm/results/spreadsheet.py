@@ -23,23 +23,30 @@ def write_csv(frame: pd.DataFrame, target: str | os.PathLike[str] | TextIO) -> N
 
 
 def write_csv_in_pieces(pieces: Iterable[pd.DataFrame], path: str | os.PathLike[str]) -> None:
+    """Write the pieces of one table to a file, under one header."""
     with replacing(path) as draft:
+        is_pipe = draft.exists()  # a file's draft is new
         # Excel needs the mark at the start to know UTF-8. A pipe's reader does not want it.
-        encoding = "utf-8" if draft.exists() else "utf-8-sig"
+        encoding = "utf-8" if is_pipe else "utf-8-sig"
         with draft.open("w", encoding=encoding, newline="") as file:
-            for place, rows in enumerate(pieces):
-                _without_formulas(rows).to_csv(file, index=False, header=place == 0)
+            needs_header = True
+            for rows in pieces:
+                _without_formulas(rows).to_csv(file, index=False, header=needs_header)
+                needs_header = False
 
 
 def _without_formulas(frame: pd.DataFrame) -> pd.DataFrame:
-    safe = frame.rename(columns=_as_text)
-    for place, kind in enumerate(frame.dtypes):
-        if not pd.api.types.is_numeric_dtype(kind):
-            safe.isetitem(place, frame.iloc[:, place].astype(object).map(_as_text))
-    return safe
+    """A copy in which no heading or cell would run as a formula."""
+    safe_frame = frame.rename(columns=_as_text)
+    for position, dtype in enumerate(frame.dtypes):
+        if not pd.api.types.is_numeric_dtype(dtype):
+            cells = frame.iloc[:, position].astype(object)
+            safe_frame.isetitem(position, cells.map(_as_text))
+    return safe_frame
 
 
 def _as_text(value: object) -> object:
     """A leading apostrophe stops a spreadsheet from running a name as a formula."""
-    is_formula = isinstance(value, str) and value.lstrip(" ").startswith(FORMULA_STARTS)
-    return f"'{value}" if is_formula else value
+    if isinstance(value, str) and value.lstrip(" ").startswith(FORMULA_STARTS):
+        return f"'{value}"
+    return value

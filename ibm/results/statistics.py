@@ -1,5 +1,8 @@
-"""Statistics across replicates. Each takes a row a case and a column a replicate, with NaN where
-a replicate has no value, and gives an entry a case."""
+"""Statistics across replicates.
+
+Each takes `values` with a row a case and a column a replicate, and NaN where a replicate has no
+value. Each gives columns of the summaries, with an entry a case.
+"""
 
 from statistics import NormalDist
 
@@ -8,12 +11,12 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import stdtrit
 
-from ibm.arrays import Floats
-from ibm.engine.contract import Table
+from ibm.arrays import Flags, Floats
+from ibm.engine.contract import Columns
 from ibm.measures import Better
 
 QUANTILES = {"q025": 0.025, "q50": 0.5, "q975": 0.975}
-MIN_TO_CORRELATE = 10
+MIN_TO_CORRELATE = 10  # replicates
 Z_975 = NormalDist().inv_cdf(0.975)
 
 
@@ -23,85 +26,123 @@ def t_975(degrees_of_freedom: ArrayLike) -> Floats:
 
 
 @np.errstate(invalid="ignore", divide="ignore")
-def mean_with_error(values: Floats) -> Table:
-    n = (~np.isnan(values)).sum(axis=1)
-    lowest = np.fmin.reduce(values, axis=1, keepdims=True)  # so that equal values have an se of 0
-    mean = lowest[:, 0] + np.nansum(values - lowest, axis=1) / n
-    squares = np.nansum((values - mean[:, None]) ** 2, axis=1)
-    se = np.sqrt(squares / np.maximum(n - 1, 0) / n)
-    half = t_975(n - 1) * se
-    return {"replicates": n, "mean": mean, "se": se, "ci_low": mean - half, "ci_high": mean + half}
-
-
-@np.errstate(invalid="ignore", divide="ignore")
-def share_with_error(values: Floats) -> Table:
-    """For values from 0 to 1, with Wilson's interval: a risk never seen is not known to be 0.
-
-    A replicate's share of years is worth more than one yes or no, so the number of trials is the
-    one that would give the same standard error. scipy's interval takes only whole numbers.
-    """
-    row = mean_with_error(values)
-    share, n = row["mean"], row["replicates"]
-    spread = share * (1 - share)
-    trials = np.where(spread == 0, n, spread / row["se"] ** 2)
-    pull = np.where(spread == 0, Z_975, t_975(n - 1)) ** 2 / trials  # towards one half
-    centre = (share + pull / 2) / (1 + pull)
-    half = np.sqrt(pull * spread + pull**2 / 4) / (1 + pull)
-    low, high = np.clip(centre - half, 0, share), np.clip(centre + half, share, 1)
-    return row | {"ci_low": low, "ci_high": high}
-
-
-def quantiles(values: Floats) -> Table:
-    levels = list(QUANTILES.values())
-    found = np.quantile(values, levels, axis=1)
-    missing = np.isnan(values)
-    # nanquantile goes row by row, so it gets only the rows that need it.
-    if (with_gaps := missing.any(axis=1) & ~missing.all(axis=1)).any():
-        found[:, with_gaps] = np.nanquantile(values[with_gaps], levels, axis=1)
-    return dict(zip(QUANTILES, found, strict=True))
-
-
-@np.errstate(invalid="ignore", divide="ignore")
-def paired(values: Floats, reference: Floats, better: Better) -> Table:
-    differences = values - reference
-    row = mean_with_error(differences)
-    n = row["replicates"]
-    if better is Better.NEITHER:
-        share_better = np.full(len(n), np.nan)
-    else:
-        share_better = (better.value * differences > 0).sum(axis=1) / n
-    apart = [np.where(np.isnan(differences), np.nan, side) for side in (values, reference)]
-    return row | {
-        "se_unpaired": np.hypot(*(mean_with_error(side)["se"] for side in apart)),
-        "share_better": share_better,
-        "share_better_se": np.sqrt(share_better * (1 - share_better) / np.maximum(n - 1, 0)),
-        "share_tied": (differences == 0).sum(axis=1) / n,
+def mean_with_error(values: Floats) -> Columns:
+    """The number of replicates, the mean, its standard error and its 95% interval."""
+    count = (~np.isnan(values)).sum(axis=1)
+    # Counting from the lowest value gives equal values a standard error of exactly 0.
+    lowest = np.fmin.reduce(values, axis=1)
+    mean = lowest + np.nansum(values - lowest[:, None], axis=1) / count
+    sum_of_squares = np.nansum((values - mean[:, None]) ** 2, axis=1)
+    variance = sum_of_squares / np.maximum(count - 1, 0)
+    se = np.sqrt(variance / count)
+    half_width = t_975(count - 1) * se
+    return {
+        "replicates": count,
+        "mean": mean,
+        "se": se,
+        "ci_low": mean - half_width,
+        "ci_high": mean + half_width,
     }
 
 
 @np.errstate(invalid="ignore", divide="ignore")
-def rank_correlation(values: Floats, drawn: NDArray[np.float64 | np.object_]) -> Table:
-    """Spearman's, with Bonett and Wright's standard error, for all cases at once.
+def share_with_error(values: Floats) -> Columns:
+    """The same for shares, with Wilson's interval: a risk never seen is not known to be 0.
+
+    A replicate's share of years is worth more than one yes or no, so the number of trials is the
+    one that would give the same standard error. scipy's interval takes only whole numbers.
+    """
+    estimate = mean_with_error(values)
+    share = estimate["mean"]
+    count = estimate["replicates"]
+    variance = share * (1 - share)  # of one trial
+    trials = np.where(variance == 0, count, variance / estimate["se"] ** 2)
+    critical_value = np.where(variance == 0, Z_975, t_975(count - 1))
+    pull = critical_value**2 / trials  # towards one half
+    centre = (share + pull / 2) / (1 + pull)
+    half_width = np.sqrt(pull * variance + pull**2 / 4) / (1 + pull)
+    estimate["ci_low"] = np.clip(centre - half_width, 0, share)
+    estimate["ci_high"] = np.clip(centre + half_width, share, 1)
+    return estimate
+
+
+def quantiles(values: Floats) -> Columns:
+    """The median of the replicates, and the range of their middle 95%."""
+    levels = list(QUANTILES.values())
+    by_level = np.quantile(values, levels, axis=1)
+    # nanquantile goes row by row, so it gets only the rows that need it.
+    is_missing = np.isnan(values)
+    has_gaps = is_missing.any(axis=1) & ~is_missing.all(axis=1)
+    if has_gaps.any():
+        by_level[:, has_gaps] = np.nanquantile(values[has_gaps], levels, axis=1)
+    return dict(zip(QUANTILES, by_level, strict=True))
+
+
+@np.errstate(invalid="ignore", divide="ignore")
+def paired(values: Floats, reference: Floats, better: Better) -> Columns:
+    """The mean difference from the reference, replicate by replicate, and how often it is a gain.
+
+    `se_unpaired` is the error that the difference would have if the two shared no luck.
+    """
+    differences = values - reference
+    estimate = mean_with_error(differences)
+    count = estimate["replicates"]
+
+    is_unpaired = np.isnan(differences)
+    case_se = mean_with_error(np.where(is_unpaired, np.nan, values))["se"]
+    reference_se = mean_with_error(np.where(is_unpaired, np.nan, reference))["se"]
+
+    if better is Better.NEITHER:
+        share_better = np.full(len(count), np.nan)
+    else:
+        share_better = (better.value * differences > 0).sum(axis=1) / count
+    return estimate | {
+        "se_unpaired": np.hypot(case_se, reference_se),
+        "share_better": share_better,
+        "share_better_se": np.sqrt(share_better * (1 - share_better) / np.maximum(count - 1, 0)),
+        "share_tied": (differences == 0).sum(axis=1) / count,
+    }
+
+
+@np.errstate(invalid="ignore", divide="ignore")
+def rank_correlation(values: Floats, drawn: NDArray[np.float64 | np.object_]) -> Columns:
+    """Spearman's correlation with an uncertain key's draws, and Bonett and Wright's error of it.
 
     Draws that are not numbers have no order: they get the correlation ratio, which has no sign.
     """
-    known = ~np.isnan(values) & ~pd.isna(drawn)
-    n, y = known.sum(axis=1), _centred_ranks(np.where(known, values, np.nan))
-    total = (y * y).sum(axis=1)
+    is_known = ~np.isnan(values) & ~pd.isna(drawn)
+    count = is_known.sum(axis=1)
+    value_ranks = _centred_ranks(np.where(is_known, values, np.nan))
     if drawn.dtype == object:
-        groups = [known & (drawn == level) for level in pd.unique(drawn[~pd.isna(drawn)])]
-        between = np.nansum([(y * g).sum(axis=1) ** 2 / g.sum(axis=1) for g in groups], axis=0)
-        unexplained = (1 - between / total) * (n - 1) / (n - len(groups))  # less what luck explains
-        r = np.sqrt(np.clip(1 - unexplained, 0, 1))
+        r = _correlation_ratio(value_ranks, drawn, is_known)
     else:
-        x = _centred_ranks(np.where(known, drawn, np.nan))
-        r = np.clip((x * y).sum(axis=1) / np.sqrt((x * x).sum(axis=1) * total), -1, 1)
-    r = np.where(n >= MIN_TO_CORRELATE, r, np.nan)
-    se = (1 - r * r) * np.sqrt((1 + r * r / 2) / (n - 3))
-    return {"replicates": n, "correlation": r, "se": se}
+        drawn_ranks = _centred_ranks(np.where(is_known, drawn, np.nan))
+        products = (drawn_ranks * value_ranks).sum(axis=1)
+        squares = (drawn_ranks**2).sum(axis=1) * (value_ranks**2).sum(axis=1)
+        r = np.clip(products / np.sqrt(squares), -1, 1)
+    r = np.where(count >= MIN_TO_CORRELATE, r, np.nan)
+    se = (1 - r**2) * np.sqrt((1 + r**2 / 2) / (count - 3))
+    return {"replicates": count, "correlation": r, "se": se}
+
+
+def _correlation_ratio(
+    value_ranks: Floats, drawn: NDArray[np.float64 | np.object_], is_known: Flags
+) -> Floats:
+    """The root of the share of the ranks' variance that the choice drawn explains, beyond luck."""
+    choices = pd.unique(drawn[~pd.isna(drawn)])
+    squares_by_choice = []
+    for choice in choices:
+        has_choice = is_known & (drawn == choice)
+        rank_sum = (value_ranks * has_choice).sum(axis=1)
+        squares_by_choice.append(rank_sum**2 / has_choice.sum(axis=1))
+    explained = np.nansum(squares_by_choice, axis=0) / (value_ranks**2).sum(axis=1)
+    count = is_known.sum(axis=1)
+    unexplained = (1 - explained) * (count - 1) / (count - len(choices))
+    return np.asarray(np.sqrt(np.clip(1 - unexplained, 0, 1)))
 
 
 def _centred_ranks(values: Floats) -> Floats:
+    """Each value's rank in its row, less the middle rank. A missing value gets 0."""
     ranks = pd.DataFrame(values).rank(axis=1).to_numpy()
-    middle = ((~np.isnan(values)).sum(axis=1, keepdims=True) + 1) / 2
-    return np.asarray(np.nan_to_num(ranks - middle))
+    count = (~np.isnan(values)).sum(axis=1, keepdims=True)
+    return np.asarray(np.nan_to_num(ranks - (count + 1) / 2))

@@ -14,34 +14,48 @@ from ibm.results.parts import METADATA, checksum
 from ibm.results.record import Record
 from ibm.results.spreadsheet import write_csv
 
-FILE = "verdicts.parquet"
+VERDICTS_FILE = "verdicts.parquet"
 
 
 @dataclass(frozen=True)
 class StoredVerdicts:
+    """What was concluded when the run finished, so that it need not be judged again.
+
+    Attributes:
+        headline: The answer in a sentence.
+        cautions: The cautions that go with it.
+        words: Each case's verdict, with spaces for its underscores.
+    """
+
     headline: str
     cautions: list[str]
-    words: list[str]  # each case's verdict
+    words: list[str]
 
 
 def store_verdicts(
     folder: Path, record: Record, table: pd.DataFrame, headline: str, cautions: Sequence[str]
 ) -> None:
-    answer = {"headline": headline, "cautions": json.dumps(list(cautions))}
+    """Write the table, which has a row a case. The headline and cautions go in its metadata."""
+    path = folder / VERDICTS_FILE
+    answer = {"headline": str(headline), "cautions": json.dumps(list(cautions))}
     rows = pa.Table.from_pandas(table, preserve_index=False)
-    with replacing(folder / FILE) as draft, pa.OSFile(str(draft), "wb") as sink:
+    with replacing(path) as draft, pa.OSFile(str(draft), "wb") as sink:
         pq.write_table(rows.replace_schema_metadata(METADATA | answer), sink)
-    record.checksums[FILE] = checksum(folder / FILE)
+    record.checksums[VERDICTS_FILE] = checksum(path)
     record.save(folder)
-    write_csv(table, folder / "verdicts.csv")
+    write_csv(table, path.with_suffix(".csv"))
 
 
 def read_verdicts(folder: Path, record: Record) -> StoredVerdicts | None:
-    """None unless they are those of this very record."""
-    if not record.complete or record.checksums.get(FILE) != checksum(folder / FILE):
+    """The stored verdicts, or None unless they are those of this very record."""
+    path = folder / VERDICTS_FILE
+    if not record.complete or record.checksums.get(VERDICTS_FILE) != checksum(path):
         return None
-    with pa.OSFile(str(folder / FILE)) as source:
+    with pa.OSFile(str(path)) as source:
         rows = pq.read_table(source, columns=["verdict"], use_threads=False)
-        about = pq.read_schema(source).metadata
-    words = [verdict.replace("_", " ") for verdict in rows["verdict"].to_pylist()]
-    return StoredVerdicts(about[b"headline"].decode(), json.loads(about[b"cautions"]), words)
+        metadata = pq.read_schema(source).metadata
+    return StoredVerdicts(
+        headline=metadata[b"headline"].decode(),
+        cautions=json.loads(metadata[b"cautions"]),
+        words=[verdict.replace("_", " ") for verdict in rows["verdict"].to_pylist()],
+    )

@@ -1,6 +1,8 @@
-"""The summary, the paired differences and the sensitivities, all from `replicates/`.
+"""The summary, the paired differences and the sensitivities, all from replicates/.
 
-They are made and written a block of cases at a time, so memory does not grow with the run.
+They are made and written a block of cases at a time, so memory does not grow with the run. A
+quantile needs all of a case's replicates at once, so this goes by cases where `pieces` goes by
+replicates.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,52 +13,55 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
-from numpy.typing import NDArray
 
-from ibm.arrays import Floats
-from ibm.engine.contract import Table
+from ibm.arrays import Floats, Integers
+from ibm.engine.contract import Columns, rows_where, stacked
 from ibm.errors import InputError, warn
 from ibm.files import replacing
 from ibm.measures import Better, Summary, find_measure
 from ibm.results import statistics
-from ibm.results.folder import SUMMARIES
+from ibm.results.folder import CASES_FILE, SUMMARIES
 from ibm.results.parts import checked_files, checksum, read_batches, to_arrow
 from ibm.results.record import Record
 from ibm.results.spreadsheet import write_csv_in_pieces
 
-Cases = NDArray[np.int64]
-
 VALUES_AT_ONCE = 100_000
 CASES_AT_ONCE = 250
 # Listed even if no replicate has a value, since that is itself the finding.
-ALWAYS = ("mean_harvest_length_mm", "mean_harvest_weight_g")
-ESTIMATE = ["replicates", "mean", "se", "ci_low", "ci_high"]
-BETTER = ["share_better", "share_better_se", "share_tied"]
+ALWAYS_LISTED = ("mean_harvest_length_mm", "mean_harvest_weight_g")
+
+# Each summary's columns, after those that name the case and the measure.
+_ESTIMATE = ["replicates", "mean", "se", "ci_low", "ci_high"]
+_SHARES = ["share_better", "share_better_se", "share_tied"]
 COLUMNS = {
-    "summary": [*ESTIMATE, *statistics.QUANTILES, "deterministic"],
-    "differences": ["reference_case", *ESTIMATE, "se_unpaired", *BETTER],
+    "summary": [*_ESTIMATE, *statistics.QUANTILES, "deterministic"],
+    "differences": ["reference_case", *_ESTIMATE, "se_unpaired", *_SHARES],
     "sensitivity": ["key", "rank", "replicates", "correlation", "se"],
 }
 
 
-def write_cases(folder: Path, record: Record, cases: Table) -> None:
-    path = folder / "cases.parquet"
+def write_cases(folder: Path, record: Record, cases: Columns) -> None:
+    """Write cases.parquet. The record gets its checksum, and is left for the caller to save."""
+    path = folder / CASES_FILE
     with replacing(path) as draft, pa.OSFile(str(draft), "wb") as sink:
         pq.write_table(to_arrow(cases), sink)
     record.checksums[path.name] = checksum(path)
 
 
 def write_summaries(folder: Path, record: Record) -> None:
-    """The record gets their checksums, and is left for the caller to save."""
-    cases = pa.concat_tables(read_batches([folder / "cases.parquet"], None)).to_pandas()
+    """Write each summary that has rows, as Parquet and as CSV.
+
+    The record gets their checksums, and is left for the caller to save.
+    """
+    cases = pa.concat_tables(read_batches([folder / CASES_FILE], None)).to_pandas()
     writers: dict[Path, pq.ParquetWriter] = {}
-    with ExitStack() as stack:
+    with ExitStack() as open_files:
         for kind, rows in summarise(folder, record, cases):
             path = folder / f"{kind}.parquet"
             if path not in writers:
-                draft = stack.enter_context(replacing(path))
-                sink = stack.enter_context(pa.OSFile(str(draft), "wb"))
-                writers[path] = stack.enter_context(pq.ParquetWriter(sink, rows.schema))
+                draft = open_files.enter_context(replacing(path))
+                sink = open_files.enter_context(pa.OSFile(str(draft), "wb"))
+                writers[path] = open_files.enter_context(pq.ParquetWriter(sink, rows.schema))
             writers[path].write_table(rows)
     for path in writers:
         record.checksums[path.name] = checksum(path)
@@ -64,112 +69,173 @@ def write_summaries(folder: Path, record: Record) -> None:
         try:
             write_csv_in_pieces(pieces, path.with_suffix(".csv"))
         except InputError as error:  # a file left open in Excel must not fail a finished run
-            warn(str(error))
+            for fault in error.faults:
+                warn(fault)
 
 
 def summarise(folder: Path, record: Record, cases: pd.DataFrame) -> Iterator[tuple[str, pa.Table]]:
-    """Rows of each of `SUMMARIES`, in order, from the parts that are finished."""
+    """Rows of the `SUMMARIES`, each with its summary's name, from the parts that are finished."""
     if not record.parts:
         return
-    begun = record.replicates_begun
+    replicates = record.replicates_begun
     files = checked_files(folder, record, "replicates")
-    expected = _by_number(checked_files(folder, record, "deterministic"), "case", record.cases)
-    draws = _by_number(checked_files(folder, record, "draws"), "replicate", begun)
-    names, references = _measures(files, expected), cases["reference_case"].to_numpy()
-    step = min(max(VALUES_AT_ONCE // begun, 1), CASES_AT_ONCE)
-    for block in np.split(np.arange(record.cases), range(step, record.cases, step)):
-        pieces: dict[str, list[Table]] = {kind: [] for kind in SUMMARIES}
-        for name, values, reference in _grids(files, names, block, references[block], begun):
+    theory = _read_by_number(checked_files(folder, record, "deterministic"), "case", record.cases)
+    draws = _read_by_number(checked_files(folder, record, "draws"), "replicate", replicates)
+    measures = _measures_with_values(files, theory)
+    every_reference = cases["reference_case"].to_numpy()
+
+    for block in _blocks_of_cases(record.cases, replicates):
+        references = every_reference[block]
+        pieces: dict[str, list[Columns]] = {kind: [] for kind in SUMMARIES}
+        for name, values, reference_values in _values(
+            files, measures, block, references, replicates
+        ):
             keys = {"case": block, "measure": np.full(len(block), name, object)}
-            theory = expected[name][block] if name in expected else np.full(len(block), np.nan)
-            pieces["summary"].append(keys | _estimate(name, values) | {"deterministic": theory})
-            row = statistics.paired(values, reference, _better(name))
-            row |= keys | {"reference_case": references[block]}
-            pieces["differences"].append(_where(row, references[block] != block))
-            for row in _sensitivities(values, draws):
-                pieces["sensitivity"].append(_where(keys | row, ~np.isnan(row["correlation"])))
-        for kind, found in pieces.items():
-            if any(len(piece["case"]) for piece in found):
-                yield kind, _beside_cases(found, cases, COLUMNS[kind])
+            pieces["summary"].append(_summary_rows(keys, name, values, theory))
+            pieces["differences"].append(
+                _difference_rows(keys, name, values, references, reference_values)
+            )
+            pieces["sensitivity"] += _sensitivity_rows(keys, values, draws)
+        for kind in SUMMARIES:
+            if any(len(piece["case"]) for piece in pieces[kind]):
+                yield kind, _beside_cases(stacked(pieces[kind]), cases, COLUMNS[kind])
 
 
 def empty_summary(kind: str, cases: pd.DataFrame) -> pd.DataFrame:
-    return pd.DataFrame(columns=[*_about(cases), "measure", *COLUMNS[kind]])
+    """One of the `SUMMARIES`, with its columns and no rows."""
+    return pd.DataFrame(columns=[*_case_columns(cases), "measure", *COLUMNS[kind]])
 
 
-def _measures(files: Sequence[Path], expected: Table) -> list[str]:
-    """Those that have a value anywhere: no roe without `roe_fraction`, for instance."""
-    known = {name for name, values in expected.items() if not np.isnan(values).all()} | {*ALWAYS}
-    for batch in read_batches(files, None):
-        names = batch.drop_columns(["case", "replicate"]).column_names
-        known |= {name for name in names if batch[name].null_count < len(batch)}
-    return [name for name in names if name in known]
+# Reading the replicates.
 
 
-def _grids(
-    files: Sequence[Path], names: list[str], block: Cases, others: Cases, replicates: int
+def _blocks_of_cases(cases: int, replicates: int) -> Iterator[Integers]:
+    """The cases' numbers, as many at a time as fit in memory with all their replicates."""
+    block_size = min(max(VALUES_AT_ONCE // replicates, 1), CASES_AT_ONCE)
+    for first_case in range(0, cases, block_size):
+        yield np.arange(first_case, min(first_case + block_size, cases))
+
+
+def _measures_with_values(files: Sequence[Path], theory: Columns) -> list[str]:
+    """The measures that have a value anywhere: no roe without `roe_fraction`, for instance."""
+    with_values = set(ALWAYS_LISTED)
+    for name, values in theory.items():
+        if not np.isnan(values).all():
+            with_values.add(name)
+    measures: list[str] = []
+    for rows in read_batches(files, None):
+        measures = rows.drop_columns(["case", "replicate"]).column_names
+        for name in measures:
+            if rows[name].null_count < len(rows):
+                with_values.add(name)
+    return [name for name in measures if name in with_values]
+
+
+def _values(
+    files: Sequence[Path],
+    measures: list[str],
+    block: Integers,
+    references: Integers,
+    replicates: int,
 ) -> Iterator[tuple[str, Floats, Floats]]:
-    """Each measure, with its values in a block of cases and in their reference cases."""
-    wanted = np.union1d(block, others)
-    together = max(VALUES_AT_ONCE // (replicates * len(wanted)), 1)
-    for some in (names[i : i + together] for i in range(0, len(names), together)):
-        grids = np.full((len(some), len(wanted), replicates), np.nan)
-        for batch in read_batches(files, ["case", "replicate", *some]):
-            case, replicate = batch["case"].to_numpy(), batch["replicate"].to_numpy()
-            keep = np.isin(case, wanted)
-            place = wanted.searchsorted(case[keep]), replicate[keep]
-            for name, grid in zip(some, grids, strict=True):
-                grid[place] = batch[name].to_numpy()[keep]
-        for name, grid in zip(some, grids, strict=True):
-            yield name, grid[wanted.searchsorted(block)], grid[wanted.searchsorted(others)]
+    """Each measure's name, its values in a block of cases, and those in their reference cases.
+
+    The values have a row a case and a column a replicate.
+    """
+    wanted_cases = np.union1d(block, references)
+    block_rows = wanted_cases.searchsorted(block)
+    reference_rows = wanted_cases.searchsorted(references)
+    measures_at_once = max(VALUES_AT_ONCE // (replicates * len(wanted_cases)), 1)
+    for first in range(0, len(measures), measures_at_once):
+        names = measures[first : first + measures_at_once]
+        for name, grid in _read_grids(files, names, wanted_cases, replicates).items():
+            yield name, grid[block_rows], grid[reference_rows]
 
 
-def _by_number(files: Sequence[Path], key: str, count: int) -> Table:
+def _read_grids(
+    files: Sequence[Path], names: list[str], cases: Integers, replicates: int
+) -> dict[str, Floats]:
+    """Each measure, with a row for each of these sorted cases and a column a replicate."""
+    grids = {name: np.full((len(cases), replicates), np.nan) for name in names}
+    for rows in read_batches(files, ["case", "replicate", *names]):
+        case = rows["case"].to_numpy()
+        is_wanted = np.isin(case, cases)
+        grid_row = cases.searchsorted(case[is_wanted])
+        replicate = rows["replicate"].to_numpy()[is_wanted]
+        for name in names:
+            grids[name][grid_row, replicate] = rows[name].to_numpy()[is_wanted]
+    return grids
+
+
+def _read_by_number(files: Sequence[Path], key: str, count: int) -> Columns:
     """A table with a row for each case or replicate, with NaN for those that are not done."""
-    columns: Table = {}
-    for batch in read_batches(files, None):
-        for name in batch.drop_columns([key]).column_names:
-            values = batch[name].to_numpy()
+    columns: Columns = {}
+    for rows in read_batches(files, None):
+        numbers = rows[key].to_numpy()
+        for name in rows.drop_columns([key]).column_names:
+            values = rows[name].to_numpy()
             if name not in columns:
                 columns[name] = np.full(count, np.nan, values.dtype)
-            columns[name][batch[key].to_numpy()] = values
+            columns[name][numbers] = values
     return columns
 
 
-def _estimate(name: str, values: Floats) -> Table:
+# One measure's rows, for a block of cases. `keys` holds their columns "case" and "measure".
+
+
+def _summary_rows(keys: Columns, name: str, values: Floats, theory: Columns) -> Columns:
+    """The mean, its error, the quantiles and the deterministic value."""
     measure = find_measure(name)  # a later ibm may have stored one that is not known here
     if measure and measure.summary is Summary.FREQUENCY:
-        return statistics.share_with_error(values) | statistics.quantiles(values)
-    return statistics.mean_with_error(values) | statistics.quantiles(values)
+        rows = keys | statistics.share_with_error(values)
+    else:
+        rows = keys | statistics.mean_with_error(values)
+    rows |= statistics.quantiles(values)
+    if name in theory:
+        rows["deterministic"] = theory[name][keys["case"]]
+    else:
+        rows["deterministic"] = np.full(len(values), np.nan)
+    return rows
 
 
-def _better(name: str) -> Better:
+def _difference_rows(
+    keys: Columns, name: str, values: Floats, references: Integers, reference_values: Floats
+) -> Columns:
+    """Each case less its reference case, but for those that are their own reference."""
     measure = find_measure(name)
-    return measure.better if measure else Better.NEITHER
+    better = measure.better if measure else Better.NEITHER
+    rows = keys | statistics.paired(values, reference_values, better)
+    rows["reference_case"] = references
+    return rows_where(rows, references != keys["case"])
 
 
-def _sensitivities(values: Floats, draws: Table) -> list[Table]:
-    rows = {key: statistics.rank_correlation(values, drawn) for key, drawn in draws.items()}
-    strengths = np.abs([row["correlation"] for row in rows.values()])
-    return [
-        row | {"key": np.full(len(values), key, object), "rank": 1 + (strengths > own).sum(axis=0)}
-        for (key, row), own in zip(rows.items(), strengths, strict=True)
-    ]
+def _sensitivity_rows(keys: Columns, values: Floats, draws: Columns) -> list[Columns]:
+    """For each uncertain key: its correlation with the measure, and its rank among the keys."""
+    by_key = {key: statistics.rank_correlation(values, drawn) for key, drawn in draws.items()}
+    every_strength = np.abs([rows["correlation"] for rows in by_key.values()])
+    pieces = []
+    for key, rows in by_key.items():
+        strength = np.abs(rows["correlation"])
+        stronger_keys = (every_strength > strength).sum(axis=0)
+        rows["key"] = np.full(len(values), key, object)
+        rows["rank"] = 1 + stronger_keys
+        pieces.append(rows_where(keys | rows, ~np.isnan(strength)))
+    return pieces
 
 
-def _where(table: Table, chosen: NDArray[np.bool_ | np.int64]) -> Table:
-    return {name: column[chosen] for name, column in table.items()}
-
-
-def _about(cases: pd.DataFrame) -> list[str]:
+def _case_columns(cases: pd.DataFrame) -> list[str]:
+    """The columns of `cases` that every summary repeats: the number, name and swept values."""
     return [name for name in cases.columns if name not in ("label", "reference_case")]
 
 
-def _beside_cases(pieces: list[Table], cases: pd.DataFrame, columns: list[str]) -> pa.Table:
-    """In order of case and measure, beside each case's name and swept values."""
-    table = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
-    measure = pd.factorize(table["measure"])[0]
-    table = _where(table, np.lexsort([table.get("rank", measure), measure, table["case"]]))
-    about = cases.iloc[table["case"]]
-    rows = {name: about[name].to_numpy() for name in _about(cases)}
-    return to_arrow(rows | {name: table[name] for name in ("measure", *columns)})
+def _beside_cases(rows: Columns, cases: pd.DataFrame, columns: list[str]) -> pa.Table:
+    """The rows in order of case, measure and rank, beside each case's name and swept values."""
+    measure_number, _ = pd.factorize(rows["measure"])
+    rank = rows.get("rank", measure_number)
+    order = np.lexsort([rank, measure_number, rows["case"]])  # the last of these sorts first
+    rows = rows_where(rows, order)
+    case_of_row = cases.iloc[rows["case"]]
+    table = {name: case_of_row[name].to_numpy() for name in _case_columns(cases)}
+    for name in ("measure", *columns):
+        table[name] = rows[name]
+    return to_arrow(table)

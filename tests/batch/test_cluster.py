@@ -61,9 +61,9 @@ def test_an_address_on_the_command_line(client, cli, small, tmp_path, assert_sam
 
 def test_a_worker_of_another_version_is_refused(client, small, tmp_path, monkeypatch):
     def set_version(version):
-        import ibm
+        from ibm.batch import cluster
 
-        ibm.__version__ = version
+        cluster.__version__ = version
 
     client.run(set_version, "0.0.1")
     try:

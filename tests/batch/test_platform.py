@@ -13,9 +13,10 @@ import pytest
 
 import ibm
 from ibm import cli, files
-from ibm.batch import machine, resume
+from ibm.batch import job, size
 from ibm.cli.flags import FLAGS
-from ibm.results import lock
+from ibm.messages import Command, Message, Option
+from ibm.results import folder as result_folder
 from ibm.results.folder import save_figures
 from ibm.results.spreadsheet import write_csv
 
@@ -81,14 +82,14 @@ def test_a_disk_without_locks_gives_a_warning_and_a_run(small, tmp_path, monkeyp
     def refuse(_):
         raise OSError(code, os.strerror(code))
 
-    monkeypatch.setattr(lock, "_lock", refuse)
+    monkeypatch.setattr(result_folder, "_lock", refuse)
     for replicates in (1, 2):  # the second finds the first one's lock file
         with pytest.warns(ibm.InputWarning, match="cannot lock files"):
             assert ibm.run(small, out=tmp_path, replicates=replicates).complete
 
 
 def test_a_run_that_is_turned_away_leaves_the_first_ones_lock(small, tmp_path):
-    with lock.locked(tmp_path):
+    with result_folder.locked(tmp_path):
         for _ in range(2):
             with pytest.raises(ibm.InputError, match="in use by another run"):
                 ibm.run(small, out=tmp_path)
@@ -96,7 +97,7 @@ def test_a_run_that_is_turned_away_leaves_the_first_ones_lock(small, tmp_path):
 
 def test_the_record_names_the_versions_that_made_the_replicates(small, tmp_path, monkeypatch):
     first = ibm.run(small, out=tmp_path, replicates=2).info
-    monkeypatch.setattr(resume, "version", lambda _: "99")
+    monkeypatch.setattr(job, "version", lambda _: "99")
     assert ibm.run(small, out=tmp_path, replicates=2).info == first
     ibm.run(small, out=tmp_path, replicates=3)
     more = ibm.run(small, out=tmp_path, replicates=4).info
@@ -135,9 +136,9 @@ def test_the_memory_limits_of_control_groups(tmp_path, monkeypatch, own_groups, 
     for name, text in (written | {"own": own_groups}).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
-    monkeypatch.setattr(machine, "OWN_GROUPS", tmp_path / "own")
-    monkeypatch.setattr(machine, "GROUPS", tmp_path)
-    assert machine.free_memory() == 400e6 - machine.ENGINE_BYTES
+    monkeypatch.setattr(size, "OWN_GROUPS", tmp_path / "own")
+    monkeypatch.setattr(size, "GROUPS", tmp_path)
+    assert size.free_memory() == 400e6 - size.ENGINE_BYTES
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces it")
@@ -189,16 +190,16 @@ def test_csv_into_a_pipe_is_utf_8(monkeypatch, code_page):
 @pytest.mark.parametrize(
     ("option", "flag"),
     [
-        ("`out=`", "--out"),
-        ("`overwrite=True`", "--overwrite"),
-        ("`seed=12`", "--seed 12"),
-        ('`length_unit="cm"`', "--length-unit cm"),
-        ('`length="Fork length"`', '--length "Fork length"'),
-        ('`mature_codes=["III", "IV"]`', "--mature-codes III,IV"),
-        ('`where={"Spec": "WAE", "Type (1)": 2}`', '--where Spec=WAE --where "Type (1)=2"'),
-        ('`settings={"harvest.cf": 0.2}`', "--set harvest.cf=0.2"),
-        ("`ibm run`", "`ibm run`"),
+        (Option("out"), "--out"),
+        (Option("overwrite", True), "--overwrite"),
+        (Option("seed", 12), "--seed 12"),
+        (Option("length_unit", "cm"), "--length-unit cm"),
+        (Option("length", "Fork length"), '--length "Fork length"'),
+        (Option("mature_codes", ["III", "IV"]), "--mature-codes III,IV"),
+        (Option("where", {"Spec": "WAE", "Type (1)": 2}), '--where Spec=WAE --where "Type (1)=2"'),
+        (Option("settings", {"harvest.cf": 0.2}), "--set harvest.cf=0.2"),
+        (Command("run"), "`ibm run`"),
     ],
 )
 def test_an_option_is_shown_as_its_flag(option, flag):
-    assert FLAGS.say(f"Give {option}.") == f"Give {flag}."
+    assert FLAGS.say(Message("Give ", option, ".")) == f"Give {flag}."

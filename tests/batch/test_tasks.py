@@ -66,7 +66,7 @@ def test_the_engine_gets_all_the_cases_of_a_replicate_at_once(
 @pytest.mark.parametrize("one_each", [False, True])
 @pytest.mark.parametrize("units", [range(1), range(2, 4), range(2, 11), range(9), range(3, 8)])
 def test_the_blocks_of_a_task_cover_its_units(units, one_each):
-    blocks = list(tasks.blocks_of(units, 3, one_each))
+    blocks = list(tasks.engine_calls(units, 3, one_each))
     assert [r * 3 + case for b in blocks for r in b.replicates for case in b.cases] == list(units)
     assert all(len(b.replicates) == 1 for b in blocks) if one_each else len(blocks) <= 3
 

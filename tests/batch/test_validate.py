@@ -18,7 +18,7 @@ BASE = {"recruitment.r0": 2000, "run.years": 50, "run.replicates": 60}
 
 def tamper(monkeypatch, settings):
     """Hand the engine another population than theory's."""
-    wrong = validation._Comparable.of(ibm.load("umr_685mm", settings)).typical_population(0)
+    wrong = validation._ComparablePlan.of(ibm.load("umr_685mm", settings)).typical_population(0)
 
     def simulate(cases, simulate=validation.simulate_cases, **options):
         return simulate([Case(wrong, cases[0].constants)], **options)
@@ -138,7 +138,7 @@ def test_the_manuals_too_few_fish(given, verdict):
 
 def test_the_allowances_for_few_fish_are_worth_what_the_manual_says():
     """Made-up replicates, which lie 1% above and below theory by turns."""
-    comparison = agreement.Comparison(ibm.load("umr_685mm", BASE).population())
+    comparison = agreement.CaseComparison(ibm.load("umr_685mm", BASE).population())
     signs = np.resize([1, -1], (40, 1))
     comparison.add({name: row * (1 + signs / 100) for name, row in comparison._theory.items()})
     last = pd.DataFrame(comparison.rows()).query("year == 50").set_index("measure")

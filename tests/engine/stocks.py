@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import ibm
-from ibm.batch.constants import constants_of
+from ibm.batch.plan import constants_of
 from ibm.engine.contract import Case
 from ibm.engine.replicates import simulate_cases
 from ibm.scenario import population_of
