@@ -1,8 +1,15 @@
-"""Reading a field sample. `read.py` takes the steps in order:
+"""Reading a field sample, as people keep one. Start with `read`, which takes these steps in order.
 
-1. the file's cells (`files`, `text`, `workbooks`), and the table among them (`header`);
-2. each column's role (`columns`, by `headings`, `codes` and `species`);
-3. the table's shape, rewritten as a row a fish or a count (`across`, `counts`, `repeats`, `rings`);
-4. the fish in mm, g and years (`measurements`, by `numbers`, `units`, `ages` and `codes`);
-5. what is in doubt about them (`unit_checks`, `mixtures`).
+| Step | Modules |
+|---|---|
+| Load the file's cells, and find the table among them | `files`, `workbooks`, `grid` |
+| Decide what each column holds | `columns`, by `headings` and `codes` |
+| Rewrite a table of counts with a row for each count | `across`, `counts` |
+| Give each fish one row, and find its rings | `repeats`, `ring_rows`, `blocks` |
+| Read the fish in mm, g and years | `measurements`, by `units`, `ages` and `codes` |
+| Choose among groups of fish, and doubt those that are pooled | `groups` |
+
+Each step works on a `sheet.Sheet`, and obeys the user's `choices`. `cells` reads one cell, and
+`messages` has the parts of what is said. The result is a `fish.Sample`, with a `reading.Reading`
+that tells how it was read.
 """

@@ -1,307 +1,410 @@
-"""Tables with ages, lengths or years across the columns, rewritten with a row for each cell."""
+"""Tables with ages, lengths or years across the columns, rewritten with a row for each cell.
+
+`across` is what the columns stand for: "ages", "lengths" or "groups". A key, as in age-length key,
+has classes of length down its rows and ages across its columns, or the reverse.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
 from ibm.arrays import Floats
+from ibm.messages import Message, Option, UsersText
 from ibm.sheets import codes, counts, headings
 from ibm.sheets.blocks import (
     AGE_WORD,
     LENGTH_WORD,
-    Block,
-    block_of,
+    RINGS_RISE,
+    ColumnBlock,
+    is_staircase,
     numbered_block,
     share_rising,
 )
 from ibm.sheets.cells import Cell, is_blank
 from ibm.sheets.choices import NONE
-from ibm.sheets.header import TOTAL
-from ibm.sheets.messages import option
-from ibm.sheets.rings import is_staircase
-from ibm.sheets.sheet import Sheet
-from ibm.sheets.table import Cells
+from ibm.sheets.messages import quoted
+from ibm.sheets.sheet import Cells, Sheet, are_years
 
+ROLE_OF_HEADINGS = {"ages": "age", "lengths": "length"}  # by what is across
 ZEROS = (0, "0", "0.0", "0,0")
+BARE_NUMBER_WORDS = ("", "x", "n", "v")  # R puts an X or a V before a heading that is a number
+NOT_LENGTH_WORD = r"weights?|wt|mass|kg|g|matur\w*"
+
+SIZES_RISE = 0.8  # at least this share of the steps from age to age are upward, in sizes
+KEY_CORRELATION = 0.5  # in a key, length and age are more closely correlated than this
+ROUNDING_OF_SHARES = 0.035  # how far from the whole a row of rounded shares may add up
 
 
 def read_across(sheet: Sheet) -> bool:
-    """Whether the table has such columns. If so, it is rewritten."""
+    """If ages, lengths or groups are across the columns, rewrite the table. Says if they are."""
     asked = sheet.choices.across
-    if asked == NONE or (sheet.choices.count is not None and not asked and _names_one(sheet)):
+    if asked == NONE or (not asked and _user_chose_the_count(sheet)):
         return False
     block = numbered_block(sheet) or _named_block(sheet)
     if block is None:
         if asked:
-            raise sheet.fault(f"it has no columns of counts for `across=`. {sheet.table.listing}")
+            problem = Message("it has no columns of counts for ", Option("across"), ". ")
+            raise sheet.fault(problem, sheet.table.listing)
         return False
     across = asked or _what_is_across(sheet, block)
     if across is None:
         return False
-    if (role := across.removesuffix("s")) in sheet:
+
+    role = ROLE_OF_HEADINGS.get(across)
+    if role and role in sheet:
         raise sheet.fault(
-            f"{across} cannot be both across the columns and in column "
-            f'"{sheet[role].heading}". Give {option(role, NONE)}, or another `across=`.',
-            "across",
+            f"{across} cannot be both across the columns and in column ",
+            quoted(sheet[role].heading),
+            Message(". Give ", Option(role, NONE), ", or another ", Option("across"), "."),
+            key="across",
         )
     _find_unnamed_classes(sheet, block, across)
     if not asked and _are_sizes(sheet, block, across):
-        return _read_lengths_at_age(sheet, block, across)
-    _read_counts(sheet, block, across)
+        _read_lengths_at_age(sheet, block, across)
+    else:
+        _read_counts(sheet, block, across)
     return True
 
 
-def _names_one(sheet: Sheet) -> bool:
-    """Whether the user has chosen one column of several as the count, or none."""
+def _user_chose_the_count(sheet: Sheet) -> bool:
+    """Whether the user has chosen one column of several as the count, or none.
+
+    A column with a heading such as Total is no such choice: it goes with the columns beside it.
+    """
+    if sheet.choices.count is None:
+        return False
     return "count" not in sheet or not counts.says_count(sheet["count"].heading)
 
 
-def _named_block(sheet: Sheet) -> Block | None:
-    """Columns headed by the sexes; or, if the user says so, all that hold numbers."""
-    numeric = {
-        place: cells.heading
-        for place, cells in sheet.unused.items()
-        if cells.heading and cells.is_numeric and not counts.is_years(cells.rough_values)
-        if not TOTAL.fullmatch(cells.heading.casefold())
-    }
-    sexes = {
-        place: heading
-        for place, heading in numeric.items()
-        if codes.meaning_of(heading, "sex", sheet.choices) != codes.UNREAD
-    }
-    if "sex" not in sheet and codes.names_sexes(Cells.of("", list(sexes.values()))):
-        return block_of(sheet, list(sexes), "sex", list(sexes.values()), [])
-    if sheet.choices.across == "groups" and numeric:
-        return block_of(sheet, list(numeric), "group", list(numeric.values()), [])
+def _named_block(sheet: Sheet) -> ColumnBlock | None:
+    """The columns headed by the sexes; or, if the user says so, all that could hold counts."""
+    of_counts = {}
+    of_sexes = {}
+    for position, cells in sheet.unused.items():
+        if not cells.heading or not cells.is_numeric or are_years(cells.rough_values):
+            continue
+        if headings.TOTAL.fullmatch(cells.heading.casefold()):
+            continue
+        of_counts[position] = cells.heading
+        if codes.meaning_of(cells.heading, "sex", sheet.choices) != codes.UNREAD:
+            of_sexes[position] = cells.heading
+
+    if "sex" not in sheet and codes.names_sexes(Cells.of("", of_sexes.values())):
+        return ColumnBlock.of(sheet, of_sexes, words="sex", numbers=[])
+    if sheet.choices.across == "groups" and of_counts:
+        return ColumnBlock.of(sheet, of_counts, words="group", numbers=[])
     return None
 
 
-def _what_is_across(sheet: Sheet, block: Block) -> str | None:
+def _what_is_across(sheet: Sheet, block: ColumnBlock) -> str | None:
     """Ages, lengths or groups; None if the rows are fish, and the columns something else."""
-    down = [role for role in ("age", "length") if role in sheet]
-    if len(down) == 2:
+    roles_down = counts.class_roles(sheet)
+    if len(roles_down) == 2:
         return None
-    if down and not _are_classes(sheet, sheet[down[0]], block):
+    if roles_down:
+        return _across_beside_classes(sheet, block, roles_down[0])
+    if _is_of_groups(block):
+        return "groups" if _unnamed_classes(sheet) else None
+    return _across_by_headings(sheet, block)
+
+
+def _is_of_groups(block: ColumnBlock) -> bool:
+    """Whether the headings are words or years, and so can be neither ages nor lengths."""
+    return len(block.numbers) == 0 or are_years(block.numbers)
+
+
+def _across_beside_classes(sheet: Sheet, block: ColumnBlock, role_down: str) -> str | None:
+    """What is across the columns of a table that has a column of ages, or one of lengths."""
+    classes = sheet[role_down]
+    if not counts.lists_classes(sheet, classes):
+        # Uneven classes will do in a key.
+        is_rising = np.all(np.diff(classes.rough_values) > 0)
+        if not (is_rising and _is_key(classes, block)):
+            return None
+    if _is_of_groups(block):
+        return "groups"
+    is_key = _is_key(classes, block)
+    if role_down == "length" and (is_key or headings.has_word(block.words, AGE_WORD)):
+        return "ages"
+    if role_down == "age" and (is_key or headings.has_word(block.words, LENGTH_WORD)):
+        return "lengths"
+    return "groups"
+
+
+def _across_by_headings(sheet: Sheet, block: ColumnBlock) -> str | None:
+    """What is across the columns of a table that has no column of ages or lengths."""
+    has_identifiers = any(headings.says_id(cells.heading) for cells in sheet.unused.values())
+    if has_identifiers and is_staircase(sheet, block) and share_rising(block.values) >= RINGS_RISE:
+        return None  # the rows are fish, and these are their rings
+    if len(block.positions) < 3:
         return None
-    if not len(block.numbers) or counts.is_years(block.numbers):
-        return "groups" if down or _unnamed_classes(sheet) else None
-    says_ages = headings.has_word(block.words, AGE_WORD)
+
+    if headings.has_word(block.words, AGE_WORD):
+        return "ages"
     says_lengths = headings.has_word(block.words, LENGTH_WORD)
-    if down:
-        is_key = _is_key(sheet[down[0]], block)
-        if down == ["length"]:
-            return "ages" if says_ages or is_key else "groups"
-        return "lengths" if says_lengths or is_key else "groups"
-    has_ids = any(headings.says_id(cells.heading) for cells in sheet.unused.values())
-    is_rings = has_ids and is_staircase(sheet, block) and share_rising(block.values) >= 0.95
-    if len(block.places) < 3 or is_rings:
+    if says_lengths and block.numbers[0] > 2:  # L1, L2 and so on may be lengths at age
+        return "lengths"
+    if not says_lengths and block.words not in BARE_NUMBER_WORDS:
         return None
-    is_plain = block.words in ("", "x", "n", "v")  # R puts an X before a number
-    if says_ages or (says_lengths and block.numbers[0] > 2):
-        return "ages" if says_ages else "lengths"
-    if not is_plain and not says_lengths:
-        return None
-    in_title = [headings.has_word(sheet.table.title, word) for word in ("ages?", LENGTH_WORD)]
+
+    title_says_ages = headings.has_word(sheet.table.title, "ages?")
+    title_says_lengths = headings.has_word(sheet.table.title, LENGTH_WORD)
+    if title_says_ages != title_says_lengths:
+        return "ages" if title_says_ages else "lengths"
+    return _guess_from_numbers(sheet, block)
+
+
+def _guess_from_numbers(sheet: Sheet, block: ColumnBlock) -> str:
+    """Bare numbers are taken as ages if they start low and go up by 1, and else as lengths."""
     looks_like_ages = block.numbers[0] <= 5 and np.median(np.diff(block.numbers)) == 1
-    if in_title[0] != in_title[1]:
-        return "ages" if in_title[0] else "lengths"
-    across, other = ("ages", "lengths") if looks_like_ages else ("lengths", "ages")
+    across = "ages" if looks_like_ages else "lengths"
+    alternative = "lengths" if looks_like_ages else "ages"
     sheet.note(
-        f"Columns {block.span} are taken as {across}. If they are not, give "
-        f"{option('across', other)} or {option('across', NONE)}.",
-        "across",
+        block.subject,
+        f" are taken as {across}. If they are not, give ",
+        Message(Option("across", alternative), " or ", Option("across", NONE), "."),
+        key="across",
     )
     return across
 
 
-def _are_classes(sheet: Sheet, down: Cells, block: Block) -> bool:
-    """Whether the rows are classes: even ones, or the uneven ones of a key."""
-    is_rising = bool(np.all(np.diff(down.rough_values) > 0))
-    return counts.lists_classes(sheet, down) or (is_rising and _is_key(down, block))
-
-
-def _is_key(down: Cells, block: Block) -> bool:
+def _is_key(classes: Cells, block: ColumnBlock) -> bool:
     """In a key, the older fish are the longer ones. Across nets or pools, they are not."""
-    if len(block.numbers) < 3 or share_rising(block.values) >= 0.8:
+    if len(block.numbers) < 3 or share_rising(block.values) >= SIZES_RISE:
         return False
-    classes = down.rough_values
-    fish = np.nan_to_num(block.values.clip(0)) * np.isfinite(classes)[:, None]
-    rows, columns = np.nonzero(fish)
-    if len(set(classes[rows])) < 2 or len(set(columns)) < 2:
+    class_of_row = classes.rough_values
+    has_class = np.isfinite(class_of_row)
+    fish_counts = np.nan_to_num(block.values.clip(0)) * has_class[:, np.newaxis]
+    rows, columns = np.nonzero(fish_counts)
+    if len(set(class_of_row[rows])) < 2 or len(set(columns)) < 2:
         return False
-    spread = np.cov(classes[rows], block.numbers[columns], aweights=fish[rows, columns], ddof=0)
-    return bool(spread[0, 1] > 0.5 * np.sqrt(spread[0, 0] * spread[1, 1]))
+    covariance = np.cov(
+        class_of_row[rows], block.numbers[columns], aweights=fish_counts[rows, columns], ddof=0
+    )
+    product_of_sds = np.sqrt(covariance[0, 0] * covariance[1, 1])
+    return bool(covariance[0, 1] > KEY_CORRELATION * product_of_sds)
 
 
 def _unnamed_classes(sheet: Sheet) -> Cells | None:
-    """The first column, if it has no role and steps through classes that are not years."""
-    first = sheet.unused.get(0)
-    if first is None or "age" in sheet or "length" in sheet:
+    """The first column's lower limits, if it is unused and steps through classes, but not years."""
+    first_column = sheet.unused.get(0)
+    if first_column is None or "age" in sheet or "length" in sheet:
         return None
-    numbers = [headings.numbered(label.strip("[(]) ").split(",")[0]) for label in first.labels]
-    if not all(found and not found.words for found in numbers):
-        return None
-    lows = [found.number for found in numbers if found] + [np.nan]
-    classes = Cells.of(first.heading, [lows[place] for place in first.label_places])
-    if counts.is_years(classes.rough_values) or not counts.lists_classes(sheet, classes):
+    lower_limits = []
+    for label in first_column.labels:
+        start = label.strip("[(]) ").split(",")[0]  # R writes a class as [200,220)
+        name = headings.numbered(start)
+        if name is None or name.words:
+            return None
+        lower_limits.append(name.number)
+    lower_limits.append(np.nan)  # for a blank, whose label is -1
+    limit_by_row = [lower_limits[label] for label in first_column.label_by_row]
+    classes = Cells.of(first_column.heading, limit_by_row)
+    if are_years(classes.rough_values) or not counts.lists_classes(sheet, classes):
         return None
     return classes
 
 
-def _find_unnamed_classes(sheet: Sheet, block: Block, across: str) -> None:
-    """A key's corner is often blank, or has a heading of the writer's own."""
-    if (classes := _unnamed_classes(sheet)) is None or 0 in block.places:
+def _find_unnamed_classes(sheet: Sheet, block: ColumnBlock, across: str) -> None:
+    """Take the first column as ages or lengths, as a key's corner often has no known heading."""
+    classes = _unnamed_classes(sheet)
+    if classes is None or 0 in block.positions:
         return
     if across == "groups":
-        role = "age" if np.nanmin(classes.rough_values) <= 3 else "length"
+        starts_young = np.nanmin(classes.rough_values) <= 3
+        role = "age" if starts_young else "length"
     elif _is_key(classes, block):
         role = "length" if across == "ages" else "age"
     else:
         return
-    if getattr(sheet.choices, role) is None:
-        sheet.places[role] = 0
-        sheet.note(
-            f"The first column is taken as {role}s. If it is not, give {option(role, NONE)}.", role
-        )
+    if role not in sheet.choices.named:
+        sheet.positions[role] = 0
+        advice = Message("If it is not, give ", Option(role, NONE), ".")
+        sheet.note(f"The first column is taken as {role}s. ", advice, key=role)
 
 
-def _are_sizes(sheet: Sheet, block: Block, across: str) -> bool:
+def _are_sizes(sheet: Sheet, block: ColumnBlock, across: str) -> bool:
     """Whether the cells rise with age, as sizes do and counts do not."""
     if "length" in sheet:
         return False
     if across == "ages":
-        return share_rising(block.values) >= 0.8
+        return share_rising(block.values) >= SIZES_RISE
     if across == "groups" and "age" in sheet:
         by_age = np.argsort(sheet["age"].rough_values, kind="stable")
-        return share_rising(block.values[by_age].T) >= 0.8
+        return share_rising(block.values[by_age].T) >= SIZES_RISE
     return False
 
 
-def _read_lengths_at_age(sheet: Sheet, block: Block, across: str) -> bool:
-    about = f"{sheet.table.title} {block.words}"
-    if headings.has_word(about, "weights?|wt|mass|kg|g|matur\\w*") or np.nanmax(block.values) <= 1:
+def _read_lengths_at_age(sheet: Sheet, block: ColumnBlock, across: str) -> None:
+    """Take each cell as the length of one fish."""
+    description = f"{sheet.table.title} {block.words}"
+    if headings.has_word(description, NOT_LENGTH_WORD) or np.nanmax(block.values) <= 1:
         raise sheet.fault(
-            f"columns {block.span} rise with age, but seem to be neither lengths nor counts of "
-            f"fish. If they are counts, give {option('across', across)}.",
-            "across",
+            Message("columns ", UsersText(block.span), " rise with age, "),
+            "but seem to be neither lengths nor counts of fish. ",
+            Message("If they are counts, give ", Option("across", across), "."),
+            key="across",
         )
-    sheet.places.pop("count", None)
+    sheet.positions.pop("count", None)
     sheet.shape = "lengths_at_age"
-    unit = headings.unit_in(f"length {about}", "length") or ""
-    _unfold(sheet, block, across, "length", _cells_of(sheet, block), unit)
+    unit = headings.unit_in(f"length {description}", "length") or ""
+    _unfold(sheet, block, across, _cells_of(sheet, block), role="length", unit=unit)
     sheet.caution(
-        f"Columns {block.span} rise with age, so each cell is taken as one fish's length. If they "
-        "are means, or one fish's back-calculated lengths, the spread and the SEs are too small, "
-        f"and mortality cannot be had from them. If they count fish, give "
-        f"{option('across', across)}.",
-        "across",
+        block.subject,
+        " rise with age, so each cell is taken as one fish's length. If they are means, or one "
+        "fish's back-calculated lengths, the spread and the SEs are too small, and mortality "
+        "cannot be had from them. ",
+        Message("If they count fish, give ", Option("across", across), "."),
+        key="across",
     )
-    return True
 
 
-def _cells_of(sheet: Sheet, block: Block) -> list[list[Cell]]:
-    columns = [sheet.table.columns[place] for place in block.places]
-    return [[cells[row] for cells in columns] for row in range(len(sheet.table))]
+def _cells_of(sheet: Sheet, block: ColumnBlock) -> list[list[Cell]]:
+    """The block's cells as they were written, row by row."""
+    columns = [sheet.table.columns[position] for position in block.positions]
+    rows = []
+    for row in range(len(sheet.table)):
+        rows.append([cells[row] for cells in columns])
+    return rows
 
 
-def _read_counts(sheet: Sheet, block: Block, across: str) -> None:
-    cells = _cells_of(sheet, block)
+def _read_counts(sheet: Sheet, block: ColumnBlock, across: str) -> None:
+    """Take each cell as a count of fish, or as a share of its row's total."""
+    rows = _cells_of(sheet, block)
     is_key = across != "groups" and ("length" in sheet or "age" in sheet)
-    sums = np.nansum(block.values, axis=1)
-    totals = _totals(sheet, block, sums)
-    whole = _whole_of_shares(block.values)
+    row_sums = np.nansum(block.values, axis=1)
+    whole = _whole_of_shares(row_sums)
+    totals = _find_totals(sheet, block, row_sums, are_shares=whole is not None)
+
     if whole and totals is not None:
-        fish = block.values / whole * totals[:, None]
-        # Shares were rounded from whole fish, if they give nearly whole fish again.
-        is_whole = np.nanmax(np.abs(fish - fish.round())) < 0.3
-        cells = np.nan_to_num(fish.round() if is_whole else fish).tolist()
+        rows = _fish_from_shares(block.values / whole, totals).tolist()
     elif whole and is_key:
         raise sheet.fault(
-            f"columns {block.span} hold shares, not fish. Add a column with the number of fish in "
-            "each row, and name it with `count=`.",
-            "count",
+            Message("columns ", UsersText(block.span), " hold shares, not fish. "),
+            "Add a column with the number of fish in each row, ",
+            Message("and name it with ", Option("count"), "."),
+            key="count",
         )
     elif whole:
-        sheet.caution(
-            f"Columns {block.span} hold shares, not fish, so the sample sizes and SEs are wrong.",
-            "count",
-        )
-    elif totals is not None and is_key and across == "ages" and np.any(totals > sums):
-        # The rest were measured and not aged.
+        problem = " hold shares, not fish, so the sample sizes and SEs are wrong."
+        sheet.caution(block.subject, problem, key="count")
+    elif totals is not None and is_key and across == "ages" and np.any(totals > row_sums):
+        # The rest were measured and not aged, so they go in a column with no age.
         block = replace(block, labels=[*block.labels, ""])
-        cells = [[*row, rest] for row, rest in zip(cells, (totals - sums).tolist(), strict=True)]
+        for row, not_aged in zip(rows, (totals - row_sums).tolist(), strict=True):
+            row.append(not_aged)
     sheet.shape = "key" if is_key else f"{across}_across"
-    _unfold(sheet, block, across, "count", cells)
+    _unfold(sheet, block, across, rows, role="count")
 
 
-def _whole_of_shares(values: Floats) -> float | None:
-    """1 or 100, if the cells of each row add up to that."""
-    sums = np.nansum(values, axis=1)
-    sums = sums[sums > 0]
+def _whole_of_shares(row_sums: Floats) -> float | None:
+    """1 or 100, if there are three rows or more, and the cells of each add up to that."""
+    row_sums = row_sums[row_sums > 0]
+    if len(row_sums) < 3:
+        return None
     for whole in (1.0, 100.0):
-        if len(sums) >= 3 and np.allclose(sums, whole, rtol=0.035):
+        if np.allclose(row_sums, whole, rtol=ROUNDING_OF_SHARES):
             return whole
     return None
 
 
-def _totals(sheet: Sheet, block: Block, sums: Floats) -> Floats | None:
-    """The fish in each row, aged or not, if a column beside the block says."""
-    if "count" in sheet:
-        beside = {sheet.places["count"]: sheet["count"]}
-        del sheet.places["count"]
-    else:
-        beside = {}
-    if sheet.choices.count is None:
-        beside |= {p: cells for p, cells in sheet.unused.items() if p not in block.places}
-    found = {}
-    is_shares = _whole_of_shares(block.values) is not None
-    for place, cells in beside.items():
-        values = np.nan_to_num(cells.rough_values)
+def _fish_from_shares(shares: Floats, totals: Floats) -> Floats:
+    """The number of fish in each cell, from its share of the row's total."""
+    fish_counts = shares * totals[:, np.newaxis]
+    # Shares were rounded from whole fish, if they give nearly whole fish again.
+    furthest_from_whole = np.nanmax(np.abs(fish_counts - fish_counts.round()))
+    if furthest_from_whole < 0.3:
+        fish_counts = fish_counts.round()
+    return np.nan_to_num(fish_counts)
+
+
+def _find_totals(
+    sheet: Sheet, block: ColumnBlock, row_sums: Floats, are_shares: bool
+) -> Floats | None:
+    """The fish in each row, aged or not, if a column beside the block says.
+
+    Such a column is then a total, and no longer the count.
+    """
+    candidates = sheet.columns_of("count")
+    sheet.positions.pop("count", None)
+    is_named = sheet.choices.count is not None
+    if not is_named:
+        for position, cells in sheet.unused.items():
+            if position not in block.positions:
+                candidates[position] = cells
+
+    totals = []
+    for position, cells in candidates.items():
         if not cells.is_numeric:
             continue
-        if cells.heading and is_blank(cells.heading):  # "Not aged"
-            found[place] = sums + values
-        elif counts.says_count(cells.heading) or sheet.choices.count is not None:
-            adds_up = np.allclose(values, sums, rtol=0.035)
-            if (is_shares and not adds_up) or (not is_shares and np.all(values >= sums - 1e-6)):
-                found[place] = values
-    sheet.helpers |= dict.fromkeys(found, "total")
-    return max(found.values(), key=np.sum, default=None)
+        values = np.nan_to_num(cells.rough_values)
+        is_a_count = is_named or counts.says_count(cells.heading)
+        if cells.heading and is_blank(cells.heading):  # as "Not aged" is
+            totals.append(row_sums + values)
+        elif is_a_count and _could_be_totals(values, row_sums, are_shares):
+            totals.append(values)
+        else:
+            continue
+        sheet.helper_roles[position] = "total"
+    return max(totals, key=np.sum, default=None)
+
+
+def _could_be_totals(values: Floats, row_sums: Floats, are_shares: bool) -> bool:
+    """A total of fish is at least the sum of its row's counts. A sum of shares is no such total."""
+    if are_shares:
+        return not np.allclose(values, row_sums, rtol=ROUNDING_OF_SHARES)
+    return bool(np.all(values >= row_sums - 1e-6))
 
 
 def _unfold(
-    sheet: Sheet, block: Block, across: str, role: str, cells: list[list[Cell]], unit: str = ""
+    sheet: Sheet, block: ColumnBlock, across: str, rows: list[list[Cell]], role: str, unit: str = ""
 ) -> None:
     """Give each filled cell a row, with a new column for its label and one, of `role`, for it."""
-    rows, labels, values = [], [], []
-    for row, row_cells in enumerate(cells):
-        filled = [i for i, cell in enumerate(row_cells) if not is_blank(cell) and cell not in ZEROS]
-        for column in filled or [0]:  # an empty row is kept, to be accounted for
-            rows.append(row)
+    old_rows = []
+    labels = []
+    values: list[Cell] = []
+    for row, cells in enumerate(rows):
+        filled = [column for column, cell in enumerate(cells) if _holds_fish(cell)]
+        for column in filled:
+            old_rows.append(row)
             labels.append(block.labels[column])
-            values.append(row_cells[column] if filled else None)
-    sheet.table.take(np.array(rows, np.intp))
-    sheet.helpers |= dict.fromkeys(block.places, "across")
-    sheet.places[role] = sheet.add(Cells.of(block.span, values, unit))
+            values.append(cells[column])
+        if not filled:  # an empty row is kept, to be accounted for
+            old_rows.append(row)
+            labels.append(block.labels[0])
+            values.append(None)
+    sheet.table.take(np.array(old_rows, np.intp))
+    for position in block.positions:
+        sheet.helper_roles[position] = "across"
+    sheet.positions[role] = sheet.add(Cells.of(block.span, values, unit))
+
     if across == "groups":
-        heading = "Year" if counts.is_years(block.numbers) else block.words.title() or "Group"
-        place = sheet.add(Cells.of(heading, list(labels)))
-        if block.words == "sex":
-            sheet.places["sex"] = place
-            sheet.headings["sex"] = f"the headings {block.span}"
-        elif sheet.choices.by is None and not _is_chosen(sheet, heading):
-            sheet.note(
-                f"Columns {block.span} are pooled. Compare them with {option('by', heading)}, or "
-                f"choose one with {option('where', {heading: block.labels[-1]})}.",
-                "by",
-            )
+        _add_groups(sheet, block, labels)
     else:
-        label_role = across.removesuffix("s")
-        sheet.places[label_role] = sheet.add(
-            Cells.of(label_role.title(), list(labels), block.words)
+        label_role = ROLE_OF_HEADINGS[across]
+        sheet.positions[label_role] = sheet.add(Cells.of(label_role.title(), labels, block.words))
+        sheet.sources[label_role] = f"the headings {block.span}"
+
+
+def _holds_fish(cell: Cell) -> bool:
+    return not is_blank(cell) and cell not in ZEROS
+
+
+def _add_groups(sheet: Sheet, block: ColumnBlock, labels: list[str]) -> None:
+    """Add a column of each row's group, under a heading that `by` and `where` can name."""
+    heading = block.words.title() or "Group"
+    if are_years(block.numbers):
+        heading = "Year"
+    position = sheet.add(Cells.of(heading, labels))
+    if block.words == "sex":
+        sheet.positions["sex"] = position
+        sheet.sources["sex"] = f"the headings {block.span}"
+        return
+    chosen_among = [headings.squeezed(name) for name in sheet.choices.wanted]
+    if sheet.choices.by is None and headings.squeezed(heading) not in chosen_among:
+        sheet.note(
+            block.subject,
+            Message(" are pooled. Compare them with ", Option("by", heading)),
+            Message(", or choose one with ", Option("where", {heading: block.labels[-1]}), "."),
+            key="by",
         )
-        sheet.headings[label_role] = f"the headings {block.span}"
-
-
-def _is_chosen(sheet: Sheet, heading: str) -> bool:
-    return headings.squeezed(heading) in map(headings.squeezed, sheet.choices.wanted)

@@ -1,17 +1,38 @@
 """Ages as people write them: with a plus, in Roman numerals, as a code, or only as rings."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
-from ibm.arrays import Flags, Floats
-from ibm.sheets.cells import ROMAN, Cell, Formula, readings, text_of
+from ibm.arrays import Flags, Floats, Number
+from ibm.messages import Message, Option
+from ibm.model.curves import MAX_AGE
+from ibm.sheets.cells import ROMAN, Cell, Formula, text_of, values_by_mark
 from ibm.sheets.headings import UNITS, numbered
-from ibm.sheets.messages import listed, option
+from ibm.sheets.messages import first_few, quoted
 from ibm.sheets.sheet import Sheet
 
-USUAL_CODE = re.compile(r"(\d)\1+|9+[78]")  # 99, 88, 999, 98
 AGE_WORDS = re.compile(r"(age)? ?(group|class)?|y|yrs?|years?")
+AGE_LABEL = re.compile(r"(?P<sign>>=?|≥)? ?[\d.]+ ?(?P<plus>\+)?")
+
+USUAL_CODE = re.compile(r"(\d)\1+|9+[78]")  # for "not aged": 99, 88, 999, 98
+USUAL_CODES_ABOVE = 70  # 22 and 66 are more likely ages
+MOST_CODES = 3
+
+
+class WordedAge(NamedTuple):
+    """An age that is not written as a plain number.
+
+    Attributes:
+        age: In the file's unit. For >9, it is 10.
+        says_or_more: Whether it has a sign such as ≥.
+        has_plus: Whether a plus follows it.
+    """
+
+    age: float
+    says_or_more: bool
+    has_plus: bool
 
 
 def as_numbers(sheet: Sheet) -> None:
@@ -20,118 +41,155 @@ def as_numbers(sheet: Sheet) -> None:
     On the oldest age alone, a plus means "or more". On several, it is growth since the last ring.
     """
     cells = sheet["age"]
-    plain: list[Cell] = []
-    with_plus, or_more = set(), set()
-    # Among plain numbers, an X is not ten.
-    is_roman = 2 * sum(label.rstrip("+") in ROMAN for label in cells.labels) > len(cells.labels)
+    roman_count = sum(label.rstrip("+") in ROMAN for label in cells.labels)
+    are_roman = 2 * roman_count > len(cells.labels)
+    plain_cells: list[Cell] = []
+    ages_or_more = set()
+    ages_with_plus = set()
     for cell in cells.distinct:
-        text = text_of(cell)
-        is_worded = not (readings(cell) or isinstance(cell, Formula))
-        found = numbered(text) if is_worded and (is_roman or text not in ROMAN) else None
-        form = found and re.fullmatch(r"(>=?|≥)? ?[\d.]+ ?(\+)?", found.label)
-        if not (found and form and AGE_WORDS.fullmatch(found.words)):
-            plain.append(cell)
+        worded = _worded_age(cell, are_roman)
+        if worded is None:
+            plain_cells.append(cell)
             continue
-        age = found.number + 1 if form[1] == ">" else found.number
-        plain.append(age)
-        if form[1]:
-            or_more.add(age)
-        elif form[2]:
-            with_plus.add(age)
-    sheet["age"] = cells.rewritten(plain)
+        plain_cells.append(worded.age)
+        if worded.says_or_more:
+            ages_or_more.add(worded.age)
+        elif worded.has_plus:
+            ages_with_plus.add(worded.age)
+    sheet["age"] = cells.rewritten(plain_cells)
+
     ages = sheet["age"].rough_values
     oldest = np.fmax.reduce(ages[~_far_beyond(ages)], initial=0)
-    if not or_more and with_plus == {oldest} and oldest > 0:
-        or_more = with_plus
-    elif with_plus - {0}:
-        example = f"{max(with_plus):g}"
+    if not ages_or_more and ages_with_plus == {oldest} and oldest > 0:
+        ages_or_more = ages_with_plus
+    elif ages_with_plus - {0}:
+        example = f"{max(ages_with_plus):g}"
         sheet.note(
-            f"An age such as {example}+ is read as {example}, with growth since the last ring. "
-            "If the plus means that age or more, give `plus_group=`.",
-            "plus_group",
+            f"An age such as {example}+ is read as {example}, with growth since the last ring. ",
+            Message("If the plus means that age or more, give ", Option("plus_group"), "."),
+            key="plus_group",
         )
-    if or_more:
-        sheet.plus_age = min(or_more)
+    if ages_or_more:
+        sheet.plus_age = min(ages_or_more)
+
+
+def _worded_age(cell: Cell, are_roman: bool) -> WordedAge | None:
+    """The age in a cell such as Age 3, III, 3+ or >9. None for a plain number or another word."""
+    if values_by_mark(cell) or isinstance(cell, Formula):
+        return None
+    text = text_of(cell)
+    if text in ROMAN and not are_roman:
+        return None  # among plain numbers, an X is not ten
+    name = numbered(text)
+    if name is None or not AGE_WORDS.fullmatch(name.words):
+        return None
+    label = AGE_LABEL.fullmatch(name.label)
+    if label is None:
+        return None
+    age = name.number + 1 if label["sign"] == ">" else name.number
+    return WordedAge(age, says_or_more=bool(label["sign"]), has_plus=bool(label["plus"]))
 
 
 def with_plus_group(sheet: Sheet, age: Floats) -> tuple[Floats, Flags]:
-    """The ages, with the plus group's at its youngest; and which fish are in that group."""
+    """The ages in years, with the plus group's at its youngest; and which fish are in it."""
     plus_age: float | None = sheet.choices.plus_group
     if plus_age is None and sheet.plus_age is not None:
-        plus_age = np.floor(sheet.plus_age * UNITS["age"][sheet.units["age"]])
-    if plus_age is None or not (is_in := age >= plus_age).any():
+        years_per_unit = UNITS["age"][sheet.units["age"]]
+        plus_age = np.floor(sheet.plus_age * years_per_unit)
+    if plus_age is None or not np.any(age >= plus_age):
         return age, np.zeros(len(age), bool)
+
     sheet.note(
         f"Age {plus_age:g} is a plus group: its fish are of that age or more. They are left out "
         "of the growth curve and the catch curves.",
-        "plus_group",
+        key="plus_group",
     )
-    return np.where(is_in, plus_age, age), is_in
+    in_plus_group = age >= plus_age
+    return np.where(in_plus_group, plus_age, age), in_plus_group
 
 
-def without_codes(sheet: Sheet, ages: Floats, years_each: Floats | float) -> Floats:
-    """An age far beyond all others stands for "not aged"."""
-    if (oldest := sheet.choices.oldest_age) is not None:
-        is_code, why = np.floor(ages * years_each) > oldest, "above `oldest_age=`"
-        fix = ""
+def without_codes(sheet: Sheet, ages: Floats, years_per_unit: Number) -> Floats:
+    """The ages in the file's unit, but NaN for one so great that it stands for "not aged"."""
+    years = ages * years_per_unit
+    advice = Message()
+    if sheet.choices.oldest_age is not None:
+        is_code = np.floor(years) > sheet.choices.oldest_age
+        reason = Message("above ", Option("oldest_age"))
     else:
-        is_code, why = _far_beyond(ages), "far beyond all others"
-        real = int(np.fmax.reduce(ages * years_each, initial=0))
-        fix = f" If it is a real age, give {option('oldest_age', real)}." if real <= 200 else ""
+        is_code = _far_beyond(ages)
+        reason = Message("far beyond all others")
+        oldest_years = int(np.fmax.reduce(years, initial=0))
+        if oldest_years <= MAX_AGE:
+            advice = Message(" If it is a real age, give ", Option("oldest_age", oldest_years), ".")
     if is_code.any():
-        codes = listed(f"{code:g}" for code in np.unique(ages[is_code]))
+        codes = first_few(f"{code:g}" for code in np.unique(ages[is_code]))
         sheet.note(
-            f'Column "{sheet["age"].heading}" is {codes}, {why}, in '
-            f"{sheet.table.rows_named(is_code)}: read as not aged.{fix}",
-            "oldest_age",
+            Message("Column ", quoted(sheet["age"].heading), " is ", codes, ", ", reason),
+            f", in {sheet.table.rows_named(is_code)}: read as not aged.",
+            advice,
+            key="oldest_age",
         )
     return np.where(is_code, np.nan, ages)
 
 
 def _far_beyond(ages: Floats) -> Flags:
-    """Up to three values above a wide gap. For a usual code, a narrower gap is enough."""
+    """Which rows have one of the few highest values, and lie above a wide gap."""
     distinct = np.unique(ages[ages >= 0])
-    for place in range(max(len(distinct) - 3, 2), len(distinct)):
-        age, next_younger = distinct[place], distinct[place - 1]
-        is_usual = bool(USUAL_CODE.fullmatch(f"{age:g}")) and age > 70
-        is_heaped = is_usual and (ages == age).sum() >= 3
-        ratio = 1.1 if is_heaped else 1.3 if is_usual else 2.5
-        is_gap = age >= ratio * next_younger and age - next_younger >= (9 if is_usual else 15)
-        if is_gap and (is_usual or (ages < age).sum() >= 20):
-            return np.asarray(ages >= age)
+    first_suspect = max(len(distinct) - MOST_CODES, 2)
+    for index in range(first_suspect, len(distinct)):
+        if _is_above_a_gap(distinct[index], distinct[index - 1], ages):
+            return np.asarray(ages >= distinct[index])
     return np.zeros(len(ages), bool)
 
 
+def _is_above_a_gap(age: float, next_younger: float, ages: Floats) -> bool:
+    """Whether an age is too far above the next to be real. A usual code needs a narrower gap."""
+    gap = age - next_younger
+    if USUAL_CODE.fullmatch(f"{age:g}") and age > USUAL_CODES_ABOVE:
+        is_heaped = np.sum(ages == age) >= 3
+        least_ratio = 1.1 if is_heaped else 1.3
+        return bool(age >= least_ratio * next_younger and gap >= 9)
+    has_many_younger = np.sum(ages < age) >= 20
+    return bool(has_many_younger and age >= 2.5 * next_younger and gap >= 15)
+
+
 def without_false_zeros(sheet: Sheet, age: Floats, length_mm: Floats) -> Floats:
-    """Databases write 0 for a blank. That shows when "age 0" fish are longer than older ones."""
-    measured = np.isfinite(length_mm)
-    zero, older = measured & (age == 0), measured & (age >= 1)
-    if zero.sum() < 3 or older.sum() < 10:
+    """The ages, but NaN where a database wrote 0 for a blank.
+
+    That shows when the fish of "age 0" are longer than the youngest fifth of the others.
+    """
+    is_measured = np.isfinite(length_mm)
+    is_zero = is_measured & (age == 0)
+    is_older = is_measured & (age >= 1)
+    if is_zero.sum() < 3 or is_older.sum() < 10:
         return age
-    youngest = length_mm[older & (age <= np.quantile(age[older], 0.2))]
-    if np.quantile(length_mm[zero], 0.75) <= 1.15 * np.quantile(youngest, 0.75):
+    is_next_youngest = is_older & (age <= np.quantile(age[is_older], 0.2))
+    long_at_zero_mm = np.quantile(length_mm[is_zero], 0.75)
+    long_at_next_ages_mm = np.quantile(length_mm[is_next_youngest], 0.75)
+    if long_at_zero_mm <= 1.15 * long_at_next_ages_mm:
         return age
-    is_false = zero & (length_mm >= length_mm[older].min())
-    sheet.note(
-        f"Fish of age 0 are as long as older ones in {sheet.table.rows_named(is_false)}: "
-        "read as not aged.",
-        "age",
-    )
-    return np.where(is_false, np.nan, age)
+
+    is_false_zero = is_zero & (length_mm >= length_mm[is_older].min())
+    rows = sheet.table.rows_named(is_false_zero)
+    sheet.note(f"Fish of age 0 are as long as older ones in {rows}: read as not aged.", key="age")
+    return np.where(is_false_zero, np.nan, age)
 
 
 def from_rings(sheet: Sheet, annuli: Floats, radius: Floats) -> Floats:
-    """The number of a fish's last ring. With none, it is 0 if the fish is too small for one."""
-    last = (np.isfinite(annuli) * np.arange(1, annuli.shape[1] + 1)).max(axis=1, initial=0)
-    is_young = radius < np.fmax.reduce(annuli[:, 0], initial=0)
-    sheet.headings["age"] = "the count of rings"
-    sheet.note("There is no column of ages, so a fish's age is its count of rings.", "age")
-    at_edge = np.isclose(np.fmax.reduce(annuli, axis=1), radius)[last > 0]
-    are_lengths = "radius" in sheet.headings
-    if len(at_edge) and at_edge.mean() > 0.9 and not are_lengths:
+    """Each fish's age as the number of its last ring. With none, it is 0 if too small for one."""
+    sheet.sources["age"] = "the count of rings"
+    sheet.note("There is no column of ages, so a fish's age is its count of rings.", key="age")
+    ring_numbers = np.arange(1, annuli.shape[1] + 1)
+    last_ring = (np.isfinite(annuli) * ring_numbers).max(axis=1, initial=0)
+    has_rings = last_ring > 0
+
+    is_at_edge = np.isclose(np.fmax.reduce(annuli, axis=1), radius)
+    if has_rings.any() and is_at_edge[has_rings].mean() > 0.9 and not sheet.rings_are_lengths:
         sheet.caution(
             "Ages are counts of rings, but the last ring lies at the edge. If that is the growth "
             "since the last true ring, every age is one too high: add a column of ages.",
-            "age",
+            key="age",
         )
-    return np.where((last > 0) | is_young, last, np.nan)
+    largest_first_ring = np.fmax.reduce(annuli[:, 0], initial=0)
+    is_young_of_year = radius < largest_first_ring
+    return np.where(has_rings | is_young_of_year, last_ring, np.nan)

@@ -11,6 +11,7 @@ from typing import TypeAlias
 
 Cell: TypeAlias = object  # text, a number, a date or None
 Row: TypeAlias = Sequence[Cell]
+ValuesByMark: TypeAlias = dict[str, float]  # a cell's value if "." is the decimal mark, and if ","
 
 # "Not observed", "unable to determine", "did not check", "unreadable", "no data" and the like.
 _NOT_LOOKED_AT = (
@@ -25,17 +26,28 @@ _BLANKS = re.compile(
     r"|[-.–—?]+|n[./]?[adr]\.?|nan|null|none|missing|unkn?|<na>|#n/a|#(div/0|value|num|ref)!|"
     r"(?:unknown|did not|didn't|could not|couldn't|unable to) [a-z ]+|" + _NOT_LOOKED_AT
 )
-SPAN = r" ?(?:[-–/]|to) ?\d+(?:\.\d+)?"  # the rest of a class or a season, such as 200-219
-_ONES = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
-ROMAN = {"X" * (n // 10) + _ONES[n % 10]: n for n in range(1, 40)}
-_PLAIN = re.compile(r"-?\d{1,15}(\.(?:\d{1,2}|\d{4,20}))?", re.ASCII)
-_SPELLINGS = {
-    mark: re.compile(
-        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
-        r"(?:[eE][-+]?\d{1,2})?",
-        re.ASCII,
-    )
-    for mark, group in (".,", ",.")
+_BLANKS_THAT_ARE_NAMES = ("ND", "NR")  # a state, or a reach
+
+_ROMAN_ONES = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
+ROMAN = {"X" * (number // 10) + _ROMAN_ONES[number % 10]: number for number in range(1, 40)}
+
+_LONGEST_NUMBER = 39  # characters
+# Digits, with a point that cannot be a mark of thousands: one with three digits after it could.
+_PLAIN_NUMBER = re.compile(r"-?\d{1,15}(?P<decimals>\.(?:\d{1,2}|\d{4,20}))?", re.ASCII)
+_LIKE_A_NUMBER = re.compile(r"[<>≤≥=\[( ]*\d[-–\d.,+\]) ]*[a-z]{0,6}")
+
+
+def _number_pattern(decimal_mark: str, thousands_mark: str) -> re.Pattern[str]:
+    """What a number looks like where these marks are used, as in -1,234.5 or 1.2e3."""
+    whole_part = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{thousands_mark} '’]\d{{3}})+)"
+    digits = rf"(?:{whole_part}(?:[{decimal_mark}]\d*)?|[{decimal_mark}]\d+)"
+    exponent = r"(?:[eE][-+]?\d{1,2})?"
+    return re.compile(f"[-+]?{digits}{exponent}", re.ASCII)
+
+
+_NUMBER_BY_MARK = {
+    ".": _number_pattern(decimal_mark=".", thousands_mark=","),
+    ",": _number_pattern(decimal_mark=",", thousands_mark="."),
 }
 
 
@@ -51,47 +63,74 @@ def text_of(cell: Cell) -> str:
         return str(int(cell))
     text = str(cell)
     if not text.isascii():
-        text = unicodedata.normalize("NFC", text).replace("\u200b", "")
+        text = unicodedata.normalize("NFC", text).replace("\N{ZERO WIDTH SPACE}", "")
     return " ".join(text.split())
 
 
 def is_blank(cell: Cell) -> bool:
+    """Whether a cell is empty, or says that nothing is known, as NA and "not observed" do."""
     text = text_of(cell)
-    return not text[:1].isdigit() and bool(_BLANKS.fullmatch(text.casefold()))
+    if text[:1].isdigit():
+        return False
+    return bool(_BLANKS.fullmatch(text.casefold()))
 
 
-def readings(cell: Cell) -> dict[str, float]:
-    """The cell's value under each decimal mark that gives one: 1,234 has two."""
-    if isinstance(cell, str) and (plain := _PLAIN.fullmatch(cell)):  # most cells, and quick
-        return dict.fromkeys("." if plain[1] else _SPELLINGS, float(cell))
-    if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
-        return dict.fromkeys(_SPELLINGS, float(cell)) if math.isfinite(cell) else {}
-    return _readings(cell) if isinstance(cell, str) else {}
+def values_by_mark(cell: Cell) -> ValuesByMark:
+    """The cell's value under each decimal mark that gives one. It is empty for a word.
+
+    1.5 has a value under the point alone. 12 has the same value under both marks, and 1,234 has
+    two different values.
+    """
+    if isinstance(cell, str):
+        # Most cells are plain, and this is quicker than trying each country's spelling.
+        plain = _PLAIN_NUMBER.fullmatch(cell)
+        if not plain:
+            return _values_of_text(cell)
+        if plain["decimals"]:
+            return {".": float(cell)}
+    elif isinstance(cell, bool) or not isinstance(cell, Real | Decimal) or not math.isfinite(cell):
+        return {}
+    value = float(cell)
+    return {".": value, ",": value}
 
 
 @lru_cache(maxsize=100_000)
-def _readings(cell: str) -> dict[str, float]:
-    text = unicodedata.normalize("NFKC", text_of(cell)).replace("−", "-").lstrip("'")
-    return {
-        mark: float(re.sub(rf"[^-+\deE{mark}]", "", text).replace(mark, "."))
-        for mark, spelling in _SPELLINGS.items()
-        if len(text) < 40 and spelling.fullmatch(text)
-    }
+def _values_of_text(cell: str) -> ValuesByMark:
+    """The same, for text that may have a decimal comma, marks of thousands or stray spaces."""
+    text = unicodedata.normalize("NFKC", text_of(cell))
+    text = text.replace("\N{MINUS SIGN}", "-")
+    text = text.lstrip("'")  # Excel's mark for a number that is kept as text
+    values = {}
+    for mark, pattern in _NUMBER_BY_MARK.items():
+        if len(text) <= _LONGEST_NUMBER and pattern.fullmatch(text):
+            without_thousands = re.sub(rf"[^-+\deE{mark}]", "", text)
+            values[mark] = float(without_thousands.replace(mark, "."))
+    return values
+
+
+def rough_value(cell: Cell) -> float:
+    """The cell's number, or NaN if it has none. Where in doubt, the point is the decimal mark."""
+    for value in values_by_mark(cell).values():
+        return value
+    return math.nan
 
 
 def looks_numeric(cell: Cell) -> bool:
-    """Whether it is a number, or something like one: 10+, <200, 200-219 or 53 cm."""
-    if isinstance(cell, Formula) or readings(cell):
+    """Whether a cell is a number, or something like one: 10+, <200, 200-219 or 53 cm."""
+    if isinstance(cell, Formula) or values_by_mark(cell):
         return True
     text = text_of(cell)
-    return text.count(",") < 2 and bool(
-        re.fullmatch(r"[<>≤≥=\[( ]*\d[-–\d.,+\]) ]*[a-z]{0,6}", text)
-    )
+    return text.count(",") < 2 and bool(_LIKE_A_NUMBER.fullmatch(text))
 
 
-def sameness(cell: Cell) -> str | float:
-    """Equal for cells that name the same thing: `Pool 4` and `POOL 4`, or 4 and 4.0."""
-    if is_blank(cell) and text_of(cell) not in ("ND", "NR"):  # a state, or a reach
+def comparable(cell: Cell) -> str | float:
+    """A form that is equal for cells that name one thing: `Pool 4` and `POOL 4`, or 4 and 4.0.
+
+    It is "" for every kind of blank.
+    """
+    if is_blank(cell) and text_of(cell) not in _BLANKS_THAT_ARE_NAMES:
         return ""
-    values = readings(cell)
-    return next(iter(values.values())) if values else text_of(cell).casefold()
+    value = rough_value(cell)
+    if math.isnan(value):
+        return text_of(cell).casefold()
+    return value

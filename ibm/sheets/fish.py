@@ -6,59 +6,106 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ibm.arrays import Flags, Floats, Integers
+from ibm.messages import Message, Origin
 from ibm.sheets.headings import UNITS
-from ibm.sheets.messages import listed
+from ibm.sheets.messages import first_few
 from ibm.sheets.reading import Reading
 
 
 @dataclass(frozen=True)
 class Fish:
-    """Each array has an entry a fish (or a row, where `count` is not 1), NaN where not known."""
+    """The fish of a sample. Each array has an entry for each, which is NaN where not known.
+
+    Attributes:
+        row: The number of the file's row that it comes from.
+        length_mm: Its length at capture.
+        weight_g: Its weight.
+        age: In years.
+        in_plus_group: Whether it is of that age or more.
+        female: 1 for a female, and 0 for a male.
+        mature: 1 if it is mature, and 0 if not.
+        eggs: How many it held.
+        count: How many fish the entry stands for. It is 1 unless the file's counts are not
+            whole numbers, or are too large to list one by one.
+        radius: The radius at capture of its scale, spine or otolith, in any unit.
+        annuli: The radius at each ring, in the same unit, with a column for each ring.
+        group: The name of the group that `by` puts it in, or "".
+        species: As the file names it, or "".
+    """
 
     row: Integers
     length_mm: Floats
     weight_g: Floats
     age: Floats
-    in_plus_group: Flags  # the fish is of that age or more
-    female: Floats  # 1 or 0
-    mature: Floats  # 1 or 0
+    in_plus_group: Flags
+    female: Floats
+    mature: Floats
     eggs: Floats
     count: Floats
     radius: Floats
-    annuli: Floats  # a column a ring
-    group: NDArray[np.object_]  # text
-    species: NDArray[np.object_]  # text
+    annuli: Floats
+    group: NDArray[np.object_]
+    species: NDArray[np.object_]
 
     def take(self, which: Flags | Integers) -> "Fish":
-        return Fish(*(getattr(self, each.name)[which] for each in fields(self)))
+        """Some of the fish, chosen by a flag for each or by their indexes."""
+        arrays = {field.name: getattr(self, field.name)[which] for field in fields(self)}
+        return Fish(**arrays)
 
     @property
     def exact_age(self) -> Floats:
+        """The age in years, but NaN in a plus group, where the true age is not known."""
         return np.where(self.in_plus_group, np.nan, self.age)
 
     @property
     def are_rates(self) -> bool:
+        """Whether the counts are rates, such as fish a net, as a count under 1 shows."""
         return bool(np.any(self.count < 1))
 
 
 @dataclass(frozen=True)
 class Sample:
+    """A file's fish, and how they were read from it.
+
+    Attributes:
+        fish: Those of every row that is used.
+        origin: The file, and the sheet if it is one of several. A message starts with it.
+        title: Whatever stands above the header.
+        reading: What was made of each column, and what is in doubt.
+        headings: For each role, the heading of its column, or what else it was read from.
+        by: The heading of the column whose groups are compared.
+        units: The file's unit of length, of weight, and of age unless that is years.
+        assumed_units: The roles whose unit neither the file nor the user gave.
+        length_kind: "fork", "total", "standard" or "mixed". It is empty if the file does not say.
+        rows_used: How many of the file's rows gave fish.
+        left_out: For each reason, the numbers of the rows that were left out for it.
+        selections: The reasons that are the user's own, from `where`.
+    """
+
     fish: Fish
-    label: str  # how messages name it
-    title: str  # whatever stands above the header
+    origin: Origin
+    title: str
     reading: Reading
-    headings: dict[str, str]  # by role
-    by: str | None  # the heading of the groups' column
-    units: dict[str, str]  # by role; none for ages in years
-    assumed_units: set[str]  # roles
-    length_kind: str  # "fork", "total" or "standard"; empty if the sheet does not say
+    headings: dict[str, str]
+    by: str | None
+    units: dict[str, str]
+    assumed_units: set[str]
+    length_kind: str
     rows_used: int
-    left_out: dict[str, list[int]]  # reason → row numbers
-    selections: list[str]  # the reasons that are the user's own, from `where`
+    left_out: dict[str, list[int]]
+    selections: list[str]
+
+    @property
+    def label(self) -> str:
+        """The file's name as plain text, with the sheet's if it is one of several."""
+        if self.origin.within:
+            return f"{self.origin.name}, {self.origin.within}"
+        return self.origin.name
 
     @property
     def rows_read(self) -> int:
-        return self.rows_used + sum(map(len, self.left_out.values()))
+        """How many rows stand below the header, not counting empty ones."""
+        return self.rows_used + sum(len(rows) for rows in self.left_out.values())
 
     @property
     def plus_age(self) -> int | None:
@@ -69,22 +116,29 @@ class Sample:
     def in_file_unit(self, length_mm: float) -> str:
         """A length in the unit that `bin_width` takes: "1 cm"."""
         unit = self.units.get("length", "mm")
-        return f"{length_mm / UNITS['length'][unit]:.3g} {unit}"
+        mm_per_unit = UNITS["length"][unit]
+        return f"{length_mm / mm_per_unit:.3g} {unit}"
 
     def described(self) -> list[str]:
         """The table's shape, and what was not used of it, in sentences."""
-        lines = [
+        sentences = [
             f"The table is read as {self.reading.shape_words}.",
             f"{self.rows_used:,} of {self.rows_read:,} rows are used.",
         ]
-        lines += [f"Left out: {len(rows):,} where {why}." for why, rows in self.left_out.items()]
-        if numbers := self.reading.unused(numeric=True):
-            lines.append(f"Columns of numbers not used: {listed(numbers, 60)}.")
-        if others := self.reading.unused(numeric=False):
-            lines.append(f"{'Other c' if numbers else 'C'}olumns not used: {listed(others, 20)}.")
-        return lines
+        for reason, rows in self.left_out.items():
+            sentences.append(Message(f"Left out: {len(rows):,} where ", reason, "."))
+        of_numbers = self.reading.unused(numeric=True)
+        if of_numbers:
+            names = first_few(of_numbers, 60)
+            sentences.append(Message("Columns of numbers not used: ", names, "."))
+        of_words = self.reading.unused(numeric=False)
+        if of_words:
+            subject = "Other columns" if of_numbers else "Columns"
+            sentences.append(Message(f"{subject} not used: ", first_few(of_words, 20), "."))
+        return sentences
 
     def as_json(self) -> dict[str, object]:
+        """How the file was read, as `--json` gives it."""
         return {
             "shape": self.reading.shape,
             "columns": self.headings,
@@ -93,5 +147,5 @@ class Sample:
             "plus_group": self.plus_age,
             "rows_read": self.rows_read,
             "rows_used": self.rows_used,
-            "rows_left_out": {reason: len(rows) for reason, rows in self.left_out.items()},
+            "rows_left_out": {str(reason): len(rows) for reason, rows in self.left_out.items()},
         }

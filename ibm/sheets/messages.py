@@ -1,28 +1,46 @@
 """The parts from which messages about a sheet are made."""
 
-import json
 from collections.abc import Iterable
 
-from ibm.messages import Message
+from ibm.errors import InputError
+from ibm.messages import Message, Option, Origin, Piece, UsersText, joined
+
+LONGEST_LISTED = 60  # characters of one name or value
 
 
 class Caution(Message):
     """A doubt that could overturn the estimates. A scenario made from them repeats it."""
 
 
-def option(name: str, value: object) -> str:
-    """An option with its value, as a message names it."""
-    spelled = json.dumps(value, ensure_ascii=False).replace("`", "'")
-    return f"`{name}={spelled}`"
+def refusal(origin: Origin, *pieces: Piece, key: str = "") -> InputError:
+    """The error that refuses a file. `key` is the option that could put it right."""
+    return InputError(Message(origin, *pieces, key=key))
 
 
-def listed(items: Iterable[object], most: int = 8) -> str:
-    names = [str(item)[:60] for item in items]
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
+def quoted(text: object) -> Message:
+    """One of the user's own names or values, in quotation marks."""
+    return Message('"', UsersText(str(text)), '"')
 
 
-def rows_named(numbers: Iterable[object]) -> str:
-    distinct = list(dict.fromkeys(numbers))
+def first_few(items: Iterable[object], most: int = 8) -> Message:
+    """The user's names or values, cut short if there are many: "A, B, C and 12 more"."""
+    names = [UsersText(str(item)[:LONGEST_LISTED]) for item in items]
+    shown = joined(names[:most], ", ")
+    if len(names) > most:
+        return shown + f" and {len(names) - most:,} more"
+    return shown
+
+
+def rows_named(row_numbers: Iterable[object]) -> str:
+    """These rows as a message names them, each once: "row 3", or "rows 3, 8, 12"."""
+    distinct = list(dict.fromkeys(row_numbers))
     word = "rows" if len(distinct) > 1 else "row"
-    return f"{word} {listed(distinct)}"
+    return f"{word} {first_few(distinct)}"
+
+
+def option(name: str, value: object) -> Message:
+    """An option with its value, as a message names it."""
+    return Message(Option(name, value))
+
+
+listed = first_few

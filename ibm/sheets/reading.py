@@ -21,31 +21,53 @@ SHAPES = {
 
 @dataclass(frozen=True)
 class Column:
+    """One of the file's columns, and what was made of it.
+
+    Attributes:
+        heading: As the file has it.
+        role: What it is read as, such as "length". It is empty if the column is not used.
+        unit: The unit that it is read in, if it has one.
+        unit_source: How the unit is known: "option", "heading", "column" or "assumed".
+        numeric: Whether nearly all that it holds are numbers.
+        examples: Its first few different cells.
+        values: All its different cells, if they are few enough to choose among.
+    """
+
     heading: str
-    role: str  # what it is read as, such as "length"; empty if it is not used
+    role: str
     unit: str
-    unit_source: str  # "option", "heading", "column" or "assumed"; empty if it has no unit
+    unit_source: str
     numeric: bool
-    examples: tuple[str, ...]  # its first few different cells
-    values: tuple[str, ...]  # all its different cells, if they are few enough to choose among
+    examples: tuple[str, ...]
+    values: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Reading:
-    """If the sheet was refused, `faults` says why, and the rest is as far as the reading got."""
+    """How a file was read. If it was refused, this is as far as the reading got.
+
+    Attributes:
+        sheets: The names of a workbook's sheets.
+        sheet: The one that was read.
+        shape: What a row stands for: a key of `SHAPES`.
+        columns: The file's columns, from left to right.
+        doubts: What the user should check.
+        faults: Why the file was refused, if it was.
+    """
 
     sheets: tuple[str, ...] = ()
     sheet: str | None = None
-    shape: str = "fish"  # a key of SHAPES
+    shape: str = "fish"
     columns: tuple[Column, ...] = ()
     doubts: tuple[Message, ...] = ()
     faults: tuple[Message, ...] = ()
 
     @property
     def shape_words(self) -> str:
+        """The shape, in words that can follow "It is read as"."""
         return SHAPES[self.shape]
 
     def unused(self, numeric: bool) -> list[str]:
         """The headings of the unused columns of numbers, or of the other unused columns."""
-        unused = [each for each in self.columns if each.heading and not each.role]
-        return [each.heading for each in unused if each.numeric == numeric]
+        unused = [column for column in self.columns if column.heading and not column.role]
+        return [column.heading for column in unused if column.numeric == numeric]

@@ -41,7 +41,7 @@ def read(tmp_path):
         with warnings.catch_warnings():
             warnings.simplefilter("error")
             found = read_sample(path, Choices(**choices))
-        said = "\n".join(map(FLAGS, found.reading.doubts))
+        said = "\n".join(FLAGS.say(doubt) for doubt in found.reading.doubts)
         return SimpleNamespace(sample=found, fish=found.fish, shape=found.reading.shape, said=said)
 
     return sample
@@ -59,10 +59,10 @@ def command(capsys):
             try:
                 cli.ibm.main(list(map(str, arguments)), standalone_mode=False)
             except ibm.InputError as error:
-                refusal = [error]
+                refusal = [error.worded(FLAGS)]
         printed = capsys.readouterr()
-        said = [*(each.message for each in caught), *refusal]
-        stderr = printed.err + "\n".join(map(FLAGS, said))
+        doubts = [FLAGS.say(warning.message.args[0]) for warning in caught]
+        stderr = printed.err + "\n".join(doubts + refusal)
         return SimpleNamespace(stdout=printed.out, stderr=stderr)
 
     return run

@@ -1,5 +1,7 @@
 """Files as people keep them give what a clean one gives, or a message that names the cause."""
 
+import warnings
+
 import pandas as pd
 import pytest
 from openpyxl import Workbook
@@ -47,6 +49,19 @@ def workbook(path, **sheets):
             sheet.append(row)
     book.save(path)
     return path
+
+
+@pytest.fixture
+def fit():
+    """`ibm.fit`'s estimates. Its doubts are in their notes; any other warning is a fault."""
+
+    def estimates(data, **options):
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            warnings.simplefilter("ignore", ibm.InputWarning)
+            return ibm.fit(data, **options).estimates
+
+    return estimates
 
 
 @pytest.fixture
@@ -151,8 +166,8 @@ def test_units(fit, length, mm, weight, grams, flags):
     assert fit(other, **flags)["weight"] == approx(fit(clean)["weight"])
 
 
-def test_values_that_look_like_other_units_are_doubted(draw):
-    fish = draw(50)
+def test_values_that_look_like_other_units_are_doubted(stock):
+    fish = stock(50).rename(columns={"mm": "length", "g": "weight"})
     with pytest.warns(ibm.InputWarning, match='length_unit="in"'):
         ibm.fit(fish[["length"]] / 25.4)
     with pytest.warns(ibm.InputWarning, match="weight_unit="):
@@ -229,9 +244,11 @@ def test_where_takes_several_values_and_names_a_missing_one(fit, file):
         fit(file(text()), where={"pool": "Pool 8"})
 
 
-def test_codes_that_are_not_understood_are_not_guessed(fit, draw):
-    fish = draw(100)
-    found = fit(fish.assign(sex=fish["sex"].map({"F": "W", "M": "M"}), mature=[1, 2, 3, 4] * 25))
+def test_codes_that_are_not_understood_are_not_guessed(fit, stock):
+    drawn = stock(100)
+    fish = drawn[["mm", "age"]].rename(columns={"mm": "length"})
+    sexes = (drawn["u"] < 0.58).map({True: "W", False: "M"})
+    found = fit(fish.assign(sex=sexes, mature=[1, 2, 3, 4] * 25))
     assert found["sex_ratio"] is None
     assert found["maturity"]["all"]["age"] is None
     assert sum("The column is not used" in note for note in found["notes"]) == 2
