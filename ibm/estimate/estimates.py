@@ -1,33 +1,50 @@
 """Everything that is estimated from one group of fish, and its form in JSON."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from ibm.estimate.methods.base import Estimate
-from ibm.estimate.methods.growth import Growth, Spread
+from ibm.estimate.methods.base import Estimate, Reasons
+from ibm.estimate.methods.growth import GrowthBySex, GrowthFit, LengthSpread
 from ibm.estimate.methods.key import AgeClass
 from ibm.estimate.methods.mortality import CatchCurve, ChapmanRobson, Heincke, TotalMortality
-from ibm.estimate.methods.natural_mortality import NaturalMortality
+from ibm.estimate.methods.natural_mortality import NaturalMortalityEstimates
 from ibm.estimate.methods.reproduction import Ogive, SexRatio
 from ibm.estimate.methods.rings import BackCalculation, FraserLee, LeeSlope
-from ibm.estimate.methods.sexes import GrowthBySex
 from ibm.estimate.methods.size import PowerLaw, RelativeWeight, SizeStructure
+from ibm.messages import Wording
 
 Json: TypeAlias = Any
-COUNTS = ("n", "n_aged", "females", "males", "unsexed")
+COUNTS = ("n", "n_aged", "females", "males", "unsexed")  # the fields that are numbers of fish
 
 
 @dataclass(frozen=True)
-class Maturity(Estimate):
+class MaturityOgives(Estimate):
+    """When the fish of one sex mature.
+
+    Attributes:
+        age: The share that is mature, by age.
+        length_mm: The same by length.
+    """
+
     age: Ogive | None
     length_mm: Ogive | None
 
 
 @dataclass(frozen=True)
-class Mortality(Estimate):
+class TotalMortalityEstimates(Estimate):
+    """Total mortality by each method, from the same ages.
+
+    Attributes:
+        catch_curve: The line through the log catch at each age.
+        weighted_catch_curve: The same, with less weight on the scarce old ages.
+        chapman_robson: From the mean age.
+        heincke: From the youngest age's share of the catch.
+    """
+
     catch_curve: CatchCurve | None
     weighted_catch_curve: CatchCurve | None
     chapman_robson: ChapmanRobson | None
@@ -35,43 +52,73 @@ class Mortality(Estimate):
 
     @property
     def first(self) -> TotalMortality | None:
-        """Any that succeeded. They all use the same ages."""
+        """The first method that succeeded, which tells the ages that were used."""
         return self.catch_curve or self.weighted_catch_curve or self.chapman_robson or self.heincke
 
     @property
     def best_curve(self) -> CatchCurve | None:
+        """The weighted catch curve if there is one, and otherwise the plain one."""
         return self.weighted_catch_curve or self.catch_curve
 
 
 @dataclass(frozen=True)
-class Lee(Estimate):
+class LeeTests(Estimate):
+    """The two tests for Lee's phenomenon.
+
+    Attributes:
+        by_fish: With a point for each fish.
+        by_age_class: With a point for each age class.
+    """
+
     by_fish: LeeSlope | None
     by_age_class: LeeSlope | None
 
 
 @dataclass(frozen=True)
 class Estimates(Estimate):
-    """One that failed is None, and `reasons` says why under its dotted name."""
+    """The plain estimates. One that failed is None, and `reasons` says why.
+
+    Attributes:
+        n: The number of fish; or of rows, if they hold catch rates.
+        growth: The curve on which each aged fish counts once.
+        growth_by_key: The curve weighted by the age-length key. Not tried if every fish was aged.
+        growth_by_sex: Whether the sexes differ. Not tried unless there are both.
+        spread: How much fish of one age differ in length.
+        weight: Grams at each length.
+        fecundity: Eggs at each length.
+        sex_ratio: The share of females.
+        maturity: That of "female" and "male"; or of "all", if no fish is sexed.
+        age_distribution: Each whole age's share of the sample.
+        age_classes: Each whole age's catch and mean length.
+        mortality: Total mortality.
+        natural_mortality: M by the rules of thumb. Not tried without a growth curve.
+        size_structure: PSD.
+        relative_weight: The condition of the fish.
+        back_calculation: Mean length at each ring, by Dahl-Lea.
+        fraser_lee: The same by Fraser-Lee.
+        lee: The tests for Lee's phenomenon.
+        reasons: Why each estimate that failed did so, under its dotted name.
+    """
 
     n: float
-    growth: Growth | None
-    growth_by_key: Growth | None  # not tried if every fish was aged
-    growth_by_sex: GrowthBySex | None  # not tried unless there are both sexes
-    spread: Spread | None
+    growth: GrowthFit | None
+    growth_by_key: GrowthFit | None
+    growth_by_sex: GrowthBySex | None
+    spread: LengthSpread | None
     weight: PowerLaw | None
     fecundity: PowerLaw | None
     sex_ratio: SexRatio | None
-    maturity: dict[str, Maturity]  # of "female" and "male", or of "all"
+    maturity: dict[str, MaturityOgives]
     age_distribution: dict[int, float] | None
     age_classes: dict[int, AgeClass] | None
-    mortality: Mortality
-    natural_mortality: NaturalMortality | None  # not tried without a growth curve
+    mortality: TotalMortalityEstimates
+    natural_mortality: NaturalMortalityEstimates | None
     size_structure: SizeStructure | None
     relative_weight: RelativeWeight | None
     back_calculation: BackCalculation | None
     fraser_lee: FraserLee | None
-    lee: Lee
-    reasons: dict[str, str]
+    lee: LeeTests
+    reasons: Reasons
 
     @property
     def used_key(self) -> bool:
@@ -79,35 +126,59 @@ class Estimates(Estimate):
         return self.growth_by_key is not None or "growth_by_key" in self.reasons
 
     @property
-    def best_growth(self) -> Growth | None:
+    def best_growth(self) -> GrowthFit | None:
         """The least-squares curve that stands for the whole sample."""
         return self.growth_by_key if self.used_key else self.growth
 
     @property
-    def growth_of_sexes(self) -> tuple[Growth, Growth] | None:
+    def growth_of_sexes(self) -> tuple[GrowthFit, GrowthFit] | None:
         """The females' curve and the males', if they differ."""
-        test = self.growth_by_sex
-        return (test.female, test.male) if test and test.female and test.male else None
+        by_sex = self.growth_by_sex
+        if by_sex and by_sex.female and by_sex.male:
+            return by_sex.female, by_sex.male
+        return None
+
+    @property
+    def growth_of_females(self) -> GrowthFit | None:
+        """The females' own curve if the sexes differ, and otherwise that of all the fish."""
+        if self.growth_of_sexes:
+            females, _ = self.growth_of_sexes
+            return females
+        return self.best_growth
 
     def json_fields(self) -> Mapping[str, object]:
-        """Without those that were not tried."""
-        fields = super().json_fields().items()
-        return {name: value for name, value in fields if value is not None or name in self.reasons}
+        """The estimates that were not tried are left out."""
+        tried = {}
+        for name, estimate in super().json_fields().items():
+            if estimate is not None or name in self.reasons:
+                tried[name] = estimate
+        return tried
 
 
-def as_json(value: object, name: object = "") -> Json:
-    """Python's own types, with None for NaN and whole numbers for counts."""
+def json_of(value: object, wording: Wording, field_name: object = "") -> Json:
+    """An estimate, or any tree of them, in Python's own types.
+
+    Args:
+        value: What to convert. A number that is not known becomes None.
+        wording: How its messages are put. They become plain strings.
+        field_name: The name that it is kept under, which tells whether it is one of `COUNTS`.
+    """
     if isinstance(value, Estimate):
         value = value.json_fields()
     if isinstance(value, Mapping):
-        return {as_json(key): as_json(inner, key) for key, inner in value.items()}
+        tree = {}
+        for name, branch in value.items():
+            tree[json_of(name, wording)] = json_of(branch, wording, name)
+        return tree
     if isinstance(value, list | tuple):
-        return [as_json(inner) for inner in value]
+        return [json_of(entry, wording) for entry in value]
+    if isinstance(value, str):
+        return wording.say(value)
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float):
-        if not np.isfinite(value):
+        if not math.isfinite(value):
             return None
-        if name in COUNTS and abs(value - round(value)) < 1e-6:
+        if field_name in COUNTS and abs(value - round(value)) < 1e-6:
             return round(value)
     return value

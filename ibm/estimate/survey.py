@@ -1,4 +1,4 @@
-"""One row of `estimates/`: what a biologist would make of one simulated sample."""
+"""One row of a run's `estimates` table: what a biologist would make of one simulated sample."""
 
 import math
 
@@ -7,7 +7,7 @@ import numpy as np
 from ibm.arrays import Floats
 from ibm.estimate.methods import growth, mortality, rings
 from ibm.estimate.methods.base import Reasons
-from ibm.estimate.methods.key import Key, age_length_key, catch_at_age
+from ibm.estimate.methods.key import AgeLengthKey, age_length_key, catch_at_age
 
 COLUMNS: dict[str, type] = {
     "n": int,  # fish measured
@@ -38,33 +38,60 @@ def estimate_sample(
 ) -> dict[str, float | str]:
     """A value for each of `COLUMNS`. An estimate that fails is NaN, and `reason` says why.
 
-    `age` is NaN for a fish that was not aged; the aged fish then stand for their length classes.
-    `annuli` has a row a fish, padded with NaN. With no `from_age`, the catch curve starts at the
-    age with the most fish.
+    Args:
+        length_mm: Each fish's length.
+        age: Its age in years, or NaN if it was not aged. The aged fish then stand for their
+            length classes.
+        radius: The radius of the structure that was read.
+        annuli: The radius at each ring, with a row a fish, padded with NaN.
+        from_age: The first age of the catch curve. None starts it at the age with the most fish.
+        class_width_mm: The width of the age-length key's classes.
+        intercept_mm: The true Fraser-Lee intercept.
     """
-    length_mm, age, radius, annuli = (
-        np.asarray(values, float) for values in (length_mm, age, radius, annuli)
-    )
-    first_ring = annuli[:, :1] if annuli.size else np.full((len(age), 1), np.nan)
+    length_mm = np.asarray(length_mm, float)
+    age = np.asarray(age, float)
+    radius = np.asarray(radius, float)
+    annuli = np.asarray(annuli, float)
+
     row: dict[str, float | str] = dict.fromkeys(COLUMNS, math.nan)
+    row["n"] = len(age)
+    row["n_aged"] = int(np.isfinite(age).sum())
     reasons = Reasons()
+    key = reasons.attempt("ages", age_length_key, length_mm, age, class_width_mm)
+    if key:
+        row.update(_growth_columns(age, length_mm, key, reasons))
+        catch_curve = reasons.attempt("z", _catch_curve, age, key, from_age)
+        if catch_curve:
+            row["z"] = float(catch_curve.z)
 
-    if key := reasons.attempt("ages", age_length_key, length_mm, age, class_width_mm):
-        if curve := reasons.attempt("growth", growth.von_bertalanffy, age, length_mm, key):
-            row |= {"linf_mm": float(curve.linf_mm), "k": float(curve.k), "t0": float(curve.t0)}
-        if total := reasons.attempt("z", _catch_curve, age, key, from_age):
-            row["z"] = float(total.z)
-        tests = {"lee": (rings.lee_by_fish, 0.0), "lee_class": (rings.lee_by_class, 0.0)}
+        first_ring = annuli[:, :1] if annuli.size else np.full((len(age), 1), np.nan)
+        dahl_lea_mm = rings.back_calculate(length_mm, age, radius, first_ring)[:, 0]
+        lee_tests = [
+            ("lee", rings.lee_by_fish, dahl_lea_mm),
+            ("lee_class", rings.lee_by_class, dahl_lea_mm),
+        ]
         if intercept_mm:
-            tests["fraser_lee"] = (rings.lee_by_fish, intercept_mm)
-        for name, (test, intercept) in tests.items():
-            first_mm = rings.back_calculate(length_mm, age, radius, first_ring, intercept)[:, 0]
-            if line := reasons.attempt(name, test, age, first_mm, key):
-                row |= {f"{name}_slope": float(line.slope), f"{name}_p": line.p}
-    reason = " ".join(f"{name}: {why}" for name, why in reasons.items())
-    return row | {"n": len(age), "n_aged": int(np.isfinite(age).sum()), "reason": reason}
+            fraser_lee_mm = rings.back_calculate(length_mm, age, radius, first_ring, intercept_mm)
+            lee_tests.append(("fraser_lee", rings.lee_by_fish, fraser_lee_mm[:, 0]))
+        for name, test, age_1_mm in lee_tests:
+            line = reasons.attempt(name, test, age, age_1_mm, key)
+            if line:
+                row[f"{name}_slope"] = float(line.slope)
+                row[f"{name}_p"] = line.p
+    row["reason"] = " ".join(f"{name}: {reason}" for name, reason in reasons.items())
+    return row
 
 
-def _catch_curve(age: Floats, key: Key, from_age: int | None) -> mortality.CatchCurve:
-    limb = mortality.descending_limb(*catch_at_age(age, key), from_age)
-    return mortality.weighted_catch_curve(*limb)
+def _growth_columns(
+    age: Floats, length_mm: Floats, key: AgeLengthKey, reasons: Reasons
+) -> dict[str, float]:
+    curve = reasons.attempt("growth", growth.von_bertalanffy, age, length_mm, key)
+    if not curve:
+        return {}
+    return {"linf_mm": float(curve.linf_mm), "k": float(curve.k), "t0": float(curve.t0)}
+
+
+def _catch_curve(age: Floats, key: AgeLengthKey, from_age: int | None) -> mortality.CatchCurve:
+    ages, catch = catch_at_age(age, key)
+    recruited_ages, recruited_catch = mortality.descending_limb(ages, catch, from_age)
+    return mortality.weighted_catch_curve(recruited_ages, recruited_catch)

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 from scipy import optimize, stats
 
-from ibm.estimate.methods import compare, growth, reproduction, rings, sexes, size
+from ibm.estimate.methods import compare, growth, reproduction, rings, size
 from ibm.estimate.methods.growth import Curve
 from ibm.estimate.methods.key import age_classes, age_length_key
 from ibm.estimate.methods.natural_mortality import natural_mortality
@@ -195,7 +195,7 @@ def test_the_test_of_sexes_raises_few_false_alarms():
     for _ in range(samples):
         age, female = random.integers(1, 15, 60).astype(float), np.arange(60.0) % 2
         length = curve.length_at(age) * random.lognormal(0, 0.08, 60)
-        p.append(sexes.p_of_same_growth(age, length, female, curve))
+        p.append(growth.p_of_same_growth(age, length, female, curve))
     assert stats.kstest(p, "uniform").pvalue > 0.001
 
 
@@ -301,7 +301,7 @@ def test_an_overlap_at_one_age_is_a_step():
 
 def test_unsexed_fish_count_for_a_sex_only_while_too_young():
     female = np.array([np.nan, 1, np.nan, 0, np.nan])
-    counts = sexes.counts_for_sex(np.array([1.0, 2, 2, 3, 3]), female, 1)
+    counts = growth.counts_for_sex(np.array([1.0, 2, 2, 3, 3]), female, 1)
     assert list(counts) == [True, True, False, False, False]
     # A sample of females alone is no sex ratio.
     assert reproduction.share_of_sex(female[:2], np.zeros(2), "female") == approx([0.5, 1])

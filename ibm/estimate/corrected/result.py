@@ -1,31 +1,29 @@
-"""Growth, fishing mortality and SPR, corrected for the fish that the fishery has taken."""
+"""The corrected fit from start to end, and what it reports."""
 
 import math
-from collections.abc import Callable
-from dataclasses import astuple, dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ibm.arrays import Floats
-from ibm.estimate.corrected.draws import DRAWS, SEED, Fitted, fit_given_m
-from ibm.estimate.corrected.eggs import spr
-from ibm.estimate.corrected.likelihood import Expected, Likelihood, Parameters
-from ibm.estimate.corrected.search import normal_scores
-from ibm.estimate.corrected.setup import Setup, set_up, stock_as_sampled
+from ibm.estimate.corrected.likelihood import ExpectedAtAge, Likelihood, Parameters
+from ibm.estimate.corrected.search import FittedParameters, fit_given_m
+from ibm.estimate.corrected.setup import FitSetup, set_up, stock_as_sampled
+from ibm.estimate.corrected.spr import fitted_spr, spr_interval
 from ibm.estimate.fishing import Fishing
 from ibm.estimate.group import Group
 from ibm.estimate.methods.base import NOT_IN_JSON, NoEstimate
 from ibm.estimate.methods.growth import Curve
-from ibm.estimate.scenario_values import Values
-from ibm.model.reproduction import MatureByAge, MaturityCurve
+from ibm.model.population import FEMALE
 
-_CHI_SQUARE_95 = 3.84
-_FINE = 401  # values of L-infinity, for an SPR that is reported
+_CHI_SQUARE_95 = 3.84  # with one degree of freedom
+_YOUNG_YEAR_CLASSES = 3
+_SCARCE_SCORE = -2.5  # in standard deviations of year-class strength
 
 
 @dataclass(frozen=True)
 class UnfishedCurve(Curve):
-    """How the fish grow before the fishery chooses among them."""
+    """How the fish grow before the fishery chooses among them. A held value's error is NaN."""
 
     linf_mm_se: float
     k_se: float
@@ -34,76 +32,109 @@ class UnfishedCurve(Curve):
 
 @dataclass(frozen=True)
 class FishedStock(UnfishedCurve):
-    """The curve is the females' where there is one for males."""
+    """A stock's growth and the fishing that it has met. The curve is the females' if males differ.
+
+    Attributes:
+        linf_cv: How much L∞ varies among the recruits.
+        k_cv: How much K does.
+        f: F of legal fish, per year.
+        spr: SPR under the rule that was named, with no oldest age.
+        male: The males' curve, if it differs.
+    """
 
     linf_cv: float
     linf_cv_se: float
     k_cv: float
     k_cv_se: float
-    f: float  # of legal fish
+    f: float
     f_se: float
-    spr: float  # under the rule that was named, with no maximum age
+    spr: float
     male: UnfishedCurve | None
 
 
 @dataclass(frozen=True)
 class CrossCheck(FishedStock):
-    """From the lengths at each age alone: less precise, but needing less to be true."""
+    """The same from the lengths at each age alone: less precise, but needing less to be true.
+
+    Attributes:
+        agrees: Whether the main fit's values suit those lengths nearly as well as these do.
+    """
 
     agrees: bool
 
 
 @dataclass(frozen=True)
 class Corrected(FishedStock):
-    spr_low: float  # the middle 95% of the draws
+    """The corrected fit.
+
+    Attributes:
+        spr_low: The low end of the middle 95% of the draws' SPR.
+        spr_high: The high end.
+        m: M of a female of the sample's middle age, per year. Its error is NaN if M was given.
+        limit_mm: The minimum length limit.
+        max_length_mm: The top of the harvest slot. It is infinite if there is no slot.
+        gear_min_mm: The length from which fish were used.
+        from_age: Of younger fish only the lengths were used, and not the numbers.
+        n: The number of fish that were used.
+        n_legal: How many of them are of legal length.
+        young_fish_scarce: Whether they are scarcer than weak year classes would explain.
+        cross_check: None if its search failed.
+        expected: What the fit expects of each age.
+        misfits: The number of aged fish that no curve explains.
+        setup: What the fit started from.
+        fitted: The best parameters, and the draws.
+    """
+
+    spr_low: float
     spr_high: float
-    m: float  # of a female of the sample's middle age
-    m_se: float  # NaN if M was given
+    m: float
+    m_se: float
     limit_mm: float
-    max_length_mm: float  # infinite unless the rule is a harvest slot
+    max_length_mm: float
     gear_min_mm: float
-    from_age: int  # of younger fish only the lengths were used
+    from_age: int
     n: int
     n_legal: int
-    young_fish_scarce: bool  # more so than weak year classes would explain
-    cross_check: CrossCheck | None  # None if its search failed
-    expected: Expected = field(metadata=NOT_IN_JSON, repr=False)
-    misfits: int = field(metadata=NOT_IN_JSON)  # aged fish that no curve explains
-    setup: Setup = field(metadata=NOT_IN_JSON, repr=False)
-    fitted: Fitted = field(metadata=NOT_IN_JSON, repr=False)
+    young_fish_scarce: bool
+    cross_check: CrossCheck | None
+    expected: ExpectedAtAge = field(metadata=NOT_IN_JSON, repr=False)
+    misfits: int = field(metadata=NOT_IN_JSON)
+    setup: FitSetup = field(metadata=NOT_IN_JSON, repr=False)
+    fitted: FittedParameters = field(metadata=NOT_IN_JSON, repr=False)
 
 
 def correct(group: Group, fishing: Fishing) -> Corrected:
+    """Fit the whole sample under the rule that the user named, or raise `NoEstimate`."""
     setup = set_up(group, fishing)
-    fitted, fish, rule = setup.fitted(), setup.fish, setup.rule
+    fitted = setup.fitted()
     # An assumed length at maturity must not inherit the plain curve's bias.
     values, population = stock_as_sampled(group, fishing, fitted.best.curve)
     setup = replace(setup, values=values, population=population)
-    likelihood = Likelihood(fish, setup.conditions)
-    maturity, stock = population.females.maturity, _fished_stock(setup, fitted)
+
+    stock = _fished_stock(setup, fitted)
     if math.isnan(stock.spr):
         raise NoEstimate("No female would ever lay eggs, so there is no SPR. Check the maturity.")
-    sprs = [
-        spr(draw, setup.conditions.exposure, _shifted(maturity, shift), setup.population)
-        for draw, shift in zip(fitted.draws, maturity_shifts(setup.values), strict=True)
-    ]
+    spr_low, spr_high = spr_interval(setup, fitted.draws)
+
+    fish = setup.fish
+    conditions = setup.conditions
+    likelihood = Likelihood(fish, conditions)
     expected = likelihood.expected(fitted.best)
-    low, high = np.nanquantile(sprs, [0.025, 0.975], method="weibull")
-    m = setup.conditions.m_by_age[0, int(np.nanmedian(fish.age))]
-    is_legal = (fish.length_mm >= rule.min_length_mm) & (fish.length_mm < rule.max_length_mm)
+    middle_age = int(np.nanmedian(fish.age))
+    m_before_fit = conditions.m_by_age[FEMALE, middle_age]
     return Corrected(
         **vars(stock),
-        spr_low=min(low, stock.spr),
-        spr_high=max(high, stock.spr),
-        m=m * fitted.best.m_factor,
-        m_se=m * _se(fitted, lambda each: each.m_factor),
-        limit_mm=rule.min_length_mm,
-        max_length_mm=rule.max_length_mm,
-        gear_min_mm=setup.conditions.gear.min_mm,
-        from_age=int(max(setup.conditions.counted_from_age, likelihood.youngest)),
+        spr_low=min(spr_low, stock.spr),
+        spr_high=max(spr_high, stock.spr),
+        m=m_before_fit * fitted.best.m_factor,
+        m_se=m_before_fit * _standard_error([draw.m_factor for draw in fitted.draws]),
+        limit_mm=setup.rule.min_length_mm,
+        max_length_mm=setup.rule.max_length_mm,
+        gear_min_mm=conditions.gear.min_mm,
+        from_age=int(max(conditions.counted_from_age, likelihood.youngest)),
         n=int(fish.count.sum()),
-        n_legal=int(fish.count[is_legal].sum()),
-        young_fish_scarce=_young_fish_scarce(expected, setup.conditions.sigma),
+        n_legal=int(fish.count[setup.rule.is_legal_length(fish.length_mm)].sum()),
+        young_fish_scarce=_young_fish_scarce(expected, conditions.sigma),
         cross_check=_cross_check(setup, fitted.best),
         expected=expected,
         misfits=likelihood.misfits(fitted.best),
@@ -112,68 +143,59 @@ def correct(group: Group, fishing: Fishing) -> Corrected:
     )
 
 
-def maturity_shifts(values: Values) -> Floats:
-    """How far each draw moves the females' maturity, in its own unit. None if the user gave it."""
-    own = [value for key, value in values.items() if key.startswith("maturity.female")]
-    if not own or any(value.is_given for value in own) or not np.isfinite(own[0].se):
-        return np.zeros(DRAWS)
-    farthest = 0.7 * own[0].number
-    scores = normal_scores(DRAWS, 1, np.random.default_rng(SEED + 1))[:, 0]
-    return np.asarray(np.clip(own[0].se * scores, -farthest, farthest))
+def _young_fish_scarce(expected: ExpectedAtAge, sigma: float) -> bool:
+    """Whether the first one, two or three year classes are together far weaker than the rest."""
+    log_strength = expected.log_strength[np.isfinite(expected.log_strength)]
+    youngest = log_strength[:_YOUNG_YEAR_CLASSES]
+    classes_so_far = np.arange(1, len(youngest) + 1)
+    scores = np.cumsum(youngest) / np.sqrt(classes_so_far) / sigma
+    return bool(np.any(scores < _SCARCE_SCORE))
 
 
-def _shifted(maturity: MaturityCurve, shift: float) -> MaturityCurve:
-    if isinstance(maturity, MatureByAge):
-        return maturity
-    return type(maturity)(*(point + shift for point in astuple(maturity)))
-
-
-def _young_fish_scarce(expected: Expected, sigma: float) -> bool:
-    """Whether the first one, two or three year classes are together 2.5 SDs below the rest."""
-    first = expected.log_strength[np.isfinite(expected.log_strength)][:3]
-    scores = np.cumsum(first) / np.sqrt(np.arange(1, len(first) + 1)) / sigma
-    return bool(np.any(scores < -2.5))
-
-
-def _cross_check(setup: Setup, best: Parameters) -> CrossCheck | None:
-    """The fits disagree if the main one's values suit the lengths far worse than they could."""
+def _cross_check(setup: FitSetup, main_best: Parameters) -> CrossCheck | None:
+    """Fit again, at the main fit's M, without using the numbers at any age."""
     likelihood = Likelihood(setup.fish, replace(setup.conditions, counted_from_age=math.inf))
     try:
-        fitted = fit_given_m(likelihood, best, setup.held)
+        fitted = fit_given_m(likelihood, main_best, setup.held)
     except NoEstimate:
         return None
-    deviance = 2 * (likelihood.log(fitted.best) - likelihood.log(best))
-    return CrossCheck(**vars(_fished_stock(setup, fitted)), agrees=bool(deviance < _CHI_SQUARE_95))
+    deviance = 2 * (likelihood.log(fitted.best) - likelihood.log(main_best))
+    stock = _fished_stock(setup, fitted)
+    return CrossCheck(**vars(stock), agrees=bool(deviance < _CHI_SQUARE_95))
 
 
-def _fished_stock(setup: Setup, fitted: Fitted) -> FishedStock:
-    best, population = fitted.best, setup.population
+def _fished_stock(setup: FitSetup, fitted: FittedParameters) -> FishedStock:
+    """The best parameters, with the spread of the draws as their errors."""
+    best = fitted.best
+    draws = fitted.draws
+    curve = _with_errors(best.curve, [draw.curve for draw in draws])
+    male_curve = None
+    if best.male:
+        male_curve = _with_errors(best.male, [draw.male for draw in draws if draw.male])
     return FishedStock(
-        **vars(_curve(fitted, lambda each: each.curve)),
+        **vars(curve),
         linf_cv=best.linf_cv,
-        linf_cv_se=_se(fitted, lambda each: each.linf_cv),
+        linf_cv_se=_standard_error([draw.linf_cv for draw in draws]),
         k_cv=best.k_cv,
-        k_cv_se=_se(fitted, lambda each: each.k_cv),
+        k_cv_se=_standard_error([draw.k_cv for draw in draws]),
         f=best.f,
-        f_se=_se(fitted, lambda each: each.f),
-        spr=spr(best, setup.conditions.exposure, population.females.maturity, population, _FINE),
-        male=_curve(fitted, lambda each: each.male or each.curve) if best.male else None,
+        f_se=_standard_error([draw.f for draw in draws]),
+        spr=fitted_spr(setup, best),
+        male=male_curve,
     )
 
 
-def _curve(fitted: Fitted, of: Callable[[Parameters], Curve]) -> UnfishedCurve:
-    curve = of(fitted.best)
+def _with_errors(best: Curve, draws: Sequence[Curve]) -> UnfishedCurve:
     return UnfishedCurve(
-        curve.linf_mm,
-        curve.k,
-        curve.t0,
-        linf_mm_se=_se(fitted, lambda each: of(each).linf_mm),
-        k_se=_se(fitted, lambda each: of(each).k),
-        t0_se=_se(fitted, lambda each: of(each).t0),
+        best.linf_mm,
+        best.k,
+        best.t0,
+        linf_mm_se=_standard_error([draw.linf_mm for draw in draws]),
+        k_se=_standard_error([draw.k for draw in draws]),
+        t0_se=_standard_error([draw.t0 for draw in draws]),
     )
 
 
-def _se(fitted: Fitted, quantity: Callable[[Parameters], float]) -> float:
-    """NaN for a value that was held."""
-    values = [quantity(draw) for draw in fitted.draws]
-    return float(np.std(values, ddof=1)) if np.ptp(values) > 1e-9 else math.nan
+def _standard_error(drawn: Sequence[float]) -> float:
+    """The standard deviation of the draws of one value; NaN if it was held, and so never varies."""
+    return float(np.std(drawn, ddof=1)) if np.ptp(drawn) > 1e-9 else math.nan

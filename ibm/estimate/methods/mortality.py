@@ -1,4 +1,7 @@
-"""Total mortality from the catch at each age. Ages with no fish are absent, not zeros."""
+"""Total mortality, of fishing and natural causes together, from the catch at each age.
+
+Each estimator takes the whole ages and the catch of each. An age with no fish is absent, not zero.
+"""
 
 from dataclasses import dataclass
 
@@ -6,14 +9,24 @@ import numpy as np
 
 from ibm.arrays import Floats, Integers
 from ibm.estimate.methods.base import Estimate, NoEstimate
-from ibm.estimate.methods.lines import Line, fit_line
+from ibm.estimate.methods.lines import FittedLine, fit_line
+from ibm.model.fishery import cf_from_f, f_from_cf
 
 
 @dataclass(frozen=True)
 class TotalMortality(Estimate):
-    z: float  # instantaneous
+    """What every estimator of total mortality gives.
+
+    Attributes:
+        z: Z, the instantaneous rate, per year.
+        a: The share of the fish that die in a year: 1 - e^-Z.
+        from_age: The youngest age that was used.
+        to_age: The oldest.
+    """
+
+    z: float
     z_se: float
-    a: float  # the share that die in a year
+    a: float
     a_se: float
     from_age: int
     to_age: int
@@ -21,7 +34,12 @@ class TotalMortality(Estimate):
 
 @dataclass(frozen=True)
 class CatchCurve(TotalMortality):
-    """log catch = intercept - z × age."""
+    """The line: ln catch = intercept - Z × age.
+
+    Attributes:
+        intercept: The log of the catch that the line gives at age 0.
+        n_ages: The number of ages that it goes through.
+    """
 
     intercept: float
     n_ages: int
@@ -29,14 +47,37 @@ class CatchCurve(TotalMortality):
 
 @dataclass(frozen=True)
 class ChapmanRobson(TotalMortality):
-    s: float  # the share that survive a year
+    """Survival from the mean age of the fully recruited fish.
+
+    Attributes:
+        s: The share of the fish that survive a year.
+        n: The number of fish.
+    """
+
+    s: float
     s_se: float
     n: float
 
 
 @dataclass(frozen=True)
 class Heincke(TotalMortality):
+    """Mortality from the youngest fully recruited age's share of the catch.
+
+    Attributes:
+        n: The number of fish.
+    """
+
     n: float
+
+
+def annual_share(rate: float) -> float:
+    """The share of the fish that an instantaneous rate, Z or M or F, would alone kill in a year."""
+    return float(cf_from_f(rate))
+
+
+def instantaneous_rate(share: float) -> float:
+    """The reverse of `annual_share`."""
+    return float(f_from_cf(share))
 
 
 def descending_limb(
@@ -46,69 +87,94 @@ def descending_limb(
     to_age: int | None = None,
     plus_age: int | None = None,
 ) -> tuple[Integers, Floats]:
-    """The fully recruited ages and their catch: by default, from the age with the most fish.
+    """The fully recruited ages, and their catch.
 
-    A plus group, which holds its age and all above, cannot be that age.
+    Args:
+        ages: The whole ages that have fish.
+        catch: The fish of each.
+        from_age: The first age to use. By default, the one with the most fish.
+        to_age: The last. By default, the oldest.
+        plus_age: The age that holds all older fish too. It cannot be the one with the most fish.
     """
-    first = ages[np.argmax(catch * (ages != plus_age))] if from_age is None else from_age
-    used = (ages >= first) & (ages <= (np.inf if to_age is None else to_age))
+    if from_age is None:
+        from_age = int(ages[np.argmax(catch * (ages != plus_age))])
+    used = ages >= from_age
+    if to_age is not None:
+        used &= ages <= to_age
     if used.sum() < 2:
-        span = f"from {first} up" if to_age is None else f"from {first} to {to_age}"
+        span = f"from {from_age} up" if to_age is None else f"from {from_age} to {to_age}"
         raise NoEstimate(f"Fewer than 2 of the ages {span} have any fish.")
     return ages[used], catch[used]
 
 
 def catch_curve(ages: Integers, catch: Floats) -> CatchCurve:
-    return _from_line(ages, _log_line(ages, catch))
+    """The plain catch curve, on which each age counts alike."""
+    return _as_catch_curve(ages, _log_catch_line(ages, catch))
 
 
 def weighted_catch_curve(ages: Integers, catch: Floats) -> CatchCurve:
     """Each age is weighted by its log catch on the plain curve (Maceina and Bettoli 1998)."""
-    plain = _log_line(ages, catch)
+    plain = _log_catch_line(ages, catch)
     weight = np.maximum(plain.intercept + plain.slope * ages, 0)
-    what = "fully recruited ages at which the curve expects more than one fish"
-    return _from_line(ages, fit_line(ages.astype(float), np.log(catch), what, weight))
+    points_name = "fully recruited ages at which the curve expects more than one fish"
+    line = fit_line(ages.astype(float), np.log(catch), points_name, weight)
+    return _as_catch_curve(ages, line)
 
 
 def chapman_robson(ages: Integers, catch: Floats) -> ChapmanRobson:
     """Z is corrected for bias, and its error for overdispersion (Smith et al. 2012)."""
-    years = ages - ages[0]
-    n, total = catch.sum(), catch @ years
-    s = total / (n + total - 1)
-    if not 0 < s < 1 or n < 3:
+    years_recruited = ages - ages[0]
+    n = catch.sum()
+    years_lived = catch @ years_recruited
+    survival = years_lived / (n + years_lived - 1)
+    if not 0 < survival < 1 or n < 3:
         raise NoEstimate(f"It needs at least 3 fully recruited fish; the sample has {n:g}.")
-    z = -np.log(s) - (n - 1) * (n - 2) / (n * (total + 1) * (n + total - 1))
-    expected = np.maximum(catch[0] * s**years, 1e-200)
-    dispersion = np.sum((catch - expected) ** 2 / expected) / (len(ages) - 1)
-    z_se = -np.expm1(-z) * np.sqrt(max(dispersion, 1) / (n * np.exp(-z)))
-    s_se = np.sqrt(max(s * (s - (total - 1) / (n + total - 2)), 0))
-    return ChapmanRobson(**vars(_total(ages, z, z_se)), s=s, s_se=s_se, n=n)
+    survival_variance = survival * (survival - (years_lived - 1) / (n + years_lived - 2))
+    survival_se = np.sqrt(max(survival_variance, 0))
+
+    bias = (n - 1) * (n - 2) / (n * (years_lived + 1) * (n + years_lived - 1))
+    z = -np.log(survival) - bias
+    expected_catch = np.maximum(catch[0] * survival**years_recruited, 1e-200)
+    dispersion = np.sum((catch - expected_catch) ** 2 / expected_catch) / (len(ages) - 1)
+    z_se = annual_share(z) * np.sqrt(max(dispersion, 1) / (n * np.exp(-z)))
+    total = _total_mortality(ages, z, z_se)
+    return ChapmanRobson(**vars(total), s=survival, s_se=survival_se, n=n)
 
 
 def chapman_robson_with_plus_group(ages: Integers, catch: Floats) -> ChapmanRobson:
     """The last age holds all that are older too. Its fish have survived, but not yet died."""
-    survivals, deaths = catch @ (ages - ages[0]), catch[:-1].sum()
-    s = survivals / (survivals + deaths)
-    s_se = np.sqrt(s * (1 - s) / (survivals + deaths))
-    return ChapmanRobson(**vars(_total(ages, -np.log(s), s_se / s)), s=s, s_se=s_se, n=catch.sum())
+    survivals = catch @ (ages - ages[0])
+    deaths = catch[:-1].sum()
+    survival = survivals / (survivals + deaths)
+    survival_se = np.sqrt(survival * (1 - survival) / (survivals + deaths))
+    total = _total_mortality(ages, z=-np.log(survival), z_se=survival_se / survival)
+    return ChapmanRobson(**vars(total), s=survival, s_se=survival_se, n=catch.sum())
 
 
 def heincke(ages: Integers, catch: Floats) -> Heincke:
     """Annual mortality is the youngest fully recruited age's share of the catch."""
     n = catch.sum()
-    a = catch[0] / n
-    z, z_se = -np.log1p(-a), np.sqrt(a / ((1 - a) * n))
-    return Heincke(**vars(_total(ages, z, z_se)), n=n)
+    share_dying = catch[0] / n
+    z_se = np.sqrt(share_dying / ((1 - share_dying) * n))
+    total = _total_mortality(ages, instantaneous_rate(share_dying), z_se)
+    return Heincke(**vars(total), n=n)
 
 
-def _log_line(ages: Integers, catch: Floats) -> Line:
+def _log_catch_line(ages: Integers, catch: Floats) -> FittedLine:
     return fit_line(ages.astype(float), np.log(catch), "fully recruited ages with fish")
 
 
-def _from_line(ages: Integers, line: Line) -> CatchCurve:
-    total = _total(ages, -line.slope, line.slope_se)
+def _as_catch_curve(ages: Integers, line: FittedLine) -> CatchCurve:
+    total = _total_mortality(ages, z=-line.slope, z_se=line.slope_se)
     return CatchCurve(**vars(total), intercept=line.intercept, n_ages=line.n)
 
 
-def _total(ages: Integers, z: float, z_se: float) -> TotalMortality:
-    return TotalMortality(z, z_se, -np.expm1(-z), np.exp(-z) * z_se, int(ages[0]), int(ages[-1]))
+def _total_mortality(ages: Integers, z: float, z_se: float) -> TotalMortality:
+    return TotalMortality(
+        z=z,
+        z_se=z_se,
+        a=annual_share(z),
+        a_se=np.exp(-z) * z_se,
+        from_age=int(ages[0]),
+        to_age=int(ages[-1]),
+    )

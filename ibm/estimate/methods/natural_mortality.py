@@ -14,33 +14,52 @@ SHARE_REACHING_OLDEST_AGE = 0.01
 
 
 @dataclass(frozen=True)
-class Source:
+class PublishedEstimator:
+    """What a reader is told of one rule of thumb.
+
+    Attributes:
+        name: Its authors and year.
+        rests_on: What it is worked out from.
+        in_fams: Whether FAMS offers it too.
+    """
+
     name: str
     rests_on: str
     in_fams: bool = False
 
 
 SOURCES = {
-    "hoenig": Source("Hoenig 1983", "oldest age", in_fams=True),
-    "quinn_deriso": Source("Quinn and Deriso 1999", "oldest age", in_fams=True),
-    "then_age": Source("Then et al. 2015", "oldest age"),
-    "hamel_cope": Source("Hamel and Cope 2022", "oldest age"),
-    "chen_watanabe": Source("Chen and Watanabe 1989", "K, t0, oldest age", in_fams=True),
-    "jensen": Source("Jensen 1996", "K", in_fams=True),
-    "then_growth": Source("Then et al. 2015", "K, L-infinity"),
-    "pauly": Source("Pauly 1980", "K, L-infinity, temperature", in_fams=True),
-    "peterson_wroblewski": Source("Peterson and Wroblewski 1984", "greatest weight", in_fams=True),
-    "jensen_maturity": Source("Jensen 1996", "age at maturity"),
+    "hoenig": PublishedEstimator("Hoenig 1983", "oldest age", in_fams=True),
+    "quinn_deriso": PublishedEstimator("Quinn and Deriso 1999", "oldest age", in_fams=True),
+    "then_age": PublishedEstimator("Then et al. 2015", "oldest age"),
+    "hamel_cope": PublishedEstimator("Hamel and Cope 2022", "oldest age"),
+    "chen_watanabe": PublishedEstimator(
+        "Chen and Watanabe 1989", "K, t0, oldest age", in_fams=True
+    ),
+    "jensen": PublishedEstimator("Jensen 1996", "K", in_fams=True),
+    "then_growth": PublishedEstimator("Then et al. 2015", "K, L-infinity"),
+    "pauly": PublishedEstimator("Pauly 1980", "K, L-infinity, temperature", in_fams=True),
+    "peterson_wroblewski": PublishedEstimator(
+        "Peterson and Wroblewski 1984", "greatest weight", in_fams=True
+    ),
+    "jensen_maturity": PublishedEstimator("Jensen 1996", "age at maturity"),
 }
 
 
 @dataclass(frozen=True)
-class NaturalMortality(Estimate):
-    """Instantaneous rates, a year."""
+class NaturalMortalityEstimates(Estimate):
+    """M by each rule of thumb, as an instantaneous rate per year.
 
-    estimators: dict[str, float]  # those of `SOURCES` whose inputs are known
+    Attributes:
+        estimators: M by each of the `SOURCES` whose inputs are known.
+        median: The median of those.
+        log_sd: The standard deviation of their logarithms, and at least `LEAST_LOG_SD`.
+        oldest_age: The oldest age that they were given, in years.
+    """
+
+    estimators: dict[str, float]
     median: float
-    log_sd: float  # of the logarithms of the estimates, and at least `LEAST_LOG_SD`
+    log_sd: float
     oldest_age: float
 
 
@@ -50,11 +69,20 @@ def natural_mortality(
     weight: PowerLaw | None = None,
     age_at_maturity: float = np.nan,
     temperature_c: float = np.nan,
-) -> NaturalMortality:
-    """An estimator is left out if one of its inputs is NaN or None."""
-    k, linf_cm = curve.k, curve.linf_mm / 10
+) -> NaturalMortalityEstimates:
+    """Every estimator whose inputs are known. One is left out if an input is NaN or None.
+
+    Args:
+        curve: The stock's growth.
+        oldest_age: The oldest age in the sample, in years.
+        weight: Its weight in grams at each length.
+        age_at_maturity: The age at which half of the females are mature, in years.
+        temperature_c: The mean temperature of the water, in °C.
+    """
+    k = curve.k
+    linf_cm = curve.linf_mm / 10
     greatest_g = weight.at(curve.linf_mm) if weight else np.nan
-    formulas = {
+    m_by_formula = {
         "hoenig": np.exp(1.46) * oldest_age**-1.01,
         "quinn_deriso": -np.log(SHARE_REACHING_OLDEST_AGE) / oldest_age,
         "then_age": 4.899 * oldest_age**-0.916,
@@ -66,15 +94,20 @@ def natural_mortality(
         "peterson_wroblewski": 1.92 * greatest_g**-0.25 if greatest_g > 0 else np.nan,
         "jensen_maturity": 1.65 / age_at_maturity,
     }
-    estimators = {name: float(m) for name, m in formulas.items() if 0 < m < np.inf}
+    estimators = {name: float(m) for name, m in m_by_formula.items() if 0 < m < np.inf}
     rates = list(estimators.values())
-    log_sd = max(float(np.std(np.log(rates), ddof=1)), LEAST_LOG_SD)
-    return NaturalMortality(estimators, float(np.median(rates)), log_sd, oldest_age)
+    log_sd = float(np.std(np.log(rates), ddof=1))
+    return NaturalMortalityEstimates(
+        estimators=estimators,
+        median=float(np.median(rates)),
+        log_sd=max(log_sd, LEAST_LOG_SD),
+        oldest_age=oldest_age,
+    )
 
 
 def _chen_watanabe(curve: Curve, oldest_age: float) -> float:
-    """The mean of K / (1 - exp(-K (age - t0))), from age 1 to the oldest."""
-    first_mm, last_mm = curve.length_at(np.array([1, oldest_age]))
-    if not last_mm > first_mm > 0:
+    """The mean of K / (1 - e^(-K (age - t0))), from age 1 to the oldest."""
+    age_1_mm, oldest_mm = curve.length_at(np.array([1, oldest_age]))
+    if not oldest_mm > age_1_mm > 0:
         return np.nan
-    return float(curve.k + np.log(last_mm / first_mm) / (oldest_age - 1))
+    return float(curve.k + np.log(oldest_mm / age_1_mm) / (oldest_age - 1))
