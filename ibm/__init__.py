@@ -22,6 +22,7 @@ __all__ = [
     "validate",
     "verdicts",
     "write_report",
+    "write_workbook",
 ]
 
 if TYPE_CHECKING:
@@ -29,9 +30,9 @@ if TYPE_CHECKING:
     from ibm.api.fits import fit
     from ibm.api.runs import open_results, run
     from ibm.api.verdicts import change_from_today, verdicts
+    from ibm.api.writing import write_report, write_workbook
     from ibm.batch.validation import validate
     from ibm.errors import InputError, InputWarning
-    from ibm.report.run_page import write_report
     from ibm.scenario import load
     from ibm.stages.matrix import matrix
     from ibm.stages.optimum import optimize
@@ -54,7 +55,8 @@ else:
         "run": "ibm.api.runs",
         "validate": "ibm.batch.validation",
         "verdicts": "ibm.api.verdicts",
-        "write_report": "ibm.report.run_page",
+        "write_report": "ibm.api.writing",
+        "write_workbook": "ibm.api.writing",
     }
 
     def __getattr__(name: str) -> object:

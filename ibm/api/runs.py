@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from ibm.api.verdicts import write_verdicts
-from ibm.display.lines import as_html, as_text
+from ibm.display.text import document_text
 from ibm.progress import OnProgress
 from ibm.report import run_summary
 from ibm.results.reading import StoredRun
@@ -24,14 +24,17 @@ class Results(StoredRun):
     """
 
     def __str__(self) -> str:
-        return as_text(run_summary.blocks(self))
+        return document_text(run_summary.stored_summary(self))
 
     def __repr__(self) -> str:
         state = "" if self.complete else ", unfinished"
         return f"<Results in {self.folder}: {run_summary.extent(self.record)}{state}>"
 
     def _repr_html_(self) -> str:
-        return as_html(run_summary.blocks(self))
+        """The summary, as a notebook shows it."""
+        from ibm.display.html import fragment_html  # with jinja2, which printing does without
+
+        return fragment_html(run_summary.stored_summary(self))
 
 
 def run(
@@ -91,7 +94,8 @@ def run(
 def open_results(folder: str | os.PathLike[str]) -> Results:
     """Open what `ibm run` stored. An unfinished run opens too, with a warning.
 
-    `folder` is the run's folder, the one that holds `run.json`.
+    Args:
+        folder: The run's folder, the one that holds `run.json`.
 
     >>> import ibm
     >>> small = {"recruitment.r0": 200, "run.years": 10}

@@ -1,11 +1,15 @@
-"""The command line: one small module a command, and the only code that prints."""
+"""The command line, which is the only code that prints.
+
+Each command is `command` in the module of its name; start with `project`, the shortest. `options`
+has the flags that they share, `flags` words a message for them, and `printing` and `bar` print.
+A command imports the heavy libraries only when it runs, so that `ibm --help` is quick.
+"""
 
 import io
 import os
 import sys
 import warnings
 from importlib import import_module
-from importlib.util import find_spec
 
 import click
 
@@ -27,15 +31,23 @@ COMMANDS = (
     "examples",
 )
 
+# Exit statuses.
+DONE = 0
+FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+
 
 class Commands(click.Group):
     """Finds `command` in the module of the same name."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [name for name in COMMANDS if find_spec(f"ibm.cli.{name}")]
+        """Their names, in the order that the help lists them."""
+        return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in self.list_commands(ctx):
+        """The command of this name, or None if there is none."""
+        if cmd_name not in COMMANDS:
             return None
         command: click.Command = import_module(f"ibm.cli.{cmd_name}").command
         return command
@@ -51,41 +63,45 @@ def ibm() -> None:
 
 
 def main() -> None:
-    """Exit with 0 when done, 2 for bad input, 130 when interrupted and 1 otherwise."""
+    """Run the command that the user typed, and exit with its status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page lacks many letters
     warnings.showwarning = _show_warning
     warnings.simplefilter("once", InputWarning)
-    sys.exit(_status())
+    sys.exit(_run_command())
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    """Show a warning as a plain line, without Python's file name and line number."""
     text = message.args[0] if isinstance(message, InputWarning) else message
     click.echo(f"Warning: {FLAGS.say(text)}", err=True)
 
 
-def _status() -> int:
+def _run_command() -> int:
+    """Run it, and give its exit status. What a user can mend is said without a traceback."""
     try:
         # On Windows click would read river[1].toml as a pattern, and run river1.toml.
-        return ibm.main(prog_name="ibm", standalone_mode=False, windows_expand_args=False) or 0
+        status = ibm.main(prog_name="ibm", standalone_mode=False, windows_expand_args=False)
     except click.ClickException as error:
         error.show()
         return error.exit_code
     except InputError as error:
         click.echo(error.worded(FLAGS), err=True)
-        return 2
+        return BAD_INPUT
     except (KeyboardInterrupt, click.Abort) as error:
-        if isinstance(error.__cause__, EOFError):  # click takes this for Ctrl-D at a prompt
-            click.echo(
-                f"Stopped: a file ends too early, so it is damaged ({error.__cause__}).", err=True
-            )
-            return 1
+        cause = error.__cause__
+        if isinstance(cause, EOFError):  # click takes this for Ctrl-D at a prompt
+            click.echo(f"Stopped: a file ends too early, so it is damaged ({cause}).", err=True)
+            return FAILED
         click.echo("Interrupted.", err=True)
-        return 130
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain again as it flushes on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
     except (OSError, MemoryError) as error:
-        if isinstance(error, BrokenPipeError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        else:
-            click.echo(f"Stopped: {str(error) or 'the machine ran out of memory'}", err=True)
-        return 1
+        reason = str(error) or "the machine ran out of memory"
+        click.echo(f"Stopped: {reason}", err=True)
+        return FAILED
+    return status or DONE

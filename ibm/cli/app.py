@@ -1,4 +1,4 @@
-"""`ibm app`"""
+"""`ibm app`: the same questions, asked in a browser."""
 
 import webbrowser
 from contextlib import suppress

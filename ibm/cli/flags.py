@@ -34,10 +34,11 @@ def flag_of(option: str) -> str:
 
 
 def _as_typed(value: object) -> str:
+    """A value as a user would type it after a flag."""
     if isinstance(value, str):
         return value
     if isinstance(value, list | tuple):
-        return ",".join(map(_as_typed, value))
+        return ",".join(_as_typed(item) for item in value)
     return json.dumps(value, default=str)
 
 

@@ -1,40 +1,16 @@
-"""`ibm report`, and the flags of every command that writes a page or figures."""
+"""`ibm report`: the page of a run that is already stored."""
 
 from pathlib import Path
 
 import click
 
-from ibm.cli.options import inches_option, units_option, xlsx_option
-from ibm.errors import InputError
-
-
-def _page(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
-    """Checked before any work, and so that a slip of the keyboard cannot replace a scenario."""
-    if path and (path.suffix.lower() not in (".html", ".htm") or path.is_dir()):
-        raise InputError(f"--report is {path}, but it must be a file whose name ends in .html.")
-    return path
-
-
-def _folder(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
-    if path and path.is_file():
-        raise InputError(f"--figures is the file {path}, but it must be a folder.")
-    return path
-
-
-page_option = click.option(
-    "--report",
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    callback=_page,
-    help="Write an HTML page, with the answer and its figures.",
-)
-figures_option = click.option(
-    "--figures",
-    type=click.Path(path_type=Path),
-    metavar="DIR",
-    callback=_folder,
-    help="Save the page's figures in this folder, as PNG and SVG.",
-)
+from ibm.api.writing import save_page_in_folder, save_workbook
+from ibm.cli.flags import FLAGS
+from ibm.cli.options import figures_option as figures_option
+from ibm.cli.options import inches_option, units_option
+from ibm.cli.options import page_option as page_option
+from ibm.cli.options import xlsx_option as xlsx_option
+from ibm.measures import choose_units
 
 
 @click.command("report")
@@ -47,17 +23,14 @@ def command(
     folder: Path, units: str | None, inches: bool, xlsx: Path | None, figures: Path | None
 ) -> None:
     """Write report.html and figures/ again from stored results."""
-    from ibm.report.run_page import units_of, write_run_page
     from ibm.results.reading import StoredRun
 
     results = StoredRun.open(folder)
-    shown = units_of(results, units, inches)
-    write_run_page(results, shown, figures)
-    click.echo(f"Report: {folder / 'report.html'}")
+    shown_units = choose_units(units, inches, results.scenario.output.units)
+    page = save_page_in_folder(results, shown_units, FLAGS, figures)
+    click.echo(f"Report: {page}")
     if figures:
         click.echo(f"Figures: {figures}")
     if xlsx:
-        from ibm.report.workbooks import write_run_workbook
-
-        write_run_workbook(results, xlsx, units=shown)
+        save_workbook(results, xlsx, shown_units, FLAGS)
         click.echo(f"Workbook: {xlsx}")

@@ -1,4 +1,4 @@
-"""`ibm run`"""
+"""`ibm run`: the simulation of individual fish."""
 
 import atexit
 import gc
@@ -9,16 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ibm.cli.options import (
-    inches_option,
-    replicates_option,
-    scenario_argument,
-    seed_option,
-    set_option,
-    units_option,
-    workers_option,
-    xlsx_option,
-)
+from ibm.api.writing import save_page_in_folder, save_workbook
+from ibm.cli import options
+from ibm.cli.flags import FLAGS
+from ibm.cli.printing import show
 from ibm.errors import warn
 from ibm.measures import choose_units
 from ibm.units import Units
@@ -28,31 +22,36 @@ if TYPE_CHECKING:
 
 
 @click.command("run")
-@scenario_argument
-@set_option
+@options.scenario_argument
+@options.set_option
 @click.option(
     "--out",
     type=click.Path(path_type=Path),
     metavar="DIR",
     help="Where to store the results. Default: a folder in results/, named after the inputs.",
 )
-@replicates_option
-@seed_option
-@workers_option
+@options.replicates_option
+@options.seed_option
+@options.workers_option
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @click.option("--overwrite", is_flag=True, help="Replace an earlier run instead of adding to it.")
 @click.option("--no-report", is_flag=True, help="Do not write report.html.")
-@xlsx_option
-@units_option
-@inches_option
+@options.xlsx_option
+@options.units_option
+@options.inches_option
 def command(
     scenario: str,
     settings: dict[str, Any],
+    out: Path | None,
+    replicates: int | None,
+    seed: int | None,
+    workers: int | None,
+    scheduler: str | None,
+    overwrite: bool,
     no_report: bool,
     xlsx: Path | None,
     units: str | None,
     inches: bool,
-    **options: Any,
 ) -> None:
     """Simulate every fish, store the results, and print a summary and the verdict.
 
@@ -60,27 +59,30 @@ def command(
     """
     from ibm.batch.plan import load_scenario
 
-    loaded = load_scenario(scenario, settings, options.pop("replicates"), options.pop("seed"))
-    shown_in = choose_units(units, inches, loaded.output.units)
-    with _lasting():  # after the check, so that a slip is reported at once
+    loaded = load_scenario(scenario, settings, replicates, seed)
+    shown_units = choose_units(units, inches, loaded.output.units)
+    with _never_collected():  # after the checks, so that a slip is reported at once
         import ibm.batch.job  # noqa: F401
         from ibm.api.runs import run
 
-    results = run(loaded, progress=True, **options)
-    _show(results, shown_in)
+    results = run(
+        loaded, out=out, workers=workers, scheduler=scheduler, overwrite=overwrite, progress=True
+    )
+    _show_results(results, shown_units)
     click.echo(f"\nResults:  {results.folder}")
     if not no_report:
-        _report(results, shown_in)
+        _try_to_report(results, shown_units)
     if xlsx:
-        from ibm.report.workbooks import write_run_workbook
-
-        write_run_workbook(results, xlsx, units=shown_in)
+        save_workbook(results, xlsx, shown_units, FLAGS)
         click.echo(f"Workbook: {xlsx}")
 
 
 @contextmanager
-def _lasting() -> Iterator[None]:
-    """Spare the garbage collector the libraries' objects: a third of a short run's time."""
+def _never_collected() -> Iterator[None]:
+    """Keep the garbage collector away from the libraries that are imported inside this block.
+
+    Looking through their objects would take a third of a short run's time.
+    """
     gc.disable()
     try:
         yield
@@ -90,25 +92,24 @@ def _lasting() -> Iterator[None]:
         atexit.register(gc.freeze)
 
 
-def _show(results: "StoredRun", units: Units) -> None:
-    from ibm.cli.answer import echo_answer
-    from ibm.display.lines import as_text
+def _show_results(results: "StoredRun", units: Units) -> None:
+    from ibm.report.answer import add_answer
     from ibm.report.brief.brief import brief_of
-    from ibm.report.run_summary import ConsoleSummary
+    from ibm.report.run_summary import statistics_screen
 
-    click.echo(as_text(ConsoleSummary(results, units).blocks()))
-    echo_answer(brief_of(results, units=units))
+    screen = statistics_screen(results, units)
+    add_answer(screen, brief_of(results, units=units))
+    show(screen)
 
 
-def _report(results: "StoredRun", units: Units) -> None:
+def _try_to_report(results: "StoredRun", units: Units) -> None:
     try:
-        from ibm.report.run_page import write_report
-
-        path = write_report(results, units=units)
+        page = save_page_in_folder(results, units, FLAGS)
     except Exception as error:  # whatever it is, the results are safe and the run is done
+        reason = str(error) or type(error).__name__
         warn(
-            f"The report could not be written ({str(error) or type(error).__name__}). "
+            f"The report could not be written ({reason}). "
             f'The results are complete. To try again: ibm report "{results.folder}"'
         )
     else:
-        click.echo(f"Report:   {path}")
+        click.echo(f"Report:   {page}")

@@ -242,9 +242,7 @@ class _DocumentSheet(_SheetWriter):
         _colour(written, TONE_COLOURS.get(cell.tone, ""))
         return written
 
-    def _append(
-        self, row: list[SheetCell], texts: list[str], font_size: float = FONT_SIZE
-    ) -> None:
+    def _append(self, row: list[SheetCell], texts: list[str], font_size: float = FONT_SIZE) -> None:
         """Write a row. If it has only one or two cells, the last takes the rest of the line."""
         self._rows_written += 1
         number = self._rows_written

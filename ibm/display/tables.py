@@ -116,7 +116,12 @@ def share_cell(share: float, decimals: int = 0) -> Cell:
 
 
 def plain_cell(value: object) -> Cell:
-    """Words as they are, a number with no rounding to speak of, and true or false as yes or no."""
+    """Words as they are, a number with no rounding to speak of, and true or false as yes or no.
+
+    A cell is left as it is. Anything else, such as None, is a missing figure.
+    """
+    if isinstance(value, Cell):
+        return value
     if isinstance(value, str):
         return Cell(value)
     if isinstance(value, bool):

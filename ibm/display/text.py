@@ -122,12 +122,18 @@ def _row_texts(row: list[Cell], wording: Wording) -> list[list[str]]:
     details = []
     for cell in row:
         if cell.detail and not cell.is_missing:
-            texts.append(wording.say(cell.text))
-            details.append(f"({wording.say(cell.detail)})")
+            texts.append(_on_one_line(cell.text, wording))
+            details.append(f"({_on_one_line(cell.detail, wording)})")
         else:
-            texts.append(wording.say(cell.detail or cell.text))
+            texts.append(_on_one_line(cell.detail or cell.text, wording))
             details.append("")
     return [texts, details] if any(details) else [texts]
+
+
+def _on_one_line(text: str, wording: Wording) -> str:
+    """A line break or a tab in a user's name would upset the columns."""
+    lines = wording.say(text).splitlines()
+    return " ".join(lines).replace("\t", " ")
 
 
 def _header_texts(header: list[Cell], body: list[list[str]], wording: Wording) -> list[list[str]]:

@@ -1,100 +1,144 @@
 """The end of a page or a workbook: all that is needed to make it again."""
 
 import json
-from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import cast
 
+from ibm.display.document import Document
 from ibm.display.tables import table_of
-from ibm.report.page import Page
+from ibm.messages import joined, listed
+from ibm.numerals import counted
+from ibm.results.record import Record
 from ibm.scenario import Scenario
 from ibm.scenario.keys import key_of
 from ibm.scenario.layers import flatten
 from ibm.scenario.values import is_number, shown
 from ibm.units import Units
+from ibm.version import __version__
 
-MOST_VALUES = 60  # of a list
+COMPUTED_WITH = f"Computed with ibm {__version__}."
+MOST_VALUES = 60  # that are shown of a list
+MOST_INNER_LISTS = 3  # that are shown of a list of lists
+HASH_DIGITS = 8
+EQUALS = "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"
 
 
 @dataclass(frozen=True)
-class Input:
-    place: str  # in the file, such as [growth] or a case's name
-    key: str  # dotted
+class GivenKey:
+    """One key of a scenario, with its value.
+
+    Attributes:
+        key: The whole dotted key.
+        short_key: The key as it is written where it stands in the file.
+        value: In the key's own unit.
+        converted: The value in the reader's unit. It is empty if that is the key's own.
+        is_assumed: Whether the scenario lists it as assumed.
+    """
+
+    key: str
+    short_key: str
     value: object
-    converted: str  # the value in the reader's units, where they are not the key's own
+    converted: str
     is_assumed: bool
 
     @property
     def label(self) -> str:
+        """What the key means, in a few words."""
         declared = key_of(self.key)
         return declared.label if declared else ""
 
-    @property
-    def text(self) -> str:
-        return as_written(self.value)
 
+def inputs_of(scenario: Scenario, units: Units) -> dict[str, list[GivenKey]]:
+    """The keys by where they stand in the file, such as [growth] or a case.
 
-def inputs_of(scenario: Scenario, units: Units) -> list[Input]:
-    """What varies comes first, and then each section's keys with their defaults filled in."""
+    What varies comes first, and then each section's keys with their defaults filled in.
+    """
     table = scenario.as_table()
-    places: dict[str, Mapping[str, object]] = {}
+    inputs = {}
     for case in table.pop("cases", []):
         name = case.pop("name")
-        places[f"Case “{name}”"] = dict(flatten(case))
-    places["[sweep]"] = table.pop("sweep", {})
-    places["[uncertainty]"] = table.pop("uncertainty", {})
-    replaced = {*scenario.sweep, *scenario.uncertainty}
+        inputs[f"Case “{name}”"] = _given_keys(dict(flatten(case)), units)
+    inputs["[sweep]"] = _given_keys(table.pop("sweep", {}), units)
+    inputs["[uncertainty]"] = _given_keys(table.pop("uncertainty", {}), units, scenario.assumed)
+
+    replaced = set(scenario.sweep) | set(scenario.uncertainty)
     if "today" in table:
         replaced.add("run.start")
-    for section, keys in table.items():
-        if isinstance(keys, dict):
-            own = flatten({section: keys})
-            places[f"[{section}]"] = {key: value for key, value in own if key not in replaced}
-    return [
-        Input(place, key, value, _converted(key, value, units), _is_assumed(scenario, place, key))
-        for place, keys in places.items()
-        for key, value in keys.items()
-        if value not in ([], {})
-    ]
+    for section, contents in table.items():
+        if isinstance(contents, dict):
+            every_key = flatten({section: contents})
+            values = {key: value for key, value in every_key if key not in replaced}
+            inputs[f"[{section}]"] = _given_keys(values, units, scenario.assumed, section)
+    return {where: keys for where, keys in inputs.items() if keys}
 
 
-def add_inputs(page: Page, scenario: Scenario, units: Units, made_by: str) -> None:
-    by_place = defaultdict(list)
-    for given in inputs_of(scenario, units):
-        key = given.key.removeprefix(given.place.strip("[]") + ".")
-        remarks = ", ".join(filter(None, [given.converted, "assumed" if given.is_assumed else ""]))
-        words = f"{key}\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{given.text}"
-        by_place[given.place].append(f"{words} ({remarks})" if remarks else words)
-    rows = [(place, "; ".join(keys)) for place, keys in by_place.items()]
+def add_inputs(page: Document, scenario: Scenario, units: Units, made_by: str) -> None:
+    """Add a page's last section. `made_by` says which program made the results."""
+    rows = []
+    for where, keys in inputs_of(scenario, units).items():
+        rows.append([where, "; ".join(_key_and_value(given) for given in keys)])
     page.heading("Inputs")
     page.text(made_by)
-    page.table(table_of(("Where", "Keys"), rows))
+    page.table(table_of(["Where", "Keys"], rows))
+
+
+def simulated_with(record: Record) -> str:
+    """A run's seed, and the versions of the programs that made it."""
+    stages = []
+    for versions in [record.versions, *record.later_versions]:
+        stages.append(listed(f"{name} {version}" for name, version in versions.items()))
+    return (
+        f"Seed {record.seed}, {counted(record.replicates, 'replicate')}. "
+        f"Simulated with {'; later with '.join(stages)}. "
+        f"The inputs' hash is {record.inputs_hash[:HASH_DIGITS]}; run.json has them in full."
+    )
 
 
 def as_written(value: object) -> str:
-    """As in a scenario file, with a long list cut short."""
+    """A value as in a scenario file, with a long list cut short."""
     if isinstance(value, str):
         return json.dumps(value, ensure_ascii=False)
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{key} = {as_written(x)}" for key, x in flatten(value)) + "}"
+        pairs = [f"{key} = {as_written(inner)}" for key, inner in flatten(value)]
+        return "{" + ", ".join(pairs) + "}"
     if not isinstance(value, list):
         return shown(value)
-    most = 3 if value and isinstance(value[0], list) else MOST_VALUES
+    holds_lists = bool(value) and isinstance(value[0], list)
+    most = MOST_INNER_LISTS if holds_lists else MOST_VALUES
     items = [as_written(item) for item in value[:most]]
     if len(value) > most:
         items.append(f"… {as_written(value[-1])} ({len(value):,} in all)")
-    return f"[{', '.join(items)}]"
+    return "[" + ", ".join(items) + "]"
 
 
-def _is_assumed(scenario: Scenario, place: str, key: str) -> bool:
-    return key in scenario.assumed and not place.startswith(("Case", "[sweep]"))
+def _given_keys(
+    values: Mapping[str, object], units: Units, assumed: Collection[str] = (), section: str = ""
+) -> list[GivenKey]:
+    """Those that have a value. `section` is the one that they are written under, if any."""
+    keys = []
+    for key, value in values.items():
+        if value in ([], {}):
+            continue
+        short_key = key.removeprefix(f"{section}.")
+        keys.append(GivenKey(key, short_key, value, _converted(key, value, units), key in assumed))
+    return keys
+
+
+def _key_and_value(given: GivenKey) -> str:
+    """Such as "linf_mm = 767 (30.2 in, assumed)"."""
+    words = given.short_key + EQUALS + as_written(given.value)
+    remarks = joined([given.converted, "assumed" if given.is_assumed else ""], ", ")
+    return f"{words} ({remarks})" if remarks else words
 
 
 def _converted(key: str, value: object, units: Units) -> str:
-    unit = key.rpartition("_")[2]
-    numbers: list[Any] = value if isinstance(value, list) else [value]
-    if units.name(unit) == unit or not all(map(is_number, numbers)) or len(numbers) > MOST_VALUES:
+    """A value in the reader's unit. It is empty unless it is numbers that are in another."""
+    unit = key.split("_")[-1]
+    items = value if isinstance(value, list) else [value]
+    if units.name(unit) == unit or len(items) > MOST_VALUES:
         return ""
-    amounts = ", ".join(f"{round(units.convert(number, unit), 2):g}" for number in numbers)
-    return f"{amounts} {units.name(unit)}"
+    if not all(is_number(item) for item in items):
+        return ""
+    amounts = [round(units.convert(number, unit), 2) for number in cast(list[float], items)]
+    return ", ".join(f"{amount:g}" for amount in amounts) + f" {units.name(unit)}"

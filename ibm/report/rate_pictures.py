@@ -1,165 +1,169 @@
-"""The figures that compare rules and fishing rates, simulated or not."""
+"""The figures that compare rules and fishing rates, simulated or not.
+
+Here `name` is always a measure's name.
+"""
 
 import warnings
+from dataclasses import dataclass
 from functools import lru_cache, partial
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from numpy.typing import NDArray
 
 from ibm import plots
-from ibm.advice.cases import MINIMUM_LENGTHS, spread
 from ibm.advice.headroom import TRIED, only_rate
+from ibm.advice.judging import Verdict
+from ibm.arrays import Flags
+from ibm.display.document import Picture
 from ibm.display.findings import ShownFindings
+from ibm.display.names import MINIMUM_LENGTHS, NamedCases, key_label, spread
 from ibm.errors import InputWarning
 from ibm.measures import measure
+from ibm.messages import Message
+from ibm.model.standard import Standard
 from ibm.numerals import level
-from ibm.plots.curves import key_label
 from ibm.plots.findings import Curves, curves_by_facts, draw_cases, draw_curves, draw_threshold
 from ibm.plots.layout import Drawing, grid, side_by_side, single
 from ibm.plots.style import GREY, ORANGE, RED
-from ibm.report.page import Picture
-from ibm.theory.omissions import EVOLUTION
+from ibm.theory.omissions import Effect
 from ibm.theory.tables import equilibrium
 
-MOST_MAPS, MOST_MARKS, MOST_COLUMNS, RATES_DRAWN = 3, 16, 3, 31
-VISIBLE_SPR = 0.01  # between two curves
+LEADING_MEASURES = 2  # how many of `main_measures` the first screen or a lone case draws
+MOST_MAPS = 3
+MOST_MARKS = 16
+MOST_COLUMNS = 3  # of panels
+RATES_DRAWN = 31
+VISIBLE_SPR = 0.01  # the least gap between two curves that is worth drawing
+
+# Heights of figures, in inches.
+MAP_HEIGHT = 3.7
+RULER_HEIGHT = 1.8
+MARK_HEIGHT = 0.34
+HEIGHT_AROUND_MARKS = 1.3
+LEAST_MARKS = 4  # that a figure has room for
 
 
 def main_measures(findings: ShownFindings) -> list[str]:
     """Those worth a curve, the most important first."""
     if findings.has("spr"):
         return ["spr", *findings.products[:1]]
-    catch = [*findings.products[:1], *findings.big_fish[-1:], "harvested", "mean_harvest_weight_g"]
-    return [name for name in catch if findings.has(name)]
+    names = findings.products[:1] + findings.big_fish[-1:] + ["harvested", "mean_harvest_weight_g"]
+    return [name for name in names if findings.has(name)]
 
 
 def rests_on(findings: ShownFindings, name: str) -> str:
-    """A sentence to end a caption with, or none."""
+    """A sentence to end a caption with, if the measure rests on an assumed value."""
     mark = findings.assumption_mark(name)
-    return f" This {mark}." if mark else ""
+    return Message(" This ", mark, ".") if mark else ""
+
+
+# Several cases.
 
 
 def curves(findings: ShownFindings, name: str) -> Picture:
     """A line a rule, and a panel for each set of facts."""
     by_facts = curves_by_facts(findings.cases)
-    drawings = _drawings(findings, by_facts, name)
+    figure = side_by_side(_drawings(findings, by_facts, name))
     caption = _curves_caption(findings, by_facts, measure(name).title(findings.units))
-    if name == "spr" and np.any((findings.means[name] >= findings.thresholds) & ~_passes(findings)):
-        caption += " A hollow mark above the line is in doubt, or leaves too few fish."
+    if name == "spr":
+        has_enough_spr = Standard(findings.thresholds).passes(findings.means["spr"].to_numpy())
+        if np.any(has_enough_spr & ~_filled_marks(findings)):
+            caption += " A hollow mark above the line is in doubt, or leaves too few fish."
     if findings.means[name].isna().any():
         caption += " A line stops where there is no value, as when the stock dies out."
-    return Picture(f"curves_{name}", side_by_side(drawings), caption + rests_on(findings, name))
+    return Picture(f"curves_{name}", figure, caption + rests_on(findings, name))
 
 
 def catch_curves(findings: ShownFindings) -> Picture:
-    """With no SPR, the choice is between yield and big fish."""
-    names, by_facts = main_measures(findings)[:2], curves_by_facts(findings.cases)
-    by_facts = {title: by_facts[title] for title in spread(list(by_facts), MOST_COLUMNS)}
-    rows = [_drawings(findings, by_facts, name) for name in names]
-    what = "Yield and big fish" if set(names) & set(findings.big_fish) else "The catch"
+    """Yield above and big fish below, which is the choice where there is no SPR."""
+    names = main_measures(findings)[:LEADING_MEASURES]
+    every_panel = curves_by_facts(findings.cases)
+    by_facts = {title: every_panel[title] for title in spread(list(every_panel), MOST_COLUMNS)}
+    figure = grid([_drawings(findings, by_facts, name) for name in names])
+
+    shows_big_fish = any(name in findings.big_fish for name in names)
+    what = "Yield and big fish" if shows_big_fish else "The catch"
     caption = _curves_caption(findings, by_facts, what) + rests_on(findings, names[0])
     if len(by_facts) > 1:
         caption += " Each panel has its own scale."
-    return Picture("catch", grid(rows), caption)
+    return Picture("catch", figure, caption)
 
 
 def maps(findings: ShownFindings, name: str) -> list[Picture]:
-    """Over minimum length and rate, where both are swept."""
-    cases, threshold = findings.cases, findings.threshold
-    limit = next((key for key in MINIMUM_LENGTHS if key in cases.keys), None)
-    if not (cases.rate and limit and cases.columns[limit].dtype.kind in "iuf"):
+    """A measure over minimum length and fishing rate, where both are swept."""
+    cases = findings.cases
+    limit_key = _swept_minimum_length(cases)
+    if not (cases.rate and limit_key):
         return []
-    table = cases.beside(findings.means.filter(items=list({name, "spr"}))).fillna({limit: 0})
-    others = [key for key in cases.keys if key not in (cases.rate, limit)]
-    stocks = [rows for _, rows in table.groupby(others, sort=False, dropna=False)] if others else []
+    table = cases.beside(findings.means.filter(items=list({name, "spr"})))
+    table = table.fillna({limit_key: 0})  # no limit at all
+    other_keys = [key for key in cases.keys if key not in (cases.rate, limit_key)]
+    tables = [table]
+    if other_keys:
+        tables = [rows for _, rows in table.groupby(other_keys, sort=False, dropna=False)]
+
     pictures = []
-    for number, rows in enumerate(spread(stocks, MOST_MAPS) or [table], 1):
+    for number, rows in enumerate(spread(tables, MOST_MAPS), start=1):
         if rows[name].nunique() < 2:
             continue
         caption = f"{measure(name).title(findings.units)} by minimum length and fishing rate"
-        caption += f", for {cases.label(rows.index[0], [cases.rate, limit])}." if others else "."
-        caption += " Values between those tried are interpolated." + rests_on(findings, name)
-        draw = partial(plots.limit_map, rows, name, spr_threshold=threshold, units=findings.units)
-        pictures.append(Picture(f"map_{name}_{number}", single(draw, 3.7), caption))
+        if other_keys:
+            caption += ", for " + cases.label(rows.index[0], without=[cases.rate, limit_key])
+        caption += ". Values between those tried are interpolated." + rests_on(findings, name)
+        draw = partial(
+            plots.limit_map, rows, name, spr_threshold=findings.threshold, units=findings.units
+        )
+        pictures.append(Picture(f"map_{name}_{number}", single(draw, MAP_HEIGHT), caption))
     return pictures
 
 
 def case_marks(findings: ShownFindings, name: str) -> Picture:
-    """For cases that differ along no swept number."""
-    chosen = spread(range(len(findings.cases)), MOST_MARKS)
+    """A mark a case, for cases that differ along no swept number."""
+    count = len(findings.cases)
+    chosen = spread(range(count), MOST_MARKS)
 
     def draw(ax: Axes) -> None:
-        draw_cases(ax, findings, chosen, measure(name), _passes(findings))
+        draw_cases(ax, findings, chosen, measure(name), _filled_marks(findings))
         if name == "spr" and findings.threshold:
             draw_threshold(ax, findings.threshold, upright=True)
 
-    some = "each case"
-    if len(chosen) < len(findings.cases):
-        some = f"{len(chosen)} of the {len(findings.cases):,} cases"
-    caption = f"{measure(name).title(findings.units)} in {some}.{_filled(findings)}"
-    caption += rests_on(findings, name)
-    return Picture(f"cases_{name}", single(draw, 1.3 + 0.34 * max(len(chosen), 4)), caption)
+    height = HEIGHT_AROUND_MARKS + MARK_HEIGHT * max(len(chosen), LEAST_MARKS)
+    which = "each case" if len(chosen) == count else f"{len(chosen)} of the {count:,} cases"
+    caption = f"{measure(name).title(findings.units)} in {which}.{_about_marks(findings)}"
+    return Picture(f"cases_{name}", single(draw, height), caption + rests_on(findings, name))
 
 
-def other_rates(findings: ShownFindings, name: str) -> Picture | None:
-    """How much room the only case leaves, if the fishing rate is not as it was given."""
-    if not (swept := _at_other_rates(findings)):
-        return None
-    table, key, own_rate = swept
-    declared, units = measure(name), findings.units
-
-    def draw(ax: Axes) -> None:
-        plots.rate_curves(table, name, units=units, ax=ax)
-        ax.lines[0].set_label("In the long run")
-        if name == "spr":
-            _draw_what_spr_hides(ax, findings, table, key)
-            draw_threshold(ax, findings.thresholds[0])
-        own = declared.convert(findings.value(0, name), units)
-        ax.scatter(own_rate, own, color=RED, zorder=3, clip_on=False, label="This scenario")
-
-    caption = f"{declared.title(units)} under the same rule at other fishing rates"
-    caption += ", from the deterministic model." if findings.results else "."
-    return Picture(f"rates_{name}", single(draw), caption + rests_on(findings, name))
+def _swept_minimum_length(cases: NamedCases) -> str | None:
+    """The key of the minimum length, if it is swept over numbers."""
+    for key in MINIMUM_LENGTHS:
+        if key in cases.keys and cases.columns[key].dtype.kind in "iuf":
+            return key
+    return None
 
 
-def _draw_what_spr_hides(ax: Axes, findings: ShownFindings, table: pd.DataFrame, rate: str) -> None:
-    if (table["spr"] - table["spr_no_max_age"]).abs().max() > VISIBLE_SPR:
-        label = "If fish had no oldest age"
-        ax.plot(table[rate], table["spr_no_max_age"], "--", color=GREY, label=label)
-    lowest = findings.egg_thresholds[-1]
-    if len(depleted := table[rate][table["relative_eggs"] < lowest]):
-        label = f"Stock's eggs under {level(lowest)}"
-        ax.axvspan(depleted.min(), depleted.max(), color=ORANGE, alpha=0.18, lw=0, label=label)
-
-
-def ruler(findings: ShownFindings) -> Picture | None:
-    if not findings.scenario.population().knows("growth"):
-        return None
-    figure = single(partial(plots.ruler, findings.scenario, units=findings.units), 1.8)
-    return Picture("ruler", figure, "The lengths that are kept, over those of the unfished stock.")
-
-
-def _passes(findings: ShownFindings) -> NDArray[np.bool_]:
-    """Which marks to fill in: all of them, where nothing is judged."""
+def _filled_marks(findings: ShownFindings) -> Flags:
+    """The cases whose marks are filled in: those that pass, or all where nothing is judged."""
     if not findings.has("spr"):
         return np.ones(len(findings.cases), bool)
-    return np.array([judged.verdict.tone == "pass" for judged in findings.judgements])
+    return np.array([judged.verdict is Verdict.PASSES for judged in findings.judgements])
 
 
-def _filled(findings: ShownFindings) -> str:
+def _about_marks(findings: ShownFindings) -> str:
     return " Only the filled marks pass." if findings.has("spr") else ""
 
 
 def _drawings(
     findings: ShownFindings, by_facts: dict[str, Curves], name: str
 ) -> dict[str, Drawing]:
-    rules = list(dict.fromkeys(rule for lines in by_facts.values() for rule in lines))
-    passes = _passes(findings)
+    """What draws each panel. A rule has the same colour in all of them."""
+    rule_names: list[str] = []
+    for lines in by_facts.values():
+        rule_names += [rule_name for rule_name in lines if rule_name not in rule_names]
+    filled_marks = _filled_marks(findings)
 
     def draw(lines: Curves, ax: Axes) -> None:
-        draw_curves(ax, findings, lines, name, rules, passes)
+        draw_curves(ax, findings, lines, name, rule_names, filled_marks)
         if name == "spr" and findings.threshold:
             draw_threshold(ax, findings.threshold)
 
@@ -168,28 +172,95 @@ def _drawings(
 
 def _curves_caption(findings: ShownFindings, by_facts: dict[str, Curves], what: str) -> str:
     cases = findings.cases
-    along = key_label(str(cases.axis), cases.units)
-    along = "the fishing rate" if cases.rate else along[0].lower() + along[1:]
-    caption = f"{what} against {along}.{_filled(findings)}"
+    along = "the fishing rate"
+    if not cases.rate:
+        axis_label = key_label(str(cases.axis), cases.units)
+        along = axis_label[0].lower() + axis_label[1:]
+    caption = f"{what} against {along}.{_about_marks(findings)}"
     if len(by_facts) > 1:
         caption += " Compare rules only within a panel."
-    if (drawn := sum(map(len, by_facts.values()))) < len(cases.rules):
-        caption += f" These are {drawn} of the {len(cases.rules):,} curves."
+    curves_drawn = sum(len(lines) for lines in by_facts.values())
+    if curves_drawn < len(cases.rules):
+        caption += f" These are {curves_drawn} of the {len(cases.rules):,} curves."
     return caption
 
 
+# One case.
+
+
+@dataclass(frozen=True)
+class RateSweep:
+    """The only case's equilibrium at many fishing rates.
+
+    Attributes:
+        table: A row a rate, as from `ibm.equilibrium`.
+        key: The rate's key, which is also its column.
+        given_rate: The scenario's own value of that key.
+    """
+
+    table: pd.DataFrame
+    key: str
+    given_rate: float
+
+
+def other_rates(findings: ShownFindings, name: str) -> Picture | None:
+    """How much room the only case leaves, if the fishing rate is not as it was given."""
+    sweep = _sweep_of_rates(findings)
+    if sweep is None:
+        return None
+    shown = measure(name)
+
+    def draw(ax: Axes) -> None:
+        plots.rate_curves(sweep.table, name, units=findings.units, ax=ax)
+        ax.lines[0].set_label("In the long run")
+        if name == "spr":
+            _draw_what_spr_hides(ax, findings, sweep)
+            draw_threshold(ax, findings.thresholds[0])
+        value = shown.convert(findings.value(0, name), findings.units)
+        label = "This scenario"
+        ax.scatter(sweep.given_rate, value, color=RED, zorder=3, clip_on=False, label=label)
+
+    caption = f"{shown.title(findings.units)} under the same rule at other fishing rates"
+    caption += ", from the deterministic model." if findings.results else "."
+    return Picture(f"rates_{name}", single(draw), caption + rests_on(findings, name))
+
+
+def ruler(findings: ShownFindings) -> Picture | None:
+    """The lengths that the only case's rule keeps, if its fish have lengths."""
+    if not findings.scenario.population().knows("growth"):
+        return None
+    figure = single(partial(plots.ruler, findings.scenario, units=findings.units), RULER_HEIGHT)
+    return Picture("ruler", figure, "The lengths that are kept, over those of the unfished stock.")
+
+
+def _draw_what_spr_hides(ax: Axes, findings: ShownFindings, sweep: RateSweep) -> None:
+    """Draw SPR with no oldest age, and shade the rates that deplete the stock whatever its SPR."""
+    table = sweep.table
+    rates = table[sweep.key]
+    if (table["spr"] - table["spr_no_max_age"]).abs().max() > VISIBLE_SPR:
+        ax.plot(rates, table["spr_no_max_age"], "--", color=GREY, label="If fish had no oldest age")
+    standard = Standard(spr=findings.thresholds[0], eggs=findings.egg_thresholds[-1])
+    depleting = rates[standard.is_depleted(table["relative_eggs"].to_numpy())]
+    if len(depleting) > 0:
+        label = f"Stock's eggs under {level(standard.eggs)}"
+        ax.axvspan(depleting.min(), depleting.max(), color=ORANGE, alpha=0.18, lw=0, label=label)
+
+
 @lru_cache(maxsize=1)  # for the second figure of a page
-def _at_other_rates(findings: ShownFindings) -> tuple[pd.DataFrame, str, float] | None:
-    """The equilibrium by rate, the rate's key and its own value, where one number is the rate."""
+def _sweep_of_rates(findings: ShownFindings) -> RateSweep | None:
+    """None unless one number under [harvest] is the rate, and theory's SPR can be trusted."""
     typical = findings.scenario.typical()
     population = typical.population()
     rate = only_rate(population)
-    if not (rate and rate.value) or findings.omissions.cases[EVOLUTION].any():
+    if rate is None or not rate.value or population.fisheries[0].name != "harvest":
         return None
-    if population.fisheries[0].name != "harvest":
+    if findings.omissions.with_effect(Effect.APPROXIMATE).any():
         return None
-    key, own = f"harvest.{rate.spelling}", float(np.asarray(rate.value))
-    rates = np.linspace(0, max(TRIED[rate.spelling][-1], own), RATES_DRAWN).tolist()
-    keys = typical.inputs().model_dump(exclude_none=True)  # so that no named case holds the rate
+    key = f"harvest.{rate.spelling}"
+    given_rate = float(np.asarray(rate.value))
+    highest_rate = max(TRIED[rate.spelling][-1], given_rate)
+    rates = np.linspace(0, highest_rate, RATES_DRAWN).tolist()
+    inputs = typical.inputs().model_dump(exclude_none=True)  # so that no named case holds the rate
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # the brief has them
-        return equilibrium(keys, {"sweep": {key: rates}}), key, own
+        table = equilibrium(inputs, {"sweep": {key: rates}})
+    return RateSweep(table, key, given_rate)

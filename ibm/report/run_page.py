@@ -1,96 +1,86 @@
-"""`ibm.write_report`: a run's brief, and then the tables, figures and checks behind it."""
+"""The page of a run: its brief, and then the tables, figures and checks behind it."""
 
-import os
+import math
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
+from ibm.display.document import Document, FirstScreen
 from ibm.display.findings import ShownFindings
-from ibm.display.tables import Cell, table_of
-from ibm.measures import choose_units, measure
-from ibm.messages import capitalised, listed
-from ibm.numerals import NONE, counted, percent
+from ibm.display.html import write_page
+from ibm.display.tables import MISSING, Cell, table_of
+from ibm.measures import Measure, choose_units, measure
+from ibm.messages import PYTHON, Wording, capitalised, joined
+from ibm.numerals import percent
 from ibm.plots import comparisons
 from ibm.plots.lee import LINF_COLUMNS
 from ibm.plots.style import style
 from ibm.plots.years import Years, watched
-from ibm.report import run_pictures, sections
+from ibm.report import run_pictures
 from ibm.report.brief.brief import Brief, brief_of
-from ibm.report.inputs import add_inputs
-from ibm.report.opening import opening_page
-from ibm.report.page import FirstScreen, Page
-from ibm.report.run_summary import NOISE
+from ibm.report.inputs import add_inputs, simulated_with
+from ibm.report.run_summary import NOISE, correlation_cell, median_correlations
+from ibm.report.scenario_page import add_cases, add_rules, start_page
 from ibm.results.folder import save_figures
 from ibm.results.reading import StoredRun
-from ibm.theory.omissions import EVOLUTION, RECRUITMENT_NOISE, Effect
+from ibm.theory.omissions import CONTROL, EVOLUTION
 from ibm.units import Units
 
+PAGE_NAME = "report.html"
 NO_RESULTS = "This run is unfinished, and has no results yet."
 DETERMINISTIC = (
     "The same stock worked out with equations instead of individual fish. Per recruit the two "
     "should agree, which the command ibm validate tests."
 )
 PSD_SWINGS = "PSD is a ratio that swings with the year classes, so its mean differs a little too."
-
-
-def write_report(
-    results: StoredRun | str | os.PathLike[str],
-    *,
-    units: str | Units | None = None,
-    inches: bool = False,
-) -> Path:
-    """Write `report.html` and `figures/` into a run's folder, and return the page's path.
-
-    Args:
-        results: From `ibm.run` or `ibm.open_results`, or the folder that holds them.
-        units: "metric", or "us" for inches and pounds. By default, the scenario's.
-        inches: Show only the lengths in US units.
-
-    >>> import ibm
-    >>> small = {"recruitment.r0": 500, "run.years": 20}
-    >>> results = ibm.run("umr_685mm", small, replicates=3, out="small_run")
-    >>> ibm.write_report(results, units="us").name
-    'report.html'
-    """
-    if not isinstance(results, StoredRun):
-        results = StoredRun.open(results)
-    write_run_page(results, units_of(results, units, inches))
-    return results.folder / "report.html"
-
-
-def units_of(results: StoredRun, units: str | Units | None, inches: bool) -> Units:
-    return choose_units(units, inches, results.scenario.output.units)
+CONTROL_MEASURES = ("cf", "closed_share", "yield_cv")
 
 
 @style()
-def write_run_page(results: StoredRun, units: Units, figures: Path | None = None) -> None:
-    if results.record.parts:
-        page = _findings_page(brief_of(results, units=units), results)
-    else:
-        page = Page(FirstScreen(results.scenario.name, "", NO_RESULTS, "doubt"))
-    add_inputs(page, results.scenario, units, made_by(results))
-    page.write(results.path / "report.html", figures)
+def write_run_page(
+    results: StoredRun,
+    path: Path | None,
+    *,
+    units: Units,
+    wording: Wording = PYTHON,
+    figures: Path | None = None,
+) -> None:
+    """Write the page to `path`, and its figures as PNG and SVG to the folder `figures`."""
+    write_page(_page_of(results, units), path, wording, figures)
+
+
+@style()
+def write_page_in_folder(
+    results: StoredRun, *, units: Units, wording: Wording = PYTHON, figures: Path | None = None
+) -> Path:
+    """Write the page and `figures/` into the run's own folder, and return the page's path."""
+    page = _page_of(results, units)
+    write_page(page, results.path / PAGE_NAME, wording, figures)
     save_figures(results.path, {f"{picture.name}.png": picture.png for picture in page.pictures})
+    return results.folder / PAGE_NAME
 
 
-def made_by(results: StoredRun) -> str:
-    record = results.record
-    versions = "; later with ".join(
-        listed([f"{name} {version}" for name, version in programs.items()])
-        for programs in (record.versions, *record.later_versions)
-    )
-    return (
-        f"Seed {record.seed}, {counted(record.replicates, 'replicate')}. Simulated with "
-        f"{versions}. The inputs' hash is {record.inputs_hash[:8]}; run.json has them in full."
-    )
+def write_report(results: StoredRun, *, units: str) -> Path:
+    """The same, for the app."""
+    return write_page_in_folder(results, units=choose_units(units))
 
 
-def _findings_page(brief: Brief, results: StoredRun) -> Page:
-    page, findings = opening_page(brief), brief.findings
-    page.table_as_section(brief.change_table)
-    sections.add_rules(page, brief)
+def _page_of(results: StoredRun, units: Units) -> Document:
+    if results.record.parts:
+        page = _page_of_findings(brief_of(results, units=units), results)
+    else:
+        page = Document(FirstScreen(results.scenario.name, "", NO_RESULTS, "doubt"))
+    add_inputs(page, results.scenario, units, simulated_with(results.record))
+    return page
+
+
+def _page_of_findings(brief: Brief, results: StoredRun) -> Document:
+    findings = brief.findings
+    page = start_page(brief)
+    add_rules(page, brief)
     page.picture(run_pictures.tradeoff(brief))
-    sections.add_cases(page, brief, "summary.csv has them all.")
+    add_cases(page, brief, "summary.csv has them all.")
     _add_differences(page, findings, results)
     _add_sensitivity(page, findings, results)
     _add_cases_one_by_one(page, brief, results)
@@ -99,30 +89,32 @@ def _findings_page(brief: Brief, results: StoredRun) -> Page:
     return page
 
 
-def _add_differences(page: Page, findings: ShownFindings, results: StoredRun) -> None:
-    cases, units = findings.cases, findings.units
-    if len(cases) == 1 or not findings.futures(len(cases) - 1):
+def _add_differences(page: Document, findings: ShownFindings, results: StoredRun) -> None:
+    """Add each case less its reference case, once the run has reached them all."""
+    cases = findings.cases
+    last_case = len(cases) - 1
+    if len(cases) == 1 or not findings.replicates(last_case):
         return
-    shown = comparisons.compared(results, cases)
+    wanted = [*findings.products[:1], run_pictures.stock_measure(findings), "spr"]
+    measures = [measure(name) for name in wanted if findings.has(name)]
+
+    header = [Cell("Case"), Cell("Compared with")]
+    for compared in measures:
+        change = "change in points" if compared.is_share else "change"
+        detail = joined([f"{change}, 95% interval", findings.assumption_mark(compared.name)], "; ")
+        header.append(Cell(compared.label(findings.units), detail))
+        header.append(Cell("Higher in", "share of replicates"))
+
     references = results.cases["reference_case"].to_numpy()
     differences = results.differences.set_index(["case", "measure"])
-    names = [*findings.products[:1], run_pictures.stock_measure(findings), "spr"]
-    header = [Cell("Case"), Cell("Compared with")]
-    rows = [[Cell(cases.label(case)), Cell(cases.label(references[case]))] for case in shown]
-    for changed in map(measure, filter(findings.has, names)):
-        change = "change in points" if changed.is_share else "change"
-        details = filter(None, [f"{change}, 95% interval", findings.assumption_mark(changed.name)])
-        header += [Cell(changed.label(units), "; ".join(details))]
-        header += [Cell("Higher in", "share of futures")]
-        for cells, case in zip(rows, shown, strict=True):
-            row = differences.loc[case, changed.name]
-            mean, low, high = (
-                changed.difference(row[end], units) for end in ("mean", "ci_low", "ci_high")
-            )
-            differs = row["replicates"] and row["share_tied"] < 1
-            cells.append(Cell(mean, f"{low} to {high}" if differs and low != NONE else ""))
-            cells.append(Cell(percent(row["share_better"]) if differs else NONE))
-    page.heading("Future by future")
+    rows = []
+    for case in comparisons.compared(results, cases):
+        row = [Cell(cases.label(case)), Cell(cases.label(references[case]))]
+        for compared in measures:
+            row += _difference_cells(compared, differences.loc[case, compared.name], findings.units)
+        rows.append(row)
+
+    page.heading("Replicate by replicate")
     page.text(
         "Every case meets the same good and bad years, so the differences between them are more "
         "precise than their ranges suggest. differences.csv has every case and measure."
@@ -130,43 +122,75 @@ def _add_differences(page: Page, findings: ShownFindings, results: StoredRun) ->
     page.table(table_of(header, rows))
 
 
-def _add_sensitivity(page: Page, findings: ShownFindings, results: StoredRun) -> None:
+def _difference_cells(compared: Measure, difference: pd.Series, units: Units) -> list[Cell]:
+    """The mean difference with its interval, and the share of replicates that gain."""
+    ever_differs = difference["replicates"] > 0 and difference["share_tied"] < 1
+    interval = ""
+    if ever_differs and not math.isnan(difference["ci_low"]):
+        low = compared.difference(difference["ci_low"], units)
+        high = compared.difference(difference["ci_high"], units)
+        interval = f"{low} to {high}"
+    mean = Cell(
+        compared.difference(difference["mean"], units),
+        interval,
+        value=compared.convert(difference["mean"], units),
+        measure=compared,
+        is_share=compared.is_share,
+    )
+    if not ever_differs:
+        return [mean, MISSING]
+    share_better = difference["share_better"]
+    return [mean, Cell(percent(share_better), value=share_better, is_share=True)]
+
+
+def _add_sensitivity(page: Document, findings: ShownFindings, results: StoredRun) -> None:
+    """Add how much each uncertain key moves the main measures."""
     names = [*findings.products[:1], "spr", "relative_eggs"]
-    rows = results.sensitivity
-    rows = rows[rows["measure"].isin(names)]
-    if rows.empty:
+    sensitivity = results.sensitivity
+    sensitivity = sensitivity[sensitivity["measure"].isin(names)]
+    if sensitivity.empty:
         return
-    medians = rows.groupby(["key", "measure"])["correlation"].median().unstack().filter(names)
-    strongest_first = medians.abs().mean(axis=1).sort_values(ascending=False).index
+    medians = median_correlations(sensitivity).filter(names)
+    header = ["Input"] + [measure(name).title(findings.units) for name in medians]
+    rows = []
+    for key, correlations in medians.iterrows():
+        cells = [correlation_cell(value, minus="−") for value in correlations]
+        rows.append([Cell(key), *cells])
+
     over_cases = ", the median over the cases" if len(findings.cases) > 1 else ""
+    two_standard_errors = 2 * sensitivity["se"].median()
     page.heading("Which unknowns matter")
     page.text(
         "Near +1 or −1, knowing the input would settle the result; near 0, it hardly matters. "
-        f"These are rank correlations{over_cases}, each good to about "
-        f"±{2 * rows['se'].median():.2f}."
+        f"These are rank correlations{over_cases}, each good to about ±{two_standard_errors:.2f}."
     )
-    header = ["Input", *(measure(name).title(findings.units) for name in medians)]
-    cells = medians.map(lambda r: NONE if np.isnan(r) else f"{r:+.2f}".replace("-", "−"))
-    page.table(table_of(header, cells.loc[strongest_first].itertuples()))
+    page.table(table_of(header, rows))
 
 
-def _add_cases_one_by_one(page: Page, brief: Brief, results: StoredRun) -> None:
+def _add_cases_one_by_one(page: Document, brief: Brief, results: StoredRun) -> None:
+    """Add the figures that have a panel for each of a few cases."""
     findings = brief.findings
-    if not (drawn := run_pictures.drawn_cases(findings)):
+    drawn = run_pictures.drawn_cases(findings)
+    if not drawn:
         return
     names = [run_pictures.stock_measure(findings), *run_pictures.catch_measures(findings)]
-    followed = [watched(findings.scenario.population(case)) for case in drawn]
-    years = Years(results, findings.cases, drawn, [*names, "cf", *LINF_COLUMNS, *followed])
+    watched_by_rules = [watched(findings.scenario.population(case)) for case in drawn]
+    years = Years(results, findings.cases, drawn, [*names, "cf", *LINF_COLUMNS, *watched_by_rules])
+
     page.heading("Years, lengths and ages")
     if len(drawn) < len(findings.cases):
         page.text(f"These are {len(drawn)} of the {len(findings.cases):,} cases.")
-    if years.kept < findings.futures(0):
-        page.text(f"The bands are of the first {years.kept:,} futures, and the means of them all.")
+    if years.kept < findings.replicates(0):
+        page.text(
+            f"The bands are of the first {years.kept:,} replicates, and the means of them all."
+        )
     for name in names:
         page.picture(run_pictures.by_year(findings, years, drawn, name))
     page.picture(run_pictures.lengths(findings, results, years))
     page.picture(run_pictures.ages(findings, results, years))
+
     _add_control(page, findings, years)
+
     page.heading("Selective harvest")
     page.table(brief.lee_table)
     if brief.lead != "survey":
@@ -175,25 +199,28 @@ def _add_cases_one_by_one(page: Page, brief: Brief, results: StoredRun) -> None:
         page.picture(run_pictures.evolution(years))
 
 
-def _add_control(page: Page, findings: ShownFindings, years: Years) -> None:
-    controlled = [
-        case
-        for case in years.populations
-        if findings.omissions.with_effect(Effect.NO_THEORY)[case]
-        and years.mean(case, "cf").notna().any()
-    ]
+def _add_control(page: Document, findings: ShownFindings, years: Years) -> None:
+    """Add the rates that control rules gave, if any of the cases drawn has such a rule."""
+    has_control = findings.omissions.cases[CONTROL]
+    controlled = []
+    for case in years.populations:
+        if has_control[case] and years.mean(case, "cf").notna().any():
+            controlled.append(case)
     if not controlled:
         return
     page.heading("The harvest rule at work")
     page.picture(run_pictures.by_year(findings, years, controlled, "cf"))
     page.picture(run_pictures.control(years, controlled))
-    if len(findings.cases) > 1:
-        names = list(filter(findings.has, ("cf", "closed_share", "yield_cv")))
-        rows = [
-            [Cell(findings.cases.label(case)), *(findings.cell(case, name) for name in names)]
-            for case in years.populations
-        ]
-        page.table(table_of(["Case", *map(findings.heading, names)], rows))
+    if len(findings.cases) == 1:
+        return
+
+    names = [name for name in CONTROL_MEASURES if findings.has(name)]
+    header = [Cell("Case")] + [findings.heading(name) for name in names]
+    rows = []
+    for case in years.populations:
+        figures = [findings.cell(case, name) for name in names]
+        rows.append([Cell(findings.cases.label(case)), *figures])
+    page.table(table_of(header, rows))
 
 
 def _about_theory(findings: ShownFindings) -> dict[str, str]:
@@ -201,12 +228,12 @@ def _about_theory(findings: ShownFindings) -> dict[str, str]:
     if np.isnan(findings.column("deterministic", "abundance")).all():
         return {}
     omissions = findings.omissions
-    sentences = [
-        DETERMINISTIC,
-        *(capitalised(omission.clause) + "." for omission in omissions.present),
-    ]
+    sentences = [DETERMINISTIC]
+    for omission in omissions.present:
+        sentences.append(capitalised(omission.clause) + ".")
     if omissions.luck_lowers_mean.any():
         sentences.append(NOISE)
-    if len(findings.cases) == 1 and findings.has("psd") and omissions.cases[RECRUITMENT_NOISE][0]:
+    has_good_and_bad_years = any(omission.is_only_luck for omission in omissions.present)
+    if len(findings.cases) == 1 and findings.has("psd") and has_good_and_bad_years:
         sentences.append(PSD_SWINGS)
-    return {"Deterministic": " ".join(sentences)}
+    return {"Deterministic": joined(sentences)}

@@ -1,14 +1,17 @@
-"""The figures of a few cases, a panel each: by year, by length and age, and in a survey."""
+"""The figures of a few cases, a panel each: by year, by length and age, and in a survey.
+
+Here `name` is always a measure's name, and `chosen` the numbers of the cases to draw.
+"""
 
 from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ibm import plots
+from ibm.display.document import Picture
 from ibm.display.findings import ShownFindings
 from ibm.display.names import NamedCases
 from ibm.errors import InputError
@@ -21,13 +24,17 @@ from ibm.plots.layout import grid, side_by_side, single
 from ibm.plots.lee import LINF_COLUMNS, MOST_SAMPLES
 from ibm.plots.years import Years, draw_control, draw_years, watched
 from ibm.report.brief.brief import Brief
-from ibm.report.page import Picture
 from ibm.report.rate_pictures import rests_on
+from ibm.results.pieces import ChosenRows
 from ibm.results.reading import StoredRun
 
 MOST_SURVEYED_FISH = 50_000  # of a case
-FIRST_YEARS = 20
-BY_YEAR = {
+FIRST_YEARS = 20  # that the change from today shows enlarged
+TRADEOFF_HEIGHT = 3.4  # inches
+TOP_OF_BAND = 0.975  # the quantile of the replicates
+ROOM_ABOVE = 1.2  # how far an axis reaches, as a multiple of the band's top
+SURVEY_COLUMNS = ["case", "replicate", "year", "length_mm", "age", "radius", "annuli"]
+CAPTIONS_BY_YEAR = {
     "relative_eggs": "The whole stock's eggs, as a share of the unfished stock's. This is not SPR.",
     "abundance": "Fish alive at the start of each year.",
     "yield_kg": "The weight of fish harvested each year.",
@@ -36,175 +43,241 @@ BY_YEAR = {
 }
 
 
+# What to draw.
+
+
 def drawn_cases(findings: ShownFindings) -> list[int]:
-    """An unfinished run may not have reached them all."""
-    return [case for case in findings.cases.drawn if findings.futures(case)]
+    """The cases to draw one by one, less any that an unfinished run has not reached."""
+    return [case for case in findings.cases.drawn if findings.replicates(case)]
 
 
 def stock_measure(findings: ShownFindings) -> str:
+    """The measure that best shows how the stock is doing."""
     return "relative_eggs" if findings.has("relative_eggs") else "abundance"
 
 
 def catch_measures(findings: ShownFindings) -> list[str]:
-    """Those of `annual`, if anything is caught."""
-    return [name for name in findings.products if name in BY_YEAR and findings.means[name].any()]
+    """What the fishery gives, of the measures that a run has by year, if anything is caught."""
+    yearly = [name for name in findings.products if name in CAPTIONS_BY_YEAR]
+    return [name for name in yearly if findings.means[name].any()]
+
+
+# By year.
 
 
 def by_year(findings: ShownFindings, years: Years, chosen: list[int], name: str) -> Picture:
-    figure = _by_case(years.cases, chosen, lambda ax, case: draw_years(ax, years, case, name))
-    caption = BY_YEAR[name]
+    """A measure's mean in each year, with the band of the replicates."""
+
+    def draw(ax: Axes, case: int) -> None:
+        draw_years(ax, years, case, name)
+
+    figure = _panel_for_each(years.cases, chosen, draw)
+    caption = CAPTIONS_BY_YEAR[name]
     if name in findings.products:
         # The first years' harvest of an unfished stock would flatten all the rest.
-        later = [years.replicates(c, name)[years.populations[c].years // 5 :] for c in chosen]
-        highest = max(np.nanmax(np.nanquantile(values, 0.975, axis=1)) for values in later)
-        top = 1.2 * measure(name).convert(highest, years.units)
-        if 0 < 2 * top < figure.axes[0].get_ylim()[1]:
-            figure.axes[0].set_ylim(0, top)
+        ax = figure.axes[0]
+        top = ROOM_ABOVE * _highest_in_later_years(years, chosen, name)
+        _, top_of_all_years = ax.get_ylim()
+        if 0 < top < top_of_all_years / 2:
+            ax.set_ylim(0, top)
             caption += " The first years run off the top."
     return Picture(f"years_{name}", figure, caption + rests_on(findings, name))
 
 
 def stock_by_year(findings: ShownFindings, results: StoredRun) -> Picture:
+    """The only case's stock in each year."""
     name = stock_measure(findings)
-    return by_year(findings, Years(results, findings.cases, [0], [name]), [0], name)
-
-
-def spr_of_futures(findings: ShownFindings, results: StoredRun) -> Picture | None:
-    spr = results.table("replicates", columns=["spr"])["spr"].dropna()
-    if spr.empty:
-        return None
-    figure = single(lambda ax: draw_futures(ax, spr, findings.thresholds[0]))
-    return Picture("futures", figure, "SPR in each future, with its own draw of the unknowns.")
+    chosen = [0]
+    return by_year(findings, Years(results, findings.cases, chosen, [name]), chosen, name)
 
 
 def change_from_today(findings: ShownFindings) -> Picture:
-    cases, results = findings.cases, findings.results
+    """The catch and the stock in each year under a few rules, from a run or from theory."""
+    cases = findings.cases
     chosen = today.rules_to_follow(cases)
     names = [*catch_measures(findings)[:1], stock_measure(findings)]
-    paths = today.paths_of(results, cases, chosen, names)
-    years = len(paths[names[0]][chosen[0]])
-    spans = {"": years}
-    if years >= 2 * FIRST_YEARS:  # or else the early loss would be too small to see
-        spans = {f"The first {FIRST_YEARS} years": FIRST_YEARS, "The whole run": years}
+    paths = today.paths_of(findings.results, cases, chosen, names)
+    run_years = len(paths[names[0]][chosen[0]])
+    last_years = {"": run_years}  # by the title of each column of panels
+    if run_years >= 2 * FIRST_YEARS:  # or else the early loss would be too small to see
+        last_years = {f"The first {FIRST_YEARS} years": FIRST_YEARS, "The whole run": run_years}
 
     def draw(name: str, last_year: int, ax: Axes) -> None:
         shown = {case: path.loc[:last_year] for case, path in paths[name].items()}
         today.draw_paths(ax, cases, shown, name)
 
-    rows = [{title: partial(draw, n, last) for title, last in spans.items()} for n in names]
-    caption = "The mean of the futures" if results else "The deterministic stock"
+    rows = []
+    for name in names:
+        rows.append({title: partial(draw, name, year) for title, year in last_years.items()})
+
+    caption = "The mean of the replicates" if findings.results else "The deterministic stock"
     caption += " in each year, with every rule starting from today's stock"
-    caption += f", at {shared}." if (shared := today.shared_label(cases, chosen)) else "."
-    return Picture("from_today", grid(rows), caption + rests_on(findings, names[0]))
+    shared_label = today.shared_label(cases, chosen)
+    if shared_label:
+        caption += ", at " + shared_label
+    return Picture("from_today", grid(rows), caption + "." + rests_on(findings, names[0]))
+
+
+def control(years: Years, chosen: list[int]) -> Picture:
+    """The rates that control rules gave, for the cases that watch what the first one does."""
+    watched_first = watched(years.populations[chosen[0]])
+    alike = [case for case in chosen if watched(years.populations[case]) == watched_first]
+
+    def draw(ax: Axes, case: int) -> None:
+        draw_control(ax, years, case)
+
+    caption = "The rate against the true stock, a dot a year. Errors and delays scatter the dots."
+    return Picture("harvest_rule", _panel_for_each(years.cases, alike, draw), caption)
+
+
+def evolution(years: Years) -> Picture:
+    """The mean L∞ of recruits and of spawners in each year."""
+
+    def draw(ax: Axes, case: int) -> None:
+        plots.growth_evolution(years.frame(case, list(LINF_COLUMNS)), units=years.units, ax=ax)
+
+    caption = (
+        "L∞ is the length that a fish grows towards. Spawners fall below recruits when harvest "
+        "takes the fast growers, and recruits follow only if growth is inherited. The bands hold "
+        "80% of replicates."
+    )
+    return Picture("evolution", _panel_for_each(years.cases, years.populations, draw), caption)
+
+
+def _highest_in_later_years(years: Years, chosen: list[int], name: str) -> float:
+    """The top of any case's band after the first fifth of its years, in the units shown."""
+    tops = []
+    for case in chosen:
+        first_fifth = years.populations[case].years // 5
+        later_years = years.replicates(case, name)[first_fifth:]
+        tops.append(np.nanmax(np.nanquantile(later_years, TOP_OF_BAND, axis=1)))
+    return float(measure(name).convert(max(tops), years.units))
+
+
+# Over the summary's years.
+
+
+def spr_of_replicates(findings: ShownFindings, results: StoredRun) -> Picture | None:
+    """How the only case's SPR varies with the uncertain keys."""
+    spr = ChosenRows(results, "replicates").frame(["spr"])["spr"].dropna()
+    if spr.empty:
+        return None
+    figure = single(partial(draw_futures, spr=spr, threshold=findings.thresholds[0]))
+    caption = "SPR in each replicate, with its own draw of the unknowns."
+    return Picture("replicates", figure, caption)
 
 
 def tradeoff(brief: Brief) -> Picture | None:
+    """Each case's yield against its risk, where there are several cases that have both."""
     findings = brief.findings
-    if len(findings.cases) == 1 or not (findings.risks and catch_measures(findings)):
+    if len(findings.cases) == 1 or not findings.risks or not catch_measures(findings):
         return None
+    figure = single(partial(draw_tradeoff, findings=findings), TRADEOFF_HEIGHT)
     caption = "Yield against risk: higher and further left is better. Filled marks pass."
-    figure = single(partial(draw_tradeoff, findings=brief.findings), 3.4)
     return Picture("yield_against_risk", figure, caption + rests_on(findings, findings.risks[0]))
 
 
+# In one year.
+
+
 def lengths(findings: ShownFindings, results: StoredRun, years: Years) -> Picture | None:
-    populations = {c: p for c, p in years.populations.items() if p.output.fish_replicates}
-    if not (counts := populations and structure.count_lengths(results, populations, years.units)):
+    """The stock by length, in the cases that record their fish."""
+    populations = {}
+    for case, population in years.populations.items():
+        if population.output.fish_replicates:
+            populations[case] = population
+    if not populations:
+        return None
+    counts = structure.count_lengths(results, populations, years.units)
+    if not counts:
         return None
 
     def draw(ax: Axes, case: int) -> None:
         structure.draw_lengths(ax, counts.get(case), populations[case], years.units)
 
-    recorded = min(next(iter(populations.values())).output.fish_replicates, findings.futures(0))
-    source = "one future: its strong year classes are peaks" if recorded == 1 else "a few futures"
-    caption = f"Fish of age 1 and up by length in {_when(years, 'fish')}, from {source}."
-    caption += rests_on(findings, "abundance")
-    return Picture("lengths", _by_case(years.cases, populations, draw), caption)
+    first_population = next(iter(populations.values()))
+    source = "a few replicates"
+    if min(first_population.output.fish_replicates, findings.replicates(0)) == 1:
+        source = "one replicate: its strong year classes are peaks"
+    caption = f"Fish of age 1 and up by length in {_year_recorded(years, 'fish')}, from {source}."
+    figure = _panel_for_each(years.cases, populations, draw)
+    return Picture("lengths", figure, caption + rests_on(findings, "abundance"))
 
 
 def ages(findings: ShownFindings, results: StoredRun, years: Years) -> Picture | None:
-    if not (means := structure.mean_ages(results, years.populations)):
+    """The stock and the harvest by age, in the cases that record those."""
+    means = structure.mean_ages(results, years.populations)
+    if not means:
         return None
 
     def draw(ax: Axes, case: int) -> None:
         structure.draw_ages(ax, means[case], years.populations[case])
 
-    caption = (
-        f"Mean numbers by age at the start of {_when(years, 'ages')}, and that year's harvest."
-    )
-    caption += rests_on(findings, "abundance")
-    return Picture("ages", _by_case(years.cases, sorted(means), draw), caption)
-
-
-def control(years: Years, chosen: list[int]) -> Picture:
-    followed = watched(years.populations[chosen[0]])
-    alike = [case for case in chosen if watched(years.populations[case]) == followed]
-    figure = _by_case(years.cases, alike, lambda ax, case: draw_control(ax, years, case))
-    caption = "The rate against the true stock, a dot a year. Errors and delays scatter the dots."
-    return Picture("harvest_rule", figure, caption)
-
-
-def evolution(years: Years) -> Picture:
-    def draw(ax: Axes, case: int) -> None:
-        plots.growth_evolution(years.frame(case, list(LINF_COLUMNS)), units=years.units, ax=ax)
-
-    return Picture(
-        "evolution",
-        _by_case(years.cases, years.populations, draw),
-        "L∞ is the length that a fish grows towards. Spawners fall below recruits when harvest "
-        "takes the fast growers, and recruits follow only if growth is inherited. The bands hold "
-        "80% of futures.",
-    )
+    year = _year_recorded(years, "ages")
+    caption = f"Mean numbers by age at the start of {year}, and that year's harvest."
+    figure = _panel_for_each(years.cases, sorted(means), draw)
+    return Picture("ages", figure, caption + rests_on(findings, "abundance"))
 
 
 def lee(findings: ShownFindings, results: StoredRun) -> Picture | None:
-    populations = {case: findings.scenario.population(case) for case in drawn_cases(findings)}
-    surveys = {case: each.survey for case, each in populations.items() if each.survey}
+    """Lee's phenomenon in the last survey, in the cases that have one."""
+    surveys = {}
+    last_years = {}
+    for case in drawn_cases(findings):
+        population = findings.scenario.population(case)
+        if population.survey:
+            surveys[case] = population.survey
+            last_years[case] = population.years_listed(population.survey.years)[-1]
     if not surveys:
         return None
-    last = {case: populations[case].years_listed(s.years)[-1] for case, s in surveys.items()}
-    largest = max(survey.sample_size for survey in surveys.values())
-    fish = _surveyed_fish(results, last, min(max(MOST_SURVEYED_FISH // largest, 1), MOST_SAMPLES))
+    largest_sample = max(survey.sample_size for survey in surveys.values())
+    samples = min(max(MOST_SURVEYED_FISH // largest_sample, 1), MOST_SAMPLES)
+    surveyed = ChosenRows(results, "survey", first_replicates=samples, year_by_case=last_years)
+    fish = surveyed.frame(SURVEY_COLUMNS)
 
     def draw(ax: Axes, case: int) -> None:
-        sampled, width = fish[fish["case"] == case], surveys[case].class_width_mm
+        sampled = fish[fish["case"] == case]
+        width_mm = surveys[case].class_width_mm
         try:
-            plots.lee_phenomenon(sampled, class_width_mm=width, units=findings.units, ax=ax)
+            plots.lee_phenomenon(sampled, class_width_mm=width_mm, units=findings.units, ax=ax)
         except InputError:
             say_in_middle(ax, "No aged fish")
         for line in ax.lines:  # the panels share a legend, and a table has the slopes
-            line.set_label(
-                "Its line" if line.get_linestyle() == "--" else "Mean and 80% of samples"
-            )
+            is_fitted = line.get_linestyle() == "--"
+            line.set_label("Its line" if is_fitted else "Mean and 80% of samples")
 
-    return Picture(
-        "lee_phenomenon",
-        _by_case(findings.cases, surveys, draw),
+    caption = (
         "Lee's phenomenon in the last survey: where the line falls, the older fish were smaller at "
-        "age 1. Harvest of fast growers does this, and so can the survey's gear.",
+        "age 1. Harvest of fast growers does this, and so can the survey's gear."
     )
+    return Picture("lee_phenomenon", _panel_for_each(findings.cases, surveys, draw), caption)
 
 
-def _surveyed_fish(results: StoredRun, years: dict[int, int], samples: int) -> pd.DataFrame:
-    """Of the first replicates, in one year of each case."""
-    columns, kept = ["case", "replicate", "year", "length_mm", "age", "radius", "annuli"], []
-    for rows in results.stream("survey", columns=columns):
-        kept.append(rows[(rows["replicate"] < samples) & (rows["year"] == rows["case"].map(years))])
-        if rows["replicate"].max() >= samples:
-            break
-    return pd.concat(kept) if kept else pd.DataFrame(columns=columns)
+def _year_recorded(years: Years, table: str) -> str:
+    """In words, the last year that the table "fish" or "ages" records."""
+    populations = years.populations.values()
+    last_years = {structure.last_year(population, table) for population in populations}
+    if len(last_years) > 1:
+        return "the last recorded year"
+    return f"year {last_years.pop()}"
 
 
-def _by_case(cases: NamedCases, chosen: Iterable[int], draw: Callable[..., None]) -> Figure:
-    """`draw` takes the axes and `case`."""
+def _panel_for_each(cases: NamedCases, chosen: Iterable[int], draw: Callable[..., None]) -> Figure:
+    """A figure with a panel a case. `draw` takes `ax` and `case`.
+
+    What all the cases have in common is said once, above the panels.
+    """
     chosen = list(chosen)
-    shared = today.shared_keys(cases, chosen) if len(chosen) > 1 else []
-    figure = side_by_side({cases.label(case, shared): partial(draw, case=case) for case in chosen})
-    if shared:
+    shared_keys = _shared_keys(cases, chosen) if len(chosen) > 1 else []
+    drawings = {}
+    for case in chosen:
+        drawings[cases.label(case, without=shared_keys)] = partial(draw, case=case)
+    figure = side_by_side(drawings)
+    if shared_keys:
         figure.suptitle(f"All at {today.shared_label(cases, chosen)}", fontsize=10)
     return figure
 
 
-def _when(years: Years, table: str) -> str:
-    last = {structure.last_year(population, table) for population in years.populations.values()}
-    return f"year {last.pop()}" if len(last) == 1 else "the last recorded year"
+def _shared_keys(cases: NamedCases, chosen: list[int]) -> list[str]:
+    """Of the keys that tell all the cases apart, those in which the chosen ones are alike."""
+    return [key for key in cases.keys if len(set(cases.places[key][chosen])) == 1]

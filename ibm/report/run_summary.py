@@ -1,27 +1,51 @@
-"""The statistics of a run that are shown on screen and in a notebook."""
+"""The statistics of a run, as they are shown in a terminal and in a notebook."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
 
-from ibm.display.lines import Block
-from ibm.measures import Better, Measure, Summary, choose_units, measure, risk_name
+from ibm.display.document import Document
+from ibm.display.names import NamedCases, spread
+from ibm.display.tables import MISSING, Cell, Table, measure_cell, share_cell, table_of
+from ibm.measures import (
+    CAUGHT_OVER,
+    NUMBER_REACHING,
+    Better,
+    Measure,
+    Summary,
+    at_length,
+    measure,
+    risk_name,
+)
+from ibm.messages import Message, UsersText, capitalised
 from ibm.numerals import NONE, counted
-from ibm.report.catch_summary import catch_names, catch_note, split_blocks
+from ibm.report.catch import Split, catch_note, run_means
+from ibm.report.catch_summary import catch_names
+from ibm.results.reading import StoredRun
 from ibm.results.record import Record, unfinished
 from ibm.results.stored_verdicts import StoredVerdicts, read_verdicts
-from ibm.theory.omissions import EVOLUTION, UNCERTAINTY, Effect, Omissions
+from ibm.theory.omissions import Effect, Omissions
 from ibm.units import Units
 
-if TYPE_CHECKING:
-    from ibm.results.reading import StoredRun
+MOST_CASES_SHOWN = 36  # with more, half as many are picked from among them
+MOST_CASES_SPLIT = 8
+COMPARED_MEASURES = ("yield_kg", "roe_kg", "spr", "relative_eggs")
+SENSITIVE_MEASURES = ("yield_kg", "spr", "abundance")
+SPLIT_MEASURES: dict[Split, tuple[str, ...]] = {
+    "fishery": ("caught", "released", "harvested", "yield_kg", "roe_kg", "release_deaths"),
+    "sex": ("abundance", "spawners", "caught", "harvested", "yield_kg"),
+}
 
-MAX_CASES_SHOWN = 36
-COMPARED = ("yield_kg", "roe_kg", "spr", "relative_eggs")
+NOT_VERDICTS = "These are not verdicts: ibm.verdicts(results) gives those, with their cautions."
+ONE_CASE_NOTE = "The interval is the mean's Monte Carlo error: more replicates narrow it."
+MANY_CASES_NOTE = (
+    "± and brackets give the mean's 95% Monte Carlo error. “Eggs <” is the share of years "
+    "with the stock's eggs under that share of unfished. summary.csv has the other "
+    "measures, the spread among replicates and the deterministic values."
+)
 EGGS = (
     "SPR is the eggs that one recruit lays in its life, as a share of the same without fishing. "
     "The stock's eggs (relative_eggs) also count any recruits that are lost."
@@ -31,232 +55,358 @@ NOISE = (
     "or bad years: the recruitment curve bends, so good years add fewer recruits than bad years "
     "take away. SPR is not affected."
 )
+SURVEYS = (
+    "The surveys' fish are in survey/, and each sample's growth, mortality and Lee "
+    "slope in estimates/."
+)
+STARS = (
+    "A replicate with no harvest has no size of catch, and one whose stock has died no "
+    "SPR. * marks a mean of only the other replicates, which may flatter the case, "
+    f"and {NONE} that there were none."
+)
 
 
 def extent(record: Record) -> str:
-    cases = f" of {record.cases:,} cases" if record.cases > 1 else ""
-    return counted(record.replicates, "replicate") + cases
+    """How large a run is, such as "200 replicates of 6 cases"."""
+    replicates = counted(record.replicates, "replicate")
+    return f"{replicates} of {record.cases:,} cases" if record.cases > 1 else replicates
 
 
-def blocks(results: "StoredRun", units: str | Units | None = None) -> list[Block]:
-    """The verdict that was stored with the run, and then its statistics."""
-    summary = ConsoleSummary(results, units)
-    if stored := summary.verdicts:
-        answer: list[Block] = [stored.headline, *(f"Caution: {x}" for x in stored.cautions)]
-    else:
-        answer = ["These are not verdicts: ibm.verdicts(results) gives those, with their cautions."]
-    title, *statistics = summary.blocks()
-    return [title, *answer, *statistics] if results.record.parts else [title, *statistics]
+def statistics_screen(results: StoredRun, units: Units) -> Document:
+    """What `ibm run` prints before its answer."""
+    screen = Document()
+    screen.title(results.scenario.name)
+    RunSummary(results, units).add_to(screen)
+    return screen
 
 
-class ConsoleSummary:
-    def __init__(self, results: "StoredRun", units: str | Units | None = None) -> None:
-        self.results, self.record, self.scenario = results, results.record, results.scenario
-        self.output = self.scenario.output
-        self.units = choose_units(units, default=self.output.units)
-        self.shown = list(range(self.record.cases))
-        if self.record.cases > MAX_CASES_SHOWN:
-            places = np.linspace(0, self.record.cases - 1, MAX_CASES_SHOWN // 2)
-            self.shown = places.round().astype(int).tolist()
+def stored_summary(results: StoredRun) -> Document:
+    """What a notebook shows: the verdict that was stored with the run, and then its statistics."""
+    summary = RunSummary(results)
+    document = Document()
+    document.title(results.scenario.name)
+    if summary.verdicts:
+        document.text(summary.verdicts.headline)
+        for caution in summary.verdicts.cautions:
+            document.text("Caution: " + caution)
+    elif results.record.parts:
+        document.text(NOT_VERDICTS)
+    summary.add_to(document)
+    return document
 
-    def blocks(self) -> list[Block]:
-        head: list[Block] = [self.scenario.name]
-        if not self.record.complete:
-            head.append(unfinished(self.record))
-        if not self.record.parts:
-            return head
-        window, *others = {model.summary_years for _, model in self.scenario.case_blocks}
-        years = "each case's last years" if others else f"years {window[0]}-{window[-1]}"
-        head.append(f"{extent(self.record)}, seed {self.record.seed}. Means over {years}.")
-        body = self._one_case() if self.record.cases == 1 else self._many_cases()
-        labels = dict(zip(self.shown, map(self._label, self.shown), strict=True))
-        splits = list(split_blocks(self.results, labels, self.units))
-        if (splits or "caught" in self._shown_names()) and (note := catch_note(self.scenario)):
-            splits.append(note)
-        return [*head, *body, *splits, *self._uncertainty(), *self._notes()]
+
+def median_correlations(sensitivity: pd.DataFrame) -> pd.DataFrame:
+    """The median over the cases, with a column a measure and a row a key, the strongest first."""
+    medians = sensitivity.groupby(["key", "measure"])["correlation"].median().unstack()
+    strength = medians.abs().mean(axis=1)
+    return medians.loc[strength.sort_values(ascending=False).index]
+
+
+def correlation_cell(correlation: float, minus: str = "-") -> Cell:
+    """A correlation with its sign. `minus` is the sign to use for one below 0."""
+    if math.isnan(correlation):
+        return MISSING
+    text = f"{correlation:+.2f}".replace("-", minus)
+    return Cell(text, value=correlation, decimals=2)
+
+
+class RunSummary:
+    """A run's statistics, read for only the cases that are shown.
+
+    Here `statistics` is one row of the run's summary or differences: one measure in one case.
+
+    Attributes:
+        cases: The cases, with their names.
+        units: The reader's units. By default, those of the scenario's [output].
+        shown_cases: The numbers of the cases that are shown.
+    """
+
+    def __init__(self, results: StoredRun, units: Units | None = None) -> None:
+        self.results = results
+        self.record = results.record
+        self.scenario = results.scenario
+        self.cases = NamedCases(self.scenario, units)
+        self.units = self.cases.units
+        self.shown_cases = list(range(self.record.cases))
+        if self.record.cases > MOST_CASES_SHOWN:
+            self.shown_cases = spread(self.shown_cases, MOST_CASES_SHOWN // 2)
 
     @cached_property
     def verdicts(self) -> StoredVerdicts | None:
+        """Those that were stored when the run finished."""
         return read_verdicts(self.results.path, self.record)
 
-    @cached_property
-    def summary(self) -> pd.DataFrame:
-        return self.results.summary_of("summary", self.shown).set_index(["measure", "case"])
-
-    @cached_property
-    def cases(self) -> pd.DataFrame:
-        return self.results.cases
-
-    def _present(self, *names: str) -> list[Measure]:
-        known = set(self.summary.index.get_level_values("measure"))
-        return [measure(name) for name in names if name in known]
-
-    def _big_fish(self, start: str) -> list[str]:
-        return [name for name in self.summary.index.unique("measure") if name.startswith(start)]
-
-    def _shown_names(self) -> list[str]:
-        catch, reaching = catch_names(self.scenario), self._big_fish("number_reaching_")
-        risks = [risk_name(threshold) for threshold in sorted(self.output.egg_thresholds)[::-1]]
+    def add_to(self, document: Document) -> None:
+        """Add the tables, and the notes that explain them."""
+        if not self.record.complete:
+            document.text(unfinished(self.record))
+        if not self.record.parts:
+            return
+        document.text(f"{extent(self.record)}, seed {self.record.seed}. Means over {self._years}.")
         if self.record.cases == 1:
-            names = ["abundance", *catch, "yield_kg", "roe_kg", "mean_harvest_length_mm", *reaching]
-            names += [*self._big_fish("caught_over_"), "spr", "relative_eggs", *risks, "extinct"]
-            return [shown.name for shown in self._present(*names)]
-        names = ["spr", "yield_kg", "roe_kg", "relative_eggs", risks[-1]]
-        if not self._present("spr"):
-            names += [*catch, "mean_harvest_weight_g"]
-        names += reaching[-1:]
-        if self.summary["mean"]["extinct"].any():
-            names.append("extinct")
-        return [shown.name for shown in self._present(*names)]
+            self._add_one_case(document)
+        else:
+            self._add_many_cases(document)
+            self._add_differences(document)
+        self._add_splits(document)
+        self._add_sensitivity(document)
+        self._add_notes(document)
 
-    def _one_case(self) -> Iterator[Block]:
-        table = [["", "Mean", "95% interval", "95% of replicates", "Deterministic"]]
-        for shown in map(measure, self._shown_names()):
-            row = self.summary.loc[shown.name, 0]
-            interval = self._span(shown, row, "ci_low", "ci_high")
-            spread = "" if shown.name == "extinct" else self._span(shown, row, "q025", "q975")
-            theory = "" if shown.is_chance else shown.text(row["deterministic"], self.units)
-            mean = shown.text(row["mean"], self.units)
-            table.append(
-                [shown.label(self.units) + self._star(row), mean, interval, spread, theory]
-            )
-        yield table
-        if self.record.replicates > 1:
-            yield "The interval is the mean's Monte Carlo error: more replicates narrow it."
+    # What there is to show.
 
-    def _many_cases(self) -> Iterator[Block]:
-        if (count := self.record.cases) > len(self.shown):
-            yield f"These are {len(self.shown)} of the {count:,} cases. summary.csv has them all."
-        columns = [["Case", *map(self._label, self.shown)]]
-        if self.verdicts and self._present("spr"):
-            columns.append(["Verdict", *(self.verdicts.words[case] for case in self.shown)])
-        for shown in map(measure, self._shown_names()):
-            rows = [self.summary.loc[shown.name, case] for case in self.shown]
-            columns.append([shown.heading(self.units), *(self._mean(shown, row) for row in rows)])
-        yield [list(row) for row in zip(*columns, strict=True)]
-        yield (
-            "± and brackets give the mean's 95% Monte Carlo error. “Eggs <” is the share of years "
-            "with the stock's eggs under that share of unfished. summary.csv has the other "
-            "measures, the spread among replicates and the deterministic values."
-        )
-        yield from self._differences()
+    @cached_property
+    def _summary(self) -> pd.DataFrame:
+        return self.results.summary_of("summary", self.shown_cases).set_index(["measure", "case"])
 
-    def _differences(self) -> Iterator[Block]:
-        rows = self.results.summary_of("differences", self.shown).set_index(["measure", "case"])
-        compared = [case for case in self.shown if ("yield_kg", case) in rows.index]
-        if not compared:
-            return
-        references = self.cases["reference_case"].unique()
-        against = self._label(references[0])
-        if len(references) > 1:
-            against = f"{self.cases['name'][references[0]]} at the same swept values"
-        yield (
-            f"Difference from {against}, replicate by replicate, and the share of replicates in "
-            "which the case is higher. Shares differ in points. differences.csv has more."
-        )
-        columns = [["Case", *map(self._label, compared)]]
-        for shown in self._present(*COMPARED):
-            own = [rows.loc[shown.name, case] for case in compared]
-            columns.append([shown.heading(self.units), *(self._gap(shown, row) for row in own)])
-            word = "higher" if shown.better is Better.HIGHER else "lower"
-            columns.append([word, *map(_share_better, own)])
-        yield [list(row) for row in zip(*columns, strict=True)]
-
-    def _uncertainty(self) -> Iterator[Block]:
-        rows = self.results.summary_of("sensitivity", self.shown)
-        rows = rows[rows["measure"].isin(["yield_kg", "spr", "abundance"])]
-        if rows.empty:
-            return
-        medians = rows.groupby(["key", "measure"])["correlation"].median().unstack()
-        medians = medians.loc[medians.abs().mean(axis=1).sort_values(ascending=False).index]
-        over = ", median over these cases" if self.record.cases > 1 else ""
-        yield (
-            f"Uncertain keys, strongest first (rank correlation{over}; standard error about "
-            f"{rows['se'].median():.2f}; sensitivity.csv):"
-        )
-        yield [["Key", *(measure(name).short for name in medians.columns)]] + [
-            [key, *(NONE if math.isnan(r) else f"{r:+.2f}" for r in row)]
-            for key, *row in medians.itertuples()
-        ]
-
-    def _notes(self) -> Iterator[str]:
-        omitted = Omissions(self.scenario)
-        if self._present("spr"):
-            yield EGGS
-        if self.record.cases == 1:  # only then are deterministic values shown
-            if omitted.with_effect(Effect.NO_THEORY).any():
-                yield "A case under a control rule has no deterministic value."
-            elif omitted.luck_lowers_mean.any():
-                yield NOISE
-            if omitted.cases[UNCERTAINTY].any():
-                yield "The deterministic values take each uncertain key at its median."
-            if omitted.cases[EVOLUTION].any():
-                yield "The deterministic values leave out the evolution of growth."
-        if any(model.survey for _, model in self.scenario.case_blocks):
-            yield (
-                "The surveys' fish are in survey/, and each sample's growth, mortality and Lee "
-                "slope in estimates/."
-            )
-        if (self.summary["replicates"][self._shown_names()] < self._all).any():
-            yield (
-                "A replicate with no harvest has no size of catch, and one whose stock has died no "
-                "SPR. * marks a mean of only the other replicates, which may flatter the case, "
-                f"and {NONE} that there were none."
-            )
+    @cached_property
+    def _stored_names(self) -> list[str]:
+        """The names of the measures that the run has."""
+        return list(self._summary.index.unique("measure"))
 
     @property
-    def _all(self) -> int:
-        """The replicates that a mean is over, unless some have no value."""
-        return self.record.replicates if self.record.complete else 0
+    def _years(self) -> str:
+        """The years that the means are of, in words."""
+        windows = {inputs.summary_years for _, inputs in self.scenario.case_blocks}
+        if len(windows) > 1:
+            return "each case's last years"
+        years = windows.pop()
+        return f"years {years[0]}-{years[-1]}"
 
-    def _star(self, row: pd.Series) -> str:
-        return "*" if 0 < row["replicates"] < self._all else ""
+    def _stored_measures(self, names: Iterable[str]) -> list[Measure]:
+        return [measure(name) for name in names if name in self._stored_names]
 
-    def _label(self, case: int) -> str:
-        """As stored, unless that has lengths in other units than the reader's."""
-        name, swept = self.scenario.place(case)
-        if not any(key.endswith(("_mm", "_in")) for key in swept):
-            return " ".join(self.cases["label"][case].split())
-        parts = [name] if name else []
-        for key, value in swept.items():
-            short = self.scenario.short_key(key)
-            if key.endswith(("_mm", "_in")) and type(value) in (int, float):
-                length = self.units.length(Units().convert(value, key[-2:]))
-                parts.append(f"{short[:-3]} {length}")
+    def _names_at_lengths(self, pattern: str) -> list[str]:
+        """The run's measures of one kind, such as NUMBER_REACHING, at each length of interest."""
+        names = []
+        for stored in self._stored_measures(self._stored_names):
+            if stored.length_mm is not None and stored.name == at_length(pattern, stored.length_mm):
+                names.append(stored.name)
+        return names
+
+    @cached_property
+    def _shown_measures(self) -> list[Measure]:
+        """One case gets a row for each of many measures, and several a column for each of a few."""
+        catch = catch_names(self.scenario)
+        reaching = self._names_at_lengths(NUMBER_REACHING)
+        thresholds = sorted(self.scenario.output.egg_thresholds, reverse=True)
+        risks = [risk_name(threshold) for threshold in thresholds]
+        if self.record.cases == 1:
+            names = ["abundance", *catch, "yield_kg", "roe_kg", "mean_harvest_length_mm"]
+            names += reaching + self._names_at_lengths(CAUGHT_OVER)
+            names += ["spr", "relative_eggs", *risks, "extinct"]
+            return self._stored_measures(names)
+        names = ["spr", "yield_kg", "roe_kg", "relative_eggs", risks[-1]]
+        if "spr" not in self._stored_names:
+            names += [*catch, "mean_harvest_weight_g"]
+        names += reaching[-1:]
+        if self._summary["mean"]["extinct"].any():
+            names.append("extinct")
+        return self._stored_measures(names)
+
+    # The tables.
+
+    def _add_one_case(self, document: Document) -> None:
+        rows = []
+        for shown in self._shown_measures:
+            statistics = self._summary.loc[shown.name, 0]
+            label = Cell(shown.label(self.units) + self._star(statistics))
+            mean = measure_cell(shown, statistics["mean"], self.units)
+            interval = self._span_cell(shown, statistics, "ci_low", "ci_high")
+            among_replicates = self._span_cell(shown, statistics, "q025", "q975")
+            if shown.name == "extinct":  # each replicate has only a yes or a no
+                among_replicates = Cell("")
+            theory = measure_cell(shown, statistics["deterministic"], self.units)
+            if shown.is_chance:
+                theory = Cell("")
+            rows.append([label, mean, interval, among_replicates, theory])
+        header = ["", "Mean", "95% interval", "95% of replicates", "Deterministic"]
+        document.table(table_of(header, rows))
+        if self.record.replicates > 1:
+            document.text(ONE_CASE_NOTE)
+
+    def _add_many_cases(self, document: Document) -> None:
+        if len(self.shown_cases) < self.record.cases:
+            document.text(
+                f"These are {len(self.shown_cases)} of the {self.record.cases:,} cases. "
+                "summary.csv has them all."
+            )
+        verdicts = self.verdicts if "spr" in self._stored_names else None
+        header = ["Case", "Verdict"] if verdicts else ["Case"]
+        header += [shown.heading(self.units) for shown in self._shown_measures]
+        rows = []
+        for case in self.shown_cases:
+            row = [Cell(self.cases.label(case))]
+            if verdicts:
+                row.append(Cell(verdicts.words[case]))
+            for shown in self._shown_measures:
+                row.append(self._mean_cell(shown, self._summary.loc[shown.name, case]))
+            rows.append(row)
+        document.table(table_of(header, rows))
+        document.text(MANY_CASES_NOTE)
+
+    def _add_differences(self, document: Document) -> None:
+        differences = self.results.summary_of("differences", self.shown_cases)
+        differences = differences.set_index(["measure", "case"])
+        compared = [case for case in self.shown_cases if ("yield_kg", case) in differences.index]
+        if not compared:
+            return
+        measures = self._stored_measures(COMPARED_MEASURES)
+        header = ["Case"]
+        for shown in measures:
+            header.append(shown.heading(self.units))
+            header.append("higher" if shown.better is Better.HIGHER else "lower")
+        rows = []
+        for case in compared:
+            row = [Cell(self.cases.label(case))]
+            for shown in measures:
+                statistics = differences.loc[shown.name, case]
+                row += [self._difference_cell(shown, statistics), _share_better_cell(statistics)]
+            rows.append(row)
+        explanation = (
+            ", replicate by replicate, and the share of replicates in which the case is higher. "
+            "Shares differ in points. differences.csv has more."
+        )
+        document.text(Message("Difference from ", self._reference_name(), explanation))
+        document.table(table_of(header, rows))
+
+    def _reference_name(self) -> Message:
+        """What the cases are compared with."""
+        stored_cases = self.results.cases
+        references = stored_cases["reference_case"].unique()
+        if len(references) == 1:
+            return self.cases.label(references[0])
+        name = stored_cases["name"][references[0]]
+        return Message(UsersText(name), " at the same swept values")
+
+    def _add_splits(self, document: Document) -> None:
+        """Add the catch by fishery and by sex, and what must be said of any catch shown."""
+        shown_names = [shown.name for shown in self._shown_measures]
+        for by, names in SPLIT_MEASURES.items():
+            if not self.record.has_table(f"by_{by}"):
+                continue
+            shown_names += names
+            if len(self.shown_cases) > MOST_CASES_SPLIT:
+                document.text(f"The split by {by} is in by_{by}/.")
             else:
-                parts.append(f"{short} {self.cases[key][case]}")
-        return " ".join(", ".join(parts).split())
+                document.table(self._split_table(by, names))
+        document.text(catch_note(self.scenario, shown_names))
 
-    def _span(self, shown: Measure, row: pd.Series, low: str, high: str) -> str:
-        if row["replicates"] < 2:
-            return NONE
-        first, last = (shown.text(max(row[end], 0), self.units) for end in (low, high))
-        return f"{first.removesuffix('%')} to {last}"
+    def _split_table(self, by: Split, names: tuple[str, ...]) -> Table | None:
+        means = run_means(self.results, by, names)
+        if means is None:
+            return None
+        measures = [measure(name) for name in names if means[name].notna().any()]
+        names_cases = self.record.cases > 1
+        header = ["Case", by.capitalize()] if names_cases else [by.capitalize()]
+        header += [shown.heading(self.units) for shown in measures]
+        rows = []
+        for group in means.to_dict("records"):
+            row = [Cell(self.cases.label(group["case"]))] if names_cases else []
+            row.append(Cell(group[by]))
+            row += [measure_cell(shown, group[shown.name], self.units) for shown in measures]
+            rows.append(row)
+        return table_of(header, rows, f"By {by}, a year")
 
-    def _mean(self, shown: Measure, row: pd.Series) -> str:
-        text = shown.text(row["mean"], self.units)
-        if row["replicates"] < 2:
-            return text + self._star(row)
-        if shown.summary is Summary.FREQUENCY:  # its interval is lopsided near 0 and 1
-            low, high = (shown.text(row[end]).removesuffix("%") for end in ("ci_low", "ci_high"))
-            return f"{text} ({low}-{high})"
-        margin = self._margin(shown, row, text)
-        percent = "%" if shown.is_share else ""
-        return f"{text.removesuffix('%')}±{margin}{percent}{self._star(row)}"
+    def _add_sensitivity(self, document: Document) -> None:
+        sensitivity = self.results.summary_of("sensitivity", self.shown_cases)
+        sensitivity = sensitivity[sensitivity["measure"].isin(SENSITIVE_MEASURES)]
+        if sensitivity.empty:
+            return
+        medians = median_correlations(sensitivity)
+        header = ["Key"] + [measure(name).short for name in medians]
+        rows = []
+        for key, correlations in medians.iterrows():
+            rows.append([Cell(key)] + [correlation_cell(value) for value in correlations])
+        over_cases = ", median over these cases" if self.record.cases > 1 else ""
+        title = (
+            f"Uncertain keys, strongest first (rank correlation{over_cases}; standard error about "
+            f"{sensitivity['se'].median():.2f}; sensitivity.csv)"
+        )
+        document.table(table_of(header, rows, title))
 
-    def _gap(self, shown: Measure, row: pd.Series) -> str:
-        text = shown.difference(row["mean"], self.units)
-        margin = f"±{self._margin(shown, row, text)}" if row["replicates"] > 1 else ""
-        return text + margin + self._star(row)
+    def _add_notes(self, document: Document) -> None:
+        if "spr" in self._stored_names:
+            document.text(EGGS)
+        if self.record.cases == 1:  # only then are deterministic values shown
+            for note in _notes_on_theory(Omissions(self.scenario)):
+                document.text(note)
+        if any(inputs.survey for _, inputs in self.scenario.case_blocks):
+            document.text(SURVEYS)
+        shown_names = [shown.name for shown in self._shown_measures]
+        replicates_with_value = self._summary["replicates"][shown_names]
+        if self.record.complete and (replicates_with_value < self.record.replicates).any():
+            document.text(STARS)
 
-    def _margin(self, shown: Measure, row: pd.Series, mean: str) -> str:
+    # The cells.
+
+    def _star(self, statistics: pd.Series) -> str:
+        """The mark of a mean that leaves out the replicates which have no value."""
+        leaves_some_out = 0 < statistics["replicates"] < self.record.replicates
+        return "*" if self.record.complete and leaves_some_out else ""
+
+    def _span_cell(self, shown: Measure, statistics: pd.Series, low: str, high: str) -> Cell:
+        """From one statistic to another, such as 29 to 48%."""
+        if statistics["replicates"] < 2:
+            return MISSING
+        low_text = shown.text(max(statistics[low], 0), self.units).removesuffix("%")
+        high_text = shown.text(max(statistics[high], 0), self.units)
+        return self._cell_saying(f"{low_text} to {high_text}", shown, statistics)
+
+    def _mean_cell(self, shown: Measure, statistics: pd.Series) -> Cell:
+        """A mean with its Monte Carlo error, such as 56.7±0.3%."""
+        mean = shown.text(statistics["mean"], self.units)
+        if statistics["replicates"] < 2:
+            text = mean + self._star(statistics)
+        elif shown.summary is Summary.FREQUENCY:  # its interval is lopsided near 0 and 1
+            low = shown.text(statistics["ci_low"]).removesuffix("%")
+            high = shown.text(statistics["ci_high"]).removesuffix("%")
+            text = f"{mean} ({low}-{high})"
+        else:
+            margin = self._margin(shown, statistics, mean)
+            percent_sign = "%" if shown.is_share else ""
+            text = f"{mean.removesuffix('%')}±{margin}{percent_sign}{self._star(statistics)}"
+        return self._cell_saying(text, shown, statistics)
+
+    def _difference_cell(self, shown: Measure, statistics: pd.Series) -> Cell:
+        """A mean difference with its Monte Carlo error, such as +120±14."""
+        text = shown.difference(statistics["mean"], self.units)
+        if statistics["replicates"] > 1:
+            text += "±" + self._margin(shown, statistics, text)
+        return self._cell_saying(text + self._star(statistics), shown, statistics)
+
+    def _cell_saying(self, text: str, shown: Measure, statistics: pd.Series) -> Cell:
+        """A cell that holds the mean, and whose text says more of it."""
+        mean = measure_cell(shown, statistics["mean"], self.units)
+        return replace(mean, text=text, says_more=True)
+
+    def _margin(self, shown: Measure, statistics: pd.Series, mean: str) -> str:
         """Half of the 95% interval, with as many decimals as the mean is written with."""
-        half = shown.convert(row["ci_high"] - row["mean"], self.units)
-        decimals = sum(map(str.isdigit, mean.partition(".")[2]))
-        return f"{100 * half if shown.is_share else half:,.{decimals}f}"
+        margin = shown.convert(statistics["ci_high"] - statistics["mean"], self.units)
+        if shown.is_share:
+            margin *= 100
+        _, _, after_point = mean.partition(".")
+        decimals = sum(letter.isdigit() for letter in after_point)
+        return f"{margin:,.{decimals}f}"
 
 
-def _share_better(row: pd.Series) -> str:
-    if not row["replicates"]:
-        return NONE
-    return "same" if row["share_tied"] == 1 else f"{row['share_better']:.0%}"
+def _share_better_cell(statistics: pd.Series) -> Cell:
+    """The share of replicates in which a case does better than its reference case."""
+    if not statistics["replicates"]:
+        return MISSING
+    cell = share_cell(statistics["share_better"])
+    if statistics["share_tied"] == 1:
+        return replace(cell, text="same", says_more=True)
+    return cell
+
+
+def _notes_on_theory(omissions: Omissions) -> list[str]:
+    """Why the deterministic values differ from the run's means, or why there are none."""
+    notes: list[str] = []
+    if omissions.luck_lowers_mean.any() and not omissions.with_effect(Effect.NO_THEORY).any():
+        notes.append(NOISE)
+    for omission in omissions.present:
+        if omission.effect is Effect.NO_THEORY:
+            notes.append(Message("A case with ", omission.what, " has no deterministic value."))
+        elif not omission.is_only_luck:
+            notes.append(capitalised(omission.clause) + ".")
+    return notes

@@ -1,67 +1,81 @@
-"""The workbooks of a run, an equilibrium and a fit: the answer, the tables, and then the inputs."""
+"""The workbooks of a run, an equilibrium and an optimum: the answer, tables, and then inputs."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from ibm.display.document import Document
 from ibm.display.excel import Workbook, decimals_for
-from ibm.display.findings import ShownFindings
-from ibm.display.names import NamedCases
-from ibm.display.tables import Cell, Column, number_cell, share_cell, table_of, table_of_columns
+from ibm.display.findings import VERDICT_WORDS, ShownFindings
+from ibm.display.names import NamedCases, key_label, unit_of
+from ibm.display.tables import (
+    Cell,
+    Column,
+    Table,
+    number_cell,
+    share_cell,
+    table_of,
+    table_of_columns,
+)
 from ibm.errors import InputError
 from ibm.estimate.result import FittedSample
 from ibm.measures import Kind, Measure, find_measure, measure
 from ibm.messages import PYTHON, Wording, joined
-from ibm.plots.curves import key_label, key_values
-from ibm.report import equilibrium_page, run_page
 from ibm.report import fit as summary
+from ibm.report import stages
+from ibm.report.answer import first_screen_of
 from ibm.report.brief.brief import Brief, brief_of
-from ibm.report.catch_summary import catch_note
+from ibm.report.catch import SPLITS, catch_note, split_means
 from ibm.report.fit import page as fit_page
 from ibm.report.fit.labels import units_for
-from ibm.report.inputs import inputs_of
-from ibm.report.opening import first_screen_of
-from ibm.report.splits import SPLITS, split_means, streamed_means
+from ibm.report.inputs import COMPUTED_WITH, as_written, inputs_of, simulated_with
+from ibm.results.pieces import ChosenRows
 from ibm.results.reading import StoredRun
 from ibm.scenario import Scenario
+from ibm.scenario.layers import flatten
 from ibm.scenario.values import is_number
 from ibm.units import Units
 
-MOST_ANSWER_ROWS = 200
-MOST_CASES_BY_YEAR = 200
-STATISTICS = {
+if TYPE_CHECKING:
+    from ibm.stages.optimum import Optimum
+
+MOST_ANSWER_ROWS = 200  # a longer table is left off the first sheet
+MOST_CASES_BY_YEAR = 200  # with more, only the few that a page draws are given year by year
+SWEPT_DECIMALS = 6  # enough to hide the rounding error of converting a length
+STATISTIC_HEADINGS = {
     "mean": "Mean",
     "ci_low": "95% interval, from",
     "ci_high": "95% interval, to",
-    "q025": "95% of futures, from",
-    "q975": "95% of futures, to",
+    "q025": "95% of replicates, from",
+    "q975": "95% of replicates, to",
     "deterministic": "Deterministic",
 }
-# The columns that are neither measures nor keys.
-HEADINGS = {
-    "sex": "Sex",
-    "fishery": "Fishery",
-    "year": "Year",
-    "point": "Reference point",
+# The columns that are neither measures nor keys: those before the measures, and those after.
+ROW_HEADINGS = {"sex": "Sex", "fishery": "Fishery", "year": "Year", "point": "Reference point"}
+REMARK_HEADINGS = {
     "growth_overfishing": "Growth overfishing",
     "recruitment_overfishing": "Recruitment overfishing",
     "note": "Note",
 }
 
 
-def write_run_workbook(results: StoredRun, path: Path, *, units: str | Units | None = None) -> None:
+def write_run_workbook(
+    results: StoredRun, path: Path, *, units: str | Units | None = None, wording: Wording = PYTHON
+) -> None:
+    """Write a run's answer, its means with their intervals, its years and its inputs."""
     if not results.record.parts:
         raise InputError(f"{results.folder} holds no finished replicate yet, so no workbook.")
     brief = brief_of(results, units=units)
-    findings, book = brief.findings, _with_answer(brief)
-    _add(book, "Intervals", _statistics(findings, results.summary))
-    _add(book, "Differences", _differences(findings, results.differences))
+    findings = brief.findings
+    book = _start_workbook(brief, wording)
+    book.add_table(table_of_columns(_statistic_columns(findings, results.summary), "Intervals"))
+    book.add_table(_differences_table(findings, results.differences))
     _add_splits(book, findings)
-    _add(book, "By year", _by_year(findings, results))
-    _add(book, "Inputs", _inputs(results.scenario, findings.units, run_page.made_by(results)))
+    book.add_table(_table_by_year(findings, results))
+    book.add_table(_inputs_table(results.scenario, findings.units, simulated_with(results.record)))
     book.save(path)
 
 
@@ -70,14 +84,32 @@ def write_equilibrium_workbook(
     path: Path,
     *,
     units: str | Units | None = None,
+    wording: Wording = PYTHON,
     reference_points: pd.DataFrame | None = None,
 ) -> None:
+    """Write a scenario's long-run result, and the table from `ibm.reference_points` if given."""
     brief = brief_of(scenario, units=units)
-    findings, book = brief.findings, _with_answer(brief)
+    findings = brief.findings
+    book = _start_workbook(brief, wording)
     _add_splits(book, findings)
     if reference_points is not None:
-        _add(book, "Reference points", _columns(findings, reference_points))
-    _add(book, "Inputs", _inputs(scenario, findings.units, equilibrium_page.MADE_BY))
+        book.add_table(_table_of_measures(findings, reference_points, "Reference points"))
+    book.add_table(_inputs_table(scenario, findings.units, COMPUTED_WITH))
+    book.save(path)
+
+
+def write_optimum_workbook(
+    optimum: "Optimum", path: Path, *, units: Units, wording: Wording = PYTHON
+) -> None:
+    """Write the answer, each rule's long-run means, the policy itself and the inputs."""
+    book = Workbook(wording)
+    book.add_document("Answer", Document(stages.first_screen_of_optimum(optimum, units)))
+    book.add_table(_optimum_rules_table(optimum.rules, units))
+    book.add_table(_policy_table(optimum.policy))
+    inputs = dict(flatten(optimum.inputs))
+    keys = Column("Key", [*inputs, "Made by"])
+    values = [_number_or_text(value) for value in inputs.values()]
+    book.add_table(table_of_columns([keys, Column("Value", [*values, stages.MADE_BY])], "Inputs"))
     book.save(path)
 
 
@@ -98,7 +130,7 @@ def write_fit_workbook(
     if result.groups:
         groups = [summary.WHOLE if each.group is None else each.group for each in rows]
         columns.insert(0, Column(str(result.whole.sample.by), groups))
-    _add(book, "Estimates", columns)
+    book.add_table(table_of_columns(columns, "Estimates"))
     *topics, sample = (
         table_of(section.header, section.rows, section.title, wording.say(joined(section.lines)))
         for section in fit_page.sections_of(result, units)
@@ -120,144 +152,212 @@ def _standing_alone(labels: list[str]) -> list[str]:
     return whole
 
 
-def _with_answer(brief: Brief) -> Workbook:
-    book, findings = Workbook(), brief.findings
-    tables = [brief.change_table, brief.rule_table, brief.lee_table, brief.rule_meanings]
-    short = [table for table in tables if table and len(table.rows) <= MOST_ANSWER_ROWS]
+# The sheets of a run and of an equilibrium.
+
+
+def _start_workbook(brief: Brief, wording: Wording) -> Workbook:
+    """A workbook with its first two sheets: the answer, and a row for each case."""
     answer = Document(first_screen_of(brief))
-    for table in short:
-        answer.table(table)
+    for table in (brief.change_table, brief.rule_table, brief.lee_table, brief.rule_meanings):
+        if table and len(table.rows) <= MOST_ANSWER_ROWS:
+            answer.table(table)
     answer.heading("Definitions")
     answer.terms(brief.terms)
+
+    book = Workbook(wording)
     book.add_document("Answer", answer)
-    judged = brief.judgements
-    _add(
-        book,
-        "Cases",
-        [
-            *_case_columns(findings.cases, range(len(judged))),
-            Column("Verdict", [each.verdict.words for each in judged]),
-            Column("Reason", [each.reason for each in judged]),
-            Column("Best rule", brief.verdict_table["best"].tolist()),
-            *_measure_columns(findings, findings.means, first=brief.measures),
-            Column("Cautions", brief.verdict_table["cautions"].tolist()),
-        ],
-    )
+    book.add_table(_cases_table(brief))
     return book
+
+
+def _cases_table(brief: Brief) -> Table:
+    findings = brief.findings
+    judgements = brief.judgements
+    columns = _case_columns(findings.cases, range(len(judgements)))
+    columns.append(Column("Verdict", [VERDICT_WORDS[judged.verdict] for judged in judgements]))
+    columns.append(Column("Reason", [judged.reason for judged in judgements]))
+    columns.append(Column("Best rule", brief.verdict_table["best"].tolist()))
+    columns += _measure_columns(findings, findings.means, first=brief.measures)
+    columns.append(Column("Cautions", [joined(judged.cautions) for judged in judgements]))
+    return table_of_columns(columns, "Cases")
+
+
+def _differences_table(findings: ShownFindings, differences: pd.DataFrame) -> Table:
+    references = differences["reference_case"].tolist()
+    shares_better = differences["share_better"].tolist()
+    columns = _statistic_columns(findings, differences)
+    columns.append(_name_column("Less this case", findings.cases, references))
+    columns.append(Column("Replicates in which it is better", shares_better, share_cell))
+    return table_of_columns(columns, "Differences")
 
 
 def _add_splits(book: Workbook, findings: ShownFindings) -> None:
     for by in SPLITS:
-        if (means := split_means(findings, by)) is not None:
-            _add(book, f"By {by}", _columns(findings, means))
+        means = split_means(findings, by)
+        if means is not None:
+            book.add_table(_table_of_measures(findings, means, f"By {by}"))
 
 
-def _by_year(findings: ShownFindings, results: StoredRun) -> list[Column]:
-    """The mean of the futures."""
+def _table_by_year(findings: ShownFindings, results: StoredRun) -> Table:
+    """The mean of the replicates in each case and year."""
     cases = findings.cases
-    chosen = range(len(cases)) if len(cases) <= MOST_CASES_BY_YEAR else cases.drawn
-    batches = (rows[rows["case"].isin(chosen)] for rows in results.stream("annual"))
-    means = streamed_means(batches, ["case", "year"])
-    return [] if means is None else _columns(findings, means)
+    chosen = cases.drawn if len(cases) > MOST_CASES_BY_YEAR else None
+    means = ChosenRows(results, "annual", cases=chosen).means(["case", "year"])
+    return _table_of_measures(findings, means, "By year")
 
 
-def _columns(findings: ShownFindings, table: pd.DataFrame) -> list[Column]:
-    """Of a table whose rows belong to cases, and whose columns are measures."""
-    own = [Column(words, table[name].tolist()) for name, words in HEADINGS.items() if name in table]
-    return [
-        *_case_columns(findings.cases, table["case"].tolist()),
-        *own[:1],
-        *_measure_columns(findings, table),
-        *own[1:],
-    ]
+def _table_of_measures(findings: ShownFindings, frame: pd.DataFrame, title: str) -> Table:
+    """The sheet of a pandas table whose rows belong to cases, and whose columns are measures."""
+    columns = _case_columns(findings.cases, frame["case"].tolist())
+    columns += _plain_columns(frame, ROW_HEADINGS)
+    columns += _measure_columns(findings, frame)
+    columns += _plain_columns(frame, REMARK_HEADINGS)
+    return table_of_columns(columns, title)
 
 
-def _case_columns(cases: NamedCases, numbers: Sequence[int]) -> list[Column]:
-    """Which case each row belongs to."""
-    names = {case: cases.label(case) or cases.scenario.name for case in set(numbers)}
-    columns = [Column("Case", [names[case] for case in numbers])]
-    if len(cases.keys) < 2 and "name" in cases.keys:
+def _inputs_table(scenario: Scenario, units: Units, made_by: str) -> Table:
+    """A row for each key, and a last one that says which program made the results."""
+    rows: list[dict[str, object]] = []
+    for where, keys in inputs_of(scenario, units).items():
+        for given in keys:
+            row = {
+                "Key": given.key,
+                "Value": _number_or_text(given.value),
+                "In the units shown": given.converted,
+                "Assumed": "yes" if given.is_assumed else "",
+                "Meaning": given.label,
+                "Where": where,
+            }
+            rows.append(row)
+    rows.append({"Key": "Made by", "Value": made_by})
+
+    columns = []
+    for heading in rows[0]:
+        values = [row.get(heading, "") for row in rows]
+        if any(values):
+            columns.append(Column(heading, values))
+    return table_of_columns(columns, "Inputs")
+
+
+def _number_or_text(value: object) -> object:
+    """An input that is a number stays one. Any other is written as in its file."""
+    return value if is_number(value) else as_written(value)
+
+
+# Their columns.
+
+
+def _name_column(heading: str, cases: NamedCases, case_numbers: Sequence[int]) -> Column:
+    names = {case: Cell(cases.label_or_title(case)) for case in set(case_numbers)}
+    return Column(heading, [names[case] for case in case_numbers])
+
+
+def _case_columns(cases: NamedCases, case_numbers: Sequence[int]) -> list[Column]:
+    """Which case each row belongs to: its name, and then each part of that to filter by."""
+    columns = [_name_column("Case", cases, case_numbers)]
+    if cases.keys == ["name"]:
         return columns
     for key in cases.keys:
-        values = pd.Series(cases.columns[key][list(numbers)])
+        values = pd.Series(cases.columns[key][list(case_numbers)])
         if values.dtype.kind in "iuf":
-            values = key_values(values, key, cases.units).round(6)
-        columns.append(
-            Column("Name" if key == "name" else key_label(key, cases.units), values.tolist())
-        )
+            values = cases.units.convert(values, unit_of(key)).round(SWEPT_DECIMALS)
+        heading = "Name" if key == "name" else key_label(key, cases.units)
+        columns.append(Column(heading, values.tolist()))
+    return columns
+
+
+def _plain_columns(frame: pd.DataFrame, headings: dict[str, str]) -> list[Column]:
+    """Those of these columns that the table has."""
+    columns = []
+    for name, heading in headings.items():
+        if name in frame:
+            columns.append(Column(heading, frame[name].tolist()))
     return columns
 
 
 def _measure_columns(
-    findings: ShownFindings, table: pd.DataFrame, first: Sequence[str] = ()
+    findings: ShownFindings, frame: pd.DataFrame, first: Sequence[str] = ()
 ) -> list[Column]:
+    """A column for each measure that has any value, starting with those named in `first`."""
     columns = []
-    for name in dict.fromkeys([*first, *table]):
-        if (shown := find_measure(name)) and name in table and table[name].notna().any():
-            values = shown.convert(table[name].astype(float), findings.units)
-            heading = "\n".join(filter(None, [shown.label(findings.units), _mark(findings, name)]))
-            columns.append(
-                Column(heading, values.tolist(), _number_format(shown, values.abs().max()))
-            )
+    for name in dict.fromkeys([*first, *frame]):
+        shown = find_measure(name)
+        if shown is None or name not in frame or frame[name].isna().all():
+            continue
+        values = shown.convert(frame[name].astype(float), findings.units)
+        heading = Cell(shown.label(findings.units), _remark_on(findings, name))
+        columns.append(Column(heading, values.tolist(), _cell_maker(shown, values.abs().max())))
     return columns
 
 
-def _statistics(findings: ShownFindings, rows: pd.DataFrame) -> list[Column]:
-    """Of a table with a row for each case and measure."""
-    units, shown = findings.units, [measure(name) for name in rows["measure"]]
-    scale = [each.convert(1.0, units) for each in shown]
-    marks = {name: _mark(findings, name) for name in set(rows["measure"])}
-    formats = list(map(_number_format, shown, (rows["mean"] * scale).abs()))
-    return [
-        *_case_columns(findings.cases, rows["case"].tolist()),
-        Column("Measure", [each.label(units) for each in shown]),
-        *(
-            Column(
-                heading, list(zip(formats, rows[name] * scale, strict=True)), lambda x: x[0](x[1])
-            )
-            for name, heading in STATISTICS.items()
-            if name in rows
-        ),
-        Column("Futures with a value", rows["replicates"].tolist()),
-        Column("Note", [marks[each.name] for each in shown]),
-    ]
+def _statistic_columns(findings: ShownFindings, frame: pd.DataFrame) -> list[Column]:
+    """The columns of a pandas table that has a row for each case and measure."""
+    units = findings.units
+    names = frame["measure"].tolist()
+    measures = {name: measure(name) for name in set(names)}
+    labels = {name: shown.label(units) for name, shown in measures.items()}
+    remarks = {name: _remark_on(findings, name) for name in measures}
+    to_units_shown = [measures[name].convert(1.0, units) for name in names]
+    mean_sizes = (frame["mean"] * to_units_shown).abs().tolist()
+
+    def cell_in(values: list[float], row: int) -> Cell:
+        """Every statistic in a row is rounded as its mean is."""
+        cell_of = _cell_maker(measures[names[row]], mean_sizes[row])
+        return cell_of(values[row])
+
+    columns = _case_columns(findings.cases, frame["case"].tolist())
+    columns.append(Column("Measure", [labels[name] for name in names]))
+    for statistic, heading in STATISTIC_HEADINGS.items():
+        if statistic in frame:
+            values = (frame[statistic] * to_units_shown).tolist()
+            columns.append(Column(heading, range(len(frame)), partial(cell_in, values)))
+    columns.append(Column("Replicates with a value", frame["replicates"].tolist()))
+    notes = {name: f"({remark})" for name, remark in remarks.items() if remark}
+    columns.append(Column("Note", [notes.get(name, "") for name in names]))
+    return columns
 
 
-def _differences(findings: ShownFindings, rows: pd.DataFrame) -> list[Column]:
-    return [
-        *_statistics(findings, rows),
-        Column("Less this case", [findings.cases.label(case) for case in rows["reference_case"]]),
-        Column("Futures in which it is better", rows["share_better"].tolist(), share_cell),
-    ]
-
-
-def _inputs(scenario: Scenario, units: Units, made_by: str) -> list[Column]:
-    inputs = inputs_of(scenario, units)
-    values = [given.value if is_number(given.value) else given.text for given in inputs]
-    columns = [
-        Column("Key", [given.key for given in inputs] + ["Made by"]),
-        Column("Value", [*values, made_by]),
-        Column("In the units shown", [given.converted for given in inputs] + [""]),
-        Column("Assumed", ["yes" if given.is_assumed else "" for given in inputs] + [""]),
-        Column("Meaning", [given.label for given in inputs] + [""]),
-        Column("Where", [given.place for given in inputs] + [""]),
-    ]
-    return [column for column in columns if any(column.values)]
-
-
-def _mark(findings: ShownFindings, name: str) -> str:
-    mark = findings.assumption_mark(name)
+def _remark_on(findings: ShownFindings, name: str) -> str:
+    """What a reader must know of a measure: what it counts, and which assumption it rests on."""
+    assumption = findings.assumption_mark(name)
     if name in ("caught", "released") and catch_note(findings.scenario):
-        mark = "; ".join(filter(None, ["counts even the smallest fry", mark]))
-    return f"({mark})" if mark else ""
+        return joined(["counts even the smallest fry", assumption], "; ")
+    return assumption
 
 
-def _number_format(shown: Measure, size: float) -> Callable[[float], Cell]:
-    """As the page rounds. The cell keeps every digit."""
+def _cell_maker(shown: Measure, size: float) -> Callable[[float], Cell]:
+    """What makes a measure's cells, all rounded as suits a value of this size."""
     if shown.is_share:
         return partial(share_cell, decimals=1)
-    return partial(number_cell, decimals=3 if shown.kind is Kind.RATE else decimals_for(size))
+    if shown.kind is Kind.RATE:
+        return partial(number_cell, decimals=3)
+    return partial(number_cell, decimals=decimals_for(size))
 
 
-def _add(book: Workbook, title: str, columns: list[Column]) -> None:
-    book.add_table(table_of_columns(columns, title))
+# The sheets of an optimum.
+
+
+def _optimum_rules_table(rules: pd.DataFrame, units: Units) -> Table:
+    roe = stages.ROE.convert(rules["roe_kg"], units)
+    roe_se = stages.ROE.convert(rules["roe_kg_se"], units)
+    one_decimal = partial(number_cell, decimals=1)
+    percentage = partial(share_cell, decimals=1)
+    columns = [
+        Column("Rule", [stages.RULE_NAMES[rule] for rule in rules["rule"]]),
+        Column("Adult females", rules["adults"].tolist(), number_cell),
+        Column("Spawners taken", rules["harvest_rate"].tolist(), percentage),
+        Column(stages.ROE.label(units), roe.tolist(), one_decimal),
+        Column("Its standard error", roe_se.tolist(), one_decimal),
+        Column("Years closed", rules["closed_share"].tolist(), percentage),
+    ]
+    return table_of_columns(columns, "Rules")
+
+
+def _policy_table(policy: pd.DataFrame) -> Table:
+    """The share of the spawning females to take, at each count of the three stages."""
+    columns = []
+    for stage in ("young", "juveniles", "adults"):
+        columns.append(Column(stage.capitalize(), policy[stage].tolist(), number_cell))
+    rates = policy["harvest_rate"].tolist()
+    columns.append(Column("Spawners to take", rates, partial(share_cell, decimals=1)))
+    return table_of_columns(columns, "Policy")

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 import ibm
-from ibm.report.equilibrium_page import write_equilibrium_page
+from ibm.report.scenario_page import write_equilibrium_page
 
 pytestmark = pytest.mark.filterwarnings("ignore::ibm.InputWarning")
 

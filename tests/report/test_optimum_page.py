@@ -7,7 +7,7 @@ from ibm.units import US
 
 def test_the_roe_is_in_pounds_in_the_answer_the_table_and_the_figures(read):
     optimum = ibm.optimize("wabash_text", {"run.replicates": 20, "run.years": 10})
-    page = read(write_optimum_page, optimum, None, US)
+    page = read(write_optimum_page, optimum, None, units=US)
     pounds = f"{optimum.summary['roe_kg'] / 0.45359237:,.1f}"
     assert f"{pounds} lb of roe" in page.answer
     assert page.row("Optimal policy")[3].startswith(pounds)

@@ -120,7 +120,7 @@ def test_a_survey_leads_with_lees_slope_and_names_stay_text(read, everything):
         assert page.row(name)
 
 
-def test_uncertain_inputs_show_the_futures_on_each_side(read, simulate):
+def test_uncertain_inputs_show_the_replicates_on_each_side(read, simulate):
     cm = {"distribution": "uniform", "low": 0.03, "high": 0.25}
     settings = {"uncertainty": {"mortality.cm": cm}, "harvest.cf": 0.7, "run.replicates": 20}
     results = simulate(settings)

@@ -42,7 +42,9 @@ def test_a_run_has_the_answer_first_then_its_tables_in_us_units_then_its_inputs(
         stored = summary.loc[name]
         assert cases[heading][3:].tolist() == pytest.approx(stored["mean"][3:] / per_unit)
         rows = book["Intervals"].query("Measure == @heading")[3:]
-        assert rows["95% of futures, to"].tolist() == pytest.approx(stored["q975"][3:] / per_unit)
+        assert rows["95% of replicates, to"].tolist() == pytest.approx(
+            stored["q975"][3:] / per_unit
+        )
 
     by_year = limits.annual.groupby(["case", "year"])["yield_kg"].mean()
     assert book["By year"]["Yield (lb a year)"].tolist() == pytest.approx(by_year.values / LB)
