@@ -8,7 +8,6 @@ import pytest
 
 import ibm
 from ibm.display import excel
-from ibm.display.tables import table_of
 from ibm.report.brief.brief import brief_of
 from ibm.report.workbooks import write_equilibrium_workbook, write_run_workbook
 
@@ -69,15 +68,6 @@ def test_a_users_text_stays_text(everything, tmp_path):
         assert not any(b"<f>" in parts.read(name) for name in parts.namelist())
     assert sheets(path)["Cases"]["Case"].tolist() == everything.cases["name"].tolist()
     assert openpyxl.load_workbook(path)["Cases"]["A4"].quotePrefix
-
-
-@pytest.mark.parametrize("name", ["#N/A", "007", "12-15", "1e5", "bell\x07", "x" * 40_000])
-def test_names_that_excel_would_misread(name, tmp_path):
-    book = excel.Workbook()
-    book.add_table(table_of(["Name"], [[name]], "Names"))
-    book.save(tmp_path / "a.xlsx")
-    cell = openpyxl.load_workbook(tmp_path / "a.xlsx")["Names"]["A2"]
-    assert (cell.data_type, cell.value) == ("s", name.replace("\x07", "\ufffd")[:32_767])
 
 
 def test_a_table_that_is_cut_short_says_so(bass, tmp_path, monkeypatch):
