@@ -1,16 +1,5 @@
-"""The estimates in words and tables, for the terminal, the page and the workbook."""
+"""A fit to a field sample, in words and tables.
 
-from ibm.report.fit.headline import Overview, overview
-from ibm.report.fit.labels import WHOLE, Quantity, Section, quantities
-from ibm.report.fit.topics import as_text, sections
-
-__all__ = [
-    "WHOLE",
-    "Overview",
-    "Quantity",
-    "Section",
-    "as_text",
-    "overview",
-    "quantities",
-    "sections",
-]
+`labels` says which values are shown and what each is called. `headline` is what the fit comes to,
+and `topics` has every estimate. `page` and `workbook` lay those out as files.
+"""

@@ -1,156 +1,201 @@
 """What a fit comes to, in a sentence and a small table."""
 
 import math
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from dataclasses import replace
 
+from ibm.display.document import FirstScreen
+from ibm.display.tables import Cell, Table, table_of
 from ibm.estimate.corrected.result import Corrected
 from ibm.estimate.estimates import Estimates
 from ibm.estimate.methods.growth import Curve
-from ibm.messages import listed
+from ibm.estimate.result import FittedSample
+from ibm.messages import Message, UsersText, YearlyRate, listed
+from ibm.model.fishery import cf_from_f
 from ibm.model.reproduction import MatureAtLength
 from ibm.numerals import level, percent
 from ibm.report.fit.labels import (
     CORRECTED,
     CURVE,
-    TOPICS,
-    Section,
+    Label,
+    curve_of,
+    estimate_cell,
     quantities,
     units_for,
     values_of,
-    with_error,
 )
 from ibm.units import Units
 
-if TYPE_CHECKING:
-    from ibm.estimate.result import FittedSample
-
-_WITHOUT_A_LIMIT = (
-    "weight.b",
-    "mortality.weighted_catch_curve.z",
-    "natural_mortality.median",
-    "sex_ratio.female_fraction",
-    "size_structure.psd",
+# What the small table has beside the growth curve, where there is no corrected fit.
+_MAIN_PLAIN_VALUES = (
+    ("weight", "b"),
+    ("mortality.weighted_catch_curve", "z"),
+    ("natural_mortality", "median"),
+    ("sex_ratio", "female_fraction"),
+    ("size_structure", "psd"),
 )
 
 
-@dataclass(frozen=True)
-class Overview:
-    headline: str
-    sentences: list[str]
-    table: Section
-    cautions: list[str]  # every warning
-
-
-def overview(result: "FittedSample", units: str | Units | None = None) -> Overview:
-    units, estimates = units_for(result, units), result.whole.estimates
-    if fit := result.corrected:
-        headline = todays_spr(fit, units)
-        sentences = [against_threshold(fit), _bias(fit, estimates, units), assumptions(fit, units)]
+def overview(result: FittedSample, units: str | Units | None = None) -> FirstScreen:
+    """The first screen of a fit. Its cautions are every one of the fit's warnings."""
+    units = units_for(result, units)
+    estimates = result.whole.estimates
+    fit = result.corrected
+    if fit:
+        sentences = [
+            todays_spr(fit, units),
+            against_threshold(fit),
+            _bias(fit, estimates, units),
+            assumptions(fit, units),
+        ]
         table = side_by_side(fit, estimates, units, ("linf_mm", "k", "t0", "f", "m"))
-        return Overview(headline, sentences, table, list(result.notes))
-
-    sentences = []
-    if curve := plain_curve(estimates):
-        who = "Females" if estimates.growth_of_sexes else "The fish"
-        sentences.append(f"{who} grow toward {_length(curve, units)}, with K {curve.k:.3g}.")
-    if total := estimates.mortality.best_curve:
-        causes = "with no fishing" if result.fishing.unfished else "of fishing and natural causes"
-        sentences.append(f"From age {total.from_age}, {percent(total.a)} die a year, {causes}.")
-    if "corrected" in result.reasons:
-        sentences.append(f"There is no corrected fit. {result.reasons['corrected']}")
-    wanted = {*_WITHOUT_A_LIMIT, *(f"{_plain_path(estimates)}.{name}" for name in CURVE)}
-    rows = [
-        ["Weight: b" if each.label == "b" else each.label, each.text, each.size]
-        for each in quantities(result, units)
-        if each.group is None and f"{each.path}.{each.name}" in wanted
-    ]
-    headline, *sentences = sentences or ["The sample gives neither a growth curve nor mortality."]
-    table = Section("", ["", "Estimate (SE)", "n"], rows)
-    return Overview(headline, sentences, table, list(result.notes))
+    else:
+        sentences = _plain_sentences(result, units)
+        table = _plain_table(result, units)
+    return FirstScreen(
+        title=Message("Estimates from ", UsersText(result.source_name)),
+        subtitle=f"From {result.whole.sample.rows_used:,} rows of the sample.",
+        headline=sentences[0],
+        sentences=sentences[1:],
+        table=table if table.rows else None,
+        cautions=list(result.notes),
+    )
 
 
 def plain_curve(estimates: Estimates) -> Curve | None:
     """The uncorrected curve that a scenario would take: the females', if the sexes differ."""
-    return estimates.growth_of_sexes[0] if estimates.growth_of_sexes else estimates.best_growth
+    if estimates.growth_of_sexes:
+        females, _ = estimates.growth_of_sexes
+        return females
+    return estimates.best_growth
+
+
+# With no corrected fit.
+
+
+def _plain_sentences(result: FittedSample, units: Units) -> list[str]:
+    """At least one sentence: on growth, on total mortality, and on why nothing is corrected."""
+    estimates = result.whole.estimates
+    sentences: list[str] = []
+    curve = plain_curve(estimates)
+    if curve:
+        who = "Females" if estimates.growth_of_sexes else "The fish"
+        sentences.append(f"{who} grow toward {_linf(curve, units)}, with K {curve.k:.3g}.")
+    total = estimates.mortality.best_curve
+    if total:
+        causes = "with no fishing" if result.fishing.unfished else "of fishing and natural causes"
+        sentences.append(f"From age {total.from_age}, {percent(total.a)} die a year, {causes}.")
+    if "corrected" in result.reasons:
+        sentences.append(Message("There is no corrected fit. ", result.reasons["corrected"]))
+    return sentences or ["The sample gives neither a growth curve nor mortality."]
+
+
+def _plain_table(result: FittedSample, units: Units) -> Table:
+    """The whole sample's main values."""
+    curve_path = _path_of_plain_curve(result.whole.estimates)
+    wanted = [(curve_path, name) for name in CURVE] + list(_MAIN_PLAIN_VALUES)
+    rows = []
+    for quantity in quantities(result, units):
+        if quantity.group is None and (quantity.path, quantity.name) in wanted:
+            rows.append([Cell(quantity.label_alone), quantity.cell, quantity.size_cell])
+    return table_of(["", "Estimate (SE)", "n"], rows)
+
+
+def _path_of_plain_curve(estimates: Estimates) -> str:
+    if estimates.growth_of_sexes:
+        return "growth_by_sex.female"
+    if estimates.used_key:
+        return "growth_by_key"
+    return "growth"
+
+
+# With one.
 
 
 def todays_spr(fit: Corrected, units: Units) -> str:
+    """The headline: SPR under the rule that was named, and the fishing rate."""
     if fit.max_length_mm < math.inf:
-        rule = (
-            f"a harvest slot of {units.length(fit.limit_mm)} to {units.length(fit.max_length_mm)}"
-        )
+        slot = f"{units.length(fit.limit_mm)} to {units.length(fit.max_length_mm)}"
+        rule = f"a harvest slot of {slot}"
+    elif fit.limit_mm:
+        rule = f"the {units.length(fit.limit_mm)} limit"
     else:
-        rule = f"the {units.length(fit.limit_mm)} limit" if fit.limit_mm else "no length limit"
-    return (
-        f"Under {rule}, SPR is {percent(fit.spr)} (95% interval {percent(fit.spr_low)} to "
-        f"{percent(fit.spr_high)}), with F {fit.f:.2f} (cf {-math.expm1(-fit.f):.2f})."
-    )
+        rule = "no length limit"
+    interval = f"95% interval {percent(fit.spr_low)} to {percent(fit.spr_high)}"
+    cf = YearlyRate("cf", float(cf_from_f(fit.f)), link=" ", decimals=2)
+    spr = f"Under {rule}, SPR is {percent(fit.spr)} ({interval})"
+    return Message(spr, f", with F {fit.f:.2f} (", cf, ").")
 
 
 def against_threshold(fit: Corrected) -> str:
-    threshold = fit.setup.population.output.spr_threshold
-    if fit.spr_low >= threshold:
-        return f"All of that interval is above the threshold of {level(threshold)}."
-    if fit.spr_high < threshold:
-        return f"All of that interval is below the threshold of {level(threshold)}."
-    return f"The sample cannot tell on which side of the {level(threshold)} threshold it lies."
+    """On which side of the threshold the interval of SPR lies."""
+    standard = fit.setup.population.standard
+    threshold = level(fit.setup.population.output.spr_threshold)
+    if standard.passes(fit.spr_low):
+        return f"All of that interval is above the threshold of {threshold}."
+    if standard.lacks_spr(fit.spr_high):
+        return f"All of that interval is below the threshold of {threshold}."
+    return f"The sample cannot tell on which side of the {threshold} threshold it lies."
 
 
 def assumptions(fit: Corrected, units: Units) -> str:
-    keys = [key for key, value in fit.setup.values.items() if value.is_assumed]
-    maturity, assumed = fit.setup.population.females.maturity, []
+    """What that SPR takes for granted."""
+    assumed_keys = [key for key, value in fit.setup.values.items() if value.is_assumed]
+    maturity = fit.setup.population.females.maturity
+    assumed = []
     if fit.setup.m_log_sd:
         assumed.append("natural mortality")
-    if "maturity.female_length_mm" in keys and isinstance(maturity, MatureAtLength):
+    if "maturity.female_length_mm" in assumed_keys and isinstance(maturity, MatureAtLength):
         assumed.append(f"maturity at {units.length(maturity.length_mm)}")
-    if "fecundity.model" in keys:
+    if "fecundity.model" in assumed_keys:
         assumed.append("eggs in proportion to weight")
     sentence = "SPR is for fish with no maximum age, under a rule and a rate that have long held."
-    return f"{sentence} It assumes {listed(assumed)}." if assumed else sentence
+    if assumed:
+        sentence += f" It assumes {listed(assumed)}."
+    return sentence
 
 
-def side_by_side(
-    fit: Corrected, estimates: Estimates, units: Units, names: tuple[str, ...]
-) -> Section:
-    """The plain fit, the corrected one and the cross-check. `names` come before SPR."""
-    check, labels = fit.cross_check, TOPICS[CORRECTED]
-    section = Section(CORRECTED, ["Estimate (SE)", "Plain", "Corrected", "Cross-check"])
+def side_by_side(fit: Corrected, estimates: Estimates, units: Units, names: Sequence[str]) -> Table:
+    """The plain fit, the corrected one and the cross-check: a row for each name, and then SPR."""
+    check = fit.cross_check
+    rows = []
 
-    def add_row(name: str, label: str, *fits: Curve | None) -> None:
-        columns = [list(values_of(one, {name: label}, units)) if one else [] for one in fits]
-        cells = [column[0].text if column else "" for column in columns]
+    def add_row(name: str, label: Label, curves: Sequence[Curve | None]) -> None:
+        plain, corrected, checked = (values_of(curve, {name: label}, units) for curve in curves)
+        cell = corrected[0].cell
         if name == "m" and not fit.setup.m_log_sd:
-            cells[1] += " (given)"
+            cell = replace(cell, text=f"{cell.text} (given)", says_more=True)
         elif name in fit.setup.held:
-            cells[1] += " (held)"
-        section.rows.append([columns[1][0].label, *cells])
+            cell = replace(cell, text=f"{cell.text} (held)", says_more=True)
+        plain_cell = plain[0].cell if plain else Cell("")
+        checked_cell = checked[0].cell if checked else Cell("")
+        rows.append([Cell(corrected[0].label), plain_cell, cell, checked_cell])
 
     for name in names:
-        whose = ", females" if fit.male and name in CURVE else ""
-        add_row(name, labels["corrected"][name] + whose, plain_curve(estimates), fit, check)
-        if whose and estimates.growth_of_sexes:
-            males = (estimates.growth_of_sexes[1], fit.male, check.male if check else None)
-            add_row(name, labels["corrected.male"][name], *males)
+        is_by_sex = fit.male is not None and name in CURVE
+        label = curve_of("females")[name] if is_by_sex else CORRECTED[name]
+        add_row(name, label, [plain_curve(estimates), fit, check])
+        if is_by_sex and estimates.growth_of_sexes:
+            _, plain_males = estimates.growth_of_sexes
+            checked_males = check.male if check else None
+            add_row(name, curve_of("males")[name], [plain_males, fit.male, checked_males])
+
     interval = f"{percent(fit.spr)} ({percent(fit.spr_low)} to {percent(fit.spr_high)})"
-    section.rows.append(["SPR (95% interval)", "", interval, percent(check.spr) if check else ""])
-    return section
+    spr = Cell(interval, value=fit.spr, is_share=True, says_more=True)
+    checked_spr = Cell(percent(check.spr), value=check.spr, is_share=True) if check else Cell("")
+    rows.append([Cell("SPR (95% interval)"), Cell(""), spr, checked_spr])
+    return table_of(["Estimate (SE)", "Plain", "Corrected", "Cross-check"], rows)
 
 
 def _bias(fit: Corrected, estimates: Estimates, units: Units) -> str:
+    """How far fishing has moved the plain L∞."""
     who = "the females" if fit.male else "the fish"
     plain = plain_curve(estimates) or fit
     return (
-        f"Corrected for fishing, {who} grow toward {_length(fit, units)}; the plain curve through "
-        f"the survivors gives {_length(plain, units)}."
+        f"Corrected for fishing, {who} grow toward {_linf(fit, units)}; the plain curve through "
+        f"the survivors gives {_linf(plain, units)}."
     )
 
 
-def _length(curve: Curve, units: Units) -> str:
-    return f"{with_error(units.convert(curve.linf_mm, 'mm'))} {units.name('mm')}"
-
-
-def _plain_path(estimates: Estimates) -> str:
-    if estimates.growth_of_sexes:
-        return "growth_by_sex.female"
-    return "growth_by_key" if estimates.used_key else "growth"
+def _linf(curve: Curve, units: Units) -> str:
+    return f"{estimate_cell(units.convert(curve.linf_mm, 'mm')).text} {units.name('mm')}"

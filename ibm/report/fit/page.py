@@ -1,21 +1,23 @@
-"""The page that `ibm fit --report` writes."""
+"""The page of a fit: its first screen, and then each topic with its figures."""
 
 from functools import partial
 from pathlib import Path
 
 from matplotlib.axes import Axes
 
-from ibm.display.tables import table_of
+from ibm.display.document import Document, Picture
+from ibm.display.html import write_page
 from ibm.estimate.result import FittedSample
 from ibm.messages import PYTHON, Wording
 from ibm.plots.fits import drawable, fitted
-from ibm.plots.layout import side_by_side, single
+from ibm.plots.layout import Drawing, side_by_side, single
 from ibm.plots.style import style
-from ibm.report import fit as summary
-from ibm.report.fit.labels import groups_of, units_for
-from ibm.report.page import FirstScreen, Page, Picture
+from ibm.report.fit.headline import overview
+from ibm.report.fit.labels import WHOLE, Topic, groups_of, units_for
+from ibm.report.fit.topics import estimate_sections, sample_section
 from ibm.units import Units
 
+HEIGHT = 3.4  # of a figure with one panel, in inches
 MOST_PANELS = 12
 CAPTIONS = {
     "growth": "Length at age, with the von Bertalanffy curve. Each dot is one length.",
@@ -34,15 +36,14 @@ CORRECTED_CAPTION = (
     "shows how they all grow. The dotted line is the corrected fit's mean of those left: it should "
     "run through the dots."
 )
-# What is drawn under each section's title.
-DRAWN = {
-    "Growth": ["growth"],
-    "Weight": ["weight"],
-    "Reproduction": ["maturity_age", "maturity_length", "fecundity"],
-    "Total mortality": ["mortality"],
-    "Natural mortality": ["natural_mortality"],
-    "Size structure": ["lengths"],
-    "Lee's phenomenon": ["lee"],
+DRAWN: dict[Topic | None, list[str]] = {
+    Topic.GROWTH: ["growth"],
+    Topic.WEIGHT: ["weight"],
+    Topic.REPRODUCTION: ["maturity_age", "maturity_length", "fecundity"],
+    Topic.TOTAL_MORTALITY: ["mortality"],
+    Topic.NATURAL_MORTALITY: ["natural_mortality"],
+    Topic.SIZE_STRUCTURE: ["lengths"],
+    Topic.LEE: ["lee"],
 }
 
 
@@ -55,56 +56,44 @@ def write_fit_page(
     figures: Path | None = None,
     wording: Wording = PYTHON,
 ) -> None:
-    """The page goes to `path`, and its figures as PNG and SVG to the folder `figures`."""
+    """Write the page to `path`, and its figures as PNG and SVG to the folder `figures`."""
     if path:
         result.check_output(path)
+    write_page(fit_page(result, units), path, wording, figures)
+
+
+@style()
+def fit_page(result: FittedSample, units: str | Units | None = None) -> Document:
+    """The results come first, and how the sheet was read last."""
     units = units_for(result, units)
-    page = Page(first_screen_of_fit(result, units, wording), _lead_picture(result, units))
-    said = " ".join([page.answer.headline, *page.answer.sentences])
-    for section in sections_of(result, units):
+    page = Document(overview(result, units), _lead_picture(result, units))
+    for section in [*estimate_sections(result, units), sample_section(result)]:
         page.heading(section.title)
-        for what in DRAWN.get(section.title, []):
+        for what in DRAWN.get(section.topic, []):
             page.picture(_picture(result, what, units))
-        page.table(table_of(section.header, section.rows))
-        for line in map(wording.say, section.lines):
-            if line not in said:
-                page.text(line)
-    page.write(path, figures)
-
-
-def first_screen_of_fit(result: FittedSample, units: Units, wording: Wording) -> FirstScreen:
-    overview, sample = summary.overview(result, units), result.whole.sample
-    table = table_of(overview.table.header, overview.table.rows)
-    return FirstScreen(
-        f"Estimates from {result.source_name}",
-        f"From {sample.rows_used:,} rows of the sample.",
-        overview.headline,
-        sentences=list(map(wording.say, overview.sentences)),
-        table=table if table.rows else None,
-        cautions=list(map(wording.say, overview.cautions)),
-    )
-
-
-def sections_of(result: FittedSample, units: Units) -> list[summary.Section]:
-    """The results first, and how the file was read last."""
-    return sorted(summary.sections(result, units), key=lambda section: section.title == "Sample")
+        page.table(section.table)
+        for line in section.lines:
+            page.text(line)
+    return page
 
 
 def _lead_picture(result: FittedSample, units: Units) -> Picture | None:
-    if not (possible := drawable(result.whole)):
+    """The first thing that can be drawn, which is growth if there are ages."""
+    possible = drawable(result.whole)
+    if not possible:
         return None
     what = possible[0]
-    figure = single(partial(fitted, result, what, units=units), 3.4)
+    figure = single(partial(fitted, result, what, units=units), HEIGHT)
     return Picture(what, figure, CORRECTED_CAPTION if result.corrected else CAPTIONS[what])
 
 
 def _picture(result: FittedSample, what: str, units: Units) -> Picture | None:
-    """A panel for all the fish, and one for each group."""
+    """A panel for all the fish, and one for each group. None if there is nothing to draw."""
     groups = [name for name, group in groups_of(result).items() if what in drawable(group)]
-    if not result.groups or what == "natural_mortality":
+    if not result.groups or what == "natural_mortality":  # whose labels leave no room for more
         if None not in groups:
             return None
-        figure = single(partial(fitted, result, what, units=units), 3.4)
+        figure = single(partial(fitted, result, what, units=units), HEIGHT)
         return Picture(what, figure, CAPTIONS[what])
     if not groups:
         return None
@@ -112,13 +101,14 @@ def _picture(result: FittedSample, what: str, units: Units) -> Picture | None:
     def draw(group: str | None, ax: Axes) -> None:
         fitted(result, what, group=group, units=units, ax=ax)
         for line in ax.lines:  # the panels share a legend, and the table has each group's Z
-            line.set_label(str(line.get_label()).partition(", Z")[0])
+            line.set_label(line.get_gid() or line.get_label())
 
-    by = result.whole.sample.by
-    drawings = {
-        summary.WHOLE if group is None else f"{by}: {group}": partial(draw, group)
-        for group in groups[:MOST_PANELS]
-    }
-    more = " Only the first groups are drawn." if len(groups) > MOST_PANELS else ""
+    drawings: dict[str, Drawing] = {}
+    for group in groups[:MOST_PANELS]:
+        title = WHOLE if group is None else f"{result.whole.sample.by}: {group}"
+        drawings[title] = partial(draw, group)
+    caption = CAPTIONS[what]
+    if len(groups) > MOST_PANELS:
+        caption += " Only the first groups are drawn."
     figure = side_by_side(drawings, same_y=what != "lengths")
-    return Picture(f"{what}_by_group", figure, CAPTIONS[what] + more)
+    return Picture(f"{what}_by_group", figure, caption)

@@ -1,273 +1,382 @@
 """Every estimate, a section for each topic, with what a reader must know to use it."""
 
 import math
-import textwrap
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
 
+from ibm.display.document import Document
+from ibm.display.tables import MISSING, Cell, Table, number_cell, table_of
 from ibm.estimate.comparisons import Comparisons
 from ibm.estimate.estimates import Estimates
-from ibm.estimate.group import NO_COLUMN
+from ibm.estimate.group import column_named
+from ibm.estimate.methods.base import ReasonKind
 from ibm.estimate.methods.compare import Anova, ChiSquare
 from ibm.estimate.methods.natural_mortality import SOURCES
+from ibm.estimate.result import FittedSample
+from ibm.messages import Message, Option, UsersText, joined
+from ibm.model.fishery import cf_from_f
 from ibm.report.fit.headline import against_threshold, assumptions, side_by_side, todays_spr
 from ibm.report.fit.labels import (
-    CORRECTED,
-    GROWTH,
-    LEE,
     TOPICS,
-    TOTAL_MORTALITY,
     WHOLE,
     Quantity,
-    Section,
-    as_count,
-    as_p,
+    Topic,
+    estimate_cell,
     groups_of,
+    p_cell,
     quantities,
     units_for,
-    with_error,
 )
-from ibm.sheets.fish import Sample
-from ibm.sheets.messages import listed
+from ibm.sheets.messages import first_few
 from ibm.units import Units
-
-if TYPE_CHECKING:
-    from ibm.estimate.result import FittedSample
 
 ByGroup = dict[str | None, Estimates]  # the whole sample is under None
 
-_LENGTHS = {
+SIGNIFICANT = 0.05
+FEWEST_EXPECTED = 5  # fish in a class, for a chi-square test's p to be good
+LENGTHS_FROM = {
     "capture": "lengths at capture",
     "annuli": "back-calculated lengths",
     "last-annulus": "each fish's last back-calculated length",
 }
 
 
-def sections(result: "FittedSample", units: str | Units | None = None) -> list[Section]:
-    units, whole = units_for(result, units), result.whole
-    by_group = {name: group.estimates for name, group in groups_of(result).items()}
-    shown = list(quantities(result, units))
-    parts = [_sample(whole.sample, whole.estimates)]
-    for title in TOPICS:
-        if title == CORRECTED:
-            parts.append(_corrected(result, units))
-        elif title == "Natural mortality":
-            parts.append(_natural_mortality(title, by_group))
-        else:
-            parts.append(_topic(title, shown, by_group, units))
-    parts.append(_ages(whole.estimates, units))
-    if result.comparisons:
-        parts.append(_comparisons(f"Differences by {whole.sample.by}", result.comparisons))
-    return [section for section in parts if section.rows or section.lines]
+@dataclass(frozen=True)
+class FitSection:
+    """One part of the account of a fit.
+
+    Attributes:
+        title: Its heading.
+        table: Its values. It may have no rows.
+        lines: What a reader must know to use them.
+        answer: Sentences that go before the lines, unless the fit's first screen has said them.
+        topic: What it is about, if that is one of the topics.
+    """
+
+    title: str
+    table: Table
+    lines: Sequence[str] = ()
+    answer: Sequence[str] = field(default=(), kw_only=True)
+    topic: Topic | None = field(default=None, kw_only=True)
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether it has nothing to show or to say."""
+        return not (self.table.rows or self.lines)
 
 
-def as_text(parts: Sequence[Section]) -> str:
-    blocks = []
-    for section in parts:
-        rows = [section.header, *section.rows] if section.rows else []
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-        for line in section.lines:
-            lines += textwrap.wrap(
-                line, 100, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False
-            )
-        blocks.append("\n".join([section.title, *lines]))
-    return "\n\n".join(blocks)
+def in_full(sections: Sequence[FitSection]) -> Document:
+    """The sections one after another, with no first screen and no pictures."""
+    document = Document()
+    for section in sections:
+        document.heading(section.title)
+        document.table(section.table)
+        for line in [*section.answer, *section.lines]:
+            document.text(line)
+    return document
 
 
-def _sample(sample: Sample, estimates: Estimates) -> Section:
-    section = Section("Sample", ["Holds", "Column", "Unit"], lines=sample.described())
+def fit_screen(result: FittedSample, units: str | Units | None = None) -> Document:
+    """What is printed: how the sheet was read, and then every estimate."""
+    return in_full([sample_section(result), *estimate_sections(result, units)])
+
+
+def sample_section(result: FittedSample) -> FitSection:
+    """Which column was taken for what, and which are lacking."""
+    sample = result.whole.sample
+    rows = []
     for role, heading in sample.headings.items():
         unit = sample.units.get(role, "")
-        section.rows.append(
-            [role, heading, f"{unit} (assumed)" if role in sample.assumed_units else unit]
-        )
-    lacking = [
-        why for why in dict.fromkeys(estimates.reasons.values()) if why.startswith(NO_COLUMN)
-    ]
-    if lacking:
-        columns = ", ".join(why.removeprefix(NO_COLUMN).rstrip(".") for why in lacking)
-        section.lines.append(f"Some estimates need a column of {columns}.")
-    return section
+        if role in sample.assumed_units:
+            unit += " (assumed)"
+        rows.append([role, Message(UsersText(heading)), unit])
+
+    lines = list(sample.described())
+    reasons = result.whole.estimates.reasons.values()
+    lacking_roles = dict.fromkeys(why.key for why in reasons if why.kind is ReasonKind.NO_COLUMN)
+    if lacking_roles:
+        columns = joined([column_named(role) for role in lacking_roles], ", ")
+        lines.append(Message("Some estimates need a column of ", columns, "."))
+    return FitSection("Sample", table_of(["Holds", "Column", "Unit"], rows), lines)
 
 
-def _topic(title: str, shown: list[Quantity], by_group: ByGroup, units: Units) -> Section:
-    """A column for the whole sample, and one for each group."""
-    is_alone = len(by_group) == 1
-    header = ["", "Estimate (SE)", "n"] if is_alone else ["Estimate (SE)", *_names(by_group)]
-    section = Section(title, header, lines=list(_methods(title, by_group, units)))
-    for path, labels in TOPICS[title].items():
-        own = {(each.name, each.group): each for each in shown if each.path == path}
-        sizes = {each.group: each.size for each in own.values()}
-        first_row = len(section.rows)
-        for name in labels:
-            cells = [own.get((name, group)) for group in by_group]
-            if label := next((cell.label for cell in cells if cell), ""):
-                row = [label, *(cell.text if cell else "-" for cell in cells)]
-                if is_alone:
-                    row.append(sizes[None] if len(section.rows) == first_row else "")
-                section.rows.append(row)
-        if own and not is_alone and set(sizes.values()) != {"-"}:
-            section.rows.append(["  n", *(sizes.get(group, "-") for group in by_group)])
-        section.lines += _failures(path, by_group)
-    return section
+def estimate_sections(result: FittedSample, units: str | Units | None = None) -> list[FitSection]:
+    """Each topic that has something to show, then the ages, then any tests between groups."""
+    units = units_for(result, units)
+    by_group = {name: group.estimates for name, group in groups_of(result).items()}
+    every_quantity = quantities(result, units)
+    sections = []
+    for topic in Topic:
+        if topic is Topic.CORRECTED:
+            sections.append(_corrected(result, units))
+        elif topic is Topic.NATURAL_MORTALITY:
+            sections.append(_natural_mortality(by_group))
+        else:
+            sections.append(_topic(topic, every_quantity, by_group, units))
+    sections.append(_ages(result.whole.estimates, units))
+    if result.comparisons:
+        title = Message("Differences by ", UsersText(str(result.whole.sample.by)))
+        sections.append(_comparisons(title, result.comparisons))
+    return [section for section in sections if not section.is_empty]
 
 
-def _names(by_group: ByGroup) -> list[str]:
+# A topic whose values are listed in `TOPICS`.
+
+
+def _topic(
+    topic: Topic, every_quantity: list[Quantity], by_group: ByGroup, units: Units
+) -> FitSection:
+    """A row for each value, and a column for the whole sample and for each group."""
+    rows = []
+    lines = list(_methods(topic, by_group, units))
+    for path, labels in TOPICS[topic].items():
+        of_estimate = [quantity for quantity in every_quantity if quantity.path == path]
+        if len(by_group) == 1:
+            rows += _rows_of_whole_sample(of_estimate)
+        else:
+            rows += _rows_by_group(of_estimate, list(labels), list(by_group))
+        lines += _failures(path, by_group)
+    header = ["", "Estimate (SE)", "n"]
+    if len(by_group) > 1:
+        header = ["Estimate (SE)", *_group_names(by_group)]
+    return FitSection(topic.value, table_of(header, rows), lines, topic=topic)
+
+
+def _rows_of_whole_sample(of_estimate: list[Quantity]) -> list[list[Cell]]:
+    """One estimate's values. Its size stands beside the first."""
+    rows: list[list[Cell]] = []
+    for quantity in of_estimate:
+        size = Cell("") if rows else quantity.size_cell
+        rows.append([Cell(quantity.label), quantity.cell, size])
+    return rows
+
+
+def _rows_by_group(
+    of_estimate: list[Quantity], names: list[str], groups: list[str | None]
+) -> list[list[Cell]]:
+    """One estimate's values in each group, and then a row of its sizes if any is known."""
+    labels = {quantity.name: quantity.label for quantity in of_estimate}
+    cells = {(quantity.name, quantity.group): quantity.cell for quantity in of_estimate}
+    sizes = {quantity.group: quantity.size_cell for quantity in of_estimate}
+    rows = []
+    for name in names:
+        if name in labels:
+            values = [cells.get((name, group), MISSING) for group in groups]
+            rows.append([Cell(labels[name]), *values])
+    if not all(size.is_missing for size in sizes.values()):
+        rows.append([Cell("  n"), *[sizes.get(group, MISSING) for group in groups]])
+    return rows
+
+
+def _group_names(by_group: ByGroup) -> list[str]:
     return [WHOLE if name is None else name for name in by_group]
 
 
 def _failures(path: str, by_group: ByGroup) -> Iterator[str]:
     """Why an estimate is missing, unless that is for want of a column."""
-    groups_by_reason: dict[str, list[str]] = {}
-    for name, estimates in zip(_names(by_group), by_group.values(), strict=True):
-        why = estimates.reasons.get(path, NO_COLUMN)
-        if not why.startswith(NO_COLUMN):
+    groups_by_reason: dict[Message, list[str]] = {}
+    for name, estimates in zip(_group_names(by_group), by_group.values(), strict=True):
+        why = estimates.reasons.get(path)
+        if why and why.kind is not ReasonKind.NO_COLUMN:
             groups_by_reason.setdefault(why, []).append(name)
+    what = path.replace("_", " ").replace(".", ", ")
     for why, groups in groups_by_reason.items():
-        where = "" if len(groups) == len(by_group) else f" for {listed(groups)}"
-        yield f"No estimate of {path.replace('_', ' ').replace('.', ', ')}{where}. {why}"
+        if len(groups) == len(by_group):
+            yield Message(f"No estimate of {what}. ", why)
+        else:
+            yield Message(f"No estimate of {what} for ", first_few(groups), ". ", why)
 
 
-def _methods(title: str, by_group: ByGroup, units: Units) -> Iterator[str]:
-    every = list(by_group.values())
-    if title == GROWTH:
-        if curves := [each.growth for each in every if each.growth]:
-            yield f"Von Bertalanffy curve through {_LENGTHS[curves[0].lengths_from]}."
-        if any(each.growth_by_key for each in every):
-            yield (
-                "Not all fish were aged. The first curve counts each aged fish once, which is "
-                'biased if they were picked by length. "By key" weights them by the age-length key.'
-            )
-        if every[0].growth_of_sexes:
-            yield "The sexes grow differently, so a scenario gets a curve for each."
-    elif title == "Weight":
-        if weights := [each.relative_weight for each in every if each.relative_weight]:
+def _methods(topic: Topic, by_group: ByGroup, units: Units) -> Iterator[str]:
+    """How a topic's estimates were made."""
+    every_group = list(by_group.values())
+    if topic is Topic.GROWTH:
+        yield from _growth_methods(every_group)
+    elif topic is Topic.WEIGHT:
+        weights = [group.relative_weight for group in every_group if group.relative_weight]
+        if weights:
             yield f"Standard weight: {weights[0].standard}."
-    elif title == "Reproduction":
-        maturities = [maturity for each in every for maturity in each.maturity.values()]
-        ogives = [ogive for each in maturities for ogive in (each.age, each.length_mm) if ogive]
-        if any(ogive.is_step for ogive in ogives):
+    elif topic is Topic.REPRODUCTION:
+        if any(_has_maturity_step(group) for group in every_group):
             yield "Maturity has no SE where the mature and the immature do not overlap."
-    elif title == TOTAL_MORTALITY:
+    elif topic is Topic.TOTAL_MORTALITY:
         yield from _ages_used(by_group)
-    elif title == "Size structure":
-        if structures := [each.size_structure for each in every if each.size_structure]:
-            cuts = structures[0].cuts_mm.items()
-            classes = ", ".join(
-                f"{name.removesuffix('_mm')} {units.length(mm)}" for name, mm in cuts
+    elif topic is Topic.SIZE_STRUCTURE:
+        structures = [group.size_structure for group in every_group if group.size_structure]
+        if structures:
+            classes = []
+            for key, length_mm in structures[0].cuts_mm.items():
+                classes.append(f"{key.removesuffix('_mm')} {units.length(length_mm)}")
+            yield f"Classes ({structures[0].standard}): {', '.join(classes)}."
+    elif topic is Topic.LEE:
+        if any(group.lee.by_fish or group.lee.by_age_class for group in every_group):
+            yield (
+                "The slope of length at age 1 on age. Below 0, the old fish were smaller when "
+                "young."
             )
-            yield f"Classes ({structures[0].standard}): {classes}."
-    elif title == LEE and any(each.lee.by_fish or each.lee.by_age_class for each in every):
-        yield "The slope of length at age 1 on age. Below 0, the old fish were smaller when young."
+
+
+def _growth_methods(every_group: list[Estimates]) -> Iterator[str]:
+    curves = [group.growth for group in every_group if group.growth]
+    if curves:
+        yield f"Von Bertalanffy curve through {LENGTHS_FROM[curves[0].lengths_from]}."
+    if any(group.growth_by_key for group in every_group):
+        yield (
+            "Not all fish were aged. The first curve counts each aged fish once, which is "
+            'biased if they were picked by length. "By key" weights them by the age-length key.'
+        )
+    whole_sample = every_group[0]
+    if whole_sample.growth_of_sexes:
+        yield "The sexes grow differently, so a scenario gets a curve for each."
+
+
+def _has_maturity_step(estimates: Estimates) -> bool:
+    """Whether some curve of maturity is a step, because no mature and immature fish overlap."""
+    for curves in estimates.maturity.values():
+        if any(curve and curve.is_step for curve in (curves.age, curves.length_mm)):
+            return True
+    return False
 
 
 def _ages_used(by_group: ByGroup) -> Iterator[str]:
+    """The ages over which total mortality was estimated."""
     spans = []
-    for name, estimates in zip(_names(by_group), by_group.values(), strict=True):
-        if total := estimates.mortality.first:
-            span = f"{total.from_age} to {total.to_age}"
-            spans.append(f"{span} ({name})" if len(by_group) > 1 else span)
+    for name, estimates in zip(_group_names(by_group), by_group.values(), strict=True):
+        total = estimates.mortality.first
+        if total:
+            whose = f" ({name})" if len(by_group) > 1 else ""
+            spans.append(f"{total.from_age} to {total.to_age}{whose}")
     if spans:
         yield f"Ages {', '.join(spans)}. This is fishing and natural death together."
         if any(estimates.used_key for estimates in by_group.values()):
             yield "These SEs take the age-length key as exact, so they are too small."
 
 
-def _corrected(result: "FittedSample", units: Units) -> Section:
-    if not (fit := result.corrected):
-        why = result.reasons.get("corrected")
-        return Section(CORRECTED, lines=[f"No corrected fit. {why}"] if why else [])
-    names = ("linf_mm", "k", "t0", "linf_cv", "k_cv", "f", "m")
-    section = side_by_side(fit, result.whole.estimates, units, names)
+# The sections that have tables of their own.
+
+
+def _corrected(result: FittedSample, units: Units) -> FitSection:
+    """The corrected fit beside the plain one, or else why there is none."""
+    topic = Topic.CORRECTED
+    fit = result.corrected
+    lines: list[str] = []
+    if not fit:
+        if "corrected" in result.reasons:
+            lines.append(Message("No corrected fit. ", result.reasons["corrected"]))
+        return FitSection(topic.value, table_of([], []), lines, topic=topic)
+
     used = f"From {fit.n:,} fish of {units.length(round(fit.gear_min_mm))} or more"
     if fit.setup.too_short:
         used += f" (leaving out {fit.setup.too_short:,} that are shorter)"
-    section.lines = [
-        f"{todays_spr(fit, units)} {against_threshold(fit)}",
-        assumptions(fit, units),
-        f"{used}, of which {fit.n_legal:,} are legal. Numbers count from age {fit.from_age}.",
-    ]
+    legal = f"of which {fit.n_legal:,} are legal"
+    lines.append(f"{used}, {legal}. Numbers count from age {fit.from_age}.")
     if fit.cross_check:
         outcome = "agrees" if fit.cross_check.agrees else "disagrees"
-        section.lines.append(f"The cross-check uses only the lengths at each age, and {outcome}.")
-    return section
+        lines.append(f"The cross-check uses only the lengths at each age, and {outcome}.")
+    names = ("linf_mm", "k", "t0", "linf_cv", "k_cv", "f", "m")
+    table = side_by_side(fit, result.whole.estimates, units, names)
+    answer = [joined([todays_spr(fit, units), against_threshold(fit)]), assumptions(fit, units)]
+    return FitSection(topic.value, table, lines, answer=answer, topic=topic)
 
 
-def _natural_mortality(title: str, by_group: ByGroup) -> Section:
-    found = [estimates.natural_mortality for estimates in by_group.values()]
-    columns = ["M", "cm"] if len(by_group) == 1 else [f"M, {name}" for name in _names(by_group)]
-    section = Section(title, ["Estimator", "From", *columns])
+def _natural_mortality(by_group: ByGroup) -> FitSection:
+    """A row for each rule of thumb, with M for each group. A sample with no groups gets cm too."""
+    topic = Topic.NATURAL_MORTALITY
+    of_groups = [estimates.natural_mortality for estimates in by_group.values()]
+    known = [natural for natural in of_groups if natural]
+    if not known:
+        return FitSection(topic.value, table_of([], []), topic=topic)
 
-    def add_row(label: str, rests_on: str, rates: list[float]) -> None:
+    def row(label: str, rests_on: str, rates: list[float]) -> list[Cell]:
         if len(by_group) == 1:
-            rates = [rates[0], -math.expm1(-rates[0])]
-        section.rows.append(
-            [label, rests_on, *("-" if math.isnan(m) else f"{m:.3f}" for m in rates)]
-        )
+            rates = [rates[0], float(cf_from_f(rates[0]))]  # cm is to M as cf is to F
+        return [Cell(label), Cell(rests_on), *[number_cell(rate, 3) for rate in rates]]
 
+    rows = []
+    estimators = [natural.estimators if natural else {} for natural in of_groups]
     for name, source in SOURCES.items():
-        if any(each and name in each.estimators for each in found):
-            rates = [each.estimators.get(name, math.nan) if each else math.nan for each in found]
-            add_row(source.name + (" *" if source.in_fams else ""), source.rests_on, rates)
-    if whole := next(filter(None, found), None):
-        add_row("Median", "", [each.median if each else math.nan for each in found])
-        section.lines = [
-            "Rules of thumb, from the plain growth curve; * marks those that FAMS offers. Those "
-            "from the oldest age run high in a fished stock, where few fish live to be old. The "
-            f"median may be out by a factor of {math.exp(1.96 * whole.log_sd):.1f} either way."
-        ]
-        if "pauly" not in whole.estimators:
-            section.lines.append("Pauly's needs the mean water temperature: `temperature_c=`.")
-        if "peterson_wroblewski" not in whole.estimators:
-            section.lines.append("Peterson and Wroblewski's needs weights.")
-    return section
+        if any(name in rates for rates in estimators):
+            label = f"{source.name} *" if source.in_fams else source.name
+            of_each_group = [rates.get(name, math.nan) for rates in estimators]
+            rows.append(row(label, source.rests_on, of_each_group))
+    medians = [natural.median if natural else math.nan for natural in of_groups]
+    rows.append(row("Median", "", medians))
+
+    factor = math.exp(1.96 * known[0].log_sd)
+    lines = [
+        "Rules of thumb, from the plain growth curve; * marks those that FAMS offers. Those "
+        "from the oldest age run high in a fished stock, where few fish live to be old. The "
+        f"median may be out by a factor of {factor:.1f} either way."
+    ]
+    if "pauly" not in known[0].estimators:
+        needs = "Pauly's needs the mean water temperature: "
+        lines.append(Message(needs, Option("temperature_c"), "."))
+    if "peterson_wroblewski" not in known[0].estimators:
+        lines.append("Peterson and Wroblewski's needs weights.")
+    columns = ["M", "cm"]
+    if len(by_group) > 1:
+        columns = [f"M, {name}" for name in _group_names(by_group)]
+    table = table_of(["Estimator", "From", *columns], rows)
+    return FitSection(topic.value, table, lines, topic=topic)
 
 
-def _ages(estimates: Estimates, units: Units) -> Section:
-    def length(mean_mm: float, se_mm: float) -> str:
-        return with_error(units.convert(mean_mm, "mm"), units.convert(se_mm, "mm"))
+def _ages(estimates: Estimates, units: Units) -> FitSection:
+    """A row for each age: its fish, its share, and its mean length by each method."""
+    unit = units.name("mm")
 
-    classes, unit = (estimates.age_classes or {}).items(), units.name("mm")
-    columns: dict[str, dict[int, str]] = {}
-    if classes:
-        columns["Aged"] = {age: as_count(each.n_aged) for age, each in classes}
-        columns["Share (SE)"] = {
-            age: with_error(each.proportion, each.proportion_se) for age, each in classes
-        }
-    if any(each.mean_length_mm > 0 for _, each in classes):
-        columns[f"At capture, {unit} (SE)"] = {
-            age: length(each.mean_length_mm, each.mean_length_mm_se) for age, each in classes
-        }
+    def length_cell(mean_mm: float, se_mm: float) -> Cell:
+        return estimate_cell(units.convert(mean_mm, "mm"), units.convert(se_mm, "mm"))
+
+    columns: dict[str, dict[int, Cell]] = {}  # by heading, and then by age
+
+    def put(heading: str, age: int, cell: Cell) -> None:
+        columns.setdefault(heading, {})[age] = cell
+
+    age_classes = estimates.age_classes or {}
+    has_lengths = any(age_class.mean_length_mm > 0 for age_class in age_classes.values())
+    for age, age_class in age_classes.items():
+        put("Aged", age, number_cell(age_class.n_aged))
+        put("Share (SE)", age, estimate_cell(age_class.proportion, age_class.proportion_se))
+        if has_lengths:
+            length = length_cell(age_class.mean_length_mm, age_class.mean_length_mm_se)
+            put(f"At capture, {unit} (SE)", age, length)
+
     methods = {"Dahl-Lea": estimates.back_calculation, "Fraser-Lee": estimates.fraser_lee}
-    for name, means in methods.items():
+    for method, means in methods.items():
         if means:
-            columns["Rings"] = {age: f"{n:,}" for age, n in means.n_at_age.items()}
-            columns[f"{name}, {unit} (SE)"] = {
-                age: length(mean, means.mean_length_mm_se[age])
-                for age, mean in means.mean_length_mm.items()
-            }
-    section = Section("Ages", ["Age", *columns])
-    for age in sorted({age for column in columns.values() for age in column}):
-        section.rows.append([str(age), *(column.get(age, "-") for column in columns.values())])
-    if fraser_lee := estimates.fraser_lee:
-        intercept = length(fraser_lee.intercept_mm, fraser_lee.intercept_mm_se)
-        section.lines.append(f"Fraser-Lee's intercept is {intercept} {unit}.")
-    for path in ("age_distribution", "back_calculation"):
-        section.lines += _failures(path, {None: estimates})
-    return section
+            columns["Rings"] = {age: number_cell(n) for age, n in means.n_at_age.items()}
+            for age, mean_mm in means.mean_length_mm.items():
+                length = length_cell(mean_mm, means.mean_length_mm_se[age])
+                put(f"{method}, {unit} (SE)", age, length)
+
+    rows = []
+    for age in sorted(set().union(*columns.values())):
+        rows.append([Cell(str(age)), *[column.get(age, MISSING) for column in columns.values()]])
+    lines = []
+    fraser_lee = estimates.fraser_lee
+    if fraser_lee:
+        intercept = length_cell(fraser_lee.intercept_mm, fraser_lee.intercept_mm_se)
+        lines.append(f"Fraser-Lee's intercept is {intercept.text} {unit}.")
+    lines += _failures("age_distribution", {None: estimates})
+    lines += _failures("back_calculation", {None: estimates})
+    return FitSection("Ages", table_of(["Age", *columns], rows), lines)
 
 
-def _comparisons(title: str, comparisons: Comparisons) -> Section:
-    section = Section(title, ["", "Test", "p", "Pairs that differ (Holm's p < 0.05)"])
+def _comparisons(title: str, comparisons: Comparisons) -> FitSection:
+    """A row for each test of whether the groups differ."""
     tests: dict[str, ChiSquare | Anova | None] = {
         "Size structure": comparisons.size_structure,
         "Sex ratio": comparisons.sex_ratio,
         "Relative weight": comparisons.relative_weight,
     }
-    if lengths := comparisons.length_at_age:
-        tests |= {f"Length at age {age}": test for age, test in lengths.ages.items()}
-        section.lines.append(f"Length at age compares {_LENGTHS[lengths.lengths_from]}.")
+    lines = []
+    lengths = comparisons.length_at_age
+    if lengths:
+        for age, anova in lengths.ages.items():
+            tests[f"Length at age {age}"] = anova
+        lines.append(f"Length at age compares {LENGTHS_FROM[lengths.lengths_from]}.")
+
+    rows = []
     for name, test in tests.items():
         if test is None:
             continue
@@ -275,11 +384,12 @@ def _comparisons(title: str, comparisons: Comparisons) -> Section:
             statistic = f"F({test.df}, {test.df_within}) = {test.f:.2f}"
         else:
             statistic = f"chi-square({test.df}) = {test.chi_square:.2f}"
-            if test.least_expected < 5:
-                section.lines.append(f"{name}: a class expects under 5 fish, so p is rough.")
-        pairs = [" and ".join(pair.groups) for pair in test.pairs if pair.p_holm < 0.05]
-        section.rows.append([name, statistic, as_p(test.p), listed(pairs, 4)])
+            if test.least_expected < FEWEST_EXPECTED:
+                lines.append(f"{name}: a class expects under {FEWEST_EXPECTED} fish, so p is rough.")
+        pairs = [" and ".join(pair.groups) for pair in test.pairs if pair.p_holm < SIGNIFICANT]
+        rows.append([Cell(name), Cell(statistic), p_cell(test.p), Cell(first_few(pairs, 4))])
     for name, why in comparisons.reasons.items():
-        if not why.startswith(NO_COLUMN):
-            section.lines.append(f"No test of {name.replace('_', ' ')}. {why}")
-    return section
+        if why.kind is not ReasonKind.NO_COLUMN:
+            lines.append(Message(f"No test of {name.replace('_', ' ')}. ", why))
+    header = ["", "Test", "p", f"Pairs that differ (Holm's p < {SIGNIFICANT})"]
+    return FitSection(title, table_of(header, rows), lines)
