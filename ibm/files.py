@@ -45,11 +45,12 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
 
 
 def draft_beside(path: Path) -> Path:
-    """The name is hidden, and short because Windows allows a path only 260 characters."""
+    """A new hidden name in the same folder. It is short, as Windows allows only 260 characters."""
     return path.with_name(f".ibm-{secrets.token_hex(4)}.tmp")
 
 
 def rename(source: Path, target: Path) -> None:
+    """Move a file onto another, waiting a little if some other program holds either."""
     for seconds in RETRY_SECONDS:
         with suppress(PermissionError):
             source.replace(target)

@@ -169,7 +169,11 @@ def option(label: str, help: str, takes: Takes, default: object = None) -> Any:
 
 def declarations(options: Any) -> dict[str, Declaration]:
     """Every option of a dataclass, by its name in Python, in order."""
-    return {each.name: each.metadata["declaration"] for each in fields(options) if each.metadata}
+    by_name = {}
+    for attribute in fields(options):
+        if "declaration" in attribute.metadata:
+            by_name[attribute.name] = attribute.metadata["declaration"]
+    return by_name
 
 
 def value_faults(options: object) -> list[Message]:

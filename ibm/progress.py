@@ -11,12 +11,19 @@ from importlib import import_module
 
 @dataclass(frozen=True)
 class Progress:
-    """What a `progress` function is called with."""
+    """What a `progress` function is called with.
+
+    Attributes:
+        done: How many are finished.
+        total: How many there are. None where that is not known in advance.
+        unit: What is counted, such as "cases".
+        note: The latest news for a person who waits, such as the number of workers.
+    """
 
     done: int
-    total: int | None  # None where the end is not known in advance
-    unit: str  # what is counted, such as "cases"
-    note: str = ""  # the latest news for a person who waits, such as the number of workers
+    total: int | None
+    unit: str
+    note: str = ""
 
 
 OnProgress = Callable[[Progress], None]
@@ -30,9 +37,11 @@ class Tracker:
         self._tell(start)
 
     def advance(self, steps: int = 1) -> None:
+        """Count so many more as finished."""
         self._tell(replace(self._now, done=self._now.done + steps))
 
     def note(self, text: str) -> None:
+        """Pass on some news, unless it is the latest already."""
         if text != self._now.note:
             self._tell(replace(self._now, note=text))
 
@@ -46,7 +55,7 @@ class Tracker:
 def tracking(
     progress: bool | OnProgress | None, total: int | None, unit: str, done: int = 0
 ) -> Iterator[Tracker]:
-    """`progress` is a public function's argument: a function to call, True for a bar, or False."""
+    """A tracker for a `progress` argument, which is a function to call, True for a bar, or False."""
     start = Progress(done, total, unit)
     if callable(progress):
         yield Tracker(start, progress)

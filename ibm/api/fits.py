@@ -17,7 +17,9 @@ from ibm.estimate.result import FittedSample
 from ibm.fit_options import FIT_OPTIONS, FitOptions
 from ibm.messages import Origin, as_message
 from ibm.options import TakesOneOf
-from ibm.report import fit as summary
+from ibm.display.text import document_text
+from ibm.report.fit.labels import groups_of, quantities
+from ibm.report.fit.topics import fit_screen
 from ibm.sheets.files import Data
 from ibm.sheets.read import read_sample
 
@@ -35,20 +37,21 @@ class Fit(FittedSample):
     @property
     def table(self) -> pd.DataFrame:
         """A row an estimate: `group` (null for all the fish), `estimate`, `value`, `se`, `n`."""
-        rows = [
-            (each.group, f"{each.path}.{each.name}", each.value, each.se, each.n)
-            for each in summary.quantities(self)
-        ]
+        rows = []
+        for quantity in quantities(self):
+            estimate = f"{quantity.path}.{quantity.name}"
+            rows.append((quantity.group, estimate, quantity.value, quantity.se, quantity.n))
         frame = pd.DataFrame(rows, columns=["group", "estimate", "value", "se", "n"])
         return frame.astype(dict.fromkeys(["value", "se", "n"], float))
 
     @property
     def has_estimates(self) -> bool:
-        groups = [self.whole, *self.groups.values()]
-        return any(summary.quantities(self)) or any(g.estimates.age_distribution for g in groups)
+        """Whether anything at all could be estimated."""
+        has_ages = any(group.estimates.age_distribution for group in groups_of(self).values())
+        return has_ages or bool(quantities(self))
 
     def __repr__(self) -> str:
-        return summary.as_text(summary.sections(self))
+        return document_text(fit_screen(self))
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,7 @@ def _with_arguments_of(
             return function(request_class(*arguments, **options))
 
         called.__signature__ = signature  # type: ignore[attr-defined]
-        called.__annotations__ = {each.name: each.type for each in fields(FitRequest)}
+        called.__annotations__ = {field.name: field.type for field in fields(FitRequest)}
         called.__annotations__["return"] = Fit
         called.__doc__ = inspect.cleandoc(function.__doc__ or "").format(options=_options_help())
         return called

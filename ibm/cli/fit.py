@@ -113,7 +113,8 @@ def command(
     as mortality.cm, to the corrected fit and to the scenario that --out writes.
     """
     from ibm.api.fits import fit
-    from ibm.report import fit as summary
+    from ibm.display.text import document_text
+    from ibm.report.fit.topics import fit_screen
 
     if options["settings"] and not (out or options["limit_mm"] or options["limit_in"]):
         raise InputError("--set changes the scenario or the corrected fit. Give --out or a limit.")
@@ -122,35 +123,28 @@ def command(
         raise InputError(f"--out is {out}, but it must be a file whose name ends in .toml.")
     given = {name: value for name, value in options.items() if value is not None}
     result = fit(data, **given)
-    for path in filter(None, (out, report, xlsx)):
-        result.check_output(path)
+    for path in (out, report, xlsx):
+        if path:
+            result.check_output(path)
+
     if as_json:
-        click.echo(json.dumps(_with_flags_throughout(result.estimates), indent=2))
+        click.echo(json.dumps(result.as_json(FLAGS), indent=2))
     else:
-        sections = summary.sections(result, units)
-        for section in sections:
-            section.lines = [FLAGS.say(line) for line in section.lines]
-        click.echo(summary.as_text(sections))
+        click.echo(document_text(fit_screen(result, units), FLAGS))
     if not result.has_estimates:
         raise InputError(f"{data}: nothing could be estimated.", *result.reasons.values())
+
     if report or figures:
         from ibm.report.fit.page import write_fit_page
 
         write_fit_page(result, report, units=units, figures=figures, wording=FLAGS)
     if xlsx:
-        from ibm.report.workbooks import write_fit_workbook
+        from ibm.report.fit.workbook import write_fit_workbook
 
         write_fit_workbook(result, xlsx, units=units, wording=FLAGS)
-    for path in filter(None, (report, figures, xlsx)):
-        click.echo(f"Wrote {path}", err=True)
+    for path in (report, figures, xlsx):
+        if path:
+            click.echo(f"Wrote {path}", err=True)
     if out:
         result.save_scenario(out, overwrite, FLAGS)
         click.echo(f"Wrote {out}", err=True)
-
-
-def _with_flags_throughout(value: object) -> object:
-    if isinstance(value, dict):
-        return {key: _with_flags_throughout(inner) for key, inner in value.items()}
-    if isinstance(value, list):
-        return [_with_flags_throughout(inner) for inner in value]
-    return FLAGS.say(value) if isinstance(value, str) else value

@@ -11,6 +11,8 @@ import pytest
 from matplotlib import pyplot
 
 import ibm
+from ibm.api.fits import Fit
+from ibm.api.runs import Results
 from ibm.scenario import Scenario
 
 PUBLIC = {
@@ -18,6 +20,8 @@ PUBLIC = {
     **{f"plot.{name}": getattr(ibm.plot, name) for name in ibm.plot.__all__},
 }
 FUNCTIONS = {name: value for name, value in PUBLIC.items() if inspect.isfunction(value)}
+METHODS = (Scenario.changed, Scenario.save, Fit.write_scenario, Results.table, Results.stream)
+EXPLAINED = FUNCTIONS | {method.__qualname__: method for method in METHODS}
 WITH_EXAMPLES = FUNCTIONS | {"InputError": ibm.InputError, "Scenario": Scenario}
 
 
@@ -30,11 +34,20 @@ def test_type_checkers_are_shown_what_runs():
     assert Path(ibm.__file__).with_name("py.typed").exists()
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
+def arguments_of(function):
+    return [name for name in inspect.signature(function).parameters if name != "self"]
+
+
+def entries_under_args(function):
+    """The names that start an entry with some words, in the docstring's `Args:` section."""
+    _, _, rest = inspect.getdoc(function).partition("\nArgs:\n")
+    section, _, _ = rest.partition("\n\n")
+    return re.findall(r"^    (\w+): \S", section, re.MULTILINE)
+
+
+@pytest.mark.parametrize("name", EXPLAINED)
 def test_a_docstring_explains_each_argument(name):
-    explanation = FUNCTIONS[name].__doc__.partition(">>>")[0]
-    arguments = inspect.signature(FUNCTIONS[name]).parameters
-    assert [word for word in arguments if not re.search(rf"\b{word}\b", explanation)] == []
+    assert entries_under_args(EXPLAINED[name]) == arguments_of(EXPLAINED[name])
 
 
 @pytest.mark.filterwarnings("ignore::ibm.InputWarning")

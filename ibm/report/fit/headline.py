@@ -122,7 +122,7 @@ def todays_spr(fit: Corrected, units: Units) -> str:
     else:
         rule = "no length limit"
     interval = f"95% interval {percent(fit.spr_low)} to {percent(fit.spr_high)}"
-    cf = YearlyRate("cf", float(cf_from_f(fit.f)), link=" ", decimals=2)
+    cf = YearlyRate("cf", round(float(cf_from_f(fit.f)), 2), link=" ")
     spr = f"Under {rule}, SPR is {percent(fit.spr)} ({interval})"
     return Message(spr, f", with F {fit.f:.2f} (", cf, ").")
 
