@@ -55,7 +55,7 @@ class Tracker:
 def tracking(
     progress: bool | OnProgress | None, total: int | None, unit: str, done: int = 0
 ) -> Iterator[Tracker]:
-    """A tracker for a `progress` argument, which is a function to call, True for a bar, or False."""
+    """A tracker for a `progress` argument: a function to call, True for a bar, or False."""
     start = Progress(done, total, unit)
     if callable(progress):
         yield Tracker(start, progress)

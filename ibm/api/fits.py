@@ -10,6 +10,7 @@ from typing import ParamSpec
 
 import pandas as pd
 
+from ibm.display.text import document_text
 from ibm.errors import warn
 from ibm.estimate.fishing import Fishing
 from ibm.estimate.group import Group
@@ -17,7 +18,6 @@ from ibm.estimate.result import FittedSample
 from ibm.fit_options import FIT_OPTIONS, FitOptions
 from ibm.messages import Origin, as_message
 from ibm.options import TakesOneOf
-from ibm.display.text import document_text
 from ibm.report.fit.labels import groups_of, quantities
 from ibm.report.fit.topics import fit_screen
 from ibm.sheets.files import Data

@@ -11,7 +11,7 @@ import pytest
 import ibm
 from ibm.cli.flags import FLAGS
 from ibm.report.fit.page import write_fit_page
-from ibm.report.workbooks import write_fit_workbook
+from ibm.report.fit.workbook import write_fit_workbook
 
 SAMPLE = Path(__file__).parents[2] / "scenarios" / "samples" / "simulated_sturgeon.csv"
 

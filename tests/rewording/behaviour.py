@@ -106,7 +106,9 @@ for settings in SETTINGS:
 for settings in JUDGED:
     seen[f"judge {settings}"] = outcome(lambda keys: judged(ibm.load("umr_685mm", keys)), settings)
 for settings in JUDGED[:3]:
-    seen[f"write {settings}"] = outcome(lambda keys: files_of(ibm.load("umr_685mm", keys)), settings)
+    seen[f"write {settings}"] = outcome(
+        lambda keys: files_of(ibm.load("umr_685mm", keys)), settings
+    )
 seen["run"] = outcome(simulated, JUDGED[2])
 for options in FITS[1:]:
     seen[f"fit and write {options}"] = outcome(fitted_and_written, **options)

@@ -76,9 +76,14 @@ def in_full(sections: Sequence[FitSection]) -> Document:
     return document
 
 
+def all_sections(result: FittedSample, units: str | Units | None = None) -> list[FitSection]:
+    """How the sheet was read, and then every estimate."""
+    return [sample_section(result), *estimate_sections(result, units)]
+
+
 def fit_screen(result: FittedSample, units: str | Units | None = None) -> Document:
-    """What is printed: how the sheet was read, and then every estimate."""
-    return in_full([sample_section(result), *estimate_sections(result, units)])
+    """What is printed of a fit."""
+    return in_full(all_sections(result, units))
 
 
 def sample_section(result: FittedSample) -> FitSection:
@@ -385,7 +390,9 @@ def _comparisons(title: str, comparisons: Comparisons) -> FitSection:
         else:
             statistic = f"chi-square({test.df}) = {test.chi_square:.2f}"
             if test.least_expected < FEWEST_EXPECTED:
-                lines.append(f"{name}: a class expects under {FEWEST_EXPECTED} fish, so p is rough.")
+                lines.append(
+                    f"{name}: a class expects under {FEWEST_EXPECTED} fish, so p is rough."
+                )
         pairs = [" and ".join(pair.groups) for pair in test.pairs if pair.p_holm < SIGNIFICANT]
         rows.append([Cell(name), Cell(statistic), p_cell(test.p), Cell(first_few(pairs, 4))])
     for name, why in comparisons.reasons.items():
