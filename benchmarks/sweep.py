@@ -38,22 +38,31 @@ SPREADS = {
 
 
 def yield_by_quadrature(population: Population) -> float:
-    """Grams per recruit."""
-    fish, rule = population.females, population.rules[0]
-    linf, k, t0 = fish.growth.linf_mm, fish.growth.k, fish.growth.t0
-    a, b, oldest = 10**fish.weight.log10_a, fish.weight.b, population.max_age
-    m, f = float(fish.mortality.m), -math.log1p(-rule.zones[0].rate.value)
-    entry = t0 - math.log1p(-rule.min_length_mm / linf) / k
+    """Grams per recruit, as one would work it out for a single case with scipy.
 
-    def landed(age: float) -> float:
-        grams = a * (linf * -math.expm1(k * (t0 - age))) ** b
-        return f * math.exp(-m * age - f * (age - entry)) * grams
+    It uses plain floats and not the model's methods, which are made for arrays and would slow it.
+    """
+    females = population.females
+    rule = population.rules[0]
+    linf_mm = females.growth.linf_mm
+    k = females.growth.k
+    t0 = females.growth.t0
+    a = 10**females.weight.log10_a
+    b = females.weight.b
+    m = float(females.mortality.m)
+    f = -math.log1p(-rule.zones[0].rate.value)
+    entry_age = t0 - math.log1p(-rule.min_length_mm / linf_mm) / k
 
-    return quad(landed, entry, oldest, epsabs=0, epsrel=1e-10)[0]
+    def grams_landed_a_year(age: float) -> float:
+        weight_g = a * (linf_mm * -math.expm1(k * (t0 - age))) ** b
+        return f * math.exp(-m * age - f * (age - entry_age)) * weight_g
+
+    yield_g, _ = quad(grams_landed_a_year, entry_age, population.max_age, epsabs=0, epsrel=1e-10)
+    return yield_g
 
 
 def timed(work: Callable[[], T]) -> tuple[T, float]:
-    """The best of three."""
+    """The work's result, and the least processor seconds that it took in three tries."""
     seconds = []
     for _ in range(3):
         start = time.process_time()
@@ -63,12 +72,14 @@ def timed(work: Callable[[], T]) -> tuple[T, float]:
 
 
 def main() -> None:
+    """Print the times, and check that every way gives the same yields."""
     table, seconds = timed(lambda: ibm.equilibrium(STOCK, {"sweep": SWEEP}))
-    each = seconds / len(table)
+    seconds_a_case = seconds / len(table)
     print(f"{len(table):,} cases as arrays, {table.shape[1]} columns, read and checked: ", end="")
-    print(f"{seconds:.2f} s, {1e6 * each:.1f} µs a case")
+    print(f"{seconds:.2f} s, {1e6 * seconds_a_case:.1f} µs a case")
 
-    stock, sample = ibm.load(STOCK), table[::EVERY]
+    stock = ibm.load(STOCK)
+    sample = table[::EVERY]
     cases = sample[list(SWEEP)].to_dict("records")
     populations = [ibm.load(stock, case).population() for case in cases]
     sweep = ibm.load(STOCK, {"sweep": SWEEP})
@@ -86,8 +97,9 @@ def main() -> None:
     for name, way in ways.items():
         yields, seconds = timed(way)
         np.testing.assert_allclose(yields, sample["yield_per_recruit_g"], rtol=1e-9)
-        slow = seconds / len(sample)
-        print(f"{name}: {1e6 * slow:,.0f} µs a case, {slow / each:,.0f} times as long")
+        slow_seconds = seconds / len(sample)
+        times_as_long = slow_seconds / seconds_a_case
+        print(f"{name}: {1e6 * slow_seconds:,.0f} µs a case, {times_as_long:,.0f} times as long")
 
     print("Four limits at twenty rates, with a spread of growth:")
     for name, settings in SPREADS.items():

@@ -1,7 +1,17 @@
-"""`ibm.matrix`: a Lefkovitch matrix without density dependence (Whitehead's Chapter 3)."""
+"""`ibm.matrix`: a Lefkovitch matrix without density dependence (Whitehead's Chapter 3).
+
+The matrix has a row and a column for each stage. Its entry in row i and column j is the number of
+females in stage i next year, for each one in stage j this year. The first row holds the births, the
+diagonal those that stay in their stage, and the entries just below it those that move on.
+
+In time the stock grows by a steady factor λ a year, which is the matrix's largest eigenvalue. Its
+right eigenvector is the stable mix of stages, and its left one is each stage's reproductive value.
+An entry's sensitivity is the change in λ for a unit change in it; its elasticity is the same in
+proportion to both.
+"""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,21 +21,34 @@ from scipy.optimize import brentq
 
 from ibm.arrays import Floats
 from ibm.errors import InputError
+from ibm.messages import KeyName, Message, Origin
+from ibm.stages.dynamics import stay_and_grow
 from ibm.stages.file import Stage, StageModel, StageSource, label_of, load_stages
 from ibm.stages.store import Destination
-from ibm.stages.transitions import stay_and_grow
-from ibm.stages.variants import variants
 
-STARTING_ADULTS = 1000.0
+STARTING_ADULTS = 1000.0  # unless the file lists its own
 MOST_FISH = 1e100  # a projection stops here, well short of overflow
+NEXT_TO_NO_VALUE = 1e-100  # a reproductive value that is too small to divide by
+LOWEST_LOG_LAMBDA = -745  # e to this power is the smallest float above 0
 
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    summary: dict[str, Any]  # what `ibm matrix --json` prints
-    stages: pd.DataFrame  # stage, stable_share, reproductive_value
-    transitions: pd.DataFrame  # from_stage, to_stage, value, sensitivity, elasticity
-    projection: pd.DataFrame  # starting_adults, year, females, adults, harvested, roe_kg
+    """What a stage file's matrix says.
+
+    Attributes:
+        summary: What `ibm matrix --json` prints.
+        stages: Each `stage`, with its `stable_share` and `reproductive_value`.
+        transitions: Each entry that is not 0: `from_stage`, `to_stage`, `value`, `sensitivity` and
+            `elasticity`.
+        projection: By `starting_adults` and `year`: `females`, `adults`, `harvested` and `roe_kg`.
+        inputs: The stage file's keys, with their defaults.
+    """
+
+    summary: dict[str, Any]
+    stages: pd.DataFrame
+    transitions: pd.DataFrame
+    projection: pd.DataFrame
     inputs: dict[str, Any]
 
 
@@ -51,52 +74,46 @@ def matrix(
     1.0036
     """
     model = load_stages(scenario, settings)
-    names, stages = list(model.stages), list(model.stages.values())
-    a = _consistent_matrix(stages)
-    _refuse_barren_majority(a, names, label_of(scenario))
-    rate, stable = _dominant(a)
-    values = _dominant(a.T)[1]
-    if min(values[0], values @ stable) < 1e-100:
-        raise InputError(
-            f"{label_of(scenario)}: next to none of the young live to spawn. "
-            "Check each stage's survival and years."
-        )
-    values /= values[0]
-    sensitivities = np.outer(values, stable) / (values @ stable)
-    elasticities = sensitivities * a / rate
+    origin = Origin(label_of(scenario))
+    names = list(model.stages)
+    stages = list(model.stages.values())
+
+    unharvested = _consistent_matrix(stages)
+    _refuse_lasting_barren_stage(unharvested, names, origin)
+    growth_rate, stable_shares = _dominant(unharvested)
+    values = _reproductive_values(unharvested, stable_shares, origin)
+    sensitivities = np.outer(values, stable_shares) / (values @ stable_shares)
+    elasticities = sensitivities * unharvested / growth_rate
+    harvested = _pooled(unharvested, stages, model.harvest.rate)
+
     summary = {
         "name": model.name,
         "stages": names,
-        "lambda": rate,
-        "matrix": a.tolist(),
-        "stable_stages": stable.tolist(),
+        "lambda": growth_rate,
+        "matrix": unharvested.tolist(),
+        "stable_stages": stable_shares.tolist(),
         "reproductive_values": values.tolist(),
         "sensitivities": sensitivities.tolist(),
         "elasticities": elasticities.tolist(),
         "harvest_rate": model.harvest.rate,
-        "harvested_lambda": _dominant(_pooled(a, stages, model.harvest.rate))[0],
-        "largest_harvest_rate": _largest(lambda h: _pooled(a, stages, h)),
-        "largest_harvest_rate_unpooled": _largest(lambda h: _unpooled(a, stages, h)),
-        "variants": [
-            {"variant": variant, "value": value, "lambda": _dominant(_consistent_matrix(other))[0]}
-            for variant, value, other in variants(stages, model.variants.max_age)
-        ],
+        "harvested_lambda": _lambda_of(harvested),
+        "largest_harvest_rate": _largest_rate(unharvested, stages, _pooled),
+        "largest_harvest_rate_unpooled": _largest_rate(unharvested, stages, _unpooled),
+        "variants": list(_variants(stages, model.variants.max_age)),
     }
-    source, target = np.nonzero(a.T)
+    from_stage, to_stage = np.nonzero(unharvested.T)
+    transitions = {
+        "from_stage": np.take(names, from_stage),
+        "to_stage": np.take(names, to_stage),
+        "value": unharvested[to_stage, from_stage],
+        "sensitivity": sensitivities[to_stage, from_stage],
+        "elasticity": elasticities[to_stage, from_stage],
+    }
+    by_stage = {"stage": names, "stable_share": stable_shares, "reproductive_value": values}
     tables = {
-        "transitions": pd.DataFrame(
-            {
-                "from_stage": np.take(names, source),
-                "to_stage": np.take(names, target),
-                "value": a[target, source],
-                "sensitivity": sensitivities[target, source],
-                "elasticity": elasticities[target, source],
-            }
-        ),
-        "stages": pd.DataFrame(
-            {"stage": names, "stable_share": stable, "reproductive_value": values}
-        ),
-        "projection": _project(model, _pooled(a, stages, model.harvest.rate), stable),
+        "transitions": pd.DataFrame(transitions),
+        "stages": pd.DataFrame(by_stage),
+        "projection": _project(model, harvested, stable_shares),
     }
     inputs = model.model_dump(exclude_none=True)
     if out is not None:
@@ -104,83 +121,183 @@ def matrix(
     return Matrix(summary, inputs=inputs, **tables)
 
 
-def _build(stages: Sequence[Stage], growth_rate: float) -> Floats:
-    stay, grow = np.array([stay_and_grow(s, s.survival, growth_rate) for s in stages]).T
-    return np.asarray(np.diag(stay) + np.diag(grow[:-1], -1) + _births(stages))
+# The matrix, and its λ.
 
 
 def _births(stages: Sequence[Stage]) -> Floats:
+    """A matrix with only the first row: the young for each female of each stage."""
     births = np.zeros((len(stages), len(stages)))
     births[0] = [stage.young_per_spawner * stage.spawning_share for stage in stages]
     return births
 
 
+def _matrix_at(stages: Sequence[Stage], growth_rate: float) -> Floats:
+    """The matrix, if the stock grows by this λ. It sets the share of a stage that moves on."""
+    shares = [stay_and_grow(stage, stage.survival, growth_rate) for stage in stages]
+    stay, grow = np.array(shares).T
+    return np.asarray(np.diag(stay) + np.diag(grow[:-1], k=-1) + _births(stages))
+
+
 def _consistent_matrix(stages: Sequence[Stage]) -> Floats:
-    """The matrix depends on λ, and λ on the matrix: iterate to where the two agree."""
+    """The matrix depends on λ, and λ on the matrix. This is the one at which the two agree."""
 
-    def gap(log_rate: float) -> float:
-        return _dominant(_build(stages, np.exp(log_rate)))[0] - float(np.exp(log_rate))
+    def disagreement(log_lambda: float) -> float:
+        assumed = float(np.exp(log_lambda))
+        return _lambda_of(_matrix_at(stages, assumed)) - assumed
 
-    return _build(stages, np.exp(brentq(gap, -745, np.log(2 + _births(stages).sum()), xtol=1e-14)))
+    highest_log_lambda = np.log(2 + _births(stages).sum())
+    log_lambda = brentq(disagreement, LOWEST_LOG_LAMBDA, highest_log_lambda, xtol=1e-14)
+    return _matrix_at(stages, np.exp(log_lambda))
 
 
-def _dominant(a: Floats) -> tuple[float, Floats]:
+def _dominant(stage_matrix: Floats) -> tuple[float, Floats]:
     """The largest real eigenvalue, and its vector scaled to add up to 1."""
-    roots, vectors = np.linalg.eig(a)
-    first = roots.real.argmax()
-    vector = np.abs(vectors[:, first])
-    return float(roots[first].real), vector / vector.sum()
+    eigenvalues, eigenvectors = np.linalg.eig(stage_matrix)
+    largest = eigenvalues.real.argmax()
+    vector = np.abs(eigenvectors[:, largest])
+    return float(eigenvalues[largest].real), vector / vector.sum()
 
 
-def _refuse_barren_majority(a: Floats, names: Sequence[str], label: str) -> None:
-    """If one stage outlasts the stock that feeds it, λ is only that stage's survival."""
-    rate = _dominant(a)[0]
-    past_spawning = range(np.flatnonzero(a[0]).max() + 1, len(names))
-    if lasting := [names[i] for i in past_spawning if a[i, i] >= rate * (1 - 1e-9)]:
-        raise InputError(
-            f"{label}: stages.{lasting[0]} does not spawn, and outlasts the stages that do, "
-            "so the stock has no stable mix of stages. Give it years, or leave it out."
+def _lambda_of(stage_matrix: Floats) -> float:
+    growth_rate, _ = _dominant(stage_matrix)
+    return growth_rate
+
+
+def _reproductive_values(stage_matrix: Floats, stable_shares: Floats, origin: Origin) -> Floats:
+    """What a female of each stage is worth to the stock's growth, where one of the first is 1."""
+    _, values = _dominant(stage_matrix.T)
+    if min(values[0], values @ stable_shares) < NEXT_TO_NO_VALUE:
+        fault = Message(
+            origin,
+            "next to none of the young live to spawn. Check each stage's ",
+            KeyName("survival"),
+            " and ",
+            KeyName("years"),
+            ".",
         )
+        raise InputError(fault)
+    return np.asarray(values / values[0])
 
 
-def _pooled(a: Floats, stages: Sequence[Stage], rate: float) -> Floats:
+def _refuse_lasting_barren_stage(
+    stage_matrix: Floats, names: Sequence[str], origin: Origin
+) -> None:
+    """If a stage outlasts the spawners that feed it, λ is only that stage's survival."""
+    growth_rate = _lambda_of(stage_matrix)
+    last_spawning_stage = np.flatnonzero(stage_matrix[0]).max()
+    for stage in range(last_spawning_stage + 1, len(names)):
+        share_staying = stage_matrix[stage, stage]
+        if share_staying >= growth_rate * (1 - 1e-9):  # allowing for rounding
+            key = f"stages.{names[stage]}"
+            fault = Message(
+                origin,
+                KeyName(key),
+                " does not spawn, and outlasts the stages that do, so the stock has no stable mix "
+                "of stages. Give it ",
+                KeyName("years"),
+                ", or leave it out.",
+                key=key,
+            )
+            raise InputError(fault)
+
+
+# Harvest. A rate is a share of the females that are about to spawn.
+
+
+def _pooled(unharvested: Floats, stages: Sequence[Stage], rate: float) -> Floats:
     """Equation 3.14: the catch thins its whole stage, whose survivors spawn at the usual share."""
-    return a * np.array([1 - rate * stage.spawning_share for stage in stages], np.float64)
+    share_left = [1 - rate * stage.spawning_share for stage in stages]
+    return unharvested * np.array(share_left, np.float64)
 
 
-def _unpooled(a: Floats, stages: Sequence[Stage], rate: float) -> Floats:
+def _unpooled(unharvested: Floats, stages: Sequence[Stage], rate: float) -> Floats:
     """As in Chapter 4: every fish caught was about to spawn, so the young fall by the full rate."""
     births = _births(stages)
-    return _pooled(a - births, stages, rate) + births * (1 - rate)
+    return _pooled(unharvested - births, stages, rate) + births * (1 - rate)
 
 
-def _largest(harvested: Callable[[float], Floats]) -> float | None:
-    """The largest rate with λ of at least 1; None if the stock declines unharvested."""
+def _largest_rate(
+    unharvested: Floats,
+    stages: Sequence[Stage],
+    harvest: Callable[[Floats, Sequence[Stage], float], Floats],
+) -> float | None:
+    """The largest rate that leaves a λ of at least 1. None if the stock declines unharvested."""
 
     def surplus(rate: float) -> float:
-        return _dominant(harvested(rate))[0] - 1
+        return _lambda_of(harvest(unharvested, stages, rate)) - 1
 
     if surplus(0) < 0:
         return None
-    return 1.0 if surplus(1) >= 0 else float(brentq(surplus, 0, 1))
+    if surplus(1) >= 0:
+        return 1.0
+    return float(brentq(surplus, 0, 1))
 
 
-def _project(model: StageModel, harvested: Floats, stable: Floats) -> pd.DataFrame:
-    """From the stable stages. Adults are the fish of every stage that spawns."""
-    spawning = np.array([stage.spawning_share for stage in model.stages.values()])
-    years = [stable / stable[spawning > 0].sum()]
-    while len(years) < model.run.years and years[-1].sum() < MOST_FISH:
-        years.append(harvested @ years[-1])
+def _project(model: StageModel, harvested: Floats, stable_shares: Floats) -> pd.DataFrame:
+    """The stock year by year, from the stable mix. Adults are the fish of any stage that spawns."""
+    spawning_shares = np.array([stage.spawning_share for stage in model.stages.values()])
+    is_adult = spawning_shares > 0
+    from_one_adult = [stable_shares / stable_shares[is_adult].sum()]
+    while len(from_one_adult) < model.run.years and from_one_adult[-1].sum() < MOST_FISH:
+        from_one_adult.append(harvested @ from_one_adult[-1])
+    year_count = len(from_one_adult)
+
     starts = model.starting_adults or [STARTING_ADULTS]
-    fish = np.concatenate([start * np.array(years) for start in starts])
-    catch = fish @ spawning * model.harvest.rate
+    females = np.concatenate([adults * np.array(from_one_adult) for adults in starts])
+    catch = females @ spawning_shares * model.harvest.rate
     return pd.DataFrame(
         {
-            "starting_adults": np.repeat(starts, len(years)),
-            "year": np.tile(np.arange(1, len(years) + 1), len(starts)),
-            "females": fish.sum(axis=1),
-            "adults": fish @ (spawning > 0),
+            "starting_adults": np.repeat(starts, year_count),
+            "year": np.tile(np.arange(1, year_count + 1), len(starts)),
+            "females": females.sum(axis=1),
+            "adults": females @ is_adult,
             "harvested": catch,
             "roe_kg": catch * (model.harvest.roe_per_female_kg or np.nan),
         }
     )
+
+
+# Life histories next to the one given: Whitehead's Figure 3.5.
+
+
+def _variants(stages: list[Stage], max_age: int | None) -> Iterator[dict[str, Any]]:
+    """λ with a year more or less in the spawning interval or the age at maturity, or an oldest age.
+
+    Each is left out where the stages do not define it.
+    """
+    spawning = [position for position, stage in enumerate(stages) if stage.young_per_spawner]
+    intervals = {stages[position].spawning_interval for position in spawning}
+    if len(intervals) == 1:
+        given_interval = intervals.pop()
+        for interval in (given_interval - 1, given_interval + 1):
+            if interval >= 1:
+                changed = _changed(stages, spawning, spawning_interval=interval)
+                yield _variant("spawning_interval", interval, changed)
+
+    years = [stage.years or 0 for stage in stages]  # 0 where a stage has no set length
+    immature_years = years[: spawning[0]]
+    if immature_years and all(immature_years):
+        last_immature = len(immature_years) - 1
+        for change in (-1, 1):
+            new_years = years[last_immature] + change
+            if new_years >= 1:
+                changed = _changed(stages, [last_immature], years=new_years)
+                yield _variant("age_at_maturity", sum(immature_years) + change, changed)
+
+    age_at_last_stage = sum(years[:-1])
+    if max_age and all(years[:-1]) and max_age >= age_at_last_stage:
+        changed = _changed(stages, [len(stages) - 1], years=max_age - age_at_last_stage + 1)
+        yield _variant("max_age", max_age, changed)
+
+
+def _variant(what_varies: str, value: float, stages: list[Stage]) -> dict[str, Any]:
+    growth_rate = _lambda_of(_consistent_matrix(stages))
+    return {"variant": what_varies, "value": value, "lambda": growth_rate}
+
+
+def _changed(stages: list[Stage], positions: list[int], **new_values: float) -> list[Stage]:
+    """The stages, with new values for some keys of those at these positions."""
+    changed = list(stages)
+    for position in positions:
+        changed[position] = stages[position].model_copy(update=new_values)
+    return changed

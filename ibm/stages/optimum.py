@@ -1,4 +1,8 @@
-"""`ibm.optimize`: the harvest policy that gives the most roe (Whitehead's Chapter 4)."""
+"""`ibm.optimize`: the harvest policy that gives the most roe (Whitehead's Chapter 4).
+
+It solves for the policy, and then follows the stock through the same random years under that
+policy, under the best fixed rate and with no harvest, to show what the policy gains.
+"""
 
 import os
 from collections.abc import Iterator, Mapping
@@ -9,31 +13,48 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize_scalar
 
-from ibm.arrays import Floats
 from ibm.errors import InputError, warn
+from ibm.messages import KeyName, Message, Origin, SectionName
 from ibm.progress import OnProgress, tracking
-from ibm.stages import forward, grid
-from ibm.stages.dynamics import Dynamics
-from ibm.stages.file import Run, StageModel, StageSource, label_of, load_stages
-from ibm.stages.forward import Rule, Year
-from ibm.stages.policy import Policy
-from ibm.stages.solver import Problem, Solution, solve
+from ibm.stages import solver
+from ibm.stages.dynamics import ADULTS, Dynamics, StockMeasures, fixed_rule, long_run, trajectory
+from ibm.stages.file import StageModel, StageSource, label_of, load_stages
+from ibm.stages.policy import STATES, Axes, Policy, locate
+from ibm.stages.solver import HarvestProblem, SolvedRates
 from ibm.stages.store import Destination, policy_table
 
-STORED = ("policy", "rules", "trajectories", "long_run")
+STORED_TABLES = ("policy", "rules", "trajectories", "long_run")
 STARTS = (0.25, 0.5, 1, 2)  # times the unharvested adults, unless the file lists its own
 SAMPLED_EVERY = 50  # years between the long run's samples, so that they are nearly independent
+
+# Past each of these, the policy is doubted.
+EDGE_SHARE = 0.01  # of the years, in which the stock is beyond the grid's last point
+COARSE_STEP = 0.2  # between the grid's points, as a share of the harvested stock
+FIXED_RATE_GAIN = 1.01  # the best fixed rate's roe, over the policy's
+
+LongRuns = dict[str, StockMeasures]  # under each rule, by year and replicate
 
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
-    """A rule is "unharvested", "optimal", "best_fixed", or "fixed" at `harvest.rate`."""
+    """The best policy, beside other rules.
 
-    summary: dict[str, Any]  # what `ibm optimize --json` prints
-    policy: pd.DataFrame  # young, juveniles, adults, harvest_rate
-    rules: pd.DataFrame  # each rule's long-run means
-    trajectories: pd.DataFrame  # means by rule, starting_adults and year
-    long_run: pd.DataFrame  # single years of the long run, by rule
+    A rule is "unharvested", "optimal", "best_fixed", or "fixed" at `harvest.rate`.
+
+    Attributes:
+        summary: What `ibm optimize --json` prints.
+        policy: The `harvest_rate` for each number of `young`, `juveniles` and `adults`.
+        rules: Each rule's long-run means.
+        trajectories: The means by rule, `starting_adults` and year.
+        long_run: Single years of the long run, by rule.
+        inputs: The stage file's keys, with their defaults.
+    """
+
+    summary: dict[str, Any]
+    policy: pd.DataFrame
+    rules: pd.DataFrame
+    trajectories: pd.DataFrame
+    long_run: pd.DataFrame
     inputs: dict[str, Any]
 
 
@@ -62,124 +83,194 @@ def optimize(
     >>> list(optimum.policy.columns)
     ['young', 'juveniles', 'adults', 'harvest_rate']
     """
-    model, label = load_stages(scenario, settings, to_optimize=True), label_of(scenario)
-    grid.refuse_if_too_large(model.grid, label)
-    destination = None if out is None else Destination(out, STORED)
+    model = load_stages(scenario, settings, to_optimize=True)
+    origin = Origin(label_of(scenario))
+    solver.refuse_if_too_large(model.grid, origin)
+    destination = None if out is None else Destination(out, STORED_TABLES)
     dynamics = Dynamics(model)
-    if (unharvested := dynamics.equilibrium(0)[2]) < 1:
-        raise InputError(
-            f"{label}: the stock settles below one adult even with no harvest, so there is nothing "
-            "to optimize. Check survival, young_per_spawner and [recruitment]."
-        )
-    axes = grid.axes_of(model.grid, dynamics)
-    solution = _solve(Problem(dynamics, axes), grid.choices_of(model.grid), progress)
-    policy = Policy(axes, solution.rates, dynamics.transitions().young_grow)
-    stocks = dict(_long_runs(model, dynamics, policy))
-    starts = model.starting_adults or [float(f"{unharvested * times:.2g}") for times in STARTS]
-    doubts = [*grid.doubts(axes, stocks["optimal"], model.starting_adults)]
-    doubts += _doubts(solution, stocks)
+    _refuse_if_no_stock(dynamics, origin)
+
+    axes = solver.axes_of(model.grid, dynamics)
+    with tracking(progress, None, "rounds of improving the policy") as tracker:
+        problem = HarvestProblem(dynamics, axes)
+        solved = solver.solve(problem, solver.choices_of(model.grid), tracker.advance)
+    policy = Policy(axes, solved.rates, young_survival=float(dynamics.transitions().young_grow))
+
+    long_runs = _long_runs(model, dynamics, policy)
+    doubts = list(_doubts_of_grid(axes, long_runs["optimal"], model.starting_adults))
+    doubts += _doubts_of_policy(solved, long_runs)
     for doubt in doubts:
-        warn(f"{label}: {doubt}")
+        warn(doubt.with_origin(origin))
+
+    rules = [{"rule": rule, **_means(stock)} for rule, stock in long_runs.items()]
     tables = {
         "policy": policy_table(policy),
-        "rules": pd.DataFrame({"rule": name} | _means(stock) for name, stock in stocks.items()),
-        "trajectories": _trajectories(dynamics, policy, starts, model.run),
-        "long_run": _samples(stocks),
+        "rules": pd.DataFrame(rules),
+        "trajectories": _trajectories(model, dynamics, policy),
+        "long_run": _sampled_years(long_runs),
     }
     inputs = model.model_dump(exclude_none=True)
     if destination:
         destination.write(tables, {"inputs": inputs, "young_survival": policy.young_survival})
-    summary = _summary(model, dynamics, solution, stocks) | {"warnings": doubts}
+    summary = _summary(model, dynamics, solved, long_runs)
+    summary["warnings"] = [str(doubt) for doubt in doubts]
     return Optimum(summary, inputs=inputs, **tables)
 
 
-def _solve(problem: Problem, choices: Floats, progress: bool | OnProgress) -> Solution:
-    with tracking(progress, None, "rounds of improving the policy") as tracker:
-        return solve(problem, choices, lambda _: tracker.advance())
-
-
-def _doubts(solution: Solution, stocks: dict[str, Year]) -> Iterator[str]:
-    if stocks["best_fixed"]["roe_kg"].mean() > 1.01 * stocks["optimal"]["roe_kg"].mean():
-        yield (
-            "a fixed rate gives more roe than this policy, so it is not the best one. "
-            "Use more grid.points, or a smaller grid.rate_step."
+def _refuse_if_no_stock(dynamics: Dynamics, origin: Origin) -> None:
+    if dynamics.equilibrium(0)[ADULTS] < 1:
+        fault = Message(
+            origin,
+            "the stock settles below one adult even with no harvest, so there is nothing to "
+            "optimize. Check ",
+            KeyName("survival"),
+            ", ",
+            KeyName("young_per_spawner"),
+            " and ",
+            SectionName("recruitment"),
+            ".",
         )
-    if not solution.stationary:
-        yield (
-            f"the policy was still changing when the solver looked {solution.years_ahead} years "
-            "ahead; it is the best for that span. More grid.points may settle it."
-        )
+        raise InputError(fault)
 
 
-def _long_runs(model: StageModel, dynamics: Dynamics, policy: Policy) -> Iterator[tuple[str, Year]]:
-    """Each rule starts where it would settle without noise."""
+def _long_runs(model: StageModel, dynamics: Dynamics, policy: Policy) -> LongRuns:
+    """The stock under each rule. Each starts near where it would settle with no luck."""
 
-    def under(rate: float) -> Year:
-        start = dynamics.equilibrium(rate)
-        return forward.long_run(dynamics, forward.fixed(rate), start, model.run)
+    def under_fixed(rate: float) -> StockMeasures:
+        return long_run(dynamics, fixed_rule(rate), dynamics.equilibrium(rate), model.run)
 
-    steady = dynamics.best_steady_rate()
-    best = minimize_scalar(
-        lambda rate: -under(rate)["roe_kg"].mean(),
+    steady_rate = dynamics.best_steady_rate()
+    best_fixed = minimize_scalar(
+        lambda rate: -under_fixed(rate)["roe_kg"].mean(),
         bounds=(0, dynamics.collapse_rate()),
-        options={"xatol": steady / 500},
+        options={"xatol": steady_rate / 500},
     )
-    near_optimal = dynamics.equilibrium(steady)
-    yield "unharvested", under(0.0)
-    yield "optimal", forward.long_run(dynamics, policy.rate, near_optimal, model.run)
-    yield "best_fixed", under(float(best.x))
+    long_runs = {
+        "unharvested": under_fixed(0.0),
+        "optimal": long_run(dynamics, policy.rate, dynamics.equilibrium(steady_rate), model.run),
+        "best_fixed": under_fixed(float(best_fixed.x)),
+    }
     if model.harvest.rate:
-        yield "fixed", under(model.harvest.rate)
+        long_runs["fixed"] = under_fixed(model.harvest.rate)
+    return long_runs
 
 
-def _means(stock: Year) -> dict[str, float]:
-    by_replicate = stock["roe_kg"].mean(axis=0)
+# Doubts.
+
+
+def _doubts_of_grid(
+    axes: Axes, stock: StockMeasures, starting_adults: list[float]
+) -> Iterator[Message]:
+    """Where the grid does not suit the stock that its policy leads to."""
+    coarse_steps = []
+    for stage, axis in zip(STATES, axes, strict=True):
+        share_past_edge = np.mean(stock[stage] > axis[-1])
+        if share_past_edge > EDGE_SHARE:
+            yield Message(
+                f"the {stage} run past the edge of the grid ({axis[-1]:,.0f}) in "
+                f"{share_past_edge:.0%} of years, so the policy is not the best one. Raise ",
+                KeyName("grid.largest"),
+                ".",
+            )
+        mean = stock[stage].mean()
+        point_below_mean, _ = locate(axis, mean)
+        step = np.diff(axis)[point_below_mean]
+        if step > COARSE_STEP * mean:
+            coarse_steps.append(f"{step:,.0f} {stage} for a stock of {mean:,.0f}")
+    if coarse_steps:
+        yield Message(
+            f"the grid is coarse, with steps of {' and '.join(coarse_steps)}. More ",
+            KeyName("grid.points"),
+            " may give another answer.",
+        )
+    most_adults = axes[ADULTS][-1]
+    if max(starting_adults, default=0) > most_adults:
+        yield Message(
+            KeyName("run.starting_adults"),
+            f" goes past the edge of the grid ({most_adults:,.0f} adults), "
+            "where the rate at the edge is used.",
+        )
+
+
+def _doubts_of_policy(solved: SolvedRates, long_runs: LongRuns) -> Iterator[Message]:
+    """Signs that the solver did not find the best policy."""
+    fixed_roe_kg = long_runs["best_fixed"]["roe_kg"].mean()
+    policy_roe_kg = long_runs["optimal"]["roe_kg"].mean()
+    if fixed_roe_kg > FIXED_RATE_GAIN * policy_roe_kg:
+        yield Message(
+            "a fixed rate gives more roe than this policy, so it is not the best one. Use more ",
+            KeyName("grid.points"),
+            ", or a smaller ",
+            KeyName("grid.rate_step"),
+            ".",
+        )
+    if not solved.stationary:
+        yield Message(
+            f"the policy was still changing when the solver looked {solved.years_ahead} years "
+            "ahead; it is the best for that span. More ",
+            KeyName("grid.points"),
+            " may settle it.",
+        )
+
+
+# The tables.
+
+
+def _means(stock: StockMeasures) -> dict[str, float]:
+    """One rule's long-run means, and the standard error of its roe."""
+    roe_by_replicate = stock["roe_kg"].mean(axis=0)
     return {
-        **{name: float(stock[name].mean()) for name in ("adults", "harvest_rate", "roe_kg")},
-        "roe_kg_se": float(by_replicate.std(ddof=1) / np.sqrt(by_replicate.size)),
+        "adults": float(stock["adults"].mean()),
+        "harvest_rate": float(stock["harvest_rate"].mean()),
+        "roe_kg": float(stock["roe_kg"].mean()),
+        "roe_kg_se": float(roe_by_replicate.std(ddof=1) / np.sqrt(roe_by_replicate.size)),
         "closed_share": float(stock["closed"].mean()),
     }
 
 
-def _trajectories(
-    dynamics: Dynamics, policy: Policy, starts: list[float], run: Run
-) -> pd.DataFrame:
-    rules: dict[str, Rule] = {"unharvested": forward.fixed(0.0), "optimal": policy.rate}
-    table = pd.concat(
-        forward.trajectory(dynamics, rule, adults, run).assign(rule=name)
-        for name, rule in rules.items()
-        for adults in starts
-    )
-    return table.set_index("rule").reset_index().rename(columns={"closed": "closed_share"})
+def _trajectories(model: StageModel, dynamics: Dynamics, policy: Policy) -> pd.DataFrame:
+    """The yearly means from each starting size, with no harvest and under the policy."""
+    starts = model.starting_adults
+    if not starts:
+        unharvested_adults = dynamics.equilibrium(0)[ADULTS]
+        starts = [float(f"{unharvested_adults * times:.2g}") for times in STARTS]  # two digits
+    tables = []
+    for name, rule in (("unharvested", fixed_rule(0.0)), ("optimal", policy.rate)):
+        for adults in starts:
+            table = trajectory(dynamics, rule, adults, model.run)
+            table.insert(0, "rule", name)
+            tables.append(table)
+    return pd.concat(tables, ignore_index=True).rename(columns={"closed": "closed_share"})
 
 
-def _samples(stocks: dict[str, Year]) -> pd.DataFrame:
-    return pd.concat(
-        [
-            pd.DataFrame({"rule": name} | {k: x[::SAMPLED_EVERY].ravel() for k, x in stock.items()})
-            for name, stock in stocks.items()
-        ],
-        ignore_index=True,
-    )
+def _sampled_years(long_runs: LongRuns) -> pd.DataFrame:
+    """A row for each rule and replicate, in years that are far apart."""
+    tables = []
+    for rule, stock in long_runs.items():
+        samples = {name: values[::SAMPLED_EVERY].ravel() for name, values in stock.items()}
+        tables.append(pd.DataFrame({"rule": rule, **samples}))
+    return pd.concat(tables, ignore_index=True)
 
 
 def _summary(
-    model: StageModel, dynamics: Dynamics, solution: Solution, stocks: dict[str, Year]
+    model: StageModel, dynamics: Dynamics, solved: SolvedRates, long_runs: LongRuns
 ) -> dict[str, Any]:
-    steady, best_fixed = dynamics.best_steady_rate(), _means(stocks["best_fixed"])
-    adults = float(dynamics.equilibrium(steady)[2])
+    """The policy's means, beside the best fixed rate's and the best with no luck."""
+    best_fixed = _means(long_runs["best_fixed"])
+    steady_rate = dynamics.best_steady_rate()
+    steady_adults = float(dynamics.equilibrium(steady_rate)[ADULTS])
     return {
         "name": model.name,
-        "unharvested_adults": float(stocks["unharvested"]["adults"].mean()),
-        **_means(stocks["optimal"]),
+        "unharvested_adults": float(long_runs["unharvested"]["adults"].mean()),
+        **_means(long_runs["optimal"]),
         "best_fixed": {key: best_fixed[key] for key in ("adults", "harvest_rate", "roe_kg")},
         "deterministic": {
-            "unharvested_adults": float(dynamics.equilibrium(0)[2]),
-            "adults": adults,
-            "harvest_rate": steady,
-            "roe_kg": dynamics.roe_kg(adults, steady),
+            "unharvested_adults": float(dynamics.equilibrium(0)[ADULTS]),
+            "adults": steady_adults,
+            "harvest_rate": steady_rate,
+            "roe_kg": dynamics.roe_kg(steady_adults, steady_rate),
         },
-        "states": solution.rates.size,
-        "years_ahead": solution.years_ahead,
-        "stationary": solution.stationary,
+        "states": solved.rates.size,
+        "years_ahead": solved.years_ahead,
+        "stationary": solved.stationary,
     }

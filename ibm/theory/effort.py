@@ -127,7 +127,7 @@ class Effort:
         life = per_recruit(chosen.population, chosen.at(f))
         recruitment = chosen.population.recruitment
         recruits = recruitment.equilibrium_recruits(life["eggs"], life["unfished_eggs"])
-        return self._product_g(life) * recruits
+        return np.asarray(self._product_g(life) * recruits)
 
     def _product_g(self, life: Totals) -> Floats:
         return life["roe_g"] if self.yields_roe else life["yield_g"]

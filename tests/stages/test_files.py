@@ -5,7 +5,10 @@ import re
 import pytest
 
 import ibm
+from ibm.messages import Option, Origin, UsersText
 from ibm.scenario.files import BUNDLED
+from ibm.scenario.layers import SETTINGS
+from ibm.scenario.messages import FaultKind
 
 TEXT = (BUNDLED / "wabash_text.toml").read_text(encoding="utf-8")
 
@@ -74,8 +77,26 @@ def test_every_fault_is_named_with_its_place(tmp_path):
     path.write_text('extends = "wabash_text"\n[harvest]\nrate = 2.7\n', encoding="utf-8")
     with pytest.raises(ibm.InputError) as refusal:
         ibm.matrix(path, {"run.years": 0})
-    places = [fault.partition(" is ")[0] for fault in refusal.value.args]
-    assert places == [f"{path}: harvest.rate", "`settings=`: run.years"]
+    assert refusal.value.keys == ["harvest.rate", "run.years"]
+    origins = [fault.pieces[0] for fault in refusal.value.faults]
+    assert origins == [Origin(str(path)), Origin(SETTINGS)]
+
+
+def test_a_missing_survival_lists_the_stages_as_the_user_named_them():
+    with pytest.raises(ibm.InputError) as refusal:
+        ibm.matrix("wabash_text", {"stages.Old.years": 3})
+    (fault,) = refusal.value.faults
+    assert fault.kind is FaultKind.MISSING
+    assert UsersText("Old") in fault.pieces
+
+
+def test_a_file_in_the_way_of_the_output_names_the_option(tmp_path):
+    (tmp_path / "taken").touch()
+    with pytest.raises(ibm.InputError) as refusal:
+        ibm.matrix("wabash_text", out=tmp_path / "taken")
+    (fault,) = refusal.value.faults
+    assert Option("out") in fault.pieces
+    assert UsersText(str(tmp_path / "taken")) in fault.pieces
 
 
 def test_a_newer_format_is_refused():

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ibm.stages import forward, grid, solver
-from ibm.stages.dynamics import Dynamics
+from ibm.stages import solver
+from ibm.stages.dynamics import Dynamics, fixed_rule, long_run
 from ibm.stages.file import load_stages
 from ibm.stages.policy import Policy
 
@@ -18,7 +18,7 @@ FEW = {"run.replicates": 100}
 def set_up(keys):
     model = load_stages("wabash_low_density", FEW | keys, to_optimize=True)
     dynamics = Dynamics(model)
-    return model, dynamics, solver.Problem(dynamics, grid.axes_of(model.grid, dynamics))
+    return model, dynamics, solver.HarvestProblem(dynamics, solver.axes_of(model.grid, dynamics))
 
 
 def chances_by_hand(axes, state, rate):
@@ -73,29 +73,29 @@ def test_the_years_luck_has_the_stated_mean_and_spread():
     assert np.sqrt((survival - 0.9) ** 2 @ solver.CHANCES) == pytest.approx(0.05, abs=1e-5)
 
 
-def long_run(keys):
+def under_policy(keys):
     model, dynamics, problem = set_up(keys)
-    solution = solver.solve(problem, grid.choices_of(model.grid))
+    solution = solver.solve(problem, solver.choices_of(model.grid))
     assert solution.stationary
     policy = Policy(problem.axes, solution.rates, 0.001)
-    return forward.long_run(dynamics, policy.rate, dynamics.equilibrium(0), model.run)
+    return long_run(dynamics, policy.rate, dynamics.equilibrium(0), model.run)
 
 
 def test_no_fixed_rate_beats_the_policy_and_a_finer_grid_changes_little():
     model, dynamics, _ = set_up({})
-    default = long_run({})
+    default = under_policy({})
     for rate in np.arange(0.01, 0.15, 0.01):
-        fixed = forward.long_run(dynamics, forward.fixed(rate), dynamics.equilibrium(0), model.run)
+        fixed = long_run(dynamics, fixed_rule(rate), dynamics.equilibrium(0), model.run)
         gain = (default["roe_kg"] - fixed["roe_kg"]).mean(axis=0)
         assert gain.mean() > 4 * stats.sem(gain)
-    finer = long_run({"grid.points": [13, 29, 91]})
+    finer = under_policy({"grid.points": [13, 29, 91]})
     for measure in ("adults", "harvest_rate", "roe_kg"):
         assert default[measure].mean() == pytest.approx(finer[measure].mean(), rel=0.01)
 
 
 def test_without_noise_the_policy_settles_at_the_maximum_sustained_yield():
     calm = {f"stages.{key}": 0 for key in ("juveniles.survival_sd", "adults.survival_sd")}
-    stock = long_run(calm | {"stages.adults.young_cv": 0, "run.replicates": 2})
+    stock = under_policy(calm | {"stages.adults.young_cv": 0, "run.replicates": 2})
     # The appendix's equilibrium, worked out for every fixed rate.
     rates = np.linspace(0, 0.1, 1001)
     per_young = 0.001 / (1 - 0.9**5 * 0.8750686) * 0.9 * 0.1249314 / (1 - 0.9 * (1 - rates / 3))
@@ -112,4 +112,4 @@ def test_the_memory_that_a_grid_is_refused_by_is_what_it_needs(points):
     solver.solve(problem, np.array([0.0, 0.5]))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < grid.bytes_needed(model.grid) < 2.5 * peak
+    assert peak < solver.bytes_needed(model.grid) < 2.5 * peak
