@@ -7,7 +7,8 @@ second. With `--browser`, they are also timed by the clock in Chromium, from the
 import argparse
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from dataclasses import dataclass
 from itertools import count
 from statistics import median
 from threading import Thread
@@ -30,8 +31,39 @@ RULES = {
     "rule.4.from": "600",
     "rule.4.to": "700",
 }
-EDITS = {"a limit": ("rule.2.min", 660.0, 1.0), "the stock": ("weight.b", 3.5, 0.001)}
-_fresh = count(1)  # so that no edit is one whose result is already known
+
+
+@dataclass(frozen=True)
+class TimedEdit:
+    """A change that is made again and again.
+
+    Attributes:
+        what: What it changes, in words.
+        tab: The tab that its field is on.
+        field: The name of that field.
+        start: The value that it counts up from.
+        step: How much it rises each time.
+    """
+
+    what: str
+    tab: str
+    field: str
+    start: float
+    step: float
+
+    def texts(self) -> list[str]:
+        """What to type in each round. No value comes twice, so no result is already known."""
+        return [f"{self.start + self.step * next(_steps_taken):.6g}" for _ in range(ROUNDS)]
+
+
+EDITS = (
+    TimedEdit("a limit", "rules", "rule.2.min", start=660.0, step=1.0),
+    TimedEdit("the stock", "stock", "weight.b", start=3.5, step=0.001),
+)
+_steps_taken = count(1)
+
+
+# Each of these opens a stock, and gives the edits that it needs. Its docstring is printed.
 
 
 def published_stock(workspace: Workspace) -> dict[str, str]:
@@ -52,6 +84,7 @@ def fitted_stock(workspace: Workspace) -> dict[str, str]:
 
 
 def with_four_rules(workspace: Workspace, start: Callable[[Workspace], dict[str, str]]) -> None:
+    """Open a stock with `start`, and give it `RULES`."""
     edits = start(workspace)
     workspace.wait()
     for _ in range(3):
@@ -60,15 +93,13 @@ def with_four_rules(workspace: Workspace, start: Callable[[Workspace], dict[str,
     workspace.wait()
 
 
-def changes(edit: str) -> Iterator[tuple[str, str]]:
-    field, start, step = EDITS[edit]
-    return ((field, f"{start + step * next(_fresh):.6g}") for _ in range(ROUNDS))
-
-
-def processor_seconds(workspace: Workspace, edit: str) -> Iterator[float]:
-    for change in changes(edit):
-        before, began = workspace.state, time.process_time()
-        workspace.edit([change])
+def processor_seconds(workspace: Workspace, edit: TimedEdit) -> list[float]:
+    """For each round, from the edit to the HTML of every part that it changes."""
+    seconds = []
+    for text in edit.texts():
+        before = workspace.state
+        began = time.process_time()
+        workspace.edit([(edit.field, text)])
         state = workspace.wait()
         for part in PARTS.values():
             if part.depends_on(state) != part.depends_on(before):
@@ -76,10 +107,12 @@ def processor_seconds(workspace: Workspace, edit: str) -> Iterator[float]:
         status_of(state)
         if not state.is_answered or state.curves == before.curves:
             raise SystemExit(f"The change was not answered: {state.obstacles}")
-        yield time.process_time() - began
+        seconds.append(time.process_time() - began)
+    return seconds
 
 
-def browser_seconds(server: Server, edit: str) -> list[float]:
+def browser_seconds(server: Server, edit: TimedEdit) -> list[float]:
+    """For each round, by the clock, from the Enter key until the page is ready."""
     from playwright.sync_api import sync_playwright
 
     from tests.app.browsing import field, launch, settled
@@ -89,9 +122,9 @@ def browser_seconds(server: Server, edit: str) -> list[float]:
         page = launch(driver).new_page()
         page.goto(server.address)
         settled(page)
-        page.click("#tab-rules" if edit == "a limit" else "#tab-stock")
-        for name, text in changes(edit):
-            field(page, name).fill(text)
+        page.click(f"#tab-{edit.tab}")
+        for text in edit.texts():
+            field(page, edit.field).fill(text)
             began = time.perf_counter()
             page.keyboard.press("Enter")
             page.wait_for_function("() => document.body.dataset.state === 'ready'")
@@ -99,7 +132,21 @@ def browser_seconds(server: Server, edit: str) -> list[float]:
     return seconds
 
 
+def time_each_stock(server: Server, in_browser: bool) -> None:
+    """Print the median time of each edit, for each stock."""
+    for start in (published_stock, range_of_mortality, fitted_stock):
+        print(start.__doc__)
+        with_four_rules(server.workspace, start)
+        for edit in EDITS:
+            seconds = median(processor_seconds(server.workspace, edit))
+            line = f"  a change to {edit.what:10}{seconds:6.2f} s"
+            if in_browser:
+                line += f"{median(browser_seconds(server, edit)):6.2f} s in the browser"
+            print(line, flush=True)
+
+
 def main() -> None:
+    """Serve the app on loopback for as long as the timing takes."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--browser", action="store_true")
     in_browser = parser.parse_args().browser
@@ -108,15 +155,7 @@ def main() -> None:
         serving = Thread(target=server.serve)
         serving.start()
         try:
-            for start in (published_stock, range_of_mortality, fitted_stock):
-                print(start.__doc__)
-                with_four_rules(server.workspace, start)
-                for edit in EDITS:
-                    seconds = median(processor_seconds(server.workspace, edit))
-                    line = f"  a change to {edit:10}{seconds:6.2f} s"
-                    if in_browser:
-                        line += f"{median(browser_seconds(server, edit)):6.2f} s in the browser"
-                    print(line, flush=True)
+            time_each_stock(server, in_browser)
         finally:
             server.stop()
             serving.join()

@@ -6,42 +6,86 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ibm.api.fits import Fit
-from ibm.app.pictures import Picture
+from ibm.api.writing import save_page, save_workbook
+from ibm.app.drawing import Drawing
 from ibm.app.state import State
 from ibm.errors import InputError
 from ibm.results.reading import StoredRun
 from ibm.scenario import Scenario
 
+REPORT = "report.html"
+WORKBOOK = "results.xlsx"
+SCENARIO = "scenario.toml"
+SAMPLES_REPORT = "sample.html"
+SAMPLES_WORKBOOK = "sample.xlsx"
+FIGURE_ENDINGS = ("png", "svg")
+
+LONGEST_STEM = 50  # characters of the title in a file's name
+NO_SUCH_FILE = "There is no such file for the present inputs."
+
 
 @dataclass(frozen=True)
-class File:
+class Download:
+    """A file on its way to the browser.
+
+    Attributes:
+        name: The name to save it under, which starts with the scenario's title.
+        content: What it holds.
+    """
+
     name: str
     content: bytes
 
 
-def figures(state: State) -> list[Picture]:
+def figures(state: State) -> list[Drawing]:
     """Those that follow from the present inputs."""
-    found = [*state.curves, *state.rulers.values()] if state.is_answered else []
-    if state.is_simulated and state.run and state.run.shown:
-        found += state.run.shown.pictures
+    drawings: list[Drawing] = []
+    if state.is_answered:
+        drawings += state.curves
+        drawings += state.rulers.values()
+    if state.is_simulated and state.simulation and state.simulation.shown:
+        drawings += state.simulation.shown.drawings
     if state.sample and state.sample.is_fitted:
-        found += state.sample.pictures
-    return found
+        drawings += state.sample.drawings
+    return drawings
 
 
-def file(state: State, name: str, scratch: Path) -> File:
-    """`name` is one of the keys of WRITERS, or a figure's name with .png or .svg."""
-    stem = "-".join(re.findall(r"\w+", state.form.name.lower()))[:50].strip("-") or "my-stock"
-    what, _, ending = name.rpartition(".")
-    for figure in figures(state):
-        if figure.name == what and ending in ("png", "svg"):
-            return File(f"{stem}-{name}", figure.file(ending))
-    if name not in WRITERS:
-        raise InputError("There is no such file for the present inputs.")
+def file(state: State, name: str, scratch: Path) -> Download:
+    """Make one of the files named above, or a figure's, such as spr.png.
+
+    Raises:
+        InputError: If the present inputs give no such file.
+    """
+    title_words = re.findall(r"\w+", state.form.name.lower())
+    stem = "-".join(title_words)[:LONGEST_STEM].strip("-") or "my-stock"
+    return Download(f"{stem}-{name}", _content(state, name, scratch))
+
+
+def _content(state: State, name: str, scratch: Path) -> bytes:
+    figure_name, _, ending = name.rpartition(".")
+    for drawing in figures(state):
+        if drawing.name == figure_name and ending in FIGURE_ENDINGS:
+            return drawing.file(ending)
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
-        path = Path(folder) / name
-        WRITERS[name](state, path)
-        return File(f"{stem}-{name}", path.read_bytes())
+        return _write(state, name, Path(folder)).read_bytes()
+
+
+def _write(state: State, name: str, folder: Path) -> Path:
+    path = folder / name
+    units = state.form.units
+    if name == REPORT:
+        save_page(_results_or_scenario(state), path, units, state.wording)
+    elif name == WORKBOOK:
+        save_workbook(_results_or_scenario(state), path, units, state.wording)
+    elif name == SCENARIO:
+        path.write_text(_scenario(state).to_toml(), encoding="utf-8")
+    elif name == SAMPLES_REPORT:
+        save_page(_fit(state), path, units, state.wording)
+    elif name == SAMPLES_WORKBOOK:
+        save_workbook(_fit(state), path, units, state.wording)
+    else:
+        raise InputError(NO_SUCH_FILE)
+    return path
 
 
 def _scenario(state: State) -> Scenario:
@@ -50,55 +94,14 @@ def _scenario(state: State) -> Scenario:
     return state.draft.scenario
 
 
-def _results(state: State) -> StoredRun | None:
-    return state.run.results if state.run and state.is_simulated else None
+def _results_or_scenario(state: State) -> StoredRun | Scenario:
+    """Until the present inputs are simulated, the files hold the deterministic answer."""
+    if state.is_simulated and state.simulation and state.simulation.results:
+        return state.simulation.results
+    return _scenario(state)
 
 
 def _fit(state: State) -> Fit:
     if not (state.sample and state.sample.fit):
         raise InputError("No sample has been fitted.")
     return state.sample.fit
-
-
-def _write_report(state: State, path: Path) -> None:
-    from ibm.report.equilibrium_page import write_equilibrium_page
-    from ibm.report.run_page import write_report
-
-    if results := _results(state):
-        path.write_bytes(write_report(results, units=state.form.system).read_bytes())
-    else:
-        write_equilibrium_page(_scenario(state), path, units=state.form.system)
-
-
-def _write_workbook(state: State, path: Path) -> None:
-    from ibm.report.workbooks import write_equilibrium_workbook, write_run_workbook
-
-    if results := _results(state):
-        write_run_workbook(results, path, units=state.form.system)
-    else:
-        write_equilibrium_workbook(_scenario(state), path, units=state.form.system)
-
-
-def _write_scenario(state: State, path: Path) -> None:
-    path.write_text(_scenario(state).to_toml(), encoding="utf-8")
-
-
-def _write_fit_report(state: State, path: Path) -> None:
-    from ibm.report.fit.page import write_fit_page
-
-    write_fit_page(_fit(state), path, units=state.form.system)
-
-
-def _write_fit_workbook(state: State, path: Path) -> None:
-    from ibm.report.workbooks import write_fit_workbook
-
-    write_fit_workbook(_fit(state), path, units=state.form.system)
-
-
-WRITERS = {
-    "report.html": _write_report,
-    "results.xlsx": _write_workbook,
-    "scenario.toml": _write_scenario,
-    "sample.html": _write_fit_report,
-    "sample.xlsx": _write_fit_workbook,
-}

@@ -5,221 +5,329 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from ibm.app import entries
-from ibm.app.fields import MENUS, NEEDED, NOT_KNOWN, RATE
-from ibm.app.form import BIG_FISH, Form
+from ibm.app.fields import BIG_FISH, MENUS, NEEDED, NOT_KNOWN, RATE, keys_in_menus
+from ibm.app.form import UNTITLED, Form
 from ibm.app.limits import MAX_CASES
-from ibm.app.rules import LENGTH_LABELS, MAXIMUM, MINIMUM, PROTECTED, ZONES
-from ibm.app.wording import in_plain_words
+from ibm.app.rules import LENGTH_LABELS, MAXIMUM, MINIMUM, PROTECTED, FormRule
+from ibm.app.wording import AppWording
 from ibm.errors import InputError
-from ibm.scenario import Scenario, load
+from ibm.messages import Message, Millimetres, Origin, as_message
+from ibm.scenario import CaseInputs, Scenario, load
 from ibm.scenario.keys import KEYS, key_of
-from ibm.scenario.layers import Table, overlap
+from ibm.scenario.layers import overlap
+from ibm.scenario.values import as_typed
 from ibm.units import MM_PER_INCH
 
-PLACE_OF_LIMIT = {MINIMUM: "min", MAXIMUM: "max", PROTECTED: "from"}
+# The end of a rule beside which a fault in each key stands.
+END_OF_LIMIT = {MINIMUM: "min", MAXIMUM: "max", PROTECTED: "from"}
+KEYS_OF_THE_FISH = ("growth.", "weight.", "stock.max_age")  # how each such key starts
+
+# Lengths as shares of L∞.
+BIG_FISH_BY_DEFAULT = 0.8
+LONGEST_USEFUL_SIZE_CLASS = 0.9
 
 
 @dataclass(frozen=True)
-class Note:
-    """What is said beside a field. A fault or a blank that is needed holds up the answer."""
+class FieldNote:
+    """What is said beside a field.
+
+    Attributes:
+        tone: A "fault", a blank that is "needed", or a "doubt" of a value that is still used.
+        field: The name of the field. It is blank for a note about no field that is shown.
+        label: What to call that field, in the list of what the answer waits for.
+        text: The note, in the app's words.
+    """
 
     tone: Literal["fault", "needed", "doubt"]
-    field: str  # blank where it is about no field that is shown
+    field: str
     label: str
     text: str
+
+    @classmethod
+    def needed(cls, field: str, label: str) -> "FieldNote":
+        """For a field that may not be left blank."""
+        return cls("needed", field, label, "Needed.")
+
+    @property
+    def is_obstacle(self) -> bool:
+        """Whether it holds up the answer."""
+        return self.tone != "doubt"
 
 
 @dataclass(frozen=True, eq=False)
 class Draft:
+    """A form, and what it comes to.
+
+    Attributes:
+        form: The form.
+        notes: What is said beside its fields.
+        scenario: The scenario that it spells out. None while a note holds that up.
+        table: What that scenario's file will hold.
+        values: The numbers in each field that was edited and is sound, in its key's own unit.
+    """
+
     form: Form
-    notes: list[Note]
+    notes: list[FieldNote]
     scenario: Scenario | None = None
-    table: Table = field(default_factory=dict)  # what the scenario's file will hold
-    values: dict[str, list[float]] = field(default_factory=dict)  # those typed that are sound
+    table: dict[str, Any] = field(default_factory=dict)
+    values: dict[str, list[float]] = field(default_factory=dict)
 
     @property
-    def obstacles(self) -> list[Note]:
-        return [note for note in self.notes if note.tone != "doubt"]
+    def obstacles(self) -> list[FieldNote]:
+        """The notes that hold up the answer."""
+        return [note for note in self.notes if note.is_obstacle]
 
 
 def draft_of(form: Form) -> Draft:
+    """Read each field, and if all are sound, check them together as a scenario."""
     values, notes = _read_fields(form)
-    notes += _rule_notes(form)
-    if any(note.tone != "doubt" for note in notes):
+    notes += _notes_on_rules(form)
+    if any(note.is_obstacle for note in notes):
         return Draft(form, notes, values=values)
     try:
         _check_size(form, values)
-        table = _with_big_fish(load(_starting_table(form), _settings(form, values)))
+        as_typed = load(_starting_table(form), _settings(form, values))
+        table = _table_with_big_fish(as_typed)
         scenario = load(table)  # so that what is shown is what the saved file gives
         scenario.require_recruitment("this recruitment model")
     except InputError as error:
-        notes += [note_of(form, fault) for fault in dict.fromkeys(error.args)]
+        notes += [note_of(form, fault) for fault in dict.fromkeys(error.faults)]
         return Draft(form, notes, values=values)
     for warning in scenario.warnings:
-        if (note := note_of(form, warning)).field:  # the cautions have them all
+        note = note_of(form, warning)
+        if note.field:  # the others are among the answer's cautions
             notes.append(replace(note, tone="doubt"))
     return Draft(form, notes, scenario, table, values)
 
 
 def stock_of(draft: Draft) -> Scenario | None:
-    """Growth and weight alone, which can be checked while the rest is still being typed."""
-    parts = ("growth.", "weight.", "stock.max_age")
-    if any(note.field.startswith(parts) for note in draft.obstacles):
+    """Growth and weight alone, which can be checked while the rest is still being typed.
+
+    Of several values, it takes the first. It is None if growth or weight is not yet sound.
+    """
+    if any(note.field.startswith(KEYS_OF_THE_FISH) for note in draft.obstacles):
         return None
-    table = {key: value for key, value in draft.form.keys.items() if key.startswith(parts)}
-    table |= {key: swept[0] for key, swept in draft.form.sweep.items() if key.startswith(parts)}
-    settings: dict[str, Any] = {key: (values or [False])[0] for key, values in draft.values.items()}
-    settings |= draft.form.chosen
+    table = dict(draft.form.keys)
+    for key, swept_values in draft.form.sweep.items():
+        table[key] = swept_values[0]
+    settings: dict[str, Any] = {}
+    for key, values in draft.values.items():
+        settings[key] = values[0] if values else False
+    settings.update(draft.form.chosen)
     try:
-        return load(table, {key: value for key, value in settings.items() if key.startswith(parts)})
+        return load(_of_the_fish(table), _of_the_fish(settings))
     except InputError:
         return None
 
 
-def note_of(form: Form, fault: str) -> Note:
+def _of_the_fish(keys: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in keys.items() if key.startswith(KEYS_OF_THE_FISH)}
+
+
+# The notes.
+
+
+def note_of(form: Form, fault: str) -> FieldNote:
     """Place one of the package's own messages beside the field that it is about."""
-    key = getattr(fault, "key", "")
-    text = in_plain_words(fault)
-    if key in PLACE_OF_LIMIT:
-        for rule in form.rules:
-            if f'"{form.rule_names[rule.number]}"' in fault:
-                place = rule.field_name(PLACE_OF_LIMIT[key])
-                return Note("fault", place, form.rule_names[rule.number], text)
-    if key in form.shown_keys:
-        if KEYS[key].unit == "mm" and form.units.inches and "mm" not in text:
-            text += " These lengths are in mm."
-        return Note("fault", key, KEYS[key].label, text)
-    return Note("fault", "", "", text)
+    message = as_message(fault)
+    text = AppWording(form.units).say(message)
+    rule = _rule_at_fault(form, message)
+    if rule and message.key in END_OF_LIMIT:
+        field_name = rule.field_name(END_OF_LIMIT[message.key])
+        return FieldNote("fault", field_name, form.rule_names[rule.number], text)
+    if message.key not in form.shown_keys:
+        return FieldNote("fault", "", "", text)
+    key = KEYS[message.key]
+    is_converted = any(isinstance(piece, Millimetres) for piece in message.pieces)
+    if key.unit == "mm" and form.units.inches and not is_converted:
+        text += " These lengths are in mm."
+    return FieldNote("fault", key.name, key.label, text)
 
 
-def _read_fields(form: Form) -> tuple[dict[str, list[float]], list[Note]]:
-    values, notes = {}, []
+def _rule_at_fault(form: Form, message: Message) -> FormRule | None:
+    """The first rule that a message names, in its origin or among its other parts."""
+    pieces = list(message.pieces)
+    for piece in message.pieces:
+        if isinstance(piece, Origin):
+            pieces += as_message(piece.within).pieces
+    for rule in form.rules:
+        if as_typed(form.rule_names[rule.number]) in pieces:
+            return rule
+    return None
+
+
+def _read_fields(form: Form) -> tuple[dict[str, list[float]], list[FieldNote]]:
+    """The numbers in each sound field that was edited, and the notes on the keys' fields."""
+    values = {}
+    notes = []
     for name in form.shown_keys:
         key = KEYS[name]
-        if typed := form.typed.get(name):
+        if name in form.typed:
             try:
-                values[name] = entries.read(key, typed, form.takes_several(name))
+                values[name] = entries.read(key, form.typed[name], form.takes_several(name))
             except ValueError as error:
-                notes.append(Note("fault", name, key.label, str(error)))
+                notes.append(FieldNote("fault", name, key.label, str(error)))
                 continue
-            if doubt := entries.doubt(key, typed):
-                notes.append(Note("doubt", name, key.label, doubt))
-        is_given = values[name] if typed else form.text(name) or form.has(name)
-        is_needed = name in NEEDED or (name in RATE.keys and _lacks_a_rate(form))
-        if is_needed and not is_given:
-            notes.append(Note("needed", name, key.label, "Needed."))
+            doubt = entries.doubt(key, form.typed[name])
+            if doubt:
+                notes.append(FieldNote("doubt", name, key.label, doubt))
+            is_blank = not values[name]
+        else:
+            is_blank = not form.has(name)
+        if is_blank and _is_needed(form, name):
+            notes.append(FieldNote.needed(name, key.label))
     return values, notes
 
 
-def _lacks_a_rate(form: Form) -> bool:
-    """Whether some rule depends on the form's. A file's cases may each have their own."""
-    if any(key.startswith("fisheries.") for key in form.keys):
-        return any(map(form.has, RATE.keys))
-    return not all({*RATE.keys, ZONES} & {*rule.other_keys} for rule in form.rules)
+def _is_needed(form: Form, key: str) -> bool:
+    """The fishing rate is needed only if some rule depends on it. A file's cases may not."""
+    if key not in RATE.keys:
+        return key in NEEDED
+    has_further_fisheries = any(name.startswith("fisheries.") for name in form.keys)
+    if has_further_fisheries:
+        return any(form.has(rate_key) for rate_key in RATE.keys)
+    return not all(rule.has_own_rate for rule in form.rules)
 
 
-def _rule_notes(form: Form) -> list[Note]:
+def _notes_on_rules(form: Form) -> list[FieldNote]:
     notes = []
     for rule in form.rules:
         if rule.has_zones:
             continue
         name = form.rule_names[rule.number]
-        for place, fault in rule.read()[1].items():
-            notes.append(Note("fault", rule.field_name(place), name, fault))
-        for place in rule.missing():
-            whose = "today's rule" if rule.number == form.today else "the new rule"
-            label = f"{LENGTH_LABELS[place]}, in {whose}"
-            notes.append(Note("needed", rule.field_name(place), label, "Needed."))
+        for end, fault in rule.faults.items():
+            notes.append(FieldNote("fault", rule.field_name(end), name, fault))
+        which_rule = "today's rule" if rule.number == form.today else "the new rule"
+        for end in rule.missing_ends:
+            label = f"{LENGTH_LABELS[end]}, in {which_rule}"
+            notes.append(FieldNote.needed(rule.field_name(end), label))
     return notes
 
 
 def _check_size(form: Form, values: dict[str, list[float]]) -> None:
-    lists = {**form.sweep, **values}
-    dropped = {key for menu in MENUS.values() for key in menu.keys} - {*form.shown_keys}
-    counts = [len(given) or 1 for key, given in lists.items() if key not in (BIG_FISH, *dropped)]
-    if (cases := len(form.rules) * math.prod(counts)) > MAX_CASES:
+    """Refuse more cases than the app can answer at once."""
+    keys_not_chosen = keys_in_menus() - set(form.shown_keys)
+    value_counts = []
+    for key, values_tried in {**form.sweep, **values}.items():
+        if values_tried and key != BIG_FISH and key not in keys_not_chosen:
+            value_counts.append(len(values_tried))
+    cases = len(form.rules) * math.prod(value_counts)
+    if cases > MAX_CASES:
         raise InputError(
             f"The rules and the lists of values make {cases:,} cases, but the app takes at most "
             f"{MAX_CASES}. Give fewer values."
         )
 
 
-def _with_big_fish(scenario: Scenario) -> Table:
-    """Unless told, a big fish is of memorable or preferred length, or else 80% of L∞."""
-    table, model = scenario.as_table(), scenario.inputs()
-    if model.output.lengths_of_interest_mm or not model.growth:
-        return table
-    classes, linf_mm = model.size_classes, model.growth.linf_mm
-    reached = [mm for mm in (classes.memorable_mm, classes.preferred_mm) if mm] if classes else []
-    whole_inches = round(max(round(0.8 * linf_mm / MM_PER_INCH), 1) * MM_PER_INCH, 1)
-    big_mm = next((mm for mm in reached if mm < 0.9 * linf_mm), whole_inches)
-    return table | {"output": {**table["output"], "lengths_of_interest_mm": [big_mm]}}
+# The scenario. In its settings, False takes a key or a section out.
 
 
 def _starting_table(form: Form) -> dict[str, Any]:
-    keys = {
-        key: value
-        for key, value in form.keys.items()
-        if form.starts_from_today or not key.startswith("today.")
-    }
+    """The scenario that the form was opened with, without its rules."""
+    keys = {}
+    for key, value in form.keys.items():
+        if form.starts_from_today or not key.startswith("today."):
+            keys[key] = value
     # To type one key of an assumed section must leave the section's other keys assumed.
-    keys["assumed"] = []
+    assumed = []
     for name in form.keys.get("assumed", ()):
-        within = [key for key in keys if key.startswith(f"{name}.")]
         is_touched = any(key.startswith(f"{name}.") for key in (*form.typed, *form.chosen))
-        keys["assumed"] += within if is_touched else [name]
-    return keys | {"sweep": dict(form.sweep), "uncertainty": dict(form.uncertainty)}
+        if is_touched:
+            assumed += [key for key in keys if key.startswith(f"{name}.")]
+        else:
+            assumed.append(name)
+    keys["assumed"] = assumed
+    keys["sweep"] = dict(form.sweep)
+    keys["uncertainty"] = dict(form.uncertainty)
+    return keys
 
 
 def _settings(form: Form, values: dict[str, list[float]]) -> dict[str, Any]:
     """What was typed and chosen, as `load` lays it over the starting scenario."""
-    settings: dict[str, Any] = {"name": form.name or "My stock", "output.units": form.system}
-    for name, choice in form.chosen.items():
-        if (menu := MENUS[name]) not in form.shown_items:
-            continue
-        if choice == NOT_KNOWN:
-            settings[name.partition(".")[0]] = False
-            continue
-        if name in KEYS:
-            settings[name] = choice
-        unused = [key for key in menu.keys if key not in menu.options[choice].keys]
-        settings |= {key: False for key in unused if form.has(key)}
+    settings: dict[str, Any] = {"name": form.name or UNTITLED, "output.units": form.system}
+    settings |= _settings_of_menus(form)
+
     sweep = {}
-    for key, given in values.items():
+    for key, numbers in values.items():
         if key == BIG_FISH:
-            settings[key] = given
-        elif len(given) > 1:
-            sweep[key] = sorted(given)
-        elif given or form.has(key):
-            settings[key] = given[0] if given else False
-    if settings.get("survey.sample_size") is False:
+            settings[key] = numbers
+        elif len(numbers) > 1:
+            sweep[key] = sorted(numbers)
+        elif numbers:
+            settings[key] = numbers[0]
+        elif form.has(key):
+            settings[key] = False
+    if settings.get("survey.sample_size") is False:  # with no fish to sample, there is no survey
         del settings["survey.sample_size"]
         settings["survey"] = False
 
-    settings["cases"] = [
-        {"name": form.rule_names[rule.number], **rule.other_keys, **rule.limits()}
-        for rule in form.rules
-    ]
+    settings["cases"] = [_case_of(form, rule) for rule in form.rules]
     settings["output.reference_case"] = form.rule_names[form.today]
-    return settings | _today(form) | {"sweep": sweep}
+    if form.starts_from_today:
+        settings |= _settings_of_today(form)
+    settings["sweep"] = sweep
+    return settings
 
 
-def _today(form: Form) -> dict[str, Any]:
-    """[today] takes no case's keys, so it is given those of today's rule."""
-    if not form.starts_from_today:
-        return {}
+def _settings_of_menus(form: Form) -> dict[str, Any]:
+    """A changed menu takes out the keys of its other choices."""
+    settings: dict[str, Any] = {}
+    for name, choice in form.chosen.items():
+        menu = MENUS[name]
+        if menu not in form.shown_items:
+            continue
+        if choice == NOT_KNOWN:
+            settings[menu.section] = False
+            continue
+        if name in KEYS:
+            settings[name] = choice
+        for key in menu.keys:
+            if form.has(key) and key not in menu.choices[choice].keys:
+                settings[key] = False
+    return settings
+
+
+def _case_of(form: Form, rule: FormRule) -> dict[str, Any]:
+    return {"name": form.rule_names[rule.number]} | dict(rule.other_keys) | rule.limits()
+
+
+def _settings_of_today(form: Form) -> dict[str, Any]:
+    """[today] takes no case's keys, so it is given the regulations of today's rule."""
     rule = form.todays_rule
-    regulations = {
-        name: value
-        for name, value in rule.other_keys.items()
-        if (key := key_of(name)) and key.is_regulation and value is not False
-    }
+    regulations = {}
+    for name, value in rule.other_keys.items():
+        key = key_of(name)
+        if key and key.is_regulation and value is not False:
+            regulations[name] = value
     if not rule.has_zones:
         regulations |= rule.limits() or {MINIMUM: 0}
-    today = {f"today.{name.removeprefix('harvest.')}": v for name, v in regulations.items()}
-    # What a file says of today's fishing, such as its rate, stands.
-    return {
-        name: value
-        for name, value in today.items()
-        if key_of(name) and not any(overlap(name, given) for given in (*form.keys, *form.sweep))
-    }
+
+    settings = {}
+    for name, value in regulations.items():
+        todays_key = f"today.{name.removeprefix('harvest.')}"
+        # What a file says of today's fishing, such as its rate, stands.
+        is_in_file = any(overlap(todays_key, key) for key in (*form.keys, *form.sweep))
+        if key_of(todays_key) and not is_in_file:
+            settings[todays_key] = value
+    return settings
+
+
+def _table_with_big_fish(scenario: Scenario) -> dict[str, Any]:
+    """The scenario as its file would hold it, with a length for big fish if it gives none."""
+    table = scenario.as_table()
+    inputs = scenario.inputs()
+    if inputs.output.lengths_of_interest_mm or not inputs.growth:
+        return table
+    big_fish_mm = _big_fish_mm(inputs, inputs.growth.linf_mm)
+    output = {**table["output"], "lengths_of_interest_mm": [big_fish_mm]}
+    return table | {"output": output}
+
+
+def _big_fish_mm(inputs: CaseInputs, linf_mm: float) -> float:
+    """The memorable or preferred length, if fish grow well past it. Or else, near L∞."""
+    if inputs.size_classes:
+        for length_mm in (inputs.size_classes.memorable_mm, inputs.size_classes.preferred_mm):
+            if length_mm and length_mm < LONGEST_USEFUL_SIZE_CLASS * linf_mm:
+                return length_mm
+    whole_inches = max(round(BIG_FISH_BY_DEFAULT * linf_mm / MM_PER_INCH), 1)
+    return round(whole_inches * MM_PER_INCH, 1)

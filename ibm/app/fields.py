@@ -6,41 +6,81 @@ from ibm.scenario.keys import KEYS
 
 
 @dataclass(frozen=True)
-class Option:
+class MenuChoice:
+    """One entry of a menu.
+
+    Attributes:
+        label: What the menu shows for it.
+        items: The keys' fields, or the further menus, that appear when it is chosen.
+    """
+
     label: str
-    items: "tuple[str | Menu, ...]" = ()  # the keys' fields, or further menus, that it brings
+    items: "tuple[str | Menu, ...]" = ()
 
     @property
     def keys(self) -> list[str]:
-        inner = (item.keys if isinstance(item, Menu) else [item] for item in self.items)
-        return [key for keys in inner for key in keys]
+        """Every key that it can bring, with those of its further menus."""
+        keys = []
+        for item in self.items:
+            if isinstance(item, Menu):
+                keys += item.keys
+            else:
+                keys.append(item)
+        return keys
 
 
 @dataclass(frozen=True)
 class Menu:
-    """A choice among ways to say one thing. If `name` is a key, the choice is that key's value."""
+    """A choice among ways to say one thing.
+
+    Attributes:
+        name: Names its control. If it is a scenario key, the choice is that key's value.
+        label: What stands above it.
+        choices: Its entries, by the value that the page sends for each.
+    """
 
     name: str
     label: str
-    options: dict[str, Option]
+    choices: dict[str, MenuChoice]
 
     @property
     def keys(self) -> list[str]:
-        return list(dict.fromkeys(key for option in self.options.values() for key in option.keys))
+        """Every key that some choice brings, once each."""
+        keys = []
+        for choice in self.choices.values():
+            keys += choice.keys
+        return list(dict.fromkeys(keys))
+
+    @property
+    def section(self) -> str:
+        """The scenario's section that `NOT_KNOWN` leaves out, in a menu that offers it."""
+        return self.name.partition(".")[0]
 
 
 @dataclass(frozen=True)
-class Panel:
+class FieldGroup:
+    """Fields under one heading.
+
+    Attributes:
+        title: The heading.
+        items: Its keys and menus, in order.
+        note: A line under the heading.
+        fold_id: The id of its fold on the page, if it starts folded away.
+    """
+
     title: str
     items: tuple[str | Menu, ...]
     note: str = ""
-    folded: bool = False
+    fold_id: str = ""
 
 
-def _one_of(name: str, label: str, ways: dict[str, str]) -> Menu:
-    return Menu(name, label, {key: Option(way, (key,)) for key, way in ways.items()})
+def _one_of(name: str, label: str, labels_of_keys: dict[str, str]) -> Menu:
+    """A menu that picks which one of several keys is given."""
+    choices = {key: MenuChoice(words, (key,)) for key, words in labels_of_keys.items()}
+    return Menu(name, label, choices)
 
 
+BIG_FISH = "output.lengths_of_interest_mm"
 NOT_KNOWN = "none"  # this choice leaves the menu's whole section out
 
 RATE = _one_of(
@@ -58,30 +98,32 @@ MORTALITY = _one_of(
 WEIGHT_UNITS = Menu(
     "weight.units",
     KEYS["weight.units"].label,
-    {"mm_g": Option("Millimetres and grams"), "in_lb": Option("Inches and pounds")},
+    {"mm_g": MenuChoice("Millimetres and grams"), "in_lb": MenuChoice("Inches and pounds")},
 )
 MATURITY = Menu(
     "maturity.way",
     "Females mature",
     {
-        "age": Option("At an age", ("maturity.female_age", "maturity.female_full_age")),
-        "length": Option("At a length", ("maturity.female_length_mm",)),
-        "by_length": Option(
+        "age": MenuChoice("At an age", ("maturity.female_age", "maturity.female_full_age")),
+        "length": MenuChoice("At a length", ("maturity.female_length_mm",)),
+        "by_length": MenuChoice(
             "Along a curve by length", ("maturity.female_l50_mm", "maturity.female_l95_mm")
         ),
-        "by_age": Option("Along a curve by age", ("maturity.female_a50", "maturity.female_a95")),
-        NOT_KNOWN: Option("Not known: no SPR"),
+        "by_age": MenuChoice(
+            "Along a curve by age", ("maturity.female_a50", "maturity.female_a95")
+        ),
+        NOT_KNOWN: MenuChoice("Not known: no SPR"),
     },
 )
 FECUNDITY = Menu(
     "fecundity.model",
     KEYS["fecundity.model"].label,
     {
-        "power": Option("Eggs = a × mm^b", ("fecundity.a", "fecundity.b")),
-        "linear": Option("Eggs = a + b × mm", ("fecundity.a", "fecundity.b")),
-        "weight": Option("Eggs = a + b × grams", ("fecundity.a", "fecundity.b")),
-        "age": Option("A list by age", ("fecundity.eggs",)),
-        NOT_KNOWN: Option("Not known: no SPR"),
+        "power": MenuChoice("Eggs = a × mm^b", ("fecundity.a", "fecundity.b")),
+        "linear": MenuChoice("Eggs = a + b × mm", ("fecundity.a", "fecundity.b")),
+        "weight": MenuChoice("Eggs = a + b × grams", ("fecundity.a", "fecundity.b")),
+        "age": MenuChoice("A list by age", ("fecundity.eggs",)),
+        NOT_KNOWN: MenuChoice("Not known: no SPR"),
     },
 )
 RESILIENCE = _one_of(
@@ -93,24 +135,24 @@ RECRUITMENT = Menu(
     "recruitment.model",
     KEYS["recruitment.model"].label,
     {
-        "beverton_holt": Option("Beverton–Holt", (RESILIENCE,)),
-        "ricker": Option("Ricker", (RESILIENCE,)),
-        "constant": Option("Constant, as in FAMS"),
-        "proportional": Option("In proportion to eggs", ("recruitment.egg_survival",)),
-        "series": Option("A list by year", ("recruitment.recruits",)),
+        "beverton_holt": MenuChoice("Beverton–Holt", (RESILIENCE,)),
+        "ricker": MenuChoice("Ricker", (RESILIENCE,)),
+        "constant": MenuChoice("Constant, as in FAMS"),
+        "proportional": MenuChoice("In proportion to eggs", ("recruitment.egg_survival",)),
+        "series": MenuChoice("A list by year", ("recruitment.recruits",)),
     },
 )
 
 STOCK = (
-    Panel("Growth", ("growth.linf_mm", "growth.k", "growth.t0", "growth.linf_cv")),
-    Panel("Weight", ("weight.log10_a", "weight.b", WEIGHT_UNITS)),
-    Panel("Natural mortality", (MORTALITY, "stock.max_age")),
-    Panel(
+    FieldGroup("Growth", ("growth.linf_mm", "growth.k", "growth.t0", "growth.linf_cv")),
+    FieldGroup("Weight", ("weight.log10_a", "weight.b", WEIGHT_UNITS)),
+    FieldGroup("Natural mortality", (MORTALITY, "stock.max_age")),
+    FieldGroup(
         "Spawning",
         (MATURITY, FECUNDITY, "spawning.female_interval", "stock.female_fraction"),
         note="The spawning potential ratio (SPR) needs maturity and fecundity.",
     ),
-    Panel(
+    FieldGroup(
         "Recruits",
         ("recruitment.r0",),
         note="This scales yield and numbers, but not SPR. "
@@ -118,8 +160,8 @@ STOCK = (
     ),
 )
 FISHING = (
-    Panel("Fishing", (RATE,)),
-    Panel(
+    FieldGroup("Fishing", (RATE,)),
+    FieldGroup(
         "Released fish and the gear",
         (
             "harvest.release_mortality",
@@ -127,11 +169,11 @@ FISHING = (
             "harvest.legal_released",
             "harvest.illegal_kept",
         ),
-        folded=True,
+        fold_id="fold-released",
     ),
-    Panel("What to judge by", ("output.spr_threshold", "output.lengths_of_interest_mm")),
+    FieldGroup("What to judge by", ("output.spr_threshold", BIG_FISH)),
 )
-ADVANCED = Panel(
+ADVANCED = FieldGroup(
     "Advanced",
     (
         RECRUITMENT,
@@ -141,11 +183,13 @@ ADVANCED = Panel(
         "run.seed",
         "survey.sample_size",
     ),
-    folded=True,
+    fold_id="fold-advanced",
 )
-PANELS = (*STOCK, *FISHING, ADVANCED)
-MENUS = {item.name: item for panel in PANELS for item in panel.items if isinstance(item, Menu)}
-MENUS[RESILIENCE.name] = RESILIENCE
+GROUPS = (*STOCK, *FISHING, ADVANCED)
+MENUS = {
+    menu.name: menu
+    for menu in (WEIGHT_UNITS, MORTALITY, MATURITY, FECUNDITY, RATE, RECRUITMENT, RESILIENCE)
+}
 
 # Where the app uses a key more narrowly than its own help says.
 HELP = {
@@ -154,10 +198,11 @@ HELP = {
     "spawning.female_interval": "Years from one spawning to the next: 2 if half spawn each year.",
     "maturity.female_full_age": "Only if females mature over several ages.",
     "recruitment.r0": "Recruits of both sexes with no fishing: N0 in FAMS.",
-    "output.lengths_of_interest_mm": "What counts as a big fish.",
+    BIG_FISH: "What counts as a big fish.",
 }
 # What is seldom known may be given as several values. Every rule is then tried at each.
 RANGES = (*RATE.keys, *MORTALITY.keys)
+_NEEDED_FOR_MATURITY = [key for key in MATURITY.keys if key != "maturity.female_full_age"]
 # A blank in these is waited for. In any other field it leaves the key out.
 NEEDED = (
     "growth.linf_mm",
@@ -165,8 +210,16 @@ NEEDED = (
     "weight.log10_a",
     "weight.b",
     *MORTALITY.keys,
-    *(key for key in MATURITY.keys if key != "maturity.female_full_age"),
+    *_NEEDED_FOR_MATURITY,
     *FECUNDITY.keys,
     *RECRUITMENT.keys,
     "run.seed",  # or the saved scenario would not repeat the run
 )
+
+
+def keys_in_menus() -> set[str]:
+    """Every key whose field comes and goes with a menu's choice."""
+    keys: set[str] = set()
+    for menu in MENUS.values():
+        keys.update(menu.keys)
+    return keys

@@ -230,3 +230,9 @@ def test_todays_zones_are_todays_rule():
     form = opened("umr_685mm", {"today.zones": zones})
     assert form.rule_names[form.today] == "Rates by length"
     assert saved(form)["today"] == {"zones": zones}
+
+
+@pytest.mark.parametrize("name", ["Mine", "610 mm", 'a "slot"', "harvest.cf"])
+def test_a_doubt_of_one_rules_limit_stands_beside_that_rule(name):
+    form = typed(opened("umr_compare"), {"rule.3.min": "2000", "rule.3.name": name})
+    assert list(notes(form)) == ["rule.3.min"]

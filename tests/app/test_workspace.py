@@ -1,50 +1,18 @@
 """The user's work without a browser: sheets, uploads, runs and downloads."""
 
-import logging
 import tomllib
 
 import pandas as pd
 import pytest
 
 import ibm
-from ibm.app.sample import SIMULATED, safe_name
-from ibm.app.wording import in_plain_words
-from ibm.app.workspace import Workspace
+from ibm.app.sample import SIMULATED
+from ibm.app.workspace import safe_name
+from tests.app.working import after, opened, taken
 
 pytestmark = pytest.mark.filterwarnings("ignore::ibm.errors.InputWarning")
 
 SMALL = {"recruitment.r0": "300", "run.years": "12", "run.replicates": "2"}
-
-
-@pytest.fixture
-def work(caplog):
-    workspace = Workspace()
-    yield workspace
-    workspace.close()
-    assert [r.message for r in caplog.get_records("call") if r.levelno >= logging.ERROR] == []
-
-
-@pytest.fixture
-def undrawn(monkeypatch):
-    """Drawing is most of the time, and most tests look at no picture."""
-    monkeypatch.setattr("ibm.app.drawing.curves_of", lambda *_: ())
-    monkeypatch.setattr("ibm.app.drawing.rulers_of", lambda *_: {})
-    monkeypatch.setattr("ibm.app.sample.FITS", {})
-
-
-def after(work, edits):
-    work.wait()
-    work.edit(edits.items())
-    return work.wait()
-
-
-def opened(work, name, text):
-    work.open_file(name, text.encode())
-    return work.wait()
-
-
-def taken(work, name):
-    return work.download(name).result().content
 
 
 def waits_for(state):
@@ -56,8 +24,8 @@ def test_the_curves_pass_through_the_numbers_of_the_chosen_facts(work):
     work.wait()
     work.add_rule()
     edits = {"harvest.cf": "10, 30", "mortality.cm": "5 to 15", "rule.2.min": "610", "units": "us"}
-    state = after(work, edits | {"show.facts": "cm 0.15"})
-    assert state.numbers.chosen.facts == "cm 0.15"
+    state = after(work, edits | {"show.facts": "mortality.cm=0.15"})
+    assert state.numbers.conditions.facts == "mortality.cm=0.15"
     assert [curve.title for curve in state.curves] == [
         "SPR",
         "Yield",
@@ -84,7 +52,7 @@ def test_the_saved_scenario_runs_to_the_very_same_numbers(work, undrawn, tmp_pat
     state = work.wait()
     (tmp_path / "saved.toml").write_bytes(taken(work, "scenario.toml"))
     again = ibm.run(tmp_path / "saved.toml", out=tmp_path / "again")
-    pd.testing.assert_frame_equal(again.summary, state.run.results.summary)
+    pd.testing.assert_frame_equal(again.summary, state.simulation.results.summary)
 
     assert not after(work, {"growth.k": "0.3"}).is_simulated
     assert after(work, {"growth.k": "0.219", "units": "us"}).is_simulated
@@ -101,7 +69,7 @@ def test_too_large_a_run_is_not_started(work, undrawn, edits, words):
     work.open_example("umr_685mm")
     after(work, edits)
     work.simulate()
-    assert work.state.run is None
+    assert work.state.simulation is None
     assert words in work.state.notice.text
 
 
@@ -190,13 +158,11 @@ def test_closing_removes_what_was_uploaded(work, undrawn):
     assert not copy.parent.parent.exists()
 
 
-@pytest.mark.parametrize(
-    ("message", "words"),
-    [
-        ("scenario: growth.k is odd (see notes.txt).", "“K” is odd (see notes.txt)."),
-        ("It rests on natural mortality (mortality.cm).", "It rests on natural mortality."),
-        ("At u\xa00.07 and cm 0.3, not F 0.3.", "At u\xa07% and cm\xa030%, not F 0.3."),
-    ],
-)
-def test_a_message_is_put_in_the_pages_words(message, words):
-    assert in_plain_words(message) == words
+def test_the_chosen_rate_outlasts_a_change_to_the_list_of_rates(work, undrawn):
+    work.open_example("umr_685mm")
+    labels = after(work, {"harvest.cf": "10, 30, 40"}).numbers.rate_labels
+    highest = list(labels)[-1]
+    state = after(work, {"show.rate": highest, "harvest.cf": "5, 10, 30, 40, 50"})
+    assert state.draft.scenario.place(state.numbers.cases[0])[1] == {"harvest.cf": 0.4}
+    state = after(work, {"harvest.cf": "10, 30"})
+    assert state.draft.scenario.place(state.numbers.cases[0])[1] == {"harvest.cf": 0.3}

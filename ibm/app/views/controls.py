@@ -1,4 +1,7 @@
-"""Fields, menus and buttons. `static/app.js` sends whatever has a data-field or a data-action."""
+"""The small things that the page is built of: fields, menus, buttons and paragraphs.
+
+`static/app.js` sends whatever has a data-field or a data-action.
+"""
 
 from collections.abc import Mapping
 
@@ -11,7 +14,10 @@ NOT_SHINYS: dict[str, TagAttrValue] = {"data-shiny-no-bind-input": ""}
 
 
 def text_box(name: str, text: str, unit: str = "", **attributes: TagAttrValue) -> Tag:
-    """Not type="number", which would hide a slip from the server and so from its message."""
+    """A box to type in, with its unit beside it.
+
+    It is not of type "number", which would hide a slip from the server and so from its message.
+    """
     box = tags.input(
         {"type": "text", "value": text, "maxlength": MAX_TEXT, "autocomplete": "off"},
         _sent_as(name),
@@ -21,28 +27,25 @@ def text_box(name: str, text: str, unit: str = "", **attributes: TagAttrValue) -
     return tags.div(box, tags.span(unit, class_="unit", id=f"{name}:unit"), class_="box")
 
 
-def select(name: str, options: Mapping[str, str], chosen: str) -> Tag:
-    return tags.select(
-        [tags.option(label, value=key, selected=key == chosen) for key, label in options.items()],
-        _sent_as(name),
-    )
+def select(name: str, labels: Mapping[str, str], chosen: str) -> Tag:
+    """A menu. `labels` has what is shown, by the value that is sent."""
+    options = []
+    for value, label in labels.items():
+        options.append(tags.option(label, value=value, selected=value == chosen))
+    return tags.select(options, _sent_as(name))
 
 
 def field(name: str, label: TagChild, control: Tag, help: str = "", wide: bool = False) -> Tag:
     """A control with its label, its help, and the place where its fault will stand."""
-    return tags.div(
-        tags.label(label, for_=name),
-        control,
-        tags.div(
-            tags.p(id=f"{name}:note", data_note=name, aria_live="polite"),
-            tags.small(help, id=f"{name}:help") if help else None,
-        ),
-        class_="field wide" if wide else "field",
-    )
+    below = tags.div(tags.p(id=f"{name}:note", data_note=name, aria_live="polite"))
+    if help:
+        below.append(tags.small(help, id=f"{name}:help"))
+    classes = "field wide" if wide else "field"
+    return tags.div(tags.label(label, for_=name), control, below, class_=classes)
 
 
 def tick(kind: str, name: str, label: str, on: bool, value: str = "yes") -> Tag:
-    """A radio button or a checkbox."""
+    """A control of the kind "radio" or "checkbox". A radio button sends its `value`."""
     box = tags.input(
         NOT_SHINYS,
         type=kind,
@@ -55,11 +58,32 @@ def tick(kind: str, name: str, label: str, on: bool, value: str = "yes") -> Tag:
     return tags.label(box, label)
 
 
-def button(label: TagChild, main: bool = False, **attributes: TagAttrValue) -> Tag:
+def button(
+    label: TagChild, main: bool = False, enabled: bool = True, **attributes: TagAttrValue
+) -> Tag:
+    """A `main` button stands out. One that is not `enabled` can still hold the keyboard's focus."""
+    if not enabled:
+        attributes["aria_disabled"] = "true"
     return tags.button(label, attributes, type="button", class_="main" if main else None)
 
 
+def link(label: str, **attributes: TagAttrValue) -> Tag:
+    """A button that looks like a link."""
+    return tags.button(label, attributes, type="button", class_="link")
+
+
+def small_print(text: str) -> Tag:
+    """A paragraph in smaller, grey type."""
+    return tags.p(text, class_="soft")
+
+
+def stack(*children: TagChild) -> Tag:
+    """One thing below another, with space between them."""
+    return tags.div(*children, class_="stack")
+
+
 def _sent_as(name: str) -> dict[str, TagAttrValue]:
+    """The attributes of a control whose value is sent under this name."""
     return NOT_SHINYS | {
         "id": name,
         "data-field": name,

@@ -8,11 +8,11 @@ from htmltools import Tag, TagList, tags
 from shiny import ui
 
 from ibm.app import entries
-from ibm.app.fields import ADVANCED, FISHING, HELP, RANGES, STOCK, Menu, Panel
-from ibm.app.form import BIG_FISH, Form
+from ibm.app.fields import ADVANCED, BIG_FISH, FISHING, HELP, RANGES, STOCK, FieldGroup, Menu
+from ibm.app.form import Form
 from ibm.app.limits import MAX_RULES
-from ibm.app.rules import KINDS, LENGTH_LABELS, Rule
-from ibm.app.views.controls import button, field, select, text_box, tick
+from ibm.app.rules import KINDS, LENGTH_LABELS, PROTECTED_ENDS, FormRule
+from ibm.app.views.controls import button, field, select, small_print, stack, text_box, tick
 from ibm.scenario.keys import KEYS, key_of
 from ibm.scenario.values import is_number, shown
 
@@ -20,6 +20,7 @@ MARKS = {
     "assumed": "Not measured. Type your stock's own value in its place.",
     "uncertain": "The verdicts allow for its range. A value typed here is taken as certain.",
 }
+# By the start of the keys that call for each.
 BESIDE_THE_RULES = {
     "fisheries.": "The file has further fisheries, listed below. The fields here are for one "
     "more, whose catch is added to theirs.",
@@ -28,7 +29,7 @@ BESIDE_THE_RULES = {
     "harvest.control": "The file sets each year's rate from the stock, as listed below. "
     "The rate here is its highest.",
 }
-ABOUT_FISHING = ("harvest.", "fisheries.", "today.")
+FISHING_SECTIONS = ("harvest.", "fisheries.", "today.")
 
 
 def layout_of(form: Form) -> object:
@@ -38,160 +39,185 @@ def layout_of(form: Form) -> object:
 
 
 def stock(form: Form) -> Tag:
-    kept = {k: v for k, v in form.keys_not_shown.items() if not k.startswith(ABOUT_FISHING)}
-    return tags.div(
+    """Step 1: the title, and the fish."""
+    other_keys = {}
+    for key, value in form.keys_not_shown.items():
+        if not key.startswith(FISHING_SECTIONS):
+            other_keys[key] = value
+    legend = []
+    for mark, meaning in MARKS.items():
+        example = tags.span(mark, class_=f"mark {mark}")
+        legend.append(tags.p(example, " ", meaning, class_="soft key"))
+    return stack(
         field("name", "Title", text_box("name", form.name)),
-        [panel(form, each) for each in STOCK],
-        [
-            tags.p(tags.span(mark, class_=f"mark {mark}"), " ", meaning, class_="soft key")
-            for mark, meaning in MARKS.items()
-        ],
-        _kept("kept-stock", form, kept),
+        [_group(form, group) for group in STOCK],
+        legend,
+        _keys_without_fields("kept-stock", form, other_keys),
         button("Next: the rules", id="next", data_show="rules"),
-        class_="stack",
     )
 
 
 def rules(form: Form) -> Tag:
-    kept = {k: v for k, v in form.keys_not_shown.items() if k.startswith(ABOUT_FISHING)}
-    is_full = len(form.rules) >= MAX_RULES
-    return tags.div(
-        [
-            tags.p(words, class_="callout doubt")
-            for start, words in BESIDE_THE_RULES.items()
-            if any(key.startswith(start) for key in kept)
-        ],
-        panel(form, FISHING[0]),
+    """Step 2: the fishing rate, the rules, and what they are judged by."""
+    other_keys = {}
+    for key, value in form.keys_not_shown.items():
+        if key.startswith(FISHING_SECTIONS):
+            other_keys[key] = value
+    warnings = []
+    for start_of_key, warning in BESIDE_THE_RULES.items():
+        if any(key.startswith(start_of_key) for key in other_keys):
+            warnings.append(tags.p(warning, class_="callout doubt"))
+    if len(form.rules) < MAX_RULES:
+        add_rule = button("+ Add a rule", id="add-rule", data_action="add_rule")
+    else:
+        add_rule = small_print(f"The app compares up to {MAX_RULES} rules.")
+    return stack(
+        warnings,
+        _group(form, FISHING[0]),
         tags.h3("Rules to compare"),
-        [_rule(form, rule, slot) for slot, rule in enumerate(form.rules)],
-        tags.p(f"The app compares up to {MAX_RULES} rules.", class_="soft")
-        if is_full
-        else button("+ Add a rule", id="add-rule", data_action="add_rule"),
-        [panel(form, each) for each in FISHING[1:]],
-        _kept("kept-fishing", form, kept, open=True),
-        class_="stack",
+        [_rule_card(form, rule, position) for position, rule in enumerate(form.rules)],
+        add_rule,
+        [_group(form, group) for group in FISHING[1:]],
+        _keys_without_fields("kept-fishing", form, other_keys, is_open=True),
     )
 
 
 def settings(form: Form) -> Tag:
-    start = tick(
-        "checkbox",
-        "starts_from_today",
-        "Start every rule from the stock that today's rule has left",
-        form.starts_from_today,
-    )
-    return tags.div(tags.p(start), panel(form, ADVANCED, "fields across"), class_="stack")
+    """What only a simulation needs, in step 4."""
+    label = "Start every rule from the stock that today's rule has left"
+    start = tick("checkbox", "starts_from_today", label, form.starts_from_today)
+    return stack(tags.p(start), _group(form, ADVANCED, across=True))
 
 
-def panel(form: Form, panel: Panel, grid: str = "fields") -> Tag:
+def _group(form: Form, group: FieldGroup, across: bool = False) -> Tag:
+    """Its fields stand in two columns, or with `across` in as many as fit."""
     fields = []
-    for item in form.shown(panel.items):
+    for item in form.shown(group.items):
         if isinstance(item, Menu):
-            options = {choice: option.label for choice, option in form.options(item).items()}
-            menu = select(item.name, options, form.choice(item))
-            is_wide = grid == "fields" and len(item.options[form.choice(item)].keys) != 1
-            fields.append(field(item.name, _marked(item.name, item.label), menu, wide=is_wide))
+            fields.append(_menu_field(form, item, across))
         else:
             fields.append(_key_field(form, item))
-    body = [
-        tags.p(panel.note, class_="soft") if panel.note else None,
-        tags.div(fields, class_=grid),
-    ]
-    if panel.folded:
-        return tags.details(tags.summary(panel.title), body, id=f"fold-{panel.title.split()[0]}")
-    return tags.fieldset(tags.legend(panel.title), body)
+    note = small_print(group.note) if group.note else None
+    grid = tags.div(fields, class_="fields across" if across else "fields")
+    if group.fold_id:
+        return tags.details(tags.summary(group.title), note, grid, id=group.fold_id)
+    return tags.fieldset(tags.legend(group.title), note, grid)
+
+
+def _menu_field(form: Form, menu: Menu, across: bool) -> Tag:
+    """In two columns, a menu shares its row only with a choice's single field."""
+    labels = {name: choice.label for name, choice in form.choices_offered(menu).items()}
+    chosen = form.choice(menu)
+    brings_one_field = len(menu.choices[chosen].keys) == 1
+    return field(
+        menu.name,
+        _label_with_marks(menu.name, menu.label),
+        select(menu.name, labels, chosen),
+        wide=not (across or brings_one_field),
+    )
 
 
 def _key_field(form: Form, name: str) -> Tag:
     key = KEYS[name]
-    unit = entries.scale_of(key, form.units).unit
+    unit = entries.unit_of(key, form.units)
     box = text_box(
         name,
         form.text(name),
-        unit,
+        unit.name,
         placeholder=_placeholder(form, name),
         readonly=not (key.takes_one_number or name == BIG_FISH),
     )
     help = HELP.get(name, key.help)
-    if name in RANGES:
-        example = "10, 20, 30 or 10 to 30" if unit == "%" else "0.1, 0.2 or 0.1 to 0.3"
-        help += f" Unsure? Type {example}."
-    return field(name, _marked(name, key.label), box, help)
+    if name in RANGES and unit == entries.PERCENT:
+        help += " Unsure? Type 10, 20, 30 or 10 to 30."
+    elif name in RANGES:
+        help += " Unsure? Type 0.1, 0.2 or 0.1 to 0.3."
+    return field(name, _label_with_marks(name, key.label), box, help)
 
 
-def _marked(name: str, label: str) -> TagList:
-    """The server says which marks show."""
-    marks = [
-        tags.span(
-            mark, class_=f"mark {mark}", data_mark=f"{mark} {name}", title=meaning, hidden=True
+def _label_with_marks(name: str, label: str) -> TagList:
+    """Every mark is there, hidden. `parts.status_of` says which of them show."""
+    marks = []
+    for mark, meaning in MARKS.items():
+        marks.append(
+            tags.span(
+                mark, class_=f"mark {mark}", data_mark=f"{mark} {name}", title=meaning, hidden=True
+            )
         )
-        for mark, meaning in MARKS.items()
-    ]
     return TagList(label, marks)
 
 
 def _placeholder(form: Form, name: str) -> str:
     """What a blank stands for."""
     if form.keeps_list(name):
-        return "uncertain" if replace(form, typed={}).is_uncertain(name) else "as in the file"
+        untyped = replace(form, typed={})
+        return "uncertain" if untyped.is_uncertain(name) else "as in the file"
     default: Any = KEYS[name].default
-    return entries.show(KEYS[name], [default], form.units) if is_number(default) else ""
+    if not is_number(default):
+        return ""
+    return entries.show(KEYS[name], [default], form.units)
 
 
-def _rule(form: Form, rule: Rule, slot: int) -> Tag:
+def _rule_card(form: Form, rule: FormRule, position: int) -> Tag:
+    """One rule's fields and its ruler. `position` counts the rules from 0."""
     name_box = text_box(
         rule.field_name("name"),
         rule.name,
         placeholder=rule.default_name(form.units),
-        aria_label=f"Name of rule {slot + 1}",
+        aria_label=f"Name of rule {position + 1}",
     )
+    today = tick("radio", "today", "Today's", rule.number == form.today, str(rule.number))
     remove = button(
         "×",
         data_action="remove_rule",
         data_value=rule.number,
-        aria_label=f"Remove rule {slot + 1}",
+        aria_label=f"Remove rule {position + 1}",
         title="Remove this rule",
     ).add_class("remove")
-    today = tick("radio", "today", "Today's", rule.number == form.today, str(rule.number))
-    also = "; ".join(_in_words(form, key, value) for key, value in rule.other_keys.items())
-    return tags.div(
-        tags.div(name_box, today, remove, class_="row top"),
-        None if rule.has_zones else tags.div(_lengths(form, rule), class_="fields"),
-        tags.p(f"From the file, for this rule alone. {also}", class_="soft") if also else None,
-        ui.output_ui(f"ruler_{slot}", class_="follows"),
-        class_="card rule",
-        role="group",
-        aria_label=f"Rule {slot + 1}",
-    )
+
+    card = tags.div(class_="card rule", role="group", aria_label=f"Rule {position + 1}")
+    card.append(tags.div(name_box, today, remove, class_="row top"))
+    if not rule.has_zones:
+        card.append(tags.div(_length_fields(form, rule), class_="fields"))
+    if rule.other_keys:
+        lines = [_key_in_words(form, key, value) for key, value in rule.other_keys.items()]
+        card.append(small_print(f"From the file, for this rule alone. {'; '.join(lines)}"))
+    card.append(ui.output_ui(f"ruler_{position}", class_="follows"))
+    return card
 
 
-def _lengths(form: Form, rule: Rule) -> list[Tag]:
+def _length_fields(form: Form, rule: FormRule) -> list[Tag]:
+    """The menu of kinds, and the lengths that this kind has."""
     kind = KINDS[rule.kind]
-    menu = select(rule.field_name("kind"), {name: k.label for name, k in KINDS.items()}, rule.kind)
-    fields = [field(rule.field_name("kind"), "Kind", menu, wide=len(kind.lengths) != 1)]
-    # A protected slot's own two lengths come first.
-    for place in sorted(kind.lengths, key=lambda place: place not in ("from", "to")):
-        name = rule.field_name(place)
-        blank = "none" if place in kind.may_have else ""
-        box = text_box(name, rule.text(place, form.units), form.units.name("mm"), placeholder=blank)
-        fields.append(field(name, LENGTH_LABELS[place], box))
+    labels = {name: other_kind.label for name, other_kind in KINDS.items()}
+    menu = select(rule.field_name("kind"), labels, rule.kind)
+    fields = [field(rule.field_name("kind"), "Kind", menu, wide=len(kind.ends) != 1)]
+    protected_ends_first = sorted(kind.ends, key=lambda end: end not in PROTECTED_ENDS)
+    for end in protected_ends_first:
+        name = rule.field_name(end)
+        blank = "none" if end in kind.optional_ends else ""
+        box = text_box(name, rule.text(end, form.units), form.units.name("mm"), placeholder=blank)
+        fields.append(field(name, LENGTH_LABELS[end], box))
     return fields
 
 
-def _kept(name: str, form: Form, keys: Mapping[str, Any], open: bool = False) -> Tag | None:
+def _keys_without_fields(
+    fold_id: str, form: Form, keys: Mapping[str, object], is_open: bool = False
+) -> Tag | None:
     if not keys:
         return None
-    items = [tags.li(_in_words(form, key, value)) for key, value in keys.items()]
+    items = [tags.li(_key_in_words(form, key, value)) for key, value in keys.items()]
     return tags.details(
         tags.summary("Also in this scenario"),
-        tags.p("These have no field here. They are used, and saved, as they are.", class_="soft"),
+        small_print("These have no field here. They are used, and saved, as they are."),
         tags.ul(items, class_="kept"),
-        id=name,
-        open=open,
+        id=fold_id,
+        open=is_open,
     )
 
 
-def _in_words(form: Form, name: str, value: Any) -> str:
+def _key_in_words(form: Form, name: str, value: Any) -> str:
+    """A key's label and its value, such as "CV of K: 10%"."""
     key = key_of(name)
     if not key:
         return f"{name}: {shown(value)}"
@@ -199,7 +225,5 @@ def _in_words(form: Form, name: str, value: Any) -> str:
         return f"{key.label}: none"
     if not is_number(value):
         return f"{key.label}: {shown(value)}"
-    unit = entries.scale_of(key, form.units).unit
-    return f"{key.label}: {entries.show(key, [value], form.units)} {unit}".strip().replace(
-        " %", "%"
-    )
+    number = entries.show(key, [value], form.units)
+    return f"{key.label}: {entries.unit_of(key, form.units).after(number)}"

@@ -1,263 +1,256 @@
 """The right pane: the answer, the simulation, and the files."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
-from htmltools import Tag, TagChild, TagList, tags
+from htmltools import HTML, Tag, TagList, tags
 
 from ibm.app import downloads
-from ibm.app.answer import Numbers, Words
-from ibm.app.draft import Note
-from ibm.app.pictures import Picture
+from ibm.app.answer import FACTS_FIELD, RATE_FIELD, BriefOnPage, NumbersShown
+from ibm.app.draft import FieldNote
+from ibm.app.drawing import Drawing
+from ibm.app.simulation import ResultsShown, Simulation, populations_of
 from ibm.app.state import State
-from ibm.app.views.controls import button, tick
-from ibm.app.wording import in_percent, in_plain_words
-from ibm.display.tables import Cell, Table
-from ibm.scenario.populate import population_of
+from ibm.app.views.controls import button, link, small_print, stack, tick
+from ibm.app.wording import AppWording
+from ibm.display.html import table_html
+from ibm.display.tables import Table, Tone
+from ibm.model.population import Population
 
-SIGNS = {"pass": "✓", "fail": "✗"}
+SIGNS = {"pass": "✓", "fail": "✗"}  # any other tone has a question mark
+NOT_READY = "First complete the inputs: “The answer” lists what it waits for."
 
 
-def obstacles(notes: list[Note], has_old_answer: bool) -> Tag | None:
+# The answer.
+
+
+def obstacles(state: State) -> Tag | None:
+    """What the answer waits for."""
+    notes = state.obstacles
     if not notes:
         return None
-    items = []
-    for note in notes:
-        link = button(note.label, data_go=note.field).add_class("link") if note.field else None
-        words = "" if note.tone == "needed" and link else f"{': ' if link else ''}{note.text}"
-        items.append(tags.li(link, words))
-    has_fault = any(note.tone == "fault" for note in notes)
-    if has_old_answer:
+    if state.answer:
         title = "The answer below is out of date. It waits for:"
     else:
         title = "The answer will appear here. It waits for:"
-    return tags.div(
-        tags.b(title), tags.ul(items), class_="callout fail" if has_fault else "callout"
+    items = [_obstacle(note) for note in notes]
+    has_fault = any(note.tone == "fault" for note in notes)
+    classes = "callout fail" if has_fault else "callout"
+    return tags.div(tags.b(title), tags.ul(items), class_=classes)
+
+
+def _obstacle(note: FieldNote) -> Tag:
+    if not note.field:
+        return tags.li(note.text)
+    to_field = link(note.label, data_go=note.field)
+    if note.tone == "needed":
+        return tags.li(to_field)
+    return tags.li(to_field, f": {note.text}")
+
+
+def sentences(brief: BriefOnPage) -> Tag:
+    """The headline and what follows it, and then the cautions."""
+    say = brief.wording.say
+    answer = tags.div(
+        tags.p(_sign(brief.tone), say(brief.headline), class_="headline"),
+        tags.p(" ".join(say(sentence) for sentence in brief.sentences)),
+        small_print(say(brief.abbreviations)),
+        class_=f"callout {brief.tone}",
     )
+    return stack(answer, cautions("Cautions", brief.cautions, brief.wording))
 
 
-def words(said: Words) -> Tag:
-    headline = tags.p(_sign(said.tone), in_plain_words(said.headline), class_="headline")
-    return tags.div(
-        tags.div(
-            headline,
-            tags.p(" ".join(map(in_plain_words, said.sentences))),
-            tags.p(in_plain_words(said.abbreviations), class_="soft"),
-            class_=f"callout {said.tone}",
-        ),
-        cautions("Cautions", [in_plain_words(caution) for caution in said.cautions]),
-        class_="stack",
-    )
-
-
-def cautions(title: str, sentences: Sequence[str]) -> Tag | None:
-    if not sentences:
+def _sign(tone: Tone) -> Tag | None:
+    if not tone:
         return None
-    return tags.div(
-        tags.b(title), tags.ul([tags.li(each) for each in sentences]), class_="callout doubt"
-    )
+    return tags.span(SIGNS.get(tone, "?"), class_="sign", aria_hidden="true")
 
 
-def choices(numbers: Numbers) -> Tag | None:
-    groups = [
-        ("show.rate", "Fishing rate", numbers.rates, numbers.chosen.rate),
-        ("show.facts", "Show for", numbers.facts, numbers.chosen.facts),
-    ]
-    rows = [
-        tags.div(
-            tags.b(title),
-            [tick("radio", name, in_percent(label), label == chosen, label) for label in labels],
-            class_="row",
-            role="radiogroup",
-            aria_label=title,
-        )
-        for name, title, labels, chosen in groups
-        if len(labels) > 1
-    ]
-    return tags.div(rows, class_="row choices") if rows else None
+def cautions(title: str, messages: Sequence[str], wording: AppWording) -> Tag | None:
+    """A list on a yellow ground, if there is anything to put in it."""
+    if not messages:
+        return None
+    items = [tags.li(wording.say(message)) for message in messages]
+    return tags.div(tags.b(title), tags.ul(items), class_="callout doubt")
 
 
-def table(given: Table) -> Tag:
-    columns = zip(*given.rows, strict=True)
-    numeric = [place > 0 and all(map(_is_number, cells)) for place, cells in enumerate(columns)]
-
-    def row(cells: list[Cell], heading: bool = False) -> Tag:
-        return tags.tr(
-            [
-                (tags.th if heading or not place else tags.td)(
-                    _sign(cell.tone),
-                    in_percent(cell.text),
-                    tags.small(in_percent(cell.detail)) if cell.detail else None,
-                    scope="col" if heading else None if place else "row",
-                    class_=f"{cell.tone} {'number' if numeric[place] else ''}".strip() or None,
-                )
-                for place, cell in enumerate(cells)
-            ]
-        )
-
-    grid = tags.table(
-        tags.caption(in_percent(given.title)),
-        tags.thead(row(given.header, heading=True)) if given.header else None,
-        tags.tbody([row(each) for each in given.rows]),
-    )
-    note = tags.p(given.note, class_="soft") if given.note else None
-    return tags.div(tags.div(grid, class_="scroll"), note)
+def choice_of_conditions(shown: NumbersShown) -> Tag | None:
+    """The radio buttons that pick a fishing rate and a set of facts, where there are several."""
+    chosen = shown.conditions
+    rates = _radios(RATE_FIELD, "Fishing rate", shown.rate_labels, chosen.rate, shown.wording)
+    facts = _radios(FACTS_FIELD, "Show for", shown.facts_labels, chosen.facts, shown.wording)
+    if not (rates or facts):
+        return None
+    return tags.div(rates, facts, class_="row choices")
 
 
-def figures(pictures: Iterable[Picture]) -> Tag:
-    items = [
-        tags.figure(
-            tags.h3(each.title),
-            image(each),
-            tags.figcaption(in_percent(each.caption)) if each.caption else None,
-        )
-        for each in pictures
-    ]
-    return tags.div(items, class_="figures")
+def _radios(
+    name: str, title: str, labels: Mapping[str, str], chosen: str, wording: AppWording
+) -> Tag | None:
+    if len(labels) < 2:
+        return None
+    radios = []
+    for value, label in labels.items():
+        radios.append(tick("radio", name, wording.say(label), value == chosen, value))
+    return tags.div(tags.b(title), radios, class_="row", role="radiogroup", aria_label=title)
 
 
-def image(picture: Picture) -> Tag:
-    return tags.img(src=picture.address, alt=f"Figure: {picture.title}")
+def numbers(shown: NumbersShown) -> Tag:
+    """The table of every rule under the chosen conditions."""
+    return table(shown.table, shown.wording)
+
+
+def tables(brief: BriefOnPage) -> list[Tag]:
+    """The tables that go with the sentences."""
+    return [table(brief_table, brief.wording) for brief_table in brief.tables]
+
+
+def table(contents: Table, wording: AppWording) -> Tag:
+    """A table as the report has it. The renderer escapes its text, and `app.css` gives its look."""
+    return tags.div(HTML(table_html(contents, wording)))
+
+
+def figures(drawings: Iterable[Drawing]) -> Tag:
+    """Side by side, each with its title and its caption."""
+    grid = tags.div(class_="figures")
+    for drawing in drawings:
+        caption = tags.figcaption(drawing.caption) if drawing.caption else None
+        grid.append(tags.figure(tags.h3(drawing.title), image(drawing), caption))
+    return grid
+
+
+def image(drawing: Drawing) -> Tag:
+    """A figure alone."""
+    return tags.img(src=drawing.address, alt=f"Figure: {drawing.title}")
+
+
+# The simulation.
 
 
 def run_controls(state: State) -> Tag:
     """The button keeps its id when it becomes Cancel, and so keeps the keyboard's focus."""
-    run = state.run
     about = tags.p(
         "The answer so far is for an average year. A simulation follows every fish through good "
         "and bad years, and adds the risk, the change from today and Lee's plot."
     )
-    if run and run.is_going:
-        label = "Stopping…" if run.is_stopping else "Cancel"
-        controls = TagList(
-            button(label, id="run", data_action="cancel", aria_disabled=_yes(run.is_stopping)),
-            tags.progress(id="progress", aria_label="Simulation's progress"),
-            tags.span(id="progress-words", class_="soft"),
-        )
-    else:
-        start = button(
-            "Simulate",
-            main=True,
-            id="run",
-            data_action="simulate",
-            aria_disabled=_yes(not state.is_ready),
-        )
-        controls = TagList(start, tags.span(size_of_run(state), class_="soft"))
-    ending = tags.p(run.ending, class_="callout", role="status") if run and run.ending else None
-    hints = [tags.p(hint, class_="soft") for hint in hints_for_run(state)]
-    return tags.div(about, tags.div(controls, class_="row"), ending, hints, class_="stack")
+    latest = state.simulation
+    controls = _cancel_button(latest) if latest and latest.is_going else _start_button(state)
+    ending = None
+    if latest and latest.ending:
+        ending = tags.p(latest.ending, class_="callout", role="status")
+    hints = [small_print(hint) for hint in _hints(state)]
+    return stack(about, tags.div(controls, class_="row"), ending, hints)
 
 
-def hints_for_run(state: State) -> list[str]:
-    """FAMS's inputs leave out all that a simulation is for."""
-    if not (scenario := state.draft.scenario):
-        return []
-    populations = [population_of(model) for _, model in scenario.typical().case_blocks]
-    years = [(each.recruitment.sigma, each.recruitment.strong_year_chance) for each in populations]
-    fish = [(each.females.growth.linf_cv, each.females.growth.k_cv) for each in populations]
-    hints = {
-        "Every year is alike here. For good and bad years, give sigma under Advanced.": years,
-        "Every fish grows alike here. Lee's plot needs a CV of L∞, under The stock.": fish,
-    }
-    return [
-        hint
-        for hint, spreads in hints.items()
-        if not any(np.any(x) for pair in spreads for x in pair)
-    ]
+def _start_button(state: State) -> TagList:
+    start = button("Simulate", main=True, enabled=state.is_ready, id="run", data_action="simulate")
+    return TagList(start, tags.span(_size_of_run(state), class_="soft"))
 
 
-def size_of_run(state: State) -> str:
+def _cancel_button(going: Simulation) -> TagList:
+    label = "Stopping…" if going.is_stopping else "Cancel"
+    return TagList(
+        button(label, enabled=not going.is_stopping, id="run", data_action="cancel"),
+        tags.progress(id="progress", aria_label="Simulation's progress"),
+        tags.span(id="progress-words", class_="soft"),
+    )
+
+
+def _size_of_run(state: State) -> str:
     scenario = state.draft.scenario
     if not (scenario and state.is_ready):
-        return "First complete the inputs: “The answer” lists what it waits for."
-    run = scenario.run
+        return NOT_READY
     cases = "One case" if len(scenario) == 1 else f"{len(scenario):,} cases"
-    return f"{cases}, with {run.replicates:,} replicates of {run.years:,} years."
+    return f"{cases}, with {scenario.run.replicates:,} replicates of {scenario.run.years:,} years."
 
 
-def simulated(state: State) -> Tag | None:
-    if not (state.run and (shown := state.run.shown)):
-        return None
+def _hints(state: State) -> list[str]:
+    """FAMS's inputs leave out all that a simulation is for, so say how to put it in."""
+    if not state.draft.scenario:
+        return []
+    populations = populations_of(state.draft.scenario)
+    hints = []
+    if not any(_years_differ(population) for population in populations):
+        hints.append("Every year is alike here. For good and bad years, give sigma under Advanced.")
+    if not any(population.females.growth.varies for population in populations):
+        hints.append("Every fish grows alike here. Lee's plot needs a CV of L∞, under The stock.")
+    return hints
+
+
+def _years_differ(population: Population) -> bool:
+    recruitment = population.recruitment
+    return bool(np.any(recruitment.sigma) or np.any(recruitment.strong_year_chance))
+
+
+def simulated(shown: ResultsShown) -> Tag:
+    """A simulation's results, under a warning that shows only once the inputs have changed."""
     stale = tags.p(
         "These results are out of date: the inputs have changed. Simulate again.",
         class_="callout fail only-stale",
     )
-    tables = [table(each) for each in shown.words.tables]
-    body = tags.div(words(shown.words), figures(shown.pictures), tables, class_="stack simulated")
-    return tags.div(stale, body)
+    results = stack(sentences(shown.on_page), figures(shown.drawings), tables(shown.on_page))
+    return tags.div(stale, results.add_class("simulated"))
+
+
+# The files.
 
 
 def files(state: State) -> Tag:
-    if state.is_simulated:
-        source = "The report and the workbook hold the simulation's results."
-    else:
-        source = (
-            "The report and the workbook hold the deterministic answer. "
-            "Simulate these inputs first, and they hold the risk too."
-        )
-    if not state.is_ready:
-        source = "First complete the inputs: “The answer” lists what it waits for."
+    """Step 5: a button for each file that can be taken away."""
+    is_ready = state.is_ready
     offers = [
-        ("report.html", "Report", "One page, to mail or to print.", state.is_ready),
-        (
-            "results.xlsx",
-            "Workbook",
-            "For Excel: the answer, every table, and the inputs.",
-            state.is_ready,
-        ),
-        (
-            "scenario.toml",
-            "Scenario file",
+        _download(downloads.REPORT, "Report", enabled=is_ready, main=True),
+        tags.span("One page, to mail or to print."),
+        _download(downloads.WORKBOOK, "Workbook", enabled=is_ready),
+        tags.span("For Excel: the answer, every table, and the inputs."),
+        _download(downloads.SCENARIO, "Scenario file", enabled=is_ready),
+        tags.span(
             "All your inputs. Save it to come back to them: the app keeps nothing once it stops. "
-            "“ibm run” gives the same numbers from it.",
-            state.is_ready,
+            "“ibm run” gives the same numbers from it."
         ),
     ]
     if state.sample and state.sample.fit:
         offers += [
-            ("sample.html", "Sample's report", "Every estimate and fit.", True),
-            ("sample.xlsx", "Sample's workbook", "The same estimates, for Excel.", True),
+            _download(downloads.SAMPLES_REPORT, "Sample's report"),
+            tags.span("Every estimate and fit."),
+            _download(downloads.SAMPLES_WORKBOOK, "Sample's workbook"),
+            tags.span("The same estimates, for Excel."),
         ]
-    rows = [
-        [_download(name, label, is_ready, main=name == "report.html"), tags.span(about)]
-        for name, label, about, is_ready in offers
-    ]
-    pictures = [
-        [
-            tags.span(each.title),
-            _download(f"{each.name}.png", "PNG", aria_label=f"{each.title}, as PNG"),
-            _download(f"{each.name}.svg", "SVG", aria_label=f"{each.title}, as SVG"),
-        ]
-        for each in downloads.figures(state)
-    ]
-    return tags.div(
-        tags.p(source),
-        tags.div(rows, class_="files"),
-        [tags.h3("Figures"), tags.div(pictures, class_="files small")] if pictures else None,
-        class_="stack",
+    return stack(
+        tags.p(_what_the_files_hold(state)),
+        tags.div(offers, class_="files"),
+        _figure_files(downloads.figures(state)),
     )
+
+
+def _what_the_files_hold(state: State) -> str:
+    if not state.is_ready:
+        return NOT_READY
+    if state.is_simulated:
+        return "The report and the workbook hold the simulation's results."
+    return (
+        "The report and the workbook hold the deterministic answer. "
+        "Simulate these inputs first, and they hold the risk too."
+    )
+
+
+def _figure_files(drawings: list[Drawing]) -> TagList | None:
+    if not drawings:
+        return None
+    grid = tags.div(class_="files small")
+    for drawing in drawings:
+        grid.append(tags.span(drawing.title))
+        for ending in downloads.FIGURE_ENDINGS:
+            label = ending.upper()
+            spoken_label = f"{drawing.title}, as {label}"
+            grid.append(_download(f"{drawing.name}.{ending}", label, spoken_label=spoken_label))
+    return TagList(tags.h3("Figures"), grid)
 
 
 def _download(
-    name: str, label: str, is_ready: bool = True, main: bool = False, aria_label: str | None = None
+    name: str, label: str, enabled: bool = True, main: bool = False, spoken_label: str | None = None
 ) -> Tag:
+    """`spoken_label` is what a screen reader says, where the label alone would not be enough."""
     return button(
-        label,
-        main,
-        id=f"save-{name}",
-        data_download=name,
-        aria_disabled=_yes(not is_ready),
-        aria_label=aria_label,
+        label, main, enabled, id=f"save-{name}", data_download=name, aria_label=spoken_label
     )
-
-
-def _sign(tone: str) -> TagChild:
-    return tags.span(SIGNS.get(tone, "?"), class_="sign", aria_hidden="true") if tone else None
-
-
-def _is_number(cell: Cell) -> bool:
-    return not any(map(str.isalpha, cell.text))
-
-
-def _yes(is_so: bool) -> str | None:
-    return "true" if is_so else None
