@@ -1,5 +1,8 @@
-"""Every decision, as data. The screen, the pages, the workbook and the app only lay it out.
+"""Verdicts, cautions and the comparison of rules, as data. `ibm.report.brief` puts them in words.
 
-`long_run` and `futures` gather the evidence, `judging` gives each case its verdict, `panels`
-compares the rules, and `brief` puts it all into words. `api` holds the public functions.
+Start with `judging`, which gives one case its verdict and the `reasons` for it. Its evidence comes
+from theory (`long_run`) and from a run (`replicates`), and `findings` gathers that for every case.
+
+The rest builds on the findings. `cases` and `panels` compare rules at equal facts, `cautions` says
+what could overturn a verdict, and `change` what a new rule costs at first.
 """

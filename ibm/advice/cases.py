@@ -83,12 +83,14 @@ class Cases:
         return dict(zip(self._sizes, places, strict=True))
 
     @cached_property
-    def rule_numbers(self) -> Integers:
-        """For each case, a number that it shares with the same rule at other rates and facts."""
-        numbers = np.zeros(len(self), np.intp)
-        for key in self.rule_keys:
-            numbers = numbers * self._sizes[key] + self.places[key]
-        return numbers
+    def first_with_same_rule(self) -> Integers:
+        """For each case, the first case that has its rule. That number stands for the rule."""
+        first_cases = np.zeros(len(self), np.intp)
+        for key, size in self._sizes.items():
+            first_cases *= size
+            if key in self.rule_keys:
+                first_cases += self.places[key]
+        return first_cases
 
     @cached_property
     def facts_of_names(self) -> dict[str, list[object]]:
@@ -153,8 +155,8 @@ class Cases:
         stated_references = self.scenario.reference_cases()
         references = np.empty(len(self), np.intp)
         for panel in self.panels:
-            reference_rule = self.rule_numbers[stated_references[panel[0, 0]]]
-            is_reference = self.rule_numbers[panel[:, 0]] == reference_rule
+            reference_rule = self.first_with_same_rule[stated_references[panel[0, 0]]]
+            is_reference = self.first_with_same_rule[panel[:, 0]] == reference_rule
             references[panel] = panel[np.argmax(is_reference)]
         return references
 

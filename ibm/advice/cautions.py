@@ -1,243 +1,324 @@
-"""Whatever could overturn a verdict."""
+"""Whatever could overturn a verdict. Each kind of caution is a class, which holds its figures."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ibm.advice import assumptions
 from ibm.advice.findings import Findings
-from ibm.advice.judging import PASSES, TIE, spr_text
-from ibm.messages import Message, listed
-from ibm.numerals import counted, level
-from ibm.report.brief.wording import MOST_NAMED, capitalised, quoted
-from ibm.results.record import unfinished
+from ibm.arrays import Flags, Floats, Integers
+from ibm.messages import Message
+from ibm.model.fishery import Rule
+from ibm.model.standard import TIE
+from ibm.results.record import Record
 from ibm.scenario.layers import overlap
 from ibm.theory.omissions import UNCERTAINTY, Effect
 
-FEW_FUTURES = 40  # with fewer, not one is expected outside each end of a 95% range
+FEW_REPLICATES = 40  # with fewer, not one is expected outside each end of a 95% range
 
 
 @dataclass(frozen=True)
-class Caution:
-    sentence: str  # for a reader of all the cases
-    cases: NDArray[np.bool_] | None = None  # those that it bears on, if not all
-    for_case: dict[int, str] = field(default_factory=dict)  # the words for one case's row
+class VerdictCaution:
+    """What every caution has.
 
-    def of(self, case: int) -> str:
-        if self.cases is not None and not self.cases[case]:
-            return ""
-        return self.for_case.get(case, self.sentence)
+    Attributes:
+        cases: Whether it bears on each case.
+    """
+
+    cases: Flags = field(repr=False)
 
 
-def cautions_of(found: Findings) -> list[Caution]:
-    """The most pressing first."""
-    kinds = (
-        _unfinished,
-        _inputs,
-        _today,
-        _max_age,
-        _start,
-        _unsettled,
-        _few_futures,
-        _theory,
-        _assumed,
+@dataclass(frozen=True)
+class UnfinishedRun(VerdictCaution):
+    """The run was stopped early.
+
+    Attributes:
+        record: Its record, which says how much is stored.
+    """
+
+    record: Record
+
+
+@dataclass(frozen=True)
+class FilesOwnCaution(VerdictCaution):
+    """One of the scenario's own `cautions`.
+
+    Attributes:
+        text: As it was written.
+    """
+
+    text: str
+
+
+@dataclass(frozen=True)
+class DoubtfulInput(VerdictCaution):
+    """An input is valid, but may not be what was meant.
+
+    Attributes:
+        warning: The scenario's warning of it.
+    """
+
+    warning: Message
+
+
+@dataclass(frozen=True)
+class NoStockToday(VerdictCaution):
+    """The rule under [today] leaves next to no fish to start from.
+
+    Attributes:
+        example_case: One of the cases, at the lowest fishing rate that does so under its facts.
+    """
+
+    example_case: int
+
+
+@dataclass(frozen=True)
+class OldestAgeDecides(VerdictCaution):
+    """SPR would be on the other side of the threshold if fish lived on past the oldest age.
+
+    Attributes:
+        would_fail: Whether SPR would fall under the threshold. Otherwise it would rise above it.
+        max_age: Each case's oldest age, in years.
+        spr_living_on: Each case's SPR with no oldest age.
+        is_lowest_possible: Where that SPR is only a lower bound, as under a control rule.
+    """
+
+    would_fail: bool
+    max_age: Integers
+    spr_living_on: Floats
+    is_lowest_possible: Flags
+
+
+class StartsAtFullRate(VerdictCaution):
+    """A control rule starts from the equilibrium of its full rate, which may have few fish."""
+
+
+class DifferentStarts(VerdictCaution):
+    """Rules that are compared start from different stocks, so their early years are not alike."""
+
+
+class NotSettled(VerdictCaution):
+    """The stock is still changing in the years that are averaged."""
+
+
+@dataclass(frozen=True)
+class FewReplicates(VerdictCaution):
+    """There are too few replicates to trust a risk or a range.
+
+    Attributes:
+        count: How many there are.
+    """
+
+    count: int
+
+
+@dataclass(frozen=True)
+class LimitOfTheory(VerdictCaution):
+    """The deterministic model cannot follow all of the scenario.
+
+    Attributes:
+        warning: Theory's warning of it.
+        spares_verdict: Whether only the figures suffer, since the verdict allows for it.
+    """
+
+    warning: Message
+    spares_verdict: bool
+
+
+@dataclass(frozen=True)
+class AssumedKeys:
+    """Assumed keys, by what rests on them.
+
+    Attributes:
+        under_verdict: Those that the verdict rests on.
+        under_totals: Those that set the size of the stock.
+        others: The rest. They are left out if the verdict rests on any, so as not to hide those.
+    """
+
+    under_verdict: list[str]
+    under_totals: list[str]
+    others: list[str]
+
+    def __bool__(self) -> bool:
+        return bool(self.under_verdict or self.under_totals or self.others)
+
+
+@dataclass(frozen=True)
+class AssumedValues(VerdictCaution):
+    """Some values were assumed, and not measured.
+
+    Attributes:
+        keys: Those of the scenario.
+        keys_by_name: Those of each named case, which does not assume what it sets for itself.
+    """
+
+    keys: AssumedKeys
+    keys_by_name: list[AssumedKeys]
+
+
+def cautions_of(findings: Findings) -> list[VerdictCaution]:
+    """Every caution that applies, the most pressing first."""
+    checks = (
+        _unfinished_run,
+        _doubts_about_inputs,
+        _no_stock_today,
+        _oldest_age,
+        _starting_stocks,
+        _not_settled,
+        _few_replicates,
+        _limits_of_theory,
+        _assumed_values,
     )
-    return [caution for kind in kinds for caution in kind(found)]
+    cautions: list[VerdictCaution] = []
+    for check in checks:
+        cautions += check(findings)
+    return cautions
 
 
-def _unfinished(found: Findings) -> Iterator[Caution]:
-    if found.results and not found.results.complete:
-        yield Caution(unfinished(found.results.record))
+def too_few_replicates(count: int) -> bool:
+    """Whether a run of so many replicates has only rough risks. With none, it has no risks."""
+    return 0 < count < FEW_REPLICATES
 
 
-def _inputs(found: Findings) -> Iterator[Caution]:
-    scenario = found.scenario
-    yield from map(Caution, scenario.cautions)
-    bears_on = [None] * len(scenario.notes)
-    flags = [_flags(found, doubt.cases) for doubt in scenario.doubtful]
-    yield from map(Caution, map(str, scenario.warnings), [*bears_on, *flags])
+def _every_case(findings: Findings) -> Flags:
+    return np.ones(len(findings.cases), bool)
 
 
-def _today(found: Findings) -> Iterator[Caution]:
-    is_empty = found.cases.has_no_stock_today
-    if not is_empty.any():
-        return
-    lowest = next(
-        rule[is_empty[rule]][0] for p in found.cases.panels for rule in p if is_empty[rule].any()
-    )
-    at = ", ".join(filter(None, [found.cases.rate_label(lowest), found.cases.facts_label(lowest)]))
-    where = "" if is_empty.all() else f" in some cases, such as at {at}" if at else " in some cases"
-    yield Caution(
-        f"Today's rule leaves no stock{where}, so there is nothing to start from. If there are "
-        "fish today, that fishing rate is too high or the steepness too low.",
-        is_empty,
-    )
+def _unfinished_run(findings: Findings) -> Iterator[VerdictCaution]:
+    if findings.results and not findings.results.complete:
+        yield UnfinishedRun(_every_case(findings), findings.results.record)
 
 
-def _max_age(found: Findings) -> Iterator[Caution]:
-    spr, living_on = found.long_run[["spr", "spr_no_max_age"]].to_numpy(float).T
-    # Theory fishes at a control rule's full rate, so its drop in SPR is the most there can be.
-    controlled = found.omissions.with_effect(Effect.NO_THEORY, in_long_run=True)
-    simulated = found.column("mean", "spr") if found.results else np.full(len(spr), np.nan)
-    living_on = np.where(controlled, living_on * simulated / np.maximum(spr, TIE), living_on)
-    spr = np.where(controlled, simulated, spr)
-    ages = np.zeros(len(spr), int)
-    for cases, population in found.populations:
-        ages[cases] = population.max_age
-    limit = found.thresholds - TIE
-    for change, crosses in {
-        "falls under": (spr >= limit) & (living_on < limit),
-        "rises above": (spr < limit) & (living_on >= limit),
-    }.items():
-        own = {
-            c: _max_age_sentence(ages[c], living_on[c], found.thresholds[c], controlled[c])
-            for c in np.flatnonzero(crosses).tolist()
-        }
-        if own and len(spr) == 1:
-            yield Caution(own[0])
-        elif own:
-            sentence = (
-                "The oldest age decides some verdicts: if fish live on past stock.max_age, SPR "
-                f"{change} {found.threshold_words} for {_rules_of(found, crosses)}."
-            )
-            yield Caution(sentence, crosses, own)
+def _doubts_about_inputs(findings: Findings) -> Iterator[VerdictCaution]:
+    scenario = findings.scenario
+    for text in scenario.cautions:
+        yield FilesOwnCaution(_every_case(findings), text)
+    # The warnings are the notes, which bear on every case, and then one for each doubt.
+    cases_by_warning = [_every_case(findings) for _ in scenario.notes]
+    for doubt in scenario.doubtful:
+        cases_by_warning.append(np.isin(np.arange(len(findings.cases)), doubt.cases))
+    for cases, warning in zip(cases_by_warning, scenario.warnings, strict=True):
+        yield DoubtfulInput(cases, warning)
 
 
-def _rules_of(found: Findings, chosen: NDArray[np.bool_]) -> str:
-    """Each rule from its lowest chosen rate. Those that pass most come first: they tempt."""
-    cases, passes = found.cases, np.array([one.verdict is PASSES for one in found.judgements])
-    rules = [rule for panel in cases.panels for rule in panel if chosen[rule].any()]
-    rules.sort(key=lambda rule: -(passes & chosen)[rule].sum())
-    words = []
-    for rule in rules[:MOST_NAMED]:
-        first = rule[chosen[rule]][0]
-        name, rate = cases.label(first, [cases.rate]), cases.rate_label(first)
-        words.append(" from ".join(filter(None, [quoted(name) if name else "this rule", rate])))
-    return listed([*words, f"{len(rules) - len(words):,} more"] if rules[MOST_NAMED:] else words)
+def _no_stock_today(findings: Findings) -> Iterator[VerdictCaution]:
+    has_no_stock = findings.cases.has_no_stock_today
+    if has_no_stock.any():
+        by_rising_rate = np.concatenate(findings.cases.panels).ravel()
+        example_case = by_rising_rate[has_no_stock[by_rising_rate]][0]
+        yield NoStockToday(has_no_stock, int(example_case))
 
 
-def _max_age_sentence(age: int, living_on: float, threshold: float, controlled: bool) -> str:
-    side = "under" if living_on < threshold else "above"
-    return (
-        f"The oldest age decides this verdict: if fish live on past age {age} (stock.max_age), "
-        f"SPR {'may be as low as' if controlled else 'is'} {spr_text(living_on, threshold)}, "
-        f"{side} the {level(threshold)} threshold."
-    )
+def _oldest_age(findings: Findings) -> Iterator[VerdictCaution]:
+    spr = findings.long_run["spr"].to_numpy(float)
+    spr_living_on = findings.long_run["spr_no_max_age"].to_numpy(float)
+    # Where only a run gives SPR, it is lowered by the same share as theory's. Theory fishes at the
+    # full rate, so that drop is the most there can be.
+    needs_run = findings.omissions.with_effect(Effect.NO_THEORY, in_long_run=True)
+    simulated_spr = findings.column("mean", "spr") if findings.results else np.nan
+    lowered_spr = spr_living_on * simulated_spr / np.maximum(spr, TIE)
+    spr_living_on = np.where(needs_run, lowered_spr, spr_living_on)
+    spr = np.where(needs_run, simulated_spr, spr)
+
+    max_age = np.zeros(len(spr), np.intp)
+    for cases, population in findings.populations:
+        max_age[cases] = population.max_age
+    standard = findings.standard
+    would_fail = standard.passes(spr) & standard.lacks_spr(spr_living_on)
+    would_pass = standard.lacks_spr(spr) & standard.passes(spr_living_on)
+    if would_fail.any():
+        yield OldestAgeDecides(would_fail, True, max_age, spr_living_on, needs_run)
+    if would_pass.any():
+        yield OldestAgeDecides(would_pass, False, max_age, spr_living_on, needs_run)
 
 
-def _start(found: Findings) -> Iterator[Caution]:
+def _starting_stocks(findings: Findings) -> Iterator[VerdictCaution]:
     """With start = "equilibrium" and no [today], each case starts from its own first rule."""
-    own_start, full_rate = np.zeros((2, len(found.cases)), bool)
-    for cases, population in found.populations:
-        own_start[cases] = population.start == "equilibrium" and not population.knows("today")
-        full_rate[cases] = own_start[cases] & any(rule.control for rule in population.rules_in(1))
-    if full_rate.any():
-        yield Caution(
-            'With run.start = "equilibrium", a control rule starts from the stock that its full '
-            "rate would leave, which may be few fish or none. Describe the start under [today].",
-            full_rate,
-        )
-    differs = np.zeros(len(found.cases), bool)
-    changes_rule = any(len(population.change_years) > 1 for _, population in found.populations)
-    written_as_change = any(model.harvest.changes for _, model in found.scenario.case_blocks)
-    if found.results or changes_rule or written_as_change:
-        for panel in found.cases.panels:
-            differs[panel] = own_start[panel].all() and _start_apart(found, panel[:, -1])
-    if differs.any():
-        yield Caution(
-            "The cases start from different stocks, each from the equilibrium of its own first "
-            "rule, so their early years and times to recover cannot be compared. To start them "
-            "all from the same stock, write the present rule under [today].",
-            differs,
-        )
+    has_own_start = np.zeros(len(findings.cases), bool)
+    starts_at_full_rate = np.zeros(len(findings.cases), bool)
+    for cases, population in findings.populations:
+        if population.start == "equilibrium" and not population.knows("today"):
+            has_own_start[cases] = True
+            starts_at_full_rate[cases] = any(rule.control for rule in population.rules_in(1))
+    if starts_at_full_rate.any():
+        yield StartsAtFullRate(starts_at_full_rate)
+
+    if not _early_years_matter(findings):
+        return
+    starts_apart = np.zeros(len(findings.cases), bool)
+    for panel in findings.cases.panels:
+        if has_own_start[panel].all():
+            starts_apart[panel] = _first_rules_differ(findings, panel[:, -1])
+    if starts_apart.any():
+        yield DifferentStarts(starts_apart)
 
 
-def _start_apart(found: Findings, cases: NDArray[np.int64]) -> bool:
-    def first_rules(case: int) -> list[object]:
-        rules = found.scenario.population(case).rules_in(0)
+def _early_years_matter(findings: Findings) -> bool:
+    """They do in any run, and wherever a rule changes or is written as a change."""
+    if findings.results:
+        return True
+    if any(len(population.change_years) > 1 for _, population in findings.populations):
+        return True
+    return any(inputs.harvest.changes for _, inputs in findings.scenario.case_blocks)
+
+
+def _first_rules_differ(findings: Findings, cases: Integers) -> bool:
+    def rules_before_year_1(case: int) -> list[Rule]:
+        rules = findings.scenario.population(case).rules_in(0)
         return [replace(rule, control=None) for rule in rules if not rule.is_closed]
 
-    first = first_rules(cases[0])
-    return any(first_rules(case) != first for case in cases[1:])
+    of_first_case = rules_before_year_1(cases[0])
+    return any(rules_before_year_1(case) != of_first_case for case in cases[1:])
 
 
-def _unsettled(found: Findings) -> Iterator[Caution]:
-    if found.settled.all():
+def _not_settled(findings: Findings) -> Iterator[VerdictCaution]:
+    if not findings.settled.all():
+        yield NotSettled(~findings.settled)
+
+
+def _few_replicates(findings: Findings) -> Iterator[VerdictCaution]:
+    if too_few_replicates(findings.replicates(0)):
+        yield FewReplicates(_every_case(findings), findings.replicates(0))
+
+
+def _limits_of_theory(findings: Findings) -> Iterator[VerdictCaution]:
+    if findings.results:
         return
-    own = (
-        "The run has not settled: in the years averaged the stock is still changing, so its "
-        "figures are not yet those of the long run. Raise run.years."
-    )
-    unsettled = ~found.settled
-    some = f" in {unsettled.sum():,} of the {len(unsettled):,} cases:"
-    sentence = own if unsettled.all() else own.replace(":", some, 1)
-    yield Caution(sentence, unsettled, dict.fromkeys(np.flatnonzero(unsettled).tolist(), own))
+    for warning in findings.equilibrium.warnings:
+        spares_verdict = warning.key == UNCERTAINTY.key and findings.has("spr")
+        yield LimitOfTheory(_every_case(findings), warning, spares_verdict)
 
 
-def _few_futures(found: Findings) -> Iterator[Caution]:
-    futures = found.futures(0)
-    if 0 < futures < FEW_FUTURES:
-        yield Caution(
-            f"With only {counted(futures, 'future')}, risks are rough and ranges too narrow. "
-            f"Run {FEW_FUTURES} replicates or more before deciding."
-        )
-
-
-def _theory(found: Findings) -> Iterator[Caution]:
-    if found.results:
+def _assumed_values(findings: Findings) -> Iterator[VerdictCaution]:
+    if not findings.assumed:
         return
-    for warning in found.equilibrium.warnings:
-        sentence = capitalised(warning.removeprefix(f"{found.scenario.label}: "))
-        if isinstance(warning, Message) and warning.key == UNCERTAINTY.key and found.has("spr"):
-            sentence += " That holds for the figures only: the verdict allows for their range."
-        yield Caution(sentence)
-
-
-def _assumed(found: Findings) -> Iterator[Caution]:
-    if not found.assumed:
+    keys = _by_what_rests_on_them(findings, findings.assumed)
+    if not keys:
         return
-    own: dict[int, str] = {}
-    a_name = len(found.cases) // found.scenario.shape[0]
-    for place, keys in enumerate(found.scenario.cases.values()):
-        left = [key for key in found.assumed if not any(overlap(key, other) for other in keys)]
-        if left != found.assumed:
-            cases = range(place * a_name, (place + 1) * a_name)
-            own |= dict.fromkeys(cases, _assumed_sentence(found, left))
-    if sentence := _assumed_sentence(found, found.assumed):
-        yield Caution(sentence, None, own)
+    keys_by_name = []
+    settings_by_name = list(findings.scenario.cases.values()) or [{}]  # there may be no names
+    for case_settings in settings_by_name:
+        still_assumed = []
+        for key in findings.assumed:
+            if not any(overlap(key, set_key) for set_key in case_settings):
+                still_assumed.append(key)
+        keys_by_name.append(_by_what_rests_on_them(findings, still_assumed))
+    name_assumes_any = np.array([bool(keys_of_name) for keys_of_name in keys_by_name])
+    yield AssumedValues(name_assumes_any[findings.cases.places["name"]], keys, keys_by_name)
 
 
-def _assumed_sentence(found: Findings, assumed: Sequence[str]) -> str:
-    under_verdict = []
-    if found.has("spr"):
-        controlled, simulated = (
-            bool(found.omissions.with_effect(Effect.NO_THEORY).any()),
-            found.results is not None,
-        )
+def _by_what_rests_on_them(findings: Findings, assumed: Sequence[str]) -> AssumedKeys:
+    is_simulated = findings.results is not None
+    under_totals = [key for key in assumed if key.startswith(assumptions.SIZE)]
+    if findings.has("spr"):
+        needs_run = findings.omissions.with_effect(Effect.NO_THEORY)
         under_verdict = assumptions.under_verdict(
-            assumed, controlled=controlled, simulated=simulated
+            assumed, size_matters=bool(needs_run.any()), is_simulated=is_simulated
         )
-    size = [key for key in assumed if key.startswith(assumptions.SIZE)]
-    if not found.results:
-        assumed = [key for key in assumed if not key.startswith(assumptions.NOISE)]
-    others = [key for key in assumed if key not in (*under_verdict, *size)]
-    sentences = []
-    if under_verdict:
-        sentences.append(
-            f"The verdict rests on assumed values: {assumptions.in_words(under_verdict)}."
-        )
-    if size:
-        totals = "Pounds" if found.units.pounds else "Kilograms"
-        sentences.append(
-            f"{totals} and numbers of fish rest on assumed {assumptions.in_words(size)}."
-        )
-    if others and not under_verdict:
-        also = "Also assumed" if sentences else "Assumed"
-        sentences.append(f"{also}, not measured: {assumptions.in_words(others)}.")
-    return " ".join(sentences)
-
-
-def _flags(found: Findings, cases: NDArray[np.int64]) -> NDArray[np.bool_]:
-    return np.isin(np.arange(len(found.cases)), cases)
+        if under_verdict:
+            return AssumedKeys(under_verdict, under_totals, others=[])
+    others = [key for key in assumed if key not in under_totals]
+    if not is_simulated:  # theory has no good or bad years
+        others = [key for key in others if not key.startswith(assumptions.NOISE)]
+    return AssumedKeys([], under_totals, others)

@@ -1,22 +1,45 @@
-"""One case's verdict from its evidence, said no more firmly than the numbers allow."""
+"""One case's verdict from its evidence, given no more firmly than the numbers allow.
+
+Theory comes first: a rule that fails in the long run fails, however good the simulated years look.
+How far theory can be trusted depends on the `Effect` of whatever it leaves out of the case.
+docs/verdicts.md gives the same rules in words.
+"""
 
 import math
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cache
+from typing import Any
 
-from ibm.display.tables import Tone
-from ibm.numerals import level, percent
+from ibm.advice.reasons import (
+    AtEquilibrium,
+    CollapsesByChance,
+    DepletedDraws,
+    DepletedYears,
+    DrawsThatPass,
+    MeanOfFailingRun,
+    MeanOfReplicates,
+    MeanReading,
+    OnlyARunCanJudge,
+    PassesOnlyThrough,
+    PlainReason,
+    Reason,
+    ReplicatesThatPass,
+    StockFate,
+    TheoryIsRough,
+)
+from ibm.model.standard import Standard, has_collapsed
+from ibm.theory.omissions import Effect, Omission
 
-TIE = 1e-8  # a rate that was solved for the threshold passes
-COLLAPSE = 0.05  # of the unfished stock's eggs
-DEPLETED_YEARS = 0.1  # the share of years that may have eggs under the lowest threshold
-FIRM, LIKELY = 0.9, 0.6  # the share of futures on one side, at the low end of its 95% interval
-CLOSE = 0.01  # in SPR
+DEPLETED_YEARS = 0.1  # the share of years, or of draws, in which a stock may be depleted
+# The share of replicates that must be on one side, at the low end of its 95% interval.
+FIRM = 0.9
+LIKELY = 0.6
+CLOSE = 0.01  # an SPR less than this above the threshold is too close to call
 
 
 class Verdict(StrEnum):
-    """From the best to the worst."""
+    """Whether a case leaves enough eggs. They are listed from the best to the worst."""
 
     PASSES = "passes"
     LIKELY_PASSES = "likely_passes"
@@ -27,302 +50,356 @@ class Verdict(StrEnum):
     NOT_JUDGED = "not_judged"
 
     @property
+    def rank(self) -> int:
+        """Its place in that list. 0 is the best."""
+        return _BEST_FIRST.index(self)
+
+    # These two are now in `ibm.display.findings`, and go when nothing reads them here.
+
+    @property
     def words(self) -> str:
         return self.value.replace("_", " ").replace(" but", ", but").capitalize()
 
     @property
-    def tone(self) -> Tone:
-        return _TONES[self]
-
-    @property
-    def rank(self) -> int:
-        """0 is the best."""
-        return list(_TONES).index(self)
+    def tone(self) -> Any:
+        return ("pass", "maybe-pass", "doubt", "doubt", "maybe-fail", "fail", "")[self.rank]
 
 
-PASSES, LIKELY_PASSES, PASSES_BUT_DEPLETED, UNCERTAIN, LIKELY_FAILS, FAILS, NOT_JUDGED = Verdict
-ENOUGH_SPR = (PASSES, LIKELY_PASSES, PASSES_BUT_DEPLETED)
-FAILING = (LIKELY_FAILS, FAILS)
-_TONES: dict[Verdict, Tone] = {
-    PASSES: "pass",
-    LIKELY_PASSES: "maybe-pass",
-    PASSES_BUT_DEPLETED: "doubt",
-    UNCERTAIN: "doubt",
-    LIKELY_FAILS: "maybe-fail",
-    FAILS: "fail",
-    NOT_JUDGED: "",
-}
-NO_SPR = "There is no SPR to judge: it needs [maturity], [fecundity] and fish that live to spawn."
+_BEST_FIRST = list(Verdict)
+ENOUGH_SPR = (Verdict.PASSES, Verdict.LIKELY_PASSES, Verdict.PASSES_BUT_DEPLETED)
+FAILING = (Verdict.LIKELY_FAILS, Verdict.FAILS)
+_LESS_FIRM = {Verdict.PASSES: Verdict.LIKELY_PASSES, Verdict.FAILS: Verdict.LIKELY_FAILS}
 
 
 @dataclass(frozen=True)
 class Judgement:
+    """What is decided about one case.
+
+    Attributes:
+        verdict: The verdict.
+        reasons: What decided it, in the order in which to tell it.
+        chance: The share of replicates or draws that pass, where the verdict rests on a count.
+    """
+
     verdict: Verdict
-    reason: str
-    chance: float | None = None  # the share that pass, where futures or draws are counted
-    cautions: tuple[str, ...] = ()
+    reasons: tuple[Reason, ...]
+    chance: float | None = None
+
+    def revised(self, verdict: Verdict, *further_reasons: Reason) -> "Judgement":
+        """The judgement after more has been weighed. The chance stays as it was."""
+        return Judgement(verdict, self.reasons + further_reasons, self.chance)
 
 
 @dataclass(frozen=True)
-class Standard:
-    spr: float  # output.spr_threshold
-    eggs: float  # the lowest of output.egg_thresholds
+class DrawCounts:
+    """How many draws of the uncertain inputs have each outcome in the long run.
 
-
-@dataclass(frozen=True)
-class Draws:
-    """How many draws of the uncertain inputs have each outcome in the long run."""
+    Attributes:
+        count: All the draws.
+        passing: Those with enough SPR and no collapse.
+        collapsed: Those in which the stock collapses.
+        depleted: Those in which it is depleted.
+        mortality_is_guessed: Whether a fit guessed natural mortality, and fitted the other inputs
+            to suit each guess.
+    """
 
     count: int
     passing: int
     collapsed: int = 0
     depleted: int = 0
-    mortality_is_guessed: bool = False  # and the other inputs were fitted to suit each guess
+    mortality_is_guessed: bool = False
+
+    @property
+    def are_too_often_depleted(self) -> bool:
+        """Whether enough of them are depleted to spoil a pass."""
+        return self.depleted > DEPLETED_YEARS * self.count
 
 
 @dataclass(frozen=True)
-class LongRun:
-    """What theory says. NaN stands for what it does not know."""
+class TheoryEvidence:
+    """What theory says of one case's long run, with uncertain inputs at their medians.
+
+    Attributes:
+        spr: SPR at equilibrium. NaN if theory cannot give it.
+        relative_eggs: The whole stock's eggs there, as a share of unfished. It may be NaN too.
+        dies_out: Whether the stock cannot replace itself.
+        omitted: What theory leaves out of the case, under its last rules.
+        quota_too_high: Whether no rate yields its quota for ever. The control rule then ends at
+            its full rate, so theory describes the case after all.
+        draws: The outcomes over draws of the uncertain inputs, if there are any.
+    """
 
     spr: float
     relative_eggs: float = math.nan
     dies_out: bool = False
-    controlled: bool = False  # then the three above are those of the full rate
-    evolves: bool = False
-    quota_too_high: bool = False  # then the control rule ends at its full rate
-    draws: Draws | None = None  # then the three above are those of the median inputs
+    omitted: tuple[Omission, ...] = ()
+    quota_too_high: bool = False
+    draws: DrawCounts | None = None
+
+    def omission_with(self, effect: Effect) -> Omission | None:
+        """The first thing left out that has this effect on theory's SPR, if anything has."""
+        for omission in self.omitted:
+            if omission.effect is effect:
+                return omission
+        return None
 
 
 @dataclass(frozen=True)
-class Futures:
-    """What a run says."""
+class RunEvidence:
+    """What a run says of one case.
+
+    Attributes:
+        count: Its finished replicates.
+        passing: Those with enough SPR and no collapse.
+        spr: Their mean SPR. NaN if none has one.
+        spr_low: The low end of that mean's 95% interval. NaN with only one replicate.
+        spr_high: Its high end.
+        collapsed: The replicates in which the stock collapses.
+        depleted_years: The share of the years averaged in which the stock is depleted.
+        settled: Whether those years stand for the long run.
+        differ_beyond_chance: Whether the replicates differ in more than good and bad years.
+    """
 
     count: int
-    passing: int  # enough SPR, and no collapse
-    spr: float  # the mean
-    spr_low: float = math.nan  # its 95% interval
+    passing: int
+    spr: float
+    spr_low: float = math.nan
     spr_high: float = math.nan
     collapsed: int = 0
-    depleted_years: float = 0.0  # the share with eggs under `Standard.eggs`
+    depleted_years: float = 0.0
     settled: bool = True
     differ_beyond_chance: bool = False
 
 
-def judge(standard: Standard, long_run: LongRun, futures: Futures | None = None) -> Judgement:
-    """Without `futures`, the case is judged by theory alone."""
-    found = _weighed(standard, long_run, futures)
-    if not (long_run.draws and long_run.draws.mortality_is_guessed):
-        return found
+def judge(standard: Standard, theory: TheoryEvidence, run: RunEvidence | None = None) -> Judgement:
+    """One case's judgement. Without a `run`, it is by theory alone."""
+    if run is None:
+        judgement = _by_theory(standard, theory)
+    else:
+        judgement = _by_theory_and_run(standard, theory, run)
     # A sample cannot tell natural deaths from fishing, so the share is only as good as the guess.
-    if found.verdict in (LIKELY_PASSES, PASSES_BUT_DEPLETED) and (found.chance or 0) < 1:
-        reason = f"{found.reason} That is too few to rely on while natural mortality is a guess."
-        return Judgement(UNCERTAIN, reason, found.chance)
-    return found
+    rests_on_guess = theory.draws is not None and theory.draws.mortality_is_guessed
+    is_weak_pass = judgement.verdict in (Verdict.LIKELY_PASSES, Verdict.PASSES_BUT_DEPLETED)
+    if rests_on_guess and is_weak_pass and judgement.chance != 1:
+        return judgement.revised(Verdict.UNCERTAIN, PlainReason.MORTALITY_IS_GUESSED)
+    return judgement
 
 
-def _weighed(standard: Standard, long_run: LongRun, futures: Futures | None) -> Judgement:
-    if futures is None:
-        return _in_theory(standard, long_run)
-    if futures.count == 0:
-        return Judgement(NOT_JUDGED, "No future of this case is finished yet.")
-    theory = _in_theory(standard, long_run)
-    if math.isnan(long_run.spr):
-        return theory
-    if theory.verdict is FAILS:
-        return _failed_in_theory(theory, standard, futures)
-    if futures.differ_beyond_chance:
-        simulated = _held_to_long_run(_by_share(standard, futures), standard, long_run, futures)
-    else:
-        simulated = _by_mean(standard, long_run, futures)
-    return _with_depletion(simulated, standard, long_run, futures)
+# By theory.
 
 
-def _in_theory(standard: Standard, long_run: LongRun) -> Judgement:
-    if math.isnan(long_run.spr):
-        if long_run.dies_out:
-            return Judgement(FAILS, "The stock dies out: it lays no eggs.")
-        return Judgement(NOT_JUDGED, NO_SPR)
-    spr = spr_text(long_run.spr, standard.spr)
-    if long_run.controlled:
-        reason = f"Only a run can judge a control rule. At its full rate, SPR would be {spr}."
-        return Judgement(NOT_JUDGED, reason)
-    if long_run.draws and long_run.draws.count:
-        found = _over_draws(standard, long_run, long_run.draws)
-    else:
-        found = _exactly(standard, long_run)
-    if long_run.evolves and not long_run.dies_out:
-        softer = {PASSES: LIKELY_PASSES, FAILS: LIKELY_FAILS}.get(found.verdict, found.verdict)
-        reason = f"{found.reason} That leaves out evolution, which only a run follows."
-        return replace(found, verdict=softer, reason=reason)
-    return found
+def _by_theory(standard: Standard, theory: TheoryEvidence) -> Judgement:
+    """Theory's verdict, as firm as what it leaves out allows."""
+    if math.isnan(theory.spr):
+        if theory.dies_out:
+            return Judgement(Verdict.FAILS, (PlainReason.LAYS_NO_EGGS,))
+        return Judgement(Verdict.NOT_JUDGED, (PlainReason.NO_SPR,))
+    beyond_theory = theory.omission_with(Effect.NO_THEORY)
+    if beyond_theory:
+        return Judgement(Verdict.NOT_JUDGED, (OnlyARunCanJudge(beyond_theory, theory.spr),))
+    judgement = _at_face_value(standard, theory)
+    approximated = theory.omission_with(Effect.APPROXIMATE)
+    if approximated and not theory.dies_out:
+        verdict = _LESS_FIRM.get(judgement.verdict, judgement.verdict)
+        return judgement.revised(verdict, TheoryIsRough(approximated))
+    return judgement
 
 
-def _exactly(standard: Standard, long_run: LongRun) -> Judgement:
-    spr = f"Long-run SPR is {_against(long_run.spr, standard)}"
-    joint = "and" if long_run.spr < standard.spr - TIE else "but"
-    eggs = f"the stock's eggs fall to {spr_text(long_run.relative_eggs, standard.eggs)} of unfished"
-    if long_run.dies_out:
-        return Judgement(FAILS, f"{spr}, {joint} the stock dies out: it cannot replace itself.")
-    if long_run.relative_eggs < COLLAPSE:
-        return Judgement(FAILS, f"{spr}, {joint} {eggs}: it collapses.")
-    if long_run.spr < standard.spr - TIE:
-        return Judgement(FAILS, f"{spr}.")
-    if long_run.relative_eggs < standard.eggs - TIE:
-        return Judgement(PASSES_BUT_DEPLETED, f"{spr}, but {eggs}.")
-    return Judgement(PASSES, f"{spr}.")
+def _at_face_value(standard: Standard, theory: TheoryEvidence) -> Judgement:
+    """The verdict of theory's figures, as if it left nothing out."""
+    if theory.draws and theory.draws.count:
+        return _over_draws(theory, theory.draws)
+    return _at_equilibrium(standard, theory)
 
 
-def _over_draws(standard: Standard, long_run: LongRun, draws: Draws) -> Judgement:
+def _at_equilibrium(standard: Standard, theory: TheoryEvidence) -> Judgement:
+    def judged(verdict: Verdict, fate: StockFate) -> Judgement:
+        return Judgement(verdict, (AtEquilibrium(theory.spr, theory.relative_eggs, fate),))
+
+    if theory.dies_out:
+        return judged(Verdict.FAILS, StockFate.DIES_OUT)
+    if has_collapsed(theory.relative_eggs):
+        return judged(Verdict.FAILS, StockFate.COLLAPSES)
+    if not standard.passes(theory.spr):
+        return judged(Verdict.FAILS, StockFate.NO_CONCERN)
+    if standard.is_depleted(theory.relative_eggs):
+        return judged(Verdict.PASSES_BUT_DEPLETED, StockFate.DEPLETED)
+    return judged(Verdict.PASSES, StockFate.NO_CONCERN)
+
+
+def _over_draws(theory: TheoryEvidence, draws: DrawCounts) -> Judgement:
     verdict = share_verdict(draws.passing, draws.count)
-    reason = (
-        f"In the long run, {draws.passing:,} of {draws.count:,} draws of the uncertain inputs pass "
-        f"the {level(standard.spr)} SPR threshold"
-    )
-    if draws.collapsed:
-        reason += f", and the stock collapses in {draws.collapsed:,}"
-    reason += f". At the median inputs, long-run SPR is {spr_text(long_run.spr, standard.spr)}"
-    reason += " and the stock dies out." if long_run.dies_out else "."
-    if long_run.dies_out:
-        verdict = FAILS
-    elif verdict in ENOUGH_SPR and draws.depleted > DEPLETED_YEARS * draws.count:
-        verdict = PASSES_BUT_DEPLETED
-        reason += f" Eggs fall under {level(standard.eggs)} of unfished in {draws.depleted} draws."
-    return Judgement(verdict, reason, draws.passing / draws.count)
+    reason = DrawsThatPass(draws.count, draws.passing, draws.collapsed, theory.spr, theory.dies_out)
+    judgement = Judgement(verdict, (reason,), draws.passing / draws.count)
+    if theory.dies_out:
+        return judgement.revised(Verdict.FAILS)
+    if verdict in ENOUGH_SPR and draws.are_too_often_depleted:
+        return judgement.revised(Verdict.PASSES_BUT_DEPLETED, DepletedDraws(draws.depleted))
+    return judgement
 
 
-def _failed_in_theory(theory: Judgement, standard: Standard, futures: Futures) -> Judgement:
-    """Whatever the years simulated show, the rule fails in the end."""
-    if math.isnan(futures.spr):
-        return theory
-    spr = spr_text(futures.spr, standard.spr)
-    unsettled = "" if futures.settled else " has not settled, and"
-    chance = theory.chance
-    if futures.differ_beyond_chance:
-        chance = min(futures.passing / futures.count, chance or 0.0)
-    reason = f"{theory.reason} The run{unsettled} has a mean SPR of {spr}."
-    return Judgement(FAILS, reason, chance)
+# By a run, held to what theory knows.
 
 
-def _by_mean(standard: Standard, long_run: LongRun, futures: Futures) -> Judgement:
-    """Futures differ only by chance, and theory, whose SPR is then exact, has enough of it."""
-    low = futures.spr if math.isnan(futures.spr_low) else futures.spr_low
-    exact = f"the long-run value is {spr_text(long_run.spr, standard.spr)}"
-    spr = f"SPR is {_against(futures.spr, standard)}"
-    if math.isnan(futures.spr):
-        verdict, reason = UNCERTAIN, f"The run has too few fish to give an SPR; {exact}."
-    elif low >= standard.spr - TIE:
-        verdict, reason = PASSES, f"{spr}." if futures.settled else f"{spr}; {exact}."
-    elif futures.spr < standard.spr and not futures.settled:
-        verdict, reason = UNCERTAIN, f"{spr}, but the run has not settled: {exact}."
-    elif futures.spr_high < standard.spr or long_run.spr < standard.spr + CLOSE:
-        verdict, reason = UNCERTAIN, f"{spr}, and {exact}: too close to call."
+def _by_theory_and_run(standard: Standard, theory: TheoryEvidence, run: RunEvidence) -> Judgement:
+    if run.count == 0:
+        return Judgement(Verdict.NOT_JUDGED, (PlainReason.NO_REPLICATES_YET,))
+    by_theory = _by_theory(standard, theory)
+    if math.isnan(theory.spr):
+        return by_theory
+    if by_theory.verdict is Verdict.FAILS:
+        return _failed_in_theory(by_theory, run)
+    if run.differ_beyond_chance:
+        by_run = _held_to_long_run(_by_share(run), standard, theory, run)
     else:
-        verdict, reason = LIKELY_PASSES, f"{spr}, within the run's margin of error; {exact}."
-    if futures.collapsed:
-        surviving = share_verdict(futures.count - futures.collapsed, futures.count)
-        # Bad luck in a small or noisy stock does it, and not the rule alone: so no firm failure.
-        verdict = _worse(verdict, LIKELY_FAILS if surviving is FAILS else surviving)
-        reason += f" The stock collapses in {futures.collapsed:,} of {futures.count:,} futures."
-    return Judgement(verdict, reason)
+        by_run = _by_mean(standard, theory, run)
+    return _with_depletion(by_run, standard, theory, run)
 
 
-def _by_share(standard: Standard, futures: Futures) -> Judgement:
-    reason = (
-        f"{futures.passing:,} of {futures.count:,} futures pass the {level(standard.spr)} SPR "
-        "threshold"
-    )
-    if futures.collapsed:
-        reason += f", and the stock collapses in {futures.collapsed:,}"
-    verdict = share_verdict(futures.passing, futures.count)
-    return Judgement(verdict, f"{reason}.", futures.passing / futures.count)
+def _failed_in_theory(by_theory: Judgement, run: RunEvidence) -> Judgement:
+    """Whatever the years simulated show, the rule fails in the end."""
+    if math.isnan(run.spr):
+        return by_theory
+    judgement = by_theory.revised(Verdict.FAILS, MeanOfFailingRun(run.spr, run.settled))
+    if run.differ_beyond_chance:
+        lower_chance = min(run.passing / run.count, by_theory.chance or 0.0)
+        return replace(judgement, chance=lower_chance)
+    return judgement
+
+
+_VERDICT_OF_READING = {
+    MeanReading.NO_MEAN: Verdict.UNCERTAIN,
+    MeanReading.CLEARLY_ENOUGH: Verdict.PASSES,
+    MeanReading.ENOUGH_SO_FAR: Verdict.PASSES,
+    MeanReading.TOO_LOW_SO_FAR: Verdict.UNCERTAIN,
+    MeanReading.TOO_CLOSE_TO_CALL: Verdict.UNCERTAIN,
+    MeanReading.WITHIN_ERROR: Verdict.LIKELY_PASSES,
+}
+
+
+def _by_mean(standard: Standard, theory: TheoryEvidence, run: RunEvidence) -> Judgement:
+    """For replicates that differ only by chance. Theory's SPR is then exact, and is enough."""
+    reading = _read_mean(standard, theory, run)
+    reason = MeanOfReplicates(run.spr, theory.spr, reading)
+    judgement = Judgement(_VERDICT_OF_READING[reading], (reason,))
+    if not run.collapsed:
+        return judgement
+    by_survival = share_verdict(run.count - run.collapsed, run.count)
+    # Bad luck in a small or noisy stock does it, and not the rule alone: so no firm failure.
+    if by_survival is Verdict.FAILS:
+        by_survival = Verdict.LIKELY_FAILS
+    verdict = _worse(judgement.verdict, by_survival)
+    return judgement.revised(verdict, CollapsesByChance(run.count, run.collapsed))
+
+
+def _read_mean(standard: Standard, theory: TheoryEvidence, run: RunEvidence) -> MeanReading:
+    if math.isnan(run.spr):
+        return MeanReading.NO_MEAN
+    lowest_spr = run.spr if math.isnan(run.spr_low) else run.spr_low
+    if standard.passes(lowest_spr):
+        return MeanReading.CLEARLY_ENOUGH if run.settled else MeanReading.ENOUGH_SO_FAR
+    if standard.lacks_spr(run.spr) and not run.settled:
+        return MeanReading.TOO_LOW_SO_FAR
+    if standard.lacks_spr(run.spr_high) or theory.spr < standard.spr + CLOSE:
+        return MeanReading.TOO_CLOSE_TO_CALL
+    return MeanReading.WITHIN_ERROR
+
+
+def _by_share(run: RunEvidence) -> Judgement:
+    """For replicates that differ in more than chance, so that no one SPR is theirs."""
+    reason = ReplicatesThatPass(run.count, run.passing, run.collapsed)
+    return Judgement(share_verdict(run.passing, run.count), (reason,), run.passing / run.count)
 
 
 def _held_to_long_run(
-    simulated: Judgement, standard: Standard, long_run: LongRun, futures: Futures
+    by_run: Judgement, standard: Standard, theory: TheoryEvidence, run: RunEvidence
 ) -> Judgement:
     """The years simulated must not promise more than the long run holds, nor rule it out."""
-    theory = _in_theory(standard, replace(long_run, controlled=False, evolves=False))
-    theory_passes = theory.verdict in ENOUGH_SPR
-    if long_run.quota_too_high and not theory_passes:
-        reason = f"{simulated.reason} But no rate yields this quota for ever, so the rate will rise"
-        reason += f" to the full one. {theory.reason}"
-        is_exact = not (long_run.draws or long_run.evolves)
-        return Judgement(FAILS if is_exact else _worse(simulated.verdict, UNCERTAIN), reason)
-    if long_run.controlled or long_run.evolves:
-        # A control rule fishes no harder than its full rate, so what stands that needs no wait.
-        safe_anyway = theory.verdict is PASSES and not long_run.evolves
-        if long_run.evolves and not (long_run.controlled or theory_passes):
-            return _needs_evolution(simulated, theory)
-        if futures.settled or (safe_anyway and simulated.verdict in ENOUGH_SPR):
-            return simulated
-        verdict = LIKELY_FAILS if simulated.verdict in FAILING else UNCERTAIN
-        reason = f"{simulated.reason} The run has not settled, so the long run may differ."
-        return Judgement(verdict, reason)
-    both = f"{simulated.reason} {theory.reason}"
-    if theory_passes and simulated.verdict in FAILING:
-        return Judgement(LIKELY_FAILS if futures.settled else UNCERTAIN, both, simulated.chance)
-    # The share itself is the ceiling: a run may well have more draws than theory was given.
-    share = 1.0 if theory.chance is None else theory.chance
-    if _side(share, 1 - share).rank > simulated.verdict.rank:
-        return Judgement(_worse(theory.verdict, simulated.verdict), both, share)
-    return simulated
+    by_theory = _at_face_value(standard, theory)
+    passes_in_theory = by_theory.verdict in ENOUGH_SPR
+    beyond_theory = theory.omission_with(Effect.NO_THEORY)
+    approximated = theory.omission_with(Effect.APPROXIMATE)
+
+    if theory.quota_too_high and not passes_in_theory:
+        reasons = (*by_run.reasons, PlainReason.QUOTA_TOO_HIGH, *by_theory.reasons)
+        if theory.draws or approximated:
+            return Judgement(_worse(by_run.verdict, Verdict.UNCERTAIN), reasons)
+        return Judgement(Verdict.FAILS, reasons)
+    if not (beyond_theory or approximated):
+        return _held_to_exact_theory(by_run, by_theory, run)
+    if approximated and not beyond_theory and not passes_in_theory:
+        # For instance, a rule does not pass by making the fish evolve too small to catch.
+        verdict = _worse(by_run.verdict, Verdict.UNCERTAIN)
+        return by_run.revised(verdict, PassesOnlyThrough(approximated), *by_theory.reasons)
+    # Theory fishes at the full rate, which no year exceeds. What stands that needs no wait.
+    is_safe_anyway = by_theory.verdict is Verdict.PASSES and not approximated
+    if run.settled or (is_safe_anyway and by_run.verdict in ENOUGH_SPR):
+        return by_run
+    verdict = Verdict.LIKELY_FAILS if by_run.verdict in FAILING else Verdict.UNCERTAIN
+    return Judgement(verdict, (*by_run.reasons, PlainReason.NOT_SETTLED))
 
 
-def _needs_evolution(simulated: Judgement, theory: Judgement) -> Judgement:
-    """A rule does not pass by making the fish too small to catch."""
-    reason = f"{simulated.reason} With no evolution: {theory.reason}"
-    return Judgement(_worse(simulated.verdict, UNCERTAIN), reason, simulated.chance)
+def _held_to_exact_theory(by_run: Judgement, by_theory: Judgement, run: RunEvidence) -> Judgement:
+    """Where theory is right for each draw, a run can neither beat it nor firmly fail against it."""
+    if by_theory.verdict in ENOUGH_SPR and by_run.verdict in FAILING:
+        verdict = Verdict.LIKELY_FAILS if run.settled else Verdict.UNCERTAIN
+        return by_run.revised(verdict, *by_theory.reasons)
+    # The share itself is the ceiling, not its interval: a run may have more draws than theory had.
+    share = 1.0 if by_theory.chance is None else by_theory.chance
+    ceiling = _verdict_of_shares(share, 1 - share)
+    if ceiling.rank > by_run.verdict.rank:
+        verdict = _worse(by_theory.verdict, by_run.verdict)
+        return Judgement(verdict, by_run.reasons + by_theory.reasons, share)
+    return by_run
 
 
 def _with_depletion(
-    found: Judgement, standard: Standard, long_run: LongRun, futures: Futures
+    judgement: Judgement, standard: Standard, theory: TheoryEvidence, run: RunEvidence
 ) -> Judgement:
-    if found.verdict not in ENOUGH_SPR:
-        return found
-    under = f"under {level(standard.eggs)} of unfished"
-    if futures.depleted_years > DEPLETED_YEARS:
-        why = f"But the stock's eggs are {under} in {percent(futures.depleted_years)} of years."
-        if not (futures.settled or long_run.controlled) and long_run.relative_eggs >= standard.eggs:
-            why += f" In the long run they settle at {percent(long_run.relative_eggs)}."
-    elif not long_run.controlled and _is_depleted(standard, long_run, futures.settled):
-        why = f"But in the long run the stock's eggs are too often {under}."
-    else:
-        return found
-    return Judgement(PASSES_BUT_DEPLETED, f"{found.reason} {why}", found.chance)
+    """A pass is spoilt if the stock is depleted, in the years simulated or in the long run."""
+    if judgement.verdict not in ENOUGH_SPR:
+        return judgement
+    has_theory = theory.omission_with(Effect.NO_THEORY) is None
+    if run.depleted_years > DEPLETED_YEARS:
+        eggs = theory.relative_eggs
+        ends_undepleted = not (math.isnan(eggs) or standard.is_depleted(eggs))
+        is_recovering = has_theory and ends_undepleted and not run.settled
+        reason = DepletedYears(run.depleted_years, eggs if is_recovering else None)
+        return judgement.revised(Verdict.PASSES_BUT_DEPLETED, reason)
+    if has_theory and _is_depleted_in_long_run(standard, theory, run):
+        return judgement.revised(Verdict.PASSES_BUT_DEPLETED, PlainReason.DEPLETED_IN_LONG_RUN)
+    return judgement
 
 
-def _is_depleted(standard: Standard, long_run: LongRun, settled: bool) -> bool:
-    if long_run.draws and not settled:
-        return long_run.draws.depleted > DEPLETED_YEARS * long_run.draws.count
-    return long_run.relative_eggs < standard.eggs - TIE
+def _is_depleted_in_long_run(standard: Standard, theory: TheoryEvidence, run: RunEvidence) -> bool:
+    if theory.draws and not run.settled:  # a settled run has already counted its own draws
+        return theory.draws.are_too_often_depleted
+    return bool(standard.is_depleted(theory.relative_eggs))
+
+
+# From a count to a verdict.
 
 
 @cache
 def share_verdict(passing: int, count: int) -> Verdict:
-    from scipy.stats import binomtest
+    """The verdict when so many of the replicates or draws pass, by Wilson's 95% interval."""
+    from scipy.stats import binomtest  # slow to import, and many scenarios count nothing
 
     interval = binomtest(passing, count).proportion_ci(method="wilson")
-    return _side(interval.low, 1 - interval.high)
+    return _verdict_of_shares(interval.low, 1 - interval.high)
 
 
-def _side(passing_share: float, failing_share: float) -> Verdict:
+def _verdict_of_shares(passing_share: float, failing_share: float) -> Verdict:
+    if passing_share >= FIRM:
+        return Verdict.PASSES
     if passing_share >= LIKELY:
-        return PASSES if passing_share >= FIRM else LIKELY_PASSES
+        return Verdict.LIKELY_PASSES
+    if failing_share >= FIRM:
+        return Verdict.FAILS
     if failing_share >= LIKELY:
-        return FAILS if failing_share >= FIRM else LIKELY_FAILS
-    return UNCERTAIN
+        return Verdict.LIKELY_FAILS
+    return Verdict.UNCERTAIN
 
 
-def _worse(one: Verdict, other: Verdict) -> Verdict:
-    return one if one.rank >= other.rank else other
-
-
-def _against(spr: float, standard: Standard) -> str:
-    side = "is under" if spr < standard.spr - TIE else "meets"
-    return f"{spr_text(spr, standard.spr)}, which {side} the {level(standard.spr)} threshold"
-
-
-def spr_text(spr: float, threshold: float) -> str:
-    """With as many decimals as it takes for a failure not to read as 40.0%."""
-    gap = threshold - spr
-    return percent(spr, math.ceil(-math.log10(gap)) - 2 if TIE < gap < 5e-4 else 1)
+def _worse(first: Verdict, second: Verdict) -> Verdict:
+    return first if first.rank >= second.rank else second

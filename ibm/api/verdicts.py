@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ibm.errors import InputError, warn
-from ibm.messages import Message
+from ibm.messages import Message, Origin, SectionName, UsersText
 from ibm.report.brief.brief import brief_of
 from ibm.results.reading import StoredRun
 from ibm.results.stored_verdicts import store_verdicts
@@ -54,13 +54,15 @@ def change_from_today(
     True
     """
     brief = brief_of(x, settings)
-    scenario, results = brief.findings.scenario, brief.findings.results
+    scenario = brief.findings.scenario
     if not all(population.knows("today") for _, population in brief.findings.populations):
-        words = "[today] is missing. Give the present rule there, as in min_length_mm = 610."
-        raise InputError(Message(f"{scenario.label}: {words}", key="today"))
+        advice = " is missing. Give the present rule there, as in min_length_mm = 610."
+        raise InputError(Message(Origin(scenario.label), SectionName("today"), advice, key="today"))
     scenario.require_recruitment("the change from today", "growth", "weight")
-    if brief.changes is None:
-        raise InputError(f"{results.folder if results else ''} holds no finished replicate yet.")
+    if brief.changes is None:  # with all that, only an empty run has none
+        assert brief.findings.results is not None
+        folder = UsersText(str(brief.findings.results.folder))
+        raise InputError(Message(folder, " holds no finished replicate yet."))
     return brief.changes
 
 
@@ -68,7 +70,9 @@ def write_verdicts(results: StoredRun) -> None:
     """Store a finished run's verdicts in its folder."""
     try:
         brief = brief_of(results)
-        table = brief.verdict_table
-        store_verdicts(results.path, results.record, table, brief.headline, brief.cautions)
+        headline = str(brief.headline)
+        cautions = [str(caution) for caution in brief.cautions]
+        store_verdicts(results.path, results.record, brief.verdict_table, headline, cautions)
     except InputError as error:  # a file left open in Excel must not fail a finished run
-        warn(str(error))
+        for fault in error.faults:
+            warn(fault)

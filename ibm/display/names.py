@@ -96,6 +96,10 @@ class NamedCases(Cases):
         """The name of its regulation alone."""
         return self._named_by(case, self.rule_keys)
 
+    def rule_name_or_title(self, case: int) -> Message:
+        """That name, or the scenario's if all the cases have one regulation."""
+        return self.rule_name(case) or Message(UsersText(self.scenario.name))
+
     def rate_label(self, case: int) -> Message:
         """Its fishing rate, such as "cf 0.3"."""
         return self._named_by(case, [self.rate] if self.rate else [])

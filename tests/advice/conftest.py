@@ -1,14 +1,12 @@
-"""Small runs, the inputs that once gave wrong verdicts, and the command line in this process."""
+"""Small runs, and the inputs that once gave wrong verdicts."""
 
 import warnings
 from itertools import count
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
 
 import ibm
-import ibm.cli
 
 
 @pytest.fixture(autouse=True)
@@ -33,16 +31,3 @@ def run(tmp_path_factory):
             return ibm.run(scenario, settings, out=out, **{"seed": 1, "workers": 1} | options)
 
     return simulate
-
-
-@pytest.fixture
-def screen(tmp_path, monkeypatch):
-    """What a command prints to standard output."""
-    monkeypatch.chdir(tmp_path)
-
-    def printed(*arguments):
-        result = CliRunner().invoke(ibm.cli.ibm, list(map(str, arguments)), catch_exceptions=False)
-        assert result.exit_code == 0, result.output
-        return result.stdout
-
-    return printed

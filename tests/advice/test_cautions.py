@@ -1,89 +1,45 @@
-"""Each caution comes where it applies, and only there."""
+"""Which cautions are given, for which cases, and with what figures."""
 
-import threading
-
+import numpy as np
 import pytest
 
 import ibm
-from ibm.report.brief.brief import brief_of
-
-SMALL = {"recruitment.r0": 200}
-
-
-def cautions(x="umr_685mm", settings=None):
-    return ibm.verdicts(x, settings)["cautions"].tolist()
+from ibm.advice import cautions
+from ibm.advice.findings import Findings
 
 
-def test_the_files_own_cautions_reach_every_case_and_a_stored_run(run):
-    own = SMALL | {"cautions": ["Lengths may be in cm."], "sweep": {"harvest.cf": [0.1, 0.2]}}
-    folder = run(settings=own | {"run.years": 5}, replicates=1).folder
-    for words in [*cautions(settings=own), *cautions(folder)]:
-        assert words.startswith("Lengths may be in cm.")
+def caution_of(kind, settings):
+    every_caution = cautions.cautions_of(Findings(ibm.load("umr_685mm", settings)))
+    (caution,) = (caution for caution in every_caution if isinstance(caution, kind))
+    return caution
 
 
-def test_an_input_warning_goes_with_the_case_that_it_is_about():
-    typed_in_inches, right = cautions(settings={"sweep": {"harvest.min_length_mm": [27, 685]}})
-    assert "For inches" in typed_in_inches and "For inches" not in right
+def test_a_stock_with_a_few_thousandths_of_its_eggs_is_no_stock_to_start_from():
+    rates = {
+        "harvest.min_length_mm": 610,
+        "sweep": {"harvest.cf": {"from": 0.2, "to": 0.6, "step": 0.001}},
+    }
+    eggs_today = ibm.equilibrium("umr_685mm", rates)["relative_eggs"].to_numpy()
+    next_to_none = (eggs_today > 0.001) & (eggs_today < 0.004)
+    few = (eggs_today > 0.006) & (eggs_today < 0.02)
+    assert next_to_none.any() and few.any()
+    today = {"harvest.min_length_mm": 710, "today.min_length_mm": 610, "run.start": False}
+    caution = caution_of(cautions.NoStockToday, rates | today)
+    assert caution.cases[next_to_none].all()
+    assert not caution.cases[few].any()
+    assert caution.example_case == np.argmax(caution.cases)
 
 
-def test_the_oldest_age_is_a_caution_only_where_it_decides():
-    settings = {"sweep": {"harvest.cf": [0.05, 0.3]}}
-    light, usual = cautions(settings=settings)
-    assert "oldest age" not in light and "oldest age" in usual
-    assert "oldest age" not in cautions(settings={"harvest.min_length_mm": 535})[0]
-    assert (
-        "falls under the 40% SPR threshold for this rule from cf\xa00.3"
-        in brief_of("umr_685mm", settings).cautions[0]
-    )
+def test_the_oldest_age_comes_with_the_spr_of_fish_that_live_on():
+    caution = caution_of(cautions.OldestAgeDecides, {"sweep": {"harvest.cf": [0.05, 0.3]}})
+    living_on = ibm.equilibrium("umr_685mm", {"stock.max_age": False})["spr"][0]
+    assert caution.cases.tolist() == [False, True]
+    assert caution.would_fail and caution.max_age[1] == 17
+    assert caution.spr_living_on[1] == pytest.approx(living_on)
 
 
-def test_a_figure_says_which_assumed_value_it_rests_on(run):
-    assumed = ["recruitment.r0", "recruitment.steepness", "recruitment.sigma", "mortality.cm"]
-    found = brief_of("umr_685mm", {"assumed": assumed}).findings
-    assert found.assumption_mark("yield_kg") == "rests on assumed recruits (r0)"
-    assert found.assumption_mark("harvested") == "rests on assumed recruits (r0)"
-    assert found.assumption_mark("risk_below_20pct") == "rests on assumed steepness"
-    assert "mortality.cm" in found.rests_on("spr")
-    for per_recruit in ("spr", "yield_per_recruit_g", "mean_harvest_length_mm"):
-        assert not any(key.startswith("recruitment") for key in found.rests_on(per_recruit))
-    assert "rests on assumed recruits (r0)" in found.heading("yield_kg").detail
-
-
-def test_a_value_that_is_set_or_tried_is_no_longer_assumed():
-    verdict, _, totals = cautions()[0].partition("Kilograms")
-    assert "recruitment.steepness" in verdict and "r0" not in verdict and "r0" in totals
-    for settings in (
-        {"recruitment.steepness": 0.5},
-        {"sweep": {"recruitment.steepness": [0.5, 0.6]}},
-        {"uncertainty": {"recruitment.steepness": [0.5, 0.6]}},
-    ):
-        assert "recruitment.steepness" not in cautions(settings=settings)[0]
-    cases = [{"name": "Guess"}, {"name": "Measured", "recruitment.steepness": 0.5}]
-    assert ["steepness" in words for words in cautions(settings={"cases": cases})] == [True, False]
-
-
-def test_under_a_quota_the_verdict_rests_on_the_size_of_the_stock():
-    quota = {"harvest.control": {"model": "quota", "quota_fish": 100}}
-    assert "recruitment.r0" in cautions(settings=quota)[0].partition("Kilograms")[0]
-
-
-@pytest.mark.parametrize(("futures", "is_few"), [(39, True), (40, False)])
-def test_few_futures(run, futures, is_few):
-    (words,) = cautions(run(settings=SMALL | {"run.years": 3}, replicates=futures))
-    assert ("With only 39 futures" in words) == is_few
-    assert ("With only" in words) == is_few
-
-
-@pytest.mark.parametrize(("years", "settled"), [(10, False), (100, True)])
-def test_a_run_that_has_not_settled(run, years, settled):
-    (words,) = cautions(run(settings=SMALL | {"run.years": years}, replicates=2))
-    assert ("has not settled" not in words) == settled
-
-
-def test_an_unfinished_run_says_so_and_an_empty_one_judges_nothing(run):
-    stop = threading.Event()
-    stop.set()
-    brief = brief_of(run(settings=SMALL, stop=stop))
-    assert brief.headline == "This run is unfinished, and has no results yet."
-    (row,) = brief.verdict_table.itertuples()
-    assert row.verdict == "not_judged" and "unfinished" in row.cautions
+def test_a_case_does_not_assume_what_it_sets():
+    cases = [{"name": "Guess"}, {"name": "Measured", "mortality.cm": 0.12}]
+    caution = caution_of(cautions.AssumedValues, {"assumed": ["mortality.cm"], "cases": cases})
+    assert caution.keys.under_verdict[0] == "mortality.cm"
+    assert "mortality.cm" not in caution.keys_by_name[1].under_verdict

@@ -7,7 +7,6 @@ from scipy import stats
 
 import ibm
 from ibm.advice.change import year_from_which
-from ibm.advice.futures import RunningMean, _whole_replicates
 from ibm.report.brief.brief import brief_of
 
 RAISE = {
@@ -82,19 +81,6 @@ def test_the_projections_change():
     assert brief.table.rows[2][2].text.startswith("gains ")
 
 
-def test_what_does_not_come_is_not_within_the_run():
-    brief = brief_of("umr_685mm", RAISE | {"run.years": 8})
-    assert "Its yearly yield is not back within the run." in said(brief)
-    assert [cell.text for cell in brief.table.rows[1]][3:] == ["not within the run"] * 3
-
-
-def test_a_gain_that_does_not_last_is_no_good_news():
-    brief = brief_of("umr_685mm", RAISE | {"cases": [RAISE["cases"][0], RAISE["cases"][2]]})
-    assert brief.headline.startswith("“Lower” fails, and gives")
-    assert "more yield" in brief.headline and brief.tone == "fail"
-    assert brief.sentences[0].startswith("The gain does not last")
-
-
 def test_the_reference_is_at_the_same_rate_and_facts():
     sweep = {"mortality.cm": [0.1, 0.15], "harvest.min_length_mm": [630, 710]}
     settings = RAISE | {"cases": False, "sweep": sweep | {"harvest.cf": [0.2, 0.3]}, "run.years": 6}
@@ -128,39 +114,3 @@ def test_a_runs_change_is_paired_and_has_intervals(run):
 def test_it_asks_for_today():
     with pytest.raises(ibm.InputError, match=r"\[today\] is missing"):
         ibm.change_from_today("umr_685mm")
-
-
-@pytest.mark.parametrize("size", [1, 2, 3, 7, 100])
-def test_replicates_stay_whole_however_the_table_is_cut(size):
-    rows = pd.DataFrame({"replicate": np.repeat([0, 1, 2, 5], 3), "value": range(12)})
-    pieces = list(_whole_replicates(rows[i : i + size] for i in range(0, 12, size)))
-    assert pd.concat(pieces).equals(rows)
-    assert all((piece.groupby("replicate").size() == 3).all() for piece in pieces)
-    assert max(map(len, pieces)) <= size + 3
-
-
-def test_a_running_mean_is_students_interval():
-    values = np.array([3.0, 1, np.nan, 4, 1, 5])
-    mean = RunningMean(())
-    for part in (values[:2], values[2:]):
-        mean.add(part)
-    low, _, high = mean.interval()
-    expected = stats.ttest_1samp(values, 0, nan_policy="omit").confidence_interval()
-    assert (low, high) == pytest.approx(expected)
-
-
-def test_a_rate_that_leaves_no_stock_today_is_a_caution_and_does_not_lead():
-    settings = RAISE | {"run.years": 6, "sweep": {"harvest.cf": [0.1, 0.2, 0.6, 0.7]}}
-    settings |= {"today.min_length_mm": 610}
-    brief = brief_of("umr_685mm", settings | {"harvest.cf": 0.6})
-    assert brief.headline.startswith("At cf\xa00.2,")
-    assert "Today's rule leaves no stock in some cases, such as at cf\xa00.6" in brief.cautions[0]
-    is_cautioned = brief.verdict_table["cautions"].str.contains("leaves no stock")
-    assert is_cautioned.tolist() == [False, False, True, True] * 3
-
-
-def test_the_rate_found_for_todays_eggs_is_told():
-    rule = {"harvest.min_length_mm": 630, "harvest.cf": 0.17}
-    eggs = ibm.equilibrium("umr_685mm", rule)["relative_eggs"][0]
-    brief = brief_of("umr_685mm", RAISE | {"today.relative_eggs": eggs, "run.years": 6})
-    assert brief.sentences[-1].endswith("of unfished eggs implies cf 0.17.")

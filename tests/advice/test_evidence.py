@@ -1,4 +1,4 @@
-"""That the right evidence reaches a verdict, from the futures and from the draws."""
+"""That the right evidence reaches a verdict, from the replicates and from the draws."""
 
 import pytest
 
@@ -33,7 +33,7 @@ def test_a_mean_whose_interval_holds_the_threshold_is_no_firm_pass(run):
     assert set(verdicts[is_clear]) == {"passes"} and set(verdicts[~is_clear]) == {"likely_passes"}
 
 
-def test_a_future_with_no_fish_left_has_collapsed_whatever_its_last_eggs(run):
+def test_a_replicate_with_no_fish_left_has_collapsed_whatever_its_last_eggs(run):
     results = run(settings={"recruitment.r0": 2, "run.years": 40}, replicates=300)
     last = results.annual.query("year > 30").groupby("replicate")
     few_eggs, no_fish = last["relative_eggs"].mean() < 0.05, last["abundance"].last() == 0
@@ -53,7 +53,7 @@ def test_a_rule_does_not_pass_while_evolution_takes_its_eggs_away(run):
     settings |= {"sweep": {"growth.heritability": [0.01, 0.6]}}
     slow, fast = ibm.verdicts(run(settings=settings, replicates=36)).itertuples()
     assert slow.verdict == "passes"
-    assert fast.verdict == "uncertain" and fast.reason.startswith("36 of 36 futures pass")
+    assert fast.verdict == "uncertain" and fast.reason.startswith("36 of 36 replicates pass")
 
 
 def test_a_draw_with_enough_spr_fails_if_its_stock_dies_out():
@@ -69,7 +69,7 @@ def test_draws_are_depleted_only_under_the_lowest_egg_threshold():
     assert judged("umr_685mm", lower).verdict == "passes_but_depleted"
 
 
-def test_a_table_gives_the_range_of_the_futures_and_the_chance_of_passing(run):
+def test_a_table_gives_the_range_of_the_replicates_and_the_chance_of_passing(run):
     uncertain = {"uncertainty": {"harvest.min_length_mm": [610, 710, 710, 710]}}
     results = run(settings=uncertain | {"recruitment.r0": 300, "run.years": 40}, replicates=20)
     brief, spr = brief_of(results), summary(results, "spr")
@@ -78,5 +78,14 @@ def test_a_table_gives_the_range_of_the_futures_and_the_chance_of_passing(run):
     assert brief.judgements[0].chance > 0.55
     assert (
         verdict.detail
-        == f"chance of passing {brief.judgements[0].chance:.0%}, from only 20 futures"
+        == f"chance of passing {brief.judgements[0].chance:.0%}, from only 20 replicates"
     )
+
+
+def test_a_sweep_of_many_cases_has_enough_draws_for_firm_verdicts():
+    many_rates = {"harvest.cf": {"from": 0.001, "to": 0.6, "step": 0.001}}
+    settings = {"sweep": many_rates, "harvest.min_length_mm": 610}
+    settings |= {"uncertainty": {"recruitment.steepness": [0.8, 0.9]}}
+    verdicts = ibm.verdicts("umr_685mm", settings)["verdict"]
+    assert len(verdicts) == 600
+    assert (verdicts.iloc[0], verdicts.iloc[-1]) == ("passes", "fails")

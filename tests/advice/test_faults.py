@@ -14,7 +14,7 @@ def only(x, settings=None):
     return row
 
 
-def test_a_quota_that_collapses_many_futures_does_not_pass(run, fault):
+def test_a_quota_that_collapses_many_replicates_does_not_pass(run, fault):
     smaller = {"recruitment.r0": 3000, "harvest.control.quota_fish": 500}
     results = run(fault("quota_passes"), smaller)
     assert results.summary.set_index("measure").loc["spr", "ci_low"] > 0.4  # the mean would pass
@@ -22,7 +22,7 @@ def test_a_quota_that_collapses_many_futures_does_not_pass(run, fault):
     passing = ((results.replicates["spr"] >= 0.4) & (final >= 0.05)).sum()
     row = only(results)
     assert row.verdict in NO_PASS
-    assert f"{passing} of 60 futures pass" in row.reason
+    assert f"{passing} of 60 replicates pass" in row.reason
     assert f"collapses in {(final < 0.05).sum()}." in row.reason
 
 
@@ -119,7 +119,7 @@ def test_a_quota_just_too_high_fails_before_the_run_shows_it(run, fault):
     ).itertuples()
     assert within.verdict == "passes"
     assert over.verdict == "fails"
-    assert over.reason.startswith("36 of 36 futures pass") and "no rate yields" in over.reason
+    assert over.reason.startswith("36 of 36 replicates pass") and "no rate yields" in over.reason
 
 
 def test_a_likely_pass_is_not_enough_where_a_fit_guessed_natural_mortality():
@@ -136,3 +136,9 @@ def test_a_folder_of_the_first_release_is_judged(fault):
     assert table["name"].tolist() == results.cases["label"].tolist()
     assert "not_judged" not in set(table["verdict"])
     assert "These are not verdicts" in str(results)
+
+
+def test_a_key_with_no_effect_does_not_soften_a_failure(run, fault):
+    scenario = fault("idle_heritability")
+    assert only(scenario).verdict == "fails"
+    assert only(run(scenario, {"recruitment.r0": 300}, replicates=4)).verdict == "fails"

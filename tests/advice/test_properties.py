@@ -45,9 +45,9 @@ def outcomes(run):
     rng, rows = np.random.default_rng(13), []
     for _ in range(12):
         settings = random_settings(rng)
-        futures = 36 if "uncertainty" in settings or "growth.heritability" in settings else 6
-        short = run(settings=settings | {"run.years": 8}, replicates=futures)
-        long = run(settings=settings | {"run.years": 150}, replicates=futures)
+        replicates = 36 if "uncertainty" in settings or "growth.heritability" in settings else 6
+        short = run(settings=settings | {"run.years": 8}, replicates=replicates)
+        long = run(settings=settings | {"run.years": 150}, replicates=replicates)
         judged = (ibm.verdicts(x)["verdict"] for x in (long.scenario, short, long))
         rows += zip(ibm.equilibrium(long.scenario)["recruits"], *judged, strict=True)
     return rows

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
@@ -10,21 +10,25 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from ibm.advice.cautions import Caution, cautions_of
+from ibm.advice.cautions import cautions_of
 from ibm.advice.change import changes_of
-from ibm.advice.judging import Judgement
-from ibm.advice.lee import LeeSlope, lee_slopes
-from ibm.advice.panels import Panel, panels_of
+from ibm.advice.judging import Verdict
+from ibm.advice.lee import SurveyedSlope, lee_slopes
+from ibm.advice.panels import RulePanel, panels_of
 from ibm.display.findings import ShownFindings
 from ibm.display.names import spread
 from ibm.display.tables import Cell, Table, Tone
 from ibm.errors import InputError
+from ibm.measures import measure
+from ibm.messages import Message, Option, joined
 from ibm.numerals import counted
-from ibm.report.brief import tables as brief_tables
+from ibm.report.brief import tables
 from ibm.report.brief.answers import catch, one_case, passing, survey, today
+from ibm.report.brief.cautions import WordedCaution, caution_in_words
+from ibm.report.brief.reasons import reasons_in_words
 from ibm.report.brief.rules import rule_words
 from ibm.report.brief.terms import abbreviations, terms_of
-from ibm.report.brief.wording import Answer
+from ibm.report.brief.wording import BriefAnswer, fill
 from ibm.results.reading import StoredRun
 from ibm.scenario import Source, load
 from ibm.scenario.files import bundled
@@ -33,6 +37,7 @@ from ibm.units import Units
 
 Lead = Literal["spr", "catch", "today", "survey"]
 MOST_RULES_DESCRIBED = 12
+EXAMPLES_OF_MANY_RULES = 3  # that are described, where there are more than that
 
 
 def brief_of(
@@ -40,15 +45,24 @@ def brief_of(
     settings: Mapping[str, Any] | None = None,
     units: str | Units | None = None,
 ) -> "Brief":
-    """`x` is results, their folder, or a scenario, which is judged deterministically."""
+    """The brief of a run, or of a scenario's deterministic model.
+
+    Args:
+        x: A run's results or their folder, or a scenario.
+        settings: Keys to lay over a scenario.
+        units: The reader's units. By default, those of the scenario's [output].
+    """
     if isinstance(x, str | os.PathLike) and _is_folder_of_results(Path(x).expanduser()):
         x = StoredRun.open(x)
     if not isinstance(x, StoredRun):
         return Brief(ShownFindings(load(x, settings), None, units))
     if settings:
         raise InputError(
-            "`settings=` cannot change a run that is stored. Run the scenario again with them, or "
-            "give results.scenario to judge it deterministically."
+            fill(
+                "{settings} cannot change a run that is stored. Run the scenario again with them, "
+                "or give results.scenario to judge it deterministically.",
+                settings=Option("settings"),
+            )
         )
     return Brief(ShownFindings(x.scenario, x, units))
 
@@ -58,7 +72,31 @@ def _is_folder_of_results(path: Path) -> bool:
     return path.is_dir() and ((path / "run.json").exists() or str(path) not in bundled())
 
 
+@dataclass(frozen=True)
+class WordedJudgement:
+    """One case's judgement, as a reader sees it.
+
+    Attributes:
+        verdict: The verdict.
+        reason: What decided it.
+        chance: The share of replicates or draws that pass, where the verdict rests on a count.
+        cautions: What could overturn it.
+    """
+
+    verdict: Verdict
+    reason: Message
+    chance: float | None
+    cautions: tuple[Message, ...]
+
+
 class Brief:
+    """What the screen, the page, the workbook and the app all lay out.
+
+    Attributes:
+        findings: The figures and verdicts behind it.
+        title: The scenario's name.
+    """
+
     def __init__(self, findings: ShownFindings) -> None:
         self.findings = findings
         self.title = findings.scenario.name
@@ -66,49 +104,59 @@ class Brief:
     # What is decided.
 
     @cached_property
-    def judgements(self) -> list[Judgement]:
+    def judgements(self) -> list[WordedJudgement]:
         """Each case's verdict, with its reason and its cautions."""
-        return [
-            replace(judgement, cautions=tuple(filter(None, (c.of(case) for c in self._cautions))))
-            for case, judgement in enumerate(self.findings.judgements)
-        ]
+        judgements = []
+        for case, judgement in enumerate(self.findings.judgements):
+            reason = reasons_in_words(judgement, self.findings.standard_of(case))
+            cautions = [caution.for_case(case) for caution in self._cautions if caution.cases[case]]
+            judgements.append(
+                WordedJudgement(judgement.verdict, reason, judgement.chance, tuple(cautions))
+            )
+        return judgements
 
     @cached_property
-    def panels(self) -> list[Panel]:
+    def panels(self) -> list[RulePanel]:
+        """The rules compared, under each set of facts."""
         return panels_of(self.findings)
 
     @cached_property
     def verdict_table(self) -> pd.DataFrame:
         """What `ibm.verdicts` returns."""
         cases = range(len(self.judgements))
-        best = [case for panel in self.panels if panel.best for case in panel.best.cases]
+        is_best = np.zeros(len(cases), bool)
+        for panel in self.panels:
+            if panel.best:
+                is_best[panel.best.cases] = True
         return pd.DataFrame(
             {
                 "case": np.array(cases, np.int64),
                 "name": [self.findings.scenario.case_name(case) for case in cases],
                 "verdict": [judgement.verdict.value for judgement in self.judgements],
-                "reason": [judgement.reason for judgement in self.judgements],
-                "cautions": [" ".join(judgement.cautions) for judgement in self.judgements],
-                "best": np.isin(cases, best),
+                "reason": [str(judgement.reason) for judgement in self.judgements],
+                "cautions": [str(" ".join(judgement.cautions)) for judgement in self.judgements],
+                "best": is_best,
             }
         )
 
     @cached_property
     def changes(self) -> pd.DataFrame | None:
-        """What `ibm.change_from_today` returns."""
+        """What `ibm.change_from_today` returns. None unless the cases start from today."""
         if not self.starts_from_today:
             return None
         return changes_of(self.findings, range(len(self.findings.cases)))
 
     @cached_property
     def starts_from_today(self) -> bool:
-        """Following the stock from today also takes its recruitment."""
-        found = self.findings
-        knows = all(each.knows("today", "recruitment", "weight") for _, each in found.populations)
-        return knows and not self._is_empty
+        """Whether every case's yield can be followed from the stock of [today]."""
+        for _, population in self.findings.populations:
+            if not population.knows("today", "recruitment", "weight"):
+                return False
+        return not self._is_empty
 
     @cached_property
-    def lee_slopes(self) -> list[LeeSlope]:
+    def lee_slopes(self) -> list[SurveyedSlope]:
+        """Lee's slope in each case that has a simulated survey."""
         return lee_slopes(self.findings)
 
     # The first screen.
@@ -118,160 +166,190 @@ class Brief:
         """What the scenario is about."""
         if self.starts_from_today:
             return "today"
-        swept = map(key_of, self.findings.scenario.sweep)
-        if not any(key and key.is_regulation for key in swept) and self.lee_slopes:
+        swept_keys = [key_of(key) for key in self.findings.scenario.sweep]
+        sweeps_a_regulation = any(key and key.is_regulation for key in swept_keys)
+        if not sweeps_a_regulation and self.lee_slopes:
             return "survey"
         return "spr" if self._has_spr else "catch"
 
     @property
     def headline(self) -> str:
+        """The answer, in a sentence or two."""
         return self._answer.headline
 
     @property
     def tone(self) -> Tone:
+        """The headline's colour and sign."""
         return self._answer.tone
 
     @property
     def sentences(self) -> list[str]:
-        return list(self._answer.sentences)
+        """What follows the headline."""
+        return [sentence for sentence in self._answer.sentences if sentence]
 
     @property
     def abbreviations(self) -> str:
         """What the abbreviations in the headline and the sentences mean."""
-        return abbreviations(" ".join([self.headline, *self.sentences]))
+        return abbreviations([self._answer.headline, *self._answer.sentences])
 
     @property
     def cautions(self) -> list[str]:
+        """Whatever could overturn a verdict, each said once, the most pressing first."""
         return list(dict.fromkeys(caution.sentence for caution in self._cautions))
 
     @cached_property
     def subtitle(self) -> str:
-        found = self.findings
-        if found.results is None:
+        """Where the figures come from."""
+        findings = self.findings
+        if findings.results is None:
             return "The long-run result of the deterministic model."
-        windows = {population.summary_years for _, population in found.populations}
+        replicates = counted(findings.replicates(0), "simulated replicate")
+        if len(findings.cases) > 1:
+            replicates += f" of each of {len(findings.cases):,} cases"
+        windows = {population.summary_years for _, population in findings.populations}
+        if len(windows) > 1:
+            return f"{replicates}, averaged over their last years."
         years = windows.pop()
-        when = f"year {years[0]}" if len(years) == 1 else f"years {years[0]} to {years[-1]}"
-        each = f" of each of {len(found.cases):,} cases" if len(found.cases) > 1 else ""
-        futures = counted(found.futures(0), "simulated future")
-        return f"{futures}{each}, averaged over {'their last years' if windows else when}."
+        if len(years) == 1:
+            return f"{replicates}, averaged over year {years[0]}."
+        return f"{replicates}, averaged over years {years[0]} to {years[-1]}."
 
     @cached_property
     def measures(self) -> list[str]:
-        """Those to show, the most important first. Only the lowest egg threshold has its risk
-        here: it is the one that bears on the verdict."""
-        found = self.findings
+        """The measures to show, the most important first."""
+        findings = self.findings
         if not self._has_spr:
-            return catch.catch_measures(found)
-        names = ["spr", *found.products, *found.risks[-1:], "relative_eggs"]
-        names += ["mean_harvest_length_mm", *(x for x in found.big_fish[-1:] if "reaching" in x)]
-        return [name for name in names if found.has(name)]
+            return catch.catch_measures(findings)
+        risk_of_depletion = findings.risks[-1:]  # the only risk that bears on the verdict
+        biggest_fish = [name for name in findings.big_fish[-1:] if measure(name).length_mm]
+        names = ["spr", *findings.products, *risk_of_depletion, "relative_eggs"]
+        names += ["mean_harvest_length_mm", *biggest_fish]
+        return [name for name in names if findings.has(name)]
 
     @cached_property
     def table(self) -> Table:
         """The one small table."""
-        found = self.findings
-        own = self.change_table if self.lead == "today" and len(found.cases) > 1 else None
-        if own := self.lee_table if self.lead == "survey" else own:
-            return own
-        if len(found.cases) == 1:
-            return brief_tables.one_case_table(found, self.measures)
-        names = self.measures[: 2 if found.cases.rate else 3] if self._has_spr else self.measures
-        if len(found.cases.rules) == 1 and found.cases.rate:
-            cases = spread(found.cases.rules[0].tolist(), brief_tables.MOST_SMALL_ROWS)
-            return brief_tables.case_table(found, cases, names)
-        return brief_tables.comparison_table(found, self.panels, names)
+        findings = self.findings
+        cases = findings.cases
+        if self.lead == "survey" and self.lee_table:
+            return self.lee_table
+        if len(cases) == 1:
+            return tables.one_case_table(findings, self.measures)
+        if self.change_table:
+            return self.change_table
+        names = self.measures
+        if self._has_spr:  # the verdicts take room too, and more of it if the rate is swept
+            names = names[:2] if cases.rate else names[:3]
+        if len(cases.rules) == 1 and cases.rate:
+            some_rates = spread(cases.rules[0].tolist(), tables.MOST_SMALL_ROWS)
+            return tables.case_table(findings, some_rates, names)
+        return tables.comparison_table(findings, self.panels, names)
 
     # What goes below.
 
     @cached_property
     def rule_table(self) -> Table | None:
+        """How much fishing each rule can stand. None unless a rate is swept, and there is SPR."""
         if not (self.findings.cases.rate and self._has_spr):
             return None
-        return brief_tables.rule_table(self.findings, self.panels)
+        return tables.rule_table(self.findings, self.panels)
 
     def case_table(self, cases: Sequence[int] | None = None, *, reasons: bool = True) -> Table:
-        """Of these cases, or else of the first thousand."""
+        """A row for each of these cases, or else for each of the first thousand."""
         if cases is None:
-            cases = range(min(len(self.findings.cases), brief_tables.MOST_ROWS))
-        return brief_tables.case_table(self.findings, cases, self.measures, with_reasons=reasons)
+            cases = range(min(len(self.findings.cases), tables.MOST_ROWS))
+        return tables.case_table(self.findings, cases, self.measures, with_reasons=reasons)
 
     @cached_property
     def change_table(self) -> Table | None:
+        """What each rule costs at first. None unless the cases start from today."""
         if not self.starts_from_today:
             return None
-        return brief_tables.change_table(self.findings, self.panels, self._usual_changes)
+        return tables.change_table(self.findings, self.panels, self._usual_changes)
 
     @cached_property
     def lee_table(self) -> Table | None:
-        return brief_tables.lee_table(self.findings, self.lee_slopes) if self.lee_slopes else None
+        """Lee's slope in each case. None unless a survey was simulated."""
+        if not self.lee_slopes:
+            return None
+        return tables.lee_table(self.findings, self.lee_slopes)
 
     @cached_property
     def rule_meanings(self) -> Table:
+        """Each rule in plain words. Rules that read the same share a row."""
         cases = self.findings.cases
         # The highest rate stands for a rule, since at a rate of 0 nothing is taken.
-        examples = [case for panel in cases.panels for case in panel[:, -1].tolist()]
-        names = {cases.rule_name(case): case for case in examples[::-1]}
-        chosen = sorted(names.values())
-        if not (is_every := len(chosen) <= MOST_RULES_DESCRIBED):
-            chosen = spread(chosen, 3)
-        by_meaning: dict[str, list[str]] = {}
-        for case in chosen:
-            words = self.rule_in_words(case, with_rate=False)
-            by_meaning.setdefault(words, []).append(cases.rule_name(case))
-        rows = [[Cell("; ".join(x) or "All cases"), Cell(words)] for words, x in by_meaning.items()]
-        header = [Cell("Rule" if is_every else "Some of the rules"), Cell("What it means")]
-        return Table("The rules", header, rows)
+        example_by_rule: dict[int, int] = {}
+        for case in np.concatenate(cases.panels)[:, -1].tolist():
+            example_by_rule.setdefault(cases.first_with_same_rule[case], case)
+        examples = sorted(example_by_rule.values())
+        heading = "Rule"
+        if len(examples) > MOST_RULES_DESCRIBED:
+            examples = spread(examples, EXAMPLES_OF_MANY_RULES)
+            heading = "Some of the rules"
+        names_by_meaning: dict[Message, list[Message]] = {}
+        for case in examples:
+            meaning = self.rule_in_words(case, with_rate=False)
+            names_by_meaning.setdefault(meaning, []).append(cases.rule_name(case))
+        rows = []
+        for meaning, names in names_by_meaning.items():
+            rows.append([Cell(joined(names, "; ") or "All cases"), Cell(meaning)])
+        return Table("The rules", [Cell(heading), Cell("What it means")], rows)
 
     @cached_property
     def terms(self) -> dict[str, str]:
+        """Each term that the reader meets, with its definition."""
         return terms_of(self.findings)
 
-    def rule_in_words(self, case: int, *, with_rate: bool = True) -> str:
-        """Without `with_rate`, a swept fishing rate is left out."""
-        found = self.findings
+    def rule_in_words(self, case: int, *, with_rate: bool = True) -> Message:
+        """One case's harvest rules. Without `with_rate`, a swept fishing rate is left out."""
+        findings = self.findings
         return rule_words(
-            found.scenario.typical().population(case),
-            found.units,
-            swept=None if with_rate else found.cases.rate,
-            uncertain=list(found.scenario.uncertainty),
+            findings.scenario.typical().population(case),
+            findings.units,
+            swept=None if with_rate else findings.cases.rate,
+            uncertain=list(findings.scenario.uncertainty),
         )
 
     @cached_property
-    def _answer(self) -> Answer:
-        found = self.findings
+    def _answer(self) -> BriefAnswer:
+        findings = self.findings
         if self._is_empty:
-            return Answer("This run is unfinished, and has no results yet.")
+            return BriefAnswer(Message("This run is unfinished, and has no results yet."))
         if not self._has_spr:
-            answer = catch.answer(found, self.panels, self.rule_in_words(0))
-        elif len(found.cases) == 1:
-            answer = one_case.answer(found, self.rule_in_words(0))
+            answer = catch.answer(findings, self.panels, self.rule_in_words(0))
+        elif len(findings.cases) == 1:
+            answer = one_case.answer(findings, self.rule_in_words(0))
         else:
-            answer = passing.answer(found, self.panels)
+            answer = passing.answer(findings, self.panels)
         if self.lead == "today":
-            return today.answer(found, self.panels, self._usual_changes, answer)
-        return survey.answer(found, self.lee_slopes, answer) if self.lead == "survey" else answer
+            return today.answer(findings, self.panels, self._usual_changes, answer)
+        if self.lead == "survey":
+            return survey.answer(findings, self.lee_slopes, answer)
+        return answer
 
     @cached_property
     def _usual_changes(self) -> pd.DataFrame:
-        """Of the rules that the first screen shows, which spares projecting every case."""
+        """The changes of the rules that the first screen shows, which spares projecting all."""
         cases = self.findings.cases
         panel = self.panels[cases.usual_panel]
-        chosen = {rule.cases[cases.usual_rate] for rule in brief_tables.some_rules(panel)}
-        if (featured := today.featured_case(self.findings, panel)) is not None:
-            chosen |= {featured, int(cases.references[featured])}
-        return changes_of(self.findings, sorted(chosen))
+        shown_cases = {rule.cases[cases.usual_rate] for rule in tables.some_rules(panel)}
+        featured_case = today.featured_case(self.findings, panel)
+        if featured_case is not None:
+            shown_cases |= {featured_case, int(cases.references[featured_case])}
+        return changes_of(self.findings, sorted(shown_cases))
 
     @cached_property
-    def _cautions(self) -> list[Caution]:
-        return cautions_of(self.findings)
+    def _cautions(self) -> list[WordedCaution]:
+        return [caution_in_words(self.findings, caution) for caution in cautions_of(self.findings)]
 
     @cached_property
     def _has_spr(self) -> bool:
-        """A stock may have lost every future's SPR, and still be judged."""
-        return self.findings.has("spr") or brief_tables.is_judged(self.findings)
+        """A stock may have lost every replicate's SPR, and still be judged."""
+        return self.findings.has("spr") or self.findings.is_judged
 
     @property
     def _is_empty(self) -> bool:
+        """Whether it is of a run that was stopped before anything was stored."""
         results = self.findings.results
         return results is not None and not results.record.parts

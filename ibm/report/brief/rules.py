@@ -1,13 +1,15 @@
 """A case's harvest rules in plain words."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
-from ibm.messages import listed
+from ibm.display.names import length
+from ibm.messages import Message, UsersText, YearlyRate, joined, listed
 from ibm.model.curves import MAX_AGE
 from ibm.model.fishery import Fishery, FishingRate, Quota, Rule, StoredPolicy
 from ibm.model.population import Population
 from ibm.numerals import level
+from ibm.report.brief.wording import agreeing, fill, quoted
 from ibm.units import Units
 
 WHO = {"all": "Fish", "females": "Females", "gravid_females": "Gravid females"}
@@ -16,99 +18,127 @@ WHEN = {
     "before_spawning": " just before spawning",
     "after_spawning": " just after spawning",
 }
-MOST_CHANGES = 3
+MOST_CHANGES = 3  # of rule that are told, for one fishery
 
 
 def rule_words(
     population: Population, units: Units, *, swept: str | None = None, uncertain: Sequence[str] = ()
-) -> str:
-    """The rate that the key `swept` names is left out. `uncertain` holds the keys that are drawn,
-    which `population` has at their medians."""
-    parts = []
+) -> Message:
+    """Every fishery's rules, in whole sentences.
+
+    Args:
+        population: One case, with any uncertain keys at their medians.
+        units: The reader's units.
+        swept: The key of a fishing rate to leave out.
+        uncertain: The keys that are drawn.
+    """
+    descriptions = []
     for fishery in population.fisheries:
         section = "harvest." if fishery.name == "harvest" else f"fisheries.{fishery.name}."
-        with_rate = not (swept or "").startswith(section)
-        words = _fishery(fishery, units, with_rate)
-        if drawn := [key.removeprefix(section) for key in uncertain if key.startswith(section)]:
-            words += f" Its {listed(drawn)} {'is' if len(drawn) == 1 else 'are'} uncertain"
-            words += ", and given here at the median."
-        parts.append(
-            f"Fishery “{fishery.name}”: {words}" if len(population.fisheries) > 1 else words
-        )
-    return " ".join(parts)
+        rate_is_swept = swept is not None and swept.startswith(section)
+        words = _fishery_words(fishery, units, with_rate=not rate_is_swept)
+        drawn_keys = [key.removeprefix(section) for key in uncertain if key.startswith(section)]
+        if drawn_keys:
+            words += fill(
+                " Its {keys} {is_or_are} uncertain, and given here at the median.",
+                keys=listed(drawn_keys),
+                is_or_are=agreeing(len(drawn_keys), "is", "are"),
+            )
+        if len(population.fisheries) > 1:
+            words = Message("Fishery ", quoted(UsersText(fishery.name)), ": ", words)
+        descriptions.append(words)
+    return joined(descriptions)
 
 
-def short_rule_name(population: Population, units: Units) -> str:
-    """Such as "A minimum length of 685 mm". Empty unless length limits are all that is chosen."""
-    rule, *others = population.rules
-    is_plain = rule.target == "all" and not (rule.min_age or rule.max_age < MAX_AGE)
-    if others or rule.is_closed or rule.has_zones or rule.control or not is_plain:
-        return ""
-    if rule.protected_mm[1] or not rule.min_length_mm:
-        return ""
-    if math.isfinite(rule.max_length_mm):
-        return f"A harvest slot {_span(rule.min_length_mm, rule.max_length_mm, units)}"
-    return f"A minimum length of {units.length(rule.min_length_mm)}"
-
-
-def _fishery(fishery: Fishery, units: Units, with_rate: bool) -> str:
-    spoken = {year: " ".join(_rule(rule, units, with_rate)) for year, rule in fishery.changes}
-    years = list(spoken)
-    if len(years) == 1:
-        return spoken[1]
-    shown = [year for year in years if year in (*years[: MOST_CHANGES - 1], years[-1])]
-    words = " ".join(f"From year {year}: {spoken[year]}" for year in shown)
-    return words if shown == years else f"{words} ({len(years)} rules in all.)"
-
-
-def _rule(rule: Rule, units: Units, with_rate: bool) -> Iterator[str]:
-    if rule.is_closed:
-        yield "No fishing."
-        return
-    who, when = WHO[rule.target], WHEN[rule.timing]
-    if rule.has_zones:
-        sizes = [f"{_span(z.from_mm, z.to_mm, units)} at {_rate(z.rate)}" for z in rule.zones]
-        yield f"{who} are taken{when}: {listed(sizes)}."
-    else:
-        size = _span(rule.min_length_mm, rule.max_length_mm, units)
-        if rule.protected_mm[1]:
-            size += f", except those {_span(*rule.protected_mm, units)},"
-        at = ", at up to" if rule.control else ", at"
-        rate = f"{at} {_rate(rule.zones[0].rate)}" if with_rate else ""
-        yield f"{who} {size} are taken{when}{rate}."
-    if rule.min_age or rule.max_age < MAX_AGE:
-        last = f"to {rule.max_age}" if rule.max_age < MAX_AGE else "and older"
-        yield f"Only ages {rule.min_age} {last} are fished."
+def further_details(rule: Rule, units: Units) -> list[str]:
+    """A sentence for each thing that a rule says beyond which fish are taken, and how hard."""
+    sentences = []
+    if rule.max_age < MAX_AGE:
+        sentences.append(f"Only ages {rule.min_age} to {rule.max_age} are fished.")
+    elif rule.min_age:
+        sentences.append(f"Only ages {rule.min_age} and older are fished.")
     if rule.gear_min_length_mm:
-        yield f"The gear misses fish under {units.length(rule.gear_min_length_mm)}."
+        smallest = length(rule.gear_min_length_mm, units)
+        sentences.append(Message("The gear misses fish under ", smallest, "."))
     if rule.gear:
-        yield "The gear catches some sizes less well."
+        sentences.append("The gear catches some sizes less well.")
     if rule.legal_released:
-        yield f"{level(rule.legal_released)} of the legal fish caught are put back."
+        sentences.append(f"{level(rule.legal_released)} of the legal fish caught are put back.")
     if rule.release_mortality:
-        yield f"{level(rule.release_mortality)} of released fish die."
+        sentences.append(f"{level(rule.release_mortality)} of released fish die.")
     if rule.illegal_kept:
-        yield f"{level(rule.illegal_kept)} of the illegal fish caught are kept."
+        sentences.append(f"{level(rule.illegal_kept)} of the illegal fish caught are kept.")
     if rule.strips_roe:
-        yield f"They are stripped of roe and put back; {level(rule.nonlethal_survival)} survive."
+        survivors = level(rule.nonlethal_survival)
+        sentences.append(f"They are stripped of roe and put back; {survivors} survive.")
     if rule.control:
-        yield f"Each year's rate is set by {_control(rule, units)}."
+        sentences.append(f"Each year's rate is set by {_control_words(rule, units)}.")
+    return sentences
 
 
-def _span(low_mm: float, high_mm: float, units: Units) -> str:
-    low, has_end = units.length(low_mm), math.isfinite(high_mm)
-    if not has_end:
-        return f"of {low} and longer" if low_mm else "of any length"
-    return f"from {low} to {units.length(high_mm)}" if low_mm else f"under {units.length(high_mm)}"
+def _fishery_words(fishery: Fishery, units: Units, with_rate: bool) -> Message:
+    """Its rule; or its first rules and its last, each with the year in which it starts."""
+    changes = list(fishery.changes)
+    if len(changes) == 1:
+        return _one_rule(fishery.last_rule, units, with_rate)
+    told_changes = changes
+    if len(changes) > MOST_CHANGES:
+        told_changes = changes[: MOST_CHANGES - 1] + changes[-1:]
+    sentences = []
+    for year, rule in told_changes:
+        sentences.append(Message(f"From year {year}: ", _one_rule(rule, units, with_rate)))
+    if len(changes) > MOST_CHANGES:
+        sentences.append(Message(f"({len(changes)} rules in all.)"))
+    return joined(sentences)
 
 
-def _rate(rate: FishingRate) -> str:
+def _one_rule(rule: Rule, units: Units, with_rate: bool) -> Message:
+    if rule.is_closed:
+        return Message("No fishing.")
+    return joined([_who_is_taken(rule, units, with_rate), *further_details(rule, units)])
+
+
+def _who_is_taken(rule: Rule, units: Units, with_rate: bool) -> Message:
+    who = WHO[rule.target]
+    when = WHEN[rule.timing]
+    if rule.has_zones:
+        zones = []
+        for zone in rule.zones:
+            sizes = _sizes(zone.from_mm, zone.to_mm, units)
+            zones.append(Message(sizes, " at ", _rate_words(zone.rate)))
+        return fill("{who} are taken{when}: {zones}.", who=who, when=when, zones=listed(zones))
+    sizes = _sizes(rule.min_length_mm, rule.max_length_mm, units)
+    protected_from_mm, protected_to_mm = rule.protected_mm
+    if protected_to_mm:
+        sizes += Message(", except those ", _sizes(protected_from_mm, protected_to_mm, units), ",")
+    words = fill("{who} {sizes} are taken{when}", who=who, sizes=sizes, when=when)
+    if with_rate:
+        words += ", at up to " if rule.control else ", at "
+        words += _rate_words(rule.zones[0].rate)
+    return words + "."
+
+
+def _sizes(from_mm: float, to_mm: float, units: Units) -> Message:
+    """A range of lengths, to follow "fish". It may start at 0, and have no end."""
+    has_end = math.isfinite(to_mm)
+    if from_mm and has_end:
+        return Message("from ", length(from_mm, units), " to ", length(to_mm, units))
+    if from_mm:
+        return Message("of ", length(from_mm, units), " and longer")
+    if has_end:
+        return Message("under ", length(to_mm, units))
+    return Message("of any length")
+
+
+def _rate_words(rate: FishingRate) -> Message:
+    """Such as "a fishing rate (cf) of 0.3"."""
     if isinstance(rate.value, tuple):
-        return "a rate that depends on age"
-    return f"a fishing rate ({'F' if rate.spelling == 'f' else rate.spelling}) of {rate.value:.4g}"
+        return Message("a rate that depends on age")
+    to_four_digits = float(f"{rate.value:.4g}")
+    return Message("a fishing rate (", YearlyRate(rate.spelling, to_four_digits, link=") of "))
 
 
-def _control(rule: Rule, units: Units) -> str:
+def _control_words(rule: Rule, units: Units) -> str:
     if isinstance(rule.control, StoredPolicy):
         return "a stored policy"
     if not isinstance(rule.control, Quota):

@@ -1,257 +1,391 @@
-"""The tables of a brief. The verdict comes straight after the name, so no phone can hide it."""
+"""The tables of a brief. The verdict comes straight after the name, so no phone can hide it.
+
+`names` are always the names of measures.
+"""
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
-from ibm.advice.cautions import FEW_FUTURES
-from ibm.advice.change import eggs_column, first_years, product_of
-from ibm.advice.judging import FAILS, NOT_JUDGED, PASSES, PASSES_BUT_DEPLETED
-from ibm.advice.lee import SIGNIFICANT, LeeSlope
-from ibm.advice.panels import Panel, RuleOutcome
-from ibm.display.findings import ShownFindings
+from ibm.advice.cautions import too_few_replicates
+from ibm.advice.change import eggs_column, product_of
+from ibm.advice.judging import Verdict
+from ibm.advice.lee import SIGNIFICANT, SurveyedSlope
+from ibm.advice.panels import RuleOutcome, RulePanel
+from ibm.display.findings import VERDICT_TONES, VERDICT_WORDS, ShownFindings
 from ibm.display.names import spread
-from ibm.display.tables import Cell, Table
+from ibm.display.tables import Cell, Table, measure_cell
 from ibm.measures import measure
+from ibm.messages import Message, joined
 from ibm.numerals import NONE, counted, level, percent
-from ibm.report.brief.answers.today import NEVER, Row, year_span
+from ibm.report.brief.answers.today import ChangeRow, first_years, year_span
+from ibm.report.brief.reasons import reasons_in_words
+from ibm.report.brief.wording import fill
 from ibm.theory.omissions import Effect
 
-MOST_SMALL_ROWS, MOST_ROWS, MOST_RATES = 8, 1000, 6
+MOST_SMALL_ROWS = 8  # of the table on the first screen
+MOST_ROWS = 1000  # of any other
+MOST_RATES = 6  # that get a column each
+
+REACH_HEADER = [Cell("Passes up to", "of the rates tried"), Cell("Fails from")]
+NO_FIGURE = Cell(NONE, value=math.nan)
 
 
-def verdict_cell(found: ShownFindings, case: int, *, with_reason: bool = False) -> Cell:
-    judgement = found.judgements[case]
-    detail = judgement.reason if with_reason else _chance(found, case)
-    return Cell(judgement.verdict.words, detail, judgement.verdict.tone)
+# Tables of cases.
 
 
-def _chance(found: ShownFindings, case: int) -> str:
-    chance = found.judgements[case].chance
-    if chance is None:
-        return ""
-    futures = found.futures(case)
-    rough = f", from only {counted(futures, 'future')}" if 0 < futures < FEW_FUTURES else ""
-    return f"chance of passing {percent(chance)}{rough}"
-
-
-def is_judged(found: ShownFindings) -> bool:
-    return any(judgement.verdict is not NOT_JUDGED for judgement in found.judgements)
-
-
-def one_case_table(found: ShownFindings, names: Sequence[str]) -> Table:
+def one_case_table(findings: ShownFindings, names: Sequence[str]) -> Table:
+    """A row a measure, for a scenario with only one case."""
     rows = []
     for name in names:
-        value = found.cell(0, name)
-        detail = f"{found.spread_words(name)}: {value.detail}" if value.detail else ""
-        label = Cell(measure(name).label(found.units), found.assumption_mark(name))
-        rows.append([label, Cell(value.text, detail)])
-    return Table("In figures", [Cell("Measure"), Cell("Value")], rows, _star_note(rows))
+        figure = findings.cell(0, name)
+        if figure.detail:
+            figure = replace(figure, detail=f"{findings.spread_words(name)}: {figure.detail}")
+        rows.append([_measure_label(findings, name), figure])
+    header = [Cell("Measure"), Cell("Value")]
+    return Table("In figures", header, rows, _star_note(findings, [0], names))
 
 
 def case_table(
-    found: ShownFindings, cases: Sequence[int], names: Sequence[str], *, with_reasons: bool = False
+    findings: ShownFindings,
+    cases: Sequence[int],
+    names: Sequence[str],
+    *,
+    with_reasons: bool = False,
 ) -> Table:
-    judged = is_judged(found)
-    header = [Cell("Case"), *([Cell("Verdict")] if judged else []), *map(found.heading, names)]
+    """A row a case. A verdict's small print is its reasons, or else its chance of passing."""
+    header = [Cell("Case")]
+    if findings.is_judged:
+        header.append(Cell("Verdict"))
+    header += [findings.heading(name) for name in names]
     rows = []
     for case in cases:
-        verdict = [verdict_cell(found, case, with_reason=with_reasons)] if judged else []
-        label = Cell(found.cases.label(case) or found.scenario.name)
-        rows.append([label, *verdict, *(found.cell(case, name) for name in names)])
-    note = f"{_left_out(len(rows), len(found.cases), 'cases')} {_star_note(rows)}"
-    return Table("Case by case", header, rows, note.strip())
+        row = [Cell(findings.cases.label_or_title(case))]
+        if findings.is_judged:
+            row.append(_verdict_cell(findings, case, with_reasons=with_reasons))
+        row += [findings.cell(case, name) for name in names]
+        rows.append(row)
+    left_out = _left_out(len(rows), len(findings.cases), "cases")
+    note = joined([left_out, _star_note(findings, cases, names)])
+    return Table("Case by case", header, rows, note)
 
 
-def comparison_table(found: ShownFindings, panels: Sequence[Panel], names: Sequence[str]) -> Table:
-    """A row a rule, at the usual fishing rate, and how much fishing it can stand."""
-    cases, judged = found.cases, is_judged(found)
-    rules = _small_choice(found, panels)
-    at = cases.rate_label(panels[0].rules[0].cases[cases.usual_rate])
-    header = _naming_header(found, panels)
-    if judged:
-        header += REACH_HEADER if cases.rate else [Cell("Verdict")]
-    header += [Cell(measure(x).label(found.units), found.assumption_mark(x)) for x in names]
-    rows = []
-    for panel, rule in rules:
-        case, row = rule.cases[cases.usual_rate], _naming(found, panels, panel, rule)
-        if judged:
-            row += _reach(found, rule) if cases.rate else [verdict_cell(found, case)]
-        rows.append(row + [Cell(found.cell(case, name).text) for name in names])
-    total = sum(len(panel.rules) for panel in panels)
-    title = f"The rules compared, with figures at {at}" if at else "The rules compared"
-    note = " ".join(filter(None, [_left_out(len(rows), total, "rows"), _star_note(rows)]))
-    return Table(title, header, rows, note)
+def _verdict_cell(findings: ShownFindings, case: int, *, with_reasons: bool = False) -> Cell:
+    judgement = findings.judgements[case]
+    detail = _chance_words(findings, case)
+    if with_reasons:
+        detail = reasons_in_words(judgement, findings.standard_of(case))
+    return Cell(VERDICT_WORDS[judgement.verdict], detail, VERDICT_TONES[judgement.verdict])
 
 
-def _star_note(rows: Sequence[Sequence[Cell]]) -> str:
-    if not any(cell.text.endswith("*") for row in rows for cell in row[1:]):
+def _chance_words(findings: ShownFindings, case: int) -> str:
+    chance = findings.judgements[case].chance
+    if chance is None:
         return ""
-    return "* leaves out the futures with no stock or no harvest."
+    words = f"chance of passing {percent(chance)}"
+    if too_few_replicates(findings.replicates(case)):
+        words += f", from only {counted(findings.replicates(case), 'replicate')}"
+    return words
 
 
-def rule_table(found: ShownFindings, panels: Sequence[Panel]) -> Table:
-    """The fishing rate is seldom known, so each rule is judged at every rate."""
-    rules = [(panel, rule) for panel in panels for rule in panel.rules]
-    example = rules[0][1].cases
-    rates = spread(range(len(example)), MOST_RATES)
-    header = _naming_header(found, panels) + REACH_HEADER
-    header += [Cell(f"SPR at {found.cases.rate_label(example[rate])}") for rate in rates]
-    rows = [
-        _naming(found, panels, panel, rule)
-        + _reach(found, rule)
-        + [_spr_cell(found, rule.cases[rate]) for rate in rates]
-        for panel, rule in rules[:MOST_ROWS]
-    ]
-    note = _left_out(len(rows), len(rules), "rows")
-    if any(judgement.verdict is PASSES_BUT_DEPLETED for judgement in found.judgements):
-        note += (
-            f" Depleted: eggs are too often under {level(found.egg_thresholds[-1])} of unfished."
-        )
-    return Table("How much fishing each rule can stand", header, rows, note.strip())
+# Tables of rules.
 
 
-def _spr_cell(found: ShownFindings, case: int) -> Cell:
-    verdict = found.judgements[case].verdict
-    detail = "; ".join(filter(None, [verdict.words.lower(), _chance(found, case)]))
-    return Cell(found.cell(case, "spr").text, detail, verdict.tone)
+def comparison_table(
+    findings: ShownFindings, panels: Sequence[RulePanel], names: Sequence[str]
+) -> Table:
+    """A row a rule: how much fishing it can stand, and its figures at the usual fishing rate."""
+    cases = findings.cases
+    naming = _RuleColumns(findings, panels)
+    header = naming.header()
+    if findings.is_judged:
+        header += REACH_HEADER if cases.rate else [Cell("Verdict")]
+    header += [_measure_label(findings, name) for name in names]
 
-
-REACH_HEADER = [Cell("Passes up to", "of the rates tried"), Cell("Fails from")]
-
-
-def _reach(found: ShownFindings, rule: RuleOutcome) -> list[Cell]:
-    """The small print says what happens at the first rate that does not pass."""
-    label, sure = found.cases.rate_label, rule.passes_up_to
-    if rule.passes_always:
-        passes = Cell("every rate", "", PASSES.tone)
-    else:
-        first = rule.cases[rule.rates_that(PASSES)]
-        verdict = found.judgements[first].verdict
-        detail = f"at {label(first)}: {verdict.words.lower()}"
-        if (likely := rule.likely_up_to) is not None and likely != sure:
-            detail = f"likely up to {label(likely)}"
-        elif first == rule.fails_from:
-            detail = ""
-        if sure is not None and found.cases.is_unfished(sure):
-            sure = None
-        passes = Cell("no rate", detail) if sure is None else Cell(label(sure), detail, PASSES.tone)
-    if rule.fails_from is None:
-        return [passes, Cell(NONE)]
-    verdict = found.judgements[rule.fails_from].verdict
-    detail = "" if verdict is FAILS else verdict.words.lower()
-    return [passes, Cell(label(rule.fails_from), detail, verdict.tone)]
-
-
-def change_table(found: ShownFindings, panels: Sequence[Panel], changes: pd.DataFrame) -> Table:
-    cases, judged, product = found.cases, is_judged(found), measure(product_of(found))
-    panel, by_case = panels[cases.usual_panel], changes.set_index("case")
-    interval = "95% interval" if found.futures(0) > 1 else ""
-    lost = "; ".join(filter(None, [interval, found.assumption_mark(product.name)]))
-    targets = found.egg_thresholds[:1] if found.has("relative_eggs") else []
-    header = [Cell("Rule"), *([Cell("Verdict")] if judged else [])]
-    header += [
-        Cell(f"{product.words} lost in {first_years(found)} ({product.symbol(found.units)})", lost),
-        Cell(f"Yearly {product.words.lower()} back in", interval),
-        Cell("Loss repaid in", interval),
-        *(Cell(f"Stock's eggs above {level(x)} of unfished from", interval) for x in targets),
-    ]
     rows = []
-    for case in [case for case in by_case.index if case in cases.panels[cases.usual_panel]]:
-        row, name = by_case.loc[case], Cell(cases.rule_name(case) or found.scenario.name)
-        if (
-            found.omissions.with_effect(Effect.NO_THEORY)[[case, cases.references[case]]].any()
-            and not found.results
-        ):
-            figures = [Cell(NONE, "needs a run")] + [Cell(NONE)] * (2 + len(targets))
-        else:
-            figures = _cost_cells(found, row, is_reference=cases.references[case] == case)
-            figures += [_year_cell(row, eggs_column(target)) for target in targets]
-        rows.append([name, *([verdict_cell(found, case)] if judged else []), *figures])
-    example = panel.rules[0].cases[cases.usual_rate]
-    at = ", ".join(filter(None, [cases.rate_label(example), panel.label]))
-    title = f"The change from today, at {at}" if at else "The change from today"
-    return Table(title, header, rows, _left_out(len(rows), len(panel.rules), "rules"))
+    shown_cases = []
+    for panel, rule in _few_rules(findings, panels):
+        case = rule.cases[cases.usual_rate]
+        row = naming.cells(panel, rule)
+        if findings.is_judged and cases.rate:
+            row += _reach_cells(findings, rule)
+        elif findings.is_judged:
+            row.append(_verdict_cell(findings, case))
+        row += [replace(findings.cell(case, name), detail="") for name in names]
+        rows.append(row)
+        shown_cases.append(case)
+
+    title = Message("The rules compared")
+    if cases.rate:
+        title += Message(", with figures at ", cases.rate_label(shown_cases[0]))
+    left_out = _left_out(len(rows), len(_every_rule(panels)), "rows")
+    return Table(title, header, rows, joined([left_out, _star_note(findings, shown_cases, names)]))
 
 
-def _cost_cells(found: ShownFindings, row: Row, is_reference: bool) -> list[Cell]:
-    if is_reference:
-        return [Cell(NONE, "the reference"), Cell(NONE), Cell(NONE)]
-    product = measure(product_of(found))
-    lost, low, high = (row[f"yield_lost_kg{end}"] for end in ("", "_low", "_high"))
-    text = product.text(abs(lost), found.units)
-    if not math.isnan(row["yield_lost_share"]):
-        text += f" ({percent(abs(row['yield_lost_share']))})"
-    if lost < 0:
-        text, low, high = f"gains {text}", -high, -low
-    span = f"{product.text(low, found.units)} to {product.text(high, found.units)}"
-    cells = [Cell(text, span if low < high else "")]
-    for column in ("year_yield_back", "year_loss_repaid"):
-        cells.append(Cell("never lower") if row[column] == 1 else _year_cell(row, column))
-    return cells
+def rule_table(findings: ShownFindings, panels: Sequence[RulePanel]) -> Table:
+    """A row a rule, with its SPR at each fishing rate, since the true rate is seldom known."""
+    naming = _RuleColumns(findings, panels)
+    cases_by_rate = panels[0].rules[0].cases
+    rate_columns = spread(range(len(cases_by_rate)), MOST_RATES)
+    header = naming.header() + REACH_HEADER
+    for column in rate_columns:
+        rate = findings.cases.rate_label(cases_by_rate[column])
+        header.append(Cell(fill("{SPR} at {rate}", rate=rate)))
+
+    rules = _every_rule(panels)
+    rows = []
+    for panel, rule in rules[:MOST_ROWS]:
+        row = naming.cells(panel, rule) + _reach_cells(findings, rule)
+        row += [_spr_cell(findings, rule.cases[column]) for column in rate_columns]
+        rows.append(row)
+
+    notes = [_left_out(len(rows), len(rules), "rows")]
+    verdicts = {judgement.verdict for judgement in findings.judgements}
+    if Verdict.PASSES_BUT_DEPLETED in verdicts:
+        depleted = level(findings.standard.eggs)
+        notes.append(f"Depleted: eggs are too often under {depleted} of unfished.")
+    return Table("How much fishing each rule can stand", header, rows, joined(notes))
 
 
-def _year_cell(row: Row, column: str) -> Cell:
-    return Cell(
-        NEVER if math.isnan(row[column]) else f"year {row[column]:.0f}", year_span(row, column)
-    )
+def some_rules(panel: RulePanel) -> list[RuleOutcome]:
+    """Few enough of a panel's rules for the first screen: evenly spaced ones, and the best."""
+    places = spread(range(len(panel.rules)), MOST_SMALL_ROWS)
+    return [rule for place, rule in enumerate(panel.rules) if place in places or rule is panel.best]
 
 
-def lee_table(found: ShownFindings, slopes: Sequence[LeeSlope]) -> Table:
-    slope, units = measure("lee_slope"), found.units
+class _RuleColumns:
+    """The columns that say which rule a row is about: its facts, its name, or both."""
+
+    def __init__(self, findings: ShownFindings, panels: Sequence[RulePanel]) -> None:
+        self._cases = findings.cases
+        self._has_choice = any(len(panel.rules) > 1 for panel in panels)
+        # Named cases that each have facts of their own need no second name.
+        facts_need_naming = bool(self._cases.fact_keys) or len(panels[0].rules) > 1
+        self._shows_facts = len(panels) > 1 and facts_need_naming
+        self._shows_name = bool(self._cases.rule_keys) or not self._shows_facts
+
+    def header(self) -> list[Cell]:
+        """Their headings."""
+        header = []
+        if self._shows_facts:
+            header.append(Cell("Facts"))
+        if self._shows_name:
+            header.append(Cell("Rule" if self._has_choice else "Case"))
+        return header
+
+    def cells(self, panel: RulePanel, rule: RuleOutcome) -> list[Cell]:
+        """Their cells in one rule's row."""
+        case = rule.cases[0]
+        cells = []
+        if self._shows_facts:
+            cells.append(Cell(self._cases.facts_label(case)))
+        if self._shows_name:
+            mark = "best" if rule is panel.best else ""
+            cells.append(Cell(self._cases.rule_name_or_title(case), mark))
+        return cells
+
+
+def _every_rule(panels: Sequence[RulePanel]) -> list[tuple[RulePanel, RuleOutcome]]:
+    rules = []
+    for panel in panels:
+        rules += [(panel, rule) for rule in panel.rules]
+    return rules
+
+
+def _few_rules(
+    findings: ShownFindings, panels: Sequence[RulePanel]
+) -> list[tuple[RulePanel, RuleOutcome]]:
+    """All the rules if they are few, or else some of those at the usual facts."""
+    rules = _every_rule(panels)
+    usual_panel = panels[findings.cases.usual_panel]
+    if len(rules) <= MOST_SMALL_ROWS or len(usual_panel.rules) == 1:
+        return spread(rules, MOST_SMALL_ROWS)
+    return [(usual_panel, rule) for rule in some_rules(usual_panel)]
+
+
+def _spr_cell(findings: ShownFindings, case: int) -> Cell:
+    verdict = findings.judgements[case].verdict
+    detail = joined([VERDICT_WORDS[verdict].lower(), _chance_words(findings, case)], "; ")
+    return replace(findings.cell(case, "spr"), detail=detail, tone=VERDICT_TONES[verdict])
+
+
+def _reach_cells(findings: ShownFindings, rule: RuleOutcome) -> list[Cell]:
+    """The cells under REACH_HEADER."""
+    return [_passes_up_to(findings, rule), _fails_from(findings, rule)]
+
+
+def _passes_up_to(findings: ShownFindings, rule: RuleOutcome) -> Cell:
+    """The small print says what happens at the next rate, unless the next column does."""
+    if rule.passes_always:
+        return Cell("every rate", tone="pass")
+    cases = findings.cases
+    next_case = rule.cases[rule.rates_that(Verdict.PASSES)]
+    if rule.likely_up_to is not None and rule.likely_up_to != rule.passes_up_to:
+        detail = Message("likely up to ", cases.rate_label(rule.likely_up_to))
+    elif next_case == rule.fails_from:
+        detail = Message()
+    else:
+        verdict = VERDICT_WORDS[findings.judgements[next_case].verdict].lower()
+        detail = fill("at {rate}: {verdict}", rate=cases.rate_label(next_case), verdict=verdict)
+    if rule.passes_up_to is None or cases.is_unfished(rule.passes_up_to):
+        return Cell("no rate", detail)
+    return Cell(cases.rate_label(rule.passes_up_to), detail, "pass")
+
+
+def _fails_from(findings: ShownFindings, rule: RuleOutcome) -> Cell:
+    if rule.fails_from is None:
+        return Cell(NONE)
+    verdict = findings.judgements[rule.fails_from].verdict
+    detail = "" if verdict is Verdict.FAILS else VERDICT_WORDS[verdict].lower()
+    return Cell(findings.cases.rate_label(rule.fails_from), detail, VERDICT_TONES[verdict])
+
+
+# The change from today.
+
+
+def change_table(
+    findings: ShownFindings, panels: Sequence[RulePanel], changes: pd.DataFrame
+) -> Table:
+    """A row for each rule that is among the `changes`, at the usual facts and fishing rate."""
+    cases = findings.cases
+    egg_targets = findings.egg_thresholds[:1] if findings.has("relative_eggs") else []
+    changes_by_case = changes.set_index("case")
+    rows = []
+    for case in changes_by_case.index:
+        if case not in cases.panels[cases.usual_panel]:
+            continue
+        row = [Cell(cases.rule_name_or_title(case))]
+        if findings.is_judged:
+            row.append(_verdict_cell(findings, case))
+        row += _change_cells(findings, case, changes_by_case.loc[case], egg_targets)
+        rows.append(row)
+
+    panel = panels[cases.usual_panel]
+    conditions = cases.conditions_label(panel.rules[0].cases[cases.usual_rate])
+    title = joined(["The change from today", conditions], ", at ")
+    note = _left_out(len(rows), len(panel.rules), "rules")
+    return Table(title, _change_header(findings, egg_targets), rows, note)
+
+
+def _change_header(findings: ShownFindings, egg_targets: Sequence[float]) -> list[Cell]:
+    product = measure(product_of(findings))
+    interval = "95% interval" if findings.replicates(0) > 1 else ""
+    header = [Cell("Rule")]
+    if findings.is_judged:
+        header.append(Cell("Verdict"))
+    lost = f"{product.words} lost in {first_years(findings)} ({product.symbol(findings.units)})"
+    header.append(Cell(lost, joined([interval, findings.assumption_mark(product.name)], "; ")))
+    header.append(Cell(f"Yearly {product.words.lower()} back in", interval))
+    header.append(Cell("Loss repaid in", interval))
+    for target in egg_targets:
+        header.append(Cell(f"Stock's eggs above {level(target)} of unfished from", interval))
+    return header
+
+
+def _change_cells(
+    findings: ShownFindings, case: int, change: ChangeRow, egg_targets: Sequence[float]
+) -> list[Cell]:
+    reference = findings.cases.references[case]
+    has_no_theory = findings.omissions.with_effect(Effect.NO_THEORY)
+    if not findings.results and (has_no_theory[case] or has_no_theory[reference]):
+        cells = [replace(NO_FIGURE, detail="needs a run"), NO_FIGURE, NO_FIGURE]
+        return cells + [NO_FIGURE for _ in egg_targets]
+    if case == reference:
+        cells = [replace(NO_FIGURE, detail="the reference"), NO_FIGURE, NO_FIGURE]
+    else:
+        cells = [
+            _loss_cell(findings, change),
+            _recovery_cell(change, "year_yield_back"),
+            _recovery_cell(change, "year_loss_repaid"),
+        ]
+    return cells + [_year_cell(change, eggs_column(target)) for target in egg_targets]
+
+
+def _loss_cell(findings: ShownFindings, change: ChangeRow) -> Cell:
+    """The yield lost in the first years. Its value is negative for a gain."""
+    product = measure(product_of(findings))
+    lost_kg = change["yield_lost_kg"]
+    if math.isnan(lost_kg):
+        return NO_FIGURE
+    text = product.text(abs(lost_kg), findings.units)
+    if not math.isnan(change["yield_lost_share"]):
+        text += f" ({percent(abs(change['yield_lost_share']))})"
+    low_kg = change["yield_lost_kg_low"]
+    high_kg = change["yield_lost_kg_high"]
+    if lost_kg < 0:
+        text = f"gains {text}"
+        low_kg = -change["yield_lost_kg_high"]
+        high_kg = -change["yield_lost_kg_low"]
+    span = ""
+    if low_kg < high_kg:
+        span = f"{product.text(low_kg, findings.units)} to {product.text(high_kg, findings.units)}"
+    return replace(measure_cell(product, lost_kg, findings.units, span), text=text, says_more=True)
+
+
+def _recovery_cell(change: ChangeRow, column: str) -> Cell:
+    if change[column] == 1:
+        return Cell("never lower", value=1, says_more=True)
+    return _year_cell(change, column)
+
+
+def _year_cell(change: ChangeRow, column: str) -> Cell:
+    year = change[column]
+    text = "not within the run" if math.isnan(year) else f"year {year:.0f}"
+    return Cell(text, year_span(change, column), value=year, says_more=True)
+
+
+# A survey.
+
+
+def lee_table(findings: ShownFindings, slopes: Sequence[SurveyedSlope]) -> Table:
+    """A row for each of a few cases, with Lee's slope in its last survey."""
+    lee_slope = measure("lee_slope")
+    units = findings.units
     header = [
         Cell("Case"),
-        Cell("Lee's slope", f"{slope.unit(units)}; 95% interval"),
+        Cell("Lee's slope", f"{lee_slope.unit(units)}; 95% interval"),
         Cell("Samples that show it", f"a fall, p < {SIGNIFICANT}"),
         Cell("Year"),
     ]
     rows = []
-    for one in spread(slopes, MOST_SMALL_ROWS):
-        span = f"{slope.difference(one.low, units)} to {slope.difference(one.high, units)}"
+    for slope in spread(slopes, MOST_SMALL_ROWS):
+        span = ""
+        if slope.samples > 1:
+            low = lee_slope.difference(slope.low, units)
+            span = f"{low} to {lee_slope.difference(slope.high, units)}"
+        mean = measure_cell(lee_slope, slope.mean, units, span)
+        share_showing = slope.showing / slope.samples
+        count_showing = f"{slope.showing:,} of {slope.samples:,}"
         rows.append(
             [
-                Cell(found.cases.label(one.case) or found.scenario.name),
-                Cell(slope.difference(one.mean, units), span if one.samples > 1 else ""),
-                Cell(percent(one.showing / one.samples), f"{one.showing:,} of {one.samples:,}"),
-                Cell(str(one.year)),
+                Cell(findings.cases.label_or_title(slope.case)),
+                replace(mean, text=lee_slope.difference(slope.mean, units)),
+                Cell(percent(share_showing), count_showing, value=share_showing, is_share=True),
+                Cell(str(slope.year), value=slope.year),
             ]
         )
     return Table("Lee's phenomenon", header, rows, _left_out(len(rows), len(slopes), "cases"))
 
 
-def _small_choice(found: ShownFindings, panels: Sequence[Panel]) -> list[tuple[Panel, RuleOutcome]]:
-    """All the rules if they are few. Or else some of those at the usual facts, with the best."""
-    rules = [(panel, rule) for panel in panels for rule in panel.rules]
-    usual = panels[found.cases.usual_panel]
-    if len(rules) <= MOST_SMALL_ROWS or len(usual.rules) == 1:
-        return spread(rules, MOST_SMALL_ROWS)
-    return [(usual, rule) for rule in some_rules(usual)]
+# What the tables share.
 
 
-def some_rules(panel: Panel) -> list[RuleOutcome]:
-    names = {rule.name for rule in spread(panel.rules, MOST_SMALL_ROWS)}
-    return [rule for rule in panel.rules if rule.name in names or rule is panel.best]
+def _measure_label(findings: ShownFindings, name: str) -> Cell:
+    return Cell(measure(name).label(findings.units), findings.assumption_mark(name))
 
 
-def _has_facts_column(found: ShownFindings, panels: Sequence[Panel]) -> bool:
-    """Named cases that each have facts of their own need no second name."""
-    return len(panels) > 1 and (bool(found.cases.fact_keys) or len(panels[0].rules) > 1)
-
-
-def _naming_header(found: ShownFindings, panels: Sequence[Panel]) -> list[Cell]:
-    facts = [Cell("Facts")] if _has_facts_column(found, panels) else []
-    name = "Rule" if any(len(panel.rules) > 1 for panel in panels) else "Case"
-    return facts + ([Cell(name)] if found.cases.rule_keys or not facts else [])
-
-
-def _naming(
-    found: ShownFindings, panels: Sequence[Panel], panel: Panel, rule: RuleOutcome
-) -> list[Cell]:
-    facts = [Cell(panel.label)] if _has_facts_column(found, panels) else []
-    name = Cell(rule.name or found.scenario.name, "best" if rule is panel.best else "")
-    return facts + ([name] if found.cases.rule_keys or not facts else [])
+def _star_note(findings: ShownFindings, cases: Sequence[int], names: Sequence[str]) -> str:
+    """What a star means, if any of these figures has one."""
+    if findings.results:
+        for case in cases:
+            if any(findings.is_starred(case, name) for name in names):
+                return "* leaves out the replicates with no stock or no harvest."
+    return ""
 
 
 def _left_out(shown: int, total: int, nouns: str) -> str:
-    return f"These are {shown:,} of the {total:,} {nouns}." if shown < total else ""
+    if shown == total:
+        return ""
+    return f"These are {shown:,} of the {total:,} {nouns}."

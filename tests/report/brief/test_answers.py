@@ -5,8 +5,7 @@ import re
 import pytest
 
 import ibm
-from ibm.advice.judging import ENOUGH_SPR, Verdict
-from ibm.advice.panels import RuleOutcome
+from ibm.advice.judging import ENOUGH_SPR
 from ibm.messages import listed
 from ibm.report.brief.brief import brief_of
 
@@ -22,6 +21,14 @@ def limits(lengths, rates=None, **more):
 
 def said(brief):
     return " ".join([brief.headline, *brief.sentences]).replace("\N{NO-BREAK SPACE}", " ")
+
+
+def best_name(brief, panel=0):
+    return brief.findings.cases.rule_name(brief.panels[panel].best.cases[0])
+
+
+def rule_names(brief, panel=0):
+    return [brief.findings.cases.rule_name(rule.cases[0]) for rule in brief.panels[panel].rules]
 
 
 def texts(table):
@@ -109,35 +116,17 @@ def test_a_long_sweep_is_named_by_its_ends():
     first = lengths[(spr >= 0.4).idxmax()]
     brief = brief_of(KOCH, limits(lengths))
     assert brief.headline == f"“{first} mm” to “740 mm” pass the 40% SPR threshold."
-    assert f"{brief.panels[0].best.name}" in [row[0] for row in texts(brief.table)]
+    assert best_name(brief) in [row[0] for row in texts(brief.table)]
 
 
 def test_rules_are_compared_only_at_equal_facts():
     brief = brief_of(KOCH, limits([610, 685, 710], mortality__cm=[0.1, 0.4]))
-    assert [(panel.label, panel.best.name) for panel in brief.panels] == [
-        ("cm 0.1", "685 mm"),
-        ("cm 0.4", "610 mm"),
-    ]
+    facts = [brief.findings.cases.facts_label(panel.first_case) for panel in brief.panels]
+    assert facts == ["cm 0.1", "cm 0.4"]
+    assert [best_name(brief, 0), best_name(brief, 1)] == ["685 mm", "610 mm"]
     assert brief.headline == "“685 mm” and “710 mm” pass the 40% SPR threshold at every cm tried."
     assert "At worst, “610 mm” fails." in brief.sentences
     assert "“685 mm” at cm 0.1; “610 mm” at cm 0.4" in said(brief)
-
-
-@pytest.mark.parametrize(
-    ("own", "panels"),
-    [
-        ({"mortality.cm": 0.2}, 2),
-        ({"mortality.cm": 0.1}, 1),  # the same as the file's
-        ({"harvest.release_mortality": 0.2}, 2),
-        ({"harvest.max_length_mm": 740}, 1),
-        ({"output.spr_threshold": 0.2}, 2),
-    ],
-)
-def test_a_named_case_with_facts_of_its_own_stands_apart(own, panels):
-    cases = [{"name": "A"}, {"name": "B", **own}]
-    brief = brief_of("umr_685mm", {"cases": cases})
-    assert len(brief.panels) == panels
-    assert brief.verdict_table["best"].sum() == 2 - panels
 
 
 def test_the_two_forties_are_told_apart():
@@ -164,7 +153,7 @@ def test_one_rule_is_named_with_its_doubt_and_how_much_it_can_stand():
 def test_a_rule_for_a_known_rate_is_named_apart_from_the_best():
     brief = brief_of(KOCH, limits([535, 610, 710], [0.1, 0.2, 0.3]) | {"harvest.cf": 0.2})
     assert "If fishing is known to stay at cf 0.2, “610 mm” yields the most" in said(brief)
-    assert brief.panels[0].best.name == "710 mm"
+    assert best_name(brief) == "710 mm"
 
 
 def test_us_units_leave_no_metric_one(fault):
@@ -234,9 +223,9 @@ def test_a_rule_is_a_rival_unless_its_paired_difference_is_below_zero(run):
 
 def test_swept_lengths_keep_their_own_names_in_inches():
     brief = brief_of(KOCH, limits([685, 686]), "us")
-    assert [rule.name for rule in brief.panels[0].rules] == ["26.97 in", "27.01 in"]
+    assert rule_names(brief) == ["26.97 in", "27.01 in"]
     slots = {"sweep": {"harvest.protected_mm": [[711.2, 736.6], False]}}
-    names = [rule.name for rule in brief_of("umr_685mm", slots, "us").panels[0].rules]
+    names = rule_names(brief_of("umr_685mm", slots, "us"))
     assert names == ["protected 28 to 29 in", "protected none"]
 
 
@@ -285,12 +274,7 @@ def test_the_best_rule_is_not_chosen_at_the_highest_rate():
     settings |= {"output.egg_thresholds": [0.1]}
     yields = ibm.equilibrium(KOCH, settings)["yield_kg"].to_numpy().reshape(2, 4)
     assert (yields.mean(axis=1).argmax(), yields[:, -1].argmax()) == (0, 1)
-    assert brief_of(KOCH, settings).panels[0].best.name == "535 mm"
-
-
-def test_a_pass_beyond_a_doubt_does_not_extend_the_passing_rates():
-    rule = RuleOutcome("A", [7, 8, 9], [Verdict.PASSES, Verdict.UNCERTAIN, Verdict.PASSES])
-    assert (rule.passes_up_to, rule.passes_always, rule.fails_from) == (7, False, None)
+    assert best_name(brief_of(KOCH, settings)) == "535 mm"
 
 
 @pytest.mark.parametrize(
@@ -310,6 +294,29 @@ def test_a_rule_stands_only_what_it_stands_under_the_worst_facts(evolution, word
 def test_a_second_swept_rate_is_a_condition_and_no_rule():
     settings = limits([685, 710], [0.1, 0.2], fisheries__iowa__cf=[0, 0.05])
     brief = brief_of(KOCH, settings | {"fisheries.iowa.min_length_mm": 610})
-    assert [[rule.name for rule in panel.rules] for panel in brief.panels] == [
+    assert [rule_names(brief, panel) for panel in range(len(brief.panels))] == [
         ["685 mm", "710 mm"]
     ] * 2
+
+
+@pytest.mark.parametrize(
+    ("settings", "explained"),
+    [
+        ({}, ["SPR is", "a cf of"]),
+        (limits([610, 710]), ["SPR is"]),
+        (limits([610, 710], mortality__cm=[0.1, 0.4]), ["SPR is", "a cm of"]),
+        ({"harvest.f": 0.2, "harvest.protected_mm": [700, 740]}, ["SPR is", "F is"]),
+        ({"cases": [{"name": "u 0.3"}, {"name": "Plan F", "harvest.cf": 0.9}]}, ["SPR is"]),
+    ],
+)
+def test_only_the_abbreviations_that_we_use_are_explained(settings, explained):
+    words = brief_of("umr_685mm", settings).abbreviations
+    starts = ["SPR is", "a cf of", "a u of", "F is", "a cm of"]
+    assert [start for start in starts if start in words] == explained
+
+
+def test_the_rule_is_spelled_out_only_if_the_headline_leaves_some_of_it_unsaid():
+    plain = brief_of("umr_685mm")
+    assert plain.rule_in_words(0) not in plain.sentences
+    with_deaths = brief_of("umr_685mm", {"harvest.release_mortality": 0.01})
+    assert with_deaths.rule_in_words(0) in with_deaths.sentences

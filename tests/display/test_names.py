@@ -1,0 +1,92 @@
+"""What cases, rules and swept keys are called."""
+
+import pytest
+
+import ibm
+from ibm.display import names
+from ibm.messages import UsersText, YearlyRate
+from ibm.units import METRIC, US
+
+NO_BREAK = "\N{NO-BREAK SPACE}"
+
+
+def test_a_case_is_named_by_what_differs():
+    sweep = {"harvest.min_length_mm": [609.6, 685.8], "harvest.u": [0.1, 0.3]}
+    sweep |= {"mortality.cm": [0.1, 0.2], "recruitment.steepness": [0.5]}
+    settings = {"cases": [{"name": "a"}, {"name": "b"}], "sweep": sweep}
+    cases = names.NamedCases(ibm.load("umr_685mm", settings), "us")
+    last = len(cases) - 1
+    assert cases.label(last) == f"b, 27 in, u{NO_BREAK}0.3, cm 0.2"
+    assert cases.rule_name(last) == "b, 27 in"
+    assert cases.conditions_label(last) == f"u{NO_BREAK}0.3, cm 0.2"
+    assert {UsersText("b"), YearlyRate("u", 0.3)} <= set(cases.label(last).pieces)
+
+
+def test_a_lone_case_has_no_name_but_its_scenarios():
+    scenario = ibm.load("umr_685mm")
+    assert names.NamedCases(scenario).label(0) == ""
+    assert names.NamedCases(scenario).label_or_title(0) == scenario.name
+
+
+@pytest.mark.parametrize(
+    ("own_facts", "labels"),
+    [
+        ({"mortality.cm": 0.2}, ["cm 0.1", "cm 0.2", "cm 0.1"]),
+        (
+            {"mortality.cm": 0.2, "growth.k": 0.2, "stock.max_age": 20},
+            ["as in A", "as in B", "as in A"],
+        ),
+    ],
+)
+def test_named_cases_facts_are_given_by_value_if_they_are_few(own_facts, labels):
+    settings = {"cases": [{"name": "A"}, {"name": "B", **own_facts}, {"name": "C"}]}
+    cases = names.NamedCases(ibm.load("umr_685mm", settings))
+    assert [cases.facts_label(case) for case in range(3)] == labels
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "words"),
+    [
+        ("harvest.min_length_in", 27, "685.8 mm"),
+        ("harvest.min_length_mm", False, "no limit"),
+        ("harvest.max_length_mm", 1200, "max_length 1,200 mm"),
+        ("harvest.protected_mm", [700, 740], "protected 700 to 740 mm"),
+        ("today.min_length_mm", 610, "today min_length 610 mm"),
+        ("fisheries.iowa.f", 0.25, f"iowa{NO_BREAK}F{NO_BREAK}0.25"),
+        ("growth.male.k", 0.2, "male k 0.2"),
+    ],
+)
+def test_one_value_of_a_key(key, value, words):
+    assert names.key_words(key, value, METRIC) == words
+
+
+def test_headings():
+    assert names.key_label("harvest.min_length_mm", US) == "Minimum length (in)"
+    keys = ["harvest.min_length_mm", "weight.b", "fecundity.b"]
+    assert names.short_headings(keys, US) == ["min_length in", "weight.b", "fecundity.b"]
+
+
+@pytest.mark.parametrize(
+    ("limits", "name"),
+    [
+        ({}, "No length limit"),
+        ({"max_length_mm": 768.35}, "30.25 in maximum"),
+        ({"min_length_mm": 381, "protected_mm": [508, 635]}, "20–25 in protected, 15 in minimum"),
+    ],
+)
+def test_a_rule_is_named_after_its_limits(limits, name):
+    assert names.limits_name(US, **limits) == name
+
+
+@pytest.mark.parametrize(
+    ("settings", "subject"),
+    [
+        ({}, "A minimum length of 685 mm"),
+        ({"harvest.max_length_mm": 800}, "A harvest slot from 685 mm to 800 mm"),
+        ({"harvest.protected_mm": [700, 740]}, ""),
+        ({"harvest.target": "females"}, ""),
+    ],
+)
+def test_only_plain_limits_can_start_a_sentence(settings, subject):
+    population = ibm.load("umr_685mm", settings).population()
+    assert names.limits_as_subject(population, METRIC) == subject
