@@ -75,7 +75,7 @@ def quota_is_too_high(population: Population) -> bool:
         if fishing is quota_fishing:
             tried.append(replace(fishing, zone_f=finite_f).times(SHARES_OF_FULL_RATE))
         else:
-            tried.append(replace(fishing, counted=False))
+            tried.append(replace(fishing, is_counted=False))
     counted_measure = "harvested" if quota.unit == "fish" else "roe_kg"
     taken_a_year = long_run(population, tuple(tried))[counted_measure]
     return bool(np.max(taken_a_year) < quota.amount)

@@ -87,7 +87,7 @@ def count_replicates(results: StoredRun, standard: Standard, run_years: Floats) 
         for name, trend in trends.items():
             trend.add(case, quarters_left, rows[name])
 
-    collapsed = is_finished & has_collapsed(final_eggs, has_no_fish_left)
+    collapsed = is_finished & has_collapsed(final_eggs.astype(float), has_no_fish_left)
     return ReplicateCounts(
         count=is_finished.sum(axis=0),
         passing=(has_enough_spr & ~collapsed).sum(axis=0),
