@@ -1,4 +1,8 @@
-"""The sections that describe the fish."""
+"""The sections of a scenario that describe the fish.
+
+Each class is a section, and each of its fields is a key. `values` tells how a key is declared, and
+`populate` hands its value on to the model.
+"""
 
 from typing import Annotated, Literal
 
@@ -8,7 +12,9 @@ from ibm.scenario.values import (
     NumberList,
     NumberRange,
     PositiveAge,
+    PositiveFraction,
     PositiveLength,
+    RateByAge,
     Section,
     fact,
 )
@@ -16,218 +22,388 @@ from ibm.scenario.values import (
 MAX_RECRUITS = 1e9
 MAX_INTERVALS = 100
 
-Spread = Annotated[float, NumberRange(0, 0.5, fraction=True)]
+# The values that these keys take. A range refuses only what no fish could have: `plausibility`
+# warns of what is merely unlikely.
+
+RecruitAge = Annotated[int, NumberRange(0, 1, whole=True, unit="years")]
+
 Linf = Annotated[float, NumberRange(1, 20_000, unit="mm")]
 GrowthRate = Annotated[float, NumberRange(0.001, 10, unit="a year")]
 AgeAtNoLength = Annotated[float, NumberRange(-50, 20, unit="years")]
+Spread = Annotated[float, NumberRange(0, 0.5, fraction=True)]
+
 Intercept = Annotated[float, NumberRange(-20, 5)]
 Exponent = Annotated[float, NumberRange(0, 6, open_low=True)]
-CmByAge = Annotated[
-    float | list[float], NumberList(NumberRange(0, 1, open_high=True, fraction=True), or_one=True)
-]
-MByAge = Annotated[float | list[float], NumberList(NumberRange(0, 20, unit="a year"), or_one=True)]
+
+CM = NumberRange(0, 1, open_high=True, fraction=True)
+CmByAge = Annotated[float | list[float], NumberList(CM, or_one=True)]
+LengthPower = Annotated[float, NumberRange(-3, 3)]
+
 ExactAge = Annotated[float, NumberRange(0, MAX_AGE, unit="years")]
-Interval = Annotated[
-    int | list[int],
-    NumberList(NumberRange(1, 50, whole=True, unit="years"), or_one=True, at_most=MAX_INTERVALS),
-]
+INTERVAL = NumberRange(1, 50, whole=True, unit="years")
+Interval = Annotated[int | list[int], NumberList(INTERVAL, or_one=True, at_most=MAX_INTERVALS)]
+
 Coefficient = Annotated[float, NumberRange(-1e12, 1e12)]
+EggsByAge = Annotated[list[float], NumberList(NumberRange(0, 1e12, unit="eggs"))]
+
+UnfishedRecruits = Annotated[float, NumberRange(0, MAX_RECRUITS, open_low=True, unit="fish a year")]
+RecruitsByYear = Annotated[list[float], NumberList(NumberRange(0, MAX_RECRUITS, unit="fish"))]
+Steepness = Annotated[float, NumberRange(0.2, 10, open_low=True, fraction=True)]
+CompensationRatio = Annotated[float, NumberRange(1, 1000, open_low=True)]
+Sigma = Annotated[float, NumberRange(0, 3, fraction=True)]
+Correlation = Annotated[float, NumberRange(-1, 1, open_low=True, open_high=True, fraction=True)]
+Multiplier = Annotated[float, NumberRange(1, 1000)]
 
 
 class Stock(Section):
+    """[stock]: the ages that are followed, and the sex ratio."""
+
     max_age: PositiveAge | None = fact(
-        "Oldest age", "Fish leave the stock at this age. Left out, they live on.", None
+        label="Oldest age",
+        help="Fish leave the stock at this age. Left out, they live on.",
+        default=None,
     )
-    recruit_age: Annotated[int, NumberRange(0, 1, whole=True, unit="years")] = fact(
-        "Age of the recruits", "The age at which recruits are counted: 0, as in FAMS, or 1.", 0
+    recruit_age: RecruitAge = fact(
+        label="Age of the recruits",
+        help="The age at which recruits are counted: 0, as in FAMS, or 1.",
+        default=0,
     )
-    female_fraction: Annotated[float, NumberRange(0, 1, open_low=True, fraction=True)] = fact(
-        "Share female", "The share of the recruits that are female.", 0.5
+    female_fraction: PositiveFraction = fact(
+        label="Share female",
+        help="The share of the recruits that are female.",
+        default=0.5,
     )
 
 
 class MaleGrowth(Section):
-    linf_mm: Linf | None = fact("Males' L∞", "Males' mean L∞, if it differs.", None)
-    k: GrowthRate | None = fact("Males' K", "Males' mean K, if it differs.", None)
-    t0: AgeAtNoLength | None = fact("Males' t0", "Males' t0, if it differs.", None)
-    linf_cv: Spread | None = fact("Males' CV of L∞", "Males' CV of L∞, if it differs.", None)
-    k_cv: Spread | None = fact("Males' CV of K", "Males' CV of K, if it differs.", None)
+    """[growth.male]: whatever differs from [growth], which is then the females'."""
+
+    linf_mm: Linf | None = fact(
+        label="Males' L∞",
+        help="Males' mean L∞, if it differs.",
+        default=None,
+    )
+    k: GrowthRate | None = fact(
+        label="Males' K",
+        help="Males' mean K, if it differs.",
+        default=None,
+    )
+    t0: AgeAtNoLength | None = fact(
+        label="Males' t0",
+        help="Males' t0, if it differs.",
+        default=None,
+    )
+    linf_cv: Spread | None = fact(
+        label="Males' CV of L∞",
+        help="Males' CV of L∞, if it differs.",
+        default=None,
+    )
+    k_cv: Spread | None = fact(
+        label="Males' CV of K",
+        help="Males' CV of K, if it differs.",
+        default=None,
+    )
 
 
 class Growth(Section):
-    linf_mm: Linf = fact("L∞", "The length that a fish grows toward: the mean among fish.")
-    k: GrowthRate = fact("K", "Von Bertalanffy's growth coefficient: the mean among fish.")
-    t0: AgeAtNoLength = fact("t0", "The age at which the growth curve has length 0.", 0.0)
-    linf_cv: Spread = fact("CV of L∞", "How much L∞ varies among fish.", 0.0)
-    k_cv: Spread = fact("CV of K", "How much K varies among fish.", 0.0)
-    heritability: Fraction = fact("Heritability", "The heritability of L∞.", 0.0)
+    """[growth]: von Bertalanffy's curve, and how it varies among fish."""
+
+    linf_mm: Linf = fact(
+        label="L∞",
+        help="The length that a fish grows toward: the mean among fish.",
+    )
+    k: GrowthRate = fact(
+        label="K",
+        help="Von Bertalanffy's growth coefficient: the mean among fish.",
+    )
+    t0: AgeAtNoLength = fact(
+        label="t0",
+        help="The age at which the growth curve has length 0.",
+        default=0.0,
+    )
+    linf_cv: Spread = fact(
+        label="CV of L∞",
+        help="How much L∞ varies among fish.",
+        default=0.0,
+    )
+    k_cv: Spread = fact(
+        label="CV of K",
+        help="How much K varies among fish.",
+        default=0.0,
+    )
+    heritability: Fraction = fact(
+        label="Heritability",
+        help="The heritability of L∞.",
+        default=0.0,
+    )
     natural_selection: Literal["balanced", "unopposed"] = fact(
-        "Natural selection",
-        "Whether a cost of fast growth keeps an unfished stock from evolving.",
-        "balanced",
+        label="Natural selection",
+        help="Whether a cost of fast growth keeps an unfished stock from evolving.",
+        default="balanced",
     )
     male: MaleGrowth | None = None
 
 
 class MaleWeight(Section):
-    log10_a: Intercept | None = fact("Males' intercept", "Males' log10_a, if it differs.", None)
-    b: Exponent | None = fact("Males' slope", "Males' b, if it differs.", None)
+    """[weight.male]: whatever differs from [weight], in the same units."""
+
+    log10_a: Intercept | None = fact(
+        label="Males' intercept",
+        help="Males' log10_a, if it differs.",
+        default=None,
+    )
+    b: Exponent | None = fact(
+        label="Males' slope",
+        help="Males' b, if it differs.",
+        default=None,
+    )
 
 
 class Weight(Section):
-    log10_a: Intercept = fact("Weight intercept", "In log10 weight = log10_a + b log10 length.")
-    b: Exponent = fact("Weight slope", "The power of length in the weight equation: near 3.")
+    """[weight]: a fish's weight from its length."""
+
+    log10_a: Intercept = fact(
+        label="Weight intercept",
+        help="In log10 weight = log10_a + b log10 length.",
+    )
+    b: Exponent = fact(
+        label="Weight slope",
+        help="The power of length in the weight equation: near 3.",
+    )
     units: Literal["mm_g", "in_lb"] = fact(
-        "Units of the equation",
-        "Whether log10_a is for millimetres and grams, or for inches and pounds.",
-        "mm_g",
+        label="Units of the equation",
+        help="Whether log10_a is for millimetres and grams, or for inches and pounds.",
+        default="mm_g",
     )
     male: MaleWeight | None = None
 
 
 class MaleMortality(Section):
+    """[mortality.male]: whatever differs from [mortality], which has these same keys."""
+
     cm: CmByAge | None = fact(
-        "Natural mortality, cm", "The share that would die in a year with no fishing.", None
+        label="Natural mortality, cm",
+        help="The share that would die in a year with no fishing.",
+        default=None,
     )
-    m: MByAge | None = fact("Natural mortality, M", "Instantaneous natural mortality.", None)
+    m: RateByAge | None = fact(
+        label="Natural mortality, M",
+        help="Instantaneous natural mortality.",
+        default=None,
+    )
     reference_length_mm: PositiveLength | None = fact(
-        "Reference length",
-        "Makes natural mortality follow a fish's own length: cm or m holds at this length.",
-        None,
+        label="Reference length",
+        help="Makes natural mortality follow a fish's own length: cm or m holds at this length.",
+        default=None,
     )
-    length_power: Annotated[float, NumberRange(-3, 3)] | None = fact(
-        "Power of length", "M = m (length / reference)^power. Left out, it is Lorenzen's -1.", None
+    length_power: LengthPower | None = fact(
+        label="Power of length",
+        help="M = m (length / reference)^power. Left out, it is Lorenzen's -1.",
+        default=None,
     )
 
 
 class Mortality(MaleMortality):
+    """[mortality]: deaths from natural causes, as cm or as M. Its keys are declared above."""
+
     male: MaleMortality | None = None
 
 
 class Maturity(Section):
-    """Males with no keys of their own mature as females do."""
+    """[maturity]: by age or by length. Males with no keys of their own mature as females do."""
 
     female_age: PositiveAge | None = fact(
-        "Females' age at maturity", "The age at which females mature.", None
+        label="Females' age at maturity",
+        help="The age at which females mature.",
+        default=None,
     )
     female_full_age: PositiveAge | None = fact(
-        "Age when all females are mature", "Makes a ramp from female_age to this age.", None
+        label="Age when all females are mature",
+        help="Makes a ramp from female_age to this age.",
+        default=None,
     )
     female_length_mm: PositiveLength | None = fact(
-        "Females' length at maturity", "The length at which every female matures.", None
+        label="Females' length at maturity",
+        help="The length at which every female matures.",
+        default=None,
     )
     female_l50_mm: PositiveLength | None = fact(
-        "Females' L50", "The length at which half of the females are mature.", None
+        label="Females' L50",
+        help="The length at which half of the females are mature.",
+        default=None,
     )
     female_l95_mm: PositiveLength | None = fact(
-        "Females' L95", "The length at which 95% of the females are mature.", None
+        label="Females' L95",
+        help="The length at which 95% of the females are mature.",
+        default=None,
     )
     female_a50: ExactAge | None = fact(
-        "Females' A50", "The age at which half of the females are mature.", None
+        label="Females' A50",
+        help="The age at which half of the females are mature.",
+        default=None,
     )
     female_a95: ExactAge | None = fact(
-        "Females' A95", "The age at which 95% of the females are mature.", None
+        label="Females' A95",
+        help="The age at which 95% of the females are mature.",
+        default=None,
     )
     male_age: PositiveAge | None = fact(
-        "Males' age at maturity", "The age at which males mature.", None
+        label="Males' age at maturity",
+        help="The age at which males mature.",
+        default=None,
     )
     male_l50_mm: PositiveLength | None = fact(
-        "Males' L50", "The length at which half of the males are mature.", None
+        label="Males' L50",
+        help="The length at which half of the males are mature.",
+        default=None,
     )
     male_l95_mm: PositiveLength | None = fact(
-        "Males' L95", "The length at which 95% of the males are mature.", None
+        label="Males' L95",
+        help="The length at which 95% of the males are mature.",
+        default=None,
     )
     male_a50: ExactAge | None = fact(
-        "Males' A50", "The age at which half of the males are mature.", None
+        label="Males' A50",
+        help="The age at which half of the males are mature.",
+        default=None,
     )
     male_a95: ExactAge | None = fact(
-        "Males' A95", "The age at which 95% of the males are mature.", None
+        label="Males' A95",
+        help="The age at which 95% of the males are mature.",
+        default=None,
     )
 
 
 class Spawning(Section):
+    """[spawning]: how often a mature fish spawns."""
+
     female_interval: Interval = fact(
-        "Females' spawning interval",
-        "Years from one spawning to the next. From a list, each female draws her own.",
-        1,
+        label="Females' spawning interval",
+        help="Years from one spawning to the next. From a list, each female draws her own.",
+        default=1,
     )
     male_interval: Interval = fact(
-        "Males' spawning interval",
-        "Years from one spawning to the next. From a list, each male draws his own.",
-        1,
+        label="Males' spawning interval",
+        help="Years from one spawning to the next. From a list, each male draws his own.",
+        default=1,
     )
 
 
 class Fecundity(Section):
+    """[fecundity]: the eggs that a female lays in one spawning."""
+
     model: Literal["power", "linear", "weight", "age"] = fact(
-        "Fecundity equation",
-        "Eggs a spawning. power: a L^b; linear: a + b L; weight: a + b W; age: the list in eggs.",
-        "power",
+        label="Fecundity equation",
+        help="Eggs a spawning. power: a L^b; linear: a + b L; weight: a + b W; "
+        "age: the list in eggs.",
+        default="power",
     )
-    a: Coefficient | None = fact("Fecundity a", "The equation's a, for mm and grams.", None)
-    b: Coefficient | None = fact("Fecundity b", "The equation's b, for mm and grams.", None)
-    eggs: Annotated[list[float], NumberList(NumberRange(0, 1e12, unit="eggs"))] | None = fact(
-        "Eggs by age", "A spawning female's eggs at each age.", None
+    a: Coefficient | None = fact(
+        label="Fecundity a",
+        help="The equation's a, for mm and grams.",
+        default=None,
+    )
+    b: Coefficient | None = fact(
+        label="Fecundity b",
+        help="The equation's b, for mm and grams.",
+        default=None,
+    )
+    eggs: EggsByAge | None = fact(
+        label="Eggs by age",
+        help="A spawning female's eggs at each age.",
+        default=None,
     )
     roe_fraction: Fraction | None = fact(
-        "Roe's share of weight", "Roe as a share of a gravid female's weight.", None
+        label="Roe's share of weight",
+        help="Roe as a share of a gravid female's weight.",
+        default=None,
     )
 
 
 class Recruitment(Section):
+    """[recruitment]: the young fish that join the stock each year."""
+
     model: Literal["beverton_holt", "ricker", "proportional", "constant", "series"] = fact(
-        "Recruitment model", "How the recruits follow from the eggs.", "beverton_holt"
+        label="Recruitment model",
+        help="How the recruits follow from the eggs.",
+        default="beverton_holt",
     )
-    r0: Annotated[float, NumberRange(0, MAX_RECRUITS, open_low=True, unit="fish a year")] | None = (
-        fact(
-            "Unfished recruits",
-            "Recruits of both sexes with no fishing. A series without it uses its mean.",
-            None,
-        )
+    r0: UnfishedRecruits | None = fact(
+        label="Unfished recruits",
+        help="Recruits of both sexes with no fishing. A series without it uses its mean.",
+        default=None,
     )
-    steepness: Annotated[float, NumberRange(0.2, 10, open_low=True, fraction=True)] | None = fact(
-        "Steepness",
-        "The share of r0 at 20% of the unfished eggs; at most 1 under Beverton–Holt.",
-        None,
+    steepness: Steepness | None = fact(
+        label="Steepness",
+        help="The share of r0 at 20% of the unfished eggs; at most 1 under Beverton–Holt.",
+        default=None,
     )
-    compensation_ratio: Annotated[float, NumberRange(1, 1000, open_low=True)] | None = fact(
-        "Compensation ratio",
-        "How many times better eggs survive in a very small stock than in the unfished one.",
-        None,
+    compensation_ratio: CompensationRatio | None = fact(
+        label="Compensation ratio",
+        help="How many times better eggs survive in a very small stock than in the unfished one.",
+        default=None,
     )
     egg_survival: Fraction | None = fact(
-        "Egg survival", "Recruits an egg, for the proportional model.", None
+        label="Egg survival",
+        help="Recruits an egg, for the proportional model.",
+        default=None,
     )
-    recruits: (
-        Annotated[list[float], NumberList(NumberRange(0, MAX_RECRUITS, unit="fish"))] | None
-    ) = fact("Recruits by year", "For the series model: a number for each year of the run.", None)
-    sigma: Annotated[float, NumberRange(0, 3, fraction=True)] = fact(
-        "Recruitment's spread, sigma", "The standard deviation of log recruitment.", 0.0
+    recruits: RecruitsByYear | None = fact(
+        label="Recruits by year",
+        help="For the series model: a number for each year of the run.",
+        default=None,
     )
-    autocorrelation: Annotated[float, NumberRange(-1, 1, True, True, fraction=True)] = fact(
-        "Autocorrelation", "The correlation of log recruitment from one year to the next.", 0.0
+    sigma: Sigma = fact(
+        label="Recruitment's spread, sigma",
+        help="The standard deviation of log recruitment.",
+        default=0.0,
+    )
+    autocorrelation: Correlation = fact(
+        label="Autocorrelation",
+        help="The correlation of log recruitment from one year to the next.",
+        default=0.0,
     )
     strong_year_chance: Fraction | None = fact(
-        "Chance of a strong year", "The chance of a strong year class, on top of sigma.", None
+        label="Chance of a strong year",
+        help="The chance of a strong year class, on top of sigma.",
+        default=None,
     )
-    strong_year_multiplier: Annotated[float, NumberRange(1, 1000)] | None = fact(
-        "Size of a strong year",
-        "A strong year class over an ordinary one. Both are scaled to keep the mean.",
-        None,
+    strong_year_multiplier: Multiplier | None = fact(
+        label="Size of a strong year",
+        help="A strong year class over an ordinary one. Both are scaled to keep the mean.",
+        default=None,
     )
 
     @property
     def needs_eggs(self) -> bool:
+        """Whether the recruits depend on the stock's eggs."""
         return self.model not in ("constant", "series")
 
 
 class SizeClasses(Section):
-    stock_mm: PositiveLength = fact("Stock length", "The least length of the stock class, for PSD.")
-    quality_mm: PositiveLength | None = fact("Quality length", "The least quality length.", None)
+    """[size_classes]: the lengths for proportional size distribution (PSD)."""
+
+    stock_mm: PositiveLength = fact(
+        label="Stock length",
+        help="The least length of the stock class, for PSD.",
+    )
+    quality_mm: PositiveLength | None = fact(
+        label="Quality length",
+        help="The least quality length.",
+        default=None,
+    )
     preferred_mm: PositiveLength | None = fact(
-        "Preferred length", "The least preferred length.", None
+        label="Preferred length",
+        help="The least preferred length.",
+        default=None,
     )
     memorable_mm: PositiveLength | None = fact(
-        "Memorable length", "The least memorable length.", None
+        label="Memorable length",
+        help="The least memorable length.",
+        default=None,
     )
-    trophy_mm: PositiveLength | None = fact("Trophy length", "The least trophy length.", None)
+    trophy_mm: PositiveLength | None = fact(
+        label="Trophy length",
+        help="The least trophy length.",
+        default=None,
+    )

@@ -52,10 +52,6 @@ IF_UNREACHED = {
 MAY_BE_ENDLESS = ("max_length_mm", "to_mm")
 NOT_A_FISH_LENGTH = ("linf_mm", "length_sd_mm", "class_width_mm", "radius_intercept_mm")
 
-GIVE_THE_GEAR = Message(
-    " Give ", KeyName("gear_min_length_mm"), ": the smallest fish that the gear takes."
-)
-
 
 class DoubtKind(Enum):
     """What sort of slip an input looks like."""
@@ -320,7 +316,7 @@ def _protected_slot(key: str, rule: Rule) -> Doubts:
             ", so it is only a higher minimum, of ",
             Millimetres(slot_end_mm),
             ". To let smaller fish be kept, lower ",
-            KeyName("min_length_mm"),
+            KeyName(f"{key}.min_length_mm"),
             ".",
         )
         yield Doubt(f"{key}.protected_mm", DoubtKind.SLOT_AT_THE_MINIMUM, words, covers_minimum)
@@ -356,14 +352,16 @@ def _smallest_fish(key: str, rule: Rule, population: Population) -> Doubts:
 
 def _age_0(key: str, rule: Rule, are_caught: bool | Flags, are_kept: bool | Flags) -> Doubts:
     """Age-0 fish may be kept, or else be killed although they are illegal."""
+    gear_key = KeyName(f"{key}.gear_min_length_mm")
+    remedy = Message(" Give ", gear_key, ": the smallest fish that the gear takes.")
     if in_any_case(are_kept):
         harm = "has no minimum length, so age-0 fish are kept from the day they hatch."
-        yield Doubt(key, DoubtKind.AGE_0_KEPT, Message(harm, GIVE_THE_GEAR), are_kept)
+        yield Doubt(key, DoubtKind.AGE_0_KEPT, Message(harm, remedy), are_kept)
     caught_but_illegal = are_caught & np.logical_not(are_kept)
     for name in ("release_mortality", "illegal_kept"):
         are_harmed = caught_but_illegal & (getattr(rule, name) > 0)
         if in_any_case(are_harmed):
-            words = Message("reaches age-0 fish from the day they hatch.", GIVE_THE_GEAR)
+            words = Message("reaches age-0 fish from the day they hatch.", remedy)
             yield Doubt(f"{key}.{name}", DoubtKind.AGE_0_HARMED, words, are_harmed)
 
 
@@ -436,16 +434,16 @@ def _length(length: GivenLength, population: Population) -> Doubts:
     if name in MAY_BE_ENDLESS:
         return
 
+    longest_mm = _longest_fish_mm(life_histories, population.max_age)
     if is_first and name in IF_UNREACHED:
         kind = DoubtKind.LENGTH_UNREACHED
-        too_long = length_mm > _longest_fish_mm(life_histories, population.max_age)
+        too_long = np.greater(length_mm, longest_mm)
         consequence = f", so {IF_UNREACHED[name]}"
     else:
         kind = DoubtKind.LENGTH_FAR_TOO_LONG
-        too_long = length_mm > LONGEST_LIKELY * linf_mm
+        too_long = np.greater(length_mm, LONGEST_LIKELY * linf_mm)
         consequence = ""
     if in_any_case(too_long):
-        longest_mm = _longest_fish_mm(life_histories, population.max_age)
         words = Message(
             "is ",
             _millimetres(length_mm, too_long),

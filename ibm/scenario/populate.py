@@ -1,4 +1,8 @@
-"""From a checked `CaseInputs`, which has the file's shape, to its `Population`."""
+"""From a case's checked inputs, which have the file's shape, to its `Population`.
+
+Each function makes one part of the model from one section. Here a key that was left out gets its
+meaning, and the several ways to say a thing become one.
+"""
 
 import math
 from dataclasses import replace
@@ -17,6 +21,7 @@ from ibm.model.fishery import (
     Rule,
     StoredPolicy,
     Threshold,
+    f_from_cf,
 )
 from ibm.model.growth import UNKNOWN_GROWTH, UNKNOWN_WEIGHT, GrowthCurve, WeightCurve
 from ibm.model.mortality import UNKNOWN_MORTALITY, NaturalMortality
@@ -40,46 +45,419 @@ from ibm.scenario.biology import (
     Maturity,
     Mortality,
     Recruitment,
+    SizeClasses,
     Weight,
 )
-from ibm.scenario.fishery import Control, Harvest, Rate, Regulation, Selectivity, Survey
+from ibm.scenario.fishery import Control, Harvest, Rate, Regulation, Selectivity, Survey, Today
 from ibm.scenario.inputs import MAIN_FISHERY, CaseInputs, rules_of
-from ibm.scenario.settings import Output
+from ibm.scenario.settings import Output, ReferencePoints
 from ibm.units import KG_PER_POUND, MM_PER_INCH
 
-T = TypeVar("T")
+Value = TypeVar("Value")
+
+# The sections of which `Population.knows` says whether they were given.
 SECTIONS = ("growth", "weight", "mortality", "maturity", "fecundity", "recruitment", "today")
+LORENZENS_POWER = -1  # natural mortality is inversely proportional to length
+GRAMS_PER_POUND = 1000 * KG_PER_POUND
 
 
-def population_of(model: CaseInputs) -> Population:
-    stock, growth = model.stock, model.growth
-    groups, fecundity = groups_of(model), _fecundity(model.fecundity, stock.recruit_age)
+def population_of(inputs: CaseInputs) -> Population:
+    """The stock, its fisheries and its years, as the theory and the engine take them."""
+    stock = inputs.stock
+    growth = inputs.growth
+    today = inputs.today
     population = Population(
         recruit_age=stock.recruit_age,
         max_age=stock.max_age or MAX_AGE,
-        life_histories=groups,
-        fecundity=fecundity,
-        recruitment=_recruitment(model.recruitment),
+        life_histories=life_histories_of(inputs),
+        fecundity=_fecundity(inputs.fecundity, stock.recruit_age),
+        recruitment=_recruitment(inputs.recruitment),
         heritability=growth.heritability if growth else 0.0,
         natural_selection=growth.natural_selection if growth else "balanced",
-        fisheries=fisheries_of(model),
-        start="equilibrium" if model.today else model.run.start,
-        start_relative_eggs=model.today.relative_eggs if model.today else None,
-        years=model.run.years,
-        summary_years=model.summary_years,
-        size_classes_mm={name: mm for name, mm in model.size_classes or () if mm is not None},
-        survey=_survey(model.survey) if model.survey else None,
-        output=_observation(model.output),
-        reference_points=ReferenceLevels(**dict(model.reference_points)),
-        known=_known(model),
+        fisheries=_fisheries(inputs),
+        start="equilibrium" if today else inputs.run.start,
+        start_relative_eggs=today.relative_eggs if today else None,
+        years=inputs.run.years,
+        summary_years=inputs.summary_years,
+        size_classes_mm=_size_classes_mm(inputs.size_classes),
+        survey=_survey(inputs.survey),
+        output=_observation(inputs.output),
+        reference_points=_reference_levels(inputs.reference_points),
+        known=_known_parts(inputs),
     )
-    return population if stock.max_age else population.without_max_age()
+    if stock.max_age:
+        return population
+    return population.without_max_age()
 
 
-def _survey(survey: Survey) -> SurveyDesign:
-    keys = dict(survey)
-    gear = _gear(keys.pop("selectivity"))
-    return SurveyDesign(**keys, gear=gear)
+def _known_parts(inputs: CaseInputs) -> frozenset[str]:
+    known = {name for name in SECTIONS if getattr(inputs, name)}
+    if inputs.stock.max_age:
+        known.add("max_age")
+    if inputs.maturity and inputs.fecundity and inputs.fecundity.roe_fraction is not None:
+        known.add("roe")
+    return frozenset(known)
+
+
+def _given_or(value: Value | None, otherwise: Value) -> Value:
+    """A key's value if it was given. Python's `or` would not do, since 0 is a value."""
+    return otherwise if value is None else value
+
+
+def _by_age(value: float | list[float]) -> ByAge:
+    return tuple(value) if isinstance(value, list) else value
+
+
+# The fish.
+
+
+def life_histories_of(inputs: CaseInputs) -> tuple[LifeHistory, LifeHistory]:
+    """Females, then males. Males share the very same curve wherever they have none of their own."""
+    females = LifeHistory(
+        sex="F",
+        share=inputs.stock.female_fraction,
+        growth=_growth(inputs.growth),
+        weight=_weight(inputs.weight),
+        mortality=_mortality(inputs.mortality, inputs.stock.recruit_age),
+        maturity=_female_maturity(inputs.maturity),
+        spawning_intervals=_intervals(inputs.spawning.female_interval),
+    )
+    males = LifeHistory(
+        sex="M",
+        share=1 - females.share,
+        growth=_male_growth(inputs.growth) or females.growth,
+        weight=_male_weight(inputs.weight) or females.weight,
+        mortality=_male_mortality(inputs.mortality, inputs.stock.recruit_age) or females.mortality,
+        maturity=_male_maturity(inputs.maturity) or females.maturity,
+        spawning_intervals=_intervals(inputs.spawning.male_interval),
+    )
+    return females, males
+
+
+def _growth(growth: Growth | None) -> GrowthCurve:
+    if not growth:
+        return UNKNOWN_GROWTH
+    return GrowthCurve(
+        linf_mm=growth.linf_mm,
+        k=growth.k,
+        t0=growth.t0,
+        linf_cv=growth.linf_cv,
+        k_cv=growth.k_cv,
+    )
+
+
+def _male_growth(growth: Growth | None) -> GrowthCurve | None:
+    if not growth or not growth.male:
+        return None
+    male = growth.male
+    return GrowthCurve(
+        linf_mm=_given_or(male.linf_mm, growth.linf_mm),
+        k=_given_or(male.k, growth.k),
+        t0=_given_or(male.t0, growth.t0),
+        linf_cv=_given_or(male.linf_cv, growth.linf_cv),
+        k_cv=_given_or(male.k_cv, growth.k_cv),
+    )
+
+
+def _weight(weight: Weight | None) -> WeightCurve:
+    if not weight:
+        return UNKNOWN_WEIGHT
+    return _metric_weight(weight.log10_a, weight.b, weight.units)
+
+
+def _male_weight(weight: Weight | None) -> WeightCurve | None:
+    if not weight or not weight.male:
+        return None
+    log10_a = _given_or(weight.male.log10_a, weight.log10_a)
+    b = _given_or(weight.male.b, weight.b)
+    return _metric_weight(log10_a, b, weight.units)
+
+
+def _metric_weight(log10_a: float, b: float, units: str) -> WeightCurve:
+    """The curve for grams and mm. Other units change only its intercept."""
+    if units == "in_lb":
+        log10_a = log10_a + math.log10(GRAMS_PER_POUND) - b * math.log10(MM_PER_INCH)
+    return WeightCurve(log10_a=log10_a, b=b)
+
+
+def _mortality(mortality: Mortality | None, recruit_age: int) -> NaturalMortality:
+    if not mortality:
+        return UNKNOWN_MORTALITY
+    return _mortality_of_sex(mortality, mortality, recruit_age)
+
+
+def _male_mortality(mortality: Mortality | None, recruit_age: int) -> NaturalMortality | None:
+    if not mortality or not mortality.male:
+        return None
+    return _mortality_of_sex(mortality.male, mortality, recruit_age)
+
+
+def _mortality_of_sex(
+    of_sex: MaleMortality, shared: Mortality, recruit_age: int
+) -> NaturalMortality:
+    """From the keys of one sex, and from those of [mortality] where it has none."""
+    shared_m = _given_or(_instantaneous_m(shared), math.nan)
+    m = _given_or(_instantaneous_m(of_sex), shared_m)
+    reference_length_mm = _given_or(of_sex.reference_length_mm, shared.reference_length_mm)
+    if reference_length_mm is None:
+        return NaturalMortality(m=m, first_age=recruit_age)
+    shared_power = _given_or(shared.length_power, LORENZENS_POWER)
+    return NaturalMortality(
+        m=m,
+        reference_length_mm=reference_length_mm,
+        length_power=_given_or(of_sex.length_power, shared_power),
+        first_age=recruit_age,
+    )
+
+
+def _instantaneous_m(mortality: MaleMortality) -> ByAge | None:
+    """M per year, whether it was given as M or as cm. None if it was not given."""
+    if mortality.m is not None:
+        return _by_age(mortality.m)
+    if mortality.cm is None:
+        return None
+    m = f_from_cf(np.asarray(mortality.cm, float))  # cm is to M as cf is to F
+    if isinstance(mortality.cm, list):
+        return tuple(m.tolist())
+    return cast(float, m[()])  # a plain number, unless it is an array of cases
+
+
+def _female_maturity(maturity: Maturity | None) -> MaturityCurve:
+    if not maturity:
+        return NEVER_MATURE
+    if maturity.female_age is not None:
+        full_age = _given_or(maturity.female_full_age, maturity.female_age)
+        return MatureByAge(first_age=maturity.female_age, full_age=full_age)
+    if maturity.female_length_mm is not None:
+        return MatureAtLength(length_mm=maturity.female_length_mm)
+    if maturity.female_l50_mm is not None and maturity.female_l95_mm is not None:
+        return LogisticByLength(l50_mm=maturity.female_l50_mm, l95_mm=maturity.female_l95_mm)
+    if maturity.female_a50 is not None and maturity.female_a95 is not None:
+        return LogisticByAge(a50=maturity.female_a50, a95=maturity.female_a95)
+    return NEVER_MATURE
+
+
+def _male_maturity(maturity: Maturity | None) -> MaturityCurve | None:
+    if not maturity:
+        return None
+    if maturity.male_age is not None:
+        return MatureByAge(first_age=maturity.male_age, full_age=maturity.male_age)
+    if maturity.male_l50_mm is not None and maturity.male_l95_mm is not None:
+        return LogisticByLength(l50_mm=maturity.male_l50_mm, l95_mm=maturity.male_l95_mm)
+    if maturity.male_a50 is not None and maturity.male_a95 is not None:
+        return LogisticByAge(a50=maturity.male_a50, a95=maturity.male_a95)
+    return None
+
+
+def _intervals(years: int | list[int]) -> tuple[int, ...]:
+    return tuple(years) if isinstance(years, list) else (years,)
+
+
+def _fecundity(fecundity: Fecundity | None, recruit_age: int) -> EggCurve:
+    if not fecundity:
+        return NO_EGGS
+    roe_fraction = _given_or(fecundity.roe_fraction, 0.0)
+    if fecundity.model == "age":
+        return EggCurve(
+            model="age",
+            eggs=tuple(fecundity.eggs or ()),
+            roe_fraction=roe_fraction,
+            first_age=recruit_age,
+        )
+    return EggCurve(
+        model=fecundity.model,
+        a=_given_or(fecundity.a, 0.0),
+        b=_given_or(fecundity.b, 0.0),
+        roe_fraction=roe_fraction,
+    )
+
+
+def _recruitment(recruitment: Recruitment | None) -> RecruitCurve:
+    """A key that its model does not use is dropped, as one that is inherited may be."""
+    if not recruitment:
+        return UNKNOWN_RECRUITMENT
+    series: tuple[float, ...] = ()
+    mean_of_series = 0.0
+    if recruitment.model == "series" and recruitment.recruits:
+        series = tuple(recruitment.recruits)
+        mean_of_series = sum(series) / len(series)
+    egg_survival = 0.0
+    if recruitment.model == "proportional":
+        egg_survival = _given_or(recruitment.egg_survival, 0.0)
+    return RecruitCurve(
+        model=recruitment.model,
+        r0=_given_or(recruitment.r0, mean_of_series),
+        steepness=_steepness(recruitment),
+        egg_survival=egg_survival,
+        recruits=series,
+        sigma=recruitment.sigma,
+        autocorrelation=recruitment.autocorrelation,
+        strong_year_chance=_given_or(recruitment.strong_year_chance, 0.0),
+        strong_year_multiplier=_given_or(recruitment.strong_year_multiplier, 1.0),
+    )
+
+
+def _steepness(recruitment: Recruitment) -> float:
+    """As it was given, or from Goodyear's compensation ratio."""
+    if recruitment.model not in ("beverton_holt", "ricker"):
+        return 1.0
+    compensation_ratio = recruitment.compensation_ratio
+    if compensation_ratio is None:
+        return _given_or(recruitment.steepness, 1.0)
+    if recruitment.model == "beverton_holt":
+        return compensation_ratio / (4 + compensation_ratio)
+    return cast(float, compensation_ratio**0.8) / 5
+
+
+# The fishing.
+
+
+def _fisheries(inputs: CaseInputs) -> tuple[Fishery, ...]:
+    """Each fishery, with its rules from year 1 on and the one that held before."""
+    fisheries = []
+    for name, harvest in inputs.all_fisheries().items():
+        rules = {year: _rule(keys) for year, keys in rules_of(harvest).items()}
+        before = CLOSED
+        if inputs.run.start == "equilibrium":
+            before = replace(rules[1], control=None)
+        fisheries.append(Fishery(name=name, changes=tuple(rules.items()), before=before))
+    if inputs.today:
+        fisheries = _with_todays_rules(fisheries, inputs.today, inputs)
+    return tuple(fisheries)
+
+
+def _with_todays_rules(fisheries: list[Fishery], today: Today, inputs: CaseInputs) -> list[Fishery]:
+    """The same fisheries after the past that [today] gives, with any that have closed since."""
+    past_rules = {name: _rule(keys) for name, keys in inputs.todays_fisheries().items()}
+    if today.relative_eggs is not None and all(rule.is_closed for rule in past_rules.values()):
+        # The rate that leaves those eggs is found as a multiple of this one.
+        any_rate = RateZone(rate=FishingRate(spelling="f", value=1.0))
+        past_rules = {name: replace(rule, zones=(any_rate,)) for name, rule in past_rules.items()}
+
+    every_fishery = list(fisheries)
+    for name in past_rules:
+        if name not in inputs.all_fisheries():
+            every_fishery.append(Fishery(name=name, changes=((1, CLOSED),)))
+    every_fishery.sort(key=lambda fishery: fishery.name != MAIN_FISHERY)  # the main one first
+    return [
+        replace(fishery, before=past_rules.get(fishery.name, CLOSED)) for fishery in every_fishery
+    ]
+
+
+def _rule(harvest: Harvest) -> Rule:
+    slot_start_mm, slot_end_mm = harvest.protected_mm or (0.0, 0.0)
+    return Rule(
+        zones=_zones(harvest),
+        has_zones=bool(harvest.zones),
+        min_length_mm=_given_or(harvest.min_length_mm, 0.0),
+        max_length_mm=_given_or(harvest.max_length_mm, math.inf),
+        protected_mm=(slot_start_mm, slot_end_mm),
+        min_age=_given_or(harvest.min_age, 0),
+        max_age=_given_or(harvest.max_age, MAX_AGE),
+        target=harvest.target,
+        timing=harvest.timing,
+        gear_min_length_mm=harvest.gear_min_length_mm,
+        gear=_gear(harvest.selectivity),
+        release_mortality=harvest.release_mortality,
+        illegal_kept=harvest.illegal_kept,
+        legal_released=harvest.legal_released,
+        strips_roe=harvest.nonlethal_survival is not None,
+        nonlethal_survival=_given_or(harvest.nonlethal_survival, 0.0),
+        control=_control(harvest.control),
+    )
+
+
+def _zones(regulation: Regulation) -> tuple[RateZone, ...]:
+    """Its zones, shortest first. With none, there is one zone of all lengths."""
+    if not regulation.zones:
+        return (RateZone(rate=_rate(regulation)),)
+    zones = []
+    for zone in sorted(regulation.zones, key=lambda zone: zone.from_mm):
+        to_mm = _given_or(zone.to_mm, math.inf)
+        zones.append(RateZone(rate=_rate(zone), from_mm=zone.from_mm, to_mm=to_mm))
+    return tuple(zones)
+
+
+def _rate(rate: Rate) -> FishingRate:
+    if rate.f is not None:
+        return FishingRate(spelling="f", value=_by_age(rate.f))
+    if rate.u is not None:
+        return FishingRate(spelling="u", value=_by_age(rate.u))
+    cf = _given_or(rate.cf, 0.0)
+    return FishingRate(spelling="cf", value=_by_age(cf))
+
+
+def _gear(selectivity: Selectivity | None) -> GearCurve | None:
+    if not selectivity:
+        return None
+    if selectivity.model == "dome":
+        return GearCurve(
+            model="dome",
+            middle_mm=_given_or(selectivity.peak_mm, math.nan),
+            width_mm=_given_or(selectivity.sd_mm, math.nan),
+        )
+    l50_mm = _given_or(selectivity.l50_mm, math.nan)
+    l95_mm = _given_or(selectivity.l95_mm, math.nan)
+    return GearCurve(model="logistic", middle_mm=l50_mm, width_mm=l95_mm - l50_mm)
+
+
+def _control(control: Control | None) -> Threshold | Quota | StoredPolicy | None:
+    if not control:
+        return None
+    if control.model == "threshold":
+        return Threshold(
+            measure=control.measure,
+            closed_below=_given_or(control.closed_below, 0.0),
+            full_above=_given_or(control.full_above, 0.0),
+            observation_cv=control.observation_cv,
+            implementation_cv=control.implementation_cv,
+            delay_years=control.delay_years,
+        )
+    if control.model == "policy":
+        return StoredPolicy(
+            path=control.policy_file or "",
+            observation_cv=control.observation_cv,
+            implementation_cv=control.implementation_cv,
+            delay_years=control.delay_years,
+        )
+    fish = _given_or(control.quota_fish, 0.0)
+    return Quota(
+        unit="fish" if control.quota_roe_kg is None else "roe_kg",
+        amount=_given_or(control.quota_roe_kg, fish),
+        observation_cv=control.observation_cv,
+        implementation_cv=control.implementation_cv,
+        delay_years=control.delay_years,
+    )
+
+
+# What is observed.
+
+
+def _size_classes_mm(size_classes: SizeClasses | None) -> dict[str, float]:
+    if not size_classes:
+        return {}
+    return {name: length_mm for name, length_mm in size_classes if length_mm is not None}
+
+
+def _survey(survey: Survey | None) -> SurveyDesign | None:
+    if not survey:
+        return None
+    return SurveyDesign(
+        sample_size=survey.sample_size,
+        years=survey.years,
+        source=survey.source,
+        min_length_mm=survey.min_length_mm,
+        gear=_gear(survey.selectivity),
+        length_sd_mm=survey.length_sd_mm,
+        aged_per_class=survey.aged_per_class,
+        class_width_mm=survey.class_width_mm,
+        ageing_cv=survey.ageing_cv,
+        rings_missed=survey.rings_missed,
+        rings_missed_after_age=survey.rings_missed_after_age,
+        radius_intercept_mm=survey.radius_intercept_mm,
+        radius_cv=survey.radius_cv,
+        catch_curve_from_age=survey.catch_curve_from_age,
+    )
 
 
 def _observation(output: Output) -> Observation:
@@ -93,228 +471,9 @@ def _observation(output: Output) -> Observation:
     )
 
 
-def _known(model: CaseInputs) -> frozenset[str]:
-    known = {name for name in SECTIONS if getattr(model, name)}
-    if model.stock.max_age:
-        known.add("max_age")
-    if model.maturity and model.fecundity and model.fecundity.roe_fraction is not None:
-        known.add("roe")
-    return frozenset(known)
-
-
-def _or(value: T | None, otherwise: T) -> T:
-    return otherwise if value is None else value
-
-
-def _by_age(value: float | list[float]) -> ByAge:
-    return tuple(value) if isinstance(value, list) else value
-
-
-def groups_of(model: CaseInputs) -> tuple[LifeHistory, LifeHistory]:
-    """Females, then males, who share the very same curves wherever they have none of their own."""
-    growth, weight, mortality = model.growth, model.weight, model.mortality
-    females = LifeHistory(
-        "F",
-        model.stock.female_fraction,
-        _growth(growth) if growth else UNKNOWN_GROWTH,
-        _weight(weight, weight.log10_a, weight.b) if weight else UNKNOWN_WEIGHT,
-        _mortality(mortality, model.stock.recruit_age) if mortality else UNKNOWN_MORTALITY,
-        _female_maturity(model.maturity) if model.maturity else NEVER_MATURE,
-        _intervals(model.spawning.female_interval),
+def _reference_levels(reference_points: ReferencePoints) -> ReferenceLevels:
+    return ReferenceLevels(
+        spr=reference_points.spr,
+        up_to_cf=reference_points.up_to_cf,
+        age0_survival_losses=reference_points.age0_survival_losses,
     )
-    males = replace(
-        females,
-        sex="M",
-        share=1 - females.share,
-        spawning_intervals=_intervals(model.spawning.male_interval),
-    )
-    if growth and growth.male:
-        own = {name: value for name, value in growth.male if value is not None}
-        males = replace(males, growth=replace(females.growth, **own))
-    if weight and weight.male:
-        log10_a, b = _or(weight.male.log10_a, weight.log10_a), _or(weight.male.b, weight.b)
-        males = replace(males, weight=_weight(weight, log10_a, b))
-    if mortality and mortality.male:
-        males = replace(
-            males, mortality=_mortality(mortality, model.stock.recruit_age, mortality.male)
-        )
-    if model.maturity:
-        males = replace(males, maturity=_male_maturity(model.maturity) or females.maturity)
-    return females, males
-
-
-def _growth(growth: Growth) -> GrowthCurve:
-    return GrowthCurve(growth.linf_mm, growth.k, growth.t0, growth.linf_cv, growth.k_cv)
-
-
-def _weight(weight: Weight, log10_a: float, b: float) -> WeightCurve:
-    if weight.units == "in_lb":
-        log10_a = log10_a + math.log10(1000 * KG_PER_POUND) - b * math.log10(MM_PER_INCH)
-    return WeightCurve(log10_a, b)
-
-
-def _mortality(
-    mortality: Mortality, recruit_age: int, male: MaleMortality | None = None
-) -> NaturalMortality:
-    own = male or mortality
-    m = _or(_m(own), _or(_m(mortality), math.nan))
-    reference_mm = own.reference_length_mm
-    if reference_mm is None:
-        reference_mm = mortality.reference_length_mm
-    if reference_mm is None:
-        return NaturalMortality(m, first_age=recruit_age)
-    return NaturalMortality(
-        m, reference_mm, _or(own.length_power, _or(mortality.length_power, -1)), recruit_age
-    )
-
-
-def _m(mortality: MaleMortality) -> ByAge | None:
-    if mortality.cm is None:
-        return None if mortality.m is None else _by_age(mortality.m)
-    m = -np.log1p(-np.asarray(mortality.cm, float))
-    return tuple(m.tolist()) if isinstance(mortality.cm, list) else m
-
-
-def _female_maturity(maturity: Maturity) -> MaturityCurve:
-    if maturity.female_age is not None:
-        return MatureByAge(maturity.female_age, maturity.female_full_age or maturity.female_age)
-    if maturity.female_length_mm is not None:
-        return MatureAtLength(maturity.female_length_mm)
-    if maturity.female_l50_mm is not None and maturity.female_l95_mm is not None:
-        return LogisticByLength(maturity.female_l50_mm, maturity.female_l95_mm)
-    if maturity.female_a50 is not None and maturity.female_a95 is not None:
-        return LogisticByAge(maturity.female_a50, maturity.female_a95)
-    return NEVER_MATURE
-
-
-def _male_maturity(maturity: Maturity) -> MaturityCurve | None:
-    if maturity.male_age is not None:
-        return MatureByAge(maturity.male_age, maturity.male_age)
-    if maturity.male_l50_mm is not None and maturity.male_l95_mm is not None:
-        return LogisticByLength(maturity.male_l50_mm, maturity.male_l95_mm)
-    if maturity.male_a50 is not None and maturity.male_a95 is not None:
-        return LogisticByAge(maturity.male_a50, maturity.male_a95)
-    return None
-
-
-def _intervals(given: int | list[int]) -> tuple[int, ...]:
-    return tuple(given) if isinstance(given, list) else (given,)
-
-
-def _fecundity(fecundity: Fecundity | None, recruit_age: int) -> EggCurve:
-    if not fecundity:
-        return NO_EGGS
-    roe_fraction = _or(fecundity.roe_fraction, 0.0)
-    if fecundity.model == "age":
-        return EggCurve(
-            "age",
-            eggs=tuple(fecundity.eggs or ()),
-            roe_fraction=roe_fraction,
-            first_age=recruit_age,
-        )
-    a, b = _or(fecundity.a, 0.0), _or(fecundity.b, 0.0)
-    return EggCurve(fecundity.model, a, b, roe_fraction=roe_fraction)
-
-
-def _recruitment(given: Recruitment | None) -> RecruitCurve:
-    if not given:
-        return UNKNOWN_RECRUITMENT
-    series = tuple(given.recruits or ()) if given.model == "series" else ()
-    return RecruitCurve(
-        given.model,
-        r0=_or(given.r0, sum(series) / max(len(series), 1)),
-        steepness=_steepness(given),
-        egg_survival=_or(given.egg_survival, 0.0) if given.model == "proportional" else 0.0,
-        recruits=series,
-        sigma=given.sigma,
-        autocorrelation=given.autocorrelation,
-        strong_year_chance=_or(given.strong_year_chance, 0.0),
-        strong_year_multiplier=_or(given.strong_year_multiplier, 1.0),
-    )
-
-
-def _steepness(given: Recruitment) -> float:
-    ratio = given.compensation_ratio
-    if given.model not in ("beverton_holt", "ricker"):
-        return 1.0
-    if ratio is None:
-        return _or(given.steepness, 1.0)
-    return ratio / (4 + ratio) if given.model == "beverton_holt" else cast(float, ratio**0.8) / 5
-
-
-def fisheries_of(model: CaseInputs) -> tuple[Fishery, ...]:
-    fisheries = []
-    for name, harvest in model.all_fisheries().items():
-        changes = tuple((year, _rule(rule)) for year, rule in rules_of(harvest).items())
-        before = (
-            replace(changes[0][1], control=None) if model.run.start == "equilibrium" else CLOSED
-        )
-        fisheries.append(Fishery(name, changes, before))
-    if not model.today:
-        return tuple(fisheries)
-    today = {name: _rule(harvest) for name, harvest in model.todays_fisheries().items()}
-    if model.today.relative_eggs is not None and all(rule.is_closed for rule in today.values()):
-        any_rate = (RateZone(FishingRate("f", 1.0)),)  # something for the found rate to multiply
-        today = {name: replace(rule, zones=any_rate) for name, rule in today.items()}
-    gone = [Fishery(name, ((1, CLOSED),)) for name in today if name not in model.all_fisheries()]
-    in_order = sorted([*fisheries, *gone], key=lambda fishery: fishery.name != MAIN_FISHERY)
-    return tuple(replace(fishery, before=today.get(fishery.name, CLOSED)) for fishery in in_order)
-
-
-def _rule(harvest: Harvest) -> Rule:
-    low_mm, high_mm = harvest.protected_mm or (0.0, 0.0)
-    return Rule(
-        zones=_zones(harvest),
-        has_zones=bool(harvest.zones),
-        min_length_mm=_or(harvest.min_length_mm, 0.0),
-        max_length_mm=_or(harvest.max_length_mm, math.inf),
-        protected_mm=(low_mm, high_mm),
-        min_age=_or(harvest.min_age, 0),
-        max_age=_or(harvest.max_age, MAX_AGE),
-        target=harvest.target,
-        timing=harvest.timing,
-        gear_min_length_mm=harvest.gear_min_length_mm,
-        gear=_gear(harvest.selectivity),
-        release_mortality=harvest.release_mortality,
-        illegal_kept=harvest.illegal_kept,
-        legal_released=harvest.legal_released,
-        strips_roe=harvest.nonlethal_survival is not None,
-        nonlethal_survival=_or(harvest.nonlethal_survival, 0.0),
-        control=_control(harvest.control) if harvest.control else None,
-    )
-
-
-def _zones(regulation: Regulation) -> tuple[RateZone, ...]:
-    if not regulation.zones:
-        return (RateZone(_rate(regulation)),)
-    zones = sorted(regulation.zones, key=lambda zone: zone.from_mm)
-    return tuple(RateZone(_rate(zone), zone.from_mm, _or(zone.to_mm, math.inf)) for zone in zones)
-
-
-def _rate(rate: Rate) -> FishingRate:
-    if rate.f is not None:
-        return FishingRate("f", _by_age(rate.f))
-    if rate.u is not None:
-        return FishingRate("u", _by_age(rate.u))
-    return FishingRate("cf", _by_age(_or(rate.cf, 0.0)))
-
-
-def _gear(curve: Selectivity | None) -> GearCurve | None:
-    if not curve:
-        return None
-    if curve.model == "dome":
-        return GearCurve("dome", _or(curve.peak_mm, math.nan), _or(curve.sd_mm, math.nan))
-    l50_mm, l95_mm = _or(curve.l50_mm, math.nan), _or(curve.l95_mm, math.nan)
-    return GearCurve("logistic", l50_mm, l95_mm - l50_mm)
-
-
-def _control(control: Control) -> Threshold | Quota | StoredPolicy:
-    errors = control.model_dump(include={"observation_cv", "implementation_cv", "delay_years"})
-    if control.model == "threshold":
-        closed_below, full_above = _or(control.closed_below, 0.0), _or(control.full_above, 0.0)
-        return Threshold(control.measure, closed_below, full_above, **errors)
-    if control.model == "policy":
-        return StoredPolicy(control.policy_file or "", **errors)
-    if control.quota_roe_kg is not None:
-        return Quota("roe_kg", control.quota_roe_kg, **errors)
-    return Quota("fish", _or(control.quota_fish, 0.0), **errors)

@@ -1,4 +1,7 @@
-"""The sections that say how much to simulate and what to report."""
+"""The sections of a scenario that say how much to simulate, what to report and what is uncertain.
+
+Each class is a section, and each of its fields is a key. `values` tells how a key is declared.
+"""
 
 import math
 from typing import Annotated, Any, Literal
@@ -15,83 +18,137 @@ from ibm.scenario.values import (
 )
 
 MAX_REPLICATES = 10_000_000
-THRESHOLD = NumberRange(0, 1, open_low=True, open_high=True, fraction=True)
 
-Thresholds = Annotated[list[float], NumberList(THRESHOLD)]
+# The values that these keys take.
+
+Replicates = Annotated[int, NumberRange(1, MAX_REPLICATES, whole=True)]
+ReplicatesOrZero = Annotated[int, NumberRange(0, MAX_REPLICATES, whole=True)]
+Seed = Annotated[int, NumberRange(0, 2**63 - 1, whole=True)]
+
+LEVEL = NumberRange(0, 1, open_low=True, open_high=True, fraction=True)
+Level = Annotated[float, LEVEL]
+Levels = Annotated[list[float], NumberList(LEVEL)]
+LevelsOrEmpty = Annotated[list[float], NumberList(LEVEL, may_be_empty=True)]
+LengthsOrEmpty = Annotated[list[float], NumberList(LENGTH, may_be_empty=True)]
+
+AnyNumber = Annotated[float, NumberRange(-1e15, 1e15)]
+PositiveNumber = Annotated[float, NumberRange(0, 1e15, open_low=True)]
 
 
 class Run(Section):
-    years: Year = setting("Years", "The years that are simulated.", 100)
-    replicates: Annotated[int, NumberRange(1, MAX_REPLICATES, whole=True)] = setting(
-        "Replicates", "How many times each case is simulated.", 200
+    """[run]: how much is simulated, and from what start."""
+
+    years: Year = setting(
+        label="Years",
+        help="The years that are simulated.",
+        default=100,
     )
-    seed: Annotated[int, NumberRange(0, 2**63 - 1, whole=True)] | None = setting(
-        "Seed", "The same seed gives the same fish. Left out, one is drawn and recorded.", None
+    replicates: Replicates = setting(
+        label="Replicates",
+        help="How many times each case is simulated.",
+        default=200,
+    )
+    seed: Seed | None = setting(
+        label="Seed",
+        help="The same seed gives the same fish. Left out, one is drawn and recorded.",
+        default=None,
     )
     start: Literal["unfished", "equilibrium", "empty"] = setting(
-        "Starting stock",
-        "Unfished, in equilibrium under year 1's rule, or empty. [today] replaces it.",
-        "unfished",
+        label="Starting stock",
+        help="Unfished, in equilibrium under year 1's rule, or empty. [today] replaces it.",
+        default="unfished",
     )
 
 
 class Output(Section):
+    """[output]: what is recorded, and what it is judged against."""
+
     record_ages_at: Years | None = setting(
-        "Years with ages", 'The years in ages/: a list, or "all". Left out, the last.', None
+        label="Years with ages",
+        help='The years in ages/: a list, or "all". Left out, the last.',
+        default=None,
     )
     record_fish_at: Years | None = setting(
-        "Years with fish", 'The years in fish/: a list, or "all". Left out, the last.', None
+        label="Years with fish",
+        help='The years in fish/: a list, or "all". Left out, the last.',
+        default=None,
     )
-    fish_replicates: Annotated[int, NumberRange(0, MAX_REPLICATES, whole=True)] = setting(
-        "Replicates with fish", "How many replicates go into fish/.", 1
+    fish_replicates: ReplicatesOrZero = setting(
+        label="Replicates with fish",
+        help="How many replicates go into fish/.",
+        default=1,
     )
     summary_last_years: Year | None = setting(
-        "Years summarised", "The last years that the summary averages. Left out, half of all.", None
+        label="Years summarised",
+        help="The last years that the summary averages. Left out, half of all.",
+        default=None,
     )
-    egg_thresholds: Thresholds = setting(
-        "Egg thresholds", "The levels of relative_eggs for the risks.", [0.4, 0.2]
+    egg_thresholds: Levels = setting(
+        label="Egg thresholds",
+        help="The levels of relative_eggs for the risks.",
+        default=[0.4, 0.2],
     )
-    spr_threshold: Annotated[float, THRESHOLD] = setting(
-        "SPR threshold", "The SPR that a regulation must keep to pass.", 0.4
+    spr_threshold: Level = setting(
+        label="SPR threshold",
+        help="The SPR that a regulation must keep to pass.",
+        default=0.4,
     )
     reference_case: Words | None = setting(
-        "Reference case", "The case that the others are compared with. Left out, the first.", None
+        label="Reference case",
+        help="The case that the others are compared with. Left out, the first.",
+        default=None,
     )
-    lengths_of_interest_mm: Annotated[list[float], NumberList(LENGTH, may_be_empty=True)] = setting(
-        "Lengths of interest", "The results give the fish that reach each, and their catch.", []
+    lengths_of_interest_mm: LengthsOrEmpty = setting(
+        label="Lengths of interest",
+        help="The results give the fish that reach each, and their catch.",
+        default=[],
     )
     units: Literal["metric", "us"] = setting(
-        "Units", "us shows inches and pounds wherever a person reads. Tables stay metric.", "metric"
+        label="Units",
+        help="us shows inches and pounds wherever a person reads. Tables stay metric.",
+        default="metric",
     )
 
 
 class ReferencePoints(Section):
-    spr: Thresholds = setting(
-        "SPR levels", "The SPR of each reference point.", [0.2, 0.3, 0.4, 0.5]
-    )
-    up_to_cf: Annotated[float, THRESHOLD] = setting(
-        "Highest rate", "The highest cf that a limit must withstand.", 0.9
-    )
-    age0_survival_losses: Annotated[list[float], NumberList(THRESHOLD, may_be_empty=True)] = (
-        setting(
-            "Losses to offset", "Losses of age-0 survival, each to be offset by a cut in F.", []
-        )
-    )
+    """[reference_points]: the rates and limits that are solved for."""
 
-
-Value = Annotated[float, NumberRange(-1e15, 1e15)]
-Positive = Annotated[float, NumberRange(0, 1e15, open_low=True)]
+    spr: Levels = setting(
+        label="SPR levels",
+        help="The SPR of each reference point.",
+        default=[0.2, 0.3, 0.4, 0.5],
+    )
+    up_to_cf: Level = setting(
+        label="Highest rate",
+        help="The highest cf that a limit must withstand.",
+        default=0.9,
+    )
+    age0_survival_losses: LevelsOrEmpty = setting(
+        label="Losses to offset",
+        help="Losses of age-0 survival, each to be offset by a cut in F.",
+        default=[],
+    )
 
 
 class Distribution(Section):
-    """What is known of an uncertain key. `low` and `high` also cut off a normal or lognormal."""
+    """One key's table in [uncertainty]. Its numbers are in that key's own units.
+
+    Attributes:
+        distribution: Its shape. `variation.DISTRIBUTION_KEYS` says which numbers each one needs.
+        low: The lowest value. It also cuts off a normal or a lognormal.
+        high: The highest value, likewise.
+        mode: The likeliest value of a triangular.
+        mean: The mean of the values themselves, even for a lognormal.
+        sd: Their standard deviation.
+        values: For a list, the values, which are equally likely.
+    """
 
     distribution: Literal["uniform", "normal", "lognormal", "beta", "triangular", "list"]
-    low: Value | None = None
-    high: Value | None = None
-    mode: Value | None = None
-    mean: Value | None = None
-    sd: Positive | None = None
+    low: AnyNumber | None = None
+    high: AnyNumber | None = None
+    mode: AnyNumber | None = None
+    mean: AnyNumber | None = None
+    sd: PositiveNumber | None = None
     values: list[Any] | None = None
 
     @property
@@ -108,6 +165,10 @@ class Distribution(Section):
 
 
 class JointColumn(Distribution):
-    """One key's values in the rows of `[uncertainty.joint]`. A replicate draws a whole row."""
+    """One key's values in the rows of [uncertainty.joint]. A replicate draws a whole row.
 
-    fitted: float | None = None  # the key's own value when the rows were drawn
+    Attributes:
+        fitted: The key's own value when the rows were drawn, if that is known.
+    """
+
+    fitted: float | None = None
