@@ -26,33 +26,52 @@ TABLES = {
     "survey": r"survey\.\w+",
     "run": r"(run|output|reference_points)\.\w+",
 }
+NO_REAL_LIMIT = 1e5  # a range that ends this high only guards against overflow
 
 
 def row(key):
-    default = (
-        "required" if key.required else "" if key.default in (None, []) else shown(key.default)
-    )
-    return f"| `{key.name}` | {default} | {values(key)} | {key.help} |"
+    """A key's line of its table."""
+    return f"| `{key.name}` | {default(key)} | {values(key)} | {key.help} |"
+
+
+def default(key):
+    if key.required:
+        return "required"
+    if key.default in (None, []):
+        return ""
+    return shown(key.default)
 
 
 def values(key):
+    """The words or the numbers that a key may hold."""
     if not key.limits:
         return ", ".join(f'`"{word}"`' for word in key.choices)
-    span = re.sub(r"^a (whole number|number|fraction) (from )?", "", str(key.limits))
-    span = span.replace(" and at most ", " to ").replace(" and below ", " to below ")
-    if key.limits.high >= 1e5:  # a guard against overflow, which no fish comes near
-        span = span.partition(" to ")[0] + ("" if key.limits.open_low else " or more")
-        span = "any number" if key.limits.low < 0 else span
-    if key.takes_list:
-        return f"{span}, or a list" if key.takes_one_number else f"a list, each {span}"
-    return span
+    if not key.takes_list:
+        return span(key.limits)
+    if key.takes_one_number:
+        return f"{span(key.limits)}, or a list"
+    return f"a list, each {span(key.limits)}"
+
+
+def span(limits):
+    """Such as "0 to 1", "above 0" or "1 or more"."""
+    low = f"above {limits.low:,g}" if limits.open_low else f"{limits.low:,g}"
+    if limits.high < NO_REAL_LIMIT:
+        high = f"below {limits.high:,g}" if limits.open_high else f"{limits.high:,g}"
+        return f"{low} to {high}"
+    if limits.low < 0:
+        return "any number"
+    return low if limits.open_low else f"{low} or more"
 
 
 def with_tables(page):
+    """The page's text, with each table written afresh between its markers."""
     for name, pattern in TABLES.items():
-        rows = [row(k) for k in KEYS.values() if k.help and re.fullmatch(pattern, k.name)]
-        table = ["| Key | Default | Values | Meaning |", "|---|---|---|---|", *rows]
-        page = between_markers(page, name, "\n".join(table))
+        lines = ["| Key | Default | Values | Meaning |", "|---|---|---|---|"]
+        for key in KEYS.values():
+            if key.help and re.fullmatch(pattern, key.name):
+                lines.append(row(key))
+        page = between_markers(page, name, "\n".join(lines))
     return page
 
 

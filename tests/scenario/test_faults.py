@@ -1,9 +1,15 @@
 """Bad input ends before any work, with every fault named in plain words."""
 
+import re
+
 import pytest
 
 import ibm
+from ibm.cli.flags import FLAGS
+from ibm.messages import KeyName, Origin, UsersText
 from ibm.scenario import files
+from ibm.scenario.keys import key_of
+from ibm.scenario.messages import FaultKind
 
 BASE = 'extends = "umr_685mm"\n'
 
@@ -92,6 +98,93 @@ def test_a_fault_is_named(scenario, text, words):
     assert words in str(caught.value)
     assert "mine.toml" in str(caught.value)
     assert "but it is" not in str(caught.value)
+
+
+@pytest.mark.parametrize("text", [text for text, _ in FAULTS], ids=range(len(FAULTS)))
+def test_a_fault_has_a_kind_and_no_file_or_key_among_its_plain_words(scenario, text):
+    with pytest.raises(ibm.InputError) as caught:
+        ibm.load(scenario(BASE + text))
+    for fault in caught.value.faults:
+        assert isinstance(fault.kind, FaultKind)
+        assert isinstance(fault.pieces[0], Origin)
+        assert "mine.toml" not in fault.without_origin()
+        plain_words = " ".join(piece for piece in fault.pieces if isinstance(piece, str))
+        dotted_words = re.findall(r"\w+(?:\.\w+)+", plain_words)
+        assert [word for word in dotted_words if key_of(word)] == []
+
+
+def faults_of(settings):
+    with pytest.raises(ibm.InputError) as caught:
+        ibm.load("umr_685mm", settings)
+    return caught.value.faults
+
+
+@pytest.mark.parametrize(
+    ("settings", "start"),
+    [
+        ({"harvest.cf": 30}, "--set: "),
+        ({"sweep": {"harvest.cf": 30}}, "--set, [sweep]: "),
+        ({"cases": [{"name": "`a=`", "harvest.cff": 0.1}]}, '--set, case "`a=`": '),
+    ],
+)
+def test_the_command_line_names_the_settings_by_their_flag(settings, start):
+    [fault] = faults_of(settings)
+    assert FLAGS.say(fault) == start + fault.without_origin()
+    assert isinstance(fault.without_origin().pieces[0], KeyName)
+
+
+def test_a_value_that_looks_like_a_key_is_the_users_own():
+    [fault] = faults_of({"harvest.cf": "growth.k"})
+    assert UsersText('"growth.k"') in fault.pieces
+
+
+NARROW_SLOT = {"year": 5, "max_length_mm": 600}
+
+
+@pytest.mark.parametrize(
+    ("settings", "expected"),
+    [
+        # A misspelt key explains the one that is then missing.
+        (
+            {"growth.linf_mm": False, "growth.linf": 700},
+            [("growth.linf", FaultKind.UNKNOWN_KEY)],
+        ),
+        # What a section needs depends on its model, but a wrong value is wrong under any.
+        (
+            {"recruitment": {"model": "flat", "r0": False, "sigma": 9}},
+            [
+                ("recruitment.model", FaultKind.WRONG_VALUE),
+                ("recruitment.sigma", FaultKind.WRONG_VALUE),
+            ],
+        ),
+        # [today] repeats a fishery's fault only if it has a wrong value of its own.
+        (
+            {"harvest.legal_released": 60, "today.min_length_mm": 600},
+            [("harvest.legal_released", FaultKind.WRONG_VALUE)],
+        ),
+        (
+            {"harvest.legal_released": 60, "today.legal_released": 70},
+            [
+                ("harvest.legal_released", FaultKind.WRONG_VALUE),
+                ("today.legal_released", FaultKind.WRONG_VALUE),
+            ],
+        ),
+        # A later rule keeps an earlier one's fault, which is told again only if it has changed.
+        (
+            {"harvest.changes": [NARROW_SLOT, {"year": 9, "cf": 0.1}]},
+            [("harvest.changes[1].max_length_mm", FaultKind.WRONG_VALUE)],
+        ),
+        (
+            {"harvest.changes": [NARROW_SLOT, {"year": 9, "max_length_mm": 500}]},
+            [
+                ("harvest.changes[1].max_length_mm", FaultKind.WRONG_VALUE),
+                ("harvest.changes[2].max_length_mm", FaultKind.WRONG_VALUE),
+            ],
+        ),
+    ],
+)
+def test_a_fault_that_only_follows_from_another_is_left_out(settings, expected):
+    assert [(fault.key, fault.kind) for fault in faults_of(settings)] == expected
 
 
 def test_every_fault_is_listed_at_once_with_status_2_and_nothing_is_written(

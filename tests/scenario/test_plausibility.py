@@ -1,10 +1,13 @@
-"""A slip is read as it was meant, or gets its exact fix, or a warning. It never passes unseen."""
+"""An input that is valid but looks like a slip gets a warning, and a sound one gets none."""
 
 import warnings
 
 import pytest
 
 import ibm
+from ibm.messages import KeyName, Millimetres
+from ibm.scenario.contents import NoteKind
+from ibm.scenario.plausibility import DoubtKind
 
 BASS = {
     "stock.max_age": 12,
@@ -118,72 +121,44 @@ def test_a_misspelt_fishery_is_not_added_in_silence():
     sweep = {"sweep": {"fisheries.ilinois.f": [0.1, 0.2]}}
     with pytest.warns(ibm.InputWarning) as shown:
         ibm.load("umr_border_waters", sweep)
-    assert "Was fisheries.illinois meant?" in str(shown[0].message)
+    [note] = shown[0].message.args
+    assert (note.key, note.kind) == ("fisheries.ilinois", NoteKind.NEW_FISHERY)
+    assert KeyName("fisheries.illinois") in note.pieces
 
 
-def faults_of(tmp_path, text):
-    (tmp_path / "a.toml").write_text(f'extends = "umr_685mm"\n{text}', encoding="utf-8")
-    with pytest.raises(ibm.InputError) as caught:
-        ibm.load(tmp_path / "a.toml")
-    return caught.value
+@pytest.mark.filterwarnings("ignore::ibm.InputWarning")
+def test_doubts_are_grouped_by_their_key_and_kind():
+    lengths_mm = [14, 300, 2000, 16.5, 30_000]
+    scenario = ibm.load(BASS, {"sweep": {"harvest.min_length_mm": lengths_mm, "run.years": [5, 9]}})
+    assert {doubt.kind: list(doubt.cases) for doubt in scenario.doubtful} == {
+        DoubtKind.LENGTH_LIKE_INCHES: [0, 1, 6, 7],
+        DoubtKind.LENGTH_UNREACHED: [4, 5, 8, 9],
+    }
 
 
-@pytest.mark.parametrize(
-    ("text", "fix"),
-    [
-        ("growth.male_linf_mm = 700", "Did you mean growth.male.linf_mm?"),
-        ("growth.linf_male_in = 27", "Did you mean growth.male.linf_in?"),
-        ("growth.female_linf_mm = 700", "Did you mean growth.linf_mm?"),
-        ("mortality.m_male = 0.2", "Did you mean mortality.male.m?"),
-        ("growth.linf_cm = 70", "growth.linf_mm? Lengths must be in mm"),
-        ("weight.a = 1e-7", "weight.log10_a? It is the base-10 logarithm"),
-        ("growth.h2 = 0.3", "Did you mean growth.heritability?"),
-        ("harvest.MLL = 600", "Did you mean harvest.min_length_mm?"),
-        ("stock.tmax = 17", "Did you mean stock.max_age?"),
-        ("tmax = 17", "Did you mean stock.max_age?"),
-        ("recruitment.N0 = 1000", "Did you mean recruitment.r0?"),
-        ("harvest.exploitation = 0.2", "Did you mean harvest.u?"),
-        ("harvest.cm = 0.2", "Did you mean mortality.cm?"),
-        ("harvest.bag_limit = 5", "write harvest.legal_released"),
-        ("maturity.L50 = 500", "Did you mean maturity.female_l50_mm?"),
-        ("maturity.male_length_mm = 500", "The keys here are"),
-        ("growth.k_sd = 0.1", "The keys here are"),
-        ("harvest.min_weight_g = 500", "The keys here are"),
-        ("growth.t0 = −0.2", "plain hyphen"),
-        ('extends = "stocks\\umr.toml"', "forward slashes"),
-        ("harvest.min_length_mm = [685]", "without the brackets"),
-        ("harvest.min_length_mm = [610, 685]", "under [sweep]"),
-        ("harvest.cf = [0.1, 0.2]", "under [sweep]"),
-        ('fecundity = {model = "wieght", a = -175.9, b = 16.8}', '"weight"'),
-        ('recruitment = {model = "flat", steepness = false}', '"constant"'),
-        (
-            'harvest = {timing = "spring", target = "gravid_females", nonlethal_survival = 1}',
-            "year_",
-        ),
-        ("today.min_length_mm = 600\nharvest.cf = 30", "write 0.3"),
-    ],
-)
-def test_a_slip_gets_its_fix_and_no_other_error(tmp_path, text, fix):
-    [fault] = faults_of(tmp_path, text).args
-    assert fix in fault
+def test_a_doubt_about_a_key_in_inches_is_in_inches():
+    warning = warned({"harvest.protected_in": [12, 15]})["harvest.protected_mm"]
+    assert warning.kind is DoubtKind.SLOT_AT_THE_MINIMUM
+    assert [piece for piece in warning.pieces if not isinstance(piece, str)] == [
+        KeyName("harvest.protected_in"),
+        Millimetres(304.8, in_inches=True),
+        Millimetres(381, in_inches=True),
+        KeyName("harvest.min_length_in"),
+    ]
 
 
-def test_a_fault_carries_its_key(tmp_path):
-    text = "harvest.min_length_in = -1\ngrowth.k = 30\n[sweep]\n'mortality.cm' = 0.1"
-    keys = faults_of(tmp_path, text).keys
-    assert set(keys) == {"harvest.min_length_mm", "growth.k", "mortality.cm"}
+def test_a_length_that_looks_like_inches_stays_in_mm_though_another_case_has_inches():
+    cases = [
+        {"name": "slip", "harvest.min_length_mm": 14},
+        {"name": "sound", "harvest.min_length_in": 14},
+    ]
+    warning = warned({"cases": cases})["harvest.min_length_mm"]
+    assert warning.pieces[0] == KeyName("harvest.min_length_mm")
+    assert Millimetres(14) in warning.pieces
 
 
-@pytest.mark.parametrize("name", ["base", "new", "trout"])
-def test_what_has_one_meaning_is_read(tmp_path, name):
-    (tmp_path / "stocks").mkdir()
-    (tmp_path / "stocks" / f"{name}.toml").write_text('extends = "umr_685mm"')
-    (tmp_path / "a.toml").write_text(
-        f'format_version = "1"\nextends = "stocks\\{name}.toml"\n'
-        'fecundity = {model = "WEIGHT", a = -175.9, b = 16.8}\nharvest.timing = "Before spawning"'
-    )
-    scenario = ibm.load(tmp_path / "a.toml")
-    assert (scenario["fecundity.model"], scenario["harvest.timing"]) == (
-        "weight",
-        "before_spawning",
-    )
+def test_heritability_is_idle_only_if_neither_sex_varies():
+    settings = {"growth.linf_cv": 0, "growth.heritability": 0.3}
+    warning = warned(settings, "umr_685mm")["growth.heritability"]
+    assert warning.kind is DoubtKind.IDLE_HERITABILITY
+    assert warned(settings | {"growth.male.linf_cv": 0.1}, "umr_685mm") == {}

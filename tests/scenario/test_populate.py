@@ -6,8 +6,11 @@ import pytest
 
 import ibm
 from ibm.model.fishery import CLOSED, FishingRate
+from ibm.model.growth import GrowthCurve
+from ibm.model.observation import SurveyDesign
 from ibm.model.reproduction import LogisticByLength, MatureByAge
-from ibm.scenario.keys import KEYS, key_of
+from ibm.scenario.biology import MaleGrowth
+from ibm.scenario.fishery import Survey
 
 
 def population(settings, case=0, source="umr_685mm"):
@@ -25,8 +28,8 @@ def test_males_take_from_the_females_what_they_do_not_give():
 
 def test_an_inch_pound_equation_gives_the_same_fish_its_weight():
     units = {"log10_a": -3.49, "b": 3.19, "units": "in_lb", "male.b": 3.1}
-    for group, b in zip(population({"weight": units}).life_histories, (3.19, 3.1), strict=True):
-        grams = 10**group.weight.log10_a * (15 * 25.4) ** group.weight.b
+    for sex, b in zip(population({"weight": units}).life_histories, (3.19, 3.1), strict=True):
+        grams = 10**sex.weight.log10_a * (15 * 25.4) ** sex.weight.b
         assert grams == pytest.approx(10**-3.49 * 15**b * 453.59237)
 
 
@@ -89,25 +92,31 @@ def test_every_case_has_the_same_past_at_equal_facts():
 )
 def test_todays_rate_is_its_own_or_else_the_cases(today, rates):
     settings = {"today": {"min_length_mm": 610, **today}, "sweep": {"harvest.cf": [0.0, 0.5]}}
-    found = [population(settings, case).rules_in(0)[0].zones[0].rate for case in (0, 1)]
-    assert found == [FishingRate("cf", cf) for cf in rates]
+    past_rates = [population(settings, case).rules_in(0)[0].zones[0].rate for case in (0, 1)]
+    assert past_rates == [FishingRate("cf", cf) for cf in rates]
 
 
-def test_every_key_has_its_label_and_a_line_of_help():
-    assert [name for name, key in KEYS.items() if not (key.is_section or key.help)] == []
-    assert [name for name, key in KEYS.items() if name.endswith("_mm") != (key.unit == "mm")] == []
+def test_every_key_of_a_survey_reaches_the_model():
+    keys = {
+        "sample_size": 50,
+        "years": [3],
+        "source": "catch",
+        "min_length_mm": 300,
+        "length_sd_mm": 4,
+        "aged_per_class": 5,
+        "class_width_mm": 25,
+        "ageing_cv": 0.1,
+        "rings_missed": 0.2,
+        "rings_missed_after_age": 6,
+        "radius_intercept_mm": 30,
+        "radius_cv": 0.3,
+        "catch_curve_from_age": 7,
+    }
+    assert {*keys, "selectivity"} == set(Survey.model_fields)
+    assert population({"survey": keys}).survey == SurveyDesign(**keys)
 
 
-@pytest.mark.parametrize(
-    ("name", "role", "is_rate"),
-    [
-        ("harvest.min_length_in", "regulation", False),
-        ("fisheries.iowa.u", "regulation", True),
-        ("fisheries.iowa.release_mortality", "fact", False),
-        ("today.cf", "fact", False),
-        ("mortality.cm", "fact", False),
-        ("run.years", "setting", False),
-    ],
-)
-def test_a_key_is_a_regulation_or_a_fact(name, role, is_rate):
-    assert (key_of(name).role, key_of(name).is_rate) == (role, is_rate)
+def test_every_key_of_the_males_growth_reaches_the_model():
+    keys = {"linf_mm": 700, "k": 0.3, "t0": -1, "linf_cv": 0.05, "k_cv": 0.02}
+    assert set(keys) == set(MaleGrowth.model_fields)
+    assert population({"growth.male": keys}).males.growth == GrowthCurve(**keys)
