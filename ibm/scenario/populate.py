@@ -196,8 +196,8 @@ def _mortality_of_sex(
     of_sex: MaleMortality, shared: Mortality, recruit_age: int
 ) -> NaturalMortality:
     """From the keys of one sex, and from those of [mortality] where it has none."""
-    shared_m = _given_or(_instantaneous_m(shared), math.nan)
-    m = _given_or(_instantaneous_m(of_sex), shared_m)
+    has_own_rate = of_sex.m is not None or of_sex.cm is not None
+    m = _instantaneous_m(of_sex if has_own_rate else shared)
     reference_length_mm = _given_or(of_sex.reference_length_mm, shared.reference_length_mm)
     if reference_length_mm is None:
         return NaturalMortality(m=m, first_age=recruit_age)
@@ -210,12 +210,10 @@ def _mortality_of_sex(
     )
 
 
-def _instantaneous_m(mortality: MaleMortality) -> ByAge | None:
-    """M per year, whether it was given as M or as cm. None if it was not given."""
+def _instantaneous_m(mortality: MaleMortality) -> ByAge:
+    """M per year, whether it was given as M or as cm."""
     if mortality.m is not None:
         return _by_age(mortality.m)
-    if mortality.cm is None:
-        return None
     m = f_from_cf(np.asarray(mortality.cm, float))  # cm is to M as cf is to F
     if isinstance(mortality.cm, list):
         return tuple(m.tolist())
