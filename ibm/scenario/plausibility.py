@@ -53,7 +53,7 @@ MAY_BE_ENDLESS = ("max_length_mm", "to_mm")
 NOT_A_FISH_LENGTH = ("linf_mm", "length_sd_mm", "class_width_mm", "radius_intercept_mm")
 
 
-class DoubtKind(Enum):
+class SlipKind(Enum):
     """What sort of slip an input looks like."""
 
     STEEPNESS_LIKE_A_RATIO = auto()
@@ -88,7 +88,7 @@ class Doubt(NamedTuple):
     """
 
     key: str
-    kind: DoubtKind
+    kind: SlipKind
     words: str
     in_doubt: bool | Flags = True
 
@@ -158,7 +158,7 @@ def _steepness(population: Population) -> Doubts:
             KeyName("recruitment.compensation_ratio"),
             ".",
         )
-        yield Doubt("recruitment.steepness", DoubtKind.STEEPNESS_LIKE_A_RATIO, words, too_high)
+        yield Doubt("recruitment.steepness", SlipKind.STEEPNESS_LIKE_A_RATIO, words, too_high)
 
 
 def _lifespan(population: Population) -> Doubts:
@@ -171,7 +171,7 @@ def _lifespan(population: Population) -> Doubts:
             SectionName("mortality"),
             ".",
         )
-        yield Doubt("stock.max_age", DoubtKind.FISH_OUTLIVE_THE_MODEL, words, live_on)
+        yield Doubt("stock.max_age", SlipKind.FISH_OUTLIVE_THE_MODEL, words, live_on)
 
 
 def _lists_by_age(mortality: Mortality, inputs: CaseInputs) -> Doubts:
@@ -192,7 +192,7 @@ def _lists_by_age(mortality: Mortality, inputs: CaseInputs) -> Doubts:
                 "is a list, so it is read as a value for each age, the last holding from then on. ",
                 USE_A_SWEEP,
             )
-            yield Doubt(key, DoubtKind.LIST_LIKE_A_SWEEP, words)
+            yield Doubt(key, SlipKind.LIST_LIKE_A_SWEEP, words)
 
 
 def _growth(key: str, life_history: LifeHistory) -> Doubts:
@@ -201,19 +201,19 @@ def _growth(key: str, life_history: LifeHistory) -> Doubts:
     if in_any_case(too_short):
         linf = _millimetres(growth.linf_mm, too_short)
         words = Message("is only ", linf, ". For inches, write ", KeyName("linf_in"), ".")
-        yield Doubt(f"{key}.linf_mm", DoubtKind.LINF_LIKE_INCHES, words, too_short)
+        yield Doubt(f"{key}.linf_mm", SlipKind.LINF_LIKE_INCHES, words, too_short)
 
     too_fast = growth.k > HIGHEST_LIKELY_K
     if in_any_case(too_fast):
         words = Message("is ", _number(growth.k, too_fast), " a year; few fish grow faster than 2.")
-        yield Doubt(f"{key}.k", DoubtKind.FAST_GROWTH, words, too_fast)
+        yield Doubt(f"{key}.k", SlipKind.FAST_GROWTH, words, too_fast)
 
     match life_history.maturity:
         case MatureByAge(first_age=age) | LogisticByAge(a50=age):
             has_no_length = growth.t0 >= age
             if in_any_case(has_no_length):
                 words = _no_length_yet(growth.t0, age, "they mature", has_no_length)
-                yield Doubt(f"{key}.t0", DoubtKind.MATURE_WITH_NO_LENGTH, words, has_no_length)
+                yield Doubt(f"{key}.t0", SlipKind.MATURE_WITH_NO_LENGTH, words, has_no_length)
 
 
 def _no_length_yet(t0: float, age: float, what_happens: str, in_doubt: bool | Flags) -> Message:
@@ -230,7 +230,7 @@ def _heritability(population: Population) -> Doubts:
     is_idle = np.greater(population.heritability, 0) & ~population.linf_varies
     if in_any_case(is_idle):
         words = Message("has no effect while ", KeyName("growth.linf_cv"), " is 0.")
-        yield Doubt("growth.heritability", DoubtKind.IDLE_HERITABILITY, words, is_idle)
+        yield Doubt("growth.heritability", SlipKind.IDLE_HERITABILITY, words, is_idle)
 
 
 def _weight(key: str, life_history: LifeHistory, units: str) -> Doubts:
@@ -244,12 +244,12 @@ def _weight(key: str, life_history: LifeHistory, units: str) -> Doubts:
         return
     units_key = KeyName("weight.units")
     if units == "in_lb":
-        kind = DoubtKind.ODD_WEIGHT_IN_POUNDS
+        kind = SlipKind.ODD_WEIGHT_IN_POUNDS
         advice = Message(
             "It is read in inches and pounds. For mm and grams, write ", units_key, ' = "mm_g".'
         )
     else:
-        kind = DoubtKind.ODD_WEIGHT_IN_GRAMS
+        kind = SlipKind.ODD_WEIGHT_IN_GRAMS
         advice = Message(
             "The equation must be in grams, millimetres and base-10 logs; ",
             "for inches and pounds, write ",
@@ -276,7 +276,7 @@ def _fecundity(population: Population) -> Doubts:
             _millimetres(np.round(length_mm), is_odd),
             f" female {in_first_case(eggs, is_odd):,.3g} eggs. Lengths must be in mm.",
         )
-        yield Doubt("fecundity.a", DoubtKind.ODD_EGGS, words, is_odd)
+        yield Doubt("fecundity.a", SlipKind.ODD_EGGS, words, is_odd)
 
 
 # The fishing.
@@ -288,7 +288,7 @@ def _fisheries(population: Population) -> Doubts:
         for year, rule in fishery.changes:
             if year > population.years:
                 words = f"has year {year}, after the run's last year."
-                yield Doubt(f"{key}.changes", DoubtKind.CHANGE_AFTER_THE_RUN, words)
+                yield Doubt(f"{key}.changes", SlipKind.CHANGE_AFTER_THE_RUN, words)
             yield from _rule(key, rule, population)
         if population.knows("today"):
             yield from _rule(fishery_key(fishery.name, "today"), fishery.before, population)
@@ -297,7 +297,7 @@ def _fisheries(population: Population) -> Doubts:
 def _rule(key: str, rule: Rule, population: Population) -> Doubts:
     if rule.min_age > population.max_age:
         words = "is above the oldest age, so there is no harvest."
-        yield Doubt(f"{key}.min_age", DoubtKind.NO_AGE_IS_FISHED, words)
+        yield Doubt(f"{key}.min_age", SlipKind.NO_AGE_IS_FISHED, words)
     yield from _protected_slot(key, rule)
     if population.knows("growth") and not rule.gear:
         yield from _smallest_fish(key, rule, population)
@@ -319,7 +319,7 @@ def _protected_slot(key: str, rule: Rule) -> Doubts:
             KeyName(f"{key}.min_length_mm"),
             ".",
         )
-        yield Doubt(f"{key}.protected_mm", DoubtKind.SLOT_AT_THE_MINIMUM, words, covers_minimum)
+        yield Doubt(f"{key}.protected_mm", SlipKind.SLOT_AT_THE_MINIMUM, words, covers_minimum)
 
 
 def _smallest_fish(key: str, rule: Rule, population: Population) -> Doubts:
@@ -347,7 +347,7 @@ def _smallest_fish(key: str, rule: Rule, population: Population) -> Doubts:
     has_no_length = keeps_smallest & (t0 >= max(youngest_age, 1))
     if in_any_case(has_no_length):
         words = _no_length_yet(t0, youngest_age, "they are fished", has_no_length)
-        yield Doubt("growth.t0", DoubtKind.FISHED_WITH_NO_LENGTH, words, has_no_length)
+        yield Doubt("growth.t0", SlipKind.FISHED_WITH_NO_LENGTH, words, has_no_length)
 
 
 def _age_0(key: str, rule: Rule, are_caught: bool | Flags, are_kept: bool | Flags) -> Doubts:
@@ -356,13 +356,13 @@ def _age_0(key: str, rule: Rule, are_caught: bool | Flags, are_kept: bool | Flag
     remedy = Message(" Give ", gear_key, ": the smallest fish that the gear takes.")
     if in_any_case(are_kept):
         harm = "has no minimum length, so age-0 fish are kept from the day they hatch."
-        yield Doubt(key, DoubtKind.AGE_0_KEPT, Message(harm, remedy), are_kept)
+        yield Doubt(key, SlipKind.AGE_0_KEPT, Message(harm, remedy), are_kept)
     caught_but_illegal = are_caught & np.logical_not(are_kept)
     for name in ("release_mortality", "illegal_kept"):
         are_harmed = caught_but_illegal & (getattr(rule, name) > 0)
         if in_any_case(are_harmed):
             words = Message("reaches age-0 fish from the day they hatch.", remedy)
-            yield Doubt(f"{key}.{name}", DoubtKind.AGE_0_HARMED, words, are_harmed)
+            yield Doubt(f"{key}.{name}", SlipKind.AGE_0_HARMED, words, are_harmed)
 
 
 # Every length, against the size of the fish.
@@ -430,17 +430,17 @@ def _length(length: GivenLength, population: Population) -> Doubts:
     if in_any_case(too_short):
         advice = ". For inches, end the key in _in, not _mm."
         words = Message("is only ", _millimetres(length_mm, too_short), advice)
-        yield Doubt(key, DoubtKind.LENGTH_LIKE_INCHES, words, too_short)
+        yield Doubt(key, SlipKind.LENGTH_LIKE_INCHES, words, too_short)
     if name in MAY_BE_ENDLESS:
         return
 
     longest_mm = _longest_fish_mm(life_histories, population.max_age)
     if is_first and name in IF_UNREACHED:
-        kind = DoubtKind.LENGTH_UNREACHED
+        kind = SlipKind.LENGTH_UNREACHED
         too_long = np.greater(length_mm, longest_mm)
         consequence = f", so {IF_UNREACHED[name]}"
     else:
-        kind = DoubtKind.LENGTH_FAR_TOO_LONG
+        kind = SlipKind.LENGTH_FAR_TOO_LONG
         too_long = np.greater(length_mm, LONGEST_LIKELY * linf_mm)
         consequence = ""
     if in_any_case(too_long):

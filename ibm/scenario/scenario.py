@@ -29,7 +29,7 @@ from ibm.scenario.files import FORMAT_VERSION, bad_file, file_name, to_toml, wit
 from ibm.scenario.keys import Key, key_of, known_keys
 from ibm.scenario.layers import SETTINGS, Layer, Table, in_mm, overlap, to_inches, to_mm
 from ibm.scenario.messages import Fault, FaultKind
-from ibm.scenario.plausibility import Doubt, DoubtKind, doubts
+from ibm.scenario.plausibility import Doubt, SlipKind, doubts
 from ibm.scenario.resolve import merged
 from ibm.scenario.suggestions import unknown
 from ibm.scenario.uncertainty import Uncertain, within_range
@@ -54,7 +54,7 @@ class Doubtful(NamedTuple):
     """
 
     key: str
-    kind: DoubtKind
+    kind: SlipKind
     words: str
     cases: CaseNumbers
 
@@ -236,8 +236,8 @@ class Scenario(CaseGrid):
     @cached_property
     def doubtful(self) -> list[Doubtful]:
         """Each kind of doubt about each key, once, with all the cases in which it holds."""
-        first_doubts: dict[tuple[str, DoubtKind], Doubt] = {}
-        cases_by_block: dict[tuple[str, DoubtKind], list[CaseNumbers]] = {}
+        first_doubts: dict[tuple[str, SlipKind], Doubt] = {}
+        cases_by_block: dict[tuple[str, SlipKind], list[CaseNumbers]] = {}
         for cases, inputs in self.typical().case_blocks:
             for doubt in doubts(inputs):
                 key_and_kind = (doubt.key, doubt.kind)
@@ -264,7 +264,7 @@ class Scenario(CaseGrid):
         """A doubt in full, in inches if that is how its key was given."""
         sentence = Message(KeyName(doubt.key), " ", doubt.words)
         # A length that looks like inches was given in mm somewhere, whatever the last spelling is.
-        if self._is_given_in_inches(doubt.key) and doubt.kind is not DoubtKind.LENGTH_LIKE_INCHES:
+        if self._is_given_in_inches(doubt.key) and doubt.kind is not SlipKind.LENGTH_LIKE_INCHES:
             sentence = _in_inches(sentence)
         return Message(sentence, self._which_cases(doubt.cases), key=doubt.key, kind=doubt.kind)
 

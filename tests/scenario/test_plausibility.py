@@ -7,7 +7,7 @@ import pytest
 import ibm
 from ibm.messages import KeyName, Millimetres
 from ibm.scenario.contents import NoteKind
-from ibm.scenario.plausibility import DoubtKind
+from ibm.scenario.plausibility import SlipKind
 
 BASS = {
     "stock.max_age": 12,
@@ -131,14 +131,14 @@ def test_doubts_are_grouped_by_their_key_and_kind():
     lengths_mm = [14, 300, 2000, 16.5, 30_000]
     scenario = ibm.load(BASS, {"sweep": {"harvest.min_length_mm": lengths_mm, "run.years": [5, 9]}})
     assert {doubt.kind: list(doubt.cases) for doubt in scenario.doubtful} == {
-        DoubtKind.LENGTH_LIKE_INCHES: [0, 1, 6, 7],
-        DoubtKind.LENGTH_UNREACHED: [4, 5, 8, 9],
+        SlipKind.LENGTH_LIKE_INCHES: [0, 1, 6, 7],
+        SlipKind.LENGTH_UNREACHED: [4, 5, 8, 9],
     }
 
 
 def test_a_doubt_about_a_key_in_inches_is_in_inches():
     warning = warned({"harvest.protected_in": [12, 15]})["harvest.protected_mm"]
-    assert warning.kind is DoubtKind.SLOT_AT_THE_MINIMUM
+    assert warning.kind is SlipKind.SLOT_AT_THE_MINIMUM
     assert [piece for piece in warning.pieces if not isinstance(piece, str)] == [
         KeyName("harvest.protected_in"),
         Millimetres(304.8, in_inches=True),
@@ -160,5 +160,5 @@ def test_a_length_that_looks_like_inches_stays_in_mm_though_another_case_has_inc
 def test_heritability_is_idle_only_if_neither_sex_varies():
     settings = {"growth.linf_cv": 0, "growth.heritability": 0.3}
     warning = warned(settings, "umr_685mm")["growth.heritability"]
-    assert warning.kind is DoubtKind.IDLE_HERITABILITY
+    assert warning.kind is SlipKind.IDLE_HERITABILITY
     assert warned(settings | {"growth.male.linf_cv": 0.1}, "umr_685mm") == {}
