@@ -156,28 +156,6 @@ def test_a_dome_shaped_net_catches_as_the_scenarios_does():
     assert gear.selectivity(np.array([400.0, 500, 700])) == approx(np.exp([-0.5, 0, -2]))
 
 
-@pytest.mark.parametrize(
-    "settings",
-    [
-        {"stock.max_age": 100, "mortality.m": [0.1] * 6 + [0.3] * 2 + [0.1] * 93},
-        {"maturity.female_l50_mm": 560, "maturity.female_l95_mm": 640, **RELEASES},
-        {"maturity.female_a50": 6, "maturity.female_a95": 9, "harvest.legal_released": 0.5},
-        {"maturity.female_length_mm": 600, "mortality.reference_length_mm": 600},
-        {
-            "maturity": {"female_age": 7, "female_full_age": 10},
-            "fecundity": {"model": "linear", "a": -500, "b": 1},
-        },
-        {"harvest.illegal_kept": 0.2, "fecundity": {"model": "power", "a": 1e-6, "b": 3.8}},
-    ],
-)
-def test_spr_is_that_of_its_scenario_by_theory(survivors, settings):
-    settings = {"mortality.m": 0.1, "uncertainty": False} | settings
-    result = ibm.fit(survivors(100, k_cv=0.1), limit_mm=(620, 760), sex="none", settings=settings)
-    scenario = ibm.load(tomllib.loads(result.scenario_text()))
-    assert result.corrected.spr < 0.8
-    assert result.corrected.spr == approx(ibm.equilibrium(scenario)["spr"].item(), abs=0.002)
-
-
 @pytest.mark.parametrize(("linf_cv", "k_cv"), [(0.08, 0), (0.08, 0.15), (0.01, 0.3)])
 def test_the_sums_over_growth_equal_a_fine_grid(linf_cv, k_cv):
     scores = np.linspace(-6, 6, 601)

@@ -16,7 +16,7 @@ from ibm.arrays import Floats
 from ibm.estimate.corrected.likelihood import Likelihood, Parameters
 from ibm.estimate.methods.base import NoEstimate
 from ibm.estimate.methods.growth import FARTHEST_LINF, HIGHEST_K, Curve
-from ibm.estimate.methods.mortality import annual_share, instantaneous_rate
+from ibm.estimate.methods.mortality import annual_share
 
 DRAWS = 200
 SEED = 1  # the same sample gives the same numbers
@@ -225,7 +225,8 @@ class LikelihoodPeak:
             curve=curve(""),
             linf_cv=math.exp(on_axis["log_linf_cv"]),
             k_cv=math.sqrt(squared_k_cv) if squared_k_cv > 1e-12 else 0.0,
-            f=abs(instantaneous_rate(on_axis["cf"])),  # never -0.0
+            # numpy's `f_from_cf` differs in the last digit, which the search would magnify.
+            f=abs(math.log1p(-on_axis["cf"])),
             m_factor=self._m_factor,
             male=curve("male_") if "male_k" in on_axis else None,
             female_fraction=on_axis.get("female_fraction", 0.5),

@@ -15,6 +15,7 @@ from ibm.arrays import Floats, Number
 from ibm.estimate.methods.growth import LEAST_YEARS_GROWN, Curve
 from ibm.model.fishery import GearCurve, Rule
 from ibm.model.growth import GrowthCurve, lognormal_sd
+from ibm.theory.arrays import as_float
 
 # A sum over K takes these few points of a normal curve, each with its weight.
 _K_NODES, _K_WEIGHTS = hermegauss(5)
@@ -114,9 +115,9 @@ class Survivors:
         # How common such a fish is among the recruits. The nodes' own normal curve is taken out.
         log_chance = (nodes**2 - k_score**2 - linf_score**2) / 2
         # How likely it is to have escaped the fishery.
-        growth_since_t0 = GrowthCurve(linf_mm, k, t0=0.0)  # type: ignore[arg-type]
+        growth_since_t0 = GrowthCurve(as_float(linf_mm), as_float(k), t0=0.0)
         for from_mm, change in self.exposure.steps:
-            years_past = years_grown
+            years_past = years_grown  # with no limit, a fish is exposed once it has any length
             if from_mm > 0:
                 years_past = years_grown - growth_since_t0.age_at_length(from_mm)
             years_exposed = np.clip(years_past, 0, age)
@@ -199,4 +200,4 @@ class Survivors:
 
 def _share_grown(k: Floats, years_grown: Floats) -> Floats:
     """The share of its L∞ that a fish with this K has reached, so many years after t0."""
-    return GrowthCurve(linf_mm=1.0, k=k, t0=0.0).share_grown(years_grown)  # type: ignore[arg-type]
+    return GrowthCurve(linf_mm=1.0, k=as_float(k), t0=0.0).share_grown(years_grown)

@@ -1,5 +1,6 @@
 """The von Bertalanffy curve, the spread of fish about it, and whether the sexes share one."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -47,10 +48,9 @@ class Curve(Estimate):
 
     @staticmethod
     def through(age: float, length_mm: float, k: float, t0: float) -> "Curve":
-        """The curve with this K and t0 that has this length at this age."""
+        """The curve with this K and t0 that has this length at this age: `length_at` undone."""
         years_grown = max(age - t0, LEAST_YEARS_GROWN)
-        share_grown = GrowthCurve(linf_mm=1.0, k=k, t0=0.0).share_grown(years_grown)
-        return Curve(length_mm / float(share_grown), k, t0)
+        return Curve(length_mm / -math.expm1(-k * years_grown), k, t0)
 
 
 @dataclass(frozen=True)
