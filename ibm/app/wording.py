@@ -123,7 +123,6 @@ class AppWording(Wording):
 def _needs_a_capital(message: Message, piece: Piece, said_so_far: str) -> bool:
     """Whether a piece starts a sentence in the app's own words, where in Python it did not."""
     if isinstance(piece, SectionName | Command):
-        is_in_a_sentence = len(message.pieces) > 1
-        return is_in_a_sentence and (not said_so_far or said_so_far.endswith(". "))
+        return not said_so_far or said_so_far.endswith(". ")
     has_lost_its_origin = isinstance(message.pieces[0], Origin)
     return has_lost_its_origin and not said_so_far and isinstance(piece, str | Origin)

@@ -106,7 +106,7 @@ def test_from_the_bundled_sample_to_a_report(page, tmp_path):
     assert page.evaluate("[...document.images].every(image => image.naturalWidth)")
     report = download(page, "report.html").decode()
     assert "710 mm minimum" in report
-    assert "3 simulated futures" in report
+    assert "3 simulated replicates" in report
 
     (tmp_path / "saved.toml").write_bytes(download(page, "scenario.toml"))
     again = ibm.run(tmp_path / "saved.toml", out=tmp_path / "again").summary

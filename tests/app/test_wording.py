@@ -154,7 +154,10 @@ def test_the_ways_to_name_a_limit_are_each_offered_once(work, undrawn):
         assert text.lower().count("the limit that it was fished under") == 1
         for option in (Option("limit_mm"), Option("limit_in"), Option("unfished", True)):
             assert text.count(AppWording().option(option)) == 1
-    for text in (drawn(state, "verdicts"), drawn(state, "fits"), saved):
+    report = text_of(taken(work, "report.html").decode())
+    assert ". A simulation has it." in drawn(state, "verdicts")
+    assert ". A simulation has it." in report
+    for text in (drawn(state, "verdicts"), drawn(state, "fits"), saved, report):
         assert "`" not in text
         assert "ibm-app" not in text
 

@@ -8,6 +8,8 @@ import pytest
 import ibm
 from ibm.app.sample import SIMULATED
 from ibm.app.workspace import safe_name
+from ibm.messages import UsersText
+from ibm.report.brief.brief import brief_of
 from tests.app.working import after, opened, taken
 
 pytestmark = pytest.mark.filterwarnings("ignore::ibm.errors.InputWarning")
@@ -166,3 +168,18 @@ def test_the_chosen_rate_outlasts_a_change_to_the_list_of_rates(work, undrawn):
     assert state.draft.scenario.place(state.numbers.cases[0])[1] == {"harvest.cf": 0.4}
     state = after(work, {"harvest.cf": "10, 30"})
     assert state.draft.scenario.place(state.numbers.cases[0])[1] == {"harvest.cf": 0.3}
+
+
+@pytest.mark.xfail(
+    strict=True, reason="With [today], a page leads with a change of rule at the usual rate alone."
+)
+def test_the_report_ticks_the_rule_that_the_screen_ticks(work, undrawn):
+    work.open_example("stocks/umr_pooled")
+    work.wait()
+    work.add_rule()
+    rules = {"units": "us", "rule.1.min": "24", "rule.2.min": "27", "today": "2"}
+    on_screen = after(work, rules | {"harvest.u": "10 to 30"}).answer.brief
+    in_report = brief_of(work.state.draft.scenario)
+    for brief in (on_screen, in_report):
+        names = [piece for piece in brief.headline.pieces if isinstance(piece, UsersText)]
+        assert (brief.tone, names[0].text) == ("pass", "27 in minimum")

@@ -17,7 +17,8 @@ from ibm.display.html import table_html
 from ibm.display.tables import Table, Tone
 from ibm.model.population import Population
 
-SIGNS = {"pass": "✓", "fail": "✗"}  # any other tone has a question mark
+# Before a headline, as in the tables' cells.
+SIGNS = {"pass": "✓", "maybe-pass": "(✓)", "doubt": "?", "maybe-fail": "(✗)", "fail": "✗"}
 NOT_READY = "First complete the inputs: “The answer” lists what it waits for."
 
 
@@ -63,7 +64,7 @@ def sentences(brief: BriefOnPage) -> Tag:
 def _sign(tone: Tone) -> Tag | None:
     if not tone:
         return None
-    return tags.span(SIGNS.get(tone, "?"), class_="sign", aria_hidden="true")
+    return tags.span(SIGNS[tone], class_="sign", aria_hidden="true")
 
 
 def cautions(title: str, messages: Sequence[str], wording: AppWording) -> Tag | None:

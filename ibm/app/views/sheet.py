@@ -1,5 +1,7 @@
 """“Your sample”: the questions about a field sheet, and its fits."""
 
+from dataclasses import replace
+
 from htmltools import Tag, tags
 
 from ibm.app import entries
@@ -24,10 +26,10 @@ from ibm.app.state import State
 from ibm.app.views import results
 from ibm.app.views.controls import button, field, select, small_print, stack, text_box
 from ibm.app.wording import AppWording
-from ibm.display.tables import table_of
 from ibm.fit_options import COLUMN_OPTIONS, FIT_OPTIONS, NONE
 from ibm.messages import Option, as_message
-from ibm.report.fit import Section, overview, sections
+from ibm.report.fit.headline import overview
+from ibm.report.fit.topics import FitSection, all_sections
 from ibm.sheets.reading import Column
 from ibm.units import Units
 
@@ -246,11 +248,11 @@ def fits(state: State) -> Tag | None:
         tags.p(" ".join(wording.say(sentence) for sentence in summary.sentences)),
         class_="callout",
     )
-    estimates = [_section(section, wording) for section in sections(sample.fit, units)]
+    estimates = [_section(section, wording) for section in all_sections(sample.fit, units)]
     fitted = stack(
         answer,
         results.cautions("To check", summary.cautions, wording),
-        _section(summary.table, wording),
+        results.table(summary.table, wording) if summary.table else None,
         results.figures(sample.drawings),
         tags.details(tags.summary("All the estimates"), estimates, id="estimates", class_="stack"),
     )
@@ -259,9 +261,11 @@ def fits(state: State) -> Tag | None:
     return fitted.add_class("fitted")
 
 
-def _section(section: Section, wording: AppWording) -> Tag:
-    if section.rows:
-        top = results.table(table_of(section.header, section.rows, section.title), wording)
+def _section(section: FitSection, wording: AppWording) -> Tag:
+    """Its title is its table's caption, or a heading if it has no table."""
+    if section.table.rows:
+        top = results.table(replace(section.table, title=section.title), wording)
     else:
         top = tags.h3(wording.say(section.title))
-    return tags.div(top, [small_print(wording.say(line)) for line in section.lines])
+    lines = [small_print(wording.say(line)) for line in (*section.answer, *section.lines)]
+    return tags.div(top, lines)
