@@ -5,7 +5,7 @@
 | `growth` | Length at age, and weight at length |
 | `mortality` | Natural deaths |
 | `reproduction` | Maturity and eggs |
-| `recruitment` | Next year's young fish, from this year's eggs |
+| `recruitment` | The young fish that the eggs give: that year at age 0, or the next at age 1 |
 | `fishery` | Which fish are caught, at what rate, and what becomes of them |
 | `population` | All of those together: one stock under one set of regulations |
 | `standard` | What a regulation must leave in the water to pass |
@@ -25,6 +25,8 @@ A year has these steps, in order:
 6. For twelve months the fish grow, die of natural causes, and meet the year-round fisheries.
 
 `ibm.theory` works out what that does on average, and `ibm.engine` what it does to each fish.
+
+A *case* is one combination of a scenario's inputs, such as one limit at one fishing rate.
 
 Every formula takes arrays as well as single numbers, and works on them entry by entry. A curve's
 own numbers may be arrays too, with an entry for each case or each fish. Ages then go in a column,

@@ -8,6 +8,9 @@ A rate can be spelled in three ways. Each is that of a fish that the gear fully 
 | cf | The share that would be caught in a year if nothing else killed them: 1 - e^-F |
 | u | The share that is caught while F and M compete: F / Z × (1 - e^-Z), with Z = F + M |
 
+These are rates of capture. They are FAMS's rates of fishing mortality only if every fish that is
+caught dies. Where M differs among fish, a given u is that of a female of the reference length.
+
 A range of lengths includes its lower end, and not its upper one.
 """
 
@@ -196,7 +199,7 @@ class Rule:
 
     Attributes:
         zones: The rate at each length, shortest first. Usually there is one, of all lengths.
-        has_zones: Whether the zones themselves say which lengths are taken, in place of limits.
+        has_zones: Whether zones replace the length limits. If not, one zone holds all lengths.
         min_length_mm: The minimum length limit.
         max_length_mm: The top of a harvest slot.
         protected_mm: The two ends of a protected slot. (0, 0) protects nothing.
@@ -210,6 +213,7 @@ class Rule:
         illegal_kept: The share of the illegal fish caught that are kept all the same.
         legal_released: The share of the legal fish caught that are put back all the same.
         strips_roe: Whether legal females give their roe and go back, in place of being kept.
+            The target is then gravid females.
         nonlethal_survival: The share of those females that survive it.
         control: What sets each year's rate. None fishes at the full rate in every year.
     """

@@ -13,16 +13,26 @@ from ibm.model.growth import GrowthCurve
 SHORTEST_FOR_MORTALITY_MM = 10.0
 
 
+def cm_from_m(m: Number) -> Floats:
+    """cm = 1 - e^-M: the share that would die in a year with no fishing."""
+    return np.asarray(-np.expm1(-m))
+
+
+def m_from_cm(cm: Number) -> Floats:
+    """M = -ln(1 - cm)."""
+    return np.asarray(-np.log1p(-cm))
+
+
 @dataclass(frozen=True)
 class NaturalMortality:
     """M = m (length / reference length)^power, the instantaneous rate of natural death.
 
     The length is the fish's own, in the middle of its year of age, and that M holds for the whole
-    year. With no fishing, the share e^-M of the fish survive the year.
+    year. With no fishing, the share cm = 1 - e^-M of the fish die in the year.
 
     Attributes:
         m: M at the reference length, per year: one for all ages, or one for each age.
-        reference_length_mm: The length at which M is `m`.
+        reference_length_mm: The length at which M is `m`. It is ignored if the power is 0.
         length_power: 0 if M does not depend on length. Lorenzen's is -1: small fish die faster.
         first_age: The age of the first entry of `m`, if it has several.
     """

@@ -79,14 +79,15 @@ class Population:
 
     Attributes:
         recruit_age: The age at which recruits are counted: 0 or 1.
-        max_age: Fish of this age spawn once more, and then leave. Where no oldest age is known,
-            it is the `lifespan`.
+        max_age: Fish of this age spawn once more, and then leave, so no year-round fishery
+            takes them. Where no oldest age is known, it is the `lifespan`.
         life_histories: The females', and then the males'. Males never limit recruitment.
         fecundity: The eggs of a female that spawns.
         recruitment: The recruits that the eggs give.
         heritability: That of L∞, from 0 to 1.
         natural_selection: "balanced" gives fast growth a cost that keeps an unfished stock from
-            evolving. "unopposed" leaves that cost out.
+            evolving. The cost changes only whose young are recruited, and not survival, eggs or
+            SPR. "unopposed" leaves it out.
         fisheries: At least one. Through the twelve months their F add.
         start: The stock in year 1. "equilibrium" is that of each fishery's rule `before`.
         start_relative_eggs: If it is given, every F of those earlier rules is multiplied by the one

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 
@@ -28,7 +28,8 @@ class RecruitCurve:
 
     Attributes:
         model: Which of those formulas is used.
-        r0: The recruits a year with no fishing. For a series, its mean unless another is given.
+        r0: The recruits a year with no fishing. A series needs it only to scale the relative
+            eggs, and takes its own mean if none is given.
         steepness: The share of r0 that is left when the eggs fall to 20% of unfished.
         egg_survival: The recruits from one egg.
         recruits: The recruits in each year, from year 1.
@@ -65,7 +66,7 @@ class RecruitCurve:
         return np.asarray(self.sigma + strong_years > 0)
 
     def relative_eggs(self, eggs: Number, unfished_eggs_per_recruit: Number) -> Floats:
-        """The whole stock's eggs in a year, as a share of the unfished stock's."""
+        """The whole stock's eggs in a year, over the unfished stock's. NaN if that lays none."""
         return ratio(eggs, unfished_eggs_per_recruit * self.r0)
 
     def recruits_in(self, year: int, eggs: float, unfished_eggs_per_recruit: float) -> float:
@@ -125,6 +126,17 @@ class RecruitCurve:
         if self.model == "ricker":
             return np.asarray((5 * h) ** -1.25)
         return np.asarray((1 - h) / (4 * h))
+
+
+def steepness_of(compensation_ratio: float, model: str) -> float:
+    """The steepness that stands for Goodyear's compensation ratio, CR.
+
+    CR is how many times better eggs survive in a very small stock than in the unfished one. The
+    steepness is CR / (4 + CR) under "beverton_holt", and CR^0.8 / 5 under "ricker".
+    """
+    if model == "beverton_holt":
+        return compensation_ratio / (4 + compensation_ratio)
+    return cast(float, compensation_ratio**0.8) / 5
 
 
 # It stands in where recruitment is not known. What is computed from it is NaN.

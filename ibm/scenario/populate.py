@@ -21,13 +21,12 @@ from ibm.model.fishery import (
     Rule,
     StoredPolicy,
     Threshold,
-    f_from_cf,
 )
 from ibm.model.growth import UNKNOWN_GROWTH, UNKNOWN_WEIGHT, GrowthCurve, WeightCurve
-from ibm.model.mortality import UNKNOWN_MORTALITY, NaturalMortality
+from ibm.model.mortality import UNKNOWN_MORTALITY, NaturalMortality, m_from_cm
 from ibm.model.observation import Observation, ReferenceLevels, SurveyDesign
 from ibm.model.population import LifeHistory, Population
-from ibm.model.recruitment import UNKNOWN_RECRUITMENT, RecruitCurve
+from ibm.model.recruitment import UNKNOWN_RECRUITMENT, RecruitCurve, steepness_of
 from ibm.model.reproduction import (
     NEVER_MATURE,
     NO_EGGS,
@@ -214,7 +213,7 @@ def _instantaneous_m(mortality: MaleMortality) -> ByAge:
     """M per year, whether it was given as M or as cm."""
     if mortality.m is not None:
         return _by_age(mortality.m)
-    m = f_from_cf(np.asarray(mortality.cm, float))  # cm is to M as cf is to F
+    m = m_from_cm(np.asarray(mortality.cm, float))
     if isinstance(mortality.cm, list):
         return tuple(m.tolist())
     return cast(float, m[()])  # a plain number, unless it is an array of cases
@@ -302,9 +301,7 @@ def _steepness(recruitment: Recruitment) -> float:
     compensation_ratio = recruitment.compensation_ratio
     if compensation_ratio is None:
         return _given_or(recruitment.steepness, 1.0)
-    if recruitment.model == "beverton_holt":
-        return compensation_ratio / (4 + compensation_ratio)
-    return cast(float, compensation_ratio**0.8) / 5
+    return steepness_of(compensation_ratio, recruitment.model)
 
 
 # The fishing.

@@ -5,12 +5,14 @@ import tracemalloc
 
 import matplotlib
 import numpy as np
+import pyarrow
 import pytest
 from matplotlib import pyplot
 
 import ibm
 from ibm.display.names import NamedCases
 from ibm.plots import years
+from ibm.results import pieces
 from ibm.plots.style import image
 
 
@@ -36,7 +38,7 @@ def test_trajectories(everything, ax):
     drawn = marks(ax)
     assert drawn["Mean"].get_ydata() == pytest.approx(by_year.mean() / 25.4)
     assert drawn["Deterministic"].get_ydata() == pytest.approx(theory.to_numpy() / 25.4)
-    edge = drawn["95% of futures"].get_paths()[0].vertices
+    edge = drawn["95% of replicates"].get_paths()[0].vertices
     last = edge[edge[:, 0] == 40, 1]
     expected = [by_year.quantile(share)[40] / 25.4 for share in (0.025, 0.975)]
     assert [last.min(), last.max()] == pytest.approx(expected)
@@ -60,14 +62,18 @@ def test_a_name_that_fits_several_cases_is_refused(bass, ax):
 
 
 def test_memory_is_flat_in_replicates(one_case, monkeypatch):
-    monkeypatch.setattr(years, "MOST_KEPT", 100)
+    monkeypatch.setattr(years, "MOST_REPLICATES_KEPT", 100)
     rows, cases = one_case.annual, NamedCases(one_case.scenario)
 
     def peak(copies):
-        batches = (rows.assign(replicate=rows["replicate"] + 6 * n) for n in range(copies))
+        def read_batches(files, columns):
+            for n in range(copies if "annual" in files[0].parts else 0):
+                copy = rows.assign(replicate=rows["replicate"] + 6 * n)
+                yield pyarrow.Table.from_pandas(copy[columns])
+
         with monkeypatch.context() as patch:
             patch.setattr(one_case.record, "replicates", 6 * copies)
-            patch.setattr(one_case, "stream", lambda name, **_: batches if name == "annual" else [])
+            patch.setattr(pieces, "read_batches", read_batches)
             tracemalloc.start()
             found = years.Years(one_case, cases, [0], ["abundance"])
             size = tracemalloc.get_traced_memory()[1]

@@ -14,7 +14,7 @@ from ibm.estimate.methods.compare import Anova, ChiSquare
 from ibm.estimate.methods.natural_mortality import SOURCES
 from ibm.estimate.result import FittedSample
 from ibm.messages import Message, Option, UsersText, joined
-from ibm.model.fishery import cf_from_f
+from ibm.model.mortality import cm_from_m
 from ibm.report.fit.headline import against_threshold, assumptions, side_by_side, todays_spr
 from ibm.report.fit.labels import (
     TOPICS,
@@ -294,7 +294,7 @@ def _natural_mortality(by_group: ByGroup) -> FitSection:
 
     def row(label: str, rests_on: str, rates: list[float]) -> list[Cell]:
         if len(by_group) == 1:
-            rates = [rates[0], float(cf_from_f(rates[0]))]  # cm is to M as cf is to F
+            rates = [rates[0], float(cm_from_m(rates[0]))]
         return [Cell(label), Cell(rests_on), *[number_cell(rate, 3) for rate in rates]]
 
     rows = []
