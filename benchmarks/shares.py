@@ -8,7 +8,7 @@ from pathlib import Path
 import ibm
 from benchmarks import peers
 from ibm.batch import job, tasks
-from ibm.engine.stock import Stock
+from ibm.engine.stock import SimulatedStock
 from ibm.results.parts import PartWriter
 
 JOBS = {
@@ -18,7 +18,7 @@ JOBS = {
 }
 # Each of the first three calls the one before it, whose time is taken off its own.
 STEPS = {
-    "the compiled kernel": (Stock, "advance"),
+    "the compiled kernel": (SimulatedStock, "advance"),
     "the engine's Python": (tasks, "simulate_cases"),
     "cases, theory and measures": (job, "perform"),
     "writing Parquet": (PartWriter, "add"),

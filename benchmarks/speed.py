@@ -196,7 +196,7 @@ def print_lanes() -> None:
     from ibm.engine.jump import cache
 
     cache.folders = list  # code that comes from the cache cannot be inspected
-    from ibm.engine.compiling import compile_kernels
+    from ibm.engine.stock import compile_kernels
 
     compile_kernels()
     for found in pkgutil.iter_modules(jump.__path__, f"{jump.__name__}."):

@@ -46,7 +46,7 @@ class Threads(Workers):
     """This machine's threads. The engine lets go of the interpreter's lock, so all cores work."""
 
     def __init__(self, plan: Plan, count: int, tracker: Tracker) -> None:
-        from ibm.engine.compiling import compile_kernels  # with numba, which `ibm check` avoids
+        from ibm.engine.stock import compile_kernels  # with numba, which `ibm check` avoids
 
         compile_kernels(lambda: tracker.note("Compiling the engine for this machine."))
         tracker.note("")

@@ -1,15 +1,33 @@
-"""The rules of some cases, laid out in the records that the kernels read."""
+"""The rules of some cases, laid out in the records that the kernels read.
+
+`jump/layout.py` lists each record's fields. A row is written here as a tuple in that order.
+
+| Word | Is |
+|---|---|
+| regime | All the fisheries' rules in a stretch of years in which none changes |
+| edge | A length whose crossing the kernels work out for each fish |
+| ledger | A cohort's sums, by the age at which its fish leave |
+| length counter | Columns of a ledger that count the fish below a length. The kernels say "mark" |
+| exposure | The fish between two length counters, whom a gear catches and puts back unharmed |
+"""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from itertools import accumulate
-from typing import NamedTuple
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from ibm.arrays import Floats
-from ibm.engine.bands import Band, Fishing, Gear, Rates, bands_of, steepness_per_mm
+from ibm.engine.bands import (
+    GearInBand,
+    LengthBand,
+    RateRows,
+    RuleWithRates,
+    bands_of,
+    steepness_per_mm,
+)
 from ibm.engine.contract import Case
 from ibm.engine.jump import layout
 from ibm.engine.jump.layout import CERTAIN, SEXES, Record, World
@@ -19,213 +37,341 @@ from ibm.model.observation import PSD_COLUMNS
 from ibm.model.population import Population
 
 SIZE_CLASSES = ("stock_mm", *PSD_COLUMNS.values())
+COLUMN_GROUP = 4  # a ledger's columns come in fours
+GRAVID_OR_NOT = layout.COUNT  # as a length counter's `gravid_in`: every fish counts
+
+RecordRow: TypeAlias = tuple[object, ...]
 
 
-class Mark(NamedTuple):
+class LengthCounter(NamedTuple):
+    """A count of the fish below a length, and of the time that they spend there.
+
+    Attributes:
+        length_mm: That length.
+        curve: If it is given, only the fish that this gear reaches count.
+        gravid_in: If it is a step of fishing, only the fish that are gravid in it count.
+    """
+
     length_mm: float
     curve: GearCurve | None = None
-    gravid_in: int = layout.COUNT
+    gravid_in: int = GRAVID_OR_NOT
 
     @property
     def is_plain(self) -> bool:
-        return self == Mark(self.length_mm)
+        """Whether it counts every fish below its length."""
+        return self.curve is None and self.gravid_in == GRAVID_OR_NOT
 
 
 @dataclass(frozen=True)
-class Period:
-    """The years in which one fishery keeps to one rule."""
+class RulePeriod:
+    """The years in which one fishery keeps to one rule.
+
+    Attributes:
+        fishery: Its number.
+        years: Those years. Year 0 stands for all before the first.
+        fishing: The rule, with its rates.
+    """
 
     fishery: int
     years: range
-    fishing: Fishing
+    fishing: RuleWithRates
 
-    def rows(self, rates: Floats) -> Floats:
-        """Its F by age: a row for each year if a control rule sets it, or else only one."""
-        place = self.fishing.rates[0]
-        first = place.row + place.rows_a_year * self.years.start
-        return rates[first : first + (len(self.years) if place.rows_a_year else 1)]
+    def f_by_age(self, rates: Floats) -> Floats:
+        """Its rows of `World.rates`: one for each year if a control rule sets F, or else one."""
+        rows = self.fishing.rates[0]
+        first_row = rows.row + rows.rows_a_year * self.years.start
+        row_count = len(self.years) if rows.rows_a_year else 1
+        return rates[first_row : first_row + row_count]
 
 
-@dataclass
 class Rulebook:
-    """Cases are added one by one, and share the lengths and marks that they have in common."""
+    """The rules of cases whose fish are born alike. They share the lengths they have in common.
 
-    population: Population  # any of the cases'
-    cycles: int  # the most that either sex has
-    fisheries: int  # the most that any case has
-    periods: list[list[Period]] = field(default_factory=list)  # by case, from year 1
-    shortest_at_risk_mm: list[float] = field(default_factory=lambda: [math.inf] * SEXES)
+    Attributes:
+        fisheries: The most that any case has.
+        periods: For each case that has been added, the periods of all its fisheries.
+        ledger_width: The columns that a ledger needs so far.
+    """
 
-    def __post_init__(self) -> None:
-        self._rows: dict[str, list[tuple[object, ...]]] = {
-            name: [] for name in ("regimes", "bands", "gears", "exposures", "marks")
-        }
+    def __init__(self, population: Population, cycles: int, fisheries: int) -> None:
+        """`population` is any of the cases', and `cycles` the most that either sex has."""
+        self.fisheries = fisheries
+        self.periods: list[list[RulePeriod]] = []
+        self._cycles = cycles
+        self._size_classes_mm = population.size_classes_mm
+        self._lengths_of_interest_mm = sorted(set(population.output.lengths_of_interest_mm))
+        self._shortest_at_risk_mm = [math.inf] * SEXES
+
+        self._regimes: list[RecordRow] = []
+        self._bands: list[RecordRow] = []
+        self._gears: list[RecordRow] = []
+        self._exposures: list[RecordRow] = []
+        self._counters: list[RecordRow] = []
         self._rates: list[Floats] = []
-        self._edges: dict[float, int] = {}
-        self._columns: dict[Mark, int] = {}
-        self._shared_marks: list[set[Mark]] = [set() for _ in range(SEXES)]
-        self.sizes_mm = sorted(set(self.population.output.lengths_of_interest_mm))
-        self.catch_column = layout.LEAVING + layout.CYCLE_WIDTH * (self.cycles + 1)
-        self.big_catch_column = self.catch_column + 4 * layout.OUTCOMES * self.fisheries
-        self.ledger_width = self.big_catch_column + 4 * math.ceil(len(self.sizes_mm) / 4)
+        self._edge_numbers: dict[float, int] = {}  # by length in mm
+        self._counter_columns: dict[LengthCounter, int] = {}
+        self._counters_of_all_cases: list[set[LengthCounter]] = [set() for _ in range(SEXES)]
+
+        # A ledger has the spawning cycles, the catch, the catch of big fish, and then the counters.
+        self._catch_column = layout.LEAVING + layout.CYCLE_WIDTH * (cycles + 1)
+        self._big_catch_column = self._catch_column + COLUMN_GROUP * layout.OUTCOMES * fisheries
+        big_catch_groups = math.ceil(len(self._lengths_of_interest_mm) / COLUMN_GROUP)
+        self.ledger_width = self._big_catch_column + COLUMN_GROUP * big_catch_groups
 
     def add(self, case: Case, record: Record, calendar: Record) -> None:
-        """Also fills in the case's record, and the regimes of its calendar."""
-        population, end = case.population, case.population.years + 1
-        lengths_mm = [*self.sizes_mm, *population.size_classes_mm.values()]
-        marks = [{Mark(mm) for mm in lengths_mm} for _ in range(SEXES)]
-        periods = []
-        for place, fishery in enumerate(population.fisheries):
-            changes = [(0, case.constants.start_rules[place])]
-            changes += [(year, rule) for year, rule in fishery.changes if year < end]
-            for (first, rule), (last, _) in zip(changes, [*changes[1:], (end, None)], strict=True):
-                years = range(first, last)
-                periods.append(Period(place, years, self._fishing(population, rule, years)))
-        firsts = sorted({period.years.start for period in periods})
-        for first, last in zip(firsts, [*firsts[1:], end], strict=True):
-            in_force = [period.fishing for period in periods if first in period.years]
-            calendar["regime"][first:last] = self._add_regime(in_force, marks)
-            calendar["regime_ends"][first:last] = last
-        for sex in range(SEXES):
-            record["marks"][sex] = self._add_marks(marks[sex])
-            self._shared_marks[sex] |= marks[sex]
-        record["only_plain_marks"] = all(mark.is_plain for some in marks for mark in some)
+        """Add a case's rules, and point its own record and its calendar to them."""
+        periods = self._add_periods(case)
         self.periods.append(periods)
+        counted_mm = [*self._lengths_of_interest_mm, *case.population.size_classes_mm.values()]
+        plain_counters = {LengthCounter(length_mm) for length_mm in counted_mm}
+        counters_by_sex = [set(plain_counters) for _ in range(SEXES)]
+
+        years_of_change = sorted({period.years.start for period in periods})
+        for first_year, end_year in pairwise([*years_of_change, case.population.years + 1]):
+            in_force = [period.fishing for period in periods if first_year in period.years]
+            calendar["regime"][first_year:end_year] = self._add_regime(in_force, counters_by_sex)
+            calendar["regime_ends"][first_year:end_year] = end_year
+
+        all_are_plain = True
+        for sex, counters in enumerate(counters_by_sex):
+            record["marks"][sex] = self._add_counters(counters)
+            self._counters_of_all_cases[sex] |= counters
+            all_are_plain &= all(counter.is_plain for counter in counters)
+        record["only_plain_marks"] = all_are_plain
 
     def written_into(self, world: World) -> World:
-        stock, classes_mm = world.stock[0], self.population.size_classes_mm
-        stock["shared_marks"] = [self._add_marks(marks) for marks in self._shared_marks]
-        stock["catch_column"], stock["big_catch_column"] = self.catch_column, self.big_catch_column
-        stock["lowest_edge"] = [self._edge(mm) for mm in self.shortest_at_risk_mm]
-        stock["size_class_columns"] = [
-            self._column(Mark(classes_mm[name])) if name in classes_mm else 0
-            for name in SIZE_CLASSES
-        ]
-        edges = layout.records(layout.EDGE, len(self._edges))
-        edges["length_mm"] = list(self._edges)
+        """The world with these rules in it, once every case has been added."""
+        stock = world.stock[0]
+        for sex, counters in enumerate(self._counters_of_all_cases):
+            stock["shared_marks"][sex] = self._add_counters(counters)
+        stock["catch_column"] = self._catch_column
+        stock["big_catch_column"] = self._big_catch_column
+        stock["lowest_edge"] = [self._edge(length_mm) for length_mm in self._shortest_at_risk_mm]
+        for position, name in enumerate(SIZE_CLASSES):
+            if name in self._size_classes_mm:
+                counter = LengthCounter(self._size_classes_mm[name])
+                stock["size_class_columns"][position] = self._column(counter)
+        sizes = []
+        for length_mm in self._lengths_of_interest_mm:
+            sizes.append((length_mm, self._column(LengthCounter(length_mm))))
+
+        edges = layout.records(layout.EDGE, len(self._edge_numbers))
+        edges["length_mm"] = list(self._edge_numbers)
         # The kernels leave these as they are for the lengths of 0 and infinity.
         edges["earliest"] = np.where(edges["length_mm"] == 0, -np.inf, np.inf)
         edges["reached_at"] = edges["earliest"][:, None]
         return world._replace(
-            **{
-                name: np.array(rows, getattr(world, name).dtype)
-                for name, rows in self._rows.items()
-            },
+            regimes=np.array(self._regimes, layout.REGIME),
+            bands=np.array(self._bands, layout.BAND),
+            gears=np.array(self._gears, layout.GEAR),
+            exposures=np.array(self._exposures, layout.EXPOSURE),
+            marks=np.array(self._counters, layout.MARK),
             edges=edges,
-            sizes=np.array([(mm, self._column(Mark(mm))) for mm in self.sizes_mm], layout.SIZE),
+            sizes=np.array(sizes, layout.SIZE),
             rates=np.array(self._rates),
         )
 
-    def _fishing(self, population: Population, rule: Rule, years: range) -> Fishing:
+    def _add_periods(self, case: Case) -> list[RulePeriod]:
+        """Each fishery's rules in turn, from the one before year 1 to the run's last."""
+        population = case.population
+        periods = []
+        for number, fishery in enumerate(population.fisheries):
+            rule = case.constants.start_rules[number]
+            first_year = 0
+            for year_of_change, next_rule in fishery.changes:
+                if year_of_change > population.years:
+                    break
+                years = range(first_year, year_of_change)
+                periods.append(RulePeriod(number, years, self._add_rates(population, rule, years)))
+                rule = next_rule
+                first_year = year_of_change
+            years = range(first_year, population.years + 1)
+            periods.append(RulePeriod(number, years, self._add_rates(population, rule, years)))
+        return periods
+
+    def _add_rates(self, population: Population, rule: Rule, years: range) -> RuleWithRates:
+        """Add each zone's F by age. Under a control rule each year gets a row of its own."""
         rates = []
         for zone in rule.zones:
             f = np.zeros(population.max_age + 1)
-            f[population.recruit_age :] = np.minimum(
-                population.fishing_rate(rule, zone.rate), CERTAIN
-            )
+            f_of_stock = population.fishing_rate(rule, zone.rate)
+            f[population.recruit_age :] = np.minimum(f_of_stock, CERTAIN)
+            next_row = len(self._rates)
             if rule.control:
-                rates.append(Rates(len(self._rates) - years.start, 1, f.max()))
+                rates.append(RateRows(next_row - years.start, rows_a_year=1, highest_f=f.max()))
                 self._rates += [f] * len(years)
             else:
-                rates.append(Rates(len(self._rates), 0, f.max()))
+                rates.append(RateRows(next_row, rows_a_year=0, highest_f=f.max()))
                 self._rates.append(f)
-        return Fishing(rule, tuple(rates))
+        return RuleWithRates(rule, tuple(rates))
 
-    def _add_regime(self, fisheries: Sequence[Fishing], marks: list[set[Mark]]) -> int:
-        bands, exposures = self._rows["bands"], self._rows["exposures"]
-        band_ranges, exposure_ranges, rows, can_jump = [], [], set(), True
+    def _add_regime(
+        self, fisheries: Sequence[RuleWithRates], counters_by_sex: list[set[LengthCounter]]
+    ) -> int:
+        """Add the rules that are in force together, and give their regime's number.
+
+        The length counters that they need are added to `counters_by_sex`.
+        """
+        band_ranges = []
+        exposure_ranges = []
+        harmful_bands = []
         for sex in range(SEXES):
-            first_band, first_exposure = len(bands), len(exposures)
+            first_band = len(self._bands)
+            first_exposure = len(self._exposures)
             for band in bands_of(fisheries, sex):
-                self._add_band(band, marks[sex])
+                self._add_band(band, counters_by_sex[sex])
                 if band.gears[0].followed:
-                    self.shortest_at_risk_mm[sex] = min(self.shortest_at_risk_mm[sex], band.low_mm)
-                    rows |= {gear.rates.row for gear in band.gears}
-                    can_jump &= band.step == layout.SEASON and band.who == layout.EVERY_FISH
-                    can_jump &= not any(gear.rates.rows_a_year for gear in band.gears)
-            band_ranges.append((first_band, len(bands)))
-            exposure_ranges.append((first_exposure, len(exposures)))
+                    harmful_bands.append(band)
+                    shortest_mm = min(self._shortest_at_risk_mm[sex], band.low_mm)
+                    self._shortest_at_risk_mm[sex] = shortest_mm
+            band_ranges.append((first_band, len(self._bands)))
+            exposure_ranges.append((first_exposure, len(self._exposures)))
+        self._regimes.append((band_ranges, exposure_ranges, self._same_hazard_until(harmful_bands)))
+        return len(self._regimes) - 1
 
-        until = np.zeros(layout.AGES, np.uint8)  # a year at a time
-        if not rows:
+    def _same_hazard_until(self, harmful_bands: list[LengthBand]) -> Record:
+        """For each age, the age to which a fish can jump at once. 0 means a year at a time."""
+        until = np.zeros(layout.AGES, np.uint8)
+        if not harmful_bands:
             until[:] = layout.AGES - 1
-        elif can_jump:
-            f = np.array([self._rates[row] for row in rows])
-            until[: f.shape[1]] = steady_until(f)
-        self._rows["regimes"].append((band_ranges, exposure_ranges, until))
-        return len(self._rows["regimes"]) - 1
+            return until
+        rate_rows = set()
+        for band in harmful_bands:
+            if band.step != layout.SEASON or band.who != layout.EVERY_FISH:
+                return until
+            for gear in band.gears:
+                if gear.rates.rows_a_year:
+                    return until
+                rate_rows.add(gear.rates.row)
+        f = np.array([self._rates[row] for row in rate_rows])
+        until[: f.shape[1]] = steady_until(f)
+        return until
 
-    def _add_band(self, band: Band, marks: set[Mark]) -> None:
-        gears, first_gear = self._rows["gears"], len(self._rows["gears"])
+    def _add_band(self, band: LengthBand, counters: set[LengthCounter]) -> None:
+        first_gear = len(self._gears)
         for gear in band.gears:
             if gear.followed < 1:
-                self._add_exposures(band, gear, marks)
-            rates, fatal = gear.rates, sum(gear.shares[: layout.STRIPPED])
-            # The last is exactly 1, unless harmless captures are followed too.
-            below = [share / (gear.followed or 1) for share in accumulate(gear.shares)]
-            place = gear.fishery, rates.row, rates.rows_a_year
-            gears.append((*place, *_curve(gear.curve), gear.followed, fatal, below))
-        followed = [gear for gear in band.gears if gear.followed]
-        by_chance = len(followed) > 1 or any(
-            gear.curve or gear.shares[layout.KEPT] < gear.followed for gear in followed
+                self._add_exposures(band, gear, counters)
+            self._gears.append(_gear_row(gear))
+        gear_range = (first_gear, len(self._gears))
+
+        followed_gears = [gear for gear in band.gears if gear.followed]
+        low_edge = 0
+        high_edge = 0
+        if followed_gears:
+            low_edge = self._edge(band.low_mm)
+            high_edge = self._edge(band.high_mm)
+        may_not_keep = any(
+            gear.curve or gear.shares.kept < gear.followed for gear in followed_gears
         )
-        low, high = (self._edge(mm) if followed else 0 for mm in (band.low_mm, band.high_mm))
-        row = band.step, band.who, low, high, (first_gear, len(gears)), by_chance
-        self._rows["bands"].append(row)
+        ends_by_chance = len(followed_gears) > 1 or may_not_keep
+        self._bands.append((band.step, band.who, low_edge, high_edge, gear_range, ends_by_chance))
 
-    def _add_exposures(self, band: Band, gear: Gear, marks: set[Mark]) -> None:
-        """For the band and the gear that are added next."""
-        place = len(self._rows["bands"]), len(self._rows["gears"])
-        terms = {
-            layout.EVERY_FISH: [(layout.COUNT, 1)],
-            layout.GRAVID: [(band.step, 1)],
-            layout.NOT_GRAVID: [(layout.COUNT, 1), (band.step, -1)],  # all, less the gravid
-        }[band.who]
-        for size, size_mm in enumerate([0.0, *self.sizes_mm]):
-            for gravid_in, sign in terms if size_mm < band.high_mm else ():
-                columns = []
-                for mm in (max(band.low_mm, size_mm), band.high_mm):
-                    mark = Mark(mm, gear.curve, gravid_in)
-                    columns.append(0 if mark == Mark(0) else self._column(mark))
-                    marks |= {mark} if columns[-1] else set()
-                gravid_only = gravid_in != layout.COUNT
-                self._rows["exposures"].append((*place, *columns, gravid_only, sign, size))
+    def _add_exposures(
+        self, band: LengthBand, gear: GearInBand, counters: set[LengthCounter]
+    ) -> None:
+        """Add the fish open to harmless capture, for the band and the gear that are added next.
 
-    def _add_marks(self, marks: set[Mark]) -> tuple[int, int]:
-        rows = self._rows["marks"]
-        for mark in sorted(marks, key=lambda mark: (not mark.is_plain, mark.length_mm)):
-            place = self._column(mark), self._edge(mark.length_mm)
-            rows.append((*place, mark.length_mm, *_curve(mark.curve), mark.gravid_in))
-        return len(rows) - len(marks), len(rows)
+        That is done for all lengths, and again from each length of interest.
+        """
+        band_number = len(self._bands)
+        gear_number = len(self._gears)
+        for size, from_mm in enumerate([0.0, *self._lengths_of_interest_mm]):
+            if from_mm >= band.high_mm:
+                continue
+            for gravid_in, sign in _counts_that_make_up(band):
+                low = LengthCounter(max(band.low_mm, from_mm), gear.curve, gravid_in)
+                high = LengthCounter(band.high_mm, gear.curve, gravid_in)
+                low_column = self._column_if_needed(low, counters)
+                high_column = self._column_if_needed(high, counters)
+                gravid_only = gravid_in != GRAVID_OR_NOT
+                self._exposures.append(
+                    (band_number, gear_number, low_column, high_column, gravid_only, sign, size)
+                )
+
+    def _column_if_needed(self, counter: LengthCounter, counters: set[LengthCounter]) -> int:
+        """A counter's column, once it is among `counters`. No fish is below 0 mm: that gets 0."""
+        if counter.length_mm == 0 and counter.is_plain:
+            return 0
+        counters.add(counter)
+        return self._column(counter)
+
+    def _add_counters(self, counters: set[LengthCounter]) -> tuple[int, int]:
+        """Add a row for each, the plain ones first, and give the range of those rows."""
+        first_row = len(self._counters)
+        in_order = sorted(counters, key=lambda counter: (not counter.is_plain, counter.length_mm))
+        for counter in in_order:
+            column = self._column(counter)
+            edge = self._edge(counter.length_mm)
+            shape, middle_mm, steepness = _selectivity_fields(counter.curve)
+            self._counters.append(
+                (column, edge, counter.length_mm, shape, middle_mm, steepness, counter.gravid_in)
+            )
+        return first_row, len(self._counters)
 
     def _edge(self, length_mm: float) -> int:
-        return self._edges.setdefault(length_mm, len(self._edges))
+        """The number of the edge at this length, which is added if it is new."""
+        return self._edge_numbers.setdefault(length_mm, len(self._edge_numbers))
 
-    def _column(self, mark: Mark) -> int:
-        if mark not in self._columns:
-            self._columns[mark] = self.ledger_width
-            by_cycle = mark.gravid_in != layout.COUNT
-            self.ledger_width += layout.MARK_WIDTH * (self.cycles + 1 if by_cycle else 1)
-        return self._columns[mark]
+    def _column(self, counter: LengthCounter) -> int:
+        """A counter's first column in a ledger, which is widened if the counter is new."""
+        if counter not in self._counter_columns:
+            self._counter_columns[counter] = self.ledger_width
+            if counter.gravid_in == GRAVID_OR_NOT:
+                self.ledger_width += layout.MARK_WIDTH
+            else:  # the immature and each cycle are counted apart
+                self.ledger_width += layout.MARK_WIDTH * (self._cycles + 1)
+        return self._counter_columns[counter]
 
 
-def _curve(curve: GearCurve | None) -> tuple[int, float, float]:
-    if not curve:
+def _counts_that_make_up(band: LengthBand) -> list[tuple[int, int]]:
+    """A band's fish as a sum of counts: each count's `gravid_in`, and its sign."""
+    if band.who == layout.EVERY_FISH:
+        return [(GRAVID_OR_NOT, 1)]
+    if band.who == layout.GRAVID:
+        return [(band.step, 1)]
+    return [(GRAVID_OR_NOT, 1), (band.step, -1)]  # all, less the gravid
+
+
+def _gear_row(gear: GearInBand) -> RecordRow:
+    shape, middle_mm, steepness = _selectivity_fields(gear.curve)
+    # The last is exactly 1, unless harmless captures are followed too.
+    outcome_below = [share / (gear.followed or 1) for share in accumulate(gear.shares)]
+    return (
+        gear.fishery,
+        gear.rates.row,
+        gear.rates.rows_a_year,
+        shape,
+        middle_mm,
+        steepness,
+        gear.followed,
+        gear.shares.fatal,
+        outcome_below,
+    )
+
+
+def _selectivity_fields(curve: GearCurve | None) -> tuple[int, float, float]:
+    """The kernels' number for a gear's shape, its middle in mm, and its steepness per mm."""
+    if curve is None:
         return layout.KNIFE_EDGE, 0.0, 0.0
-    model = layout.LOGISTIC if curve.model == "logistic" else layout.DOME
-    return model, curve.middle_mm, steepness_per_mm(curve)
+    shape = layout.LOGISTIC if curve.model == "logistic" else layout.DOME
+    return shape, curve.middle_mm, steepness_per_mm(curve)
 
 
-def applied_f(population: Population, periods: Sequence[Period], rates: Floats) -> Floats:
-    """Year - 1 × fishery. It is NaN where it varies by age or zone."""
+def applied_f(population: Population, periods: Sequence[RulePeriod], rates: Floats) -> Floats:
+    """The F that was applied, with a row a year and a column a fishery.
+
+    It is NaN where it varies by age or zone.
+    """
     f = np.zeros((population.years + 1, len(population.fisheries)))
     for period in periods:
         rule = period.fishing.rule
-        fished = period.rows(rates)[:, max(rule.min_age, population.recruit_age) : rule.max_age + 1]
-        level: Floats | float = 0.0
+        years = slice(period.years.start, period.years.stop)
+        youngest_fished = max(rule.min_age, population.recruit_age)
+        f_by_age = period.f_by_age(rates)[:, youngest_fished : rule.max_age + 1]
         if rule.has_zones:
-            level = np.nan
-        elif fished.size:
-            level = np.where((fished == fished[:, :1]).all(axis=1), fished[:, 0], np.nan)
-        f[period.years.start : period.years.stop, period.fishery] = level
-    return f[1:]
+            f[years, period.fishery] = np.nan
+        elif f_by_age.size:
+            is_same_at_all_ages = (f_by_age == f_by_age[:, :1]).all(axis=1)
+            f[years, period.fishery] = np.where(is_same_at_all_ages, f_by_age[:, 0], np.nan)
+    return f[1:]  # without year 0

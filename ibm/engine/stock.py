@@ -1,25 +1,31 @@
-"""The fish of some cases that are born alike, and the handle by which Python moves them on."""
+"""The fish of some cases that are born alike, and the handle by which Python moves them on.
+
+Time is counted in steps: a moment is year × `STEPS` + the step within that year.
+"""
 
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numba.core import event
 
-from ibm.arrays import Floats
-from ibm.engine.contract import Case, Columns, Stopped
+from ibm.arrays import Floats, Integers
+from ibm.engine.contract import Case, Columns, stop_if_asked
 from ibm.engine.jump import layout
 from ibm.engine.jump.cohorts import advance
 from ibm.engine.jump.draws import SURVEY, first_draws
 from ibm.engine.jump.layout import NO_PAGE, SEXES, SLOTS, STEPS, Record
-from ibm.engine.life import is_heritable, lives_of, set_calendar, set_recruitment
+from ibm.engine.life import lives_of, set_calendar, set_recruitment
 from ibm.engine.rules import Rulebook
-from ibm.engine.size import MAX_FISH, pages_needed
+from ibm.engine.size import MAX_FISH, SUMS_PER_PARENT_CLASS, pages_needed
 from ibm.errors import InputError
+from ibm.messages import KeyName, Message
 from ibm.model.curves import MAX_AGE
 
 LISTED_COLUMNS = ("linf_mm", "k", "mature_age", "first_spawning", "interval")
+SERIAL_BITS = 32  # the low bits of a fish's id, which hold its number within its cohort and sex
 
 
 class OutOfPages(Exception):
@@ -27,94 +33,154 @@ class OutOfPages(Exception):
 
 
 class Tallies(NamedTuple):
-    """The arrays of `World` that a replicate fills."""
+    """The sums that the kernels make. Each has the axes of replicate and case, and then these.
+
+    Attributes:
+        annual: Year, sex and `layout.TALLY`.
+        catch: Year, sex, fishery and `layout.CATCH`.
+        recruits: The size of each cohort, by the oldest age plus its birth year.
+        by_age: Recorded year, age and `layout.AGE_TALLY`. The first row sums the summary's years.
+    """
 
     annual: Floats
     catch: Floats
     recruits: Floats
     by_age: Floats
 
+    def of_replicate(self, row: int) -> "Tallies":
+        """One replicate's sums, without that axis. They are views, which the kernels can fill."""
+        return Tallies(self.annual[row], self.catch[row], self.recruits[row], self.by_age[row])
 
-class Stock:
+    def of_case(self, case: int) -> "Tallies":
+        """One case's sums, without that axis."""
+        return Tallies(
+            self.annual[:, case], self.catch[:, case], self.recruits[:, case], self.by_age[:, case]
+        )
+
+
+class SimulatedStock:
+    """The fish of some cases that are born alike. It is used again for each replicate.
+
+    Attributes:
+        cases: Those cases.
+        population: The first case's.
+        rulebook: All their rules.
+        world: All that the kernels read and write.
+        state: The world's one `layout.STOCK` record.
+        replicate: The replicate in hand.
+        now: The moment that it has reached.
+    """
+
     def __init__(
         self, cases: Sequence[Case], seed: int, pauses: bool, stop: threading.Event | None
     ) -> None:
-        """Only a stock of one case can be paused."""
-        self.cases, self.seed, self.stop = cases, seed, stop
-        self.population = population = cases[0].population
+        """A stock that `pauses` stores its fish in between. It can have only one case."""
+        population = cases[0].population
+        self.cases = cases
+        self.population = population
+        self.replicate = 0
+        self.now = 0
+        self._seed = seed
+        self._stop = stop
+
         world = layout.empty_world()._replace(
             lives=lives_of(cases[0]),
             cases=layout.records(layout.CASE, len(cases)),
             calendar=np.zeros((len(cases), population.years + 1), layout.YEAR),
         )
-        fisheries = max(len(case.population.fisheries) for case in cases)
-        self.rulebook = Rulebook(population, int(world.lives["cycles"].max()), fisheries)
+        self.rulebook = Rulebook(
+            population,
+            cycles=int(world.lives["cycles"].max()),
+            fisheries=max(len(case.population.fisheries) for case in cases),
+        )
         for case, record, calendar in zip(cases, world.cases, world.calendar, strict=True):
             set_recruitment(record, case)
             set_calendar(calendar, case.population)
             self.rulebook.add(case, record, calendar)
         world = self.rulebook.written_into(world)
 
-        self.state = state = world.stock[0]
-        state["seed"], state["years"], state["most_fish"] = seed, population.years, MAX_FISH
-        state["cohorts_kept"] = population.max_age + 2 if pauses else 1
-        count = (state["cohorts_kept"] * SEXES if pauses else len(cases)) + 1
-        parent_years = population.years + 1 if is_heritable(population) else 0
+        self.state = world.stock[0]
+        self.state["seed"] = seed
+        self.state["years"] = population.years
+        self.state["most_fish"] = MAX_FISH
+        if pauses:  # every living cohort has a ledger for each sex
+            self.state["cohorts_kept"] = population.max_age + 2
+            ledgers = int(self.state["cohorts_kept"]) * SEXES
+        else:  # each cohort lives to its end before the next is born
+            self.state["cohorts_kept"] = 1
+            ledgers = len(cases)
+        ledgers += 1  # the one that all cases share
+        parent_years = population.years + 1 if population.evolves else 0
         self.world = world._replace(
-            ledgers=_aligned_zeros(count, population.max_age + 2, self.rulebook.ledger_width),
-            rows_used=np.zeros(count, np.int64),
-            spawners=np.zeros((parent_years, SEXES, layout.VALUE_CLASSES, 4)),
+            ledgers=_aligned_zeros(ledgers, population.max_age + 2, self.rulebook.ledger_width),
+            rows_used=np.zeros(ledgers, np.int64),
+            spawners=np.zeros((parent_years, SEXES, layout.VALUE_CLASSES, SUMS_PER_PARENT_CLASS)),
         )
         if pauses:
             self._make_room(self._usual_size())
 
     def new_tallies(self, replicates: int) -> Tallies:
-        """With an axis of replicates in front."""
-        years, ages = self.population.years, self.population.max_age + 1
-        sizes, rows = len(self.world.sizes), self.world.calendar["ages_row"].max() + 1
-        shapes = (
-            (years, SEXES, len(layout.TALLY) + 2 * sizes),
-            (years, SEXES, self.rulebook.fisheries, len(layout.CATCH) + sizes),
-            (ages + years,),
-            (rows, ages, len(layout.AGE_TALLY)),
+        """Empty sums for so many replicates of every case."""
+        years = self.population.years
+        ages = self.population.max_age + 1
+        lengths_of_interest = len(self.world.sizes)
+        annual_sums = len(layout.TALLY) + 2 * lengths_of_interest
+        catch_sums = len(layout.CATCH) + lengths_of_interest
+        rows_by_age = self.world.calendar["ages_row"].max() + 1
+        cases = len(self.cases)
+        return Tallies(
+            annual=np.zeros((replicates, cases, years, SEXES, annual_sums)),
+            catch=np.zeros((replicates, cases, years, SEXES, self.rulebook.fisheries, catch_sums)),
+            recruits=np.zeros((replicates, cases, ages + years)),
+            by_age=np.zeros((replicates, cases, rows_by_age, ages, len(layout.AGE_TALLY))),
         )
-        return Tallies(*(np.zeros((replicates, len(self.cases), *shape)) for shape in shapes))
 
     def start(self, replicate: int, tallies: Tallies) -> None:
-        """Empty. The first cohort to recruit will be the oldest in year 1."""
+        """Begin a replicate with no fish. The first cohort to recruit is the oldest in year 1."""
         state = self.state
-        state["replicate"], state["next_birth_year"] = replicate, 1 - self.population.max_age
-        state["free_page"], state["pages_touched"], state["out_of_pages"] = NO_PAGE, 0, False
-        for sums in (*tallies, self.world.spawners):
+        state["replicate"] = replicate
+        state["next_birth_year"] = 1 - self.population.max_age
+        state["free_page"] = NO_PAGE
+        state["pages_touched"] = 0
+        state["out_of_pages"] = False
+        for sums in tallies:
             sums.fill(0)
+        self.world.spawners.fill(0)
         self.world = self.world._replace(**tallies._asdict())
-        self.replicate, self.now = replicate, 0
+        self.replicate = replicate
+        self.now = 0
 
     @property
     def year(self) -> int:
+        """The year that it has reached."""
         return self.now // STEPS
 
     @property
     def totals(self) -> Floats:
-        """This year's tallies so far, by sex."""
+        """This year's sums so far, by sex and `layout.TALLY`."""
         totals: Floats = self.world.annual[0, self.year - 1]
         return totals
 
     def advance(self, until: int) -> None:
-        done = False
-        while not done:
-            if self.stop and self.stop.is_set():
-                raise Stopped
-            done = advance(self.world, until)
+        """Move the fish on to this moment. The kernels come back now and then, so it can stop."""
+        is_there = False
+        while not is_there:
+            stop_if_asked(self._stop)
+            is_there = advance(self.world, until)
             if self.state["too_many_fish"]:
                 raise self._too_large(self.state["too_many_fish"])
             if self.state["out_of_pages"]:
                 raise OutOfPages
         self.now = until
 
+    def finish(self) -> None:
+        """Move the fish on to the end of the last year."""
+        self.advance((self.population.years + 1) * STEPS)
+
     def rehearse(self, year: int) -> Record:
         """The harmful captures of the next step, under a year's rules. No fish changes."""
-        self.state["rehearsed_year"], self.state["captures_logged"] = year, 0
+        self.state["rehearsed_year"] = year
+        self.state["captures_logged"] = 0
         advance(self.world, self.now + 1)
         self.state["rehearsed_year"] = 0
         return self.world.log[: self.state["captures_logged"]]
@@ -122,64 +188,103 @@ class Stock:
     def living(self, up_to_age: int, for_survey: bool) -> Columns:
         """The stored fish, in the order of their ids. A survey also needs a draw for each."""
         pages = self.world.pages[: self.state["pages_touched"]]
-        ages, used = self.year - pages["birth_year"], pages["used"]
+        page_age = self.year - pages["birth_year"]
+        slots_used = pages["used"]
+        # The pages that hold such fish, by birth year, then sex, then their first fish's number.
         order = np.lexsort((pages["serial"][:, 0], pages["sex"], pages["birth_year"]))
-        order = order[(used[order] > 0) & (ages[order] <= up_to_age)]
-        alive = (np.arange(SLOTS) < used[order, None]) & (pages["clock"][order] >= 0)
-        alive &= pages["dies_at"][order] >= ages[order, None]
-        columns = {name: pages[name] for name in ("serial", *LISTED_COLUMNS)}
+        order = order[(slots_used[order] > 0) & (page_age[order] <= up_to_age)]
+
+        is_alive = np.arange(SLOTS) < slots_used[order, None]
+        is_alive &= pages["clock"][order] >= 0  # no fishery has killed it
+        is_alive &= pages["dies_at"][order] >= page_age[order, None]
+
+        fish = {name: pages[name][order][is_alive] for name in LISTED_COLUMNS}
         if for_survey:
-            columns["survey_draw"] = draws = np.empty((len(pages), SLOTS), np.float32)
+            draws = np.empty((len(pages), SLOTS), np.float32)
             first_draws(self.state, pages, SURVEY, self.year, self.world.work[0], draws)
-        fish = {name: column[order][alive] for name, column in columns.items()}
-        counts = alive.sum(axis=1)
-        age, sex = np.repeat(ages[order], counts), np.repeat(pages["sex"][order], counts)
-        ids = fish_id(self.year - age, sex, fish.pop("serial"))
-        return fish | {"fish_id": ids, "age": age, "sex": sex}
+            fish["survey_draw"] = draws[order][is_alive]
+        fish_per_page = is_alive.sum(axis=1)
+        fish["age"] = np.repeat(page_age[order], fish_per_page)
+        fish["sex"] = np.repeat(pages["sex"][order], fish_per_page)
+        serial = pages["serial"][order][is_alive]
+        fish["fish_id"] = fish_id(self.year - fish["age"], fish["sex"], serial)
+        return fish
 
     def generator(self, purpose: int, occasion: int) -> np.random.Generator:
-        """For what people do, not fish: a stream for each purpose and occasion."""
-        key = np.array([self.seed, self.replicate], np.uint64)
+        """Random numbers for what people do, not fish: a stream for each purpose and occasion."""
+        key = np.array([self._seed, self.replicate], np.uint64)
         return np.random.Generator(np.random.Philox(key=key, counter=[0, 0, occasion, purpose]))
 
     def double_the_room(self) -> None:
+        """Make room for twice as many fish, if the machine has it. The stored fish are lost."""
         import psutil
 
-        fish = 2 * len(self.world.pages) * SLOTS
-        self._make_room(0)
-        needed = pages_needed(self.population, fish) * layout.PAGE.itemsize
-        if needed > psutil.virtual_memory().available:
-            raise self._too_large(fish / 2)
-        self._make_room(fish)
+        room_now = len(self.world.pages) * SLOTS
+        self._make_room(0)  # so that the old pages count as free
+        needed_bytes = pages_needed(self.population, 2 * room_now) * layout.PAGE.itemsize
+        if needed_bytes > psutil.virtual_memory().available:
+            raise self._too_large(room_now)
+        self._make_room(2 * room_now)
 
     def _make_room(self, fish: float) -> None:
-        count = pages_needed(self.population, fish)
-        pages, log = layout.records(layout.PAGE, count), np.empty(count * SLOTS, layout.CAPTURE)
-        self.world = self.world._replace(pages=pages, log=log)
+        page_count = pages_needed(self.population, fish)
+        self.world = self.world._replace(
+            pages=layout.records(layout.PAGE, page_count),
+            log=np.empty(page_count * SLOTS, layout.CAPTURE),
+        )
 
     def _usual_size(self) -> float:
         """The fish in a strong year, without fishing."""
-        lives, case = self.world.lives, self.world.cases[0]
-        survivors = lives["share"] @ np.exp(-lives["least_hazard"][:, self.population.ages])
+        lives = self.world.lives
+        case = self.world.cases[0]
+        survival_by_sex = np.exp(-lives["least_hazard"][:, self.population.ages])
+        fish_per_recruit = (lives["share"] @ survival_by_sex).sum()
         recruits = max(case["start_recruits"], self.world.calendar["given_recruits"].max())
-        return float(recruits * (np.exp(case["sigma"]) + survivors.sum()))
+        return float(recruits * (np.exp(case["sigma"]) + fish_per_recruit))
 
     def _too_large(self, fish: float) -> InputError:
         year = max(self.state["next_birth_year"] - 1 + self.population.recruit_age, 1)
         return InputError(
-            f"In replicate {self.replicate} the stock passes {fish:,.0f} fish in year "
-            f"{year}, more than this machine can follow. Lower recruitment.r0, "
-            "recruitment.sigma or recruitment.egg_survival, or shorten run.years."
+            Message(
+                f"In replicate {self.replicate} the stock passes {fish:,.0f} fish in year {year}, ",
+                "more than this machine can follow. ",
+                Message("Lower ", KeyName("recruitment.r0"), ", ", KeyName("recruitment.sigma")),
+                Message(" or ", KeyName("recruitment.egg_survival")),
+                Message(", or shorten ", KeyName("run.years"), "."),
+            )
         )
 
 
-def fish_id(birth_year: Record, sex: Record, serial: Record) -> Record:
-    """It is exact as a float too."""
-    cohort = (birth_year.astype(np.int64) + MAX_AGE) * SEXES + sex
-    return cohort << 32 | serial
+def fish_id(birth_year: Integers, sex: Integers, serial: Integers) -> Integers:
+    """A number that names one fish for life. It is small enough to be exact as a float too."""
+    cohort_and_sex = (birth_year.astype(np.int64) + MAX_AGE) * SEXES + sex
+    return np.asarray(cohort_and_sex << SERIAL_BITS | serial)
 
 
 def _aligned_zeros(*shape: int) -> Floats:
-    kind = np.dtype([("sum", float)])
-    zeros: Floats = layout.records(kind, math.prod(shape)).view(float).reshape(shape)
+    """Zeros that start on a cache line."""
+    one_float = np.dtype([("sum", float)])
+    zeros: Floats = layout.records(one_float, math.prod(shape)).view(float).reshape(shape)
     return zeros
+
+
+# Compiling the kernels ahead of a run, so that the run can say why it waits.
+
+
+def compile_kernels(on_compile: Callable[[], None] = lambda: None) -> None:
+    """Load the kernels from the cache, or else call `on_compile` and compile them."""
+
+    class Listener(event.Listener):
+        def on_start(self, _: event.Event) -> None:
+            on_compile()
+
+        def on_end(self, _: event.Event) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        _take_no_steps()
+
+
+def _take_no_steps() -> None:
+    """Call the kernels for a moment before any fish is born."""
+    advance(layout.empty_world(), -layout.AGES * STEPS)

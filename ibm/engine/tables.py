@@ -1,6 +1,7 @@
-"""From tallies and listed fish to the tables that users see."""
+"""From the kernels' sums, and from listed fish, to the tables that users see."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,14 +9,23 @@ from numpy.typing import NDArray
 from ibm.arrays import Floats
 from ibm.engine.contract import Case, Columns
 from ibm.engine.jump.layout import AGE_TALLY, CATCH, FEMALE, MALE, TALLY
-from ibm.engine.life import grams_at
 from ibm.engine.stock import Tallies
 from ibm.measures import CAUGHT_OVER, NUMBER_REACHING, at_length
+from ibm.model.fishery import cf_from_f
+from ibm.model.growth import GrowthCurve
 from ibm.model.observation import PSD_COLUMNS
 from ibm.model.population import Population
 
 SEX_NAMES = np.array(["F", "M"], object)
-FISH_COLUMNS = {
+GRAMS_PER_KG = 1000
+CF_DECIMALS = 14  # so that a cf of 0.3 comes back from its F as 0.3
+
+# The axes of one case's sums. All start with the replicate and the year.
+SEX_AXIS = 2
+FISHERY_AXIS = 3
+
+# The first columns of a table of fish, with their types.
+FISH_KEYS = {
     "replicate": np.int64,
     "year": np.int64,
     "fish_id": np.int64,
@@ -26,10 +36,19 @@ FISH_COLUMNS = {
 
 
 def tables_of(case: Case, replicates: range, tallies: Tallies, f: Floats) -> dict[str, Columns]:
-    """One case's. `f` is replicates, or one for all, × years × fisheries."""
+    """One case's tables, by name, but for those of single fish.
+
+    Args:
+        case: The case.
+        replicates: The replicates that were simulated.
+        tallies: The case's sums.
+        f: The F applied, by replicate, year and fishery. One replicate's may stand for all.
+    """
     population = case.population
-    tallies = tallies._replace(catch=tallies.catch[..., : len(population.fisheries), :])
-    f = np.broadcast_to(f, (len(replicates), *f.shape[1:]))
+    fisheries = len(population.fisheries)
+    # Another case in the same stock may have had more fisheries.
+    tallies = tallies._replace(catch=tallies.catch[..., :fisheries, :])
+    f = np.broadcast_to(f, (len(replicates), population.years, fisheries))
     tables = {
         "annual": _annual(case, replicates, tallies, f),
         "ages": _ages(population, replicates, tallies),
@@ -37,88 +56,95 @@ def tables_of(case: Case, replicates: range, tallies: Tallies, f: Floats) -> dic
     }
     if population.splits_by_sex:
         tables["by_sex"] = _by_sex(population, replicates, tallies)
-    if len(population.fisheries) > 1:
+    if fisheries > 1:
         tables["by_fishery"] = _by_fishery(population, replicates, tallies, f)
     return tables
 
 
 def _annual(case: Case, replicates: range, tallies: Tallies, f: Floats) -> Columns:
+    """A row for each replicate and year."""
     population = case.population
-    females = _columns(tallies.annual[:, :, FEMALE])
-    both = females + _columns(tallies.annual[:, :, MALE])
-    catch = _columns(tallies.catch.sum(axis=(2, 3)))
-    eggs = females[TALLY.eggs] * _known(population.knows("maturity", "fecundity"))
-    unfished_eggs = population.recruitment.r0 * case.constants.unfished_eggs_per_recruit
-    table = {
-        **_keys(replicate=replicates, year=range(1, population.years + 1)),
-        "recruits": _whole(both[TALLY.recruits]),
-        "abundance": _whole(both[TALLY.abundance]),
+    females = _by_tally(tallies.annual[:, :, FEMALE])
+    stock = females + _by_tally(tallies.annual[:, :, MALE])
+    catch = _by_tally(tallies.catch.sum(axis=(SEX_AXIS, FISHERY_AXIS)))
+    eggs = _null_unless(population.knows("maturity", "fecundity"), females[TALLY.eggs])
+    unfished_eggs_per_recruit = case.constants.unfished_eggs_per_recruit
+
+    table = _keys(replicate=replicates, year=_years(population))
+    table |= {
+        "recruits": _whole(stock[TALLY.recruits]),
+        "abundance": _whole(stock[TALLY.abundance]),
         "mature_females": _whole(females[TALLY.mature]),
         "spawning_females": _whole(females[TALLY.spawners]),
         "harvested": _whole(catch[CATCH.harvested]),
         "release_deaths": _whole(catch[CATCH.release_deaths]),
-        "natural_deaths": _whole(both[TALLY.natural_deaths]),
-        "aged_out": _whole(both[TALLY.aged_out]),
-        "biomass_kg": both[TALLY.biomass_g] / 1000,
+        "natural_deaths": _whole(stock[TALLY.natural_deaths]),
+        "aged_out": _whole(stock[TALLY.aged_out]),
+        "biomass_kg": stock[TALLY.biomass_g] / GRAMS_PER_KG,
         "eggs": eggs,
-        "relative_eggs": _mean(eggs, unfished_eggs),
-        "yield_kg": catch[CATCH.yield_g] / 1000,
+        "relative_eggs": population.recruitment.relative_eggs(eggs, unfished_eggs_per_recruit),
+        "yield_kg": catch[CATCH.yield_g] / GRAMS_PER_KG,
         "roe_kg": _roe_kg(population, catch),
-        "mean_length_mm": _mean(both[TALLY.older_length_mm], both[TALLY.older]),
+        "mean_length_mm": _mean(stock[TALLY.older_length_mm], stock[TALLY.older]),
         "mean_harvest_length_mm": _mean(catch[CATCH.length_mm], catch[CATCH.harvested]),
     }
-    for (name, key), reached in zip(PSD_COLUMNS.items(), both[TALLY.quality :], strict=False):
-        is_given = key in population.size_classes_mm
-        table[name] = 100 * _mean(reached, both[TALLY.stock]) * _known(is_given)
+    for tally, (name, size_class) in enumerate(PSD_COLUMNS.items(), start=TALLY.quality):
+        percent = 100 * _mean(stock[tally], stock[TALLY.stock])
+        table[name] = _null_unless(size_class in population.size_classes_mm, percent)
     table |= {
-        "cf": _cf(f.sum(axis=2)),
-        "recruit_linf_mm": _mean(both[TALLY.recruit_linf_mm], both[TALLY.recruits]),
-        "spawner_linf_mm": _mean(both[TALLY.spawner_linf_mm], both[TALLY.spawners]),
+        "cf": _cf(f.sum(axis=-1)),
+        "recruit_linf_mm": _mean(stock[TALLY.recruit_linf_mm], stock[TALLY.recruits]),
+        "spawner_linf_mm": _mean(stock[TALLY.spawner_linf_mm], stock[TALLY.spawners]),
         "caught": catch[CATCH.caught],
         "released": catch[CATCH.caught] - catch[CATCH.harvested],
-        "spawner_female_share": _mean(females[TALLY.spawners], both[TALLY.spawners]),
+        "spawner_female_share": _mean(females[TALLY.spawners], stock[TALLY.spawners]),
     }
-    for size, mm in enumerate(sorted(set(population.output.lengths_of_interest_mm))):
-        table[at_length(NUMBER_REACHING, mm)] = _whole(both[len(TALLY) + 2 * size])
-        table[at_length(CAUGHT_OVER, mm)] = both[len(TALLY) + 2 * size + 1]
+    tally = len(TALLY)  # two more follow for each length of interest
+    for length_mm in sorted(set(population.output.lengths_of_interest_mm)):
+        table[at_length(NUMBER_REACHING, length_mm)] = _whole(stock[tally])
+        table[at_length(CAUGHT_OVER, length_mm)] = stock[tally + 1]
+        tally += 2
     return table
 
 
 def _by_sex(population: Population, replicates: range, tallies: Tallies) -> Columns:
-    stock, catch = _columns(tallies.annual), _columns(tallies.catch.sum(axis=3))
-    keys = _keys(replicate=replicates, year=range(1, population.years + 1), sex=(FEMALE, MALE))
+    """A row for each replicate, year and sex."""
+    stock = _by_tally(tallies.annual)
+    catch = _by_tally(tallies.catch.sum(axis=FISHERY_AXIS))
+    keys = _keys(replicate=replicates, year=_years(population), sex=(FEMALE, MALE))
     return keys | {
         "sex": SEX_NAMES[keys["sex"]],
         "abundance": _whole(stock[TALLY.abundance]),
-        "biomass_kg": stock[TALLY.biomass_g] / 1000,
+        "biomass_kg": stock[TALLY.biomass_g] / GRAMS_PER_KG,
         "spawners": _whole(stock[TALLY.spawners]),
         "caught": catch[CATCH.caught],
         "harvested": _whole(catch[CATCH.harvested]),
-        "yield_kg": catch[CATCH.yield_g] / 1000,
+        "yield_kg": catch[CATCH.yield_g] / GRAMS_PER_KG,
     }
 
 
 def _by_fishery(population: Population, replicates: range, tallies: Tallies, f: Floats) -> Columns:
+    """A row for each replicate, year and fishery."""
     names = np.array([fishery.name for fishery in population.fisheries], object)
-    years, catch = range(1, population.years + 1), _columns(tallies.catch.sum(axis=2))
-    keys = _keys(replicate=replicates, year=years, fishery=range(len(names)))
+    catch = _by_tally(tallies.catch.sum(axis=SEX_AXIS))
+    keys = _keys(replicate=replicates, year=_years(population), fishery=range(len(names)))
     return keys | {
         "fishery": names[keys["fishery"]],
         "cf": _cf(f),
         "caught": catch[CATCH.caught],
         "released": catch[CATCH.caught] - catch[CATCH.harvested],
         "harvested": _whole(catch[CATCH.harvested]),
-        "yield_kg": catch[CATCH.yield_g] / 1000,
+        "yield_kg": catch[CATCH.yield_g] / GRAMS_PER_KG,
         "roe_kg": _roe_kg(population, catch),
         "release_deaths": _whole(catch[CATCH.release_deaths]),
     }
 
 
 def _ages(population: Population, replicates: range, tallies: Tallies) -> Columns:
+    """A row for each replicate, recorded year and age."""
     years = population.years_listed(population.output.record_ages_at)
-    sums = _columns(tallies.by_age[:, 1 : 1 + len(years), population.recruit_age :])
-    return {
-        **_keys(replicate=replicates, year=years, age=population.ages),
+    sums = _by_tally(tallies.by_age[:, 1 : 1 + len(years), population.recruit_age :])
+    return _keys(replicate=replicates, year=years, age=population.ages) | {
         "abundance": _whole(sums[AGE_TALLY.abundance]),
         "harvested": _whole(sums[AGE_TALLY.harvested]),
         "mean_length_mm": _mean(sums[AGE_TALLY.length_mm], sums[AGE_TALLY.abundance]),
@@ -126,35 +152,47 @@ def _ages(population: Population, replicates: range, tallies: Tallies) -> Column
 
 
 def _per_recruit(case: Case, replicates: range, tallies: Tallies) -> Columns:
-    """Each age's share is over the recruits of its own cohorts, so stock size cancels out."""
-    population, window = case.population, case.population.summary_years
-    born_by = np.cumsum(tallies.recruits, axis=1)  # by max_age + birth year
-    oldest_cohort = population.max_age + window.start - np.array(population.ages)
-    recruits = born_by[:, oldest_cohort + len(window) - 1] - born_by[:, oldest_cohort - 1]
-    by_age = tallies.by_age[:, 0, population.recruit_age :]
-    shares = np.ascontiguousarray(_mean(by_age, recruits[..., None]).swapaxes(1, 2))
-    sums = shares.sum(axis=2).T
-    eggs = sums[AGE_TALLY.eggs] * _known(population.knows("maturity", "fecundity"))
-    return {
-        **_keys(replicate=replicates),
+    """A row for each replicate, from the summary's years.
+
+    Each age's sums are divided by the recruits of its own cohorts, so stock size cancels out.
+    """
+    population = case.population
+    summary_years = population.summary_years
+    # For each age, the first and last of the cohorts that have that age in those years.
+    first_cohort = population.max_age + summary_years.start - np.array(population.ages)
+    last_cohort = first_cohort + len(summary_years) - 1
+    recruits_up_to = np.cumsum(tallies.recruits, axis=1)
+    recruits = recruits_up_to[:, last_cohort] - recruits_up_to[:, first_cohort - 1]
+
+    sums_by_age = tallies.by_age[:, 0, population.recruit_age :]
+    per_recruit_by_age = _mean(sums_by_age, recruits[..., None])
+    # With the ages last, they are added in the same order however many replicates there are.
+    ages_last = np.ascontiguousarray(per_recruit_by_age.swapaxes(1, 2))
+    per_recruit = ages_last.sum(axis=2).T
+    eggs = _null_unless(population.knows("maturity", "fecundity"), per_recruit[AGE_TALLY.eggs])
+    return _keys(replicate=replicates) | {
         "eggs_per_recruit": eggs,
         "spr": _mean(eggs, case.constants.unfished_eggs_per_recruit),
-        "yield_per_recruit_g": sums[AGE_TALLY.yield_g],
-        "harvested_per_recruit": sums[AGE_TALLY.harvested],
+        "yield_per_recruit_g": per_recruit[AGE_TALLY.yield_g],
+        "harvested_per_recruit": per_recruit[AGE_TALLY.harvested],
     }
 
 
+# Tables of single fish.
+
+
 def fish_table(population: Population, replicate: int, year: int, fish: Columns) -> Columns:
-    """Every fish alive at the start of the year."""
-    age, length_mm = fish["age"], length_at(population, fish, fish["age"])
+    """A row for every fish alive at the start of the year."""
+    age = fish["age"]
+    length_mm = growth_of(population, fish).length_at(age)
     weight_g = np.empty(len(age))
-    for sex, group in enumerate(population.life_histories):
-        weight_g[fish["sex"] == sex] = grams_at(group, length_mm[fish["sex"] == sex])
-    is_due = (age >= fish["first_spawning"]) & (
-        (age - fish["first_spawning"]) % fish["interval"] == 0
-    )
-    return {
-        **sample_keys(replicate, year, fish),
+    for sex, life_history in enumerate(population.life_histories):
+        is_of_sex = fish["sex"] == sex
+        weight_g[is_of_sex] = life_history.weight.weight_at(length_mm[is_of_sex])
+    years_since_first_spawning = age - fish["first_spawning"]
+    is_due = years_since_first_spawning >= 0
+    is_due &= years_since_first_spawning % fish["interval"] == 0
+    return fish_keys(replicate, year, fish) | {
         "age": age,
         "length_mm": length_mm,
         "weight_g": weight_g,
@@ -165,12 +203,20 @@ def fish_table(population: Population, replicate: int, year: int, fish: Columns)
 
 
 def empty_fish_table() -> Columns:
-    more = {"age": np.int64, "length_mm": float, "weight_g": float, "mature": bool}
-    more |= {"spawning_interval": np.int64, "spawned": bool}
-    return {name: np.empty(0, kind) for name, kind in (FISH_COLUMNS | more).items()}
+    """The same columns, with no fish."""
+    dtypes = FISH_KEYS | {
+        "age": np.int64,
+        "length_mm": float,
+        "weight_g": float,
+        "mature": bool,
+        "spawning_interval": np.int64,
+        "spawned": bool,
+    }
+    return {name: np.empty(0, dtype) for name, dtype in dtypes.items()}
 
 
-def sample_keys(replicate: int, year: int, fish: Columns) -> Columns:
+def fish_keys(replicate: int, year: int, fish: Columns) -> Columns:
+    """The columns of `FISH_KEYS`, for some listed fish."""
     count = len(fish["fish_id"])
     return {
         "replicate": np.full(count, replicate, np.int64),
@@ -182,42 +228,46 @@ def sample_keys(replicate: int, year: int, fish: Columns) -> Columns:
     }
 
 
-def length_at(population: Population, fish: Columns, age: NDArray[np.int64]) -> Floats:
-    t0 = np.array([group.growth.t0 for group in population.life_histories])[fish["sex"]]
-    length_mm: Floats = fish["linf_mm"] * -np.expm1(-fish["k"] * np.maximum(age - t0, 0))
-    return length_mm
+def growth_of(population: Population, fish: Columns) -> GrowthCurve:
+    """The listed fish's own growth, as one curve with an entry for each fish."""
+    t0_by_sex = np.array([life_history.growth.t0 for life_history in population.life_histories])
+    numbers: dict[str, Any] = {
+        "linf_mm": fish["linf_mm"],
+        "k": fish["k"],
+        "t0": t0_by_sex[fish["sex"]].astype(float),
+    }
+    return GrowthCurve(**numbers)
 
 
-def joined(parts: Sequence[Columns]) -> Columns:
-    if len(parts) == 1:
-        return parts[0]
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+# Making columns.
 
 
-def _columns(sums: Floats) -> Floats:
-    """A row for each tally, from an array whose last axis holds them."""
+def _by_tally(sums: Floats) -> Floats:
+    """A row for each tally, from an array whose last axis holds them. Each is a table's column."""
     return np.ascontiguousarray(sums.reshape(-1, sums.shape[-1]).T)
 
 
-def _keys(**values: Sequence[int]) -> Columns:
-    """Every combination, the last changing fastest."""
-    lengths = [len(some) for some in values.values()]
-    places = np.indices(lengths).reshape(len(lengths), -1)
-    return {
-        name: np.array(some, np.int64)[place]
-        for (name, some), place in zip(values.items(), places, strict=True)
-    }
+def _years(population: Population) -> range:
+    return range(1, population.years + 1)
+
+
+def _keys(**values_by_key: Sequence[int]) -> Columns:
+    """A row for every combination of the keys' values, the last key changing fastest."""
+    counts = [len(values) for values in values_by_key.values()]
+    positions = np.indices(counts).reshape(len(counts), -1)
+    keys = {}
+    for axis, name in enumerate(values_by_key):
+        keys[name] = np.array(values_by_key[name], np.int64)[positions[axis]]
+    return keys
 
 
 def _roe_kg(population: Population, catch: Floats) -> Floats:
-    fraction = population.fecundity.roe_fraction * _known(population.knows("roe"))
-    roe_kg: Floats = catch[CATCH.ripe_g] / 1000 * fraction
-    return roe_kg
+    roe_kg = catch[CATCH.ripe_g] / GRAMS_PER_KG * population.fecundity.roe_fraction
+    return _null_unless(population.knows("roe"), roe_kg)
 
 
 def _cf(f: Floats) -> Floats:
-    cf: Floats = -np.expm1(-f.ravel())
-    return cf.round(14)  # so that 0.3 comes back as 0.3
+    return cf_from_f(f.ravel()).round(CF_DECIMALS)
 
 
 def _whole(count: Floats) -> NDArray[np.int64]:
@@ -225,10 +275,13 @@ def _whole(count: Floats) -> NDArray[np.int64]:
 
 
 def _mean(total: Floats, count: Floats | float) -> Floats:
+    """total / count, or NaN where nothing was counted."""
     mean: Floats = np.divide(total, count, out=np.full(total.shape, np.nan), where=count > 0)
     return mean
 
 
-def _known(is_given: bool) -> float:
-    """A factor that makes a column null when the scenario lacks what it needs."""
-    return 1.0 if is_given else np.nan
+def _null_unless(is_known: bool, column: Floats) -> Floats:
+    """The column, or nulls if the scenario lacks what it needs."""
+    if is_known:
+        return column
+    return np.full(len(column), np.nan)

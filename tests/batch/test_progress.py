@@ -4,7 +4,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import ibm
-from ibm.engine import compiling
+from ibm.engine import stock
 from ibm.engine.jump import cache
 from ibm.engine.jump.jit import entry
 
@@ -73,7 +73,7 @@ def halved(number):
 
 def test_compiling_is_announced_only_when_it_happens(small, tmp_path, monkeypatch, unbroken):
     monkeypatch.setattr(cache, "folders", lambda: [tmp_path / "cache"])
-    monkeypatch.setattr(compiling, "_take_no_steps", lambda: entry(halved)(1))
+    monkeypatch.setattr(stock, "_take_no_steps", lambda: entry(halved)(1))
     for replicates, is_new in ((1, True), (2, False)):
         heard = []
         ibm.run(small, out=tmp_path / "run", replicates=replicates, progress=heard.append)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import ibm
 from ibm.engine import replicates
 from ibm.engine.contract import Stopped
-from ibm.engine.stock import Stock
+from ibm.engine.stock import SimulatedStock
 from tests.engine.stocks import OPTIONS, STOCKS, case_of, model_of, options, run, run_together
 
 examples = settings(deadline=None, derandomize=True, database=None, max_examples=60)
@@ -163,7 +163,7 @@ def test_a_stock_that_dies_out_gives_zeros():
 def test_running_out_of_pages_changes_no_number(monkeypatch):
     model = model_of("shovelnose", {"recruitment.r0": 60_000, "output.fish_replicates": 1})
     roomy = run(model, 2)
-    monkeypatch.setattr(Stock, "_usual_size", lambda _: 1)
+    monkeypatch.setattr(SimulatedStock, "_usual_size", lambda _: 1)
     for name, table in run(model, 2).items():
         pd.testing.assert_frame_equal(table, roomy[name], check_exact=True)
 
