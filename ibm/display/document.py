@@ -300,8 +300,8 @@ def stretches_of(text: str, wording: Wording) -> list[tuple[str, bool]]:
     Only a message's options and commands are. They come without the backticks that set them off
     in plain text, since a page or a workbook has no need of those.
     """
-    if not isinstance(text, Message):
-        return [(text, False)]
+    if not isinstance(text, Message) or not any(_is_to_type(piece) for piece in text.pieces):
+        return [(wording.say(text), False)]
     stretches = []
     for is_to_type, pieces in groupby(text.pieces, _is_to_type):
         words = wording.say(Message(*pieces))

@@ -133,6 +133,10 @@ class _SheetWriter:
 class _DataSheet(_SheetWriter):
     """A sheet with one table, which may be long."""
 
+    def __init__(self, sheet: WriteOnlyWorksheet, wording: Wording) -> None:
+        super().__init__(sheet, wording)
+        self._number_cells: dict[tuple[int, str], SheetCell] = {}  # by column and format
+
     def fill(self, table: Table) -> None:
         """Write the headings and the rows. If there are too many rows, the last one says so."""
         headings = [self._words_of(cell) for cell in table.header]
@@ -146,15 +150,23 @@ class _DataSheet(_SheetWriter):
 
         self._sheet.append([self._column_heading(heading) for heading in headings])
         for row in islice(table.rows, shown_rows):
-            self._sheet.append([self._entry(cell) for cell in row])
+            self._sheet.append([self._entry(cell, column) for column, cell in enumerate(row)])
         if shown_rows < len(table.rows):
             self._sheet.append([f"These are the first {shown_rows:,} of {len(table.rows):,} rows."])
 
-    def _entry(self, cell: Cell) -> SheetCell | None:
+    def _entry(self, cell: Cell, column: int) -> SheetCell | None:
         """A missing figure is left blank, so that its column holds nothing but numbers."""
         if cell.value is None:
             return self._text(self._words_of(cell))
-        return self._number(cell) if math.isfinite(cell.value) else None
+        if not math.isfinite(cell.value):
+            return None
+        # Formatting a cell is slow. A row is written at once, so the next can use its cells again.
+        place = (column, _number_format(cell))
+        if place not in self._number_cells:
+            self._number_cells[place] = self._number(cell)
+        written = self._number_cells[place]
+        written.value = cell.value
+        return written
 
     def _column_widths(self, headings: list[str], rows: Sequence[list[Cell]]) -> list[int]:
         """Each has room for its longest entry in words, and for its heading in three lines."""

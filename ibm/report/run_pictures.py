@@ -20,7 +20,7 @@ from ibm.plots import structure, today
 from ibm.plots.axes import say_in_middle
 from ibm.plots.comparisons import draw_tradeoff
 from ibm.plots.findings import draw_futures
-from ibm.plots.layout import grid, side_by_side, single
+from ibm.plots.layout import Drawing, grid, side_by_side, single
 from ibm.plots.lee import LINF_COLUMNS, MOST_SAMPLES
 from ibm.plots.years import Years, draw_control, draw_years, watched
 from ibm.report.brief.brief import Brief
@@ -269,7 +269,7 @@ def _panel_for_each(cases: NamedCases, chosen: Iterable[int], draw: Callable[...
     """
     chosen = list(chosen)
     shared_keys = _shared_keys(cases, chosen) if len(chosen) > 1 else []
-    drawings = {}
+    drawings: dict[str, Drawing] = {}
     for case in chosen:
         drawings[cases.label(case, without=shared_keys)] = partial(draw, case=case)
     figure = side_by_side(drawings)

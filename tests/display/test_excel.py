@@ -8,7 +8,15 @@ import pytest
 from ibm.cli.flags import FLAGS
 from ibm.display.document import Document
 from ibm.display.excel import Workbook
-from ibm.display.tables import MISSING, Cell, measure_cell, number_cell, share_cell, table_of
+from ibm.display.tables import (
+    MISSING,
+    Cell,
+    measure_cell,
+    number_cell,
+    plain_cell,
+    share_cell,
+    table_of,
+)
 from ibm.measures import measure
 from ibm.messages import PYTHON, Command, Message, Option
 from ibm.units import US
@@ -74,3 +82,18 @@ def test_options_are_worded_without_backticks_and_a_users_are_kept(written):
     cell = Cell(Message("`mine` ", Option("limit_mm"), " ", Command("fit")))
     assert {entry.value for entry in written(cell)} == {"`mine` limit_mm= ibm fit"}
     assert {entry.value for entry in written(cell, FLAGS)} == {"`mine` --limit-mm ibm fit"}
+
+
+def test_each_row_of_data_has_its_own_values_and_formats(tmp_path):
+    rows = [
+        [plain_cell(1), number_cell(1.5, 1), Cell("a")],
+        [plain_cell(2), share_cell(0.25), plain_cell(7)],
+        [plain_cell(3), number_cell(3.5, 1), MISSING],
+        [Cell("=b"), number_cell(4.5, 1), plain_cell(8)],
+    ]
+    book = Workbook()
+    book.add_table(table_of(["A", "B", "C"], rows, "Data"))
+    book.save(tmp_path / "a.xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "a.xlsx")["Data"]
+    assert list(sheet.values)[1:] == [(1, 1.5, "a"), (2, 0.25, 7), (3, 3.5, None), ("=b", 4.5, 8)]
+    assert [cell.number_format for cell in sheet["B"][1:4]] == ["#,##0.0", "0%", "#,##0.0"]
