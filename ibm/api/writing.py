@@ -175,7 +175,9 @@ def save_workbook(
     from ibm.estimate.result import FittedSample
 
     if isinstance(subject, FittedSample):
-        workbooks.write_fit_workbook(subject, path, units=units, wording=wording)
+        from ibm.report.fit.workbook import write_fit_workbook
+
+        write_fit_workbook(subject, path, units=units, wording=wording)
     else:
         workbooks.write_optimum_workbook(subject, path, units=units, wording=wording)
 

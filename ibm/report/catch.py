@@ -6,12 +6,12 @@ from typing import Literal
 
 import pandas as pd
 
+from ibm.advice.findings import catch_counts_fry
 from ibm.display.findings import ShownFindings
 from ibm.display.tables import Cell, Table, measure_cell, table_of
 from ibm.errors import InputWarning
 from ibm.measures import find_measure, measure
 from ibm.messages import KeyName, Message, joined
-from ibm.report.catch_summary import catch_counts_fry
 from ibm.results.pieces import ChosenRows
 from ibm.results.reading import StoredRun
 from ibm.scenario import Scenario

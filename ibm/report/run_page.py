@@ -10,7 +10,7 @@ from ibm.display.document import Document, FirstScreen
 from ibm.display.findings import ShownFindings
 from ibm.display.html import write_page
 from ibm.display.tables import MISSING, Cell, table_of
-from ibm.measures import Measure, choose_units, measure
+from ibm.measures import Measure, measure
 from ibm.messages import PYTHON, Wording, capitalised, joined
 from ibm.numerals import percent
 from ibm.plots import comparisons
@@ -59,11 +59,6 @@ def write_page_in_folder(
     write_page(page, results.path / PAGE_NAME, wording, figures)
     save_figures(results.path, {f"{picture.name}.png": picture.png for picture in page.pictures})
     return results.folder / PAGE_NAME
-
-
-def write_report(results: StoredRun, *, units: str) -> Path:
-    """The same, for the app."""
-    return write_page_in_folder(results, units=choose_units(units))
 
 
 def _page_of(results: StoredRun, units: Units) -> Document:

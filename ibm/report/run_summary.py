@@ -7,6 +7,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from ibm.advice.findings import catch_names
 from ibm.display.document import Document
 from ibm.display.names import NamedCases, spread
 from ibm.display.tables import MISSING, Cell, Table, measure_cell, share_cell, table_of
@@ -23,7 +24,6 @@ from ibm.measures import (
 from ibm.messages import Message, UsersText, capitalised
 from ibm.numerals import NONE, counted
 from ibm.report.catch import Split, catch_note, run_means
-from ibm.report.catch_summary import catch_names
 from ibm.results.reading import StoredRun
 from ibm.results.record import Record, unfinished
 from ibm.results.stored_verdicts import StoredVerdicts, read_verdicts

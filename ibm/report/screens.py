@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from ibm.advice.findings import catch_names
 from ibm.display.document import Document
 from ibm.display.findings import VERDICT_WORDS
 from ibm.display.names import short_headings, unit_in_key
@@ -28,7 +29,6 @@ from ibm.numerals import NONE
 from ibm.report.answer import add_answer
 from ibm.report.brief.brief import Brief
 from ibm.report.catch import Split, catch_note
-from ibm.report.catch_summary import catch_names
 from ibm.units import Units
 
 MOST_ROWS_SHOWN = 200

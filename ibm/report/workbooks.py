@@ -17,20 +17,15 @@ from ibm.display.tables import (
     Table,
     number_cell,
     share_cell,
-    table_of,
     table_of_columns,
 )
 from ibm.errors import InputError
-from ibm.estimate.result import FittedSample
 from ibm.measures import Kind, Measure, find_measure, measure
 from ibm.messages import PYTHON, Wording, joined
-from ibm.report import fit as summary
 from ibm.report import stages
 from ibm.report.answer import first_screen_of
 from ibm.report.brief.brief import Brief, brief_of
 from ibm.report.catch import SPLITS, catch_note, split_means
-from ibm.report.fit import page as fit_page
-from ibm.report.fit.labels import units_for
 from ibm.report.inputs import COMPUTED_WITH, as_written, inputs_of, simulated_with
 from ibm.results.pieces import ChosenRows
 from ibm.results.reading import StoredRun
@@ -111,45 +106,6 @@ def write_optimum_workbook(
     values = [_number_or_text(value) for value in inputs.values()]
     book.add_table(table_of_columns([keys, Column("Value", [*values, stages.MADE_BY])], "Inputs"))
     book.save(path)
-
-
-def write_fit_workbook(
-    result: FittedSample, path: Path, *, units: str | Units | None = None, wording: Wording = PYTHON
-) -> None:
-    result.check_output(path)
-    units, book = units_for(result, units), Workbook()
-    book.add_document("Answer", Document(fit_page.first_screen_of_fit(result, units, wording)))
-    rows = list(summary.quantities(result, units))
-    columns = [
-        Column("Topic", [each.topic for each in rows]),
-        Column("Estimate", _standing_alone([each.label for each in rows])),
-        Column("Value", [each.value for each in rows], partial(number_cell, decimals=4)),
-        Column("Standard error", [each.se for each in rows], partial(number_cell, decimals=4)),
-        Column("Fish", [each.n for each in rows], number_cell),
-    ]
-    if result.groups:
-        groups = [summary.WHOLE if each.group is None else each.group for each in rows]
-        columns.insert(0, Column(str(result.whole.sample.by), groups))
-    book.add_table(table_of_columns(columns, "Estimates"))
-    *topics, sample = (
-        table_of(section.header, section.rows, section.title, wording.say(joined(section.lines)))
-        for section in fit_page.sections_of(result, units)
-    )
-    for name, tables in (("In full", topics), ("Inputs", [sample])):
-        document = Document()
-        for table in tables:
-            document.add(table)
-        book.add_document(name, document)
-    book.save(path)
-
-
-def _standing_alone(labels: list[str]) -> list[str]:
-    """An indented label follows from the one before, which sorting the sheet would lose."""
-    whole: list[str] = []
-    for label in labels:
-        is_indented = label.startswith(" ") and whole
-        whole.append(f"{whole[-1].partition(':')[0]}: {label.strip()}" if is_indented else label)
-    return whole
 
 
 # The sheets of a run and of an equilibrium.
