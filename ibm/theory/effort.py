@@ -127,7 +127,7 @@ class Effort:
         life = per_recruit(chosen.population, chosen.at(f))
         recruitment = chosen.population.recruitment
         recruits = recruitment.equilibrium_recruits(life["eggs"], life["unfished_eggs"])
-        return np.asarray(self._product_g(life) * recruits)
+        return self._product_g(life) * recruits
 
     def _product_g(self, life: Totals) -> Floats:
         return life["roe_g"] if self.yields_roe else life["yield_g"]
@@ -139,7 +139,7 @@ class Effort:
         levels = np.broadcast_to(np.where(level > 0, level, np.nan), len(self.cases))
 
         def excess(f: Floats, cases: Integers) -> Floats:
-            return curve(f, cases) - levels[cases]
+            return np.asarray(curve(f, cases) - levels[cases])
 
         return _root(excess, 0.0, HIGHEST_F, self.cases)
 

@@ -55,7 +55,8 @@ def spawning_schedules(fish):
     mature = [0, *(mature_share(fish, age) for age in range(1, oldest + 1))]
     yield 1 - mature[oldest], ()
     for first, interval in product(range(1, oldest + 1), intervals):
-        if chance := (mature[first] - mature[first - 1]) / len(intervals) / interval:
+        chance = (mature[first] - mature[first - 1]) / len(intervals) / interval
+        if chance:
             yield from ((chance, range(first + n, oldest + 1, interval)) for n in range(interval))
 
 
@@ -119,7 +120,8 @@ def chances_of_capture(fish, rules, age):
     gears = {name: selectivity(rule, size) for name, rule in rules.items()}
     for low, high in pairwise(sorted({0, *gears.values()})):
         exposed = {n: rate(fish, rule, age, size) for n, rule in rules.items() if gears[n] >= high}
-        if age > 0 and (f := sum(exposed.values())):
+        f = sum(exposed.values())
+        if age > 0 and f:
             caught.update({n: (high - low) * -math.expm1(-f) * x / f for n, x in exposed.items()})
     return caught
 

@@ -88,9 +88,9 @@ def averaged(given, growths):
     """The plain mean over many fish, each computed with no variation."""
     population = ibm.load(given).population()
     growth = replace(population.females.growth, **growths)
-    groups = tuple(replace(group, growth=growth) for group in population.life_histories)
+    life_histories = tuple(replace(sex, growth=growth) for sex in population.life_histories)
     population, length_counters = (
-        replace(population, life_histories=groups),
+        replace(population, life_histories=life_histories),
         length_counters_of(population),
     )
     life = all_totals(population, last_fisheries(population), length_counters)

@@ -134,7 +134,8 @@ def test_survey_gear_alone_makes_a_lee_slope():
     one = population({"harvest.cf": 0, "survey": {"sample_size": 1, "min_length_mm": 500}})
     rng, sd = np.random.default_rng(1), np.sqrt(np.log(1.0064))
     linf = 767 * rng.lognormal(-(sd**2) / 2, sd, 400_000)
-    age = rng.choice(np.arange(1, 18), len(linf), p=(p := 0.9 ** np.arange(17)) / p.sum())
+    survivors = 0.9 ** np.arange(17)
+    age = rng.choice(np.arange(1, 18), len(linf), p=survivors / survivors.sum())
     seen = linf * -np.expm1(-0.219 * (age + 0.2016)) >= 500
     line, variance = np.polyfit(age[seen], linf[seen] * -np.expm1(-0.219 * 1.2016), 1, cov=True)
     assert expected_lee_slopes(one, 1)[0] == pytest.approx(line[0], abs=4 * variance[0, 0] ** 0.5)
