@@ -27,7 +27,6 @@ from ibm.sheets.fish import Fish, Sample
 from ibm.sheets.headings import UNITS
 
 DEFAULT_CLASS_MM = 10.0  # the width of the age-length key's classes
-NO_COLUMN = "The sample has no column of "
 
 # What the column of each role holds. A role is also the option that names its column.
 _COLUMN_HOLDS = {
@@ -195,7 +194,11 @@ class Group:
         for role in roles:
             if role not in present:
                 raise NoEstimate(
-                    NO_COLUMN, column_named(role), ".", key=role, kind=ReasonKind.NO_COLUMN
+                    "The sample has no column of ",
+                    column_named(role),
+                    ".",
+                    key=role,
+                    kind=ReasonKind.NO_COLUMN,
                 )
 
     def need_single_fish(self, *roles: str) -> None:

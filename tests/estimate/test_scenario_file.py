@@ -142,9 +142,9 @@ def test_settings_that_sit_ill_with_the_fit_are_pointed_out(draw, tmp_path):
     with pytest.warns(ibm.InputWarning) as caught:
         settings = {"growth.linf_mm": 900, "mortality.m": 0.5}
         ibm.fit(draw(200), unfished=True).write_scenario(tmp_path / "river.toml", settings)
-    text = " ".join(str(warning.message) for warning in caught)
-    assert "leaves K as it was fitted" in text
-    assert "mortality.m is above the catch curve's total mortality" in text
+    by_key = {warning.message.args[0].key: str(warning.message) for warning in caught}
+    assert "leaves K as it was fitted" in by_key["growth.linf_mm"]
+    assert "mortality.m is above the catch curve's total mortality" in by_key["mortality.m"]
 
 
 def test_a_scenario_that_would_not_run_is_not_written(draw, tmp_path):

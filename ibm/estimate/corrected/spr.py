@@ -130,7 +130,7 @@ def _outer_spr(stocks: Population, likeliest_first: Integers, inward: int) -> Fl
         if batch.min() >= outer[-1]:
             break
         outer = np.sort(np.concatenate([outer, batch]))[:_OUTER_DRAWS]
-    return inward * outer
+    return np.asarray(inward * outer)
 
 
 def _by_case(numbers: Sequence[float]) -> float:
