@@ -10,10 +10,9 @@ A panel holds the cases that have equal facts. Cases are told apart by their pla
 and the swept values. What they are called is in `ibm.display.names`.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -25,10 +24,8 @@ from ibm.scenario import CaseInputs, Scenario
 from ibm.scenario.keys import key_of
 from ibm.scenario.layers import flatten
 from ibm.scenario.resolve import merged
-from ibm.scenario.values import as_text, is_number
 from ibm.theory.cases import blocks
 from ibm.theory.equilibrium import eggs_left
-from ibm.units import Units
 
 NEXT_TO_NO_EGGS = 0.005  # of unfished: a stock with fewer today is no stock to start from
 FEWEST_POINTS_ON_A_CURVE = 3
@@ -267,43 +264,3 @@ def _under_todays_rules(population: Population) -> Population:
     for fishery in population.fisheries:
         fisheries.append(replace(fishery, changes=((1, fishery.before),)))
     return replace(population, fisheries=tuple(fisheries))
-
-
-# What follows is now in `ibm.display.names`, and goes when nothing imports it from here.
-
-Item = TypeVar("Item")
-Numbers = Integers
-MOST_DRAWN = 6
-MINIMUM_LENGTHS = ("harvest.min_length_mm", "harvest.min_length_in")
-
-
-def key_words(key: str, value: object, units: Units, decimals: int = 1) -> str:
-    """A key's value as a part of a case's name, such as "cm 0.3" or "27 in"."""
-    name = "" if key in ("name", *MINIMUM_LENGTHS) else f"{short_name(key)} "
-    if is_fishing_rate(key):  # so that "cf 0.3" is never split between lines
-        name = name.replace(" ", "\N{NO-BREAK SPACE}")
-    unit = key.rpartition("_")[2] if key.endswith(("_mm", "_in", "_kg")) else ""
-    if isinstance(value, np.generic):
-        value = value.item()
-    if value is False or (isinstance(value, float) and np.isnan(value)):
-        return f"{name}none" if name else "no limit"
-    numbers = cast(list[float], value if isinstance(value, list) else [value])
-    if unit and all(map(is_number, numbers)):
-        shown = [f"{round(units.convert(x, unit), decimals):,.10g}" for x in numbers]
-        return f"{name}{' to '.join(shown)} {units.name(unit)}"
-    return name + (f"{value:.10g}" if isinstance(value, float) else as_text(value))
-
-
-def short_name(key: str) -> str:
-    """Without its unit, and without its section unless that is today, a sex or a fishery."""
-    *sections, name = key.split(".")
-    if sections[:1] != ["today"]:
-        sections = [part for part in sections[1:] if part not in ("control", "selectivity")]
-    name = name.removesuffix("_mm").removesuffix("_in").removesuffix("_kg")
-    return " ".join([*sections, "F" if name == "f" else name])
-
-
-def spread(items: Sequence[Item], most: int) -> list[Item]:
-    """At most so many, evenly spaced, with the first and the last."""
-    places = np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int)
-    return [items[place] for place in places]

@@ -115,8 +115,6 @@ class Findings:
         """How many replicates of a case are finished. It is 0 where there is no run."""
         return int(np.nan_to_num(self.statistic("replicates", case, "abundance")))
 
-    futures = replicates  # the old name, which goes when nothing calls it
-
     # What they rest on.
 
     @cached_property

@@ -9,7 +9,6 @@ import math
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cache
-from typing import Any
 
 from ibm.advice.reasons import (
     AtEquilibrium,
@@ -53,16 +52,6 @@ class Verdict(StrEnum):
     def rank(self) -> int:
         """Its place in that list. 0 is the best."""
         return _BEST_FIRST.index(self)
-
-    # These two are now in `ibm.display.findings`, and go when nothing reads them here.
-
-    @property
-    def words(self) -> str:
-        return self.value.replace("_", " ").replace(" but", ", but").capitalize()
-
-    @property
-    def tone(self) -> Any:
-        return ("pass", "maybe-pass", "doubt", "doubt", "maybe-fail", "fail", "")[self.rank]
 
 
 _BEST_FIRST = list(Verdict)

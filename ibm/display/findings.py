@@ -67,13 +67,15 @@ class ShownFindings(Findings):
         else:
             spread = self.span(case, name, "q025", "q975")
         cell = measure_cell(measure(name), self.value(case, name), self.units, spread)
+        if name == "spr":  # which may need more decimals than the measure has
+            cell = replace(cell, text=self.text(case, name))
         if self.is_starred(case, name):
-            return replace(cell, text=f"{self.text(case, name)}*", says_more=True)
-        return replace(cell, text=self.text(case, name))
+            cell = replace(cell, text=f"{cell.text}*", says_more=True)
+        return cell
 
     def is_starred(self, case: int, name: str) -> bool:
         """Whether a mean is shown that leaves out the replicates which have no value."""
-        if math.isnan(self.value(case, name)):
+        if self.results is None or math.isnan(self.value(case, name)):
             return False
         return self.statistic("replicates", case, name) < self.replicates(case)
 
@@ -119,7 +121,7 @@ class ShownFindings(Findings):
 def share_text(share: float, threshold: float) -> str:
     """A share as a percentage, with the decimals it takes for a failure not to read as 40.0%."""
     shortfall = threshold - share
-    if shortfall < HIDDEN_BY_ROUNDING and Standard(threshold).lacks_spr(share):
+    if 0 < shortfall < HIDDEN_BY_ROUNDING and Standard(threshold).lacks_spr(share):
         decimals_of_share = math.ceil(-math.log10(shortfall))
         return percent(share, decimals_of_share - 2)
     return percent(share, 1)

@@ -6,7 +6,7 @@ from ibm.advice import reasons
 from ibm.advice.judging import Judgement
 from ibm.advice.reasons import MeanReading, PlainReason, StockFate
 from ibm.display.findings import share_text
-from ibm.messages import Message, Piece, SectionName, joined
+from ibm.messages import Message, Piece, SectionName
 from ibm.model.standard import Standard
 from ibm.numerals import level, percent
 from ibm.report.brief.wording import fill
@@ -55,7 +55,10 @@ IN_THEORY = {CONTROL: "At its full rate"}
 
 def reasons_in_words(judgement: Judgement, standard: Standard) -> Message:
     """All that decided one case's verdict. `standard` is what that case is held to."""
-    return joined([_sentence(reason, standard) for reason in judgement.reasons])
+    words = _sentence(judgement.reasons[0], standard)
+    for reason in judgement.reasons[1:]:
+        words += " " + _sentence(reason, standard)
+    return words
 
 
 def _sentence(reason: reasons.Reason, standard: Standard) -> Message:

@@ -378,10 +378,9 @@ def _measure_label(findings: ShownFindings, name: str) -> Cell:
 
 def _star_note(findings: ShownFindings, cases: Sequence[int], names: Sequence[str]) -> str:
     """What a star means, if any of these figures has one."""
-    if findings.results:
-        for case in cases:
-            if any(findings.is_starred(case, name) for name in names):
-                return "* leaves out the replicates with no stock or no harvest."
+    for case in cases:
+        if any(findings.is_starred(case, name) for name in names):
+            return "* leaves out the replicates with no stock or no harvest."
     return ""
 
 
