@@ -56,8 +56,8 @@ def test_many_cases_show_verdicts_and_95_percent_margins_in_pounds(screen):
     text = screen("run", "umr_685mm", *RUN, *LIMITS, "--units", "us")
     values = ibm.open_results("run").replicates.pivot(index="replicate", columns="case")
     pounds = values["yield_kg"] / POUND
-    short, long, gap = (row for row in text.splitlines() if row.startswith("min_length"))
-    assert short.split()[1:4] == ["24", "in", "fails"] and long.split()[3] == "passes"
+    short, long, gap = (row for row in text.splitlines() if row.startswith(("24 in", "28 in")))
+    assert short.split()[:3] == ["24", "in", "fails"] and long.split()[2] == "passes"
     spr, spr_margin, mean, margin = numbers(long)[1:5]
     assert (mean, margin) == pytest.approx((pounds[1].mean(), half_interval(pounds[1])), abs=0.51)
     expected = (100 * values["spr"][1].mean(), 100 * half_interval(values["spr"][1]))
@@ -68,7 +68,7 @@ def test_many_cases_show_verdicts_and_95_percent_margins_in_pounds(screen):
         (abs(difference.mean()), half_interval(difference)), abs=0.51
     )
     assert higher == pytest.approx(100 * (difference > 0).mean(), abs=0.51)
-    assert ("+" in gap.split()[3]) == (difference.mean() > 0)
+    assert ("+" in gap.split()[2]) == (difference.mean() > 0)
     assert " kg" not in text
 
 
