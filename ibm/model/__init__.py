@@ -28,9 +28,10 @@ A year has these steps, in order:
 
 A *case* is one combination of a scenario's inputs, such as one limit at one fishing rate.
 
-Every formula takes arrays as well as single numbers, and works on them entry by entry. A curve's
-own numbers may be arrays too, with an entry for each case or each fish. Ages then go in a column,
-so that the result has a row for each age and a column for each case or fish.
+A formula takes arrays as well as single numbers, and works on them entry by entry, unless its
+argument is a plain `float`. A curve's own numbers may be arrays too, with an entry for each case
+or each fish. Ages then go in a column, so that the result has a row for each age and a column for
+each case or fish.
 """
 
 MAX_AGE = 200  # years: no fish is followed for longer

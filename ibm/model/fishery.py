@@ -39,6 +39,7 @@ def u_from_f(f: Number, m: Number) -> Floats:
     """u = F / Z × (1 - e^-Z), with Z = F + M. With no fishing it is 0, whatever M is."""
     z = f + m
     u = ratio(f, z) * -np.expm1(-z)
+    u = np.where(np.isposinf(f), 1.0, u)
     return np.where(f == 0, 0.0, u)
 
 
@@ -181,7 +182,8 @@ class Outcomes:
         kept: It is harvested.
         stripped: Her roe is taken, and she is put back.
         lost: It is put back, stripped or not, and dies of it.
-        hindered: It does not go on to spawn that day, for any of those reasons.
+        hindered: It does not go on to spawn that day, for any of those reasons. So this chance
+            overlaps the others, and the four do not sum to 1.
     """
 
     kept: Floats
@@ -247,7 +249,7 @@ class Rule:
         return not any(np.any(zone.rate.value) for zone in self.zones)
 
     def is_legal_length(self, length_mm: Number) -> Flags:
-        """Whether the limits allow a fish of this length to be kept."""
+        """Whether the limits allow a fish of this length to be kept. Zones set only its rate."""
         is_within_limits = is_between(length_mm, self.min_length_mm, self.max_length_mm)
         is_protected = is_between(length_mm, *self.protected_mm)
         return is_within_limits & ~is_protected

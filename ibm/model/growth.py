@@ -2,10 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from ibm.arrays import Floats, Number
+
+Amount = TypeVar("Amount", float, Floats)  # one number gives one number, and an array an array
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,8 @@ UNKNOWN_GROWTH = GrowthCurve(linf_mm=math.nan, k=math.nan, t0=0.0)
 UNKNOWN_WEIGHT = WeightCurve(log10_a=math.nan, b=math.nan)
 
 
-def lognormal_sd(cv: float) -> float:
+def lognormal_sd(cv: Amount) -> Amount:
     """The standard deviation of the log of a lognormal with this CV: √ln(1 + CV²)."""
-    return math.sqrt(math.log1p(cv * cv))
+    if isinstance(cv, np.ndarray):
+        return np.sqrt(np.log1p(cv * cv))
+    return math.sqrt(math.log1p(cv * cv))  # NumPy's last digit can differ between processors

@@ -136,10 +136,12 @@ class Population:
 
     @property
     def females(self) -> LifeHistory:
+        """The first life history."""
         return self.life_histories[FEMALE]
 
     @property
     def males(self) -> LifeHistory:
+        """The second. A copy that theory makes to follow one sex alone has none."""
         return self.life_histories[MALE]
 
     @property
@@ -171,7 +173,7 @@ class Population:
         return np.asarray(self.linf_varies & np.greater(self.heritability, 0))
 
     def without_max_age(self) -> "Population":
-        """The same fish, living on until a negligible share of their eggs remains."""
+        """The same fish, living on until a negligible share of any case's eggs remains."""
         oldest_age = lifespan(self.life_histories, self.fecundity, self.recruit_age).max()
         at_least = self.max_age if self.knows("max_age") else 1
         return replace(

@@ -36,7 +36,7 @@ import numpy as np
 from numpy.polynomial import hermite_e, legendre
 
 from ibm.arrays import Floats, Integers, Number
-from ibm.model.growth import GrowthCurve, WeightCurve
+from ibm.model.growth import GrowthCurve, WeightCurve, lognormal_sd
 from ibm.model.population import NEGLIGIBLE_EGGS, LifeHistory, Population
 from ibm.model.reproduction import EggCurve, LogisticByLength, MatureAtLength
 from ibm.theory.arrays import age_column, as_float, take
@@ -332,8 +332,8 @@ class _GrowthLines:
     def at(self, along: Number) -> tuple[Floats, Floats, Floats]:
         """The score of L∞, L∞ in mm, and K, this many standard deviations along each line."""
         growth = self.growth
-        linf_sd = np.sqrt(np.log1p(growth.linf_cv**2))  # as `lognormal_sd`, for arrays
-        k_sd = np.sqrt(np.log1p(growth.k_cv**2))
+        linf_sd = lognormal_sd(np.atleast_1d(growth.linf_cv))
+        k_sd = lognormal_sd(np.atleast_1d(growth.k_cv))
         # Where only one of the two varies, the line follows that one.
         angle = np.arctan2(1.0 * (k_sd > 0), 1.0 * (linf_sd > 0))
         if self.is_tilted:

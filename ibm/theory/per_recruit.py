@@ -7,6 +7,14 @@ For any amount, such as eggs or grams of yield:
                         × the chance that it is alive, and of that kind, at that age
                         × what a living fish adds in that year
 
+The fish are a fixed grid of growth curves that stands for all of them, with no random draws. A kind
+is a sex or a phase of the spawning cycle, and there is only one unless a fishery targets some.
+
+Within a year, a fish that is legal throughout survives with the chance e^-Z, where Z = F + M, and
+is caught with the chance F / Z × (1 - e^-Z). One that grows past a limit meets F only from that
+moment, and each is weighed at the moment it is caught. The main totals are "eggs", "harvested"
+(fish kept), "yield_g", "roe_g", "release_deaths", "natural_deaths" and "biomass_g".
+
 A recruit is a fish of either sex, so its eggs allow for the share that are female. SPR is the eggs
 per recruit under the fishing, over the same with no fishing.
 
@@ -68,7 +76,7 @@ class Lives:
     def total(self, name: str) -> Floats:
         """For each fish, the sum over kinds and ages of alive × the amount."""
         alive, amount = np.broadcast_arrays(self.alive, self.amounts[name])
-        return np.asarray(np.einsum("kaf,kaf->f", alive, amount))
+        return np.asarray(np.einsum("kaf,kaf->f", alive, amount))  # k: kind, a: age, f: fish
 
     def by_age(self, name: str) -> Floats:
         """For each age and fish, the sum over kinds of alive × the amount."""
@@ -113,7 +121,10 @@ def per_recruit(
     length_counters: LengthCounters = NO_COUNTERS,
     year: YearFunction = whole_year,
 ) -> Totals:
-    """Each case's lifetime total of each of the year's amounts; with "eggs", "unfished_eggs"."""
+    """Each case's lifetime total of each of the year's amounts.
+
+    If those include "eggs", there is also "unfished_eggs": the same with no fishing.
+    """
     case_count = count_cases(population, fisheries)
     totals: Totals = defaultdict(lambda: np.zeros(case_count))
     for fish, kinds in batches(population, case_count, fisheries, length_counters.cuts):
@@ -122,6 +133,8 @@ def per_recruit(
         if "eggs" in by_fish:
             # These are the very same fish, so that SPR with no fishing is exactly 1.
             by_fish["unfished_eggs"] = unfished_lives(fish).total("eggs")
+
+        # Add up the fish of each case, each weighted by its share. The cases are in order.
         first_case = fish.case[0]
         last_case = fish.case[-1]
         for name, total in by_fish.items():
@@ -133,7 +146,7 @@ def per_recruit(
 def all_totals(
     population: Population, fisheries: Fisheries, length_counters: LengthCounters
 ) -> Totals:
-    """Every total per recruit, with those of all three sorts of length counter."""
+    """Every total per recruit, with the fish that are at, reach or are caught over each length."""
     totals: Totals = {}
     for year, its_counters in passes_for(length_counters):
         totals |= per_recruit(population, fisheries, its_counters, year)

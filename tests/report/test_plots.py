@@ -12,8 +12,8 @@ from matplotlib import pyplot
 import ibm
 from ibm.display.names import NamedCases
 from ibm.plots import years
-from ibm.results import pieces
 from ibm.plots.style import image
+from ibm.results import pieces
 
 
 @pytest.fixture
