@@ -263,7 +263,7 @@ def test_the_overview_states_the_result(result):
         f"{fit.spr_high:.0%})"
     )
     assert "below the threshold of 40%" in metric.sentences[0]
-    label, plain, corrected, _ = us.table.rows[0]
+    label, plain, corrected, _ = (cell.text for cell in us.table.rows[0])
     assert label == "L-infinity (in)"
     assert corrected == f"{fit.linf_mm / 25.4:.2f} ({fit.linf_mm_se / 25.4:.2f})"
     assert plain.startswith(f"{result.estimates['growth']['linf_mm'] / 25.4:.2f}")
