@@ -60,7 +60,7 @@ def _read(sheet: Sheet, grid: CellGrid) -> Sample:
         _make_numbers_plain(sheet)  # the headings have become a column of ages or lengths
     else:
         counts.find_counts(sheet)
-    selections = []
+    selections: list[str] = []
     for name, values in sheet.choices.wanted.items():
         selections.append(groups.select_rows(sheet, name, values))
     _join_repeated_fish(sheet)
