@@ -9,7 +9,7 @@
 | Read the fish in mm, g and years | `measurements`, by `units`, `ages` and `codes` |
 | Choose among groups of fish, and doubt those that are pooled | `groups` |
 
-Each step works on a `sheet.Sheet`, and obeys the user's `choices`. `cells` reads one cell, and
-`messages` has the parts of what is said. The result is a `fish.Sample`, with a `reading.Reading`
-that tells how it was read.
+Each step works on a `sheet.Sheet`, and obeys the user's `fit_options.Choices`. `cells` reads one
+cell, and `messages` has the parts of what is said. The result is a `fish.Sample`, with a
+`reading.Reading` that tells how it was read.
 """

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ibm.arrays import Floats
+from ibm.fit_options import NONE
 from ibm.messages import Message, Option, UsersText
 from ibm.sheets import codes, counts, headings
 from ibm.sheets.blocks import (
@@ -21,7 +22,6 @@ from ibm.sheets.blocks import (
     share_rising,
 )
 from ibm.sheets.cells import Cell, is_blank
-from ibm.sheets.choices import NONE
 from ibm.sheets.messages import quoted
 from ibm.sheets.sheet import Cells, Sheet, are_years
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from ibm.arrays import Floats
 from ibm.errors import InputError
+from ibm.fit_options import Choices
 from ibm.messages import Message, Option
 from ibm.sheets.cells import Cell, comparable, is_blank, text_of
-from ibm.sheets.choices import Choices
 from ibm.sheets.headings import has_word
 from ibm.sheets.messages import first_few, quoted
 from ibm.sheets.sheet import Cells, Sheet

@@ -3,10 +3,10 @@
 import re
 
 from ibm.errors import InputError
+from ibm.fit_options import NONE
 from ibm.messages import Message, Option, UsersText
 from ibm.sheets import codes, headings
 from ibm.sheets.cells import looks_numeric
-from ibm.sheets.choices import NONE
 from ibm.sheets.messages import first_few, quoted
 from ibm.sheets.sheet import Cells, Sheet
 

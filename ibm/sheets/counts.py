@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ibm.arrays import Floats
+from ibm.fit_options import NONE
 from ibm.messages import Message, Option, UsersText
 from ibm.sheets import headings
 from ibm.sheets.cells import Cell, is_blank, text_of
-from ibm.sheets.choices import NONE
 from ibm.sheets.messages import first_few, quoted
 from ibm.sheets.sheet import Cells, ColumnsByPosition, Sheet, are_years, combined, known
 

@@ -13,10 +13,10 @@ from typing import TypeAlias
 import pandas as pd
 from pandas.api.types import is_list_like
 
+from ibm.fit_options import Choices
 from ibm.messages import Option, Origin, SectionName
 from ibm.sheets import grid
 from ibm.sheets.cells import Cell, Row, text_of
-from ibm.sheets.choices import Choices
 from ibm.sheets.grid import TOP_ROWS, CellGrid, check_size, find_header, within_limits
 from ibm.sheets.messages import refusal
 from ibm.sheets.sheet import SURVEY_COLUMNS

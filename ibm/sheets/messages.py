@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ibm.errors import InputError
-from ibm.messages import Message, Option, Origin, Piece, UsersText, joined
+from ibm.messages import Message, Origin, Piece, UsersText, joined
 
 LONGEST_LISTED = 60  # characters of one name or value
 
@@ -36,11 +36,6 @@ def rows_named(row_numbers: Iterable[object]) -> str:
     distinct = list(dict.fromkeys(row_numbers))
     word = "rows" if len(distinct) > 1 else "row"
     return f"{word} {first_few(distinct)}"
-
-
-def option(name: str, value: object) -> Message:
-    """An option with its value, as a message names it."""
-    return Message(Option(name, value))
 
 
 listed = first_few

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from ibm.errors import InputError
+from ibm.fit_options import NONE, Choices
 from ibm.messages import Message, Option
 from ibm.sheets import across, ages, blocks, codes, counts, groups, repeats, ring_rows, units
-from ibm.sheets.choices import NONE, Choices
 from ibm.sheets.columns import choose_columns
 from ibm.sheets.files import Data, read_grid
 from ibm.sheets.fish import Sample

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ibm.arrays import Floats, Integers
+from ibm.fit_options import NONE
 from ibm.messages import Message, Option
 from ibm.sheets import headings
-from ibm.sheets.choices import NONE
 from ibm.sheets.counts import lists_classes
 from ibm.sheets.messages import quoted
 from ibm.sheets.sheet import Cells, ColumnsByPosition, Sheet, are_years, combined

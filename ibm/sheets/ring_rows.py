@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ibm.arrays import Floats, Integers
+from ibm.fit_options import NONE
 from ibm.model.curves import MAX_AGE
 from ibm.sheets import headings, repeats
 from ibm.sheets.blocks import find_radius
 from ibm.sheets.cells import Cell
-from ibm.sheets.choices import NONE
 from ibm.sheets.repeats import largest_by_fish, occurrence, rows_alike, smallest_by_fish
 from ibm.sheets.sheet import Cells, ColumnsByPosition, Sheet, are_years, combined, known
 

@@ -13,9 +13,9 @@ import numpy as np
 
 from ibm.arrays import Flags, Floats, Integers
 from ibm.errors import InputError
+from ibm.fit_options import Choices
 from ibm.messages import Message, Option, Origin, Piece
 from ibm.sheets.cells import Cell, Formula, comparable, is_blank, rough_value, text_of
-from ibm.sheets.choices import Choices
 from ibm.sheets.headings import squeezed
 from ibm.sheets.messages import Caution, first_few, quoted, refusal, rows_named
 

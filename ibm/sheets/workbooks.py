@@ -9,9 +9,9 @@ from itertools import islice
 from typing import TYPE_CHECKING, Protocol
 
 from ibm.errors import InputError
+from ibm.fit_options import Choices
 from ibm.messages import Message, Option, Origin, joined
 from ibm.sheets.cells import Cell, Formula, Row
-from ibm.sheets.choices import Choices
 from ibm.sheets.grid import (
     TOP_ROWS,
     USUAL_HEADING_SCORE,

@@ -10,7 +10,7 @@ import pytest
 import ibm
 from ibm import cli
 from ibm.cli.flags import FLAGS
-from ibm.sheets.choices import Choices
+from ibm.fit_options import Choices
 from ibm.sheets.read import read_sample
 
 

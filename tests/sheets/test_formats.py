@@ -10,7 +10,7 @@ from openpyxl import Workbook
 from pytest import approx
 
 import ibm
-from ibm.sheets.choices import Choices
+from ibm.fit_options import Choices
 from ibm.sheets.read import preview, read_sample
 
 XLS = Path(__file__).with_name("old_excel.xls")

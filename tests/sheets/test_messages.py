@@ -8,8 +8,8 @@ import pytest
 from openpyxl import Workbook
 
 import ibm
+from ibm.fit_options import Choices
 from ibm.messages import Option, Origin, UsersText
-from ibm.sheets.choices import Choices
 from ibm.sheets.messages import Caution, first_few, rows_named
 from ibm.sheets.read import preview, read_sample
 
