@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import ibm
-from ibm.estimate.doubts import Caution
+from ibm.sheets.messages import Caution
 
 
 def notes(data, **options):
@@ -15,7 +15,7 @@ def notes(data, **options):
         warnings.simplefilter("error")
         warnings.simplefilter("ignore", ibm.InputWarning)
         data = pd.DataFrame(data) if isinstance(data, dict) else data
-        return ibm.fit(data, unfished=True, **options).estimates["notes"]
+        return ibm.fit(data, unfished=True, **options).notes
 
 
 def cautions(data, **options):
