@@ -95,7 +95,8 @@ class Workspace:
 
     def open_simulated_sample(self) -> None:
         """Start from the bundled field sheet, with its questions answered."""
-        self._later(partial(self._open_sample, OpenSample(SIMULATED, SIMULATED_ANSWERS)))
+        sample = OpenSample(SIMULATED, SIMULATED_ANSWERS)
+        self._later(partial(self._open_sample, sample, "Simulated sturgeon"))
 
     def open_file(self, name: str, content: bytes) -> None:
         """Start from a scenario file or a field sheet. If it is refused, no work is lost."""
@@ -115,15 +116,13 @@ class Workspace:
         path = Path(tempfile.mkdtemp(dir=self._folder)) / name
         path.write_bytes(content)
         try:
-            self._open_sample(OpenSample(path))
+            self._open_sample(OpenSample(path), title=path.stem)
         except InputError:
             self._discard(path)
             raise
 
-    def _open_sample(self, sample: OpenSample) -> None:
+    def _open_sample(self, sample: OpenSample, title: str) -> None:
         sample = sample.previewed()
-        words = sample.path.stem.replace("_", " ")
-        title = words[:1].upper() + words[1:]
         self._open(replace(blank_form(), name=title, units=sample.units), sample)
 
     def _open(self, form: Form, sample: OpenSample | None = None) -> None:

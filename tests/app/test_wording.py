@@ -46,6 +46,14 @@ def text_of(markup):
     return html.unescape(re.sub(r"<[^>]*>", "", markup))
 
 
+def cells_of(workbook_file):
+    texts = []
+    for sheet in openpyxl.load_workbook(io.BytesIO(workbook_file)):
+        for row in sheet.values:
+            texts += [str(value) for value in row]
+    return texts
+
+
 def fish_of_one_pool():
     fish = pd.read_csv(SIMULATED, skiprows=1).query("Pool == 'Open'")
     return fish[["FL (mm)", "Age", "Weight (g)"]]
@@ -117,8 +125,7 @@ def test_the_names_of_rules_and_a_files_cautions_come_through_unchanged(work, un
     limits = {f"rule.{number}.min": "500" for number in (4, 5, 6)}
     state = after(work, limits | {"harvest.cf": "20, 30"})
 
-    workbook = openpyxl.load_workbook(io.BytesIO(taken(work, "results.xlsx")))
-    cells = {cell.value for sheet in workbook for row in sheet for cell in row}
+    cells = cells_of(taken(work, "results.xlsx"))
     report = text_of(taken(work, "report.html").decode())
     saved = tomllib.loads(taken(work, "scenario.toml").decode())
     assert [case["name"] for case in saved["cases"]] == saved["cautions"] == NAMES
@@ -143,6 +150,7 @@ def test_the_names_of_a_sheet_and_its_columns_come_through_unchanged(work, undra
     assert all(name in fault.text for name in NAMES)
     assert "“Length” and “Age”" in fault.text
     assert "ibm-app" not in fault.text
+    assert state.form.name == "u 0.3 [growth]"
     assert "How u 0.3 [growth].csv was read" in drawn(state, "questions")
 
 
@@ -157,7 +165,9 @@ def test_the_ways_to_name_a_limit_are_each_offered_once(work, undrawn):
     report = text_of(taken(work, "report.html").decode())
     assert ". A simulation has it." in drawn(state, "verdicts")
     assert ". A simulation has it." in report
-    for text in (drawn(state, "verdicts"), drawn(state, "fits"), saved, report):
+    estimates = " ".join(cells_of(taken(work, "sample.xlsx")))
+    assert "“It was not fished”" in estimates
+    for text in (drawn(state, "verdicts"), drawn(state, "fits"), saved, report, estimates):
         assert "`" not in text
         assert "ibm-app" not in text
 

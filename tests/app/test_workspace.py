@@ -92,7 +92,7 @@ def test_a_sheet_is_corrected_by_its_answers_and_fitted_as_ibm_fit_does(work, un
     )
     saved = ibm.load(tomllib.loads(taken(work, "scenario.toml").decode()))
     assert saved["growth.linf_mm"] == pytest.approx(fit.corrected.linf_mm, rel=1e-6)
-    assert (saved.name, saved["today"]) == ("Pool 13", {"min_length_mm": 610})
+    assert (saved.name, saved["today"]) == ("pool_13", {"min_length_mm": 610})
     assert "growth.linf_mm" in saved.uncertainty
 
     state = after(work, {"sample.age": "none"})
