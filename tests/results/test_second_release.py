@@ -1,0 +1,114 @@
+"""A result folder and a fitted scenario that were written at commit b0ddc24 still work.
+
+The folder is the run of `second_release/scenario.toml`. The fit is of the simulated sturgeon in
+`scenarios/samples`. `expected.json` holds what that version made of each. None is ever rewritten.
+"""
+
+import json
+import shutil
+import tomllib
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import ibm
+from ibm.results.folder import SUMMARIES, TABLES
+from ibm.results.stored_verdicts import read_verdicts
+
+STORED = Path(__file__).parent / "second_release"
+FITTED = STORED / "fitted.toml"
+EXPECTED = json.loads((STORED / "expected.json").read_text(encoding="utf-8"))
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return shutil.copytree(STORED / "run", tmp_path / "run")
+
+
+def assert_has(table, expected_rows, tolerance=1e-9):
+    """The table has these rows, in the columns that they name. None is a missing value."""
+    assert len(table) == len(expected_rows)
+    for row, expected in zip(table.to_dict("records"), expected_rows, strict=True):
+        for name, value in expected.items():
+            if value is None:
+                assert pd.isna(row[name]), name
+            elif isinstance(value, float):
+                assert row[name] == pytest.approx(value, rel=tolerance), name
+            else:
+                assert row[name] == value, name
+
+
+def test_every_table_opens(folder):
+    results = ibm.open_results(folder)
+    assert results.complete
+    for name in TABLES:
+        assert len(results.table(name)) > 0
+        pd.testing.assert_frame_equal(results.table(name), pd.read_parquet(folder / name))
+    assert len(results.annual) == 2 * 10 * 3
+    assert list(results.cases["name"]) == ["Keep", "Raise"]
+    assert results.scenario["growth.male.linf_mm"] == 720
+
+
+def test_its_numbers_are_read_as_they_were(folder):
+    results = ibm.open_results(folder)
+    expected = EXPECTED["run"]
+    assert_has(results.summary, expected["summary"])
+    assert_has(ibm.verdicts(results), expected["verdicts"])
+    assert_has(ibm.change_from_today(results), expected["change_from_today"])
+    assert_has(ibm.equilibrium(results.scenario), expected["equilibrium"])
+
+
+@pytest.mark.parametrize("kind", SUMMARIES)
+def test_todays_statistics_give_its_summaries(folder, kind):
+    stored = getattr(ibm.open_results(folder), kind)
+    (folder / f"{kind}.parquet").unlink()
+    again = getattr(ibm.open_results(folder), kind)
+    assert len(stored) > 10
+    pd.testing.assert_frame_equal(again, stored, rtol=1e-9)
+
+
+def test_its_stored_verdicts_are_read_and_printed(folder):
+    results = ibm.open_results(folder)
+    stored = read_verdicts(folder, results.record)
+    assert stored.headline.startswith("“Raise” is uncertain, and gives 59% less yield")
+    assert len(stored.cautions) == 3
+    printed = " ".join(str(results).split())
+    assert stored.headline in printed
+    assert all(caution in printed for caution in stored.cautions)
+    assert "10 replicates of 2 cases" in printed
+    assert "Keep uncertain" in printed
+
+
+def test_its_report(folder):
+    page = ibm.write_report(folder).read_text(encoding="utf-8")
+    assert "Stored by b0ddc24" in page
+    assert list((folder / "figures").glob("*.png"))
+
+
+def test_it_goes_on_with_more_replicates_of_the_same_fish(folder, tmp_path):
+    stored_files = {path: path.read_bytes() for path in folder.glob("*/*.parquet")}
+    longer = ibm.run(STORED / "scenario.toml", out=folder, replicates=12)
+    assert longer.complete
+    assert longer.record.parts[0].stop == 2 * 10
+    assert all(path.read_bytes() == content for path, content in stored_files.items())
+    anew = ibm.run(STORED / "scenario.toml", out=tmp_path / "anew", replicates=12)
+    for name in TABLES:
+        pd.testing.assert_frame_equal(longer.table(name), anew.table(name), rtol=1e-6, obj=name)
+    assert set(longer.summary.query("measure == 'abundance'")["replicates"]) == {12}
+
+
+def test_the_fitted_scenario_gives_its_equilibrium_and_verdict():
+    scenario = ibm.load(FITTED)
+    assert_has(ibm.verdicts(scenario), EXPECTED["fitted"]["verdicts"])
+    with pytest.warns(ibm.InputWarning):  # that theory takes each drawn key at its median
+        table = ibm.equilibrium(scenario)
+    assert_has(table, EXPECTED["fitted"]["equilibrium"])
+
+
+def test_the_fitted_scenario_runs_with_its_joint_draws(tmp_path):
+    results = ibm.run(FITTED, out=tmp_path, **EXPECTED["fitted"]["run_with"])
+    joint = tomllib.loads(FITTED.read_text(encoding="utf-8"))["uncertainty"]["joint"]
+    assert all(row in joint["rows"] for row in results.draws[joint["keys"]].to_numpy().tolist())
+    assert_has(results.draws, EXPECTED["fitted"]["draws"])
+    assert_has(results.summary, EXPECTED["fitted"]["summary"], tolerance=1e-6)
