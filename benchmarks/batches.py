@@ -15,23 +15,27 @@ SMALL = {"recruitment.r0": 150, "output.fish_replicates": 0}
 
 def replicates(folder: Path) -> None:
     """Peak memory for 2,000 and 20,000 replicates of a small stock."""
-    flags = (f"--replicates={count}" for count in (2_000, 20_000))
-    _print_peaks(*(command("umr_685mm", folder, SMALL, flag) for flag in flags))
+    few = command("umr_685mm", folder, SMALL, "--replicates=2000")
+    many = command("umr_685mm", folder, SMALL, "--replicates=20000")
+    _print_peaks(few, many)
 
 
 def cases(folder: Path) -> None:
     """Peak memory for 400 and 10,000 cases of a small stock, two replicates each."""
-    commands = []
-    for count in (400, 10_000):
-        rates = {"from": 0.5 / count, "to": 0.5, "step": 0.5 / count}
-        settings = SMALL | {"growth.linf_cv": 0, "sweep": {"harvest.cf": rates}}
-        commands.append(command("umr_685mm", folder, settings, "--replicates=2"))
-    _print_peaks(*commands)
+    _print_peaks(_sweep_command(folder, 400), _sweep_command(folder, 10_000))
+
+
+def _sweep_command(folder: Path, case_count: int) -> list[str]:
+    rates = {"from": 0.5 / case_count, "to": 0.5, "step": 0.5 / case_count}
+    settings = SMALL | {"growth.linf_cv": 0, "sweep": {"harvest.cf": rates}}
+    return command("umr_685mm", folder, settings, "--replicates=2")
 
 
 def _print_peaks(small: list[str], large: list[str]) -> None:
-    few, many = (watched(words).peak_megabytes for words in (small, large))
-    print(f"  {few:.0f} MB and {many:.0f} MB: x {many / few:.2f}")
+    """Run a small command and a large one, and compare their peak memory."""
+    small_mb = watched(small).peak_megabytes
+    large_mb = watched(large).peak_megabytes
+    print(f"  {small_mb:.0f} MB and {large_mb:.0f} MB: x {large_mb / small_mb:.2f}")
 
 
 def pairing(folder: Path) -> None:
@@ -43,19 +47,18 @@ def pairing(folder: Path) -> None:
         {"name": "Iowa-Wisconsin slot", "harvest.max_length_mm": 864},
     ]
     settings = {"cases": cases, "output.fish_replicates": 0}
-    one, other = (
-        ibm.run("umr_685mm", settings, seed=seed, out=folder, overwrite=True).replicates.pivot(
-            index="replicate", columns="case"
-        )
-        for seed in (1, 2)
-    )
+    by_seed = {}
+    for seed in (1, 2):
+        results = ibm.run("umr_685mm", settings, seed=seed, out=folder, overwrite=True)
+        by_seed[seed] = results.replicates.pivot(index="replicate", columns="case")
     for case in range(1, len(cases)):
-        gains = {
-            name: (other[name][case] - one[name][0]).var() / (one[name][case] - one[name][0]).var()
-            for name in ("yield_kg", "abundance", "spr")
-        }
-        words = ", ".join(f"{name} x {gain:,.1f}" for name, gain in gains.items())
-        print(f"  {ibm.open_results(folder).cases['name'][case]} less 685 mm: {words}")
+        gains = []
+        for name in ("yield_kg", "abundance", "spr"):
+            reference = by_seed[1][name][0]
+            paired = by_seed[1][name][case] - reference
+            independent = by_seed[2][name][case] - reference
+            gains.append(f"{name} x {independent.var() / paired.var():,.1f}")
+        print(f"  {cases[case]['name']} less 685 mm: {', '.join(gains)}")
 
 
 def interrupt(folder: Path) -> None:

@@ -7,28 +7,34 @@ from pathlib import Path
 
 import ibm
 from benchmarks import peers
+from ibm.api import runs
 from ibm.batch import job, tasks
 from ibm.engine.stock import SimulatedStock
 from ibm.results.parts import PartWriter
 
+# Each job's scenario, settings and replicates.
 JOBS = {
     "one case": ("umr_685mm", peers.SETTINGS, 150),
     "1,000 fish": ("umr_685mm", peers.SETTINGS | {"recruitment.r0": 150}, 2000),
     "umr_compare": ("umr_compare", {}, 100),
 }
-# Each of the first three calls the one before it, whose time is taken off its own.
+KERNEL = "the compiled kernel"
+ENGINE = "the engine's Python"
+TASK = "cases, theory and measures"
+# What is timed for each step: the module or class, and the name of its function.
 STEPS = {
-    "the compiled kernel": (SimulatedStock, "advance"),
-    "the engine's Python": (tasks, "simulate_cases"),
-    "cases, theory and measures": (job, "perform"),
+    KERNEL: (SimulatedStock, "advance"),
+    ENGINE: (tasks, "simulate_cases"),
+    TASK: (job, "perform"),
     "writing Parquet": (PartWriter, "add"),
     "summaries": (job, "write_summaries"),
-    "verdicts": (job, "write_verdicts"),
+    "verdicts": (runs, "write_verdicts"),
 }
 seconds: Counter[str] = Counter()
 
 
 def time_calls(step: str, owner: object, name: str) -> None:
+    """From now on, add the CPU seconds of each call of a function to `seconds[step]`."""
     function = getattr(owner, name)
 
     def timed(*arguments: object, **options: object) -> object:
@@ -41,6 +47,7 @@ def time_calls(step: str, owner: object, name: str) -> None:
 
 
 def main(folder: Path) -> None:
+    """Print each step's share of each job's CPU time."""
     ibm.run("umr_685mm", replicates=1, out=folder)  # loads the kernels and the libraries
     for step, (owner, name) in STEPS.items():
         time_calls(step, owner, name)
@@ -49,9 +56,9 @@ def main(folder: Path) -> None:
         began = time.process_time()
         ibm.run(scenario, settings, replicates=replicates, out=folder, overwrite=True, workers=1)
         total = time.process_time() - began
-        kernel, engine, task, *_ = STEPS
-        seconds[task] -= seconds[engine]
-        seconds[engine] -= seconds[kernel]
+        # A task calls the engine, which calls the kernel.
+        seconds[TASK] -= seconds[ENGINE]
+        seconds[ENGINE] -= seconds[KERNEL]
         print(f"{name}: {total:.1f} s")
         for step in STEPS:
             print(f"  {step:28} {seconds[step] / total:4.0%}")

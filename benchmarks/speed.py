@@ -15,8 +15,10 @@ from statistics import median
 import pandas as pd
 
 from benchmarks import peers
-from benchmarks.measuring import ROOT, Run, Settings, command, main, options, rates, watched
+from benchmarks.measuring import ROOT, Run, Settings, Usage, command, main, options, rates, watched
 
+FISH_PER_RECRUIT = 6.6  # alive at once, in the stock that is timed
+OPTIONS_PER_PLAIN_RUN = 6
 THIRTY_CASES = {
     "sweep": {
         "harvest.min_length_mm": [250, 560, 610, 660, 685, 710],
@@ -78,11 +80,12 @@ def against_numpy(folder: Path) -> None:
     }
     numpy = {
         "plain NumPy": lambda: peers.plain_numpy(1),
-        "tuned NumPy": lambda: sum(map(peers.tuned_numpy, range(10))),
+        "tuned NumPy": lambda: sum(peers.tuned_numpy(seed) for seed in range(10)),
     }
-    found = rates(runs, numpy)
-    for name, rate in found.items():
-        print(f"  {name:24} {rate / 1e6:6,.0f}   x {rate / found['tuned NumPy']:.1f} tuned NumPy")
+    speeds = rates(runs, numpy)
+    for name, speed in speeds.items():
+        times_numpy = speed / speeds["tuned NumPy"]
+        print(f"  {name:24} {speed / 1e6:6,.0f}   x {times_numpy:.1f} tuned NumPy")
 
 
 def two_cores(folder: Path) -> None:
@@ -97,49 +100,57 @@ def two_cores(folder: Path) -> None:
         ),
     }
     for name, (settings, replicates) in jobs.items():
-        runs = {str(n): Run(folder / str(n), settings, replicates, workers=n) for n in (1, 2)}
-        found = rates(runs, clock=time.perf_counter)
-        print(f"  {name:44} x {found['2'] / found['1']:.2f}")
+        runs = {
+            "one": Run(folder / "one", settings, replicates, workers=1),
+            "two": Run(folder / "two", settings, replicates, workers=2),
+        }
+        speeds = rates(runs, clock=time.perf_counter)
+        print(f"  {name:44} x {speeds['two'] / speeds['one']:.2f}")
 
 
 def compare(folder: Path) -> None:
     """The whole of `ibm run umr_compare --no-report`, here and in the checkout of --against."""
-    found = []
-    for checkout in filter(None, (ROOT, options.against)):
-        watched(command("umr_685mm", folder / "warm", {}, "--replicates=1"), checkout.resolve())
-        usage = watched(command("umr_compare", folder / str(len(found)), {}), checkout.resolve())
-        print(f"  {checkout}: {usage.seconds:.1f} s, CPU {usage.cpu_seconds:.1f} s")
-        found.append(usage)
+    here = _time_umr_compare(ROOT, folder / "here")
     if options.against:
-        here, there = found
-        clock, cpu = here.seconds / there.seconds, here.cpu_seconds / there.cpu_seconds
-        print(f"  time x {clock:.2f}, CPU time x {cpu:.2f}")
+        there = _time_umr_compare(options.against, folder / "there")
+        clock_ratio = here.seconds / there.seconds
+        cpu_ratio = here.cpu_seconds / there.cpu_seconds
+        print(f"  time x {clock_ratio:.2f}, CPU time x {cpu_ratio:.2f}")
+
+
+def _time_umr_compare(checkout: Path, folder: Path) -> Usage:
+    """Time one checkout, after a short run that compiles its kernels."""
+    watched(command("umr_685mm", folder / "warm", {}, "--replicates=1"), checkout.resolve())
+    usage = watched(command("umr_compare", folder / "timed", {}), checkout.resolve())
+    print(f"  {checkout}: {usage.seconds:.1f} s, CPU {usage.cpu_seconds:.1f} s")
+    return usage
 
 
 def sizes(folder: Path) -> None:
     """Million fish-years a second by the size of the stock, for one case."""
-    replicates = {1_000: 2000, 100_000: 80, 3_000_000: 4}
-    runs = {
-        str(fish): Run(folder / str(fish), {"recruitment.r0": fish / 6.6}, count)
-        for fish, count in replicates.items()
-    }
-    found = rates(runs)
+    replicates_by_fish = {1_000: 2000, 100_000: 80, 3_000_000: 4}
+    runs = {}
+    for fish, replicates in replicates_by_fish.items():
+        settings = {"recruitment.r0": fish / FISH_PER_RECRUIT}
+        runs[str(fish)] = Run(folder / str(fish), settings, replicates)
+    speeds = rates(runs)
     for name, run in runs.items():
-        live, rate = run.fish_years() / run.replicates / peers.YEARS, found[name]
-        print(f"  {live:10,.0f} live fish: {rate / 1e6:5.0f}   x {rate / found['100000']:.2f}")
+        live_fish = run.fish_years() / run.replicates / peers.YEARS
+        times_usual = speeds[name] / speeds["100000"]
+        print(f"  {live_fish:10,.0f} live fish: {speeds[name] / 1e6:5.0f}   x {times_usual:.2f}")
 
 
 def features(folder: Path) -> None:
     """The time a fish-year with each option, over that without, for one case."""
     runs = {}
-    for place, (name, settings) in enumerate(OPTIONS.items()):
-        if place % 6 == 0:  # every ratio rests on the plain run, so it is timed often
-            runs[f"plain {place}"] = Run(folder / f"plain{place}", {}, 13)
-        runs[name] = Run(folder / str(place), settings, 13)
-    found = rates(runs)
-    plain = median(rate for name, rate in found.items() if name not in OPTIONS)
+    for number, (name, settings) in enumerate(OPTIONS.items()):
+        if number % OPTIONS_PER_PLAIN_RUN == 0:  # every ratio rests on it, so it is timed often
+            runs[f"plain {number}"] = Run(folder / f"plain{number}", {}, replicates=13)
+        runs[name] = Run(folder / str(number), settings, replicates=13)
+    speeds = rates(runs)
+    plain_speed = median(speed for name, speed in speeds.items() if name not in OPTIONS)
     for name in OPTIONS:
-        print(f"  {name:32} x {plain / found[name]:.2f}")
+        print(f"  {name:32} x {plain_speed / speeds[name]:.2f}")
 
 
 def memory(folder: Path) -> None:
@@ -169,9 +180,9 @@ def memory(folder: Path) -> None:
 def start_up(folder: Path) -> None:
     """CPU seconds of a first run of one replicate, of a later one, and of --help."""
     # As after an installation, every module has its byte code.
-    places = {"PYTHONPYCACHEPREFIX": str(folder / "code"), "PYTHONDONTWRITEBYTECODE": ""}
+    byte_code = {"PYTHONPYCACHEPREFIX": str(folder / "code"), "PYTHONDONTWRITEBYTECODE": ""}
     run = command("umr_685mm", folder / "run", {}, "--replicates=1")
-    watched(run, **places)
+    watched(run, **byte_code)
     steps = {
         "a first run, which compiles": [sys.executable, "-c", _WITHOUT_CACHE, *run[3:]],
         "a later run": run,
@@ -179,7 +190,7 @@ def start_up(folder: Path) -> None:
         "ibm --help": [sys.executable, "-m", "ibm", "--help"],
     }
     for name, words in steps.items():
-        print(f"  {name:32} {watched(words, **places).cpu_seconds:5.2f} s")
+        print(f"  {name:32} {watched(words, **byte_code).cpu_seconds:5.2f} s")
 
 
 _WITHOUT_CACHE = "import ibm.cli, ibm.engine.jump.cache as c; c.folders = list; ibm.cli.main()"
@@ -192,6 +203,7 @@ def vectors(folder: Path) -> None:
 
 
 def print_lanes() -> None:
+    """Compile the kernels anew and print their widest vectors. It needs a fresh process."""
     from ibm.engine import jump
     from ibm.engine.jump import cache
 
@@ -199,16 +211,23 @@ def print_lanes() -> None:
     from ibm.engine.stock import compile_kernels
 
     compile_kernels()
-    for found in pkgutil.iter_modules(jump.__path__, f"{jump.__name__}."):
-        for name, function in vars(import_module(found.name)).items():
+    for module in pkgutil.iter_modules(jump.__path__, f"{jump.__name__}."):
+        for name, function in vars(import_module(module.name)).items():
             is_compiled = getattr(function, "signatures", None)
-            if not is_compiled or function.__module__ != found.name:
+            if not is_compiled or function.__module__ != module.name:
                 continue
-            code = function.inspect_llvm(function.signatures[0])
-            own = re.search(r"^define .*?^}", code, re.S | re.M)
-            lanes = re.findall(r"= f?(?:add|mul|sub|cmp)[a-z ]* <(\d+) x", own[0] if own else "")
             if not function.targetoptions.get("forceinline"):
-                print(f"  {name:24} {max(map(int, lanes), default=1)}")
+                code = function.inspect_llvm(function.signatures[0])
+                print(f"  {name:24} {_most_lanes(code)}")
+
+
+def _most_lanes(llvm_code: str) -> int:
+    """The widest vector in the arithmetic of the first function, which is the kernel's own."""
+    first_function = re.search(r"^define .*?^}", llvm_code, re.S | re.M)
+    if not first_function:
+        return 1
+    widths = re.findall(r"= f?(?:add|mul|sub|cmp)[a-z ]* <(\d+) x", first_function[0])
+    return max((int(width) for width in widths), default=1)
 
 
 if __name__ == "__main__":

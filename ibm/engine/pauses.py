@@ -78,7 +78,7 @@ class PausedCase:
 
         records_fish = replicate < stock.population.output.fish_replicates
         record_years = self._record_years if records_fish else set()
-        listings = set()  # the moments at which fish are listed: before each harvest of a year
+        listings: set[int] = set()  # the moments at which fish are listed: before each harvest
         for year in record_years | self._survey_years:
             listings.update(year * STEPS + step for step in STEP_OF.values())
         last_listing = max(listings, default=0)
