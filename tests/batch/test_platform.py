@@ -153,7 +153,7 @@ def test_a_job_too_large_for_ulimit_is_refused(small, tmp_path, monkeypatch):
 
 def status_of(monkeypatch, *arguments):
     monkeypatch.setattr(sys, "argv", ["ibm", *arguments])
-    return cli._status()
+    return cli._run_command()
 
 
 def test_brackets_in_a_file_name_are_no_pattern_on_windows(tmp_path, monkeypatch, capsys):
