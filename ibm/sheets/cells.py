@@ -110,9 +110,10 @@ def _values_of_text(cell: str) -> ValuesByMark:
 
 def rough_value(cell: Cell) -> float:
     """The cell's number, or NaN if it has none. Where in doubt, the point is the decimal mark."""
-    for value in values_by_mark(cell).values():
-        return value
-    return math.nan
+    values = values_by_mark(cell)
+    if "." in values:
+        return values["."]
+    return values.get(",", math.nan)
 
 
 def looks_numeric(cell: Cell) -> bool:

@@ -189,13 +189,17 @@ class FieldTable:
 
     def find(self, name: str, option: str) -> int:
         """The position of the column that an option names, whatever its case and punctuation."""
-        for simplified in (text_of, squeezed):
-            matches = []
-            for position, heading in enumerate(self.header):
-                if heading and simplified(heading) == simplified(name):
-                    matches.append(position)
-            if len(matches) == 1:
-                return matches[0]
+        exact_matches = []
+        matches = []
+        for position, heading in enumerate(self.header):
+            if heading and text_of(heading) == text_of(name):
+                exact_matches.append(position)
+            if heading and squeezed(heading) == squeezed(name):
+                matches.append(position)
+        if len(exact_matches) == 1:
+            return exact_matches[0]
+        if len(matches) == 1:
+            return matches[0]
         problem = "more than one column" if matches else "no column"
         sentence = Message(f"it has {problem} ", quoted(name), " for ", Option(option), ". ")
         raise refusal(self.origin, sentence, self.listing, key=option)
