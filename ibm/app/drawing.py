@@ -18,10 +18,11 @@ from ibm.app.draft import Draft
 from ibm.app.entries import PERCENT, unit_of
 from ibm.app.fields import RATE
 from ibm.app.limits import MAX_RULES
+from ibm.display.document import DPI_FOR_SCREENS, Picture
 from ibm.measures import NUMBER_REACHING, at_length, measure
 from ibm.messages import Message
 from ibm.plots.layout import single
-from ibm.plots.style import GREY, image, style
+from ibm.plots.style import GREY, style
 from ibm.scenario import Scenario
 from ibm.scenario.keys import KEYS
 from ibm.theory.tables import equilibrium
@@ -59,12 +60,18 @@ class Drawing:
     @classmethod
     def of(cls, name: str, title: str, figure: Figure, caption: str = "") -> "Drawing":
         """Its image is made here and now, so that showing it takes no time."""
-        encoded = base64.b64encode(image(figure, "svg")).decode()
+        encoded = base64.b64encode(_image(figure, "svg", DPI_FOR_SCREENS)).decode()
         return cls(name, title, caption, figure, f"data:image/svg+xml;base64,{encoded}")
 
     def file(self, ending: str) -> bytes:
         """The content of its "png" or "svg" file."""
-        return image(self.figure, ending, FILE_DPI)
+        return _image(self.figure, ending, FILE_DPI)
+
+
+@style()
+def _image(figure: Figure, ending: str, dpi: int) -> bytes:
+    """The content of a figure's "png" or "svg" file."""
+    return Picture("", figure, "").image(ending, dpi)
 
 
 # The curves.

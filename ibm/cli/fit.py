@@ -8,9 +8,9 @@ from typing import Any
 
 import click
 
+from ibm.api.writing import save_page, save_workbook
 from ibm.cli.flags import FLAGS, flag_of
-from ibm.cli.options import set_option, units_option
-from ibm.cli.report import figures_option, page_option, xlsx_option
+from ibm.cli.options import figures_option, page_option, set_option, units_option, xlsx_option
 from ibm.errors import InputError
 from ibm.fit_options import FIT_OPTIONS
 from ibm.options import (
@@ -114,6 +114,7 @@ def command(
     """
     from ibm.api.fits import fit
     from ibm.display.text import document_text
+    from ibm.report.fit.labels import units_for
     from ibm.report.fit.topics import fit_screen
 
     if options["settings"] and not (out or options["limit_mm"] or options["limit_in"]):
@@ -127,21 +128,18 @@ def command(
         if path:
             result.check_output(path)
 
+    shown_units = units_for(result, units)
     if as_json:
         click.echo(json.dumps(result.as_json(FLAGS), indent=2))
     else:
-        click.echo(document_text(fit_screen(result, units), FLAGS))
+        click.echo(document_text(fit_screen(result, shown_units), FLAGS))
     if not result.has_estimates:
         raise InputError(f"{data}: nothing could be estimated.", *result.reasons.values())
 
     if report or figures:
-        from ibm.report.fit.page import write_fit_page
-
-        write_fit_page(result, report, units=units, figures=figures, wording=FLAGS)
+        save_page(result, report, shown_units, FLAGS, figures)
     if xlsx:
-        from ibm.report.fit.workbook import write_fit_workbook
-
-        write_fit_workbook(result, xlsx, units=units, wording=FLAGS)
+        save_workbook(result, xlsx, shown_units, FLAGS)
     for path in (report, figures, xlsx):
         if path:
             click.echo(f"Wrote {path}", err=True)

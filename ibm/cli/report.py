@@ -6,10 +6,7 @@ import click
 
 from ibm.api.writing import save_page_in_folder, save_workbook
 from ibm.cli.flags import FLAGS
-from ibm.cli.options import figures_option as figures_option
-from ibm.cli.options import inches_option, units_option
-from ibm.cli.options import page_option as page_option
-from ibm.cli.options import xlsx_option as xlsx_option
+from ibm.cli.options import figures_option, inches_option, units_option, xlsx_option
 from ibm.measures import choose_units
 
 

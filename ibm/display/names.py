@@ -32,7 +32,7 @@ import numpy as np
 from ibm.advice.cases import Cases, is_fishing_rate
 from ibm.measures import choose_units
 from ibm.messages import Message, Millimetres, Piece, UsersText, YearlyRate, joined
-from ibm.model.curves import MAX_AGE
+from ibm.model import MAX_AGE
 from ibm.model.population import Population
 from ibm.scenario import Scenario
 from ibm.scenario.keys import key_of

@@ -22,7 +22,7 @@ from ibm.engine.rules import Rulebook
 from ibm.engine.size import MAX_FISH, SUMS_PER_PARENT_CLASS, pages_needed
 from ibm.errors import InputError
 from ibm.messages import KeyName, Message
-from ibm.model.curves import MAX_AGE
+from ibm.model import MAX_AGE
 
 LISTED_COLUMNS = ("linf_mm", "k", "mature_age", "first_spawning", "interval")
 SERIAL_BITS = 32  # the low bits of a fish's id, which hold its number within its cohort and sex

@@ -17,6 +17,7 @@ from ibm.estimate.methods.base import NoEstimate
 from ibm.estimate.methods.growth import PARAMETERS, Curve, anchor_age, drawn_curves
 from ibm.estimate.scenario_values import Values
 from ibm.model.fishery import cf_from_f
+from ibm.model.mortality import cm_from_m
 from ibm.scenario.keys import valid_range
 from ibm.scenario.layers import overlap
 
@@ -36,7 +37,7 @@ def of_corrected_fit(draws: Sequence[Parameters], estimates: Estimates) -> Drawn
         columns |= _curve_columns("growth.male", male_curves)
     if estimates.natural_mortality:
         m = estimates.natural_mortality.median * np.array([draw.m_factor for draw in draws])
-        columns["mortality.cm"] = cf_from_f(m)  # cm is to M as cf is to F
+        columns["mortality.cm"] = cm_from_m(m)
     columns["harvest.cf"] = cf_from_f(np.array([draw.f for draw in draws]))
     return columns
 
@@ -76,7 +77,7 @@ def of_plain_fit(group: Group, unfished: bool) -> DrawnColumns:
         columns |= _curve_columns("growth.male", drawn_curves(males, anchor, male_scores))
     m = _drawn_m(estimates, unfished, m_scores)
     if m is not None:
-        columns["mortality.cm"] = cf_from_f(m)  # cm is to M as cf is to F
+        columns["mortality.cm"] = cm_from_m(m)
     return columns
 
 

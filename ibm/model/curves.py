@@ -5,7 +5,6 @@ from typing import TypeAlias
 import numpy as np
 
 from ibm.arrays import Floats, Number
-from ibm.model import MAX_AGE as MAX_AGE
 
 # One number for all ages, or one for each age in turn. The last of several holds from then on.
 ByAge: TypeAlias = float | tuple[float, ...]

@@ -21,7 +21,8 @@ from typing import Literal
 import numpy as np
 
 from ibm.arrays import Flags, Floats, Number, ratio
-from ibm.model.curves import MAX_AGE, ByAge, logistic
+from ibm.model import MAX_AGE
+from ibm.model.curves import ByAge, logistic
 
 
 def cf_from_f(f: Number) -> Floats:

@@ -10,7 +10,8 @@ from typing import Literal
 import numpy as np
 
 from ibm.arrays import Flags, Floats, Integers
-from ibm.model.curves import MAX_AGE, ByAge, value_at_age
+from ibm.model import MAX_AGE
+from ibm.model.curves import ByAge, value_at_age
 from ibm.model.fishery import Fishery, FishingRate, Rule, f_from_cf, f_from_u
 from ibm.model.growth import GrowthCurve, WeightCurve
 from ibm.model.mortality import NaturalMortality

@@ -10,7 +10,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from ibm.arrays import Floats, Number, ratio
-from ibm.model.curves import MAX_AGE, ByAge, logistic, value_at_age
+from ibm.model import MAX_AGE
+from ibm.model.curves import ByAge, logistic, value_at_age
 from ibm.model.growth import WeightCurve
 
 

@@ -104,7 +104,7 @@ def draw_cases(
     label_axis(ax.xaxis, measure, units)
 
 
-def draw_futures(ax: Axes, spr: pd.Series, threshold: float) -> None:
+def draw_replicates(ax: Axes, spr: pd.Series, threshold: float) -> None:
     """Draw how many replicates have each SPR."""
     edges = threshold + SPR_BAR_WIDTH * np.arange(-40, 61)  # so that no bar lies on both sides
     edges = edges[(edges > -SPR_BAR_WIDTH) & (edges < max(spr.max(), 1) + SPR_BAR_WIDTH)]

@@ -1,7 +1,5 @@
 """The look that all figures share, and saving them."""
 
-import io
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -106,13 +104,3 @@ def save(figure: Figure, path: str | Path) -> None:
     """
     Path(path).parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path)
-
-
-@style()
-def image(figure: Figure, ending: str = "png", dpi: int = 150) -> bytes:
-    """The contents of a figure's PNG or SVG file."""
-    contents = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a page's tables have the name too
-        figure.savefig(contents, format=ending, dpi=dpi)
-    return contents.getvalue()

@@ -19,7 +19,7 @@ from ibm.measures import measure
 from ibm.plots import structure, today
 from ibm.plots.axes import say_in_middle
 from ibm.plots.comparisons import draw_tradeoff
-from ibm.plots.findings import draw_futures
+from ibm.plots.findings import draw_replicates
 from ibm.plots.layout import Drawing, grid, side_by_side, single
 from ibm.plots.lee import LINF_COLUMNS, MOST_SAMPLES
 from ibm.plots.years import Years, draw_control, draw_years, watched
@@ -162,7 +162,7 @@ def spr_of_replicates(findings: ShownFindings, results: StoredRun) -> Picture | 
     spr = ChosenRows(results, "replicates").frame(["spr"])["spr"].dropna()
     if spr.empty:
         return None
-    figure = single(partial(draw_futures, spr=spr, threshold=findings.thresholds[0]))
+    figure = single(partial(draw_replicates, spr=spr, threshold=findings.thresholds[0]))
     caption = "SPR in each replicate, with its own draw of the unknowns."
     return Picture("replicates", figure, caption)
 

@@ -6,7 +6,7 @@ Each class is a section, and each of its fields is a key. `values` tells how a k
 
 from typing import Annotated, Literal
 
-from ibm.model.curves import MAX_AGE
+from ibm.model import MAX_AGE
 from ibm.scenario.values import (
     Fraction,
     NumberList,

@@ -16,10 +16,10 @@ from ibm.errors import InputError
 from ibm.messages import KeyName, Message, Origin, SectionName
 from ibm.model.population import Population
 from ibm.scenario.contents import ScenarioContents
+from ibm.scenario.faults import Fault, FaultKind
 from ibm.scenario.inputs import CaseInputs
 from ibm.scenario.keys import valid_range
 from ibm.scenario.layers import LENGTH_DECIMALS, Layer, Table, flatten, in_mm
-from ibm.scenario.messages import Fault, FaultKind
 from ibm.scenario.populate import population_of
 from ibm.scenario.resolve import merged, resolve
 from ibm.scenario.settings import Output, Run

@@ -22,9 +22,9 @@ from ibm.scenario.biology import (
     Recruitment,
     SizeClasses,
 )
+from ibm.scenario.faults import Fault, FaultKind
 from ibm.scenario.fishery import LENGTH_LIMITS, RATES, Control, Harvest, Rate, Selectivity, Today
 from ibm.scenario.inputs import MAIN_FISHERY, CaseInputs, fishery_key
-from ibm.scenario.messages import Fault, FaultKind
 from ibm.scenario.values import USE_A_SWEEP, Section, as_typed
 
 Faults: TypeAlias = Iterator[Fault]

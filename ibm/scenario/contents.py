@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 from ibm.errors import InputError
 from ibm.messages import KeyName, Message, Origin, Piece, UsersText, joined
 from ibm.scenario import variation
+from ibm.scenario.faults import FaultKind, refusal
 from ibm.scenario.files import LEAST_LIKENESS_OF_A_NAME, with_paths, with_slashes
 from ibm.scenario.fishery import LENGTH_LIMITS, RATES
 from ibm.scenario.keys import key_of, known_keys
@@ -29,7 +30,6 @@ from ibm.scenario.layers import (
     table_or_empty,
     to_mm,
 )
-from ibm.scenario.messages import FaultKind, refusal
 from ibm.scenario.resolve import merged
 from ibm.scenario.settings import Distribution, JointColumn
 from ibm.scenario.suggestions import unknown

@@ -11,8 +11,8 @@ from typing import Any
 
 from ibm.errors import InputError
 from ibm.messages import Command, KeyName, Message, Origin, Piece, UsersText, joined
+from ibm.scenario.faults import FaultKind, refusal
 from ibm.scenario.layers import SETTINGS, Table
-from ibm.scenario.messages import FaultKind, refusal
 from ibm.scenario.values import as_typed, must_be
 
 FORMAT_VERSION = 1

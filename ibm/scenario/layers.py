@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from ibm.messages import KeyName, Message, Option, Origin
+from ibm.scenario.faults import FaultKind
 from ibm.scenario.fishery import LENGTH_LIMITS, RATES
-from ibm.scenario.messages import FaultKind
 from ibm.scenario.values import TOO_LARGE, is_number
 from ibm.units import MM_PER_INCH
 

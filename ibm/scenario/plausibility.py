@@ -12,7 +12,7 @@ import numpy as np
 
 from ibm.arrays import Flags, Floats, Number
 from ibm.messages import KeyName, Message, Millimetres, SectionName, UsersText
-from ibm.model.curves import MAX_AGE
+from ibm.model import MAX_AGE
 from ibm.model.fishery import Rule, is_between
 from ibm.model.population import LIFESPAN_HORIZON, LifeHistory, Population, lifespan
 from ibm.model.reproduction import LogisticByAge, MatureByAge

@@ -10,7 +10,8 @@ from typing import TypeVar, cast
 
 import numpy as np
 
-from ibm.model.curves import MAX_AGE, ByAge
+from ibm.model import MAX_AGE
+from ibm.model.curves import ByAge
 from ibm.model.fishery import (
     CLOSED,
     Fishery,

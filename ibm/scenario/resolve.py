@@ -9,11 +9,11 @@ from ibm.arrays import Floats
 from ibm.errors import InputError
 from ibm.messages import KeyName, Message, Origin
 from ibm.scenario.checks import faults_between_keys, rule_faults
+from ibm.scenario.faults import Fault, FaultKind, explain, missing_key_fault, unknown_key_fault
 from ibm.scenario.fishery import GEAR_FACTS, LENGTH_LIMITS, RATES, Harvest
 from ibm.scenario.inputs import CaseInputs, fishery_key
 from ibm.scenario.keys import key_of, known_keys
 from ibm.scenario.layers import Layer, Table, changed_rules, is_within, overlay, table_or_empty
-from ibm.scenario.messages import Fault, FaultKind, explain, missing_key_fault, unknown_key_fault
 from ibm.scenario.values import YEAR, Section, as_typed, refusal_in
 
 AnySection = TypeVar("AnySection", bound=Section)

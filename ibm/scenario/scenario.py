@@ -25,10 +25,10 @@ from ibm.messages import (
 from ibm.scenario import variation
 from ibm.scenario.cases import CaseGrid, CaseNumbers
 from ibm.scenario.contents import GivenKeys, keys_of_cases
+from ibm.scenario.faults import Fault, FaultKind
 from ibm.scenario.files import FORMAT_VERSION, bad_file, file_name, to_toml, with_paths
 from ibm.scenario.keys import Key, key_of, known_keys
 from ibm.scenario.layers import SETTINGS, Layer, Table, in_mm, overlap, to_inches, to_mm
-from ibm.scenario.messages import Fault, FaultKind
 from ibm.scenario.plausibility import Doubt, SlipKind, doubts
 from ibm.scenario.resolve import merged
 from ibm.scenario.suggestions import unknown

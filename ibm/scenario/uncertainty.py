@@ -18,10 +18,10 @@ from ibm.arrays import Floats
 from ibm.messages import KeyName, Origin
 from ibm.model.growth import lognormal_sd
 from ibm.scenario.checks import HIGHEST_FECUNDITY_POWER
+from ibm.scenario.faults import FaultKind, refusal
 from ibm.scenario.inputs import CaseInputs
 from ibm.scenario.keys import valid_range
 from ibm.scenario.layers import Table, in_mm
-from ibm.scenario.messages import FaultKind, refusal
 from ibm.scenario.settings import Distribution, JointColumn
 from ibm.scenario.values import NumberRange, as_text, is_number
 from ibm.scenario.variation import IN_UNCERTAINTY, JOINT

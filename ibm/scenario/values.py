@@ -25,7 +25,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from pydantic_core import core_schema
 
 from ibm.messages import Message, SectionName, UsersText, as_message
-from ibm.model.curves import MAX_AGE
+from ibm.model import MAX_AGE
 
 MAX_YEARS = 10_000
 LONGEST_VALUE_SHOWN = 60  # characters

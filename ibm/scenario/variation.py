@@ -12,9 +12,9 @@ from pydantic import ValidationError
 
 from ibm.errors import InputError
 from ibm.messages import KeyName, Message, Origin, Piece, SectionName, UsersText
+from ibm.scenario.faults import FaultKind, explain, refusal
 from ibm.scenario.keys import key_of, known_keys, valid_range
 from ibm.scenario.layers import Table, flatten, in_mm, is_list_of, overlap, plain, to_mm
-from ibm.scenario.messages import FaultKind, explain, refusal
 from ibm.scenario.settings import Distribution, JointColumn
 from ibm.scenario.suggestions import unknown
 from ibm.scenario.values import TOO_LARGE, as_typed, is_number, must_be, refusal_in

@@ -7,7 +7,7 @@ import numpy as np
 
 from ibm.arrays import Flags, Floats, Number
 from ibm.messages import Message, Option
-from ibm.model.curves import MAX_AGE
+from ibm.model import MAX_AGE
 from ibm.sheets.cells import ROMAN, Cell, Formula, text_of, values_by_mark
 from ibm.sheets.headings import UNITS, numbered
 from ibm.sheets.messages import first_few, quoted

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ibm.arrays import Flags, Floats, Number
 from ibm.errors import InputError
 from ibm.messages import Message, Option, UsersText
-from ibm.model.curves import MAX_AGE
+from ibm.model import MAX_AGE
 from ibm.sheets import ages, codes, grid, units
 from ibm.sheets.cells import Cell, ValuesByMark, is_blank, text_of, values_by_mark
 from ibm.sheets.fish import Fish

@@ -12,7 +12,7 @@ import numpy as np
 
 from ibm.arrays import Floats, Integers
 from ibm.fit_options import NONE
-from ibm.model.curves import MAX_AGE
+from ibm.model import MAX_AGE
 from ibm.sheets import headings, repeats
 from ibm.sheets.blocks import find_radius
 from ibm.sheets.cells import Cell

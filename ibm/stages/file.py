@@ -13,10 +13,10 @@ from pydantic import ValidationError
 
 from ibm.errors import InputError
 from ibm.messages import Command, KeyName, Message, SectionName, UsersText, joined
+from ibm.scenario.faults import Fault, FaultKind, explain, missing_key_fault, unknown_key_fault
 from ibm.scenario.files import FORMAT_VERSION, check_version, read_chain
 from ibm.scenario.keys import keys_of
 from ibm.scenario.layers import SETTINGS, Layer, Table, flatten, is_within, table_or_empty
-from ibm.scenario.messages import Fault, FaultKind, explain, missing_key_fault, unknown_key_fault
 from ibm.scenario.resolve import merged, sentence
 from ibm.scenario.values import Fraction, NumberList, NumberRange, PositiveAge, Section, Words, Year
 

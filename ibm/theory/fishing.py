@@ -23,7 +23,7 @@ from typing import cast
 import numpy as np
 
 from ibm.arrays import Floats, Number
-from ibm.model.curves import MAX_AGE
+from ibm.model import MAX_AGE
 from ibm.model.fishery import (
     CLOSED,
     FishingRate,

@@ -42,7 +42,9 @@ class Omission:
     Attributes:
         key: The scenario key that asks for it.
         what: Its name in a sentence.
+        everyday_name: The same for a manager, with no key.
         instead: What theory does in its place.
+        in_theory: The same as the start of a sentence about theory's SPR.
         effect: What that does to theory's SPR.
         is_only_luck: Whether all replicates still have the same expected SPR.
         is_in: Finds the cases that have it in any year.
@@ -51,7 +53,9 @@ class Omission:
 
     key: str
     what: Piece
+    everyday_name: str
     instead: str
+    in_theory: str
     effect: Effect
     is_only_luck: bool
     is_in: Finder
@@ -97,7 +101,9 @@ def _is_noisy(population: Population, uncertain: Collection[str]) -> Flags:
 CONTROL = Omission(
     key="harvest.control",
     what=KeyName("harvest.control"),
+    everyday_name="a control rule",
     instead="it fishes at the full rate",
+    in_theory="At its full rate",
     effect=Effect.NO_THEORY,
     is_only_luck=False,
     is_in=_has_control,
@@ -106,7 +112,9 @@ CONTROL = Omission(
 EVOLUTION = Omission(
     key="growth.heritability",
     what=KeyName("growth.heritability"),
+    everyday_name="evolution",
     instead="its growth does not evolve",
+    in_theory="With no evolution",
     effect=Effect.APPROXIMATE,
     is_only_luck=False,
     is_in=_may_evolve,
@@ -114,7 +122,9 @@ EVOLUTION = Omission(
 UNCERTAINTY = Omission(
     key="uncertainty",
     what=SectionName("uncertainty"),
+    everyday_name="the uncertainty of the inputs",
     instead="it takes each uncertain key at its median",
+    in_theory="At the median inputs",
     effect=Effect.EXACT,
     is_only_luck=False,
     is_in=_is_uncertain,
@@ -122,7 +132,9 @@ UNCERTAINTY = Omission(
 RECRUITMENT_NOISE = Omission(
     key="recruitment.sigma",
     what="strong and weak year classes",
+    everyday_name="good and bad years",
     instead="each year has the expected number of recruits",
+    in_theory="With no good or bad years",
     effect=Effect.EXACT,
     is_only_luck=True,
     is_in=_is_noisy,

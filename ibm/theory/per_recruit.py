@@ -42,7 +42,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ibm.arrays import Floats, Integers, Number, ratio
-from ibm.model.curves import MAX_AGE
+from ibm.model import MAX_AGE
 from ibm.model.population import Population, lifespan
 from ibm.theory.arrays import arrays_in, count_cases, take
 from ibm.theory.fish import LengthCut, RepresentativeFish, fish_of

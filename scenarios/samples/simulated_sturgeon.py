@@ -21,7 +21,7 @@ def sample() -> pd.DataFrame:
         results = ibm.run(HERE.with_suffix(".toml"), out=folder)
         truth = results.fish[["case", "replicate", "fish_id", "weight_g", "mature", "spawned"]]
         fish = results.survey.query("case == replicate").merge(truth).merge(results.cases)
-        law = results.scenario.model().fecundity
+        law = results.scenario.inputs().fecundity
     random = np.random.default_rng(1)
     fish = fish.sample(frac=1, random_state=random).sort_values("case", kind="stable")
     eggs = law.a * fish["true_length_mm"] ** law.b * random.lognormal(0, EGGS_SD, len(fish))

@@ -170,9 +170,6 @@ def test_the_chosen_rate_outlasts_a_change_to_the_list_of_rates(work, undrawn):
     assert state.draft.scenario.place(state.numbers.cases[0])[1] == {"harvest.cf": 0.3}
 
 
-@pytest.mark.xfail(
-    strict=True, reason="With [today], a page leads with a change of rule at the usual rate alone."
-)
 def test_the_report_ticks_the_rule_that_the_screen_ticks(work, undrawn):
     work.open_example("stocks/umr_pooled")
     work.wait()

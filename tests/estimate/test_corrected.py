@@ -16,7 +16,7 @@ from ibm.estimate.corrected.likelihood import Conditions, Likelihood, Parameters
 from ibm.estimate.corrected.survivors import Exposure, SurveyGear, Survivors
 from ibm.estimate.methods.growth import Curve
 from ibm.model.fishery import GearCurve
-from ibm.report import fit as summary
+from ibm.report.fit.headline import overview
 from ibm.sheets.messages import Caution
 
 pytestmark = pytest.mark.filterwarnings("ignore::ibm.InputWarning")
@@ -256,7 +256,7 @@ def test_inches_are_the_same_as_millimetres(fish):
 
 
 def test_the_overview_states_the_result(result):
-    fit, metric, us = result.corrected, summary.overview(result), summary.overview(result, "us")
+    fit, metric, us = result.corrected, overview(result), overview(result, "us")
     assert fit.spr_low < fit.spr < fit.spr_high < 0.4
     assert metric.headline.startswith(
         f"Under the 660 mm limit, SPR is {fit.spr:.0%} (95% interval {fit.spr_low:.0%} to "
@@ -273,7 +273,7 @@ def test_the_overview_states_the_result(result):
 def test_the_interval_is_set_against_the_threshold(fish, threshold, words):
     threshold = threshold or correct(fish[:200]).corrected.spr
     result = correct(fish[:200], {"output.spr_threshold": threshold})
-    assert words in summary.overview(result).sentences[0]
+    assert words in overview(result).sentences[0]
 
 
 def test_a_quick_part_of_the_study():

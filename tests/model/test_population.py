@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ibm.model.curves import MAX_AGE
+from ibm.model import MAX_AGE
 from ibm.model.fishery import CLOSED, Fishery, FishingRate, RateZone, Rule
 from ibm.model.growth import UNKNOWN_GROWTH, GrowthCurve, WeightCurve
 from ibm.model.mortality import NaturalMortality

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from ibm.model.curves import MAX_AGE
+from ibm.model import MAX_AGE
 from ibm.model.growth import WeightCurve
 from ibm.model.reproduction import (
     NEVER_MATURE,

@@ -8,8 +8,8 @@ import ibm
 from ibm.cli.flags import FLAGS
 from ibm.messages import KeyName, Origin, UsersText
 from ibm.scenario import files
+from ibm.scenario.faults import FaultKind
 from ibm.scenario.keys import key_of
-from ibm.scenario.messages import FaultKind
 
 BASE = 'extends = "umr_685mm"\n'
 

@@ -6,9 +6,9 @@ import pytest
 
 import ibm
 from ibm.messages import Option, Origin, UsersText
+from ibm.scenario.faults import FaultKind
 from ibm.scenario.files import BUNDLED
 from ibm.scenario.layers import SETTINGS
-from ibm.scenario.messages import FaultKind
 
 TEXT = (BUNDLED / "wabash_text.toml").read_text(encoding="utf-8")
 

@@ -6,11 +6,10 @@ from ibm.advice import reasons
 from ibm.advice.judging import Judgement
 from ibm.advice.reasons import MeanReading, PlainReason, StockFate
 from ibm.display.findings import share_text
-from ibm.messages import Message, Piece, SectionName
+from ibm.messages import Message, SectionName
 from ibm.model.standard import Standard
 from ibm.numerals import level, percent
 from ibm.report.brief.wording import fill
-from ibm.theory.omissions import CONTROL, EVOLUTION, Omission
 
 PLAIN_REASONS = {
     PlainReason.NO_REPLICATES_YET: Message("No replicate of this case is finished yet."),
@@ -48,10 +47,6 @@ MEAN_OF_REPLICATES = {
     MeanReading.WITHIN_ERROR: "{SPR} is {spr}, within the run's margin of error; {long_run}.",
 }
 
-# An omission is told of in the words of its declaration, unless it has everyday ones here.
-EVERYDAY_NAMES = {CONTROL: "a control rule", EVOLUTION: "evolution"}
-IN_THEORY = {CONTROL: "At its full rate"}
-
 
 def reasons_in_words(judgement: Judgement, standard: Standard) -> Message:
     """All that decided one case's verdict. `standard` is what that case is held to."""
@@ -77,15 +72,15 @@ def _sentence(reason: reasons.Reason, standard: Standard) -> Message:
         case reasons.OnlyARunCanJudge():
             return fill(
                 "Only a run can judge {what}. {in_theory}, {SPR} would be {spr}.",
-                what=_name_of(reason.omission),
-                in_theory=IN_THEORY.get(reason.omission, "Without it"),
+                what=reason.omission.everyday_name,
+                in_theory=reason.omission.in_theory,
                 spr=_spr_text(reason.spr, standard),
             )
         case reasons.TheoryIsRough():
-            what = _name_of(reason.omission)
+            what = reason.omission.everyday_name
             return fill("That leaves out {what}, which only a run follows.", what=what)
         case reasons.PassesOnlyThrough():
-            return fill("With no {what}:", what=_name_of(reason.omission))
+            return fill("With no {what}:", what=reason.omission.everyday_name)
         case reasons.MeanOfReplicates():
             return fill(
                 MEAN_OF_REPLICATES[reason.reading],
@@ -141,10 +136,6 @@ def _so_many_pass(
     if reason.collapsed:
         words += f", and the stock collapses in {reason.collapsed:,}"
     return words + "."
-
-
-def _name_of(omission: Omission) -> Piece:
-    return EVERYDAY_NAMES.get(omission, omission.what)
 
 
 def _spr_text(spr: float, standard: Standard) -> str:

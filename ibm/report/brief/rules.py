@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ibm.display.names import length
 from ibm.messages import Message, UsersText, YearlyRate, joined, listed
-from ibm.model.curves import MAX_AGE
+from ibm.model import MAX_AGE
 from ibm.model.fishery import Fishery, FishingRate, Quota, Rule, StoredPolicy
 from ibm.model.population import Population
 from ibm.numerals import level

@@ -3,9 +3,3 @@
 `labels` says which values are shown and what each is called. `headline` is what the fit comes to,
 and `topics` has every estimate. `page` and `workbook` lay those out as files.
 """
-
-from ibm.report.fit.headline import overview
-from ibm.report.fit.topics import FitSection as Section
-from ibm.report.fit.topics import all_sections as sections
-
-__all__ = ["Section", "overview", "sections"]

@@ -62,14 +62,6 @@ def overview(result: FittedSample, units: str | Units | None = None) -> FirstScr
     )
 
 
-def plain_curve(estimates: Estimates) -> Curve | None:
-    """The uncorrected curve that a scenario would take: the females', if the sexes differ."""
-    if estimates.growth_of_sexes:
-        females, _ = estimates.growth_of_sexes
-        return females
-    return estimates.best_growth
-
-
 # With no corrected fit.
 
 
@@ -77,7 +69,7 @@ def _plain_sentences(result: FittedSample, units: Units) -> list[str]:
     """At least one sentence: on growth, on total mortality, and on why nothing is corrected."""
     estimates = result.whole.estimates
     sentences: list[str] = []
-    curve = plain_curve(estimates)
+    curve = estimates.growth_of_females
     if curve:
         who = "Females" if estimates.growth_of_sexes else "The fish"
         sentences.append(f"{who} grow toward {_linf(curve, units)}, with K {curve.k:.3g}.")
@@ -174,7 +166,7 @@ def side_by_side(fit: Corrected, estimates: Estimates, units: Units, names: Sequ
     for name in names:
         is_by_sex = fit.male is not None and name in CURVE
         label = curve_of("females")[name] if is_by_sex else CORRECTED[name]
-        add_row(name, label, [plain_curve(estimates), fit, check])
+        add_row(name, label, [estimates.growth_of_females, fit, check])
         if is_by_sex and estimates.growth_of_sexes:
             _, plain_males = estimates.growth_of_sexes
             checked_males = check.male if check else None
@@ -190,7 +182,7 @@ def side_by_side(fit: Corrected, estimates: Estimates, units: Units, names: Sequ
 def _bias(fit: Corrected, estimates: Estimates, units: Units) -> str:
     """How far fishing has moved the plain L∞."""
     who = "the females" if fit.male else "the fish"
-    plain = plain_curve(estimates) or fit
+    plain = estimates.growth_of_females or fit
     return (
         f"Corrected for fishing, {who} grow toward {_linf(fit, units)}; the plain curve through "
         f"the survivors gives {_linf(plain, units)}."

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from ibm.advice.change import eggs_column, first_year_count, product_of
-from ibm.advice.judging import Verdict
+from ibm.advice.judging import ENOUGH_SPR, Verdict
 from ibm.advice.panels import RuleOutcome, RulePanel
 from ibm.display.findings import VERDICT_TONES, ShownFindings
 from ibm.measures import measure
@@ -46,14 +46,24 @@ def answer(
     has_no_projection = math.isnan(change["yield_lost_kg"])  # as under a control rule
     if has_no_projection or cases.has_no_stock_today[case]:
         return without_today
-    sentences = [
-        joined([_recovery_sentence(findings, change), _eggs_sentence(findings, change)]),
-        without_today.headline,
-        *without_today.sentences,
-        _implied_rate(findings, case),
-    ]
-    tone = VERDICT_TONES[findings.judgements[case].verdict]
-    return BriefAnswer(_headline(findings, case, change), tone, sentences)
+    cost = _headline(findings, case, change)
+    recovery = joined([_recovery_sentence(findings, change), _eggs_sentence(findings, change)])
+    implied_rate = _implied_rate(findings, case)
+    if _does_worse_at_another_rate(findings, panel, case):
+        sentences = [*without_today.sentences, cost, recovery, implied_rate]
+        return replace(without_today, sentences=sentences)
+    sentences = [recovery, without_today.headline, *without_today.sentences, implied_rate]
+    return BriefAnswer(cost, VERDICT_TONES[findings.judgements[case].verdict], sentences)
+
+
+def _does_worse_at_another_rate(findings: ShownFindings, panel: RulePanel, case: int) -> bool:
+    """Whether a case has enough SPR, but its rule does worse at some other rate that was tried.
+
+    Such a rule must not lead, or it would get the tick that belongs to one that always passes.
+    """
+    verdict = findings.judgements[case].verdict
+    rule = next(rule for rule in panel.rules if case in rule.cases)
+    return verdict in ENOUGH_SPR and any(other.rank > verdict.rank for other in rule.verdicts)
 
 
 def featured_case(findings: ShownFindings, panel: RulePanel) -> int | None:

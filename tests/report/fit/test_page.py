@@ -13,7 +13,7 @@ from ibm.cli.flags import FLAGS
 from ibm.report.fit.page import write_fit_page
 from ibm.report.fit.workbook import write_fit_workbook
 
-SAMPLE = Path(__file__).parents[2] / "scenarios" / "samples" / "simulated_sturgeon.csv"
+SAMPLE = Path(__file__).parents[3] / "scenarios" / "samples" / "simulated_sturgeon.csv"
 
 
 def fit(**options):

@@ -12,7 +12,6 @@ from matplotlib import pyplot
 import ibm
 from ibm.display.names import NamedCases
 from ibm.plots import years
-from ibm.plots.style import image
 from ibm.results import pieces
 
 
@@ -130,7 +129,9 @@ def test_a_misspelt_measure_is_refused_but_a_users_own_column_is_drawn(ax):
 
 def test_a_users_matplotlibrc_changes_no_figure(tmp_path):
     def picture():
-        return image(ibm.plot.ruler("umr_685mm", ax=ibm.plot.panels()[1]).figure, dpi=40)
+        figure = ibm.plot.ruler("umr_685mm", ax=ibm.plot.panels()[1]).figure
+        ibm.plot.save(figure, tmp_path / "ruler.png")
+        return (tmp_path / "ruler.png").read_bytes()
 
     rc = tmp_path / "matplotlibrc"
     rc.write_text("text.color: white\nxtick.color: white\nsavefig.transparent: True\n")
