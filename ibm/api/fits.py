@@ -129,5 +129,5 @@ def fit(request: FitRequest) -> Fit:
     all_fish = Group(sample.fish, sample, request, request.temperature_c)
     result = Fit(all_fish, fishing, source)
     for note in result.notes:
-        warn(as_message(note).with_origin(Origin(sample.label)))
+        warn(as_message(note).with_origin(sample.origin))
     return result

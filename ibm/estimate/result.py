@@ -135,7 +135,7 @@ class FittedSample:
         refitted = FittedSample(self.whole, self.fishing.changed(settings, unfished), self._source)
         for note in refitted.notes:
             if note not in self.notes:
-                warn(note.with_origin(Origin(self.whole.sample.label)))
+                warn(note.with_origin(self.whole.sample.origin))
         return refitted
 
     def _scenario(self) -> FittedScenario:

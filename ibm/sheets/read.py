@@ -12,7 +12,7 @@ from ibm.sheets.fish import Sample
 from ibm.sheets.grid import CellGrid, find_table
 from ibm.sheets.measurements import one_by_one, read_fish
 from ibm.sheets.messages import first_few
-from ibm.sheets.reading import Column, Reading
+from ibm.sheets.reading import SheetColumn, Reading
 from ibm.sheets.sheet import Cells, Sheet
 from ibm.sheets.workbooks import WhichSheet
 
@@ -174,7 +174,7 @@ def _reading(sheet: Sheet, file_columns: list[Cells], grid: CellGrid) -> Reading
     for position, cells in enumerate(file_columns):
         role = roles.get(position, "")
         has_few_values = len(cells.labels) <= groups.MOST_GROUPS
-        column = Column(
+        column = SheetColumn(
             heading=cells.heading,
             role=role,
             unit=sheet.units.get(role, ""),

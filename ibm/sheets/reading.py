@@ -20,7 +20,7 @@ SHAPES = {
 
 
 @dataclass(frozen=True)
-class Column:
+class SheetColumn:
     """One of the file's columns, and what was made of it.
 
     Attributes:
@@ -58,7 +58,7 @@ class Reading:
     sheets: tuple[str, ...] = ()
     sheet: str | None = None
     shape: str = "fish"
-    columns: tuple[Column, ...] = ()
+    columns: tuple[SheetColumn, ...] = ()
     doubts: tuple[Message, ...] = ()
     faults: tuple[Message, ...] = ()
 

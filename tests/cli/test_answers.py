@@ -9,6 +9,8 @@ from scipy import stats
 
 import ibm
 
+pytestmark = pytest.mark.filterwarnings("ignore::ibm.InputWarning")
+
 SMALL = ("--set", "recruitment.r0=1500", "--set", "run.years=40", "--seed", 1, "--workers", 1)
 RUN = (*SMALL, "--replicates", 6, "--out", "run", "--no-report")
 LIMITS = ("--set", "sweep.harvest.min_length_mm=[609.6, 711.2]")

@@ -112,16 +112,3 @@ def draw_survivors(
 @pytest.fixture(scope="session")
 def survivors():
     return draw_survivors
-
-
-@pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
-    """Run `ibm fit ...` in this process, in a scratch folder. It gives what was printed."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments):
-        capsys.readouterr()
-        cli.main(["fit", *map(str, arguments)], standalone_mode=False)
-        return capsys.readouterr().out
-
-    return run

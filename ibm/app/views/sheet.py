@@ -30,7 +30,7 @@ from ibm.fit_options import COLUMN_OPTIONS, FIT_OPTIONS, NONE
 from ibm.messages import Option, as_message
 from ibm.report.fit.headline import overview
 from ibm.report.fit.topics import FitSection, all_sections
-from ibm.sheets.reading import Column
+from ibm.sheets.reading import SheetColumn
 from ibm.units import Units
 
 # A column's role is what it holds. These are asked about even if the sheet has no such column.
@@ -122,7 +122,7 @@ def _columns(sample: OpenSample, roles: list[str]) -> Tag | None:
     """A grid of menus, with a row for each role."""
     if not sample.reading.columns:
         return None
-    headings = [tags.th(text, scope="col") for text in ("", "Column", "Unit", "Its first values")]
+    headings = [tags.th(text, scope="col") for text in ("", "SheetColumn", "Unit", "Its first values")]
     rows = [_row_of_role(sample, role) for role in roles]
     return tags.table(tags.thead(tags.tr(headings)), tags.tbody(rows), class_="columns")
 
@@ -153,7 +153,7 @@ def _column_menu(sample: OpenSample, role: str) -> Tag:
     return _option_menu(sample, role, labels)
 
 
-def _unit_menu(sample: OpenSample, option: str, column: Column) -> Tag:
+def _unit_menu(sample: OpenSample, option: str, column: SheetColumn) -> Tag:
     """An assumed unit is apart from the same unit when chosen, which settles any doubt of it."""
     labels = {}
     if not column.unit:
