@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TypeVar, cast
 
 MM_PER_INCH = 25.4
+GRAMS_PER_KG = 1000
 KG_PER_POUND = 0.45359237
 DAYS_A_YEAR = 365.25
 
@@ -49,7 +50,7 @@ class Units:
         if unit == "kg" and self.pounds:
             return "lb", KG_PER_POUND
         if unit == "g" and self.pounds:
-            return "lb", 1000 * KG_PER_POUND
+            return "lb", GRAMS_PER_KG * KG_PER_POUND
         return unit, 1
 
 

@@ -16,7 +16,7 @@ from ibm.estimate.fishing import Fishing
 from ibm.estimate.group import Group
 from ibm.estimate.result import FittedSample
 from ibm.fit_options import FIT_OPTIONS, FitOptions
-from ibm.messages import Origin, as_message
+from ibm.messages import as_message
 from ibm.options import TakesOneOf
 from ibm.report.fit.labels import groups_of, quantities
 from ibm.report.fit.topics import fit_screen

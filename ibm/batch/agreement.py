@@ -14,11 +14,11 @@ from ibm.measures import Summary, summarised
 from ibm.model.population import Population
 from ibm.theory.columns import Split
 from ibm.theory.projection import project_population, project_split
+from ibm.units import GRAMS_PER_KG
 
 FALSE_ALARMS = 1e-4  # at most this share of whole validations fail by chance
 ROUNDING = 2e-5  # the engine keeps fish in single precision, and theory integrates numerically
 LARGE_FISH = 2  # a large fish weighs, or lays, this many times what the mean one does
-GRAMS_PER_KG = 1000
 
 # The verdicts.
 AGREES = "agrees"

@@ -15,12 +15,12 @@ from ibm.engine.rules import RulePeriod
 from ibm.engine.stock import SimulatedStock
 from ibm.model.fishery import ControlRule, Quota, Threshold
 from ibm.model.growth import lognormal_sd
+from ibm.units import GRAMS_PER_KG
 
 MOST_TRIES = 60  # for one quota; it mostly takes two
 MOST_ROUNDS = 8  # for quotas that compete for the same fish
 OVERSHOOT = 1.25  # a rate that takes too many fish shows which rate would take the right number
 RATE_TOLERANCE = 1e-7  # the search ends when it knows F to within this share
-GRAMS_PER_KG = 1000
 
 
 class Manager:

@@ -15,9 +15,9 @@ from ibm.model.fishery import cf_from_f
 from ibm.model.growth import GrowthCurve
 from ibm.model.observation import PSD_COLUMNS
 from ibm.model.population import Population
+from ibm.units import GRAMS_PER_KG
 
 SEX_NAMES = np.array(["F", "M"], object)
-GRAMS_PER_KG = 1000
 CF_DECIMALS = 14  # so that a cf of 0.3 comes back from its F as 0.3
 
 # The axes of one case's sums. All start with the replicate and the year.

@@ -15,7 +15,7 @@ from ibm.estimate.group import Group
 from ibm.estimate.methods.growth import SIGNIFICANT
 from ibm.messages import KeyName, Message, Millimetres, Option, UsersText, as_message, joined
 from ibm.sheets.fish import Fish, Sample
-from ibm.sheets.messages import Caution, listed, rows_named
+from ibm.sheets.messages import Caution, first_few, rows_named
 
 SMALL_SAMPLE = 30  # fish
 USUAL_B = (2.3, 4.2)  # the power of length that weight goes as
@@ -276,7 +276,9 @@ def _ages(group: Group) -> Iterator[Message]:
     ages_used = range(total.from_age, total.to_age + 1)
     absent_ages = [age for age in ages_used if age not in share_at_age]
     if absent_ages:
-        yield Message(f"No fish is of age {listed(absent_ages)}: the catch curves skip over that.")
+        yield Message(
+            f"No fish is of age {first_few(absent_ages)}: the catch curves skip over that."
+        )
     is_used = (fish.age >= ages_used.start) & (fish.age < ages_used.stop)
     n_aged = fish.count[is_used].sum()
     if n_aged < SMALL_SAMPLE and not fish.are_rates:

@@ -24,7 +24,7 @@ from ibm.estimate.methods.natural_mortality import NaturalMortalityEstimates, na
 from ibm.fit_options import EstimateOptions
 from ibm.messages import Message, Option
 from ibm.sheets.fish import Fish, Sample
-from ibm.sheets.headings import UNITS
+from ibm.units import SHEET_UNITS
 
 DEFAULT_CLASS_MM = 10.0  # the width of the age-length key's classes
 
@@ -76,7 +76,7 @@ class Group:
         self.temperature_c = temperature_c
         self.class_mm = DEFAULT_CLASS_MM
         if options.bin_width:
-            mm_per_unit = UNITS["length"][sample.units.get("length", "mm")]
+            mm_per_unit = SHEET_UNITS["length"][sample.units.get("length", "mm")]
             self.class_mm = options.bin_width * mm_per_unit
 
     @cached_property

@@ -14,7 +14,7 @@ from ibm.estimate.group import Group
 from ibm.estimate.methods.base import Reasons
 from ibm.estimate.scenario_file import FittedScenario, fitted_scenario, warnings_about
 from ibm.files import replacing
-from ibm.messages import PYTHON, Message, Option, Origin, UsersText, Wording
+from ibm.messages import PYTHON, Message, Option, UsersText, Wording
 from ibm.sheets.messages import Caution
 
 FORMAT_VERSION = 1  # of the JSON

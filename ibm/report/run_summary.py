@@ -8,7 +8,9 @@ from functools import cached_property
 import pandas as pd
 
 from ibm.advice.findings import catch_names
+from ibm.advice.judging import Verdict
 from ibm.display.document import Document
+from ibm.display.findings import VERDICT_WORDS
 from ibm.display.names import NamedCases, spread
 from ibm.display.tables import MISSING, Cell, Table, measure_cell, share_cell, table_of
 from ibm.measures import (
@@ -237,7 +239,8 @@ class RunSummary:
         for case in self.shown_cases:
             row = [Cell(self.cases.label(case))]
             if verdicts:
-                row.append(Cell(verdicts.words[case]))
+                verdict = Verdict(verdicts.by_case[case])
+                row.append(Cell(VERDICT_WORDS[verdict].lower()))
             for shown in self._shown_measures:
                 row.append(self._mean_cell(shown, self._summary.loc[shown.name, case]))
             rows.append(row)

@@ -9,8 +9,7 @@ from ibm.arrays import Floats
 from ibm.engine.contract import Columns
 from ibm.measures import Summary, risk_name, summarised
 from ibm.model.population import Population
-
-GRAMS_PER_KG = 1000
+from ibm.units import GRAMS_PER_KG
 
 
 @np.errstate(invalid="ignore", divide="ignore")

@@ -24,12 +24,12 @@ class StoredVerdicts:
     Attributes:
         headline: The answer in a sentence.
         cautions: The cautions that go with it.
-        words: Each case's verdict, with spaces for its underscores.
+        by_case: Each case's verdict, as `ibm.verdicts` names it.
     """
 
     headline: str
     cautions: list[str]
-    words: list[str]
+    by_case: list[str]
 
 
 def store_verdicts(
@@ -57,5 +57,5 @@ def read_verdicts(folder: Path, record: Record) -> StoredVerdicts | None:
     return StoredVerdicts(
         headline=metadata[b"headline"].decode(),
         cautions=json.loads(metadata[b"cautions"]),
-        words=[verdict.replace("_", " ") for verdict in rows["verdict"].to_pylist()],
+        by_case=rows["verdict"].to_pylist(),
     )

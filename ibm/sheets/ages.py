@@ -9,9 +9,10 @@ from ibm.arrays import Flags, Floats, Number
 from ibm.messages import Message, Option
 from ibm.model import MAX_AGE
 from ibm.sheets.cells import ROMAN, Cell, Formula, text_of, values_by_mark
-from ibm.sheets.headings import UNITS, numbered
+from ibm.sheets.headings import numbered
 from ibm.sheets.messages import first_few, quoted
 from ibm.sheets.sheet import Sheet
+from ibm.units import SHEET_UNITS
 
 AGE_WORDS = re.compile(r"(age)? ?(group|class)?|y|yrs?|years?")
 AGE_LABEL = re.compile(r"(?P<sign>>=?|≥)? ?[\d.]+ ?(?P<plus>\+)?")
@@ -94,7 +95,7 @@ def with_plus_group(sheet: Sheet, age: Floats) -> tuple[Floats, Flags]:
     """The ages in years, with the plus group's at its youngest; and which fish are in it."""
     plus_age: float | None = sheet.choices.plus_group
     if plus_age is None and sheet.plus_age is not None:
-        years_per_unit = UNITS["age"][sheet.units["age"]]
+        years_per_unit = SHEET_UNITS["age"][sheet.units["age"]]
         plus_age = np.floor(sheet.plus_age * years_per_unit)
     if plus_age is None or not np.any(age >= plus_age):
         return age, np.zeros(len(age), bool)

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from ibm.arrays import Flags, Floats, Integers
 from ibm.messages import Message, Origin
-from ibm.sheets.headings import UNITS
 from ibm.sheets.messages import first_few
 from ibm.sheets.reading import Reading
+from ibm.units import SHEET_UNITS
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ class Sample:
     def in_file_unit(self, length_mm: float) -> str:
         """A length in the unit that `bin_width` takes: "1 cm"."""
         unit = self.units.get("length", "mm")
-        mm_per_unit = UNITS["length"][unit]
+        mm_per_unit = SHEET_UNITS["length"][unit]
         return f"{length_mm / mm_per_unit:.3g} {unit}"
 
     def described(self) -> list[str]:

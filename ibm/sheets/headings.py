@@ -10,15 +10,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from ibm.sheets.cells import ROMAN
-from ibm.units import MM_PER_INCH
+from ibm.units import SHEET_UNITS
 
-DAYS_A_YEAR = 365.25
-# What one of each unit is in mm, g and years.
-UNITS = {
-    "length": {"mm": 1.0, "cm": 10.0, "in": MM_PER_INCH, "m": 1000.0},
-    "weight": {"g": 1.0, "kg": 1000.0, "lb": 453.59237, "oz": 28.349523125},
-    "age": {"years": 1.0, "months": 1 / 12, "weeks": 7 / DAYS_A_YEAR, "days": 1 / DAYS_A_YEAR},
-}
 ASSUMED_UNITS = {"length": "mm", "weight": "g", "age": "years"}  # where a sheet names none
 _RADIUS_UNIT_WORDS = "um|μm|microns?|px|pixels?"
 _UNIT_WORDS = {
@@ -127,8 +120,8 @@ def names_role(heading: str, role: str, names: dict[str, str] = USUAL_NAMES) -> 
 
 def _optional_unit(role: str) -> str:
     """The pattern for a unit that may end this role's heading, as "in mm" may end a length's."""
-    if role in UNITS:
-        spellings = "|".join(_UNIT_WORDS[unit] for unit in UNITS[role])
+    if role in SHEET_UNITS:
+        spellings = "|".join(_UNIT_WORDS[unit] for unit in SHEET_UNITS[role])
     elif role == "radius":
         spellings = f"{_RADIUS_UNIT_WORDS}|{_UNIT_WORDS['mm']}"
     else:
@@ -154,7 +147,7 @@ def unit_in(heading: str, role: str) -> str | None:
     names = USUAL_NAMES[role]
     if role in VAGUER_NAMES:
         names += f"|{VAGUER_NAMES[role]}"
-    for unit in UNITS[role]:
+    for unit in SHEET_UNITS[role]:
         if re.fullmatch(f"(?:{names})(?:in)?(?:{_UNIT_WORDS[unit]})", squeezed(heading)):
             return unit
 
@@ -165,7 +158,7 @@ def unit_in(heading: str, role: str) -> str | None:
         is_last = index == len(heading_words) - 1
         is_preposition = word == "in" and not is_last and "(in)" not in heading
         is_initial = index == 0 and len(word) == 1
-        if unit_named(word) in UNITS[role] and not (is_preposition or is_initial):
+        if unit_named(word) in SHEET_UNITS[role] and not (is_preposition or is_initial):
             return unit_named(word)
     return None
 

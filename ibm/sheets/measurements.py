@@ -18,9 +18,9 @@ from ibm.model import MAX_AGE
 from ibm.sheets import ages, codes, grid, units
 from ibm.sheets.cells import Cell, ValuesByMark, is_blank, text_of, values_by_mark
 from ibm.sheets.fish import Fish
-from ibm.sheets.headings import UNITS
 from ibm.sheets.messages import quoted
 from ibm.sheets.sheet import Cells, FieldTable, Sheet
+from ibm.units import SHEET_UNITS
 
 NUMBER_ROLES = ("length", "weight", "age", "eggs", "count", "radius")
 MAY_BE_ZERO = ("age", "count", "eggs")
@@ -35,7 +35,7 @@ def read_fish(sheet: Sheet, groups: Cells | None) -> Fish:
     """The fish, with an entry for each row of the table. `groups` is the column of `by`."""
     row_count = len(sheet.table)
     sheet.need_values([position for position, role in sheet.roles.items() if role != "total"])
-    factors = {role: units.read_unit(sheet, role) for role in UNITS if role in sheet}
+    factors = {role: units.read_unit(sheet, role) for role in SHEET_UNITS if role in sheet}
     positions = [position for role, position in sheet.positions.items() if role in NUMBER_ROLES]
     numbers = read_numbers(sheet.table, positions + sheet.ring_positions)
 
@@ -153,7 +153,7 @@ def _impossible_value(sheet: Sheet, role: str, is_impossible: Flags) -> Message:
     cells = sheet[role]
     example = UsersText(text_of(cells[np.argmax(is_impossible)]))
     advice = Message("Check the unit")
-    if role in UNITS:
+    if role in SHEET_UNITS:
         advice += Message(" (", Option(f"{role}_unit"), ")")
     return Message(
         sheet.table.origin,

@@ -36,6 +36,3 @@ def rows_named(row_numbers: Iterable[object]) -> str:
     distinct = list(dict.fromkeys(row_numbers))
     word = "rows" if len(distinct) > 1 else "row"
     return f"{word} {first_few(distinct)}"
-
-
-listed = first_few

@@ -12,7 +12,7 @@ from ibm.sheets.fish import Sample
 from ibm.sheets.grid import CellGrid, find_table
 from ibm.sheets.measurements import one_by_one, read_fish
 from ibm.sheets.messages import first_few
-from ibm.sheets.reading import SheetColumn, Reading
+from ibm.sheets.reading import Reading, SheetColumn
 from ibm.sheets.sheet import Cells, Sheet
 from ibm.sheets.workbooks import WhichSheet
 

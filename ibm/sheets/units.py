@@ -15,9 +15,10 @@ from ibm.scenario.plausibility import CONDITION_RANGE
 from ibm.sheets import headings
 from ibm.sheets.cells import text_of, values_by_mark
 from ibm.sheets.fish import Fish
-from ibm.sheets.headings import ASSUMED_UNITS, UNITS
+from ibm.sheets.headings import ASSUMED_UNITS
 from ibm.sheets.messages import quoted
 from ibm.sheets.sheet import Cells, ColumnsByPosition, Sheet, known
+from ibm.units import SHEET_UNITS
 
 NUMBER_AND_WORD = re.compile(r"(?P<number>.*\d) ?(?P<word>[a-z]+)\.?")
 ABOUT_UNITS = "units?|uom|of|measure(?:ment)?|code|cd|id|name|type"
@@ -50,7 +51,7 @@ def read_unit(sheet: Sheet, role: str) -> Floats:
     if heading_unit is None:
         heading_unit = headings.unit_in(f"{role} {cells.unit_below}", role)
     unit_by_row = _stated_units(sheet, role, expected_unit=given_unit or heading_unit)
-    stated_units = [unit for unit in UNITS[role] if unit in unit_by_row]
+    stated_units = [unit for unit in SHEET_UNITS[role] if unit in unit_by_row]
 
     if given_unit:
         unit = given_unit
@@ -79,7 +80,7 @@ def read_unit(sheet: Sheet, role: str) -> Floats:
     if role == "age" and unit != "years":
         sheet.note(column, f" is in {unit}: converted to years.", key=option.name)
     unit_if_unstated = heading_unit or unit
-    factors = UNITS[role]
+    factors = SHEET_UNITS[role]
     return np.array([factors[stated or unit_if_unstated] for stated in unit_by_row])
 
 
@@ -125,7 +126,7 @@ def _take_units_off_cells(sheet: Sheet, role: str, expected_unit: str | None) ->
         if match is None:
             continue
         unit = headings.unit_named(match["word"])
-        if unit in UNITS[role] and expected_unit in (None, unit):
+        if unit in SHEET_UNITS[role] and expected_unit in (None, unit):
             numbers[index] = match["number"]
             units[index] = unit
     sheet[role] = cells.rewritten(numbers)
@@ -147,7 +148,9 @@ def _find_column_of_units(sheet: Sheet, role: str) -> Cells | None:
     """A column that holds only this role's units, and is not about something else, as depth."""
     unused = sheet.unused
     for position, cells in unused.items():
-        if len(cells.labels) > MOST_SPELLINGS or not set(_units_named(cells)) <= set(UNITS[role]):
+        if len(cells.labels) > MOST_SPELLINGS or not set(_units_named(cells)) <= set(
+            SHEET_UNITS[role]
+        ):
             continue
         heading_says_units = headings.has_word(cells.heading, r"\w*units?|uom")
         cells_say_units = any(len(label) > 2 or label in SURE_SHORT_UNITS for label in cells.labels)
@@ -200,7 +203,7 @@ def _suggest_units(sheet: Sheet, fish: Fish, condition: float) -> None:
     """The weights do not suit the lengths, so suggest the pair of units in which they do best."""
     longest_mm = _longest_mm(fish)
     oddness = {}
-    for length_unit, weight_unit in product(UNITS["length"], UNITS["weight"]):
+    for length_unit, weight_unit in product(SHEET_UNITS["length"], SHEET_UNITS["weight"]):
         pair = (length_unit, weight_unit)
         oddness[pair] = _oddness(sheet, length_unit, weight_unit, longest_mm, condition)
     length_unit, weight_unit = min(oddness, key=lambda pair: oddness[pair])
@@ -219,8 +222,10 @@ def _oddness(
     sheet: Sheet, length_unit: str, weight_unit: str, longest_mm: float, condition: float
 ) -> float:
     """How unlikely it is that the sheet is in this pair of units, and not those it was read in."""
-    times_longer = UNITS["length"][length_unit] / UNITS["length"][sheet.units["length"]]
-    times_heavier = UNITS["weight"][weight_unit] / UNITS["weight"][sheet.units["weight"]]
+    times_longer = SHEET_UNITS["length"][length_unit] / SHEET_UNITS["length"][sheet.units["length"]]
+    times_heavier = (
+        SHEET_UNITS["weight"][weight_unit] / SHEET_UNITS["weight"][sheet.units["weight"]]
+    )
     odd_shape = abs(np.log(condition * times_heavier / times_longer**3))
     overruled = _overrules(sheet, "length", length_unit) + _overrules(sheet, "weight", weight_unit)
     is_odd_size = not SMALL_MM < longest_mm * times_longer < LARGEST_MM

@@ -26,13 +26,13 @@ from ibm.model.population import Population
 from ibm.theory.fishing import Fisheries
 from ibm.theory.per_recruit import Totals
 from ibm.theory.year import NO_COUNTERS, LengthCounters
+from ibm.units import GRAMS_PER_KG
 
 Split = Literal["sex", "fishery"]
 SPLIT_COLUMNS = {
     "sex": ("abundance", "biomass_kg", "spawners", "caught", "harvested", "yield_kg"),
     "fishery": ("caught", "released", "harvested", "yield_kg", "roe_kg", "release_deaths"),
 }
-GRAMS_PER_KG = 1000
 # At cf = 1 all year, a fish that always survives its release is caught without end.
 ENDLESS_CAPTURES = 1e9  # for each fish alive
 

@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 import ibm
-from ibm.cli import ibm as cli
 
 
 def draw_fish(n, seed=1, z=0.2, linf_cv=0.08, rings=False):

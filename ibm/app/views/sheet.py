@@ -122,7 +122,7 @@ def _columns(sample: OpenSample, roles: list[str]) -> Tag | None:
     """A grid of menus, with a row for each role."""
     if not sample.reading.columns:
         return None
-    headings = [tags.th(text, scope="col") for text in ("", "SheetColumn", "Unit", "Its first values")]
+    headings = [tags.th(text, scope="col") for text in ("", "Column", "Unit", "Its first values")]
     rows = [_row_of_role(sample, role) for role in roles]
     return tags.table(tags.thead(tags.tr(headings)), tags.tbody(rows), class_="columns")
 

@@ -1,9 +1,5 @@
 """The fixtures of the verdicts' own tests."""
 
-import pytest
-from click.testing import CliRunner
-
-import ibm.cli
 from tests.advice.conftest import _no_input_warnings, fault, run
 
 __all__ = ["_no_input_warnings", "fault", "run"]
