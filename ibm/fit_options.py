@@ -6,7 +6,7 @@ and how to estimate.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -65,6 +65,10 @@ class CheckedOptions:
     """Options that refuse to be made with a wrong value, and name all such values at once."""
 
     def __post_init__(self) -> None:
+        for name in declarations(self):
+            value = getattr(self, name)
+            if isinstance(value, Iterator):  # which checking it would use up
+                object.__setattr__(self, name, tuple(value))
         faults = value_faults(self) or self.clashes()
         if faults:
             raise InputError(*faults)
@@ -125,7 +129,7 @@ class StockOptions(CheckedOptions):
         in_mm = getattr(self, f"{name}_mm")
         in_inches = getattr(self, f"{name}_in")
         if in_mm is not None:
-            return tuple(round(float(length) + 0.0, 10) for length in as_list(in_mm))
+            return tuple(round(float(length), 10) for length in as_list(in_mm))
         if in_inches is not None:
             return tuple(round(float(length) * MM_PER_INCH, 10) for length in as_list(in_inches))
         return ()

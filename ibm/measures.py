@@ -52,6 +52,11 @@ class Summary(Enum):
     FREQUENCY = auto()  # a CHANCE that is a share of years or of replicates: Wilson's interval
 
 
+# The units of the stock's totals.
+FISH = "fish"
+FISH_A_YEAR = "fish a year"
+A_YEAR = "a year"
+
 STORED_IN = {Kind.MM: "mm", Kind.KG: "kg", Kind.GRAMS: "g"}
 
 
@@ -90,6 +95,13 @@ class Measure:
     def is_chance(self) -> bool:
         """Whether it describes luck, so that a deterministic stock has no counterpart."""
         return self.summary in (Summary.CHANCE, Summary.FREQUENCY)
+
+    @property
+    def grows_with_stock(self) -> bool:
+        """Whether it is a total, which is in proportion to the number of recruits."""
+        if self.summary is Summary.PER_RECRUIT:
+            return False
+        return self.kind is Kind.KG or self.per in (FISH, FISH_A_YEAR, A_YEAR)
 
     def title(self, units: Units = METRIC) -> str:
         """Its label without the unit, as in "Yield"."""
@@ -172,23 +184,23 @@ RISK_BELOW = "risk_below_{}pct"
 # fmt: off
 DECLARED = (
     # The summary, in its order.
-    Measure("recruits", "Recruits", "Recruits", NUMBER, "fish a year", HIGHER, MEAN),
-    Measure("abundance", "Abundance", "Abundance", NUMBER, "fish", HIGHER, MEAN),
+    Measure("recruits", "Recruits", "Recruits", NUMBER, FISH_A_YEAR, HIGHER, MEAN),
+    Measure("abundance", "Abundance", "Abundance", NUMBER, FISH, HIGHER, MEAN),
     Measure("biomass_kg", "Biomass", "Biomass", KG, "", HIGHER, MEAN),
-    Measure("mature_females", "Mature females", "Mature", NUMBER, "fish", HIGHER, MEAN),
-    Measure("spawning_females", "Spawning females", "Spawning", NUMBER, "fish", HIGHER, MEAN),
+    Measure("mature_females", "Mature females", "Mature", NUMBER, FISH, HIGHER, MEAN),
+    Measure("spawning_females", "Spawning females", "Spawning", NUMBER, FISH, HIGHER, MEAN),
     Measure("spawner_female_share", "Females among spawners", "Females", SHARE, "", NEITHER, MEAN),
-    Measure("eggs", "Eggs", "Eggs", NUMBER, "a year", HIGHER, MEAN),
+    Measure("eggs", "Eggs", "Eggs", NUMBER, A_YEAR, HIGHER, MEAN),
     Measure("relative_eggs", "Stock's eggs, of unfished", "Rel. eggs", SHARE, "", HIGHER, MEAN),
-    Measure("caught", "Catch, kept or not", "Caught", NUMBER, "fish a year", HIGHER, MEAN),
-    Measure("released", "Released", "Released", NUMBER, "fish a year", NEITHER, MEAN),
-    Measure("harvested", "Harvest", "Harvested", NUMBER, "fish a year", HIGHER, MEAN),
-    Measure("yield_kg", "Yield", "Yield", KG, "a year", HIGHER, MEAN),
-    Measure("roe_kg", "Roe", "Roe", KG, "a year", HIGHER, MEAN),
-    Measure("release_deaths", "Release deaths", "Release deaths", NUMBER, "fish a year",
+    Measure("caught", "Catch, kept or not", "Caught", NUMBER, FISH_A_YEAR, HIGHER, MEAN),
+    Measure("released", "Released", "Released", NUMBER, FISH_A_YEAR, NEITHER, MEAN),
+    Measure("harvested", "Harvest", "Harvested", NUMBER, FISH_A_YEAR, HIGHER, MEAN),
+    Measure("yield_kg", "Yield", "Yield", KG, A_YEAR, HIGHER, MEAN),
+    Measure("roe_kg", "Roe", "Roe", KG, A_YEAR, HIGHER, MEAN),
+    Measure("release_deaths", "Release deaths", "Release deaths", NUMBER, FISH_A_YEAR,
             LOWER, MEAN),
-    Measure(NUMBER_REACHING, "Fish that reach {}", "Reach {}", NUMBER, "a year", HIGHER, MEAN),
-    Measure(CAUGHT_OVER, "Catch of {} or more", "Caught from {}", NUMBER, "fish a year",
+    Measure(NUMBER_REACHING, "Fish that reach {}", "Reach {}", NUMBER, A_YEAR, HIGHER, MEAN),
+    Measure(CAUGHT_OVER, "Catch of {} or more", "Caught from {}", NUMBER, FISH_A_YEAR,
             HIGHER, MEAN),
     Measure("mean_length_mm", "Mean length in the stock", "Stock length", MM, "", HIGHER, MEAN),
     Measure("psd", "PSD", "PSD", INDEX, "", HIGHER, MEAN),
@@ -218,9 +230,9 @@ DECLARED = (
     Measure("yield_cv", "CV of yield between years", "Yield CV", SHARE, "", LOWER, CHANCE),
     Measure("closed_share", "Years closed", "Closed", SHARE, "", LOWER, FREQUENCY),
     # The other columns of a run's tables.
-    Measure("natural_deaths", "Natural deaths", "Natural deaths", NUMBER, "fish a year", NEITHER),
-    Measure("aged_out", "Deaths at the oldest age", "Aged out", NUMBER, "fish a year", NEITHER),
-    Measure("spawners", "Spawners", "Spawners", NUMBER, "fish"),
+    Measure("natural_deaths", "Natural deaths", "Natural deaths", NUMBER, FISH_A_YEAR, NEITHER),
+    Measure("aged_out", "Deaths at the oldest age", "Aged out", NUMBER, FISH_A_YEAR, NEITHER),
+    Measure("spawners", "Spawners", "Spawners", NUMBER, FISH),
     Measure("spawner_linf_mm", "Mean L∞ of spawners", "Spawner L∞", MM),
     Measure("length_mm", "Length", "Length", MM),
     Measure("weight_g", "Weight", "Weight", GRAMS),

@@ -204,7 +204,7 @@ PYTHON = Wording()
 class Message(str):
     """Words and typed parts, in order. As text, it reads in Python's wording.
 
-    Give it pieces, which may be other messages, as you would give them to `print`. An f-string or
+    Give it pieces, which may be other messages. Nothing is put between them. An f-string or
     `str.join` makes plain words of a message, so put messages together with `Message` or `joined`.
 
     Attributes:

@@ -39,7 +39,10 @@ class Units:
 
     def length(self, length_mm: float) -> str:
         """As in a sentence: 685 mm, or 27 in."""
-        return f"{round(self.convert(length_mm, 'mm'), 1):,g} {self.name('mm')}"
+        length = self.convert(length_mm, "mm")
+        if 0 < length < 0.1:  # which one decimal would show as none
+            return f"{length:.2g} {self.name('mm')}"
+        return f"{round(length, 1):,g} {self.name('mm')}"
 
     def _shown_as(self, unit: str) -> tuple[str, float]:
         """The unit shown, and how many of `unit` make one of it."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ibm.measures import Kind, Summary, measure
+from ibm.measures import Kind, measure
 from ibm.scenario import Scenario
 from ibm.scenario.layers import overlap
 
@@ -42,8 +42,7 @@ def under_measure(name: str, assumed: Sequence[str]) -> list[list[str]]:
         return _in_families(assumed, [RECRUIT_CURVE, NOISE, life])
     if name == "relative_eggs":
         return _in_families(assumed, [RECRUIT_CURVE, life])
-    is_total = declared.kind is Kind.KG or declared.per.endswith(("fish", "a year"))
-    if is_total and declared.summary is not Summary.PER_RECRUIT:
+    if declared.grows_with_stock:
         return _in_families(assumed, [SIZE, RECRUIT_CURVE, life])
     return _in_families(assumed, [SURVIVAL + weight])
 

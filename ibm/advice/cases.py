@@ -82,12 +82,10 @@ class Cases:
     @cached_property
     def first_with_same_rule(self) -> Integers:
         """For each case, the first case that has its rule. That number stands for the rule."""
-        first_cases = np.zeros(len(self), np.intp)
-        for key, size in self._sizes.items():
-            first_cases *= size
-            if key in self.rule_keys:
-                first_cases += self.places[key]
-        return first_cases
+        # It has the same place in each key of the rule, and the first place in every other key.
+        first = np.zeros(len(self), np.intp)
+        places = [self.places[key] if key in self.rule_keys else first for key in self._sizes]
+        return np.asarray(np.ravel_multi_index(places, self.scenario.shape))
 
     @cached_property
     def facts_of_names(self) -> dict[str, list[object]]:

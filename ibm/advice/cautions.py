@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -227,10 +228,13 @@ def _oldest_age(findings: Findings) -> Iterator[VerdictCaution]:
     standard = findings.standard
     would_fail = standard.passes(spr) & standard.lacks_spr(spr_living_on)
     would_pass = standard.lacks_spr(spr) & standard.passes(spr_living_on)
+    decides = partial(
+        OldestAgeDecides, max_age=max_age, spr_living_on=spr_living_on, is_lowest_possible=needs_run
+    )
     if would_fail.any():
-        yield OldestAgeDecides(would_fail, True, max_age, spr_living_on, needs_run)
+        yield decides(would_fail, would_fail=True)
     if would_pass.any():
-        yield OldestAgeDecides(would_pass, False, max_age, spr_living_on, needs_run)
+        yield decides(would_pass, would_fail=False)
 
 
 def _starting_stocks(findings: Findings) -> Iterator[VerdictCaution]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ibm.model.fishery import FishingRate, Quota
 from ibm.model.population import Population
-from ibm.model.standard import Standard
+from ibm.model.standard import Standard, has_collapsed
 from ibm.theory.equilibrium import eggs_left, long_run
 from ibm.theory.fishing import last_fisheries
 
@@ -34,7 +34,7 @@ def only_rate(population: Population) -> FishingRate | None:
 
 
 def highest_passing_rate(population: Population, standard: Standard) -> float:
-    """The highest rate with enough SPR and no depletion, for a stock that has an `only_rate`.
+    """The highest rate that passes with no depletion, for a stock that has an `only_rate`.
 
     It is spelled like that rate. It is 0 if no rate tried passes, and infinite if all do.
     """
@@ -46,7 +46,8 @@ def highest_passing_rate(population: Population, standard: Standard) -> float:
     zone = replace(zone, rate=replace(zone.rate, value=cast(float, rates)))
     fishery = replace(fishery, changes=((1, replace(rule, zones=(zone,))),))
     outcome = eggs_left(replace(population, fisheries=(fishery,)))
-    falls_short = standard.lacks_spr(outcome.spr) | standard.is_depleted(outcome.relative_eggs)
+    passes = standard.passes(outcome.spr, has_collapsed(outcome.relative_eggs))
+    falls_short = ~passes | standard.is_depleted(outcome.relative_eggs)
     if not falls_short.any():
         return np.inf
     first_short = np.argmax(falls_short)

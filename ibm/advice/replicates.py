@@ -66,12 +66,11 @@ class ReplicateCounts:
 def count_replicates(results: StoredRun, standard: Standard, run_years: Floats) -> ReplicateCounts:
     """Go through a run once. The standard's SPR and `run_years` have an entry a case."""
     shape = (results.record.replicates, len(run_years))
-    thresholds = np.asarray(standard.spr)
     is_finished = np.zeros(shape, bool)
-    has_enough_spr = np.zeros(shape, bool)  # a replicate with no SPR has lost its stock
+    spr = np.full(shape, np.nan)  # a replicate with no SPR has lost its stock
     for replicate, case, rows in _pieces(results, "replicates", ["spr"]):
         is_finished[replicate, case] = True
-        has_enough_spr[replicate, case] = Standard(thresholds[case]).passes(rows["spr"])
+        spr[replicate, case] = rows["spr"]
 
     final_eggs = np.zeros(shape, np.float32)
     has_no_fish_left = np.zeros(shape, bool)
@@ -90,7 +89,7 @@ def count_replicates(results: StoredRun, standard: Standard, run_years: Floats) 
     collapsed = is_finished & has_collapsed(final_eggs.astype(float), has_no_fish_left)
     return ReplicateCounts(
         count=is_finished.sum(axis=0),
-        passing=(has_enough_spr & ~collapsed).sum(axis=0),
+        passing=standard.passes(spr, collapsed).sum(axis=0),
         collapsed=collapsed.sum(axis=0),
         trends=Trends(**{name: trend.ratio() for name, trend in trends.items()}),
     )

@@ -153,8 +153,14 @@ class NamedCases(Cases):
         facts = self.facts_of_names
         are_numbers = all(_are_numbers(values) for values in facts.values())
         names = self._value_names["name"]
-        if len(facts) > MOST_FACTS_NAMED or not are_numbers:
-            return [Message("as in ", names[first]) for first in self.first_with_same_facts]
+        if len(facts) <= MOST_FACTS_NAMED and are_numbers:
+            labels = self._facts_by_value()
+            if len(set(labels)) == len(set(self.first_with_same_facts)):  # rounding merged none
+                return labels
+        return [Message("as in ", names[first]) for first in self.first_with_same_facts]
+
+    def _facts_by_value(self) -> list[Message]:
+        facts = self.facts_of_names
         labels = []
         for first in self.first_with_same_facts:
             parts = [key_words(key, values[first], self.units) for key, values in facts.items()]

@@ -8,6 +8,9 @@ import numpy as np
 
 from ibm.arrays import Flags, Floats, Number, ratio
 
+DENSITY_DEPENDENT_MODELS = ("beverton_holt", "ricker")
+MODELS_THAT_NEED_EGGS = (*DENSITY_DEPENDENT_MODELS, "proportional")
+
 
 @dataclass(frozen=True)
 class RecruitCurve:
@@ -52,12 +55,12 @@ class RecruitCurve:
     @property
     def needs_eggs(self) -> bool:
         """Whether the recruits depend on the stock's eggs."""
-        return self.model not in ("constant", "series")
+        return self.model in MODELS_THAT_NEED_EGGS
 
     @property
     def depends_on_density(self) -> bool:
         """Whether an egg's chance of becoming a recruit falls as there are more eggs."""
-        return self.model in ("beverton_holt", "ricker")
+        return self.model in DENSITY_DEPENDENT_MODELS
 
     @property
     def is_noisy(self) -> Flags:

@@ -12,8 +12,7 @@ from ibm.plots.limits import ruler
 from ibm.plots.stages import policy_curve, policy_map, stage_distribution, stage_trajectories
 from ibm.plots.structure import age_structure, length_structure
 from ibm.plots.style import panels, save, style
-from ibm.plots.today import change_from_today
-from ibm.plots.years import trajectories
+from ibm.plots.years import change_from_today, trajectories
 
 __all__ = [
     "age_structure",

@@ -260,7 +260,7 @@ def _draw_natural_mortality(ax: Axes, group: "Group", _: Units) -> None:
     labels = []
     for name in estimators:
         source = SOURCES[name]
-        labels.append(textwrap.fill(f"{source.name} ({source.rests_on.split(', ')[-1]})", 32))
+        labels.append(textwrap.fill(f"{source.name} ({source.rests_on[-1]})", 32))
     ax.scatter(rates, range(len(rates)), s=28, color=BLUE, zorder=3)
     ax.set_yticks(range(len(rates)), labels, fontsize=8)
     ax.axvline(natural.median, color=GREY, linewidth=1, linestyle="--", label="Median")

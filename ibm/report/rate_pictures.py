@@ -23,7 +23,7 @@ from ibm.measures import measure
 from ibm.messages import Message
 from ibm.model.standard import Standard
 from ibm.numerals import level
-from ibm.plots.findings import Curves, curves_by_facts, draw_cases, draw_curves, draw_threshold
+from ibm.plots.comparisons import Curves, curves_by_facts, draw_cases, draw_curves, draw_threshold
 from ibm.plots.layout import Drawing, grid, side_by_side, single
 from ibm.plots.style import GREY, ORANGE, RED
 from ibm.theory.omissions import Effect

@@ -16,13 +16,21 @@ from ibm.display.findings import ShownFindings
 from ibm.display.names import NamedCases
 from ibm.errors import InputError
 from ibm.measures import measure
-from ibm.plots import structure, today
+from ibm.plots import structure
 from ibm.plots.axes import say_in_middle
-from ibm.plots.comparisons import draw_tradeoff
-from ibm.plots.findings import draw_replicates
+from ibm.plots.comparisons import draw_replicates, draw_tradeoff
 from ibm.plots.layout import Drawing, grid, side_by_side, single
 from ibm.plots.lee import LINF_COLUMNS, MOST_SAMPLES
-from ibm.plots.years import Years, draw_control, draw_years, watched
+from ibm.plots.years import (
+    Years,
+    draw_control,
+    draw_paths,
+    draw_years,
+    paths_of,
+    rules_to_follow,
+    shared_label,
+    watched,
+)
 from ibm.report.brief.brief import Brief
 from ibm.report.rate_pictures import rests_on
 from ibm.results.pieces import ChosenRows
@@ -94,9 +102,9 @@ def stock_by_year(findings: ShownFindings, results: StoredRun) -> Picture:
 def change_from_today(findings: ShownFindings) -> Picture:
     """The catch and the stock in each year under a few rules, from a run or from theory."""
     cases = findings.cases
-    chosen = today.rules_to_follow(cases)
+    chosen = rules_to_follow(cases)
     names = [*catch_measures(findings)[:1], stock_measure(findings)]
-    paths = today.paths_of(findings.results, cases, chosen, names)
+    paths = paths_of(findings.results, cases, chosen, names)
     run_years = len(paths[names[0]][chosen[0]])
     last_years = {"": run_years}  # by the title of each column of panels
     if run_years >= 2 * FIRST_YEARS:  # or else the early loss would be too small to see
@@ -104,7 +112,7 @@ def change_from_today(findings: ShownFindings) -> Picture:
 
     def draw(name: str, last_year: int, ax: Axes) -> None:
         shown = {case: path.loc[:last_year] for case, path in paths[name].items()}
-        today.draw_paths(ax, cases, shown, name)
+        draw_paths(ax, cases, shown, name)
 
     rows = []
     for name in names:
@@ -112,8 +120,8 @@ def change_from_today(findings: ShownFindings) -> Picture:
 
     caption = "The mean of the replicates" if findings.results else "The deterministic stock"
     caption += " in each year, with every rule starting from today's stock"
-    shared_label = today.shared_label(cases, chosen)
-    if shared_label:
+    conditions = shared_label(cases, chosen)
+    if conditions:
         caption += ", at " + shared_label
     return Picture("from_today", grid(rows), caption + "." + rests_on(findings, names[0]))
 
@@ -274,7 +282,7 @@ def _panel_for_each(cases: NamedCases, chosen: Iterable[int], draw: Callable[...
         drawings[cases.label(case, without=shared_keys)] = partial(draw, case=case)
     figure = side_by_side(drawings)
     if shared_keys:
-        figure.suptitle(f"All at {today.shared_label(cases, chosen)}", fontsize=10)
+        figure.suptitle(f"All at {shared_label(cases, chosen)}", fontsize=10)
     return figure
 
 

@@ -7,6 +7,7 @@ Each class is a section, and each of its fields is a key. `values` tells how a k
 from typing import Annotated, Literal
 
 from ibm.model import MAX_AGE
+from ibm.model.recruitment import MODELS_THAT_NEED_EGGS
 from ibm.scenario.values import (
     Fraction,
     NumberList,
@@ -377,7 +378,7 @@ class Recruitment(Section):
     @property
     def needs_eggs(self) -> bool:
         """Whether the recruits depend on the stock's eggs."""
-        return self.model not in ("constant", "series")
+        return self.model in MODELS_THAT_NEED_EGGS
 
 
 class SizeClasses(Section):

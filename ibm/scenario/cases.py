@@ -19,7 +19,7 @@ from ibm.scenario.contents import ScenarioContents
 from ibm.scenario.faults import Fault, FaultKind
 from ibm.scenario.inputs import CaseInputs
 from ibm.scenario.keys import valid_range
-from ibm.scenario.layers import LENGTH_DECIMALS, Layer, Table, flatten, in_mm
+from ibm.scenario.layers import LENGTH_DECIMALS, Layer, Table, flatten, in_mm, table_or_empty
 from ibm.scenario.populate import population_of
 from ibm.scenario.resolve import merged, resolve
 from ibm.scenario.settings import Output, Run
@@ -242,7 +242,7 @@ class CaseGrid(ScenarioContents):
         if section == "harvest":  # each case's changes of rule build on its own values
             return any(name in ("harvest.changes", "harvest") for name, _ in given)
         if section in ("growth", "mortality", "maturity"):  # with no oldest age, they set it
-            if "max_age" not in table.get("stock", {}):
+            if "max_age" not in table_or_empty(table.get("stock")):
                 return True
             max_ages = [value for name, value in given if name in ("stock.max_age", "stock")]
             return not all(_holds_only_numbers(max_age) for max_age in max_ages)

@@ -12,6 +12,7 @@ import numpy as np
 from ibm.arrays import Flags, Number
 from ibm.messages import KeyName, Message, Millimetres, SectionName, UsersText, listed
 from ibm.model.observation import PSD_COLUMNS
+from ibm.model.recruitment import DENSITY_DEPENDENT_MODELS
 from ibm.scenario.biology import (
     Fecundity,
     Growth,
@@ -189,7 +190,7 @@ def _fecundity(fecundity: Fecundity, inputs: CaseInputs) -> Faults:
 
 def _recruitment(recruitment: Recruitment, inputs: CaseInputs) -> Faults:
     yield from _needs_keys_of_model("recruitment", recruitment)
-    if recruitment.model in ("beverton_holt", "ricker"):
+    if recruitment.model in DENSITY_DEPENDENT_MODELS:
         yield from _needs_one_of("recruitment", recruitment, "steepness", "compensation_ratio")
     steepness = _highest(recruitment, "steepness")
     if recruitment.model == "beverton_holt" and steepness > 1:

@@ -271,10 +271,12 @@ def _fecundity(population: Population) -> Doubts:
     eggs = population.fecundity.eggs_at(population.max_age, length_mm, females.weight)
     is_odd = (eggs < 1) | (eggs > HIGHEST_LIKELY_EGGS)
     if in_any_case(is_odd):
+        odd_eggs = in_first_case(eggs, is_odd)
+        how_many = f"{odd_eggs:,.3g}" if odd_eggs else "no"
         words = Message(
             "gives a ",
             _millimetres(np.round(length_mm), is_odd),
-            f" female {in_first_case(eggs, is_odd):,.3g} eggs. Lengths must be in mm.",
+            f" female {how_many} eggs. Lengths must be in mm.",
         )
         yield Doubt("fecundity.a", SlipKind.ODD_EGGS, words, is_odd)
 

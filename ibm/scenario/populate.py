@@ -27,7 +27,12 @@ from ibm.model.growth import UNKNOWN_GROWTH, UNKNOWN_WEIGHT, GrowthCurve, Weight
 from ibm.model.mortality import UNKNOWN_MORTALITY, NaturalMortality, m_from_cm
 from ibm.model.observation import Observation, ReferenceLevels, SurveyDesign
 from ibm.model.population import LifeHistory, Population
-from ibm.model.recruitment import UNKNOWN_RECRUITMENT, RecruitCurve, steepness_of
+from ibm.model.recruitment import (
+    DENSITY_DEPENDENT_MODELS,
+    UNKNOWN_RECRUITMENT,
+    RecruitCurve,
+    steepness_of,
+)
 from ibm.model.reproduction import (
     NEVER_MATURE,
     NO_EGGS,
@@ -217,7 +222,9 @@ def _instantaneous_m(mortality: MaleMortality) -> ByAge:
     m = m_from_cm(np.asarray(mortality.cm, float))
     if isinstance(mortality.cm, list):
         return tuple(m.tolist())
-    return cast(float, m[()])  # a plain number, unless it is an array of cases
+    if m.ndim == 0:
+        return float(m)
+    return cast(float, m)  # an array, with an entry for each case
 
 
 def _female_maturity(maturity: Maturity | None) -> MaturityCurve:
@@ -297,7 +304,7 @@ def _recruitment(recruitment: Recruitment | None) -> RecruitCurve:
 
 def _steepness(recruitment: Recruitment) -> float:
     """As it was given, or from Goodyear's compensation ratio."""
-    if recruitment.model not in ("beverton_holt", "ricker"):
+    if recruitment.model not in DENSITY_DEPENDENT_MODELS:
         return 1.0
     compensation_ratio = recruitment.compensation_ratio
     if compensation_ratio is None:

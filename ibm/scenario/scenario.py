@@ -114,16 +114,6 @@ class Scenario(CaseGrid):
     def __contains__(self, key: str) -> bool:
         return bool(key_of(key)) and self[key] is not None
 
-    def assumed_in(self, case: int) -> tuple[str, ...]:
-        """The assumed keys, less those that this case's named case sets itself."""
-        name, _ = self.place(case)
-        keys_of_case = self.cases[name] if name else {}
-        assumed = []
-        for key in self.assumed:
-            if not any(overlap(key, key_of_case) for key_of_case in keys_of_case):
-                assumed.append(key)
-        return tuple(assumed)
-
     # Changing it.
 
     def __setitem__(self, key: str, value: object) -> NoReturn:
@@ -254,11 +244,6 @@ class Scenario(CaseGrid):
     def warnings(self) -> tuple[Message, ...]:
         """What is valid but may not be meant: the notes, then the doubts. They name no file."""
         return self.notes + tuple(self._warning_of(doubt) for doubt in self.doubtful)
-
-    def warnings_in(self, case: int) -> tuple[Message, ...]:
-        """Those of `warnings` that bear on one case."""
-        doubts_of_case = [doubt for doubt in self.doubtful if case in doubt.cases]
-        return self.notes + tuple(self._warning_of(doubt) for doubt in doubts_of_case)
 
     def _warning_of(self, doubt: Doubtful) -> Message:
         """A doubt in full, in inches if that is how its key was given."""

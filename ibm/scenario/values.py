@@ -279,7 +279,8 @@ class NumberList(Check):
             try:
                 numbers.append(self.each(entry))
             except ValueError as error:
-                words = Message(f"has an entry (number {position}) that ", refusal_in(error))
+                entry_number = Message("has an entry (number ", as_typed(position), ") that ")
+                words = entry_number + refusal_in(error)
                 raise ValueError(words) from None
         return numbers
 

@@ -106,8 +106,10 @@ def _bad_policy_file(path: Path, what_is_wrong: str) -> InputError:
         ": ",
         UsersText(str(path)),
         f" {what_is_wrong} ",
-        Command(f"optimize FILE --out {file_name}"),
-        " makes one.",
+        Command("optimize"),
+        " makes one, with ",
+        Option("out", file_name),
+        ".",
         key=POLICY_FILE_KEY,
     )
     return InputError(fault)

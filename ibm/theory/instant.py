@@ -124,7 +124,7 @@ def _chances_of_capture(fish: RepresentativeFish, fisheries: Fisheries) -> list[
         return [cf_from_f(rates[0]) * selected[0]]
 
     # Between one selectivity and the next higher, every draw meets the same fisheries.
-    levels = np.sort(np.broadcast_arrays(0 * fish.length_mm, *selected), axis=0)
+    levels = np.sort(np.broadcast_arrays(np.zeros_like(fish.length_mm), *selected), axis=0)
     chances_of_draw = np.diff(levels, axis=0)
     caught = [np.zeros((1, 1))] * len(fisheries)
     for level, chance_of_draw in zip(levels[1:], chances_of_draw, strict=True):

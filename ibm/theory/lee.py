@@ -36,15 +36,10 @@ from ibm.theory.year import Amounts, LengthCounters, eggs_only, whole_year
 TOO_RARE = 1e-9  # an age that makes up less of a sample is never seen
 
 
-def expected_lee_slopes(population: Population, year: int) -> tuple[float, float]:
-    """The slope fish by fish, and over unweighted age-class means, in mm for each year of age."""
-    fish_by_fish, over_class_means = lee_slopes(population, [year])[year - 1]
-    return float(fish_by_fish), float(over_class_means)
-
-
 def lee_slopes(population: Population, survey_years: Sequence[int]) -> Floats:
-    """Those two slopes in two columns, with a row for each year of the run.
+    """The slope fish by fish, and that over unweighted age-class means, in two columns.
 
+    There is a row for each year of the run, and the unit is mm for each year of age.
     They are NaN in a year that has no survey, or in which fewer than two ages are seen.
     """
     slopes = np.full((population.years, 2), np.nan)

@@ -1,7 +1,8 @@
 """What a scenario asks for that the deterministic models leave out, and only a run follows.
 
 Each omission declares its `Effect`. Code that weighs theory against a run asks for the effect,
-so a new omission needs only a declaration here.
+so a new omission needs a declaration here, and only `batch/validation.py` must be told how to
+switch it off.
 """
 
 from collections.abc import Callable, Collection

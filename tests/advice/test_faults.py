@@ -77,7 +77,7 @@ def test_the_long_run_of_uncertain_inputs_is_that_of_the_draws(run, fault):
         brief = brief_of(x)
         assert brief.judgements[0].verdict == "fails"
         assert "long-run SPR is 32.2%" in brief.judgements[0].reason
-        assert "(cf) of 0.5. Its cf is uncertain" in brief.rule_in_words(0)
+        assert "(cf) of 0.5. harvest.cf is uncertain" in brief.rule_in_words(0)
 
 
 def test_the_chance_of_passing_is_the_share_of_inputs_that_pass():

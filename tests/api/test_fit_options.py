@@ -91,4 +91,5 @@ def test_lengths_may_be_in_either_unit_and_any_kind_of_list():
     assert FitOptions(limit_in=24).legal_mm == (609.6, math.inf)
     assert FitOptions(limit_mm=np.array([610, 813])).legal_mm == (610, 813)
     assert FitOptions(limit_mm=0, net_in=(8, 12)).lengths_mm("net") == (203.2, 304.8)
+    assert FitOptions(limit_mm=map(float, ["600"])).legal_mm == (600, math.inf)
     assert FitOptions().legal_mm is None

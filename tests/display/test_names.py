@@ -4,6 +4,7 @@ import pytest
 
 import ibm
 from ibm.display import names
+from ibm.display.names import NamedCases
 from ibm.messages import UsersText, YearlyRate
 from ibm.units import METRIC, US
 
@@ -90,3 +91,9 @@ def test_a_rule_is_named_after_its_limits(limits, name):
 def test_only_plain_limits_can_start_a_sentence(settings, subject):
     population = ibm.load("umr_685mm", settings).population()
     assert names.limits_as_subject(population, METRIC) == subject
+
+
+def test_facts_that_would_read_alike_are_named_after_their_cases():
+    cases = [{"name": "a", "growth.linf_mm": 800.01}, {"name": "b", "growth.linf_mm": 800.02}]
+    named = NamedCases(ibm.load("umr_685mm", {"cases": cases}))
+    assert [named.facts_label(case) for case in (0, 1)] == ["as in a", "as in b"]

@@ -3,7 +3,7 @@ import pytest
 
 from ibm.estimate.survey import estimate_sample
 from ibm.scenario import population_of
-from ibm.theory.lee import expected_lee_slopes
+from ibm.theory.lee import lee_slopes
 from tests.engine.stocks import errors_off, model_of, run
 
 STOCK = {
@@ -36,7 +36,7 @@ def test_lees_slope_is_zero_without_harvest_and_matches_theory_with_it(limit_mm,
         )
         for _, s in tables["survey"].groupby("replicate")
     ]  # fmt: skip
-    by_fish, by_class = expected_lee_slopes(population_of(model), 1)
+    by_fish, by_class = lee_slopes(population_of(model), [1])[0]
     assert by_fish == pytest.approx(printed, abs=0.005)
     assert abs(errors_off([e["lee_slope"] for e in estimates], by_fish)) < 4
     assert abs(errors_off([e["lee_class_slope"] for e in estimates], by_class)) < 4

@@ -233,3 +233,16 @@ def test_a_file_past_the_size_limit(scenario):
 def test_a_doubtful_value_is_kept_with_a_warning(settings, words):
     with pytest.warns(ibm.InputWarning, match=words):
         ibm.load("umr_685mm", settings)
+
+
+@pytest.mark.parametrize(
+    ("settings", "keys"),
+    [
+        ({"harvest.cf": [0.1, 2], "today.cf": [2, 0.1]}, ["harvest.cf", "today.cf"]),
+        ({"stock": 5, "sweep": {"growth.k": [0.1, 0.2]}}, ["stock"]),
+    ],
+)
+def test_each_different_fault_is_named(settings, keys):
+    with pytest.raises(ibm.InputError) as error:
+        ibm.load("umr_685mm", settings)
+    assert error.value.keys == keys

@@ -111,10 +111,10 @@ def test_a_warning_names_its_cases():
     cases = [{"name": "plain"}, {"name": "slot", "harvest.protected_in": [12, 15]}]
     with pytest.warns(ibm.InputWarning, match='This is so in "slot"'):
         scenario = ibm.load(BASS, {"cases": cases, "sweep": {"harvest.u": [0.1, 0.2]}})
-    assert [len(scenario.warnings_in(case)) for case in range(4)] == [0, 0, 1, 1]
+    assert [doubt.cases.tolist() for doubt in scenario.doubtful] == [[2, 3]]
     with pytest.warns(ibm.InputWarning, match="in 1 of the 3 cases"):
         scenario = ibm.load(BASS, {"sweep": {"harvest.min_length_mm": [300, 14, 400]}})
-    assert [len(scenario.warnings_in(case)) for case in range(3)] == [0, 1, 0]
+    assert [doubt.cases.tolist() for doubt in scenario.doubtful] == [[1]]
 
 
 def test_a_misspelt_fishery_is_not_added_in_silence():

@@ -71,11 +71,6 @@ def test_an_assumed_section_loses_only_the_key_that_is_set():
     assert "growth.linf_mm" in assumed and "growth.k" not in assumed
 
 
-def test_a_case_that_sets_a_key_does_not_assume_it():
-    scenario = ibm.load("umr_lee")
-    assert ["harvest.cf" in scenario.assumed_in(case) for case in (0, 1)] == [False, True]
-
-
 def test_cautions_are_inherited_and_repeated(tmp_path):
     (tmp_path / "a.toml").write_text('extends = "umr_685mm"\ncautions = ["Lengths may be in cm."]')
     with pytest.warns(ibm.InputWarning) as shown:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import ibm
-from ibm.theory.lee import expected_lee_slopes
+from ibm.theory.lee import lee_slopes
 from ibm.theory.projection import project_population
 from ibm.theory.start import growth_cost, start_of, unfished_eggs_per_recruit
 from tests.theory.options import RULES, STOCKS, scenario
@@ -125,7 +125,7 @@ def test_the_cost_of_growth_balances_its_gain_in_eggs():
 )
 def test_lee_slopes(limit, cf, fish_by_fish, class_means):
     keys = {"harvest.min_length_mm": limit, "harvest.cf": cf, "recruitment.model": "constant"}
-    slopes = expected_lee_slopes(population(keys), 100)
+    slopes = lee_slopes(population(keys), [100])[99]
     assert slopes == pytest.approx((fish_by_fish, class_means), abs=0.005)
 
 
@@ -138,7 +138,7 @@ def test_survey_gear_alone_makes_a_lee_slope():
     age = rng.choice(np.arange(1, 18), len(linf), p=survivors / survivors.sum())
     seen = linf * -np.expm1(-0.219 * (age + 0.2016)) >= 500
     line, variance = np.polyfit(age[seen], linf[seen] * -np.expm1(-0.219 * 1.2016), 1, cov=True)
-    assert expected_lee_slopes(one, 1)[0] == pytest.approx(line[0], abs=4 * variance[0, 0] ** 0.5)
+    assert lee_slopes(one, [1])[0][0] == pytest.approx(line[0], abs=4 * variance[0, 0] ** 0.5)
 
 
 def test_a_projection_gives_lee_slopes_in_the_survey_years():

@@ -19,30 +19,30 @@ class PublishedEstimator:
 
     Attributes:
         name: Its authors and year.
-        rests_on: What it is worked out from.
+        rests_on: What it is worked out from. The last tells it best from the others.
         in_fams: Whether FAMS offers it too.
     """
 
     name: str
-    rests_on: str
+    rests_on: tuple[str, ...]
     in_fams: bool = False
 
 
 SOURCES = {
-    "hoenig": PublishedEstimator("Hoenig 1983", "oldest age", in_fams=True),
-    "quinn_deriso": PublishedEstimator("Quinn and Deriso 1999", "oldest age", in_fams=True),
-    "then_age": PublishedEstimator("Then et al. 2015", "oldest age"),
-    "hamel_cope": PublishedEstimator("Hamel and Cope 2022", "oldest age"),
+    "hoenig": PublishedEstimator("Hoenig 1983", ("oldest age",), in_fams=True),
+    "quinn_deriso": PublishedEstimator("Quinn and Deriso 1999", ("oldest age",), in_fams=True),
+    "then_age": PublishedEstimator("Then et al. 2015", ("oldest age",)),
+    "hamel_cope": PublishedEstimator("Hamel and Cope 2022", ("oldest age",)),
     "chen_watanabe": PublishedEstimator(
-        "Chen and Watanabe 1989", "K, t0, oldest age", in_fams=True
+        "Chen and Watanabe 1989", ("K", "t0", "oldest age"), in_fams=True
     ),
-    "jensen": PublishedEstimator("Jensen 1996", "K", in_fams=True),
-    "then_growth": PublishedEstimator("Then et al. 2015", "K, L-infinity"),
-    "pauly": PublishedEstimator("Pauly 1980", "K, L-infinity, temperature", in_fams=True),
+    "jensen": PublishedEstimator("Jensen 1996", ("K",), in_fams=True),
+    "then_growth": PublishedEstimator("Then et al. 2015", ("K", "L-infinity")),
+    "pauly": PublishedEstimator("Pauly 1980", ("K", "L-infinity", "temperature"), in_fams=True),
     "peterson_wroblewski": PublishedEstimator(
-        "Peterson and Wroblewski 1984", "greatest weight", in_fams=True
+        "Peterson and Wroblewski 1984", ("greatest weight",), in_fams=True
     ),
-    "jensen_maturity": PublishedEstimator("Jensen 1996", "age at maturity"),
+    "jensen_maturity": PublishedEstimator("Jensen 1996", ("age at maturity",)),
 }
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ibm.display.names import length
-from ibm.messages import Message, UsersText, YearlyRate, joined, listed
+from ibm.messages import KeyName, Message, UsersText, YearlyRate, joined, listed
 from ibm.model import MAX_AGE
 from ibm.model.fishery import Fishery, FishingRate, Quota, Rule, StoredPolicy
 from ibm.model.population import Population
@@ -37,10 +37,10 @@ def rule_words(
         section = "harvest." if fishery.name == "harvest" else f"fisheries.{fishery.name}."
         rate_is_swept = swept is not None and swept.startswith(section)
         words = _fishery_words(fishery, units, with_rate=not rate_is_swept)
-        drawn_keys = [key.removeprefix(section) for key in uncertain if key.startswith(section)]
+        drawn_keys = [KeyName(key) for key in uncertain if key.startswith(section)]
         if drawn_keys:
             words += fill(
-                " Its {keys} {is_or_are} uncertain, and given here at the median.",
+                " {keys} {is_or_are} uncertain, and given here at the median.",
                 keys=listed(drawn_keys),
                 is_or_are=agreeing(len(drawn_keys), "is", "are"),
             )

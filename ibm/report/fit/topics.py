@@ -303,7 +303,7 @@ def _natural_mortality(by_group: ByGroup) -> FitSection:
         if any(name in rates for rates in estimators):
             label = f"{source.name} *" if source.in_fams else source.name
             of_each_group = [rates.get(name, math.nan) for rates in estimators]
-            rows.append(row(label, source.rests_on, of_each_group))
+            rows.append(row(label, ", ".join(source.rests_on), of_each_group))
     medians = [natural.median if natural else math.nan for natural in of_groups]
     rows.append(row("Median", "", medians))
 
