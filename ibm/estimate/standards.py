@@ -55,7 +55,8 @@ def is_shovelnose(fish: Fish, sample: Sample) -> bool:
     """Whether the file says so: in a column of species, its title or its name."""
     if any(fish.species):
         return not _other_species(fish)
-    title_and_name = f"{sample.title} {PurePath(sample.label).name}".casefold()
+    file_name = PurePath(sample.origin.name).name
+    title_and_name = f"{sample.title} {file_name} {sample.origin.within}".casefold()
     if "shovelnose" in title_and_name or "platorynchus" in title_and_name:
         return True
     lightest, heaviest = _USUAL_CONDITION

@@ -122,7 +122,7 @@ def change_from_today(findings: ShownFindings) -> Picture:
     caption += " in each year, with every rule starting from today's stock"
     conditions = shared_label(cases, chosen)
     if conditions:
-        caption += ", at " + shared_label
+        caption += ", at " + conditions
     return Picture("from_today", grid(rows), caption + "." + rests_on(findings, names[0]))
 
 

@@ -96,13 +96,6 @@ class Sample:
     selections: list[str]
 
     @property
-    def label(self) -> str:
-        """The file's name as plain text, with the sheet's if it is one of several."""
-        if self.origin.within:
-            return f"{self.origin.name}, {self.origin.within}"
-        return self.origin.name
-
-    @property
     def rows_read(self) -> int:
         """How many rows stand below the header, not counting empty ones."""
         return self.rows_used + sum(len(rows) for rows in self.left_out.values())

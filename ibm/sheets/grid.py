@@ -17,7 +17,7 @@ from ibm.arrays import Flags
 from ibm.messages import Origin
 from ibm.sheets.cells import Row, is_blank, looks_numeric, text_of, values_by_mark
 from ibm.sheets.headings import TOTAL, numbered, role_of, squeezed, unit_named
-from ibm.sheets.messages import refusal, rows_named
+from ibm.sheets.messages import HEADER_IS_REPEATED, IS_A_SUMMARY, refusal, rows_named
 from ibm.sheets.sheet import Cells, FieldTable
 
 MAX_BYTES = 50_000_000
@@ -109,9 +109,9 @@ def find_table(grid: CellGrid, named: Mapping[str, str]) -> FieldTable:
     table = FieldTable(grid.origin, columns, row_numbers, grid.delimiter, " ".join(title_texts))
 
     is_header = np.array([_repeats_header(row, header) for row in rows], bool)
-    table.leave_out("the header is repeated", is_header)
+    table.leave_out(HEADER_IS_REPEATED, is_header)
     other_rows = [row for row, repeats in zip(rows, is_header, strict=True) if not repeats]
-    table.leave_out("it is a total or an average", _are_summaries(other_rows))
+    table.leave_out(IS_A_SUMMARY, _are_summaries(other_rows))
     return table
 
 

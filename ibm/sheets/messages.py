@@ -36,3 +36,10 @@ def rows_named(row_numbers: Iterable[object]) -> str:
     distinct = list(dict.fromkeys(row_numbers))
     word = "rows" if len(distinct) > 1 else "row"
     return f"{word} {first_few(distinct)}"
+
+
+# Why rows are left out. These words are keys of `rows_left_out` in a fit's JSON, so they must stay.
+HEADER_IS_REPEATED = "the header is repeated"
+IS_A_SUMMARY = "it is a total or an average"
+NOTHING_IS_MEASURED = "nothing is measured"
+COUNT_IS_EMPTY = "the count is 0 or blank"

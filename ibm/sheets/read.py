@@ -11,7 +11,7 @@ from ibm.sheets.files import Data, read_grid
 from ibm.sheets.fish import Sample
 from ibm.sheets.grid import CellGrid, find_table
 from ibm.sheets.measurements import one_by_one, read_fish
-from ibm.sheets.messages import first_few
+from ibm.sheets.messages import COUNT_IS_EMPTY, NOTHING_IS_MEASURED, first_few
 from ibm.sheets.reading import Reading, SheetColumn
 from ibm.sheets.sheet import Cells, Sheet
 from ibm.sheets.workbooks import WhichSheet
@@ -66,14 +66,14 @@ def _read(sheet: Sheet, grid: CellGrid) -> Sample:
     _join_repeated_fish(sheet)
     blocks.find_unnamed_rings(sheet)
     _need_measurements(sheet, grid)
-    table.leave_out("nothing is measured", sheet.unmeasured)
+    table.leave_out(NOTHING_IS_MEASURED, sheet.unmeasured)
 
     # What was measured of each fish?
     group_column = groups.group_column(sheet)
     fish = read_fish(sheet, group_column)
     counts.note_class_limits(sheet)
     is_counted = fish.count > 0
-    table.leave_out("the count is 0 or blank", ~is_counted)
+    table.leave_out(COUNT_IS_EMPTY, ~is_counted)
     if len(table) == 0:
         raise sheet.fault("it has no rows of fish below its header.")
     fish = fish.take(is_counted)

@@ -148,9 +148,10 @@ def _find_column_of_units(sheet: Sheet, role: str) -> Cells | None:
     """A column that holds only this role's units, and is not about something else, as depth."""
     unused = sheet.unused
     for position, cells in unused.items():
-        if len(cells.labels) > MOST_SPELLINGS or not set(_units_named(cells)) <= set(
-            SHEET_UNITS[role]
-        ):
+        if len(cells.labels) > MOST_SPELLINGS:
+            continue
+        holds_only_units = all(unit in SHEET_UNITS[role] for unit in _units_named(cells))
+        if not holds_only_units:
             continue
         heading_says_units = headings.has_word(cells.heading, r"\w*units?|uom")
         cells_say_units = any(len(label) > 2 or label in SURE_SHORT_UNITS for label in cells.labels)

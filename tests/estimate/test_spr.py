@@ -94,8 +94,18 @@ def test_the_interval_survives_a_poor_ranking(fit_with_all_drawn, monkeypatch, r
     assert spr.spr_interval(fit.setup, draws) == approx(ends)
 
 
-def test_a_stock_that_never_matures_has_no_spr(survivors):
-    settings = {"mortality.m": 0.1, "maturity.female_length_mm": 5000}
+@pytest.mark.parametrize("mature_at_mm", [1150, 5000])  # L∞ is about 767
+def test_a_stock_that_never_matures_has_no_spr(survivors, mature_at_mm):
+    settings = {"mortality.m": 0.1, "maturity.female_length_mm": mature_at_mm}
     result = ibm.fit(survivors(100), limit_mm=660, sex="none", settings=settings)
     assert result.corrected is None
     assert "No female would ever lay eggs" in result.reasons["corrected"]
+
+
+@pytest.mark.parametrize(("gear_min_mm", "is_cautioned"), [(0, True), (100, False)])
+def test_fishing_before_the_fish_have_any_length_is_cautioned(survivors, gear_min_mm, is_cautioned):
+    fish = survivors(200, legal=(0, np.inf))
+    settings = {"mortality.m": 0.1, "harvest.gear_min_length_mm": gear_min_mm}
+    result = ibm.fit(fish.assign(age=fish["age"] + 2), limit_mm=0, sex="none", settings=settings)
+    assert result.corrected.t0 > 1
+    assert ("harvest.gear_min_length_mm" in [note.key for note in result.notes]) == is_cautioned

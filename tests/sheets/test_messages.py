@@ -110,7 +110,7 @@ def test_the_origin_names_a_sheet_only_if_there_are_several(tmp_path):
     book.save(path)
     sample = read_sample(path, Choices(sheet="fall"))
     assert sample.origin == Origin(str(path), 'sheet "Fall"')
-    assert sample.label == f'{path}, sheet "Fall"'
+    assert (sample.origin.name, sample.origin.within) == (str(path), 'sheet "Fall"')
     (fault,) = preview(path, Choices()).faults
     assert UsersText("Spring") in fault.pieces
 

@@ -136,6 +136,16 @@ def _of_inputs(fit: Corrected, fishing: Fishing) -> Iterator[Caution]:
             " to the smallest it takes.",
             key="harvest.gear_min_length_mm",
         )
+    elif (
+        not (fit.limit_mm or rule.gear_min_length_mm) and fit.t0 > fit.setup.population.recruit_age
+    ):
+        yield Caution(
+            "With no limit the fishery is taken to catch fish of every age, even before the growth "
+            f"curve gives them any length (t0 is {fit.t0:.2g}). That lowers SPR. Set ",
+            KeyName("harvest.gear_min_length_mm"),
+            " to the smallest fish it takes.",
+            key="harvest.gear_min_length_mm",
+        )
     ignored = [KeyName(key) for key in fishing.settings if key.startswith(NOT_FITTED)]
     if ignored:
         yield Caution(

@@ -14,11 +14,14 @@ from ibm.estimate.fishing import Fishing
 from ibm.estimate.group import Group
 from ibm.estimate.methods.base import NOT_IN_JSON, NoEstimate
 from ibm.estimate.methods.growth import Curve
+from ibm.model.growth import lognormal_sd
 from ibm.model.population import FEMALE
+from ibm.model.reproduction import MatureAtLength, MaturityCurve
 
 _CHI_SQUARE_95 = 3.84  # with one degree of freedom
 _YOUNG_YEAR_CLASSES = 3
 _SCARCE_SCORE = -2.5  # in standard deviations of year-class strength
+RAREST_FISH_SDS = 3.5  # of log L∞: about one fish in 4,000 is larger
 
 
 @dataclass(frozen=True)
@@ -103,6 +106,15 @@ class Corrected(FishedStock):
     fitted: FittedParameters = field(metadata=NOT_IN_JSON, repr=False)
 
 
+def _hardly_any_mature(stock: FishedStock, maturity: MaturityCurve) -> bool:
+    """Whether the length at maturity is beyond all but the rarest fish, and so is likely a slip."""
+    if not isinstance(maturity, MatureAtLength):
+        return False
+    log_sd = lognormal_sd(stock.linf_cv)
+    rarest_linf_mm = stock.linf_mm * math.exp(RAREST_FISH_SDS * log_sd - log_sd**2 / 2)
+    return maturity.length_mm > rarest_linf_mm
+
+
 def correct(group: Group, fishing: Fishing) -> Corrected:
     """Fit the whole sample under the rule that the user named, or raise `NoEstimate`."""
     setup = set_up(group, fishing)
@@ -112,7 +124,7 @@ def correct(group: Group, fishing: Fishing) -> Corrected:
     setup = replace(setup, values=values, population=population)
 
     stock = _fished_stock(setup, fitted)
-    if math.isnan(stock.spr):
+    if math.isnan(stock.spr) or _hardly_any_mature(stock, population.females.maturity):
         raise NoEstimate("No female would ever lay eggs, so there is no SPR. Check the maturity.")
     spr_low, spr_high = spr_interval(setup, fitted.draws)
 

@@ -1,7 +1,8 @@
 """The spawning potential ratio of a fitted stock, and its interval, as `ibm.theory` gives them.
 
-The stock is the one that the fit's scenario describes, with no oldest age. The theory takes the
-draws as so many cases of that stock.
+The stock is the one that was sampled: the fitted growth and F, with the user's mortality, maturity,
+eggs and release deaths, and no oldest age. That is the stock of the fit's scenario, unless the user
+has set its growth or its rate. The theory takes the draws as so many cases of it.
 """
 
 import math
@@ -51,7 +52,7 @@ def spr_interval(setup: FitSetup, draws: Sequence[Parameters]) -> tuple[float, f
         lowest_first = np.argsort(rough_spr)
         lowest = _outer_spr(stocks, lowest_first, inward=1)
         highest = _outer_spr(stocks, lowest_first[::-1], inward=-1)
-        # Any value between the two will do for the rest.
+        # The quantiles read only the outer draws, so any value between will do for the rest.
         between = np.full(len(draws) - 2 * _OUTER_DRAWS, lowest[-1])
         spr = np.concatenate([lowest, between, highest])
     low, high = np.nanquantile(spr, [TAIL, 1 - TAIL], method="weibull")

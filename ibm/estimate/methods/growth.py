@@ -198,7 +198,7 @@ def _in_columns(values: Floats) -> Floats:
 def _regression_length(curve: Curve, age: Number) -> Floats:
     """The curve's length in mm, carried on below 0 at ages before t0.
 
-    This is the one place where `GrowthCurve` will not do, since it stops at 0. Least squares, here
+    `GrowthCurve` will not do here, since it stops at 0. Least squares, here
     as in FSA, fits the formula without that floor, so its residuals and slopes must have none.
     """
     return np.asarray(curve.linf_mm * -np.expm1(-curve.k * (age - curve.t0)))
