@@ -135,7 +135,15 @@ class Wording:
         """A message in these words. Any other text is left as it is."""
         if not isinstance(text, Message):
             return str(text)
-        return "".join(self.say_piece(piece) for piece in text.pieces)
+        return "".join(self.say_each(text))
+
+    def say_each(self, message: "Message") -> list[str]:
+        """The words for each of a message's pieces, in order."""
+        return [self.say_piece(piece) for piece in message.pieces]
+
+    def is_to_type(self, piece: Piece) -> bool:
+        """Whether these words make a piece something to type, which a page sets as code."""
+        return isinstance(piece, Option | Command)
 
     def say_piece(self, piece: Piece) -> str:
         """One piece of a message in these words."""

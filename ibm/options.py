@@ -36,11 +36,23 @@ class TakesSwitch(Takes):
 
     form = ""
 
+    def holds(self, value: Any) -> bool:
+        return not isinstance(value, str)  # "no" would count as true
+
+    def must_be(self) -> str:
+        return "True or False"
+
 
 class TakesSettings(Takes):
     """Scenario keys and their values, which are checked as any scenario's are."""
 
     form = "KEY=VALUE"
+
+    def holds(self, value: Any) -> bool:
+        return isinstance(value, Mapping) or not value
+
+    def must_be(self) -> str:
+        return 'keys and their values, as in {"mortality.cm": 0.1}'
 
 
 class TakesCodes(Takes):

@@ -86,8 +86,8 @@ def draft_of(form: Form) -> Draft:
         return Draft(form, notes, values=values)
     try:
         _check_size(form, values)
-        as_typed = load(_starting_table(form), _settings(form, values))
-        table = _table_with_big_fish(as_typed)
+        typed_scenario = load(_starting_table(form), _settings(form, values))
+        table = _table_with_big_fish(typed_scenario)
         scenario = load(table)  # so that what is shown is what the saved file gives
         scenario.require_recruitment("this recruitment model")
     except InputError as error:

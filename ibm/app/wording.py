@@ -52,17 +52,21 @@ class AppWording(Wording):
     upload: Path | None = None
     of_a_file: bool = False
 
-    def say(self, text: object) -> str:
-        """A message in these words. Any other text is left as it is."""
-        if self.of_a_file or not isinstance(text, Message):
-            return super().say(text)
-        said = ""
-        for piece in text.pieces:
+    def say_each(self, message: Message) -> list[str]:
+        """The words for each piece, with a capital where a sentence now starts in a new place."""
+        if self.of_a_file:
+            return super().say_each(message)
+        said: list[str] = []
+        for piece in message.pieces:
             words = self.say_piece(piece)
-            if _needs_a_capital(text, piece, said):
+            if _needs_a_capital(message, piece, "".join(said)):
                 words = words[:1].upper() + words[1:]
-            said += words
+            said.append(words)
         return said
+
+    def is_to_type(self, piece: Piece) -> bool:
+        """Nothing is: an option is a field's label here."""
+        return False
 
     def say_piece(self, piece: Piece) -> str:
         """One piece of a message in these words."""

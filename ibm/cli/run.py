@@ -13,7 +13,7 @@ from ibm.api.writing import save_page_in_folder, save_workbook
 from ibm.cli import options
 from ibm.cli.flags import FLAGS
 from ibm.cli.printing import show
-from ibm.errors import warn
+from ibm.errors import InputError, warn
 from ibm.measures import choose_units
 from ibm.units import Units
 
@@ -107,6 +107,8 @@ def _try_to_report(results: "StoredRun", units: Units) -> None:
         page = save_page_in_folder(results, units, FLAGS)
     except Exception as error:  # whatever it is, the results are safe and the run is done
         reason = str(error) or type(error).__name__
+        if isinstance(error, InputError):
+            reason = error.worded(FLAGS)
         warn(
             f"The report could not be written ({reason}). "
             f'The results are complete. To try again: ibm report "{results.folder}"'

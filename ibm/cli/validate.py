@@ -22,11 +22,12 @@ def command(
     workers: int | None,
 ) -> int:
     """Run the engine against theory. The status is 1 if they disagree."""
+    from ibm.batch.plan import load_scenario
     from ibm.batch.validation import validate
+    from ibm.display.names import NamedCases
     from ibm.report.validation import count_disagreements, validation_screen
 
-    comparisons = validate(
-        scenario, settings, replicates=replicates, seed=seed, workers=workers, progress=True
-    )
-    show(validation_screen(comparisons))
+    loaded = load_scenario(scenario, settings, replicates, seed)
+    comparisons = validate(loaded, workers=workers, progress=True)
+    show(validation_screen(comparisons, NamedCases(loaded)))
     return 1 if count_disagreements(comparisons) else 0

@@ -17,11 +17,10 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import groupby
 from typing import Any, Protocol, TypeAlias
 
 from ibm.display.tables import Table, Tone
-from ibm.messages import Command, Message, Option, Piece, Wording
+from ibm.messages import Message, Wording
 
 DPI_FOR_SCREENS = 200
 MOST_OPEN_ROWS = 40  # a page folds a longer table away
@@ -300,14 +299,12 @@ def stretches_of(text: str, wording: Wording) -> list[tuple[str, bool]]:
     Only a message's options and commands are. They come without the backticks that set them off
     in plain text, since a page or a workbook has no need of those.
     """
-    if not isinstance(text, Message) or not any(_is_to_type(piece) for piece in text.pieces):
+    if not isinstance(text, Message):
         return [(wording.say(text), False)]
-    stretches = []
-    for is_to_type, pieces in groupby(text.pieces, _is_to_type):
-        words = wording.say(Message(*pieces))
-        stretches.append((words.strip("`") if is_to_type else words, is_to_type))
+    stretches: list[tuple[str, bool]] = []
+    for piece, words in zip(text.pieces, wording.say_each(text), strict=True):
+        if wording.is_to_type(piece):
+            stretches.append((words.strip("`"), True))
+        else:
+            stretches.append((words, False))
     return stretches
-
-
-def _is_to_type(piece: Piece) -> bool:
-    return isinstance(piece, Option | Command)

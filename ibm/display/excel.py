@@ -3,6 +3,7 @@
 A figure is stored as a number, with all of its digits. Text is never run as a formula.
 """
 
+import io
 import math
 import re
 import textwrap
@@ -88,8 +89,10 @@ class Workbook:
 
     def save(self, path: Path) -> None:
         """Write the file, which appears whole or not at all."""
+        contents = io.BytesIO()
+        self._book.save(contents)  # first, so that its sheets are closed even if the path is bad
         with replacing(path) as draft:
-            self._book.save(draft)
+            draft.write_bytes(contents.getvalue())
 
 
 class _SheetWriter:
@@ -100,7 +103,8 @@ class _SheetWriter:
         self._wording = wording
 
     def _say(self, text: str) -> str:
-        return "".join(words for words, _ in stretches_of(text, self._wording))
+        said = "".join(words for words, _ in stretches_of(text, self._wording))
+        return said.replace("\N{NO-BREAK SPACE}", " ")  # so that a name can be looked up as typed
 
     def _words_of(self, cell: Cell) -> str:
         """Its text, with any small print on a line below."""

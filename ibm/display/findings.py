@@ -68,7 +68,8 @@ class ShownFindings(Findings):
             spread = self.span(case, name, "q025", "q975")
         cell = measure_cell(measure(name), self.value(case, name), self.units, spread)
         if name == "spr":  # which may need more decimals than the measure has
-            cell = replace(cell, text=self.text(case, name))
+            decimals = _decimals_to_tell(self.value(case, name), self.thresholds[case])
+            cell = replace(cell, text=self.text(case, name), decimals=decimals)
         if self.is_starred(case, name):
             cell = replace(cell, text=f"{cell.text}*", says_more=True)
         return cell
@@ -120,11 +121,16 @@ class ShownFindings(Findings):
 
 def share_text(share: float, threshold: float) -> str:
     """A share as a percentage, with the decimals it takes for a failure not to read as 40.0%."""
+    return percent(share, _decimals_to_tell(share, threshold))
+
+
+def _decimals_to_tell(share: float, threshold: float) -> int:
+    """How many decimals of a percentage show on which side of the threshold a share lies."""
     shortfall = threshold - share
     if 0 < shortfall < HIDDEN_BY_ROUNDING and Standard(threshold).lacks_spr(share):
         decimals_of_share = math.ceil(-math.log10(shortfall))
-        return percent(share, decimals_of_share - 2)
-    return percent(share, 1)
+        return decimals_of_share - 2
+    return 1
 
 
 def key_in_a_sentence(key: str) -> str:

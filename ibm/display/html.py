@@ -16,7 +16,7 @@ from jinja2.runtime import Context
 from markupsafe import Markup
 
 from ibm.display.document import Block, Document, Picture, stretches_of
-from ibm.display.tables import Cell, Table
+from ibm.display.tables import SIGNS, Cell, Table
 from ibm.files import replacing
 from ibm.messages import PYTHON, Wording
 
@@ -130,6 +130,7 @@ def _has_verdicts(table: Table) -> bool:
 def _templates() -> Environment:
     loader = PackageLoader("ibm", "display")
     templates = Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    templates.globals["signs"] = SIGNS
     templates.filters["say"] = _say
     templates.filters["say_plainly"] = _say_plainly
     templates.filters["address"] = _address

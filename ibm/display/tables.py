@@ -18,6 +18,7 @@ from ibm.numerals import NONE
 from ibm.units import METRIC, Units
 
 Tone = Literal["", "pass", "maybe-pass", "doubt", "maybe-fail", "fail"]
+SIGNS = {"pass": "✓", "maybe-pass": "(✓)", "doubt": "?", "maybe-fail": "(✗)", "fail": "✗"}
 
 
 @dataclass(frozen=True)

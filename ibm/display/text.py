@@ -116,12 +116,12 @@ def _table_lines(table: Table, wording: Wording, indent: str) -> list[str]:
 def _row_texts(row: list[Cell], wording: Wording) -> list[list[str]]:
     """The row's own line, and one more if it has small print.
 
-    Where a figure is missing, its small print says why, and so takes its place.
+    Where a figure is missing and the cell says no more, its small print says why, in its place.
     """
     texts = []
     details = []
     for cell in row:
-        if cell.detail and not cell.is_missing:
+        if cell.detail and (cell.says_more or not cell.is_missing):
             texts.append(_on_one_line(cell.text, wording))
             details.append(f"({_on_one_line(cell.detail, wording)})")
         else:

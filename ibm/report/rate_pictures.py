@@ -16,8 +16,8 @@ from ibm.advice.headroom import TRIED, only_rate
 from ibm.advice.judging import Verdict
 from ibm.arrays import Flags
 from ibm.display.document import Picture
-from ibm.display.findings import ShownFindings
-from ibm.display.names import MINIMUM_LENGTHS, NamedCases, key_label, spread
+from ibm.display.findings import ShownFindings, key_in_a_sentence
+from ibm.display.names import MINIMUM_LENGTHS, NamedCases, spread
 from ibm.errors import InputWarning
 from ibm.measures import measure
 from ibm.messages import Message
@@ -174,8 +174,7 @@ def _curves_caption(findings: ShownFindings, by_facts: dict[str, Curves], what: 
     cases = findings.cases
     along = "the fishing rate"
     if not cases.rate:
-        axis_label = key_label(str(cases.axis), cases.units)
-        along = axis_label[0].lower() + axis_label[1:]
+        along = key_in_a_sentence(str(cases.axis))
     caption = f"{what} against {along}.{_about_marks(findings)}"
     if len(by_facts) > 1:
         caption += " Compare rules only within a panel."

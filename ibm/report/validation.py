@@ -4,6 +4,7 @@ import pandas as pd
 
 from ibm.batch.agreement import DISAGREES, TOO_FEW
 from ibm.display.document import Document
+from ibm.display.names import NamedCases
 from ibm.display.tables import Cell, Column, Table, plain_cell, table_of_columns
 
 MOST_CASES_IN_FULL = 4
@@ -17,7 +18,7 @@ NUMBER_HEADINGS = {
 }
 
 
-def validation_screen(comparisons: pd.DataFrame) -> Document:
+def validation_screen(comparisons: pd.DataFrame, cases: NamedCases) -> Document:
     """The most telling of the comparisons that `ibm.validate` returned, and then the verdict."""
     about = comparisons.attrs
     screen = Document()
@@ -29,13 +30,13 @@ def validation_screen(comparisons: pd.DataFrame) -> Document:
     if comparisons["case"].max() < MOST_CASES_IN_FULL:
         shown = worst_first.drop_duplicates(["case", "measure"]).sort_index()
         screen.text("Every year is tested. A yearly measure is shown in its worst year.")
-        for _, of_one_case in shown.groupby("case"):
-            screen.text(of_one_case["label"].iloc[0])
-            screen.table(_comparison_table(of_one_case, names_cases=False))
+        for case, of_one_case in shown.groupby("case"):
+            screen.text(cases.label_or_title(case))
+            screen.table(_comparison_table(of_one_case))
     else:
         shown = worst_first.drop_duplicates("case").head(MOST_CASES_SHOWN).sort_index()
         screen.text(f"The worst comparison in each of {len(shown)} cases:")
-        screen.table(_comparison_table(shown, names_cases=True))
+        screen.table(_comparison_table(shown, cases))
     screen.text(_conclusion(comparisons))
     return screen
 
@@ -56,8 +57,11 @@ def _worst_first(comparisons: pd.DataFrame) -> pd.DataFrame:
     return strained.sort_values("strain", ascending=False, kind="stable")
 
 
-def _comparison_table(comparisons: pd.DataFrame, names_cases: bool) -> Table:
-    columns = [Column("Case", comparisons["label"].tolist())] if names_cases else []
+def _comparison_table(comparisons: pd.DataFrame, cases: NamedCases | None = None) -> Table:
+    """A row for each comparison. With `cases`, each row names its case."""
+    columns = []
+    if cases:
+        columns.append(Column("Case", [cases.label(case) for case in comparisons["case"]]))
     columns.append(Column("Measure", comparisons["measure"].tolist()))
     columns.append(Column("Year", comparisons["year"].tolist(), _year_cell))
     for name, heading in NUMBER_HEADINGS.items():

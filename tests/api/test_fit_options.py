@@ -54,6 +54,8 @@ def test_the_data_may_be_named_and_a_misspelt_option_is_a_type_error():
         ("net_mm", [300]),
         ("temperature_c", 0),
         ("temperature_c", True),
+        ("unfished", "no"),
+        ("settings", "mortality.cm=0.1"),
         ("across", "years"),
         ("length_unit", "feet"),
         ("oldest_age", 2.5),

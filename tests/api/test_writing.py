@@ -169,3 +169,11 @@ def test_a_folder_with_no_run_is_refused_as_open_results_refuses_it(folder):
         ibm.open_results(folder)
     with pytest.raises(ibm.InputError, match=re.escape(str(refusal.value))):
         ibm.write_report(folder)
+
+
+def test_a_workbook_never_rounds_a_failing_spr_up_to_the_threshold(tmp_path):
+    just_under = ibm.load("umr_685mm", {"harvest.min_length_mm": 610, "harvest.cf": 0.22067})
+    answer = openpyxl.load_workbook(ibm.write_workbook(just_under, tmp_path / "a.xlsx"))["Answer"]
+    [spr] = [row[1] for row in answer.rows if str(row[0].value).splitlines()[0] == "SPR"]
+    assert 0.3995 < spr.value < 0.4
+    assert spr.number_format == "0.00%"

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import ibm
+from ibm.display.names import NamedCases
 from ibm.display.text import document_text
 from ibm.report import screens
 from ibm.report.validation import validation_screen
@@ -99,7 +100,8 @@ def test_validate_shows_a_disagreement_before_a_row_that_has_too_few_fish():
         }
     )
     comparisons.attrs = {"replicates": 30, "seed": 1, "notes": []}
-    *_, row, _, conclusion = document_text(validation_screen(comparisons)).splitlines()
+    screen = validation_screen(comparisons, NamedCases(ibm.load("umr_685mm")))
+    *_, row, _, conclusion = document_text(screen).splitlines()
     assert entries(row) == ["abundance", "2", "12,000", "100", "1", "10,000", "disagrees"]
     assert "DISAGREE in 1 of 2 comparisons. Another 1 " in conclusion
 

@@ -1,5 +1,7 @@
 """Documents and tables in a terminal."""
 
+import math
+
 from ibm.cli.flags import FLAGS
 from ibm.display.document import Document, Headline
 from ibm.display.tables import MISSING, Cell, number_cell, table_of
@@ -78,3 +80,10 @@ def test_only_the_headline_is_bold():
         "Cautions:",
         "- Fish may live longer.",
     ]
+
+
+def test_a_cell_that_says_why_it_has_no_figure_keeps_its_words_above_its_small_print():
+    never = Cell("not within the run", "11 to after the run", value=math.nan, says_more=True)
+    _, words, small_print = table_text(table_of(["Rule", "Back in"], [["a", never]])).splitlines()
+    assert words.endswith("not within the run")
+    assert small_print.endswith("(11 to after the run)")

@@ -14,11 +14,9 @@ from ibm.app.state import State
 from ibm.app.views.controls import button, link, small_print, stack, tick
 from ibm.app.wording import AppWording
 from ibm.display.html import table_html
-from ibm.display.tables import Table, Tone
+from ibm.display.tables import SIGNS, Table, Tone
 from ibm.model.population import Population
 
-# Before a headline, as in the tables' cells.
-SIGNS = {"pass": "✓", "maybe-pass": "(✓)", "doubt": "?", "maybe-fail": "(✗)", "fail": "✗"}
 NOT_READY = "First complete the inputs: “The answer” lists what it waits for."
 
 

@@ -29,6 +29,7 @@ from ibm.app.wording import AppWording
 from ibm.fit_options import COLUMN_OPTIONS, FIT_OPTIONS, NONE
 from ibm.messages import Option, as_message
 from ibm.report.fit.headline import overview
+from ibm.report.fit.labels import Topic
 from ibm.report.fit.topics import FitSection, all_sections
 from ibm.sheets.reading import SheetColumn
 from ibm.units import Units
@@ -249,10 +250,13 @@ def fits(state: State) -> Tag | None:
         class_="callout",
     )
     estimates = [_section(section, wording) for section in all_sections(sample.fit, units)]
+    table = summary.table
+    if table and sample.fit.corrected:
+        table = replace(table, title=Topic.CORRECTED.value)
     fitted = stack(
         answer,
         results.cautions("To check", summary.cautions, wording),
-        results.table(summary.table, wording) if summary.table else None,
+        results.table(table, wording) if table else None,
         results.figures(sample.drawings),
         tags.details(tags.summary("All the estimates"), estimates, id="estimates", class_="stack"),
     )
