@@ -1,5 +1,6 @@
 """What is raised when an input is wrong, and what is warned of when it looks wrong."""
 
+import inspect
 import warnings
 
 from ibm.messages import PYTHON, Message, Wording, as_message
@@ -40,5 +41,10 @@ class InputWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    """Give an `InputWarning`, which points at the line that called our caller."""
-    warnings.warn(InputWarning(message), stacklevel=3)
+    """Give an `InputWarning`, which points at the user's own line that called the package."""
+    frame = inspect.currentframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").startswith("ibm."):
+        frame = frame.f_back
+        level += 1
+    warnings.warn(InputWarning(message), stacklevel=level)

@@ -13,9 +13,9 @@ The file exists. Give `overwrite=True`.
 
 import json
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from enum import Enum
-from typing import TypeAlias
+from typing import Any, TypeAlias, get_args
 
 from ibm.units import INCHES, METRIC, Units
 
@@ -119,6 +119,7 @@ Fact: TypeAlias = (
     KeyName | SectionName | Option | Command | Millimetres | YearlyRate | Origin | UsersText
 )
 Piece: TypeAlias = str | Fact
+StoredPiece: TypeAlias = str | dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -258,6 +259,30 @@ class Message(str):
 def as_message(text: str) -> Message:
     """A message as it is, or plain words as a message with no key or kind."""
     return text if isinstance(text, Message) else Message(text)
+
+
+def pieces_as_data(message: Message) -> list[StoredPiece]:
+    """A message's pieces as JSON can hold them. A part becomes its class's name and its fields."""
+    stored: list[StoredPiece] = []
+    for piece in message.pieces:
+        if isinstance(piece, str):
+            stored.append(str(piece))
+        else:
+            stored.append({"part": type(piece).__name__, **asdict(piece)})
+    return stored
+
+
+def pieces_from_data(stored: Iterable[StoredPiece]) -> list[Piece]:
+    """The pieces that `pieces_as_data` stored. One that it did not is a KeyError or a TypeError."""
+    classes = {part.__name__: part for part in get_args(Fact)}
+    pieces: list[Piece] = []
+    for piece in stored:
+        if isinstance(piece, str):
+            pieces.append(piece)
+        else:
+            fields = dict(piece)
+            pieces.append(classes[fields.pop("part")](**fields))
+    return pieces
 
 
 def joined(items: Iterable[Piece], between: str = " ") -> Message:

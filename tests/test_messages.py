@@ -6,6 +6,7 @@ from enum import Enum
 
 import pytest
 
+import ibm
 from ibm.cli.flags import FLAGS
 from ibm.errors import InputError
 from ibm.messages import (
@@ -84,3 +85,9 @@ def test_lists_keep_their_parts_and_skip_what_is_empty():
 def test_only_our_own_words_get_a_capital():
     assert capitalised(Message("", "the ", UsersText("slot"))) == "The slot"
     assert capitalised(Message(UsersText("slot"), " passes")) == "slot passes"
+
+
+def test_a_warning_points_at_the_users_own_line():
+    with pytest.warns(ibm.InputWarning) as warned:
+        ibm.equilibrium("umr_685mm", {"harvest.min_length_mm": 27})
+    assert {warning.filename for warning in warned} == {__file__}

@@ -103,4 +103,4 @@ def open_results(folder: str | os.PathLike[str]) -> Results:
     >>> len(ibm.open_results("to_open").table("annual", year=10))
     2
     """
-    return Results.open(folder)
+    return Results.in_folder(folder)

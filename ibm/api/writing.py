@@ -66,7 +66,7 @@ def write_report(
         return page
 
     if _can_only_be_a_runs_folder(results):
-        results = StoredRun.open(str(results))
+        results = StoredRun.in_folder(str(results))
     subject = _subject_of(results)
     if not isinstance(subject, StoredRun):
         advice = Message("Name the file to write, as in ", Option("path", "report.html"), ".")

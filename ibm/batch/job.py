@@ -185,7 +185,7 @@ def _new_record(plan: Plan) -> Record:
         draws_version=DRAWS_VERSION,
         versions=versions,
         scenario=plan.recorded_scenario(),
-        notes=[StoredNote(key=note.key, text=str(note)) for note in plan.scenario.notes],
+        notes=[StoredNote.of(note) for note in plan.scenario.notes],
     )
 
 

@@ -221,7 +221,7 @@ class Size:
             raise InputError(Message(self._origin, self._why_so_many_fish(), limit))
 
     def check_disk(self, folder: Path, share_left: float) -> None:
-        """Warn if the disk seems too small. The estimate is rough, so only half is refused."""
+        """Warn if the disk seems too small, and refuse a job that needs over twice the room."""
         existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         needed_bytes = self.disk_bytes * share_left
         free_bytes = shutil.disk_usage(existing).free

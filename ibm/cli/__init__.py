@@ -102,6 +102,8 @@ def _run_command() -> int:
         return FAILED
     except (OSError, MemoryError) as error:
         reason = str(error) or "the machine ran out of memory"
+        if len(error.args) == 1:  # which may be one of our own messages
+            reason = FLAGS.say(error.args[0])
         click.echo(f"Stopped: {reason}", err=True)
         return FAILED
     return status or DONE

@@ -22,7 +22,7 @@ def command(
     """Write report.html and figures/ again from stored results."""
     from ibm.results.reading import StoredRun
 
-    results = StoredRun.open(folder)
+    results = StoredRun.in_folder(folder)
     shown_units = choose_units(units, inches, results.scenario.output.units)
     page = save_page_in_folder(results, shown_units, FLAGS, figures)
     click.echo(f"Report: {page}")

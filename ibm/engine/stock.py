@@ -258,7 +258,7 @@ class SimulatedStock:
 def fish_id(birth_year: Integers, sex: Integers, serial: Integers) -> Integers:
     """A number that names one fish for life. It is small enough to be exact as a float too."""
     cohort_and_sex = (birth_year.astype(np.int64) + MAX_AGE) * SEXES + sex
-    return np.asarray(cohort_and_sex << SERIAL_BITS | serial)
+    return np.asarray((cohort_and_sex << SERIAL_BITS) | serial)
 
 
 def _aligned_zeros(*shape: int) -> Floats:

@@ -17,9 +17,9 @@ RADIUS_PER_MM = 0.01  # the unit of a fin ray's radius is arbitrary
 
 # Each kind of error has its own stream of random numbers, so that one does not change another.
 MEASURING = SURVEY_ERRORS
-CHOOSING_FISH_TO_AGE = SURVEY_ERRORS | 1 << 4
-AGEING = SURVEY_ERRORS | 2 << 4
-RAY_GROWTH = SURVEY_ERRORS | 3 << 4
+CHOOSING_FISH_TO_AGE = SURVEY_ERRORS | (1 << 4)
+AGEING = SURVEY_ERRORS | (2 << 4)
+RAY_GROWTH = SURVEY_ERRORS | (3 << 4)
 
 
 def survey_table(stock: SimulatedStock, survey: SurveyDesign, alive: Columns) -> Columns:

@@ -79,7 +79,7 @@ class StoredRun:
         self.record = record
 
     @classmethod
-    def open(cls, folder: str | os.PathLike[str]) -> Self:
+    def in_folder(cls, folder: str | os.PathLike[str]) -> Self:
         """The run in a folder. One that is unfinished gives a warning."""
         path = Path(folder).expanduser()
         record = read_record(path)
@@ -104,7 +104,7 @@ class StoredRun:
         """The scenario as it was run, with its seed and its input warnings."""
         with warnings.catch_warnings(action="ignore", category=InputWarning):  # said at the run
             scenario = load(self.record.scenario)
-        notes = tuple(Message(note.text, key=note.key) for note in self.record.notes)
+        notes = tuple(note.message for note in self.record.notes)
         return replace(scenario, notes=notes)
 
     @property
@@ -133,7 +133,13 @@ class StoredRun:
     def table(
         self, name: str, *, columns: Sequence[str] | None = None, year: int | None = None
     ) -> pd.DataFrame:
-        """The table in the folder `name`: all of it, or some `columns`, or one `year`."""
+        """One of the run's tables, or a part of it.
+
+        Args:
+            name: The table, such as "annual" or "fish".
+            columns: Only these columns. By default, all of them.
+            year: Only the rows of this year. By default, those of every year.
+        """
         files = self.files_of(name, columns, year)
         if not files:
             return pd.DataFrame(columns=columns)
@@ -146,7 +152,13 @@ class StoredRun:
     def stream(
         self, name: str, *, columns: Sequence[str] | None = None, year: int | None = None
     ) -> Iterator[pd.DataFrame]:
-        """The same as `table`, in order, a few megabytes at a time, however large it is."""
+        """The same as `table`, in order, a few megabytes at a time, however large it is.
+
+        Args:
+            name: The table, such as "annual" or "fish".
+            columns: Only these columns. By default, all of them.
+            year: Only the rows of this year. By default, those of every year.
+        """
         files = self.files_of(name, columns, year)
         return (rows.to_pandas() for rows in _read_rows(files, columns, year))
 

@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, PositiveInt, ValidationError
 
 from ibm.errors import InputError
 from ibm.files import replacing
+from ibm.messages import Message, StoredPiece, pieces_as_data, pieces_from_data
 
 RECORD_FILE = "run.json"
 FORMAT = "ibm-results"
@@ -39,13 +40,31 @@ class StoredNote(BaseModel):
 
     Attributes:
         key: The scenario key that it is about.
-        text: Its words.
+        text: Its words, as Python puts them.
+        pieces: The same with its typed parts, so that each front end can word it.
     """
 
     model_config = ConfigDict(defer_build=True)
 
     key: str
     text: str
+    pieces: list[StoredPiece] = []
+
+    @classmethod
+    def of(cls, note: Message) -> "StoredNote":
+        """A warning, ready to be stored."""
+        return cls(key=note.key, text=str(note), pieces=pieces_as_data(note))
+
+    @property
+    def message(self) -> Message:
+        """The warning again. It is plain words if another version stored other parts, or none."""
+        try:
+            pieces = pieces_from_data(self.pieces)
+        except (KeyError, TypeError):
+            pieces = []
+        if not pieces:
+            return Message(self.text, key=self.key)
+        return Message(*pieces, key=self.key)
 
 
 class Record(BaseModel):
@@ -68,7 +87,7 @@ class Record(BaseModel):
         scenario: The resolved scenario.
         notes: The scenario's input warnings.
         parts: The finished work, in order.
-        checksums: The CRC-32 of cases.parquet and of each summary, by file name.
+        checksums: The CRC-32 of cases.parquet, verdicts.parquet and each summary, by file name.
     """
 
     model_config = ConfigDict(defer_build=True)

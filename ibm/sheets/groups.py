@@ -13,7 +13,7 @@ from ibm.messages import Message, Option, UsersText, joined
 from ibm.sheets import codes, headings
 from ibm.sheets.cells import Cell, comparable, text_of
 from ibm.sheets.fish import Fish
-from ibm.sheets.messages import first_few, quoted
+from ibm.sheets.messages import IS_NOT, first_few, quoted
 from ibm.sheets.sheet import Cells, Sheet
 
 MOST_GROUPS = 50  # that `by` may make
@@ -49,7 +49,7 @@ def select_rows(sheet: Sheet, name: str, values: list[Cell]) -> Message:
     wanted = {comparable(cell) for cell in asked_for.distinct}
     is_unwanted = np.array([value not in wanted for value in held], bool)
     alternatives = joined([UsersText(text_of(value)) for value in values], " or ")
-    reason = Message(UsersText(cells.heading), " is not ", alternatives)
+    reason = Message(UsersText(cells.heading), IS_NOT, alternatives)
     sheet.table.leave_out(reason, is_unwanted[cells.index_by_row])
     return reason
 

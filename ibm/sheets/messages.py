@@ -42,4 +42,5 @@ def rows_named(row_numbers: Iterable[object]) -> str:
 HEADER_IS_REPEATED = "the header is repeated"
 IS_A_SUMMARY = "it is a total or an average"
 NOTHING_IS_MEASURED = "nothing is measured"
+IS_NOT = " is not "  # between a column and the values that were asked for
 COUNT_IS_EMPTY = "the count is 0 or blank"

@@ -209,7 +209,7 @@ def test_an_unfinished_run(read, simulate, replicates_done):
 
 
 def test_a_folder_of_the_first_release_still_gives_a_report(read, tmp_path):
-    (old,) = (path.parent for path in Path(__file__).parents[1].glob("results/**/run.json"))
+    old = Path(__file__).parents[1] / "results" / "first_release" / "run"
     page = read(ibm.write_report, shutil.copytree(old, tmp_path / "old"))
     assert "Simulated with ibm 0.1.0" in page.text
     assert page.lead

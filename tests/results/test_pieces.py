@@ -42,7 +42,7 @@ def results(tmp_path_factory):
         folder = ibm.run(
             "umr_685mm", SETTINGS, out=tmp_path_factory.mktemp("cut"), workers=1
         ).folder
-    run = StoredRun.open(folder)
+    run = StoredRun.in_folder(folder)
     assert len(run.record.parts) == 8
     return run
 
@@ -124,7 +124,7 @@ def test_a_run_with_nothing_stored_gives_empty_answers(results):
 
 
 def test_replicates_added_after_opening_are_left_out(results, tmp_path):
-    opened = StoredRun.open(shutil.copytree(results.path, tmp_path / "run"))
+    opened = StoredRun.in_folder(shutil.copytree(results.path, tmp_path / "run"))
     ibm.run("umr_685mm", SETTINGS | {"run.replicates": 7}, out=opened.path, workers=1)
     grids = ChosenRows(opened, "replicates").grids(["yield_kg"])
     assert np.concatenate([grid["yield_kg"] for grid in grids]).shape == (5, 3)

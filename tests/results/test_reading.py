@@ -10,8 +10,9 @@ import pytest
 from scipy import stats
 
 import ibm
+from ibm.cli.flags import FLAGS
 from ibm.results import summary
-from ibm.results.record import read_record
+from ibm.results.record import StoredNote, read_record
 
 SETTINGS = {"recruitment.r0": 400, "run.years": 30, "run.replicates": 12}
 NAMES = ["=SUM(A1)", "<script>Rivière</script>"]
@@ -190,3 +191,18 @@ def test_plain_refusals(results, tmp_path):
     (copy / "run.json").write_text(json.dumps(newer), encoding="utf-8")
     with pytest.raises(ibm.InputError, match=r"format version 2.*upgrade"):
         ibm.open_results(copy)
+
+
+def test_a_stored_note_is_worded_by_whoever_opens_the_run(tmp_path):
+    cases = [{"name": "a", "harvest.cf": 0.1}, {"name": "b"}]
+    scenario = {"extends": "umr_685mm", "cases": cases, "run": {"years": 2}}
+    with pytest.warns(ibm.InputWarning):
+        ibm.run(scenario, {"harvest.cf": 0.2}, out=tmp_path, replicates=1)
+    [note] = ibm.open_results(tmp_path).scenario.notes
+    assert "`settings=`" in note
+    assert "--set" in FLAGS.say(note)
+
+
+@pytest.mark.parametrize("pieces", [[], [{"part": "Newer"}], [{"part": "Option", "newer": 1}]])
+def test_a_note_from_another_version_keeps_its_words(pieces):
+    assert StoredNote(key="a", text="Its words.", pieces=pieces).message == "Its words."

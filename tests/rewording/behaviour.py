@@ -100,7 +100,7 @@ def simulated(settings):
     return [judged(results), files_of(results)]
 
 
-seen = {"a sentence": ibm.verdicts("umr_685mm")["reason"][0]}
+seen = {"a sentence": ibm.verdicts("umr_685mm")["cautions"][0]}
 for settings in SETTINGS:
     seen[f"load {settings}"] = outcome(lambda keys: len(ibm.load("umr_685mm", keys)), settings)
 for settings in JUDGED:

@@ -21,8 +21,9 @@ PACKAGE = Path(ibm.__file__).parent
 ROOT = PACKAGE.parent
 KERNELS = Path("engine", "jump")  # left as they are, so that they need not be compiled again
 
-WORDS = re.compile(r"[A-Za-z']+ [A-Za-z']+ [A-Za-z']+|^[a-z]+ [a-z]+\.$")
-NOT_PROSE = re.compile(r"[|\\]|==|^outside lower center$|^Noto |^Arial ")  # patterns and settings
+BETWEEN_WORDS = re.compile(r"(?<=[A-Za-z]) (?=[A-Za-z])")
+# Patterns, queries, and the names of fonts and of a legend's places.
+NOT_PROSE = re.compile(r"[|\\]|==|^(Noto|Arial|DejaVu) |^(outside )?(upper|lower) \w+$")
 
 
 def is_vocabulary(statement):
@@ -45,9 +46,13 @@ def reword(package):
                 if node in docstrings or not isinstance(node, ast.Constant):
                     continue
                 text = node.value
-                if isinstance(text, str) and WORDS.search(text) and not NOT_PROSE.search(text):
+                if (
+                    isinstance(text, str)
+                    and BETWEEN_WORDS.search(text)
+                    and not NOT_PROSE.search(text)
+                ):
                     count += 1
-                    node.value = re.sub(r"(?<=[A-Za-z]) (?=[A-Za-z])", f" ~{count}~ ", text)
+                    node.value = BETWEEN_WORDS.sub(f" ~{count}~ ", text)
         path.write_text(ast.unparse(module), encoding="utf-8")
     return count
 

@@ -65,7 +65,7 @@ def test_the_studies_use_only_the_public_api(undocumented):
         "import ibm.theory",
         "ibm.theory.tables",
         "ibm.plot.no_such_plot",
-        "ibm.load('umr_lee').inputs()",
+        "ibm.load('umr_lee').case_blocks",
     ],
 )
 def test_a_way_round_the_api_is_seen(source, undocumented):

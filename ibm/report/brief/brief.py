@@ -53,7 +53,7 @@ def brief_of(
         units: The reader's units. By default, those of the scenario's [output].
     """
     if isinstance(x, str | os.PathLike) and _is_folder_of_results(Path(x).expanduser()):
-        x = StoredRun.open(x)
+        x = StoredRun.in_folder(x)
     if not isinstance(x, StoredRun):
         return Brief(ShownFindings(load(x, settings), None, units))
     if settings:

@@ -5,7 +5,6 @@ from dataclasses import replace
 import pytest
 
 from ibm.advice.judging import DrawCounts, RunEvidence, TheoryEvidence, judge
-from ibm.messages import KeyName
 from ibm.report.brief.reasons import reasons_in_words
 from ibm.theory.omissions import CONTROL, EVOLUTION
 from tests.advice.test_judging import (
@@ -88,5 +87,5 @@ def test_a_runs_reasons(theory, run, words):
 
 @pytest.mark.parametrize("like", [CONTROL, EVOLUTION])
 def test_a_new_omission_is_named_from_its_declaration(like):
-    stocking = replace(like, key="stocking.number", what=KeyName("stocking.number"))
-    assert stocking.what in reason(replace(SOUND, omitted=(stocking,))).pieces
+    stocking = replace(like, key="stocking.number", everyday_name="stocking")
+    assert "stocking" in reason(replace(SOUND, omitted=(stocking,))).pieces
