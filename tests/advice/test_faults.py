@@ -14,6 +14,7 @@ def only(x, settings=None):
     return row
 
 
+@pytest.mark.slow
 def test_a_quota_that_collapses_many_replicates_does_not_pass(run, fault):
     smaller = {"recruitment.r0": 3000, "harvest.control.quota_fish": 500}
     results = run(fault("quota_passes"), smaller)
@@ -26,6 +27,7 @@ def test_a_quota_that_collapses_many_replicates_does_not_pass(run, fault):
     assert f"collapses in {(final < 0.05).sum()}." in row.reason
 
 
+@pytest.mark.slow
 def test_a_modest_quota_passes(run, fault):
     modest = {"recruitment.r0": 2000, "harvest.control.quota_fish": 100}
     assert only(run(fault("quota_passes"), modest)).verdict == "passes"
@@ -38,6 +40,7 @@ def test_a_rule_under_which_the_stock_dies_out_fails_everywhere(run, fault):
         assert "the stock dies out" in only(x).reason
 
 
+@pytest.mark.slow
 def test_a_control_rule_does_not_pass_while_the_stock_rebuilds(run, fault):
     scenario = fault("control_equilibrium_start")
     early = only(run(scenario))
@@ -105,6 +108,7 @@ def test_a_run_stores_the_same_table(run, fault):
         ibm.verdicts(results, {"harvest.cf": 0.1})
 
 
+@pytest.mark.slow
 def test_a_quota_just_too_high_fails_before_the_run_shows_it(run, fault):
     steady = {"recruitment.sigma": 0, "recruitment.r0": 3000, "recruitment.steepness": 0.35}
     steady |= {"growth.linf_cv": 0}

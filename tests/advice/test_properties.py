@@ -53,7 +53,7 @@ def outcomes(run):
     return rows
 
 
-pytestmark = pytest.mark.filterwarnings("ignore::ibm.InputWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::ibm.InputWarning")]
 
 
 def test_the_scenarios_hold_every_kind_of_case(outcomes):

@@ -54,6 +54,7 @@ def cells(path):
     return {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(path)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("subject", "on_the_page", "sheet"),
     [
@@ -94,6 +95,7 @@ def test_a_scenario_is_anything_that_load_takes(scenario):
         assert cells("given.xlsx")["Cases"][1][:9] == cells("loaded.xlsx")["Cases"][1][:9]
 
 
+@pytest.mark.slow
 def test_python_writes_what_the_command_does():
     flags = "--reference-points --report a.html --xlsx a.xlsx --units us"
     done = CliRunner().invoke(command_line, ["equilibrium", "umr_685mm", *flags.split()])

@@ -87,6 +87,7 @@ def spr_of(settings):
     return f"{ibm.equilibrium('umr_685mm', settings)['spr'][0]:.1%}"
 
 
+@pytest.mark.slow
 def test_from_the_bundled_sample_to_a_report(page, tmp_path):
     page.get_by_role("button", name="Try a simulated sample").click()
     settled(page)
@@ -116,6 +117,7 @@ def test_from_the_bundled_sample_to_a_report(page, tmp_path):
     expect(row).to_contain_text(f"{spr:.1%}")
 
 
+@pytest.mark.slow
 def test_a_changed_limit_gives_the_number_of_the_equilibrium_and_survives_a_reload(page):
     open_example(page, "umr_685mm")
     expect(page.locator("#numbers")).to_contain_text(spr_of({}))
@@ -140,6 +142,7 @@ def test_a_changed_limit_gives_the_number_of_the_equilibrium_and_survives_a_relo
     expect(page.locator("#check_line")).to_have_text(re.compile("A 24 inch fish weighs 2.0 lb"))
 
 
+@pytest.mark.slow
 def test_a_bad_value_is_named_beside_its_field_and_fades_the_answer(page):
     open_example(page, "umr_685mm")
     field(page, "mortality.cm").fill("130")
@@ -161,6 +164,7 @@ def test_a_bad_value_is_named_beside_its_field_and_fades_the_answer(page):
     expect(page.locator('[data-mark="assumed recruitment.r0"]')).to_be_visible()
 
 
+@pytest.mark.slow
 def test_the_page_stays_alive_in_a_run_which_can_be_cancelled(page):
     open_example(page, "umr_685mm")
     simulate(page, replicates="150000")
@@ -174,6 +178,7 @@ def test_the_page_stays_alive_in_a_run_which_can_be_cancelled(page):
     expect(page.locator("#simulated")).to_be_empty()
 
 
+@pytest.mark.slow
 def test_a_bad_file_is_refused_in_words(page, tmp_path):
     upload(page, "photo.xlsx", b"\x89PNG\x00\x01" * 9)
     expect(page.locator("#notice")).to_contain_text("photo.xlsx")
@@ -191,6 +196,7 @@ def test_a_bad_file_is_refused_in_words(page, tmp_path):
     expect(page.locator("#start")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_users_text_stays_text(page):
     text = '=1+1<img src=x onerror="alert(1)">'
     file = f"extends = 'umr_685mm'\nname = '{text}'\ncautions = ['{text}']\n"
@@ -204,6 +210,7 @@ def test_a_users_text_stays_text(page):
     assert {cell.data_type for cell in cells} == {"s"}
 
 
+@pytest.mark.slow
 def test_a_browser_without_the_token_or_on_another_page_is_turned_away(server, browser):
     home = server.address.partition("?")[0]
     context = browser.new_context()

@@ -55,6 +55,7 @@ def numbers(scenario):
     return table.round(8).sort_values(list(table), ignore_index=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["umr_border_waters", *(name for name in examples() if "/" not in name)]
 )

@@ -154,6 +154,7 @@ def test_the_names_of_a_sheet_and_its_columns_come_through_unchanged(work, undra
     assert "How u 0.3 [growth].csv was read" in drawn(state, "questions")
 
 
+@pytest.mark.slow
 def test_the_ways_to_name_a_limit_are_each_offered_once(work, undrawn):
     opened(work, "fish.csv", fish_of_one_pool().to_csv(index=False))
     state = after(work, {"sample.fished": "unknown", "rule.1.min": "610"})

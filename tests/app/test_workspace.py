@@ -21,6 +21,7 @@ def waits_for(state):
     return [note.field for note in state.obstacles]
 
 
+@pytest.mark.slow
 def test_the_curves_pass_through_the_numbers_of_the_chosen_facts(work):
     work.open_example("umr_685mm")
     work.wait()
@@ -47,6 +48,7 @@ def test_the_curves_pass_through_the_numbers_of_the_chosen_facts(work):
             taken(work, name)
 
 
+@pytest.mark.slow
 def test_the_saved_scenario_runs_to_the_very_same_numbers(work, undrawn, tmp_path):
     work.open_example("umr_raise_the_limit")
     after(work, SMALL | {"rule.2.min": "700"})
@@ -75,6 +77,7 @@ def test_too_large_a_run_is_not_started(work, undrawn, edits, words):
     assert words in work.state.notice.text
 
 
+@pytest.mark.slow
 def test_a_sheet_is_corrected_by_its_answers_and_fitted_as_ibm_fit_does(work, undrawn):
     fish = pd.read_csv(SIMULATED, skiprows=1).query("Pool == 'Open'")
     sheet = pd.DataFrame({"Fork length": fish["FL (mm)"] / 10, "Age": fish["Age"]})

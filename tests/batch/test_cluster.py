@@ -13,6 +13,8 @@ import ibm
 from ibm.batch import cluster
 from ibm.results.parts import PartWriter
 
+pytestmark = pytest.mark.slow
+
 distributed = pytest.importorskip("distributed")
 
 ON_LOOPBACK = {

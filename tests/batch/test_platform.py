@@ -73,6 +73,7 @@ def test_a_failed_write_leaves_the_old_file_or_none(tmp_path):
         write_csv(pd.DataFrame(), tmp_path / "old.toml" / "inside.csv")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
 def test_a_disk_without_locks_gives_a_warning_and_a_run(small, tmp_path, monkeypatch, code):
     def refuse(_):

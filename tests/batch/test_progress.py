@@ -3,6 +3,8 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 import ibm
 from ibm.engine import stock
 from ibm.engine.jump import cache
@@ -33,6 +35,7 @@ def test_true_prints_the_notes_with_flags(small, tmp_path, capfd):
     assert errors.count(f"--seed {seed}.") == 1
 
 
+@pytest.mark.slow
 def test_a_stopped_run_is_returned_unfinished_and_goes_on(
     full, unbroken, tmp_path, many_parts, assert_same
 ):

@@ -64,12 +64,14 @@ def performed(monkeypatch):
     return units
 
 
+@pytest.mark.slow
 def test_two_workers_give_the_tables_of_one(cli, full, unbroken, tmp_path, assert_same):
     done = cli("run", full, "--out", "two", "--workers", 2, "--no-report")
     assert done.returncode == 0, done.stderr
     assert_same(tmp_path / "two", unbroken)
 
 
+@pytest.mark.slow
 def test_a_killed_run_with_a_drawn_seed_resumes(cli, full, tmp_path, assert_same):
     folder, arguments = tmp_path / "killed", (full, "--set", "run.seed=false", "--no-report")
     with stalled(folder, *arguments), pytest.raises(ibm.InputError, match="in use by another run"):
@@ -89,6 +91,7 @@ def test_a_killed_run_with_a_drawn_seed_resumes(cli, full, tmp_path, assert_same
     assert_same(folder, ibm.run(full, seed=seed, out=tmp_path / "whole").folder)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process")
 def test_ctrl_c_keeps_what_is_finished(full, unbroken, tmp_path, assert_same, performed):
     with stalled(tmp_path / "out", full, "--overwrite") as process:
@@ -114,6 +117,7 @@ def test_an_interruption_keeps_the_open_part(full, tmp_path, monkeypatch, many_p
     assert [(part["start"], part["stop"]) for part in record(tmp_path)["parts"]] == [(0, 10)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("failing_write", [3, 20])
 def test_a_full_disk(failing_write, full, unbroken, tmp_path, monkeypatch, many_parts, assert_same):
     writes = iter(range(1000))
@@ -131,6 +135,7 @@ def test_a_full_disk(failing_write, full, unbroken, tmp_path, monkeypatch, many_
     assert_same(ibm.run(full, out=tmp_path).folder, unbroken)
 
 
+@pytest.mark.slow
 def test_more_replicates_add_to_the_run(
     full, unbroken, tmp_path, monkeypatch, assert_same, performed
 ):
@@ -145,6 +150,7 @@ def test_more_replicates_add_to_the_run(
     assert_same(first.folder, unbroken)
 
 
+@pytest.mark.slow
 def test_damaged_parts_are_redone(full, unbroken, tmp_path, many_parts, assert_same, performed):
     ibm.run(full, out=tmp_path)
     annual = sorted((tmp_path / "annual").iterdir())
@@ -163,6 +169,7 @@ def test_damaged_parts_are_redone(full, unbroken, tmp_path, many_parts, assert_s
     assert_same(tmp_path, unbroken)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "edit", "words"),
     [

@@ -42,6 +42,7 @@ def imported_by(*arguments, cwd):
     return output, set(modules.split())
 
 
+@pytest.mark.slow
 def test_the_summary_on_screen(tmp_path, unbroken):
     output, modules = imported_by("run", *QUICK, "--no-report", cwd=tmp_path)
     [folder] = (tmp_path / "results").iterdir()
@@ -62,6 +63,7 @@ def test_the_summary_on_screen(tmp_path, unbroken):
     assert "matplotlib" not in modules
 
 
+@pytest.mark.slow
 def test_check_prints_a_scenario_that_reads_back(tmp_path):
     output, modules = imported_by("check", "umr_compare", cwd=tmp_path)
     assert "numba" not in modules
@@ -177,6 +179,7 @@ def test_only_cases_with_something_to_split_have_rows_by_sex_and_by_fishery(
             assert list(parts[name].sum()) == pytest.approx(list(whole[name]))
 
 
+@pytest.mark.slow
 def test_the_verdicts_are_stored_and_the_warnings_reach_a_later_report(small, tmp_path):
     own_rates = small | {"cases": [{"name": "A", "harvest.cf": 0.1}]}
     with pytest.warns(ibm.InputWarning):

@@ -25,6 +25,7 @@ CASES = [
 UNCERTAIN = {"mortality.cm": {"distribution": "uniform", "low": 0.05, "high": 0.2}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("uncertainty", [{}, UNCERTAIN], ids=["certain", "uncertain"])
 def test_a_case_alone_equals_the_same_case_among_others(
     small, tmp_path, monkeypatch, assert_same, uncertainty

@@ -26,6 +26,7 @@ def tamper(monkeypatch, settings):
     monkeypatch.setattr(validation, "simulate_cases", simulate)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings",
     [
@@ -53,6 +54,7 @@ def test_no_false_alarms(settings):
     assert (table["verdict"] == "agrees").sum() > 50  # so that it did not pass by testing nothing
 
 
+@pytest.mark.slow
 def test_a_fishing_rate_3_percent_off_gives_status_1(monkeypatch):
     arguments = ["umr_685mm", "--replicates", "40"]
     right = CliRunner().invoke(command, arguments, standalone_mode=False)

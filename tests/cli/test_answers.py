@@ -126,6 +126,7 @@ def test_project_prints_the_change_from_today(screen):
     assert f"{row['yield_lost_kg']:,.0f}" in shown and f"year {row['year_yield_back']:.0f}" in shown
 
 
+@pytest.mark.slow
 def test_workbooks_and_figures_are_written(screen, tmp_path):
     screen("equilibrium", "umr_685mm", "--xlsx", "a.xlsx", "--figures", "figures")
     screen("run", "umr_685mm", *RUN, "--xlsx", "b.xlsx")

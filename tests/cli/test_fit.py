@@ -13,6 +13,7 @@ import ibm
 pytestmark = pytest.mark.filterwarnings("ignore::ibm.InputWarning")
 
 
+@pytest.mark.slow
 def test_json_warnings_and_status(cli, draw, tmp_path):
     draw(200, rings=True).drop(columns="weight").to_csv(tmp_path / "fish.csv", index=False)
     done = cli("fit", "fish.csv", "--json", "--where", "sex=f", "--out", "river.toml")
@@ -38,6 +39,7 @@ def test_no_estimate_is_an_error_after_the_columns_are_printed(command, tmp_path
     assert re.search(r"length +Fork Length +mm \(assumed\)", capsys.readouterr().out)
 
 
+@pytest.mark.slow
 def test_a_slot_in_inches_and_every_output(command, survivors, tmp_path):
     survivors(300, legal=(609.6, 711.2)).drop(columns="sex").to_csv("fish.csv", index=False)
     flags = ["fish.csv", "--limit-in", "24,28", "--set", "mortality.m=0.1"]

@@ -77,6 +77,7 @@ def test_a_long_table_is_cut_short_and_says_how_to_get_the_rest(monkeypatch):
     assert lines[4] == "... and 7 more rows: --csv FILE writes them all."
 
 
+@pytest.mark.slow
 def test_reference_points_say_when_a_rule_overfishes():
     heavy = ("--set", "harvest.cf=0.8", "--set", "harvest.min_length_mm=400")
     for settings, is_overfished in (((), False), (heavy, True)):

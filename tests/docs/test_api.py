@@ -50,6 +50,7 @@ def test_a_docstring_explains_each_argument(name):
     assert entries_under_args(EXPLAINED[name]) == arguments_of(EXPLAINED[name])
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::ibm.InputWarning")
 @pytest.mark.parametrize("name", WITH_EXAMPLES)
 def test_a_docstring_has_an_example_that_runs(name, tmp_path, monkeypatch):

@@ -51,6 +51,7 @@ def _scratch(tmp_path, monkeypatch):
     pyplot.close("all")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_run(page, capsys):
     follow(page.read_text(encoding="utf-8"), capsys)

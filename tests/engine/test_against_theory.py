@@ -54,12 +54,14 @@ PAIRS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("fish", "option"), PAIRS)
 def test_totals_are_within_four_standard_errors(fish, option):
     model = model_of(fish, options(STOCKS[fish])[option])
     assert disagreements(model, model) == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_so_are_those_of_random_combinations(seed):
     random = np.random.default_rng(seed)
@@ -101,6 +103,7 @@ def test_size_structure_and_mean_lengths(k_cv):
         assert abs(errors_off(last[name], theory[name][-1])) < 4, name
 
 
+@pytest.mark.slow
 def test_recruitment_deviations_are_stationary_with_mean_one():
     sigma, rho, r0 = 0.6, 0.7, 20_000
     model = model_of("anchovy", {

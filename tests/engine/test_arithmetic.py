@@ -16,11 +16,13 @@ def applied(function, values):
     return numba.vectorize(lambda x: function(x))(values).astype(float)
 
 
+@pytest.mark.slow
 def test_exp_is_within_3e_7():
     x = np.linspace(-80, 80, 2_000_001, dtype=np.float32)
     assert np.abs(applied(exp, x) / np.exp(x.astype(float)) - 1).max() < 3e-7
 
 
+@pytest.mark.slow
 def test_log_is_within_3e_7():
     x = np.concatenate([EVERY_UNIFORM, np.geomspace(1.0001, 1e30, 10**6, dtype=np.float32)])
     assert np.abs(applied(log, x) / np.log(x.astype(float)) - 1).max() < 3e-7

@@ -7,6 +7,7 @@ HERITABLE = {"growth.linf_cv": 0.09, "growth.heritability": 0.4, "recruitment.r0
 UNFISHED = HERITABLE | {"harvest.cf": 0, "run.years": 50, "output.fish_replicates": 0}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("recruit_age", [0, 1])
 def test_one_generation_responds_as_the_breeders_equation_says(recruit_age):
     """R = h² S, on the scale of log L-infinity, with mothers weighted by their eggs."""

@@ -40,6 +40,7 @@ def scenarios(draw):
 pytestmark = pytest.mark.filterwarnings("ignore::ibm.InputWarning")
 
 
+@pytest.mark.slow
 @examples
 @given(scenarios(), st.integers(0, 2**63 - 1))
 def test_every_fish_is_accounted_for(scenario, seed):
@@ -76,6 +77,7 @@ def _is_legal(rule, catch):
     )
 
 
+@pytest.mark.slow
 @examples
 @given(scenarios())
 def test_no_illegal_fish_is_kept(scenario):
@@ -95,6 +97,7 @@ def test_no_illegal_fish_is_kept(scenario):
         assert (mm <= catch.linf_mm * -np.expm1(-catch.k * (t + 1)) + 0.01).all()
 
 
+@pytest.mark.slow
 @settings(examples, max_examples=10)
 @given(scenarios(), st.integers(2, 5))
 def test_the_same_seed_gives_the_same_tables_for_any_number_of_workers(
@@ -109,6 +112,7 @@ def test_the_same_seed_gives_the_same_tables_for_any_number_of_workers(
         pd.testing.assert_frame_equal(one.table(name), many.table(name), check_exact=True)
 
 
+@pytest.mark.slow
 @examples
 @given(scenarios())
 def test_looking_at_the_fish_changes_no_number(scenario):
@@ -129,6 +133,7 @@ def test_a_limit_that_never_binds_changes_no_number(option, idle):
     pd.testing.assert_frame_equal(plain["annual"], limited["annual"], check_exact=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fish", ["shovelnose", "walleye"])
 def test_a_case_alone_equals_the_same_case_in_a_sweep(fish):
     """Their recruits differ, so they end at different places in the pages that they share."""

@@ -23,6 +23,7 @@ def true_rings(model, sample):
     return np.where(ages <= age, linf * -np.expm1(-k * (ages - model.growth.t0)), np.nan)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("limit_mm", "cf", "printed"),
     [(685, 0, 0), (685, 0.3, -0.68), (610, 0.2, -0.48), (250, 0.2, -0.05)],

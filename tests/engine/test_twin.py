@@ -47,6 +47,7 @@ def compare(model):
     assert list(records["weight_g"]) == pytest.approx([f.grams(a) for f, a in both], rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("option", OPTIONS)
 @pytest.mark.parametrize("fish", ["shovelnose", "walleye"])
 def test_the_twin_gives_the_same_fish(fish, option):

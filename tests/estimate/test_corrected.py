@@ -60,6 +60,7 @@ def test_it_finds_the_growth_that_the_plain_curve_misses(result):
     assert json.loads(json.dumps(found, allow_nan=False))["corrected"]["max_length_mm"] is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stock", "settings", "options"),
     [
@@ -96,6 +97,7 @@ def test_it_allows_for_a_plus_group(fish):
     assert list(found["natural_mortality"]["estimators"]) == ["jensen", "then_growth"]
 
 
+@pytest.mark.slow
 def test_it_gives_each_sex_its_curve_where_they_differ(survivors, fish):
     sample = survivors(1500, male_linf=660)
     result = correct(sample.assign(sex=sample["sex"].mask(sample["age"] < 3)), sex="sex")
@@ -110,6 +112,7 @@ def test_it_gives_each_sex_its_curve_where_they_differ(survivors, fish):
     assert ibm.fit(fish).estimates["growth_by_sex"]["male"] is None
 
 
+@pytest.mark.slow
 def test_the_sample_tells_m_where_it_can(fish, result):
     found = ibm.fit(fish[fish["age"] <= 20], limit_mm=660, gear_min_mm=120, sex="none").estimates
     fit = found["corrected"]
@@ -192,6 +195,7 @@ def test_year_classes_are_integrated_out_as_by_brute_force():
     assert ours(0.9) - ours(0.1) == approx(brute_force(0.9) - brute_force(0.1), abs=0.04)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stock", "settings", "options", "words"),
     [
@@ -276,6 +280,7 @@ def test_the_interval_is_set_against_the_threshold(fish, threshold, words):
     assert words in overview(result).sentences[0]
 
 
+@pytest.mark.slow
 def test_a_quick_part_of_the_study():
     """The study's aims, each widened by three standard errors of so few surveys."""
     surveys = 16

@@ -59,6 +59,7 @@ def test_k_alone_agrees_with_scipy(fit, draw):
     assert (curve["k"], curve["k_se"]) == approx((k, np.sqrt(variance[0, 0])), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_key_removes_the_bias_of_ageing_by_length(fit, draw, by_length):
     found = fit(by_length(draw(40_000), 25))
     assert errors_from(found["growth"], **TRUE_GROWTH) > 4
@@ -67,6 +68,7 @@ def test_the_key_removes_the_bias_of_ageing_by_length(fit, draw, by_length):
     assert errors_from(found["maturity"]["female"]["age"], at_50=7) < 4
 
 
+@pytest.mark.slow
 def test_standard_errors_match_the_spread_between_samples(draw, by_length):
     """For those that FSA has no counterpart of. A ratio of SDs has an SE of 1 / sqrt(2 n)."""
     found = []

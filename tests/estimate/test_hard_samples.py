@@ -196,6 +196,7 @@ OPTIONS = st.fixed_dictionaries(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=200, deadline=None, derandomize=True, database=None)
 @given(st.lists(ROW, min_size=1, max_size=25), st.sampled_from([1, 1, 3, 0.5, 2.5]), OPTIONS)
 def test_any_sample_ends_in_estimates_or_words(rows, count, options):

@@ -23,6 +23,7 @@ def scenario_of(name, settings, **options):
     return ibm.load(tomllib.loads(result.scenario_text()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FAILING)
 @pytest.mark.parametrize("limit_is_named", [True, False])
 @pytest.mark.parametrize("m_is_given", [True, False])

@@ -58,6 +58,7 @@ def test_growth(fit, name, path, options):
     assert ours["n"] == fsa["n"]
 
 
+@pytest.mark.slow
 def test_brown_trout_have_no_growth_curve_but_a_catch_curve(cli):
     done = cli("fit", data("TroutBR"), "--where", "species=Brown", "--length-unit", "in", "--json")
     found = json.loads(done.stdout)
@@ -173,6 +174,7 @@ def test_back_calculation(fit, kind):
         assert list(ours[mine]["n_at_age"].values()) == theirs[method]["n"]
 
 
+@pytest.mark.slow
 def test_fork_and_total_length_together_need_a_choice(cli):
     done = cli("fit", data("Pallid"))
     assert done.returncode == 2

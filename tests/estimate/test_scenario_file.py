@@ -58,6 +58,7 @@ def test_it_takes_the_corrected_values_and_their_draws(survivors, tmp_path):
     assert draws["growth.linf_mm"].corr(draws["harvest.cf"]) > 0.3
 
 
+@pytest.mark.slow
 def test_an_unknown_m_is_drawn_with_the_f_that_goes_with_it(survivors):
     result = ibm.fit(survivors(400), limit_mm=660, sex="none")
     scenario = tomllib.loads(result.scenario_text())
@@ -69,6 +70,7 @@ def test_an_unknown_m_is_drawn_with_the_f_that_goes_with_it(survivors):
     assert scenario["maturity"]["female_length_mm"] == round(2 / 3 * oldest_mm)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("growth_from", ["capture", "annuli"])
 @pytest.mark.parametrize("z", [0.08, 0.6])
 def test_m_is_the_estimators_median_unless_the_ages_rule_it_out(draw, z, growth_from):

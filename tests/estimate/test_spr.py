@@ -18,6 +18,7 @@ M_BY_AGE = [0.1] * 6 + [0.3] * 2 + [0.1] * 92
 ROUNDING = 1e-4  # the file keeps four decimals of the CV of K
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("limit_mm", "settings"),
     [
@@ -61,6 +62,7 @@ def fit_with_all_drawn(survivors):
     return ibm.fit(survivors(100, k_cv=0.15, f=0.6), limit_mm=660, sex="none")
 
 
+@pytest.mark.slow
 def test_the_interval_is_that_of_all_the_written_draws(fit_with_all_drawn):
     fit = fit_with_all_drawn.corrected
     stocks = spr.drawn_stocks(fit.setup, fit.fitted.draws, spr.maturity_shifts(fit.setup.values))

@@ -32,6 +32,7 @@ def results(tmp_path_factory):
     return ibm.run("umr_pooled", settings, out=tmp_path_factory.mktemp("survey"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("case", "curve"), [(0, "growth"), (1, "growth_by_key")])
 def test_a_result_folder_gives_back_its_parameters(fit, results, case, curve):
     found = fit(results.folder, where={"case": case})
@@ -55,6 +56,7 @@ def test_pooling_cases_is_pointed_out(fit, results):
     assert any("2 cases are pooled" in note for note in fit(results.folder / "survey")["notes"])
 
 
+@pytest.mark.slow
 def test_the_bundled_sample_gives_back_its_stock_and_runs(tmp_path):
     result = ibm.fit(SAMPLE, where={"pool": "Refuge"})
     assert_near(result.estimates["growth_by_key"], **GROWTH)
@@ -80,6 +82,7 @@ def test_the_manuals_walk_through_corrects_the_fished_pool():
         assert words not in " ".join(found["notes"])
 
 
+@pytest.mark.slow
 def test_the_script_remakes_such_a_sample(fit):
     remade = fit(runpy.run_path(str(SAMPLE.with_suffix(".py")))["sample"](), by="pool")
     assert remade["sample"]["rows_used"] == fit(SAMPLE)["sample"]["rows_used"]

@@ -8,6 +8,7 @@ from analysis import DOCS, boreman, koch, quist
 from analysis.rows import Verdict, between, chosen_to_fit, markdown, near, same
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("paper", "agree", "chosen"), [(koch, 15, 2), (quist, 11, 0), (boreman, 8, 0)]
 )

@@ -1,9 +1,12 @@
 """Whitehead (2004): every printed result that has a tolerance."""
 
+import pytest
+
 from analysis import whitehead
 from analysis.rows import Verdict
 
 
+@pytest.mark.slow
 def test_printed_results():
     # One test, so that parallel workers do not each solve the four policies again.
     rows = whitehead.rows()

@@ -60,6 +60,7 @@ def test_a_name_that_fits_several_cases_is_refused(bass, ax):
         ibm.plot.ruler(bass, case="16 inch", ax=ax)
 
 
+@pytest.mark.slow
 def test_memory_is_flat_in_replicates(one_case, monkeypatch):
     monkeypatch.setattr(years, "MOST_REPLICATES_KEPT", 100)
     rows, cases = one_case.annual, NamedCases(one_case.scenario)

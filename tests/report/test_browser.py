@@ -20,6 +20,7 @@ def bottom(page, selector):
     return box["y"] + box["height"]
 
 
+@pytest.mark.slow
 def test_the_page_on_a_desk_a_phone_and_paper(limits):
     playwright = pytest.importorskip("playwright.sync_api")
     address = ibm.write_report(limits).resolve().as_uri()

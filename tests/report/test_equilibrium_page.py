@@ -77,6 +77,7 @@ def test_two_fisheries_are_split_and_drawn_as_a_ruler(page):
     assert f"{split.set_index('fishery')['yield_kg']['iowa']:,.0f}" in shown.row("iowa")
 
 
+@pytest.mark.slow
 def test_a_catch_that_counts_fry_is_left_out_or_explained(page):
     assert "Released" not in page("umr_685mm").text
     assert "smallest fry" in page("umr_685mm", {"harvest.release_mortality": 0.01}).text
@@ -89,6 +90,7 @@ def test_a_stock_with_no_lengths(page):
     assert "ages 14 to 25" in page("boreman_white_sturgeon").first_screen
 
 
+@pytest.mark.slow
 def test_figures_are_saved_as_png_and_svg_even_without_a_page(tmp_path):
     write_equilibrium_page(ibm.load("umr_685mm"), None, figures=tmp_path / "slides")
     names = {path.name for path in (tmp_path / "slides").iterdir()}

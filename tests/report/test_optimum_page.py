@@ -1,10 +1,13 @@
 """`ibm optimize --report`"""
 
+import pytest
+
 import ibm
 from ibm.report.optimum_page import write_optimum_page
 from ibm.units import US
 
 
+@pytest.mark.slow
 def test_the_roe_is_in_pounds_in_the_answer_the_table_and_the_figures(read):
     optimum = ibm.optimize("wabash_text", {"run.replicates": 20, "run.years": 10})
     page = read(write_optimum_page, optimum, None, units=US)

@@ -23,6 +23,7 @@ def lines(ax):
     return {line.get_label(): line for line in ax.lines}
 
 
+@pytest.mark.slow
 def test_the_first_screen_is_the_whole_brief(read, one_case):
     page, brief = read(ibm.write_report, one_case), brief_of(one_case)
     assert page.answer == f"✓ {page.words(brief.headline)}"
@@ -108,6 +109,7 @@ def test_a_change_from_today_leads_with_the_transition(read, simulate):
     assert "repaid" in page.first_screen
 
 
+@pytest.mark.slow
 def test_a_survey_leads_with_lees_slope_and_names_stay_text(read, everything):
     page = read(ibm.write_report, everything)
     assert page.lead.name == "lee_phenomenon"
@@ -157,6 +159,7 @@ def test_the_terminals_warnings_are_on_the_page_of_a_stored_run(read, tmp_path):
 CONSTANT = {"model": "constant", "steepness": False}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "sign"),
     [
@@ -183,6 +186,7 @@ def test_stocks_with_little_to_show(read, simulate, settings, sign):
     assert not NOT_A_VALUE.search(page.text)
 
 
+@pytest.mark.slow
 def test_hundreds_of_cases_stay_readable(read, simulate):
     sweep = {
         "harvest.min_length_mm": {"from": 400, "to": 780, "step": 20},
@@ -216,6 +220,7 @@ def test_a_folder_of_the_first_release_still_gives_a_report(read, tmp_path):
     assert not NOT_A_VALUE.search(page.text)
 
 
+@pytest.mark.slow
 def test_the_command(command, simulate, tmp_path):
     folder = simulate({"name": "Río 鲟鱼", "run.years": 2}).folder
     (folder / "figures").mkdir()

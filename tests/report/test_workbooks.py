@@ -25,7 +25,7 @@ def test_a_run_has_the_answer_first_then_its_tables_in_us_units_then_its_inputs(
     book, brief = sheets(path), brief_of(limits, units="us")
     assert list(book) == ["Answer", "Cases", "Intervals", "Differences", "By year", "Inputs"]
     said = book["Answer"].iloc[:, 0].tolist()
-    assert said[1] == brief.headline
+    assert said[1] == brief.headline.replace("\N{NO-BREAK SPACE}", " ")
     assert {caution.replace("`", "") for caution in brief.cautions} <= set(said)
 
     cases, summary = book["Cases"], limits.summary.set_index(["measure", "case"])
@@ -90,12 +90,12 @@ def test_an_equilibrium_with_its_splits_and_reference_points(tmp_path):
 
 
 def test_a_failed_write_leaves_the_old_workbook(bass, tmp_path, monkeypatch):
-    def full_disk(_, draft):
-        draft.write_bytes(b"half")
+    def full_disk(draft, contents):
+        draft.write_text("half")
         raise OSError(28, "No space left on device")
 
     (path := tmp_path / "a.xlsx").write_bytes(b"old")
-    monkeypatch.setattr(openpyxl.Workbook, "save", full_disk)
+    monkeypatch.setattr(type(path), "write_bytes", full_disk)
     with pytest.raises((OSError, ibm.InputError), match="No space"):
         write_equilibrium_workbook(bass, path)
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]

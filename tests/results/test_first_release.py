@@ -43,6 +43,7 @@ def test_todays_statistics_give_its_summaries(folder, kind):
     pd.testing.assert_frame_equal(again, stored, rtol=1e-4)  # its Student's t was an expansion
 
 
+@pytest.mark.slow
 def test_its_report(folder):
     page = ibm.write_report(folder).read_text(encoding="utf-8")
     assert "Two limits, stored by the first release" in page

@@ -122,6 +122,7 @@ def test_names_stay_text(results):
     assert set(results.cases["name"]) == set(NAMES)
 
 
+@pytest.mark.slow
 def test_many_cases_fit_a_screen(tmp_path):
     sweep = {"harvest.cf": {"from": 0, "to": 0.78, "step": 0.02}}
     text = str(ibm.run("umr_685mm", SETTINGS | {"sweep": sweep}, replicates=2, out=tmp_path))

@@ -80,12 +80,14 @@ def test_its_stored_verdicts_are_read_and_printed(folder):
     assert "Keep uncertain" in printed
 
 
+@pytest.mark.slow
 def test_its_report(folder):
     page = ibm.write_report(folder).read_text(encoding="utf-8")
     assert "Stored by b0ddc24" in page
     assert list((folder / "figures").glob("*.png"))
 
 
+@pytest.mark.slow
 def test_it_goes_on_with_more_replicates_of_the_same_fish(folder, tmp_path):
     stored_files = {path: path.read_bytes() for path in folder.glob("*/*.parquet")}
     longer = ibm.run(STORED / "scenario.toml", out=folder, replicates=12)

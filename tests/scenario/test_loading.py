@@ -76,6 +76,7 @@ def test_set_reads_numbers_lists_and_bare_words():
     assert list(parse_settings(texts).values()) == [0.2, [700, 760], "females"]
 
 
+@pytest.mark.slow
 def test_examples_are_copied_out_and_an_edited_copy_is_kept(cli, tmp_path):
     assert "umr_685mm" in cli("examples").stdout
     assert cli("examples", "mine").returncode == 0

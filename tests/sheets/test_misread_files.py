@@ -47,6 +47,7 @@ def test_the_cause_is_named(command, line):
     assert NAMED[line] in command("fit", FILES / name, *flags).stderr
 
 
+@pytest.mark.slow
 def test_a_doubt_is_repeated_by_later_commands(command, tmp_path):
     command("fit", FILES / "doubtful_unit.csv", "--out", tmp_path / "s.toml")
     assert "The unit of length is in doubt" in command("equilibrium", tmp_path / "s.toml").stderr

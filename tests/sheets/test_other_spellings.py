@@ -58,6 +58,7 @@ def test_long_fish_in_centimetres(fit):
     assert "--length-unit cm" in said
 
 
+@pytest.mark.slow
 def test_a_doubt_outlives_the_fit(fit, command, tmp_path):
     f = fish()
     fit({"Len": np.round(f.mm / 25.4, 1), "AGE": f.age}, "--out", tmp_path / "s.toml")

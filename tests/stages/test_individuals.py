@@ -35,6 +35,7 @@ def errors_from_lambda(folder, interval, first_spawning_age):
     return (growth.mean() - np.log(matrix.summary["lambda"])) / stats.sem(growth)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("interval", [2, 3, 4])
 def test_the_engine_grows_at_the_matrixs_lambda(tmp_path, interval):
     # The matrix counts the young a year after they are spawned, so they first spawn at 8.
@@ -54,6 +55,7 @@ def test_the_individual_stock_has_the_stage_models_size_and_steepness():
     assert stock.steepness == pytest.approx(at_a_fifth, abs=0.005)
 
 
+@pytest.mark.slow
 def test_a_stored_policy_sets_each_years_rate(tmp_path):
     path = tmp_path / "policy.parquet"
     ibm.optimize("wabash_text", {"grid.points": [5, 7, 21], "run.replicates": 2}, out=path)

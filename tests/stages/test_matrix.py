@@ -106,6 +106,7 @@ def test_a_stage_past_spawning():
         ibm.matrix("wabash_text", keys | {"stages.old.survival": 0.999})
 
 
+@pytest.mark.slow
 def test_the_command(cli, tmp_path):
     found = json.loads(cli("matrix", "wabash_text", "--json", "--out", "m").stdout)
     assert {"lambda", "matrix", "stable_stages", "reproductive_values", "elasticities"} < set(found)

@@ -97,6 +97,7 @@ def test_the_plots(stored):
         ibm.plot.stage_trajectories(optimum, "caviar", ax=two)
 
 
+@pytest.mark.slow
 def test_progress_is_told_of_each_round():
     told = []
     with pytest.warns(ibm.InputWarning):
@@ -104,6 +105,7 @@ def test_progress_is_told_of_each_round():
     assert len(told) > 5 and [now.done for now in told] == list(range(len(told)))
 
 
+@pytest.mark.slow
 def test_the_command(cli, tmp_path, stored):
     name = "<b>$5 & $6</b>"
     keys = [f"--set={key}={json.dumps(value)}" for key, value in (SMALL | {"name": name}).items()]

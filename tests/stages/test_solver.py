@@ -81,6 +81,7 @@ def under_policy(keys):
     return long_run(dynamics, policy.rate, dynamics.equilibrium(0), model.run)
 
 
+@pytest.mark.slow
 def test_no_fixed_rate_beats_the_policy_and_a_finer_grid_changes_little():
     model, dynamics, _ = set_up({})
     default = under_policy({})
@@ -93,6 +94,7 @@ def test_no_fixed_rate_beats_the_policy_and_a_finer_grid_changes_little():
         assert default[measure].mean() == pytest.approx(finer[measure].mean(), rel=0.01)
 
 
+@pytest.mark.slow
 def test_without_noise_the_policy_settles_at_the_maximum_sustained_yield():
     calm = {f"stages.{key}": 0 for key in ("juveniles.survival_sd", "adults.survival_sd")}
     stock = under_policy(calm | {"stages.adults.young_cv": 0, "run.replicates": 2})
@@ -105,6 +107,7 @@ def test_without_noise_the_policy_settles_at_the_maximum_sustained_yield():
     assert stock["harvest_rate"].mean() == pytest.approx(rates[roe_kg.argmax()], rel=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("points", [[5, 20, 40], [50, 6, 10]])
 def test_the_memory_that_a_grid_is_refused_by_is_what_it_needs(points):
     model, _, problem = set_up({"grid.points": points})

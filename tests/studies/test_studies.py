@@ -20,6 +20,7 @@ def at_tiny_size(question, folder):
     return question(folder, 2) if question.__defaults__ else question(folder)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("module", [lee_phenomenon, koch_advice], ids=["lee", "koch_advice"])
 def test_a_study_makes_every_table_and_figure_of_its_page(module, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -52,6 +53,7 @@ def test_the_chance_of_the_pattern_is_binomial_for_like_pools():
     assert pools.chance_of_pattern(shares) == pytest.approx(0.9 * 0.8 * 7 / 64)
 
 
+@pytest.mark.slow
 def test_fraser_lee_undoes_the_intercept_and_nothing_else():
     slopes = sources.slopes(2)
     assert slopes["fraser_lee"].to_numpy() == pytest.approx(slopes["none"].to_numpy(), abs=1e-3)

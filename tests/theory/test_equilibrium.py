@@ -54,6 +54,7 @@ def test_the_example_in_the_rfams_manual():
     assert one(example)[list(printed)].to_dict() == pytest.approx(printed, rel=3e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize("stock", STOCKS)
 def test_every_option_matches_the_description_followed_to_the_letter(stock, rule):
@@ -103,6 +104,7 @@ def lognormal(mean, cv, quantile):
     return mean * np.exp(sd * norm.ppf(quantile) - sd**2 / 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cvs", [(0.12, 0), (0, 0.3), (0.1, 0.2), (0.005, 0.3)])
 @pytest.mark.parametrize("rule", ["minimum", "protected slot", "pulse on gravid", "logistic"])
 def test_growth_variation_matches_a_plain_mean_over_many_fish(rule, cvs):

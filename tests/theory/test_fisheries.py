@@ -24,6 +24,7 @@ def at_half_f(rule):
     return rule | {"cf": (1 - np.sqrt(1 - np.array(rule["cf"]))).tolist()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", [name for name, rule in RULES.items() if "fisheries" not in rule])
 def test_two_fisheries_at_half_the_rate_equal_one(rule):
     whole = scenario("two sexes", rule) | CURVE | {"growth.linf_cv": 0.08, "run.years": 12}
@@ -35,6 +36,7 @@ def test_two_fisheries_at_half_the_rate_equal_one(rule):
     assert each.tolist() == pytest.approx([ibm.equilibrium(whole)["caught"].item() / 2] * 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["harvest slot", "pulse on gravid"])
 def test_two_halves_have_the_reference_points_of_one(rule):
     whole, half = scenario("by length", rule) | CURVE, at_half_f(RULES[rule])
@@ -78,6 +80,7 @@ def test_certain_capture_leaves_nothing_for_a_fishery_with_a_gear_curve():
     assert shared["yield_per_recruit_g"].tolist() == pytest.approx([alone, 0], rel=1e-6, abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stock", STOCKS)
 @pytest.mark.parametrize("by", ["sex", "fishery"])
 def test_the_parts_of_a_projection_add_up_to_the_whole(stock, by):

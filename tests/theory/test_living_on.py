@@ -36,6 +36,7 @@ def test_with_eggs_that_do_not_grow_it_is_a_geometric_series():
     assert row["spr_no_max_age"] == pytest.approx((1 - 0.8) / (1 - 0.6), rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stock", STOCKS)
 @pytest.mark.parametrize("rule", ["protected slot", "ages", "one day", "two states"])
 def test_it_is_the_spr_of_the_same_scenario_without_the_key(stock, rule):

@@ -45,6 +45,7 @@ def test_strong_year_classes_and_a_second_fisherys_control_are_left_out():
     assert [omission.key for omission in found.present] == ["harvest.control", "recruitment.sigma"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("table", [ibm.equilibrium, ibm.project, ibm.reference_points])
 def test_each_uncertain_key_stands_at_its_median(table):
     stock = {"harvest.min_length_mm": 650, "run.years": 3}

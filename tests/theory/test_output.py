@@ -9,6 +9,7 @@ import ibm
 from ibm.results.spreadsheet import write_csv
 
 
+@pytest.mark.slow
 def test_equilibrium_on_screen_and_as_csv(cli, tmp_path):
     done = cli("equilibrium", "umr_685mm", "--set", "name==1+1 é", "--csv", "new/out.csv")
     assert done.returncode == 0
@@ -19,6 +20,7 @@ def test_equilibrium_on_screen_and_as_csv(cli, tmp_path):
     assert table["spr"].item() == pytest.approx(ibm.equilibrium("umr_685mm")["spr"][0], rel=1e-14)
 
 
+@pytest.mark.slow
 def test_reference_points_on_screen(cli):
     lines = cli("equilibrium", "stocks/boreman_white_sturgeon", "--reference-points").stdout
     for words in (
@@ -30,11 +32,13 @@ def test_reference_points_on_screen(cli):
         assert words in lines
 
 
+@pytest.mark.slow
 def test_project_to_standard_output(cli):
     done = cli("project", "koch_limits", "--set", "run.years=2", "--by-age", "--csv", "-")
     assert len(pd.read_csv(io.StringIO(done.stdout))) == 95 * 2 * 18
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", ["mine.toml", "."])
 def test_csv_never_replaces_a_scenario_or_a_folder(cli, tmp_path, target):
     (tmp_path / "mine.toml").write_text('extends = "umr_685mm"')

@@ -36,6 +36,7 @@ def test_it_settles_at_the_equilibrium_of_the_last_rule(kind, recruit_age):
     assert last[shared].to_dict() == pytest.approx(settled[shared].to_dict(), rel=1e-6, nan_ok=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize("stock", STOCKS)
 def test_an_equilibrium_start_stays_put(stock, rule):

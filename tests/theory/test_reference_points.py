@@ -66,6 +66,7 @@ def test_offsets_and_verdicts(found):
     assert verdicts.loc["spr_40"].tolist() == [False, False]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::ibm.InputWarning")
 @pytest.mark.parametrize(
     ("settings", "point", "words"),

@@ -60,6 +60,7 @@ def spellings(stock, rng):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_one_fishery_however_it_is_written(seed):
     rng = np.random.default_rng(seed)
@@ -80,6 +81,7 @@ def test_one_fishery_however_it_is_written(seed):
         pd.testing.assert_frame_equal(found, expected, rtol=1e-4, obj=name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_printed_point_gives_the_spr_that_it_claims(seed):
     """Also where M differs among the ages fished, and fish under the limit die of release."""

@@ -48,6 +48,7 @@ def assert_only_the_names_differ(plain_brief, awkward_brief):
     assert all_that_is_told(awkward_brief) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings", [{}, RATES, FACTS, TODAY, TODAY | RATES, NO_SPR, NO_SPR | RATES]
 )
@@ -56,6 +57,7 @@ def test_in_theory(settings):
     assert_only_the_names_differ(*briefs)
 
 
+@pytest.mark.slow
 def test_in_a_run_with_a_survey(run):
     small = {"run.years": 12, "recruitment.r0": 400, "harvest.cf": 0.5}
     runs = [run("umr_lee", with_names(names, small), replicates=3) for names in (PLAIN, AWKWARD)]
