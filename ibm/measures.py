@@ -222,7 +222,7 @@ DECLARED = (
     Measure("spr", "SPR", "SPR", FINE_SHARE, "", HIGHER, PER_RECRUIT),
     Measure(RISK_BELOW, "Years with eggs under {} of unfished", "Eggs <{}", SHARE, "",
             LOWER, FREQUENCY),
-    Measure("extinct", "Replicates in which the stock dies out", "Die out", SHARE, "",
+    Measure("extinct", "Replicates whose stock dies out", "Die out", SHARE, "",
             LOWER, FREQUENCY),
     Measure("recovered", "Replicates that recover", "Recover", SHARE, "", HIGHER, FREQUENCY),
     Measure("years_to_recover", "Time to recover", "Years to recover", NUMBER, "years",

@@ -409,7 +409,7 @@ def _notes_on_theory(omissions: Omissions) -> list[str]:
         notes.append(NOISE)
     for omission in omissions.present:
         if omission.effect is Effect.NO_THEORY:
-            notes.append(Message("A case with ", omission.what, " has no deterministic value."))
+            notes.append(f"A case with {omission.everyday_name} has no deterministic value.")
         elif not omission.is_only_luck:
             notes.append(capitalised(omission.clause) + ".")
     return notes

@@ -12,6 +12,7 @@ from ibm import cli
 from ibm.cli.flags import FLAGS
 from ibm.fit_options import Choices
 from ibm.sheets.read import read_sample
+from tests.estimate.conftest import fit as fit
 
 
 @pytest.fixture(scope="session")

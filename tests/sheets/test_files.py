@@ -1,14 +1,12 @@
 """Files as people keep them give what a clean one gives, or a message that names the cause."""
 
-import warnings
-
 import pandas as pd
 import pytest
-from openpyxl import Workbook
 from pytest import approx
 
 import ibm
 from ibm.sheets import grid
+from tests.sheets.workbooks import workbook
 
 HEADER = ["Pool", "FL (mm)", "wt_g", "Age", "Sex"]
 ROWS = [
@@ -38,30 +36,6 @@ def european(value):
 
 def words(mapping):
     return lambda value: mapping.get(value, str(value))
-
-
-def workbook(path, **sheets):
-    book = Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
-
-
-@pytest.fixture
-def fit():
-    """`ibm.fit`'s estimates. Its doubts are in their notes; any other warning is a fault."""
-
-    def estimates(data, **options):
-        with warnings.catch_warnings():
-            warnings.simplefilter("error")
-            warnings.simplefilter("ignore", ibm.InputWarning)
-            return ibm.fit(data, **options).estimates
-
-    return estimates
 
 
 @pytest.fixture

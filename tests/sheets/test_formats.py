@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from openpyxl import Workbook
 from pytest import approx
 
 import ibm
 from ibm.fit_options import Choices
 from ibm.sheets.read import preview, read_sample
+from tests.sheets.workbooks import workbook
 
 XLS = Path(__file__).with_name("old_excel.xls")
 
@@ -38,17 +38,6 @@ def ods(path, *rows):
             f'<table:table table:name="Fish">{body}</table:table>'
             "</office:spreadsheet></office:body></office:document-content>",
         )
-    return path
-
-
-def xlsx(path, **sheets):
-    book = Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
     return path
 
 
@@ -89,11 +78,17 @@ def test_ods(tmp_path):
 def test_formulas(tmp_path):
     rows = [["FL", "Age", "Note"], [300, "=1+1", "=A2"], [310, "=4/2", None]]
     path = tmp_path / "a.xlsx"
-    for book in (lambda: xlsx(path, Fish=rows), lambda: with_stored(xlsx(path, Fish=rows), 0)):
+    for book in (
+        lambda: workbook(path, Fish=rows),
+        lambda: with_stored(workbook(path, Fish=rows), 0),
+    ):
         with pytest.raises(ibm.InputError, match=r"formula in B2, B3\. Open"):
             read_sample(book(), Choices())
     assert list(read_sample(path, Choices(age="none")).fish.length_mm) == [300, 310]
-    assert list(read_sample(with_stored(xlsx(path, Fish=rows), 2), Choices()).fish.age) == [2, 2]
+    assert list(read_sample(with_stored(workbook(path, Fish=rows), 2), Choices()).fish.age) == [
+        2,
+        2,
+    ]
 
 
 def test_a_sheet_that_explains_the_columns_is_no_sheet_of_fish(tmp_path):
@@ -104,7 +99,7 @@ def test_a_sheet_that_explains_the_columns_is_no_sheet_of_fish(tmp_path):
         ["Sex", "F or M"],
         ["Wt", "grams"],
     ]
-    path = xlsx(tmp_path / "a.xlsx", Legend=legend, Data=[["FL"], [300], [400]])
+    path = workbook(tmp_path / "a.xlsx", Legend=legend, Data=[["FL"], [300], [400]])
     assert preview(path, Choices()).sheet == "Data"
 
 
@@ -146,7 +141,7 @@ def test_the_record_of_a_reading():
 
 def test_a_refused_sheet_still_shows_what_to_choose_among(tmp_path):
     rows = [["FL", "TL", "Age"], [300, 330, 2]]
-    path = xlsx(tmp_path / "a.xlsx", Spring=rows, Fall=rows)
+    path = workbook(tmp_path / "a.xlsx", Spring=rows, Fall=rows)
     reading = preview(path, Choices())
     assert (reading.sheets, reading.faults[0].key) == (("Spring", "Fall"), "sheet")
     reading = preview(path, Choices(sheet="Fall"))

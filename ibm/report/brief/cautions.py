@@ -85,7 +85,7 @@ def _same_for_every_case(findings: ShownFindings, caution: cautions.VerdictCauti
             if caution.spares_verdict:
                 sentence += " That holds for the figures only: the verdict allows for their range."
             return sentence
-    raise NotImplementedError(f"{type(caution).__name__} has no words.")
+    raise TypeError(f"{type(caution).__name__} has no words.")
 
 
 def _no_stock_today(findings: ShownFindings, caution: cautions.NoStockToday) -> Message:
