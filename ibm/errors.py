@@ -5,6 +5,9 @@ import warnings
 
 from ibm.messages import PYTHON, Message, Wording, as_message
 
+# The package itself, and the modules whose decorators stand between its functions.
+_NOT_THE_USERS = ("ibm.", "contextlib", "functools")
+
 
 class InputError(ValueError):
     """Bad input. Each argument is one fault, in plain words.
@@ -44,7 +47,7 @@ def warn(message: str) -> None:
     """Give an `InputWarning`, which points at the user's own line that called the package."""
     frame = inspect.currentframe()
     level = 1
-    while frame and frame.f_globals.get("__name__", "").startswith("ibm."):
+    while frame and frame.f_globals.get("__name__", "").startswith(_NOT_THE_USERS):
         frame = frame.f_back
         level += 1
     warnings.warn(InputWarning(message), stacklevel=level)

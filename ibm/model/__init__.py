@@ -21,7 +21,7 @@ A year has these steps, in order:
 2. Fisheries that work just before spawning take their catch, in one instant.
 3. The fish spawn.
 4. Fisheries that work just after spawning take theirs.
-5. Recruits enter, if they are counted at age 0. Fish of the oldest age leave.
+5. Recruits enter, if they are counted at age 0, and are added to the count. The oldest fish leave.
 6. For twelve months the fish grow, die of natural causes, and meet the year-round fisheries.
 
 `ibm.theory` works out what that does on average, and `ibm.engine` what it does to each fish.

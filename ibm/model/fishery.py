@@ -202,7 +202,8 @@ class Rule:
 
     Attributes:
         zones: The rate at each length, shortest first. Usually there is one, of all lengths.
-        has_zones: Whether zones replace the length limits. If not, one zone holds all lengths.
+        has_zones: Whether zones replace the length limits, which then stay at their defaults. If
+            not, one zone holds all lengths.
         min_length_mm: The minimum length limit.
         max_length_mm: The top of a harvest slot.
         protected_mm: The two ends of a protected slot. (0, 0) protects nothing.

@@ -5,6 +5,7 @@ replicate × cases + case.
 """
 
 import json
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -58,13 +59,10 @@ class StoredNote(BaseModel):
     @property
     def message(self) -> Message:
         """The warning again. It is plain words if another version stored other parts, or none."""
-        try:
-            pieces = pieces_from_data(self.pieces)
-        except (KeyError, TypeError):
-            pieces = []
-        if not pieces:
-            return Message(self.text, key=self.key)
-        return Message(*pieces, key=self.key)
+        if self.pieces:
+            with suppress(KeyError, TypeError):
+                return Message(*pieces_from_data(self.pieces), key=self.key)
+        return Message(self.text, key=self.key)
 
 
 class Record(BaseModel):

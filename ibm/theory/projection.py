@@ -186,6 +186,7 @@ class HarvestHistory:
         eggs = self.start.eggs
         for row in range(year_count):
             # Recruits of age 0 come from this year's eggs, and those of age 1 from last year's.
+            # This year's age 0 is not yet filled in, but those fish lay no eggs.
             if population.recruit_age == 0:
                 eggs = cohorts[row] @ eggs_per_recruit[row]
             new_recruits = population.recruitment.recruits_in(row + 1, eggs, unfished_eggs)
@@ -232,7 +233,11 @@ def _follow_batch(
 
 @np.errstate(over="ignore", invalid="ignore")
 def project_population(population: Population) -> Projection:
-    """One case's expected years, less what `ibm.theory.omissions` lists."""
+    """One case's expected years, with no good or bad years, no control rule and no evolution.
+
+    Its values per recruit add up each age's mean over the summary's years, which run to the last.
+    So they describe a made-up cohort that still bears the marks of any earlier rule.
+    """
     history = HarvestHistory.of(population)
     length_counters = length_counters_of(population)
     tables: Totals = {}

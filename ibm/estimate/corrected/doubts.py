@@ -15,6 +15,7 @@ from ibm.sheets.messages import Caution
 
 FEW_LEGAL_FISH = 15
 WIDEST_USEFUL_SPR = 0.4  # from the low end of its interval to the high
+NEGLIGIBLE_YEARS = 0.1  # of fishing: at an F of 0.5 they lower SPR by a twentieth
 MOST_MISFITS = 0.01  # as a share of the aged fish; but two are always allowed
 NEAR_BOUND = 0.005  # in cf
 SHORTEST_LIKELY_LIMIT = 1 / 8  # as a share of the longest fish
@@ -116,6 +117,13 @@ def _of_suitability(fit: Corrected) -> Iterator[Caution]:
         )
 
 
+def _is_fished_before_it_has_length(fit: Corrected) -> bool:
+    """Whether recruits meet the fishery for long enough before t0 for that to lower SPR."""
+    if fit.limit_mm or fit.setup.rule.gear_min_length_mm:
+        return False
+    return fit.t0 - fit.setup.population.recruit_age > NEGLIGIBLE_YEARS
+
+
 def _of_inputs(fit: Corrected, fishing: Fishing) -> Iterator[Caution]:
     """Options and settings that may not do what the user meant."""
     if 0 < fit.limit_mm < SHORTEST_LIKELY_LIMIT * fit.setup.fish.length_mm.max():
@@ -136,9 +144,7 @@ def _of_inputs(fit: Corrected, fishing: Fishing) -> Iterator[Caution]:
             " to the smallest it takes.",
             key="harvest.gear_min_length_mm",
         )
-    elif (
-        not (fit.limit_mm or rule.gear_min_length_mm) and fit.t0 > fit.setup.population.recruit_age
-    ):
+    elif _is_fished_before_it_has_length(fit):
         yield Caution(
             "With no limit the fishery is taken to catch fish of every age, even before the growth "
             f"curve gives them any length (t0 is {fit.t0:.2g}). That lowers SPR. Set ",

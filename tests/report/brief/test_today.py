@@ -5,6 +5,7 @@ import math
 import pytest
 
 import ibm
+from ibm.report.brief.answers.today import featured_case
 from ibm.report.brief.brief import brief_of
 from tests.advice.test_change import RAISE, said
 
@@ -47,3 +48,11 @@ def test_the_tables_cells_keep_their_figures():
     assert [higher[0].value, lower[0].value] == pytest.approx(lost_lb[1:].tolist())
     assert higher[1].value == brief.changes["year_yield_back"][1]
     assert all(cell.says_more for cell in higher)
+
+
+def test_the_rule_that_is_costed_is_the_one_that_stands_most_fishing():
+    cases = [{"name": f"L{mm}", "harvest.min_length_mm": mm} for mm in (610, 660, 685)]
+    rates = {"harvest.cf": [0.1, 0.5, 0.9]}
+    brief = brief_of("umr_685mm", {"today.min_length_mm": 610, "cases": cases, "sweep": rates})
+    costed = featured_case(brief.findings, brief.panels[0])
+    assert brief.findings.cases.rule_name(costed) == "L685"

@@ -80,9 +80,9 @@ def featured_case(findings: ShownFindings, panel: RulePanel) -> int | None:
     if not new_rules:
         return None
 
-    def order_of_merit(rule: RuleOutcome) -> tuple[bool, int, int]:
-        worst_rank = max(verdict.rank for verdict in rule.verdicts)
-        return rule is not panel.best, rule.verdicts[rate_column].rank, worst_rank
+    def order_of_merit(rule: RuleOutcome) -> tuple[bool, int, list[int]]:
+        worst_first = sorted([verdict.rank for verdict in rule.verdicts], reverse=True)
+        return rule is not panel.best, rule.verdicts[rate_column].rank, worst_first
 
     return min(new_rules, key=order_of_merit).cases[rate_column]
 
