@@ -19,6 +19,8 @@ from typing import Any, TypeAlias, get_args
 
 from ibm.units import INCHES, METRIC, Units
 
+NO_BREAK_SPACE = "\N{NO-BREAK SPACE}"
+
 
 @dataclass(frozen=True)
 class KeyName:
@@ -86,7 +88,7 @@ class YearlyRate:
 
     spelling: str
     value: float
-    link: str = "\N{NO-BREAK SPACE}"
+    link: str = NO_BREAK_SPACE
 
     @property
     def is_share(self) -> bool:

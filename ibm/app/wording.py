@@ -12,6 +12,7 @@ from ibm.app.questions import GEAR_LABEL
 from ibm.app.rules import LENGTH_LABELS
 from ibm.fit_options import FIT_OPTIONS
 from ibm.messages import (
+    NO_BREAK_SPACE,
     Command,
     KeyName,
     Message,
@@ -109,7 +110,7 @@ class AppWording(Wording):
         """cf 30%, as it is typed, or F 0.25"""
         if not rate.is_share:
             return super().rate(rate)
-        link = "\N{NO-BREAK SPACE}" if rate.link == " " else rate.link
+        link = NO_BREAK_SPACE if rate.link == " " else rate.link
         return f"{rate.spelling}{link}{100 * rate.value:.6g}%"
 
     def origin(self, origin: Origin) -> str:

@@ -33,7 +33,7 @@ from ibm.display.document import (
 from ibm.display.tables import Cell, Table
 from ibm.files import replacing
 from ibm.measures import Kind
-from ibm.messages import PYTHON, Message, Wording
+from ibm.messages import NO_BREAK_SPACE, PYTHON, Message, Wording
 
 MOST_ROWS = 100_000  # of a sheet; more would take minutes to write and to open
 MOST_LETTERS = 32_767  # Excel's limit for a cell
@@ -104,7 +104,7 @@ class _SheetWriter:
 
     def _say(self, text: str) -> str:
         said = "".join(words for words, _ in stretches_of(text, self._wording))
-        return said.replace("\N{NO-BREAK SPACE}", " ")  # so that a name can be looked up as typed
+        return said.replace(NO_BREAK_SPACE, " ")  # so that a name can be looked up as typed
 
     def _words_of(self, cell: Cell) -> str:
         """Its text, with any small print on a line below."""

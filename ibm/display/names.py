@@ -31,7 +31,7 @@ import numpy as np
 
 from ibm.advice.cases import Cases, is_fishing_rate
 from ibm.measures import choose_units
-from ibm.messages import Message, Millimetres, Piece, UsersText, YearlyRate, joined
+from ibm.messages import NO_BREAK_SPACE, Message, Millimetres, Piece, UsersText, YearlyRate, joined
 from ibm.model import MAX_AGE
 from ibm.model.population import Population
 from ibm.scenario import Scenario
@@ -46,7 +46,6 @@ MOST_FACTS_NAMED = 2  # with more, a set of facts is named after the first case 
 MINIMUM_LENGTHS = ("harvest.min_length_mm", "harvest.min_length_in")
 DECIMALS_TRIED = (1, 2, 6)  # a length gets the fewest that tell it from the others
 UNITS_IN_KEYS = ("mm", "in", "kg")
-NO_BREAK_SPACE = "\N{NO-BREAK SPACE}"
 
 
 class Abbreviation(StrEnum):

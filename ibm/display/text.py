@@ -22,13 +22,12 @@ from ibm.display.document import (
     Title,
 )
 from ibm.display.tables import Cell, Table
-from ibm.messages import PYTHON, Wording, joined
+from ibm.messages import NO_BREAK_SPACE, PYTHON, Wording, joined
 
 LINE_WIDTH = 96  # letters
 HEADING_WIDTH = 16  # letters; in a table that is too wide, a longer heading may be wrapped
 COLUMN_GAP = "  "
 INDENT = "  "
-NO_BREAK = "\N{NO-BREAK SPACE}"
 
 
 def document_text(
@@ -96,7 +95,7 @@ def _wrapped(words: str, first_indent: str, later_indent: str) -> list[str]:
         subsequent_indent=later_indent,
         break_on_hyphens=False,
     )
-    return [line.replace(NO_BREAK, " ") for line in lines]
+    return [line.replace(NO_BREAK_SPACE, " ") for line in lines]
 
 
 def _table_lines(table: Table, wording: Wording, indent: str) -> list[str]:
@@ -166,7 +165,7 @@ def _aligned(texts: list[list[str]], figure_columns: list[bool]) -> list[str]:
         padded = []
         for text, width, holds_figures in zip(row, widths, figure_columns, strict=True):
             padded.append(text.rjust(width) if holds_figures else text.ljust(width))
-        lines.append(COLUMN_GAP.join(padded).rstrip().replace(NO_BREAK, " "))
+        lines.append(COLUMN_GAP.join(padded).rstrip().replace(NO_BREAK_SPACE, " "))
     return lines
 
 

@@ -33,10 +33,9 @@ from ibm.engine.jump import layout
 from ibm.engine.jump.layout import CERTAIN, SEXES, Record, World
 from ibm.engine.life import steady_until
 from ibm.model.fishery import GearCurve, Rule
-from ibm.model.observation import PSD_COLUMNS
+from ibm.model.observation import SIZE_CLASSES
 from ibm.model.population import Population
 
-SIZE_CLASSES = ("stock_mm", *PSD_COLUMNS.values())
 COLUMN_GROUP = 4  # a ledger's columns come in fours
 GRAVID_OR_NOT = layout.COUNT  # as a length counter's `gravid_in`: every fish counts
 

@@ -16,6 +16,7 @@ PSD_COLUMNS = {
     "psd_m": "memorable_mm",
     "psd_t": "trophy_mm",
 }
+SIZE_CLASSES = ("stock_mm", *PSD_COLUMNS.values())  # shortest first
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Sequence
-from typing import Literal
 
 import pandas as pd
 
@@ -15,9 +14,9 @@ from ibm.messages import KeyName, Message, joined
 from ibm.results.pieces import ChosenRows
 from ibm.results.reading import StoredRun
 from ibm.scenario import Scenario
+from ibm.theory.columns import Split
 from ibm.theory.tables import equilibrium
 
-Split = Literal["sex", "fishery"]
 SPLITS: tuple[Split, ...] = ("sex", "fishery")
 SEXES = {"F": "Females", "M": "Males"}
 FRY_NOTE = Message(

@@ -25,10 +25,11 @@ from ibm.measures import (
 )
 from ibm.messages import Message, UsersText, capitalised
 from ibm.numerals import NONE, counted
-from ibm.report.catch import Split, catch_note, run_means
+from ibm.report.catch import catch_note, run_means
 from ibm.results.reading import StoredRun
 from ibm.results.record import Record, unfinished
 from ibm.results.stored_verdicts import StoredVerdicts, read_verdicts
+from ibm.theory.columns import Split
 from ibm.theory.omissions import Effect, Omissions
 from ibm.units import Units
 

@@ -28,7 +28,8 @@ from ibm.messages import Message, Option, capitalised, joined, listed
 from ibm.numerals import NONE
 from ibm.report.answer import add_answer
 from ibm.report.brief.brief import Brief
-from ibm.report.catch import Split, catch_note
+from ibm.report.catch import catch_note
+from ibm.theory.columns import Split
 from ibm.units import Units
 
 MOST_ROWS_SHOWN = 200

@@ -11,7 +11,7 @@ import numpy as np
 
 from ibm.arrays import Flags, Number
 from ibm.messages import KeyName, Message, Millimetres, SectionName, UsersText, listed
-from ibm.model.observation import PSD_COLUMNS
+from ibm.model.observation import SIZE_CLASSES
 from ibm.model.recruitment import DENSITY_DEPENDENT_MODELS
 from ibm.scenario.biology import (
     Fecundity,
@@ -111,8 +111,7 @@ def _t0(key: str, growth: Growth | MaleGrowth, max_age: int | None) -> Faults:
 
 
 def _size_classes(size_classes: SizeClasses) -> Faults:
-    shortest_first = ("stock_mm", *PSD_COLUMNS.values())
-    given_names = [name for name in shortest_first if _is_given(size_classes, name)]
+    given_names = [name for name in SIZE_CLASSES if _is_given(size_classes, name)]
     for shorter, longer in pairwise(given_names):
         yield from _in_order("size_classes", size_classes, shorter, longer)
 

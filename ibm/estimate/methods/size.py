@@ -11,9 +11,7 @@ from ibm.estimate.methods.key import ON_THE_EDGE
 from ibm.estimate.methods.lines import fit_line
 from ibm.messages import Millimetres
 from ibm.model.growth import WeightCurve
-from ibm.model.observation import PSD_COLUMNS
-
-SIZE_CLASSES = ("stock_mm", *PSD_COLUMNS.values())
+from ibm.model.observation import PSD_COLUMNS, SIZE_CLASSES
 
 
 @dataclass(frozen=True)
