@@ -10,7 +10,7 @@
 import difflib
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
@@ -194,7 +194,7 @@ DECLARED = (
     Measure("relative_eggs", "Stock's eggs, of unfished", "Rel. eggs", SHARE, "", HIGHER, MEAN),
     Measure("caught", "Catch, kept or not", "Caught", NUMBER, FISH_A_YEAR, HIGHER, MEAN),
     Measure("released", "Released", "Released", NUMBER, FISH_A_YEAR, NEITHER, MEAN),
-    Measure("harvested", "Harvest", "Harvested", NUMBER, FISH_A_YEAR, HIGHER, MEAN),
+    Measure("harvested", "Fish kept", "Fish kept", NUMBER, A_YEAR, HIGHER, MEAN),
     Measure("yield_kg", "Yield", "Yield", KG, A_YEAR, HIGHER, MEAN),
     Measure("roe_kg", "Roe", "Roe", KG, A_YEAR, HIGHER, MEAN),
     Measure("release_deaths", "Release deaths", "Release deaths", NUMBER, FISH_A_YEAR,
@@ -325,6 +325,15 @@ def summarised(lengths_mm: Iterable[float], egg_thresholds: Iterable[float]) -> 
         else:
             names.append(declared.name)
     return [measure(name) for name in dict.fromkeys(names)]
+
+
+def objective_names(lengths_mm: Sequence[float], egg_thresholds: Sequence[float]) -> list[str]:
+    """The measures by which a best rule can be chosen: those of which more, or less, is better."""
+    names = [summary.name for summary in summarised(lengths_mm, egg_thresholds)]
+    names += [at_length(SHARE_REACHING, length_mm) for length_mm in lengths_mm]
+    names += ["roe_per_recruit_g", "biomass_per_recruit_g"]
+    names += [declared.name for declared in DECLARED if declared.name.startswith("stock_to_")]
+    return [name for name in names if measure(name).better is not Better.NEITHER]
 
 
 def choose_units(

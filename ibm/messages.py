@@ -84,11 +84,13 @@ class YearlyRate:
         spelling: "cf", "u", "f", "cm" or "m".
         value: A fraction, or an instantaneous rate per year.
         link: What stands between the two. By default, a space at which a line never breaks.
+        in_percent: Whether a share is shown as one. Where a file's value is meant, it is not.
     """
 
     spelling: str
     value: float
     link: str = NO_BREAK_SPACE
+    in_percent: bool = False
 
     @property
     def is_share(self) -> bool:
@@ -197,7 +199,9 @@ class Wording:
         return (self.units or as_given).length(length.length_mm)
 
     def rate(self, rate: YearlyRate) -> str:
-        """cf 0.3, or F 0.25"""
+        """cf 0.3, cf 30%, or F 0.25"""
+        if rate.in_percent and rate.is_share:
+            return f"{rate.spelling}{rate.link}{100 * rate.value:.8g}%"
         symbol = rate.spelling if rate.is_share else rate.spelling.upper()
         return f"{symbol}{rate.link}{rate.value:.10g}"
 

@@ -40,6 +40,11 @@ class Tracker:
         """Count so many more as finished."""
         self._tell(replace(self._now, done=self._now.done + steps))
 
+    def reach(self, done: int) -> None:
+        """Count this many as finished in all, unless as many are counted already."""
+        if done > self._now.done:
+            self._tell(replace(self._now, done=done))
+
     def note(self, text: str) -> None:
         """Pass on some news, unless it is the latest already."""
         if text != self._now.note:

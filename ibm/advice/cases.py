@@ -11,7 +11,6 @@ and the swept values. What they are called is in `ibm.display.names`.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -19,7 +18,6 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ibm.arrays import Flags, Floats, Integers
-from ibm.model.population import Population
 from ibm.scenario import CaseInputs, Scenario
 from ibm.scenario.keys import key_of
 from ibm.scenario.layers import flatten
@@ -29,6 +27,7 @@ from ibm.theory.equilibrium import eggs_left
 
 NEXT_TO_NO_EGGS = 0.005  # of unfished: a stock with fewer today is no stock to start from
 FEWEST_POINTS_ON_A_CURVE = 3
+SAMPLE_SIZE = "survey.sample_size"
 CASES_AT_ONCE = 10_000  # given to theory together, which bounds its memory
 
 
@@ -43,6 +42,9 @@ class Cases:
         rate: Which of those keys is the fishing rate, if any is.
         fact_keys: Those that are facts about the stock.
         rule_keys: Those that are a choice of rule.
+        survey_keys: Those of the facts that describe the survey, and change nothing in the stock.
+        stock_fact_keys: The rest of the facts.
+        survey_axis: The one along which a survey's power is drawn: its size, or else the first.
         axis: The key that curves are drawn along: the rate, or else the longest sweep of numbers.
     """
 
@@ -64,7 +66,15 @@ class Cases:
                 self.rule_keys.append(key)
             else:
                 self.fact_keys.append(key)
-        curve_keys = [key for key in numeric_keys if self._sizes[key] >= FEWEST_POINTS_ON_A_CURVE]
+        self.survey_keys = [key for key in self.keys if key.startswith("survey.")]
+        self.stock_fact_keys = [key for key in self.fact_keys if key not in self.survey_keys]
+        self.survey_axis = next(iter(self.survey_keys), None)
+        if SAMPLE_SIZE in self.survey_keys:
+            self.survey_axis = SAMPLE_SIZE
+        curve_keys = []
+        for key in numeric_keys:
+            if self._sizes[key] >= FEWEST_POINTS_ON_A_CURVE and key not in self.survey_keys:
+                curve_keys.append(key)
         longest_key = max(curve_keys, key=lambda key: self._sizes[key], default=None)
         self.axis = self.rate or longest_key
 
@@ -141,19 +151,57 @@ class Cases:
             rows_by_facts.setdefault(tuple(facts), []).append(row)
         return [rows[chosen] for chosen in rows_by_facts.values()]
 
+    # What each case is compared with.
+
+    @cached_property
+    def keeps_today(self) -> Flags:
+        """The cases that go on with the rules and the rates of [today]."""
+        keeps = np.zeros(len(self), bool)
+        typical = self.scenario.typical()
+        for cases, inputs in typical.case_blocks:
+            if inputs.today:
+                keeps[cases] = [typical.population(case).keeps_todays_rules for case in cases]
+        return keeps
+
     @cached_property
     def references(self) -> Integers:
-        """For each case, the reference case's rule at this case's own facts and fishing rate.
+        """For each case, the case that it is compared with. That has the same facts.
 
-        Where that rule is not tried at these facts, the panel's first rule stands in for it.
+        Its rule is that of `output.reference_case`, or else today's, or else the first. It has
+        the same fishing rate too, unless today has a rate of its own, from which the others differ.
         """
         stated_references = self.scenario.reference_cases()
         references = np.empty(len(self), np.intp)
         for panel in self.panels:
-            reference_rule = self.first_with_same_rule[stated_references[panel[0, 0]]]
-            is_reference = self.first_with_same_rule[panel[:, 0]] == reference_rule
-            references[panel] = panel[np.argmax(is_reference)]
+            stated = int(stated_references[panel[0, 0]])
+            is_reference = (
+                self.first_with_same_rule[panel[:, 0]] == self.first_with_same_rule[stated]
+            )
+            keeps_today = self.keeps_today[panel].any(axis=1)
+            if self.scenario.output.reference_case is None and keeps_today.any():
+                is_reference = keeps_today
+            references[panel] = self._at_reference_rate(panel[np.argmax(is_reference)], stated)
         return references
+
+    def _at_reference_rate(self, cases: Integers, stated: int) -> Integers:
+        """Of one rule's cases: the one that stands for today's rate, or else each at its own."""
+        if not self.rate or not self._share_a_start(cases):
+            return cases
+        has_stated_rate = self.places[self.rate][cases] == self.places[self.rate][stated]
+        names_one_case = self.scenario.output.reference_case not in (None, *self.scenario.cases)
+        if self.keeps_today[cases].any() and not names_one_case:
+            return cases[self.keeps_today[cases]][:1]
+        if names_one_case or not self.rule_keys:
+            return np.extract(has_stated_rate, cases)
+        return cases
+
+    def _share_a_start(self, cases: Integers) -> bool:
+        """Whether [today] gives these cases one stock to start from, whatever their own rates."""
+        if not any(inputs.today for _, inputs in self.scenario.case_blocks):
+            return False
+        first = self.scenario.typical().population(cases[0])
+        last = self.scenario.typical().population(cases[-1])
+        return first.start_relative_eggs is not None or first.rules_in(0) == last.rules_in(0)
 
     # The cases to tell of first.
 
@@ -195,7 +243,7 @@ class Cases:
             return has_no_stock
         for cases, population in blocks(self.scenario.typical(), CASES_AT_ONCE):
             if population.knows("today") and population.start_relative_eggs is None:
-                eggs_today = eggs_left(_under_todays_rules(population)).relative_eggs
+                eggs_today = eggs_left(population.under_todays_rules()).relative_eggs
                 has_no_stock[cases] = eggs_today < NEXT_TO_NO_EGGS
         return has_no_stock
 
@@ -254,11 +302,3 @@ def _is_regulation(key: str) -> bool:
     if declared is None:
         return key.startswith("fisheries.")  # a whole fishery, which has no declaration
     return declared.is_regulation
-
-
-def _under_todays_rules(population: Population) -> Population:
-    """The same stock, with each fishery keeping its rule of [today] for ever."""
-    fisheries = []
-    for fishery in population.fisheries:
-        fisheries.append(replace(fishery, changes=((1, fishery.before),)))
-    return replace(population, fisheries=tuple(fisheries))

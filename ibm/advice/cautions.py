@@ -1,22 +1,22 @@
 """Whatever could overturn a verdict. Each kind of caution is a class, which holds its figures."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
-from ibm.advice import assumptions
 from ibm.advice.findings import Findings
+from ibm.advice.judging import replicates_for_a_pass
 from ibm.arrays import Flags, Floats, Integers
 from ibm.messages import Message
 from ibm.model.fishery import Rule
 from ibm.model.standard import TIE
 from ibm.results.record import Record
-from ibm.scenario.layers import overlap
 from ibm.theory.omissions import UNCERTAINTY, Effect
 
 FEW_REPLICATES = 40  # with fewer, not one is expected outside each end of a 95% range
+SCARCE_MALES = 0.1  # as a share of the spawners
 
 
 @dataclass(frozen=True)
@@ -109,9 +109,11 @@ class FewReplicates(VerdictCaution):
 
     Attributes:
         count: How many there are.
+        needed: How many would do.
     """
 
     count: int
+    needed: int
 
 
 @dataclass(frozen=True)
@@ -120,42 +122,39 @@ class LimitOfTheory(VerdictCaution):
 
     Attributes:
         warning: Theory's warning of it.
-        spares_verdict: Whether only the figures suffer, since the verdict allows for it.
     """
 
     warning: Message
-    spares_verdict: bool
 
 
 @dataclass(frozen=True)
-class AssumedKeys:
-    """Assumed keys, by what rests on them.
+class ScarceMales(VerdictCaution):
+    """So few males spawn that the eggs may not all be fertilised, which SPR does not allow for.
 
     Attributes:
-        under_verdict: Those that the verdict rests on.
-        under_totals: Those that set the size of the stock.
-        others: The rest. They are left out if the verdict rests on any, so as not to hide those.
+        male_share: In each case, the males' share of the spawners.
     """
 
-    under_verdict: list[str]
-    under_totals: list[str]
-    others: list[str]
+    male_share: Floats
 
-    def __bool__(self) -> bool:
-        return bool(self.under_verdict or self.under_totals or self.others)
+
+class NothingKeepsToday(VerdictCaution):
+    """There is a [today], but no case to measure the change from it against."""
 
 
 @dataclass(frozen=True)
-class AssumedValues(VerdictCaution):
-    """Some values were assumed, and not measured.
+class UnknownObjective(VerdictCaution):
+    """The results lack the measure by which the best rule was to be chosen.
 
     Attributes:
-        keys: Those of the scenario.
-        keys_by_name: Those of each named case, which does not assume what it sets for itself.
+        name: That measure's.
     """
 
-    keys: AssumedKeys
-    keys_by_name: list[AssumedKeys]
+    name: str
+
+
+class AssumptionsNotTried(VerdictCaution):
+    """Theory cannot judge the case, so no tipping point of an assumed value can be found."""
 
 
 def cautions_of(findings: Findings) -> list[VerdictCaution]:
@@ -164,22 +163,20 @@ def cautions_of(findings: Findings) -> list[VerdictCaution]:
         _unfinished_run,
         _doubts_about_inputs,
         _no_stock_today,
+        _scarce_males,
         _oldest_age,
         _starting_stocks,
         _not_settled,
         _few_replicates,
         _limits_of_theory,
-        _assumed_values,
+        _unknown_objective,
+        _nothing_keeps_today,
+        _assumptions_not_tried,
     )
     cautions: list[VerdictCaution] = []
     for check in checks:
         cautions += check(findings)
     return cautions
-
-
-def too_few_replicates(count: int) -> bool:
-    """Whether a run of so many replicates has only rough risks. With none, it has no risks."""
-    return 0 < count < FEW_REPLICATES
 
 
 def _every_case(findings: Findings) -> Flags:
@@ -212,12 +209,13 @@ def _no_stock_today(findings: Findings) -> Iterator[VerdictCaution]:
 
 
 def _oldest_age(findings: Findings) -> Iterator[VerdictCaution]:
+    """It is at the median inputs, and so is quick for any number of cases."""
     spr = findings.long_run["spr"].to_numpy(float)
     spr_living_on = findings.long_run["spr_no_max_age"].to_numpy(float)
     # Where only a run gives SPR, it is lowered by the same share as theory's. Theory fishes at the
     # full rate, so that drop is the most there can be.
     needs_run = findings.omissions.with_effect(Effect.NO_THEORY, in_long_run=True)
-    simulated_spr = findings.column("mean", "spr") if findings.results else np.nan
+    simulated_spr = findings.rough("spr") if findings.results else np.nan
     lowered_spr = spr_living_on * simulated_spr / np.maximum(spr, TIE)
     spr_living_on = np.where(needs_run, lowered_spr, spr_living_on)
     spr = np.where(needs_run, simulated_spr, spr)
@@ -282,47 +280,46 @@ def _not_settled(findings: Findings) -> Iterator[VerdictCaution]:
 
 
 def _few_replicates(findings: Findings) -> Iterator[VerdictCaution]:
-    if too_few_replicates(findings.replicates(0)):
-        yield FewReplicates(_every_case(findings), findings.replicates(0))
+    needed = FEW_REPLICATES
+    if findings.omissions.more_than_chance.any():  # the replicates that pass are then counted
+        needed = max(needed, replicates_for_a_pass(findings.standard.confidence))
+    if 0 < findings.replicates(0) < needed:
+        yield FewReplicates(_every_case(findings), findings.replicates(0), needed)
 
 
 def _limits_of_theory(findings: Findings) -> Iterator[VerdictCaution]:
     if findings.results:
         return
     for warning in findings.equilibrium.warnings:
-        spares_verdict = warning.key == UNCERTAINTY.key and findings.has("spr")
-        yield LimitOfTheory(_every_case(findings), warning, spares_verdict)
+        if warning.key != UNCERTAINTY.key:  # which the findings allow for, draw by draw
+            yield LimitOfTheory(_every_case(findings), warning)
 
 
-def _assumed_values(findings: Findings) -> Iterator[VerdictCaution]:
-    if not findings.assumed:
+def _scarce_males(findings: Findings) -> Iterator[VerdictCaution]:
+    """A scenario whose recruits are nearly all female has left the males out on purpose."""
+    male_share = 1 - findings.rough("spawner_female_share")
+    male_recruits = 1 - findings.cases.each(lambda inputs: inputs.stock.female_fraction)
+    are_scarce = (male_share < SCARCE_MALES) & (male_share < male_recruits / 2)
+    if are_scarce.any():
+        yield ScarceMales(are_scarce, male_share)
+
+
+def _unknown_objective(findings: Findings) -> Iterator[VerdictCaution]:
+    stated = findings.scenario.output.objective
+    if stated and not findings.objective and findings.names:
+        yield UnknownObjective(_every_case(findings), stated)
+
+
+def _nothing_keeps_today(findings: Findings) -> Iterator[VerdictCaution]:
+    cases = findings.cases
+    if not all(population.knows("today") for _, population in findings.populations):
         return
-    keys = _by_what_rests_on_them(findings, findings.assumed)
-    if not keys:
-        return
-    keys_by_name = []
-    settings_by_name = list(findings.scenario.cases.values()) or [{}]  # there may be no names
-    for case_settings in settings_by_name:
-        still_assumed = []
-        for key in findings.assumed:
-            if not any(overlap(key, set_key) for set_key in case_settings):
-                still_assumed.append(key)
-        keys_by_name.append(_by_what_rests_on_them(findings, still_assumed))
-    name_assumes_any = np.array([bool(keys_of_name) for keys_of_name in keys_by_name])
-    yield AssumedValues(name_assumes_any[findings.cases.places["name"]], keys, keys_by_name)
+    is_own_reference = cases.references == np.arange(len(cases))
+    if is_own_reference.all() and not cases.keeps_today.any():
+        yield NothingKeepsToday(_every_case(findings))
 
 
-def _by_what_rests_on_them(findings: Findings, assumed: Sequence[str]) -> AssumedKeys:
-    is_simulated = findings.results is not None
-    under_totals = [key for key in assumed if key.startswith(assumptions.SIZE)]
-    if findings.has("spr"):
-        needs_run = findings.omissions.with_effect(Effect.NO_THEORY)
-        under_verdict = assumptions.under_verdict(
-            assumed, size_matters=bool(needs_run.any()), is_simulated=is_simulated
-        )
-        if under_verdict:
-            return AssumedKeys(under_verdict, under_totals, others=[])
-    others = [key for key in assumed if key not in under_totals]
-    if not is_simulated:  # theory has no good or bad years
-        others = [key for key in others if not key.startswith(assumptions.NOISE)]
-    return AssumedKeys([], under_totals, others)
+def _assumptions_not_tried(findings: Findings) -> Iterator[VerdictCaution]:
+    needs_run = findings.omissions.with_effect(Effect.NO_THEORY, in_long_run=True)
+    if findings.results and findings.assumed and findings.is_judged and needs_run.any():
+        yield AssumptionsNotTried(needs_run)

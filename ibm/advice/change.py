@@ -1,42 +1,74 @@
 """The change from today: what a new rule costs at first, and when that is made good.
 
 Each case is compared with its reference case, replicate by replicate. Its gain is its own yield
-less the reference's, so a loss is a negative gain.
+less the reference's, so a loss is a negative gain. The replicates are summed up by their mean.
+Where inputs are uncertain, the draws are summed up by their median, in a run and in theory alike.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from ibm.advice.fates import remembered
 from ibm.advice.findings import Findings
 from ibm.arrays import Flags, Floats, Integers, Number
 from ibm.measures import risk_name
 from ibm.results.pieces import ChosenRows, RunningMean
+from ibm.results.statistics import QUANTILES
 from ibm.theory.omissions import Effect
-from ibm.theory.projection import project_population
+from ibm.theory.projection import project_yield
 
 FIRST_YEARS = 5  # over which the loss is totalled
 HELD_YEARS = 5  # a recovery lasts to the end of the run, and at least this long
+MOST_DRAWS = 1000  # of a run, whose median is taken
+VALUES_AT_ONCE = 2_000_000  # of one path, by draw, case and year
 ROUNDING = 1e-9  # a shortfall of a smaller share than this is no loss
+
+
+class MedianOfDraws:
+    """Like `RunningMean`, but it gives the median and the middle 95% of what it takes in."""
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.count = np.zeros(shape)
+        self._values = [np.full((1, *shape), np.nan)]
+
+    def add(self, values: Floats) -> None:
+        """Take in more draws. The first axis is the draw, and NaN means no value."""
+        self.count += np.isfinite(values).sum(axis=0)
+        self._values.append(values)
+
+    def interval(self) -> tuple[Floats, Floats, Floats]:
+        """The low end of the middle 95%, the median, and the high end."""
+        by_draw = np.concatenate(self._values)
+        table = pd.DataFrame(by_draw.reshape(len(by_draw), -1))
+        low, median, high = table.quantile(list(QUANTILES.values())).to_numpy()
+        shape = self.count.shape
+        return low.reshape(shape), median.reshape(shape), high.reshape(shape)
+
+
+Path: TypeAlias = RunningMean | MedianOfDraws
 
 
 @dataclass(frozen=True)
 class YearlyPaths:
-    """Means over the replicates, each by case and year.
+    """The replicates or draws summed up, each by case and year.
 
     Attributes:
-        reference_yield_kg: The yearly yield of the case's reference.
+        reference_total_kg: The yield of the case's reference since year 1.
         gain_kg: The case's yearly gain.
         total_gain_kg: Its gain since year 1.
+        total_gain_share: The same as a share of the reference's yield, in each replicate.
         relative_eggs: Its stock's eggs, as a share of unfished.
     """
 
-    reference_yield_kg: RunningMean
-    gain_kg: RunningMean
-    total_gain_kg: RunningMean
-    relative_eggs: RunningMean
+    reference_total_kg: Path
+    gain_kg: Path
+    total_gain_kg: Path
+    total_gain_share: Path
+    relative_eggs: Path
 
 
 def product_of(findings: Findings) -> str:
@@ -56,6 +88,25 @@ def eggs_column(threshold: float) -> str:
 
 def changes_of(findings: Findings, cases: Sequence[int]) -> pd.DataFrame:
     """The table of `ibm.change_from_today`, for these cases. A year that never comes is NaN."""
+    cases_at_once = len(cases)
+    if findings.has_draws:  # a median needs every draw at once
+        cases_at_once = max(VALUES_AT_ONCE // (MOST_DRAWS * int(findings.run_years.max())), 1)
+    pieces = []
+    for first in range(0, len(cases), cases_at_once):
+        pieces.append(_changes_of_some(findings, cases[first : first + cases_at_once]))
+    return pd.concat(pieces, ignore_index=True)
+
+
+def yearly_figures(findings: Findings, cases: Sequence[int], names: list[str]) -> dict[str, Floats]:
+    """Each measure by case and year, summed up as everywhere else."""
+    paths = {name: _empty_path(findings, len(cases)) for name in names}
+    for annual in _annual(findings, np.array(cases), names):
+        for name in names:
+            paths[name].add(annual[name])
+    return {name: path.interval()[1] for name, path in paths.items()}
+
+
+def _changes_of_some(findings: Findings, cases: Sequence[int]) -> pd.DataFrame:
     chosen_cases = np.array(cases)
     references = findings.cases.references[chosen_cases]
     run_years = findings.run_years[chosen_cases].astype(int)
@@ -92,16 +143,19 @@ def year_from_which(holds: Flags, run_years: Integers) -> Floats:
 def _against_reference(paths: YearlyPaths, run_years: Integers) -> dict[str, Floats]:
     """The columns that compare yields: what is lost at first, and when it is back and repaid."""
     after_first_years = (np.arange(len(run_years)), np.minimum(FIRST_YEARS, run_years) - 1)
-    _, reference_yield_kg, _ = paths.reference_yield_kg.interval()
-    reference_total_kg = np.cumsum(reference_yield_kg, axis=1)
+    _, reference_total_kg, _ = paths.reference_total_kg.interval()
     reference_first_kg = reference_total_kg[after_first_years]
     least_gain_kg, gain_kg, most_gain_kg = paths.total_gain_kg.interval()
     lost_kg = 0.0 - gain_kg[after_first_years]  # a bare minus would turn 0 into -0
+    lost_share = lost_kg / reference_first_kg
+    if isinstance(paths.total_gain_share, MedianOfDraws):
+        _, gain_share, _ = paths.total_gain_share.interval()
+        lost_share = 0.0 - gain_share[after_first_years]
     columns = {
         "yield_lost_kg": lost_kg,
         "yield_lost_kg_low": 0.0 - most_gain_kg[after_first_years],
         "yield_lost_kg_high": 0.0 - least_gain_kg[after_first_years],
-        "yield_lost_share": np.where(reference_first_kg > 0, lost_kg / reference_first_kg, np.nan),
+        "yield_lost_share": np.where(reference_first_kg > 0, lost_share, np.nan),
     }
     no_loss_kg = -ROUNDING * np.nanmax(reference_total_kg, axis=1, initial=0, keepdims=True)
     columns |= _year_reached("year_yield_back", paths.gain_kg, no_loss_kg, run_years)
@@ -109,9 +163,7 @@ def _against_reference(paths: YearlyPaths, run_years: Integers) -> dict[str, Flo
     return columns
 
 
-def _year_reached(
-    name: str, path: RunningMean, level: Number, run_years: Integers
-) -> dict[str, Floats]:
+def _year_reached(name: str, path: Path, level: Number, run_years: Integers) -> dict[str, Floats]:
     """Three columns: the year from which a mean stays at or above a level, and its interval.
 
     The top of the mean's 95% band gives the earliest year, and its bottom the latest.
@@ -127,37 +179,55 @@ def _year_reached(
     }
 
 
-@np.errstate(invalid="ignore")
+def _empty_path(findings: Findings, case_count: int) -> Path:
+    shape = (case_count, int(findings.run_years.max()))
+    return MedianOfDraws(shape) if findings.has_draws else RunningMean(shape)
+
+
+@np.errstate(invalid="ignore", divide="ignore")
 def _yearly_paths(findings: Findings, cases: Integers, references: Integers) -> YearlyPaths:
-    shape = (len(cases), int(findings.run_years.max()))
-    paths = YearlyPaths(
-        RunningMean(shape), RunningMean(shape), RunningMean(shape), RunningMean(shape)
-    )
+    paths = YearlyPaths(*(_empty_path(findings, len(cases)) for _ in fields(YearlyPaths)))
     product = product_of(findings)
-    for annual in _annual(findings, np.union1d(cases, references), [product, "relative_eggs"]):
-        reference_yield_kg = annual[product][:, references]
-        gain_kg = annual[product][:, cases] - reference_yield_kg
+    needed_cases = np.union1d(cases, references)
+    own_columns = needed_cases.searchsorted(cases)
+    reference_columns = needed_cases.searchsorted(references)
+    for annual in _annual(findings, needed_cases, [product, "relative_eggs"]):
+        reference_kg = annual[product][:, reference_columns]
+        gain_kg = annual[product][:, own_columns] - reference_kg
+        total_gain_kg = np.cumsum(gain_kg, axis=-1)
+
         # In an unfinished run, the reference counts only where its partner is stored too.
-        paths.reference_yield_kg.add(np.where(np.isnan(gain_kg), np.nan, reference_yield_kg))
+        reference_total_kg = np.where(np.isnan(gain_kg), np.nan, np.cumsum(reference_kg, axis=-1))
+        has_yield = reference_total_kg > 0
+        paths.reference_total_kg.add(reference_total_kg)
         paths.gain_kg.add(gain_kg)
-        paths.total_gain_kg.add(np.cumsum(gain_kg, axis=-1))
-        paths.relative_eggs.add(annual["relative_eggs"][:, cases])
+        paths.total_gain_kg.add(total_gain_kg)
+        paths.total_gain_share.add(np.where(has_yield, total_gain_kg / reference_total_kg, np.nan))
+        paths.relative_eggs.add(annual["relative_eggs"][:, own_columns])
     return paths
 
 
 def _annual(findings: Findings, cases: Integers, columns: list[str]) -> Iterator[dict[str, Floats]]:
-    """Yearly values by replicate, case and year, a few replicates at a time.
+    """Yearly values by replicate, each of these cases and year, a few replicates at a time.
 
-    With no run, the projection stands for one replicate, and only these cases are projected.
+    With no run, the projection of each draw stands for a replicate.
     """
     years = int(findings.run_years.max())
     if findings.results:
-        yield from ChosenRows(findings.results, "annual").grids(columns, years)
+        first_replicates = MOST_DRAWS if findings.has_draws else None
+        rows = ChosenRows(findings.results, "annual", first_replicates=first_replicates)
+        for grids in rows.grids(columns, years):
+            yield {name: grid[:, cases] for name, grid in grids.items()}
         return
-    annual = {name: np.full((1, len(findings.cases), years), np.nan) for name in columns}
+
     has_theory = ~findings.omissions.with_effect(Effect.NO_THEORY)
-    for case in cases[has_theory[cases]]:
-        projected = project_population(findings.scenario.typical().population(case)).annual
-        for name in columns:
-            annual[name][0, case, : len(projected[name])] = projected[name]
-    yield annual
+    for scenario in findings.theory.draws or [findings.scenario.typical()]:
+        annual = {name: np.full((1, len(cases), years), np.nan) for name in columns}
+        for column in np.flatnonzero(has_theory[cases]):
+            projected = _project_yield(scenario.population(cases[column]))
+            for name in columns:
+                annual[name][0, column, : len(projected[name])] = projected[name]
+        yield annual
+
+
+_project_yield = remembered(project_yield)

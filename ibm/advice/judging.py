@@ -1,8 +1,8 @@
 """One case's verdict from its evidence, given no more firmly than the numbers allow.
 
-Theory comes first: a rule that fails in the long run fails, however good the simulated years look.
-How far theory can be trusted depends on the `Effect` of whatever it leaves out of the case.
-docs/verdicts.md gives the same rules in words.
+Theory comes first: a rule that fails in the long run, or on the way there, fails, however good
+the simulated years look. How far theory can be trusted depends on the `Effect` of whatever it
+leaves out of the case. docs/verdicts.md gives the same rules in words.
 """
 
 import math
@@ -10,6 +10,9 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cache
 
+import numpy as np
+
+from ibm.advice.fates import DEPLETED_YEARS, Fates, collapses
 from ibm.advice.reasons import (
     AtEquilibrium,
     CollapsesByChance,
@@ -20,19 +23,24 @@ from ibm.advice.reasons import (
     MeanOfReplicates,
     MeanReading,
     OnlyARunCanJudge,
+    OnTheWay,
     PassesOnlyThrough,
     PlainReason,
     Reason,
     ReplicatesThatPass,
     StockFate,
     TheoryIsRough,
+    Trouble,
+    is_of_depletion,
 )
-from ibm.model.standard import Standard, has_collapsed
+from ibm.arrays import Flags
+from ibm.model.standard import TIE, Standard, has_collapsed
+from ibm.results.statistics import Z_975
 from ibm.theory.omissions import Effect, Omission
 
-DEPLETED_YEARS = 0.1  # the share of years, or of draws, in which a stock may be depleted
-# The share of replicates that must be on one side, at the low end of its 95% interval.
-FIRM = 0.9
+MOST_COLLAPSING = 0.1  # with a greater chance of collapse than this, no word of passing is used
+# The shares of replicates or draws that a verdict takes. The user's confidence gives a firm pass.
+FIRMLY_FAILING = 0.9
 LIKELY = 0.6
 CLOSE = 0.01  # an SPR less than this above the threshold is too close to call
 
@@ -67,16 +75,30 @@ class Judgement:
     Attributes:
         verdict: The verdict.
         reasons: What decided it, in the order in which to tell it.
-        chance: The share of replicates or draws that pass, where the verdict rests on a count.
+        chance: The chance of passing. NaN where theory cannot say.
+        is_counted: Whether the verdict rests on that share of the replicates or draws.
+        collapse: The chance that the stock collapses, likewise.
     """
 
     verdict: Verdict
     reasons: tuple[Reason, ...]
-    chance: float | None = None
+    chance: float = math.nan
+    is_counted: bool = False
+    collapse: float = math.nan
+
+    @property
+    def often_collapses(self) -> bool:
+        """Whether the stock collapses too often for any word of passing."""
+        return self.collapse > MOST_COLLAPSING
+
+    @property
+    def does_not_recover(self) -> bool:
+        """Whether that is only because it starts collapsed."""
+        return OnTheWay(Trouble.STILL_COLLAPSED) in self.reasons
 
     def revised(self, verdict: Verdict, *further_reasons: Reason) -> "Judgement":
-        """The judgement after more has been weighed. The chance stays as it was."""
-        return Judgement(verdict, self.reasons + further_reasons, self.chance)
+        """The judgement after more has been weighed. The chances stay as they were."""
+        return replace(self, verdict=verdict, reasons=self.reasons + further_reasons)
 
 
 @dataclass(frozen=True)
@@ -88,6 +110,7 @@ class DrawCounts:
         passing: Those with enough SPR and no collapse.
         collapsed: Those in which the stock collapses.
         depleted: Those in which it is depleted.
+        median_spr: The median of their SPR.
         mortality_is_guessed: Whether a fit guessed natural mortality, and fitted the other inputs
             to suit each guess.
     """
@@ -96,6 +119,7 @@ class DrawCounts:
     passing: int
     collapsed: int = 0
     depleted: int = 0
+    median_spr: float = math.nan
     mortality_is_guessed: bool = False
 
     @property
@@ -106,13 +130,14 @@ class DrawCounts:
 
 @dataclass(frozen=True)
 class TheoryEvidence:
-    """What theory says of one case's long run, with uncertain inputs at their medians.
+    """What theory says of one case, with uncertain inputs at their medians.
 
     Attributes:
         spr: SPR at equilibrium. NaN if theory cannot give it.
         relative_eggs: The whole stock's eggs there, as a share of unfished. It may be NaN too.
         dies_out: Whether the stock cannot replace itself.
-        omitted: What theory leaves out of the case, under its last rules.
+        on_the_way: What goes wrong within the years of the run, whatever the long run is.
+        omitted: What theory leaves out of the case, and so of this evidence.
         quota_too_high: Whether no rate yields its quota for ever. The control rule then ends at
             its full rate, so theory describes the case after all.
         draws: The outcomes over draws of the uncertain inputs, if there are any.
@@ -121,9 +146,18 @@ class TheoryEvidence:
     spr: float
     relative_eggs: float = math.nan
     dies_out: bool = False
+    on_the_way: OnTheWay | None = None
     omitted: tuple[Omission, ...] = ()
     quota_too_high: bool = False
     draws: DrawCounts | None = None
+
+    @property
+    def collapses(self) -> bool:
+        """Whether the stock collapses, in the long run or on the way there."""
+        trouble = self.on_the_way.trouble if self.on_the_way else None
+        if trouble in (Trouble.COLLAPSES, Trouble.STILL_COLLAPSED):
+            return True
+        return bool(has_collapsed(self.relative_eggs, self.dies_out))
 
     def omission_with(self, effect: Effect) -> Omission | None:
         """The first thing left out that has this effect on theory's SPR, if anything has."""
@@ -160,18 +194,103 @@ class RunEvidence:
     differ_beyond_chance: bool = False
 
 
+def evidence_of(
+    standard: Standard,
+    fate: np.void,
+    drawn_fates: Fates,
+    *,
+    omitted_in_long_run: tuple[Omission, ...],
+    omitted_in_any_year: tuple[Omission, ...],
+    mortality_is_guessed: bool,
+) -> TheoryEvidence:
+    """One case's evidence, from its fate at the median inputs and its fates in any draws."""
+    draws = None
+    if len(drawn_fates) and not np.isnan(fate["spr"]):
+        passes, collapsed, depleted = outcomes_of(standard, drawn_fates)
+        draws = DrawCounts(
+            count=len(drawn_fates),
+            passing=int(passes.sum()),
+            collapsed=int(collapsed.sum()),
+            depleted=int(depleted.sum()),
+            median_spr=float(np.median(np.nan_to_num(drawn_fates["spr"]))),
+            mortality_is_guessed=mortality_is_guessed,
+        )
+
+    # Theory may be right about the last rules, and yet wrong about what an earlier one does.
+    on_the_way = _trouble_on_the_way(fate)
+    omitted = omitted_in_any_year if on_the_way else omitted_in_long_run
+    return TheoryEvidence(
+        float(fate["spr"]),
+        float(fate["relative_eggs"]),
+        bool(fate["dies_out"]),
+        on_the_way,
+        omitted,
+        draws=draws,
+    )
+
+
+def outcomes_of(standard: Standard, fates: Fates) -> tuple[Flags, Flags, Flags]:
+    """For each of one case's draws: whether it passes, collapses, and is depleted."""
+    collapsed = collapses(fates)
+    passes = standard.passes(fates["spr"], collapsed) & ~fates["lacks_spr_on_the_way"]
+    depleted = standard.is_depleted(fates["relative_eggs"]) | fates["is_depleted_on_the_way"]
+    return passes, collapsed, depleted
+
+
+def _trouble_on_the_way(fate: np.void) -> OnTheWay | None:
+    """The worst thing that happens within the years of the run."""
+    if fate["collapse_year"]:
+        return OnTheWay(Trouble.COLLAPSES, int(fate["collapse_year"]))
+    if fate["ends_collapsed"]:
+        return OnTheWay(Trouble.STILL_COLLAPSED)
+    if fate["lacks_spr_on_the_way"]:
+        return OnTheWay(Trouble.TOO_LITTLE_SPR)
+    if fate["is_depleted_on_the_way"]:
+        return OnTheWay(Trouble.DEPLETED)
+    return None
+
+
 def judge(standard: Standard, theory: TheoryEvidence, run: RunEvidence | None = None) -> Judgement:
     """One case's judgement. Without a `run`, it is by theory alone."""
     if run is None:
         judgement = _by_theory(standard, theory)
     else:
         judgement = _by_theory_and_run(standard, theory, run)
+    if judgement.verdict is Verdict.NOT_JUDGED:
+        return judgement
+
+    # A collapse weighs more than a near miss.
+    judgement = replace(judgement, collapse=_chance_of_collapse(theory, run))
+    if judgement.often_collapses:
+        weightier = [reason for reason in judgement.reasons if not is_of_depletion(reason)]
+        verdict = _worse(judgement.verdict, Verdict.UNCERTAIN)
+        return replace(judgement, verdict=verdict, reasons=tuple(weightier))
+
     # A sample cannot tell natural deaths from fishing, so the share is only as good as the guess.
     rests_on_guess = theory.draws is not None and theory.draws.mortality_is_guessed
-    is_weak_pass = judgement.verdict in (Verdict.LIKELY_PASSES, Verdict.PASSES_BUT_DEPLETED)
-    if rests_on_guess and is_weak_pass and judgement.chance != 1:
+    is_likely_pass = judgement.verdict in ENOUGH_SPR and judgement.verdict is not Verdict.PASSES
+    if rests_on_guess and is_likely_pass and judgement.chance != 1:
         return judgement.revised(Verdict.UNCERTAIN, PlainReason.MORTALITY_IS_GUESSED)
     return judgement
+
+
+def _chance_of_collapse(theory: TheoryEvidence, run: RunEvidence | None) -> float:
+    """The share of a run's replicates, unless theory shows that more would follow in time."""
+    in_theory = float(theory.collapses)
+    if theory.draws:
+        in_theory = theory.draws.collapsed / theory.draws.count
+    if run is None:
+        return in_theory
+
+    in_run = run.collapsed / run.count
+    if in_theory <= in_run:
+        return in_run
+    if theory.omission_with(Effect.NO_THEORY) and not theory.quota_too_high:
+        return in_run
+    _, highest_in_run = _wilson_interval(run.collapsed, run.count)
+    if in_theory > highest_in_run or in_theory > MOST_COLLAPSING >= in_run:
+        return in_theory
+    return in_run
 
 
 # By theory.
@@ -181,7 +300,7 @@ def _by_theory(standard: Standard, theory: TheoryEvidence) -> Judgement:
     """Theory's verdict, as firm as what it leaves out allows."""
     if math.isnan(theory.spr):
         if theory.dies_out:
-            return Judgement(Verdict.FAILS, (PlainReason.LAYS_NO_EGGS,))
+            return Judgement(Verdict.FAILS, (PlainReason.LAYS_NO_EGGS,), chance=0.0)
         return Judgement(Verdict.NOT_JUDGED, (PlainReason.NO_SPR,))
     beyond_theory = theory.omission_with(Effect.NO_THEORY)
     if beyond_theory:
@@ -190,15 +309,32 @@ def _by_theory(standard: Standard, theory: TheoryEvidence) -> Judgement:
     approximated = theory.omission_with(Effect.APPROXIMATE)
     if approximated and not theory.dies_out:
         verdict = _LESS_FIRM.get(judgement.verdict, judgement.verdict)
+        if not judgement.is_counted:
+            judgement = replace(judgement, chance=math.nan)
         return judgement.revised(verdict, TheoryIsRough(approximated))
     return judgement
 
 
 def _at_face_value(standard: Standard, theory: TheoryEvidence) -> Judgement:
     """The verdict of theory's figures, as if it left nothing out."""
-    if theory.draws and theory.draws.count:
-        return _over_draws(theory, theory.draws)
-    return _at_equilibrium(standard, theory)
+    if theory.draws:
+        return _over_draws(standard, theory, theory.draws)
+
+    judgement = _at_equilibrium(standard, theory)
+    if theory.on_the_way:
+        verdict = _worse(judgement.verdict, _BEST_DESPITE[theory.on_the_way.trouble])
+        if verdict is not judgement.verdict or theory.collapses:
+            judgement = judgement.revised(verdict, theory.on_the_way)
+    return replace(judgement, chance=float(judgement.verdict in ENOUGH_SPR))
+
+
+# A stock that has not yet recovered from the past is no proof against the rule.
+_BEST_DESPITE = {
+    Trouble.COLLAPSES: Verdict.FAILS,
+    Trouble.STILL_COLLAPSED: Verdict.UNCERTAIN,
+    Trouble.TOO_LITTLE_SPR: Verdict.UNCERTAIN,
+    Trouble.DEPLETED: Verdict.PASSES_BUT_DEPLETED,
+}
 
 
 def _at_equilibrium(standard: Standard, theory: TheoryEvidence) -> Judgement:
@@ -216,13 +352,19 @@ def _at_equilibrium(standard: Standard, theory: TheoryEvidence) -> Judgement:
     return judged(Verdict.PASSES, StockFate.NO_CONCERN)
 
 
-def _over_draws(theory: TheoryEvidence, draws: DrawCounts) -> Judgement:
-    verdict = share_verdict(draws.passing, draws.count)
-    reason = DrawsThatPass(draws.count, draws.passing, draws.collapsed, theory.spr, theory.dies_out)
-    judgement = Judgement(verdict, (reason,), draws.passing / draws.count)
+def _over_draws(standard: Standard, theory: TheoryEvidence, draws: DrawCounts) -> Judgement:
+    """The draws have no luck in them, so they are judged by their plain share."""
+    share = draws.passing / draws.count
+    verdict = _verdict_of_shares(standard, share, 1 - share)
+    reason = DrawsThatPass(draws.count, draws.passing, draws.collapsed, draws.median_spr)
+    judgement = Judgement(verdict, (reason,), share, is_counted=True)
     if theory.dies_out:
-        return judgement.revised(Verdict.FAILS)
-    if verdict in ENOUGH_SPR and draws.are_too_often_depleted:
+        return judgement.revised(Verdict.FAILS, PlainReason.MEDIAN_DIES_OUT)
+    if verdict not in ENOUGH_SPR:
+        return judgement
+    if theory.collapses:
+        return judgement.revised(Verdict.UNCERTAIN, PlainReason.MEDIAN_COLLAPSES)
+    if draws.are_too_often_depleted:
         return judgement.revised(Verdict.PASSES_BUT_DEPLETED, DepletedDraws(draws.depleted))
     return judgement
 
@@ -239,7 +381,9 @@ def _by_theory_and_run(standard: Standard, theory: TheoryEvidence, run: RunEvide
     if by_theory.verdict is Verdict.FAILS:
         return _failed_in_theory(by_theory, run)
     if run.differ_beyond_chance:
-        by_run = _held_to_long_run(_by_share(run), standard, theory, run)
+        by_run = _held_to_long_run(_by_share(standard, run), standard, theory, run)
+    elif by_theory.verdict is Verdict.UNCERTAIN:  # which the replicates would only bear out
+        return by_theory
     else:
         by_run = _by_mean(standard, theory, run)
     return _with_depletion(by_run, standard, theory, run)
@@ -247,13 +391,10 @@ def _by_theory_and_run(standard: Standard, theory: TheoryEvidence, run: RunEvide
 
 def _failed_in_theory(by_theory: Judgement, run: RunEvidence) -> Judgement:
     """Whatever the years simulated show, the rule fails in the end."""
-    if math.isnan(run.spr):
-        return by_theory
-    judgement = by_theory.revised(Verdict.FAILS, MeanOfFailingRun(run.spr, run.settled))
-    if run.differ_beyond_chance:
-        lower_chance = min(run.passing / run.count, by_theory.chance or 0.0)
-        return replace(judgement, chance=lower_chance)
-    return judgement
+    judgement = by_theory
+    if not (run.settled or math.isnan(run.spr)):
+        judgement = by_theory.revised(Verdict.FAILS, MeanOfFailingRun(run.spr))
+    return replace(judgement, chance=min(run.passing / run.count, by_theory.chance))
 
 
 _VERDICT_OF_READING = {
@@ -270,10 +411,14 @@ def _by_mean(standard: Standard, theory: TheoryEvidence, run: RunEvidence) -> Ju
     """For replicates that differ only by chance. Theory's SPR is then exact, and is enough."""
     reading = _read_mean(standard, theory, run)
     reason = MeanOfReplicates(run.spr, theory.spr, reading)
-    judgement = Judgement(_VERDICT_OF_READING[reading], (reason,))
+    verdict = _VERDICT_OF_READING[reading]
+
+    # Where the rule's SPR is known to be enough, only a collapse can spoil a replicate.
+    passing = run.count - run.collapsed if verdict in ENOUGH_SPR else run.passing
+    judgement = Judgement(verdict, (reason,), passing / run.count)
     if not run.collapsed:
         return judgement
-    by_survival = share_verdict(run.count - run.collapsed, run.count)
+    by_survival = share_verdict(standard, run.count - run.collapsed, run.count)
     # Bad luck in a small or noisy stock does it, and not the rule alone: so no firm failure.
     if by_survival is Verdict.FAILS:
         by_survival = Verdict.LIKELY_FAILS
@@ -294,10 +439,11 @@ def _read_mean(standard: Standard, theory: TheoryEvidence, run: RunEvidence) -> 
     return MeanReading.WITHIN_ERROR
 
 
-def _by_share(run: RunEvidence) -> Judgement:
+def _by_share(standard: Standard, run: RunEvidence) -> Judgement:
     """For replicates that differ in more than chance, so that no one SPR is theirs."""
     reason = ReplicatesThatPass(run.count, run.passing, run.collapsed)
-    return Judgement(share_verdict(run.passing, run.count), (reason,), run.passing / run.count)
+    verdict = share_verdict(standard, run.passing, run.count)
+    return Judgement(verdict, (reason,), run.passing / run.count, is_counted=True)
 
 
 def _held_to_long_run(
@@ -310,12 +456,13 @@ def _held_to_long_run(
     approximated = theory.omission_with(Effect.APPROXIMATE)
 
     if theory.quota_too_high and not passes_in_theory:
-        reasons = (*by_run.reasons, PlainReason.QUOTA_TOO_HIGH, *by_theory.reasons)
+        verdict = Verdict.FAILS
         if theory.draws or approximated:
-            return Judgement(_worse(by_run.verdict, Verdict.UNCERTAIN), reasons)
-        return Judgement(Verdict.FAILS, reasons)
+            verdict = _worse(by_run.verdict, Verdict.UNCERTAIN)
+        reasons = (*by_run.reasons, PlainReason.QUOTA_TOO_HIGH, *by_theory.reasons)
+        return Judgement(verdict, reasons, min(by_run.chance, by_theory.chance))
     if not (beyond_theory or approximated):
-        return _held_to_exact_theory(by_run, by_theory, run)
+        return _held_to_exact_theory(by_run, by_theory, standard, run)
     if approximated and not beyond_theory and not passes_in_theory:
         # For instance, a rule does not pass by making the fish evolve too small to catch.
         verdict = _worse(by_run.verdict, Verdict.UNCERTAIN)
@@ -325,20 +472,21 @@ def _held_to_long_run(
     if run.settled or (is_safe_anyway and by_run.verdict in ENOUGH_SPR):
         return by_run
     verdict = Verdict.LIKELY_FAILS if by_run.verdict in FAILING else Verdict.UNCERTAIN
-    return Judgement(verdict, (*by_run.reasons, PlainReason.NOT_SETTLED))
+    return replace(by_run.revised(verdict, PlainReason.NOT_SETTLED), is_counted=False)
 
 
-def _held_to_exact_theory(by_run: Judgement, by_theory: Judgement, run: RunEvidence) -> Judgement:
+def _held_to_exact_theory(
+    by_run: Judgement, by_theory: Judgement, standard: Standard, run: RunEvidence
+) -> Judgement:
     """Where theory is right for each draw, a run can neither beat it nor firmly fail against it."""
     if by_theory.verdict in ENOUGH_SPR and by_run.verdict in FAILING:
         verdict = Verdict.LIKELY_FAILS if run.settled else Verdict.UNCERTAIN
         return by_run.revised(verdict, *by_theory.reasons)
-    # The share itself is the ceiling, not its interval: a run may have more draws than theory had.
-    share = 1.0 if by_theory.chance is None else by_theory.chance
-    ceiling = _verdict_of_shares(share, 1 - share)
+    ceiling = by_theory.verdict
+    if ceiling is Verdict.PASSES_BUT_DEPLETED:  # depletion is weighed later, with the run's own
+        ceiling = _verdict_of_shares(standard, by_theory.chance, 1 - by_theory.chance)
     if ceiling.rank > by_run.verdict.rank:
-        verdict = _worse(by_theory.verdict, by_run.verdict)
-        return Judgement(verdict, by_run.reasons + by_theory.reasons, share)
+        return replace(by_run.revised(ceiling, *by_theory.reasons), chance=by_theory.chance)
     return by_run
 
 
@@ -357,6 +505,8 @@ def _with_depletion(
         return judgement.revised(Verdict.PASSES_BUT_DEPLETED, reason)
     if has_theory and _is_depleted_in_long_run(standard, theory, run):
         return judgement.revised(Verdict.PASSES_BUT_DEPLETED, PlainReason.DEPLETED_IN_LONG_RUN)
+    if has_theory and theory.on_the_way:
+        return judgement.revised(Verdict.PASSES_BUT_DEPLETED, OnTheWay(Trouble.DEPLETED))
     return judgement
 
 
@@ -369,23 +519,33 @@ def _is_depleted_in_long_run(standard: Standard, theory: TheoryEvidence, run: Ru
 # From a count to a verdict.
 
 
+def share_verdict(standard: Standard, passing: int, count: int) -> Verdict:
+    """The verdict when so many of a run's replicates pass, by Wilson's 95% interval."""
+    lowest_share, highest_share = _wilson_interval(passing, count)
+    return _verdict_of_shares(standard, lowest_share, 1 - highest_share)
+
+
+def replicates_for_a_pass(confidence: float) -> int:
+    """The fewest replicates whose Wilson's bound reaches this chance, if every one passes."""
+    return math.ceil(Z_975**2 * confidence / (1 - confidence))
+
+
 @cache
-def share_verdict(passing: int, count: int) -> Verdict:
-    """The verdict when so many of the replicates or draws pass, by Wilson's 95% interval."""
-    from scipy.stats import binomtest  # slow to import, and many scenarios count nothing
+def _wilson_interval(hits: int, count: int) -> tuple[float, float]:
+    from scipy.stats import binomtest  # slow to import, and only a run needs it
 
-    interval = binomtest(passing, count).proportion_ci(method="wilson")
-    return _verdict_of_shares(interval.low, 1 - interval.high)
+    interval = binomtest(hits, count).proportion_ci(method="wilson")
+    return interval.low, interval.high
 
 
-def _verdict_of_shares(passing_share: float, failing_share: float) -> Verdict:
-    if passing_share >= FIRM:
+def _verdict_of_shares(standard: Standard, passing_share: float, failing_share: float) -> Verdict:
+    if passing_share >= standard.confidence - TIE:
         return Verdict.PASSES
-    if passing_share >= LIKELY:
+    if passing_share >= LIKELY - TIE:
         return Verdict.LIKELY_PASSES
-    if failing_share >= FIRM:
+    if failing_share >= FIRMLY_FAILING - TIE:
         return Verdict.FAILS
-    if failing_share >= LIKELY:
+    if failing_share >= LIKELY - TIE:
         return Verdict.LIKELY_FAILS
     return Verdict.UNCERTAIN
 

@@ -1,10 +1,13 @@
 """Lee's slope in each case's last survey: how steep it is, and how often a sample shows it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from ibm.advice.cases import Cases
 from ibm.advice.findings import Findings
+from ibm.model.population import Population
 from ibm.results.pieces import ChosenRows, RunningMean
 
 SIGNIFICANT = 0.05  # the p under which one sample shows a slope
@@ -22,6 +25,7 @@ class SurveyedSlope:
         low: The low end of that mean's 95% interval.
         high: Its high end.
         showing: How many of the samples have a significant fall.
+        is_unfished: Whether nothing fishes the stock, so that each of those is a false alarm.
     """
 
     case: int
@@ -31,11 +35,12 @@ class SurveyedSlope:
     low: float
     high: float
     showing: int
+    is_unfished: bool
 
     @property
-    def falls(self) -> bool:
-        """Whether older fish were clearly smaller at age 1, which is Lee's phenomenon."""
-        return self.high < 0
+    def power(self) -> float:
+        """The chance that one sample shows Lee's phenomenon."""
+        return self.showing / self.samples
 
 
 def lee_slopes(findings: Findings) -> list[SurveyedSlope]:
@@ -67,6 +72,21 @@ def lee_slopes(findings: Findings) -> list[SurveyedSlope]:
             low=low[case],
             high=high[case],
             showing=int(showing[case]),
+            is_unfished=_is_never_fished(findings.scenario.typical().population(case)),
         )
         for case in np.flatnonzero(slopes.count).tolist()
     ]
+
+
+def _is_never_fished(population: Population) -> bool:
+    return all(rule.is_closed for rule in [*population.rules_in(0), *population.rules])
+
+
+def power_curves(cases: Cases, slopes: Sequence[SurveyedSlope]) -> list[list[SurveyedSlope]]:
+    """The slopes, in lists within which only the survey's swept key differs."""
+    other_keys = [key for key in cases.keys if key != cases.survey_axis]
+    curves: dict[tuple[int, ...], list[SurveyedSlope]] = {}
+    for slope in slopes:
+        other_places = tuple(int(cases.places[key][slope.case]) for key in other_keys)
+        curves.setdefault(other_places, []).append(slope)
+    return list(curves.values())

@@ -1,31 +1,36 @@
-"""What theory says of each case in the long run, also over draws of any uncertain inputs."""
+"""What theory says of each case, at the median inputs and over draws of any uncertain ones."""
 
-import pickle
 import warnings
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ibm.advice.cases import CASES_AT_ONCE
-from ibm.advice.judging import DrawCounts, TheoryEvidence
+from ibm.advice.fates import Fates, fates_of, remembered
+from ibm.advice.judging import TheoryEvidence, evidence_of
+from ibm.arrays import Floats, Number
 from ibm.errors import InputError, InputWarning
 from ibm.messages import Message, as_message
-from ibm.model.standard import Standard, has_collapsed
-from ibm.progress import OnProgress
+from ibm.model.population import Population
+from ibm.model.standard import Standard
+from ibm.progress import OnProgress, Progress, Tracker, tracking
 from ibm.scenario import Scenario
 from ibm.scenario.settings import JointColumn
 from ibm.scenario.uncertainty import draw
+from ibm.theory.arrays import take
 from ibm.theory.cases import blocks
-from ibm.theory.equilibrium import EggsLeft, eggs_left
-from ibm.theory.omissions import Omission, Omissions
+from ibm.theory.equilibrium import EggsLeft, long_run
+from ibm.theory.fishing import last_fisheries
+from ibm.theory.omissions import Omissions
 from ibm.theory.tables import equilibrium
 
 DRAWS = 100  # of the uncertain inputs
 MANY_CASES = 500  # with more cases than this, fewer draws are made, to save time
-DRAWS_OF_MANY_CASES = 40  # a firm verdict takes at least 35
-POPULATIONS_KEPT = 2000  # whose eggs are remembered
+DRAWS_OF_MANY_CASES = 40
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,21 @@ class ScenarioTheory:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self._equilibrium: SolvedEquilibrium | None = None
+        self._draws: list[tuple[Scenario, Fates]] | None = None
+        self._measures_by_case: dict[int, dict[str, Floats]] = {}
+
+    def work_out(self, progress: bool | OnProgress = False) -> None:
+        """Do now the slow part of judging, and count each case at the medians and in each draw."""
+        case_count = len(self.scenario)
+        with tracking(progress, case_count * (1 + self._draw_count), "cases") as tracker:
+
+            def pass_on(now: Progress) -> None:
+                tracker.reach(now.done)
+
+            self.equilibrium(pass_on)
+            tracker.reach(case_count)
+            self._try_draws(tracker)
+            tracker.reach(case_count * (1 + self._draw_count))
 
     def equilibrium(self, progress: bool | OnProgress = False) -> SolvedEquilibrium:
         """Its warnings are kept and not shown, since they are to become cautions."""
@@ -68,96 +88,126 @@ class ScenarioTheory:
         thresholds = np.empty(len(self.scenario))
         for cases, inputs in self.scenario.case_blocks:
             thresholds[cases] = inputs.output.spr_threshold
-        return Standard(thresholds, min(self.scenario.output.egg_thresholds))
+        output = self.scenario.output
+        return Standard(thresholds, min(output.egg_thresholds), output.confidence)
 
-    def evidence(self, omissions: Omissions) -> list[TheoryEvidence]:
-        """What the judge needs of theory, for each case."""
-        table = self.equilibrium().table
-        spr = table["spr"].to_numpy(float)
-        relative_eggs = table["relative_eggs"].to_numpy(float)
-        dies_out = table["recruits"].to_numpy(float) == 0
-        needs_draws = bool(self.scenario.uncertainty) and not np.isnan(spr).all()
-        evidence = []
-        for case in range(len(table)):
-            omitted = _omitted_in_long_run(omissions, case)
-            draws = self._draw_counts[case] if needs_draws else None
-            evidence.append(
-                TheoryEvidence(spr[case], relative_eggs[case], dies_out[case], omitted, draws=draws)
-            )
-        return evidence
+    def standard_of(self, case: int) -> Standard:
+        """What one case is held to."""
+        thresholds = np.asarray(self.standard.spr)
+        return Standard(float(thresholds[case]), self.standard.eggs, self.standard.confidence)
 
     @cached_property
-    def _draw_counts(self) -> list[DrawCounts]:
-        """Each case's outcomes over the first draws that a run with the scenario's seed makes."""
-        scenario = self.scenario
-        draws_to_try = DRAWS if len(scenario) <= MANY_CASES else DRAWS_OF_MANY_CASES
-        count = 0
-        passing = np.zeros(len(scenario), int)
-        collapsed = np.zeros(len(scenario), int)
-        depleted = np.zeros(len(scenario), int)
-        for drawn_values in draw(scenario.uncertain, scenario.run.seed or 0, range(draws_to_try)):
-            try:
-                outcome = _eggs_left_by_case(scenario.at(drawn_values))
-            except InputError:
-                continue  # A draw that clashes with another key is no stock. A run refuses it.
-            collapses = has_collapsed(outcome.relative_eggs, np.equal(outcome.recruits, 0))
-            count += 1
-            passing += self.standard.passes(outcome.spr, collapses)
-            collapsed += collapses
-            depleted += self.standard.is_depleted(outcome.relative_eggs)
-        is_guessed = _fit_guessed_mortality(scenario)
-        return [
-            DrawCounts(
-                count, int(passing[case]), int(collapsed[case]), int(depleted[case]), is_guessed
-            )
-            for case in range(len(scenario))
-        ]
+    def omissions(self) -> Omissions:
+        """What theory leaves out of each case."""
+        return Omissions(self.scenario)
+
+    # What becomes of the stock.
+
+    @cached_property
+    def fates(self) -> Fates:
+        """Each case's fate at the median inputs."""
+        table = self.equilibrium().table
+        columns = [table[name].to_numpy(float) for name in EggsLeft._fields]
+        return fates_of(self.scenario.typical(), EggsLeft(*columns))
+
+    @property
+    def draws(self) -> list[Scenario]:
+        """The scenario at each of the first draws, if any, that a run with its seed makes."""
+        return [drawn for drawn, _ in self._try_draws()]
+
+    @cached_property
+    def drawn_fates(self) -> Fates:
+        """The fates by draw and case."""
+        by_draw = [fates for _, fates in self._try_draws()]
+        return np.array(by_draw, self.fates.dtype).reshape(len(by_draw), len(self.scenario))
+
+    def evidence(self, case: int) -> TheoryEvidence:
+        """What the judge needs of theory."""
+        return self.evidence_from(case, self.fates[case], self.drawn_fates[:, case])
+
+    def evidence_from(self, case: int, fate: np.void, drawn_fates: Fates) -> TheoryEvidence:
+        """The same, if the case had this fate at the median inputs, and these in the draws."""
+        return evidence_of(
+            self.standard_of(case),
+            fate,
+            drawn_fates,
+            omitted_in_long_run=self.omissions.of_case(case, in_long_run=True),
+            omitted_in_any_year=self.omissions.of_case(case),
+            mortality_is_guessed=self._fit_guessed_mortality,
+        )
+
+    # The measures in each draw.
+
+    def drawn_values(self, name: str, cases: Sequence[int]) -> Floats:
+        """A measure of the long run, by draw and case. It is NaN if theory does not give it."""
+        if name in ("spr", "relative_eggs"):
+            return np.asarray(self.drawn_fates[name][:, cases])
+
+        self._measure_draws(sorted(set(cases) - set(self._measures_by_case)))
+        unknown = np.full(len(self.draws), np.nan)
+        return np.transpose([self._measures_by_case[case].get(name, unknown) for case in cases])
+
+    def _measure_draws(self, wanted_cases: list[int]) -> None:
+        """Every measure takes far longer than the eggs, so only the cases asked for get them."""
+        if not wanted_cases:
+            return
+        shape = (len(self.draws), len(wanted_cases))
+        values: dict[str, Floats] = {}
+        for row, drawn in enumerate(self.draws):
+            for cases, population in blocks(drawn, CASES_AT_ONCE):
+                entries = np.flatnonzero(np.isin(cases, wanted_cases))
+                if len(entries) == 0:
+                    continue
+                columns = np.searchsorted(wanted_cases, cases[entries])
+                for name, value in _every_measure(take(population, entries)).items():
+                    values.setdefault(name, np.full(shape, np.nan))[row, columns] = value
+
+        for column, case in enumerate(wanted_cases):
+            self._measures_by_case[case] = {name: values[name][:, column] for name in values}
+
+    @property
+    def _draw_count(self) -> int:
+        if not self.scenario.uncertainty:
+            return 0
+        return DRAWS if len(self.scenario) <= MANY_CASES else DRAWS_OF_MANY_CASES
+
+    def _try_draws(self, tracker: Tracker | None = None) -> list[tuple[Scenario, Fates]]:
+        if self._draws is None:
+            scenario = self.scenario
+            draws = []
+            for values in draw(scenario.uncertain, scenario.run.seed or 0, range(self._draw_count)):
+                drawn = scenario.at(values)
+                # A draw that clashes with another key is no stock. A run refuses it.
+                with suppress(InputError):
+                    draws.append((drawn, fates_of(drawn)))
+                if tracker:
+                    tracker.advance(len(scenario))
+            self._draws = draws
+        return self._draws
+
+    @cached_property
+    def _fit_guessed_mortality(self) -> bool:
+        """A fit that had to guess lists natural mortality as assumed, and among its joint draws."""
+        for key, distribution in self.scenario.uncertainty.items():
+            is_assumed_mortality = key.startswith("mortality.") and key in self.scenario.assumed
+            if is_assumed_mortality and isinstance(distribution, JointColumn):
+                return True
+        return False
+
+
+@remembered
+def _every_measure(population: Population) -> dict[str, Number]:
+    return long_run(population, last_fisheries(population), with_living_on=False)
 
 
 _latest_theory: ScenarioTheory | None = None
 
 
 def theory_of(scenario: Scenario) -> ScenarioTheory:
-    """A scenario's theory. The screen, a page and a workbook ask in turn, so the latest is kept."""
+    """A scenario's theory. A run's verdicts and its brief ask in turn, so the latest is kept."""
     global _latest_theory
     theory = _latest_theory
     if theory is None or theory.scenario is not scenario:
         theory = ScenarioTheory(scenario)
         _latest_theory = theory
     return theory
-
-
-def _omitted_in_long_run(omissions: Omissions, case: int) -> tuple[Omission, ...]:
-    by_omission = omissions.long_run_cases
-    return tuple(omission for omission in by_omission if by_omission[omission][case])
-
-
-def _fit_guessed_mortality(scenario: Scenario) -> bool:
-    """A fit that had to guess lists natural mortality as assumed, and among its joint draws."""
-    for key, distribution in scenario.uncertainty.items():
-        is_assumed_mortality = key.startswith("mortality.") and key in scenario.assumed
-        if is_assumed_mortality and isinstance(distribution, JointColumn):
-            return True
-    return False
-
-
-def _eggs_left_by_case(scenario: Scenario) -> EggsLeft:
-    """SPR, relative eggs and recruits at equilibrium, each with an entry a case."""
-    spr = np.empty(len(scenario))
-    relative_eggs = np.empty(len(scenario))
-    recruits = np.empty(len(scenario))
-    for cases, population in blocks(scenario, CASES_AT_ONCE):
-        outcome = _remembered_eggs_left(pickle.dumps(population))
-        spr[cases] = outcome.spr
-        relative_eggs[cases] = outcome.relative_eggs
-        recruits[cases] = outcome.recruits
-    return EggsLeft(spr, relative_eggs, recruits)
-
-
-@lru_cache(maxsize=POPULATIONS_KEPT)
-def _remembered_eggs_left(pickled_population: bytes) -> EggsLeft:
-    """A short list gives one draw many times, and an edit in the app leaves most rules alone.
-
-    Arrays cannot be a cache's key, so the population comes as its bytes.
-    """
-    return eggs_left(pickle.loads(pickled_population))

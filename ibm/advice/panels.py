@@ -2,13 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ibm.advice.findings import Findings
-from ibm.advice.judging import FAILING, Verdict
-from ibm.model.standard import TIE
+from ibm.advice.judging import Verdict
+from ibm.measures import measure
 from ibm.results.pieces import ChosenRows, RunningMean
+
+# A rule takes next to nothing if it gives under this share of what another rule gives, or if it
+# takes under this share of the stock's weight in a year.
+NEXT_TO_NOTHING_OF_THE_MOST = 0.05
+NEXT_TO_NOTHING_OF_THE_STOCK = 0.001
+
+AS_GOOD = 0.005  # a rule that gives less by a smaller share than this gives as much
 
 
 @dataclass(frozen=True)
@@ -18,16 +26,19 @@ class RuleOutcome:
     Attributes:
         cases: Its cases, by rising rate.
         verdicts: Their verdicts.
+        takes_next_to_nothing: Whether it is a closure in all but name.
     """
 
     cases: list[int]
     verdicts: list[Verdict]
+    takes_next_to_nothing: bool
 
-    def rates_that(self, *enough: Verdict) -> int:
-        """How many rates have one of these verdicts, from the lowest with no gap."""
+    @cached_property
+    def passing_rates(self) -> int:
+        """At how many rates it passes, from the lowest with no gap."""
         count = 0
         for verdict in self.verdicts:
-            if verdict not in enough:
+            if verdict is not Verdict.PASSES:
                 break
             count += 1
         return count
@@ -35,29 +46,7 @@ class RuleOutcome:
     @property
     def passes_always(self) -> bool:
         """Whether it passes at every rate."""
-        return self.rates_that(Verdict.PASSES) == len(self.cases)
-
-    @property
-    def passes_up_to(self) -> int | None:
-        """The case with the highest rate up to which it passes. None if the lowest does not."""
-        return self._last_case_that(Verdict.PASSES)
-
-    @property
-    def likely_up_to(self) -> int | None:
-        """The same, counting likely passes."""
-        return self._last_case_that(Verdict.PASSES, Verdict.LIKELY_PASSES)
-
-    @property
-    def fails_from(self) -> int | None:
-        """The case with the lowest rate at which it fails, or is likely to. None if none does."""
-        for case, verdict in zip(self.cases, self.verdicts, strict=True):
-            if verdict in FAILING:
-                return case
-        return None
-
-    def _last_case_that(self, *enough: Verdict) -> int | None:
-        rate_count = self.rates_that(*enough)
-        return self.cases[rate_count - 1] if rate_count else None
+        return self.passing_rates == len(self.cases)
 
 
 @dataclass(frozen=True)
@@ -66,16 +55,11 @@ class RulePanel:
 
     Attributes:
         rules: Each rule's outcome.
-        best: Of those that pass at every rate, the one that yields most, if there is a choice.
+        best: Of those that pass at every rate, the one that best meets the objective.
     """
 
     rules: list[RuleOutcome]
     best: RuleOutcome | None
-
-    @property
-    def first_case(self) -> int:
-        """A case that has these facts."""
-        return self.rules[0].cases[0]
 
 
 @dataclass(frozen=True)
@@ -83,105 +67,188 @@ class Standing:
     """A rule under the least favourable of the facts tried.
 
     Attributes:
-        place: Its place among the rules.
         outcomes: Its outcome under each set of facts.
         passing_rates: How many rates it passes at under them all, from the lowest.
-        likely_rates: The same, counting likely passes.
-        worst: Its worst verdict at any rate.
+        last_pass: Its closest call at the highest of those rates. None if it passes at none, or
+            only with no fishing.
+        first_miss: Its worst case at the next rate. None if it passes at every rate.
     """
 
-    place: int
     outcomes: list[RuleOutcome]
     passing_rates: int
-    likely_rates: int
-    worst: Verdict
+    last_pass: int | None
+    first_miss: int | None
 
     @property
-    def first_case(self) -> int:
-        """A case that has this rule."""
-        return self.outcomes[0].cases[0]
+    def passes_always(self) -> bool:
+        """Whether it passes in every case."""
+        return self.first_miss is None
 
     @property
-    def depends_on_facts(self) -> bool:
-        """Whether it stands more fishing under some facts than under others."""
-        return len({outcome.rates_that(Verdict.PASSES) for outcome in self.outcomes}) > 1
+    def takes_next_to_nothing(self) -> bool:
+        """Whether it does so under all the facts."""
+        return all(outcome.takes_next_to_nothing for outcome in self.outcomes)
+
+    @property
+    def deciding_case(self) -> int:
+        """The case on which what is said of the rule turns."""
+        case = self.first_miss if self.last_pass is None else self.last_pass
+        return self.outcomes[0].cases[0] if case is None else case
 
 
-def panels_of(findings: Findings) -> list[RulePanel]:
-    """The outcomes of the rules, in the order of `Cases.panels`."""
-    panels = []
-    for cases_by_rule in findings.cases.panels:
-        rules = []
-        for cases in cases_by_rule.tolist():
-            verdicts = [findings.judgements[case].verdict for case in cases]
-            rules.append(RuleOutcome(cases, verdicts))
-        panels.append(RulePanel(rules, _best_rule(findings, rules)))
-    return panels
+class Comparison:
+    """A scenario's rules against one another. Each part is worked out when first read."""
 
+    def __init__(self, findings: Findings) -> None:
+        self._findings = findings
+        self._cases = findings.cases
 
-def standings_of(findings: Findings, panels: Sequence[RulePanel]) -> list[Standing]:
-    """Each rule's standing. If all the cases have one rule, each set of facts has its own."""
-    cases = findings.cases
-    outcomes_by_rule: dict[int, list[RuleOutcome]] = {}
-    for panel_number, panel in enumerate(panels):
-        for rule in panel.rules:
-            rule_number = cases.first_with_same_rule[rule.cases[0]]
-            number = rule_number if cases.rule_keys else panel_number
-            outcomes_by_rule.setdefault(number, []).append(rule)
-    standings = []
-    for place, outcomes in enumerate(outcomes_by_rule.values()):
-        passing_rates = _rates_stood(findings, outcomes, Verdict.PASSES)
-        likely_rates = _rates_stood(findings, outcomes, Verdict.PASSES, Verdict.LIKELY_PASSES)
-        verdicts: set[Verdict] = set()
-        for outcome in outcomes:
-            verdicts.update(outcome.verdicts)
-        worst = max(verdicts, key=lambda verdict: verdict.rank)
-        standings.append(Standing(place, outcomes, passing_rates, likely_rates, worst))
-    return standings
+    @cached_property
+    def outcomes(self) -> list[list[RuleOutcome]]:
+        """Each rule's outcome, in the order of `Cases.panels`."""
+        panels = []
+        for cases_by_rule in self._cases.panels:
+            take_nothing = self._take_next_to_nothing(cases_by_rule)
+            rules = []
+            for cases, takes_nothing in zip(cases_by_rule.tolist(), take_nothing, strict=True):
+                verdicts = [self._findings.judgements[case].verdict for case in cases]
+                rules.append(RuleOutcome(cases, verdicts, takes_nothing))
+            panels.append(rules)
+        return panels
 
+    @cached_property
+    def panels(self) -> list[RulePanel]:
+        """The same, each with its best rule. With only one rule there is no choice, and no best."""
+        return [
+            RulePanel(rules, self.best_of(rules) if len(rules) > 1 else None)
+            for rules in self.outcomes
+        ]
 
-def rivals(findings: Findings, panel: RulePanel) -> list[RuleOutcome]:
-    """The other rules that always pass, and whose yield cannot be told from the best rule's."""
-    best = panel.best
-    others = [rule for rule in panel.rules if rule.passes_always and rule is not best]
-    if best is None or not others:
-        return []
-    if findings.results is None:
-        as_much = _mean_yield(findings, best) * (1 - TIE)
-        return [rule for rule in others if _mean_yield(findings, rule) >= as_much]
-    # Each replicate is compared with the same replicate under the best rule.
-    product = findings.products[0]
-    other_cases = [rule.cases for rule in others]
-    gaps = RunningMean((len(others),))
-    for grids in ChosenRows(findings.results, "replicates").grids([product]):
-        yield_of_others = grids[product][:, other_cases].mean(axis=-1)
-        yield_of_best = grids[product][:, best.cases].mean(axis=-1, keepdims=True)
-        gaps.add(yield_of_others - yield_of_best)
-    _, _, highest_gaps = gaps.interval()
-    is_clearly_less = highest_gaps < 0
-    return [rule for rule, is_less in zip(others, is_clearly_less, strict=True) if not is_less]
+    @cached_property
+    def standings(self) -> list[Standing]:
+        """Each rule's standing. If all the cases have one rule, each set of facts has its own."""
+        outcomes_by_rule: dict[int, list[RuleOutcome]] = {}
+        for panel_number, rules in enumerate(self.outcomes):
+            for rule in rules:
+                number = self._cases.first_with_same_rule[rule.cases[0]]
+                if not self._cases.rule_keys and self._cases.stock_fact_keys:
+                    number = panel_number
+                outcomes_by_rule.setdefault(number, []).append(rule)
+        return [self._standing(outcomes) for outcomes in outcomes_by_rule.values()]
 
+    @cached_property
+    def best(self) -> RuleOutcome | None:
+        """Of the rules that pass under all the facts, the best at the usual facts."""
+        usual_rules = self.outcomes[self._cases.usual_panel]
+        if len(usual_rules) == 1:
+            return None
+        sound_cases: set[int] = set()
+        for standing in self.standings:
+            if standing.passes_always:
+                sound_cases.update(outcome.cases[0] for outcome in standing.outcomes)
+        return self.best_of([rule for rule in usual_rules if rule.cases[0] in sound_cases])
 
-def _best_rule(findings: Findings, rules: Sequence[RuleOutcome]) -> RuleOutcome | None:
-    safe_rules = [rule for rule in rules if rule.passes_always]
-    if len(rules) < 2 or not safe_rules:
-        return None
-    if len(safe_rules) == 1:
-        return safe_rules[0]
-    if not findings.products:
-        return None
-    return max(safe_rules, key=lambda rule: _mean_yield(findings, rule))
+    @cached_property
+    def featured(self) -> Standing:
+        """The rule to tell of: the best, or the closest call that passes, or the nearest miss."""
+        if self.best:
+            return next(standing for standing in self.standings if self.best in standing.outcomes)
 
+        fished = [standing for standing in self.standings if not standing.takes_next_to_nothing]
+        standings = fished or self.standings
+        passing = [standing for standing in standings if standing.passes_always]
+        if passing:
+            return max(passing, key=lambda standing: self._peril(standing.deciding_case))
 
-def _mean_yield(findings: Findings, rule: RuleOutcome) -> float:
-    """Over the rates tried, since nobody chooses the rate by choosing the rule."""
-    yield_by_rate = findings.column("mean", findings.products[0])[rule.cases]
-    return float(np.nan_to_num(yield_by_rate).mean())
+        def shortfall(standing: Standing) -> tuple[int, tuple[float, ...]]:
+            assert standing.first_miss is not None
+            return -standing.passing_rates, self._peril(standing.first_miss)
 
+        return min(standings, key=shortfall)
 
-def _rates_stood(findings: Findings, outcomes: Sequence[RuleOutcome], *enough: Verdict) -> int:
-    """How many rates have one of these verdicts in every outcome. A rate of 0 alone is none."""
-    rate_count = min(outcome.rates_that(*enough) for outcome in outcomes)
-    if rate_count and findings.cases.is_unfished(outcomes[0].cases[rate_count - 1]):
-        return 0
-    return rate_count
+    def best_of(self, rules: Sequence[RuleOutcome]) -> RuleOutcome | None:
+        """Of rules at equal facts, the one that always passes and best meets the objective."""
+        sound = [rule for rule in rules if rule.passes_always and not rule.takes_next_to_nothing]
+        if len(sound) <= 1:
+            return sound[0] if sound else None
+        if not self._findings.objective:
+            return None
+        return max(sound, key=self._score)
+
+    def rivals(self) -> list[RuleOutcome]:
+        """The other rules that always pass, and that cannot be told from the best one."""
+        best = self.best
+        objective = self._findings.objective
+        others = []
+        for rule in self.outcomes[self._cases.usual_panel]:
+            if rule.passes_always and not rule.takes_next_to_nothing and rule is not best:
+                others.append(rule)
+        if not (best and others and objective):
+            return []
+
+        as_good = self._score(best) - AS_GOOD * abs(self._score(best))
+        is_rival = np.array([self._score(rule) >= as_good for rule in others])
+        if self._findings.results:
+            is_rival |= ~self._are_clearly_worse(others, best, objective)
+        return [rule for rule, rivals_it in zip(others, is_rival, strict=True) if rivals_it]
+
+    def _score(self, rule: RuleOutcome) -> float:
+        """More is better. It is the mean over the rates, since choosing a rule chooses no rate."""
+        objective = self._findings.objective
+        assert objective is not None
+        by_rate = self._findings.values(objective, rule.cases)
+        if np.isnan(by_rate).all():
+            return -np.inf
+        return measure(objective).better.value * float(np.nanmean(by_rate))
+
+    def _are_clearly_worse(
+        self, others: list[RuleOutcome], best: RuleOutcome, objective: str
+    ) -> np.ndarray:
+        """Each replicate is compared with the same replicate under the best rule."""
+        assert self._findings.results is not None
+        other_cases = [rule.cases for rule in others]
+        gains = RunningMean((len(others),))
+        for grids in ChosenRows(self._findings.results, "replicates").grids([objective]):
+            of_others = grids[objective][:, other_cases].mean(axis=-1)
+            of_best = grids[objective][:, best.cases].mean(axis=-1, keepdims=True)
+            gains.add(measure(objective).better.value * (of_others - of_best))
+        _, _, highest_gains = gains.interval()
+        return np.asarray(highest_gains < 0)
+
+    def _take_next_to_nothing(self, cases_by_rule: np.ndarray) -> list[bool]:
+        """For each rule of a panel, by theory's figures at the median inputs or else a run's."""
+        findings = self._findings
+        names = findings.products[:1] or findings.first_known(["harvested_per_recruit"])
+        if not names:
+            return [False] * len(cases_by_rule)
+        taken = np.nan_to_num(findings.rough(names[0])[cases_by_rule]).mean(axis=1)
+        of_the_most = taken <= NEXT_TO_NOTHING_OF_THE_MOST * taken.max()
+
+        # A stock that has died out yields nothing too, so the share taken is that of one recruit.
+        long_run = findings.long_run
+        flesh_and_roe = long_run["yield_per_recruit_g"] + long_run["roe_per_recruit_g"].fillna(0)
+        share_of_stock = (flesh_and_roe / long_run["biomass_per_recruit_g"]).to_numpy(float)
+        of_the_stock = share_of_stock[cases_by_rule].max(axis=1) < NEXT_TO_NOTHING_OF_THE_STOCK
+        has_stock = np.any(findings.rough("abundance")[cases_by_rule] != 0, axis=1)
+        return [bool(flag) for flag in (of_the_most & has_stock) | of_the_stock]
+
+    def _standing(self, outcomes: list[RuleOutcome]) -> Standing:
+        passing_rates = min(outcome.passing_rates for outcome in outcomes)
+
+        def worst_at(rate_column: int) -> int:
+            return max((outcome.cases[rate_column] for outcome in outcomes), key=self._peril)
+
+        first_miss = None
+        if passing_rates < len(outcomes[0].cases):
+            first_miss = worst_at(passing_rates)
+        last_pass = worst_at(passing_rates - 1) if passing_rates else None
+        if last_pass is not None and self._cases.is_unfished(last_pass):
+            last_pass = None
+        return Standing(outcomes, passing_rates, last_pass, first_miss)
+
+    def _peril(self, case: int) -> tuple[float, ...]:
+        """For sorting cases from the safest: by verdict, collapse, chance of passing and SPR."""
+        judgement = self._findings.judgements[case]
+        spr = self._findings.value(case, "spr")
+        figures = [judgement.verdict.rank, judgement.collapse, -judgement.chance, -spr]
+        return tuple(np.nan_to_num(figures).tolist())

@@ -16,6 +16,8 @@ class PlainReason(Enum):
     NO_REPLICATES_YET = auto()  # the run was stopped before this case had one
     NO_SPR = auto()  # the scenario does not say enough to give one
     LAYS_NO_EGGS = auto()
+    MEDIAN_DIES_OUT = auto()  # with every uncertain input at its median, whatever the draws show
+    MEDIAN_COLLAPSES = auto()  # likewise
     MORTALITY_IS_GUESSED = auto()  # so a share of draws short of all is not enough
     NOT_SETTLED = auto()  # the years simulated may not stand for the long run
     QUOTA_TOO_HIGH = auto()  # no rate yields it for ever
@@ -49,6 +51,28 @@ class AtEquilibrium:
     fate: StockFate
 
 
+class Trouble(Enum):
+    """What can go wrong within the years of a run, though the last rule is sound."""
+
+    COLLAPSES = auto()
+    STILL_COLLAPSED = auto()  # it starts so, and has not recovered by the end
+    TOO_LITTLE_SPR = auto()  # in the years averaged, because of an earlier rule
+    DEPLETED = auto()
+
+
+@dataclass(frozen=True)
+class OnTheWay:
+    """The projected years spoil what the long run promises.
+
+    Attributes:
+        trouble: How.
+        year: That of a collapse.
+    """
+
+    trouble: Trouble
+    year: int = 0
+
+
 @dataclass(frozen=True)
 class DrawsThatPass:
     """The long run, over draws of the uncertain inputs.
@@ -57,15 +81,13 @@ class DrawsThatPass:
         count: The number of draws.
         passing: Those that pass.
         collapsed: Those in which the stock collapses.
-        median_spr: SPR with every uncertain input at its median.
-        median_dies_out: Whether the stock then dies out.
+        median_spr: The median of their SPR.
     """
 
     count: int
     passing: int
     collapsed: int
     median_spr: float
-    median_dies_out: bool
 
 
 @dataclass(frozen=True)
@@ -147,15 +169,13 @@ class MeanOfReplicates:
 
 @dataclass(frozen=True)
 class MeanOfFailingRun:
-    """The run's SPR, where theory has already failed the case.
+    """The run's SPR, where theory has failed the case and the run has not yet settled.
 
     Attributes:
         spr: The mean of the replicates.
-        settled: Whether the years averaged stand for the long run.
     """
 
     spr: float
-    settled: bool
 
 
 @dataclass(frozen=True)
@@ -202,6 +222,7 @@ class DepletedYears:
 Reason: TypeAlias = (
     PlainReason
     | AtEquilibrium
+    | OnTheWay
     | DrawsThatPass
     | DepletedDraws
     | OnlyARunCanJudge
@@ -213,3 +234,10 @@ Reason: TypeAlias = (
     | CollapsesByChance
     | DepletedYears
 )
+
+
+def is_of_depletion(reason: Reason) -> bool:
+    """Whether it says only that the stock is depleted, which a collapse makes needless."""
+    if isinstance(reason, DepletedDraws | DepletedYears):
+        return True
+    return reason in (PlainReason.DEPLETED_IN_LONG_RUN, OnTheWay(Trouble.DEPLETED))

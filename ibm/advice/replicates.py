@@ -9,10 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ibm.arrays import Flags, Floats, Integers
 from ibm.model.population import Population
-from ibm.model.standard import Standard, has_collapsed
+from ibm.model.standard import Standard, has_collapsed, is_driven_to_collapse
 from ibm.results.pieces import ChosenRows
 from ibm.results.reading import StoredRun
 
@@ -53,7 +54,7 @@ class ReplicateCounts:
     Attributes:
         count: The replicates that are finished.
         passing: Those with enough SPR and no collapse.
-        collapsed: Those that end with next to no eggs, or no fish.
+        collapsed: Those that fall to next to no eggs, or end so, or end with no fish.
         trends: How the stock is still changing at the end.
     """
 
@@ -87,12 +88,27 @@ def count_replicates(results: StoredRun, standard: Standard, run_years: Floats) 
             trend.add(case, quarters_left, rows[name])
 
     collapsed = is_finished & has_collapsed(final_eggs.astype(float), has_no_fish_left)
+    collapsed |= _collapse_on_the_way(results, int(run_years.max()), shape)
     return ReplicateCounts(
         count=is_finished.sum(axis=0),
         passing=standard.passes(spr, collapsed).sum(axis=0),
         collapsed=collapsed.sum(axis=0),
         trends=Trends(**{name: trend.ratio() for name, trend in trends.items()}),
     )
+
+
+def _collapse_on_the_way(results: StoredRun, years: int, shape: tuple[int, int]) -> Flags:
+    """By replicate and case, whether the eggs of any ten years in a row were driven to collapse."""
+    collapses = np.zeros(shape, bool)
+    if years <= LAST_YEARS:
+        return collapses
+    for grids in ChosenRows(results, "annual").grids(["relative_eggs", "replicate"], years):
+        eggs = grids["relative_eggs"]
+        means = sliding_window_view(eggs, LAST_YEARS, axis=-1).mean(axis=-1)
+        from_the_start = np.concatenate([eggs[..., :1], means], axis=-1)
+        first = int(np.nanmin(grids["replicate"]))
+        collapses[first : first + len(eggs)] = is_driven_to_collapse(from_the_start).any(axis=-1)
+    return collapses
 
 
 class _Trend:

@@ -6,9 +6,11 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from ibm.api.verdicts import write_verdicts
+from ibm.display.document import Document
 from ibm.display.text import document_text
+from ibm.numerals import counted
 from ibm.progress import OnProgress
-from ibm.report import run_summary
+from ibm.report.brief.brief import brief_of
 from ibm.results.reading import StoredRun
 from ibm.scenario import Source
 
@@ -19,22 +21,25 @@ if TYPE_CHECKING:
 class Results(StoredRun):
     """A run's tables. Each is read from its files when it is asked for.
 
-    Printing the results shows their summary. `folder` is the folder as it was named, and `path`
+    Printing the results shows their answer. `folder` is the folder as it was named, and `path`
     the same as an absolute path.
     """
 
     def __str__(self) -> str:
-        return document_text(run_summary.stored_summary(self))
+        return document_text(Document(brief_of(self).first_screen))
 
     def __repr__(self) -> str:
         state = "" if self.complete else ", unfinished"
-        return f"<Results in {self.folder}: {run_summary.extent(self.record)}{state}>"
+        extent = counted(self.record.replicates, "replicate")
+        if self.record.cases > 1:
+            extent += f" of {self.record.cases:,} cases"
+        return f"<Results in {self.folder}: {extent}{state}>"
 
     def _repr_html_(self) -> str:
-        """The summary, as a notebook shows it."""
+        """The answer, as a notebook shows it."""
         from ibm.display.html import fragment_html  # with jinja2, which printing does without
 
-        return fragment_html(run_summary.stored_summary(self))
+        return fragment_html(Document(brief_of(self).first_screen))
 
 
 def run(
@@ -88,7 +93,9 @@ def run(
         progress=progress,
         stop=stop,
     )
-    return Results(stored.folder, stored.record)
+    results = Results(stored.folder, stored.record)
+    results.scenario = stored.scenario  # whose theory has just been worked out for the verdicts
+    return results
 
 
 def open_results(folder: str | os.PathLike[str]) -> Results:

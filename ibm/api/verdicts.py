@@ -5,31 +5,43 @@ from typing import Any
 
 import pandas as pd
 
+from ibm.advice.change import changes_of
 from ibm.errors import InputError, warn
 from ibm.messages import Message, Origin, SectionName, UsersText
+from ibm.progress import OnProgress
 from ibm.report.brief.brief import brief_of
 from ibm.results.reading import StoredRun
 from ibm.results.stored_verdicts import store_verdicts
 from ibm.scenario import Source
 
 
-def verdicts(x: StoredRun | Source, settings: Mapping[str, Any] | None = None) -> pd.DataFrame:
+def verdicts(
+    x: StoredRun | Source,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    progress: bool | OnProgress = False,
+) -> pd.DataFrame:
     """Whether each case passes its SPR threshold, why, and what could overturn that.
 
     Args:
         x: A run's results or their folder; or a scenario, which is judged deterministically.
         settings: Keys to lay over a scenario, such as `{"harvest.cf": 0.2}`.
+        progress: True shows a bar. A function is told how many cases are done, each counted once
+            more for every draw of the uncertain inputs.
 
     Returns:
-        A row a case: `case`, `name`, `verdict`, `reason`, `cautions` and `best`. A verdict is
-        passes, likely_passes, passes_but_depleted, uncertain, likely_fails, fails or not_judged.
+        A row a case: `case`, `name`, `verdict`, `reason`, `cautions`, `best`, `chance_of_passing`
+        and `chance_of_collapse`. A verdict is passes, likely_passes, passes_but_depleted,
+        uncertain, likely_fails, fails or not_judged.
 
     >>> import ibm
     >>> limits = {"sweep": {"harvest.min_length_mm": [610, 685]}}
     >>> ibm.verdicts("umr_685mm", limits)["verdict"].tolist()
     ['fails', 'passes']
     """
-    return brief_of(x, settings).verdict_table
+    brief = brief_of(x, settings)
+    brief.findings.theory.work_out(progress)
+    return brief.verdict_table
 
 
 def change_from_today(
@@ -45,7 +57,8 @@ def change_from_today(
         A row a case, with `yield_lost_kg` and `yield_lost_share` in the first five years,
         `year_yield_back`, `year_loss_repaid`, and a column such as `year_eggs_above_40pct` for
         each egg threshold. Columns that end in `_low` and `_high` hold a run's 95% intervals. A
-        year that does not come within the run is null.
+        year that does not come within the run is null. With uncertain inputs, each figure is the
+        median over their draws, and its interval holds 95% of them.
 
     >>> import ibm
     >>> limits = {"today.min_length_mm": 610, "sweep": {"harvest.min_length_mm": [610, 685]}}
@@ -59,19 +72,18 @@ def change_from_today(
         advice = " is missing. Give the present rule there, as in min_length_mm = 610."
         raise InputError(Message(Origin(scenario.label), SectionName("today"), advice, key="today"))
     scenario.require_recruitment("the change from today", "growth", "weight")
-    if brief.changes is None:  # with all that, only an empty run has none
-        assert brief.findings.results is not None
+    if brief.findings.results and brief.is_empty:
         folder = UsersText(str(brief.findings.results.folder))
         raise InputError(Message(folder, " holds no finished replicate yet."))
-    return brief.changes
+    return changes_of(brief.findings, range(len(scenario)))
 
 
 def write_verdicts(results: StoredRun) -> None:
     """Store a finished run's verdicts in its folder."""
     try:
         brief = brief_of(results)
-        headline = str(brief.headline)
-        cautions = [str(caution) for caution in brief.cautions]
+        headline = str(brief.first_screen.headline)
+        cautions = [str(caution) for caution in brief.first_screen.cautions]
         store_verdicts(results.path, results.record, brief.verdict_table, headline, cautions)
     except InputError as error:  # a file left open in Excel must not fail a finished run
         for fault in error.faults:

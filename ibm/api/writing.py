@@ -119,15 +119,10 @@ def save_page(
     from ibm.results.reading import StoredRun
     from ibm.scenario import Scenario
 
-    if isinstance(subject, StoredRun):
-        from ibm.report.run_page import write_run_page
+    if isinstance(subject, StoredRun | Scenario):
+        from ibm.report.page import write_brief_page
 
-        write_run_page(subject, path, units=units, wording=wording, figures=figures)
-        return
-    if isinstance(subject, Scenario):
-        from ibm.report.scenario_page import write_equilibrium_page
-
-        write_equilibrium_page(subject, path, units=units, wording=wording, figures=figures)
+        write_brief_page(subject, path, units=units, wording=wording, figures=figures)
         return
 
     from ibm.estimate.result import FittedSample
@@ -146,7 +141,7 @@ def save_page_in_folder(
     results: "StoredRun", units: Units, wording: Wording = PYTHON, figures: Path | None = None
 ) -> Path:
     """Write `report.html` and `figures/` into a run's own folder, and return the page's path."""
-    from ibm.report.run_page import write_page_in_folder
+    from ibm.report.page import write_page_in_folder
 
     return write_page_in_folder(results, units=units, wording=wording, figures=figures)
 
@@ -163,11 +158,8 @@ def save_workbook(
     from ibm.results.reading import StoredRun
     from ibm.scenario import Scenario
 
-    if isinstance(subject, StoredRun):
-        workbooks.write_run_workbook(subject, path, units=units, wording=wording)
-        return
-    if isinstance(subject, Scenario):
-        workbooks.write_equilibrium_workbook(
+    if isinstance(subject, StoredRun | Scenario):
+        workbooks.write_brief_workbook(
             subject, path, units=units, wording=wording, reference_points=reference_points
         )
         return
@@ -228,7 +220,7 @@ def _refusal(option: str, kind: str, given: object, wanted: str) -> InputError:
 def _subject_of(results: "Subject | Source") -> Subject:
     """Open a run's folder, or load a scenario. What is already open is left as it is."""
     from ibm.estimate.result import FittedSample
-    from ibm.report.brief.brief import brief_of
+    from ibm.report.brief.brief import run_or_scenario
     from ibm.results.reading import StoredRun
     from ibm.scenario import Scenario
     from ibm.stages.optimum import Optimum
@@ -238,8 +230,7 @@ def _subject_of(results: "Subject | Source") -> Subject:
     if not isinstance(results, str | os.PathLike | Mapping):
         wanted = "a run's results, a scenario, or what ibm.fit or ibm.optimize returned"
         raise _refusal("results", "of the type ", type(results).__name__, wanted)
-    findings = brief_of(results).findings
-    return findings.results or findings.scenario
+    return run_or_scenario(results)
 
 
 def _can_only_be_a_runs_folder(results: object) -> bool:

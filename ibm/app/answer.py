@@ -7,8 +7,11 @@ from ibm.advice.cases import Cases
 from ibm.app.draft import Draft, stock_of
 from ibm.app.form import Form
 from ibm.app.wording import AppWording
-from ibm.display.tables import Table, Tone
+from ibm.display.document import FirstScreen
+from ibm.display.tables import Table
+from ibm.report.account import rule_table
 from ibm.report.brief.brief import Brief, brief_of
+from ibm.report.brief.tables import comparison_table
 from ibm.units import MM_PER_INCH, Units
 
 RATE_FIELD = "show.rate"
@@ -22,38 +25,23 @@ WHOLE_YEARS_FROM_AGE = 3
 
 @dataclass(frozen=True)
 class BriefOnPage:
-    """The parts of a brief that the page shows, worked out so that showing them takes no time.
+    """What the page shows of a brief, worked out so that showing it takes no time.
 
     Attributes:
-        headline: The answer in a sentence.
-        tone: Its colour and sign.
-        sentences: What follows it.
-        abbreviations: What the abbreviations in those mean.
-        cautions: What could change the answer.
-        tables: The tables that go with it.
+        first_screen: The very one that the report and the workbook start with.
+        tables: Those of the details that go below it.
         wording: In which all of these are to be said, with the units that they were made in.
     """
 
-    headline: str
-    tone: Tone
-    sentences: list[str]
-    abbreviations: str
-    cautions: list[str]
+    first_screen: FirstScreen
     tables: list[Table]
     wording: AppWording
 
     @classmethod
     def of(cls, brief: Brief, tables: list[Table | None]) -> "BriefOnPage":
         """With those of the tables that this brief has."""
-        return cls(
-            brief.headline,
-            brief.tone,
-            brief.sentences,
-            brief.abbreviations,
-            brief.cautions,
-            [table for table in tables if table],
-            AppWording(brief.findings.units),
-        )
+        known_tables = [table for table in tables if table]
+        return cls(brief.first_screen, known_tables, AppWording(brief.findings.units))
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +89,7 @@ class NumbersShown:
 
     Attributes:
         cases: The number of each rule's case.
-        table: Their measures.
+        table: The first screen's table if it has them, or else one like it.
         conditions: That rate and those facts.
         rate_labels: The rates to choose from, each with its label.
         facts_labels: Likewise, the sets of facts.
@@ -117,9 +105,9 @@ class NumbersShown:
 
 
 def answer_of(draft: Draft) -> LongRunAnswer:
-    """It leads with the long run. The way there from today is left to the simulation."""
-    brief = brief_of(draft.table, {"today": False}, draft.form.units)
-    return LongRunAnswer(draft, brief, BriefOnPage.of(brief, [brief.rule_table]))
+    """The answer that `ibm equilibrium` gives for the draft's scenario."""
+    brief = brief_of(draft.scenario or draft.table, units=draft.form.units)
+    return LongRunAnswer(draft, brief, BriefOnPage.of(brief, [rule_table(brief)]))
 
 
 def numbers_of(answer: LongRunAnswer, wanted: ConditionsShown) -> NumbersShown:
@@ -141,10 +129,12 @@ def numbers_of(answer: LongRunAnswer, wanted: ConditionsShown) -> NumbersShown:
         rate_labels[rate] = cases.rate_label(column[0])
     shown_cases = cases_at_rate.get(wanted.rate, panel[:, cases.usual_rate].tolist())
 
-    table = answer.brief.case_table(shown_cases, reasons=False)
+    table = answer.on_page.first_screen.table
+    if table is None or not set(shown_cases) <= set(answer.brief.shown_cases):
+        table = comparison_table(answer.brief.findings, answer.brief.comparison, shown_cases)
     return NumbersShown(
         shown_cases,
-        replace(table, title="The numbers", note=""),
+        table,
         ConditionsShown(_rate_of(cases, shown_cases[0]), _facts_of(cases, shown_cases[0])),
         rate_labels,
         facts_labels,

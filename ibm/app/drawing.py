@@ -10,21 +10,17 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
 
 from ibm import plots
 from ibm.app.answer import LongRunAnswer, NumbersShown
 from ibm.app.draft import Draft
-from ibm.app.entries import PERCENT, unit_of
 from ibm.app.fields import RATE
 from ibm.app.limits import MAX_RULES
 from ibm.display.document import DPI_FOR_SCREENS, Picture
 from ibm.measures import NUMBER_REACHING, at_length, measure
-from ibm.messages import Message
 from ibm.plots.layout import single
 from ibm.plots.style import GREY, style
 from ibm.scenario import Scenario
-from ibm.scenario.keys import KEYS
 from ibm.theory.tables import equilibrium
 from ibm.units import Units
 
@@ -103,8 +99,7 @@ def curves_of(answer: LongRunAnswer, numbers: NumbersShown) -> tuple[Drawing, ..
     for name in _measures_to_draw(scenario, table):
         threshold = scenario.inputs().output.spr_threshold if name == "spr" else None
         draw = partial(_draw_curves, table, name, rate_key, chosen_rate, threshold, form.units)
-        assumption = findings.assumption_mark(name)
-        caption = numbers.wording.say(Message("This ", assumption, ".")) if assumption else ""
+        caption = "At the median inputs." if findings.has_draws else ""
         drawings.append(Drawing.of(name, measure(name).title(form.units), single(draw), caption))
     return tuple(drawings)
 
@@ -167,8 +162,6 @@ def _draw_curves(
         table, measure_name, against=rate_key, threshold=threshold, units=units, ax=ax
     )
     ax.axvline(chosen_rate, color=GREY, linewidth=0.8, linestyle=":")
-    if unit_of(KEYS[rate_key], units) == PERCENT:
-        ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
 
 
 # The rulers.

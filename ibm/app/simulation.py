@@ -21,6 +21,7 @@ from ibm.model.population import Population
 from ibm.plots.style import style
 from ibm.progress import OnProgress, Progress
 from ibm.report import run_pictures
+from ibm.report.account import change_table, rule_table
 from ibm.report.brief.brief import brief_of
 from ibm.results.reading import StoredRun
 from ibm.scenario import Scenario
@@ -140,16 +141,14 @@ def shown(results: StoredRun, units: Units) -> ResultsShown:
     brief = brief_of(results, units=units)
     findings = brief.findings
 
-    cases = findings.cases
-    usual_cases = cases.panels[cases.usual_panel][:, cases.usual_rate].tolist()
-    long_run = brief.case_table(usual_cases, reasons=False)
-    long_run = replace(long_run, title="In the long run", note="")
-    on_page = BriefOnPage.of(brief, [brief.change_table, long_run, brief.rule_table])
+    on_page = BriefOnPage.of(brief, [change_table(brief), rule_table(brief)])
 
     pictures: dict[str, Picture | None] = {}
     if brief.starts_from_today:
-        pictures["The change from today"] = run_pictures.change_from_today(findings)
-    pictures["Yield against risk"] = run_pictures.tradeoff(brief)
+        pictures["The change from today"] = run_pictures.change_from_today(
+            findings, brief.shown_cases
+        )
+    pictures["Yield against risk"] = run_pictures.tradeoff(findings)
     pictures["Lee's phenomenon"] = run_pictures.lee(findings, results)
     drawings = []
     for title, picture in pictures.items():

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     help="Give each rule's reference points instead: rates at SPR thresholds, F0.1, MSY and more.",
 )
 @options.by_option
+@options.details_option
 @options.page_option
 @options.xlsx_option
 @options.figures_option
@@ -40,6 +41,7 @@ def command(
     csv: str | None,
     reference_points: bool,
     by: Literal["sex", "fishery"] | None,
+    details: bool,
     report: Path | None,
     xlsx: Path | None,
     figures: Path | None,
@@ -60,15 +62,17 @@ def command(
     elif by:
         table = ibm.equilibrium(loaded, by=by, progress=True)
     else:
-        table = _equilibrium(loaded)
+        table = _equilibrium(loaded, is_written=csv is not None)
 
     def make_screen() -> Document:
         brief = brief_of(loaded, units=shown_units)
+        brief.findings.theory.work_out(progress=True)
+        asked_for = None
         if reference_points:
-            return screens.reference_points_screen(table, brief)
-        if by:
-            return screens.split_screen(table, by, brief)
-        return screens.equilibrium_screen(table, brief)
+            asked_for = screens.reference_points_table(table, brief)
+        elif by:
+            asked_for = screens.split_table(table, by, brief)
+        return screens.screen_of(brief, details=details, asked_for=asked_for)
 
     show_with_csv(table, csv, make_screen)
     if report or figures:
@@ -81,11 +85,15 @@ def command(
             click.echo(f"Wrote {path}", err=True)
 
 
-def _equilibrium(scenario: "Scenario") -> "pd.DataFrame":
-    """The table that `ibm.equilibrium` gives, worked out once for the screen and the files."""
+def _equilibrium(scenario: "Scenario", is_written: bool) -> "pd.DataFrame":
+    """The table that `ibm.equilibrium` gives, worked out once for the screen and the files.
+
+    Its warnings are about the table. On the screen they are cautions, as far as they hold there.
+    """
     from ibm.advice.long_run import theory_of
 
     equilibrium = theory_of(scenario).equilibrium(progress=True)
-    for warning in equilibrium.warnings:
-        warn(warning)
+    if is_written:
+        for warning in equilibrium.warnings:
+            warn(warning)
     return equilibrium.table

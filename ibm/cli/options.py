@@ -68,6 +68,9 @@ units_option = click.option(
     help="Show mm and kg, or inches and pounds. Stored tables and CSV stay metric.",
 )
 inches_option = click.option("--inches", is_flag=True, help="Show only the lengths in US units.")
+details_option = click.option(
+    "--details", is_flag=True, help="Print every table behind the answer too."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 
 # Which files to write.

@@ -1,25 +1,38 @@
 """Printing what a command has worked out: as a document to read, or as CSV."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 import click
 
 from ibm.cli.flags import FLAGS
 from ibm.display.document import Document
-from ibm.display.text import document_text
+from ibm.display.text import LINE_WIDTH, document_text, first_screen_text
 from ibm.numerals import counted
 
 if TYPE_CHECKING:
     import pandas as pd
 
+MOST_LINES = 40  # of a first screen; a few more say where the files are
 STANDARD_OUTPUT = "-"  # in place of a file's name
 
 
-def show(screen: Document) -> None:
-    """Print a document, with its options as flags."""
-    click.echo(document_text(screen, FLAGS, bold=_bold))
+def show(screen: Document, files: Mapping[str, object] | None = None) -> None:
+    """Print a document, with its options as flags. A first screen alone is kept to one screen.
+
+    `files` are those that were written, each under what it is.
+    """
+    last_words = [f"{what}: {path}" for what, path in (files or {}).items()]
+    if screen.first_screen and not screen.blocks:
+        click.echo(first_screen_text(screen.first_screen, MOST_LINES, FLAGS, _bold))
+        last_words.append("More: --details")
+    else:
+        click.echo(document_text(screen, FLAGS, _bold))
+
+    if last_words:
+        one_line = "   ".join(last_words)
+        click.echo("\n" + (one_line if len(one_line) <= LINE_WIDTH else "\n".join(last_words)))
 
 
 def show_with_csv(

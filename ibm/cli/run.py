@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @click.option("--overwrite", is_flag=True, help="Replace an earlier run instead of adding to it.")
 @click.option("--no-report", is_flag=True, help="Do not write report.html.")
+@options.details_option
 @options.xlsx_option
 @options.units_option
 @options.inches_option
@@ -49,11 +50,12 @@ def command(
     scheduler: str | None,
     overwrite: bool,
     no_report: bool,
+    details: bool,
     xlsx: Path | None,
     units: str | None,
     inches: bool,
 ) -> None:
-    """Simulate every fish, store the results, and print a summary and the verdict.
+    """Simulate every fish, store the results, and print the verdict.
 
     A run that was interrupted goes on when the same command is given again.
     """
@@ -68,13 +70,18 @@ def command(
     results = run(
         loaded, out=out, workers=workers, scheduler=scheduler, overwrite=overwrite, progress=True
     )
-    _show_results(results, shown_units)
-    click.echo(f"\nResults:  {results.folder}")
-    if not no_report:
-        _try_to_report(results, shown_units)
-    if xlsx:
-        save_workbook(results, xlsx, shown_units, FLAGS)
-        click.echo(f"Workbook: {xlsx}")
+    from ibm.report.brief.brief import brief_of
+    from ibm.report.screens import screen_of
+
+    files: dict[str, object] = {"Results": results.folder}
+    try:
+        if not no_report and _try_to_report(results, shown_units):
+            files["Report"] = "report.html there"
+        if xlsx:
+            save_workbook(results, xlsx, shown_units, FLAGS)
+            files["Workbook"] = xlsx
+    finally:  # a workbook that is open in Excel must not hide the answer
+        show(screen_of(brief_of(results, units=shown_units), details=details), files)
 
 
 @contextmanager
@@ -92,19 +99,10 @@ def _never_collected() -> Iterator[None]:
         atexit.register(gc.freeze)
 
 
-def _show_results(results: "StoredRun", units: Units) -> None:
-    from ibm.report.answer import add_answer
-    from ibm.report.brief.brief import brief_of
-    from ibm.report.run_summary import statistics_screen
-
-    screen = statistics_screen(results, units)
-    add_answer(screen, brief_of(results, units=units))
-    show(screen)
-
-
-def _try_to_report(results: "StoredRun", units: Units) -> None:
+def _try_to_report(results: "StoredRun", units: Units) -> bool:
+    """Whether the page could be written."""
     try:
-        page = save_page_in_folder(results, units, FLAGS)
+        save_page_in_folder(results, units, FLAGS)
     except Exception as error:  # whatever it is, the results are safe and the run is done
         reason = str(error) or type(error).__name__
         if isinstance(error, InputError):
@@ -113,5 +111,5 @@ def _try_to_report(results: "StoredRun", units: Units) -> None:
             f"The report could not be written ({reason}). "
             f'The results are complete. To try again: ibm report "{results.folder}"'
         )
-    else:
-        click.echo(f"Report:   {page}")
+        return False
+    return True

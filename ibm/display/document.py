@@ -15,7 +15,7 @@ Growth
 import io
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol, TypeAlias
 
@@ -67,9 +67,10 @@ class Picture:
 
 @dataclass(frozen=True)
 class Title:
-    """The name of the whole document."""
+    """The name of the whole document, and a line on where it comes from."""
 
     text: str
+    subtitle: str = ""
 
 
 @dataclass(frozen=True)
@@ -159,7 +160,8 @@ class FirstScreen:
         tone: Asks for the headline's colour and sign.
         sentences: Those that explain the answer.
         table: The one small table.
-        cautions: What could overturn the answer.
+        tipping: The values of assumed inputs at which the answer would change.
+        cautions: What else could overturn it.
         abbreviations: What those in the sentences mean.
     """
 
@@ -169,21 +171,19 @@ class FirstScreen:
     tone: Tone = ""
     sentences: Sequence[str] = ()
     table: Table | None = None
+    tipping: Table | None = None
     cautions: Sequence[str] = ()
     abbreviations: str = ""
 
     def blocks(self) -> list[Block]:
         """Its parts one below the other, for a medium that cannot set them side by side."""
-        blocks: list[Block] = [Title(self.title)]
-        if self.subtitle:
-            blocks.append(Paragraph(self.subtitle))
+        blocks: list[Block] = [Title(self.title, self.subtitle)]
         blocks.append(Headline(self.headline, self.tone, self.sentences))
-        if self.abbreviations:
-            blocks.append(Paragraph(self.abbreviations, is_note=True))
+        blocks += [table for table in (self.table, self.tipping) if table]
         if self.cautions:
             blocks.append(CautionList(self.cautions))
-        if self.table:
-            blocks.append(self.table)
+        if self.abbreviations:
+            blocks.append(Paragraph(self.abbreviations, is_note=True))
         return blocks
 
 
@@ -271,12 +271,6 @@ class Document:
             self.add(FoldedTable(table))
         else:
             self.add(table)
-
-    def table_as_section(self, table: Table | None) -> None:
-        """Start a section with a table, whose title becomes the heading."""
-        if table is not None and self._is_worth_adding(table):
-            self.heading(table.title)
-            self.table(replace(table, title=""))
 
     def picture(self, picture: Picture | None) -> None:
         """Add a picture, unless it is there already. Those in a row stand side by side."""

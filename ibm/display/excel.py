@@ -200,6 +200,7 @@ class _DocumentSheet(_SheetWriter):
         match block:
             case Title():
                 self._paragraph(block.text, _font(TITLE_SIZE, bold=True))
+                self._paragraph(block.subtitle, _font())
             case Heading():
                 self._heading(block.text)
             case Paragraph():

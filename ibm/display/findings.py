@@ -7,13 +7,12 @@ from ibm.advice.findings import Findings
 from ibm.advice.judging import Verdict
 from ibm.display.names import Abbreviation, NamedCases
 from ibm.display.tables import Cell, Tone, measure_cell
-from ibm.measures import Summary, measure
+from ibm.measures import Kind, Summary, measure
 from ibm.messages import Message, joined
 from ibm.model.standard import Standard
 from ibm.numerals import level, percent
 from ibm.results.reading import StoredRun
 from ibm.scenario import Scenario
-from ibm.scenario.keys import key_of
 from ibm.units import Units
 
 VERDICT_WORDS = {
@@ -34,6 +33,9 @@ VERDICT_TONES: dict[Verdict, Tone] = {
     Verdict.FAILS: "fail",
     Verdict.NOT_JUDGED: "",
 }
+LEFT_OUT_MARK = "†"
+NEXT_TO_NONE = 0.004  # fish or kilograms of a whole stock; under 0.01 in pounds too
+WIDE_SPAN = 0.1  # of a share: its ends then need no decimals
 HIDDEN_BY_ROUNDING = 5e-4  # a share this near a threshold reads the same, to one decimal of a %
 
 
@@ -54,63 +56,61 @@ class ShownFindings(Findings):
         self.units = self.cases.units
 
     def text(self, case: int, name: str) -> str:
-        """A case's mean of a measure, rounded and without its unit."""
+        """A case's figure, rounded and without its unit."""
         value = self.value(case, name)
         if name == "spr" and not math.isnan(value):
             return share_text(value, self.thresholds[case])
+        if measure(name).grows_with_stock and 0 < value < NEXT_TO_NONE:
+            return "<0.01"
         return measure(name).text(value, self.units)
 
     def cell(self, case: int, name: str) -> Cell:
-        """The mean, with its spread in small print, and a star if it leaves out some replicates."""
-        if _is_frequency(name):
-            spread = self.span(case, name, "ci_low", "ci_high")
-        else:
-            spread = self.span(case, name, "q025", "q975")
-        cell = measure_cell(measure(name), self.value(case, name), self.units, spread)
+        """The same as a cell, with a mark if it leaves out some replicates."""
+        cell = measure_cell(measure(name), self.value(case, name), self.units)
+        cell = replace(cell, text=self.text(case, name))
         if name == "spr":  # which may need more decimals than the measure has
             decimals = _decimals_to_tell(self.value(case, name), self.thresholds[case])
-            cell = replace(cell, text=self.text(case, name), decimals=decimals)
-        if self.is_starred(case, name):
-            cell = replace(cell, text=f"{cell.text}*", says_more=True)
+            cell = replace(cell, decimals=decimals)
+        if self.leaves_some_out(case, name):
+            cell = replace(cell, text=cell.text + LEFT_OUT_MARK, says_more=True)
         return cell
 
-    def is_starred(self, case: int, name: str) -> bool:
-        """Whether a mean is shown that leaves out the replicates which have no value."""
+    def leaves_some_out(self, case: int, name: str) -> bool:
+        """Whether a figure is shown that leaves out the replicates which have no value."""
         if self.results is None or math.isnan(self.value(case, name)):
             return False
-        return self.statistic("replicates", case, name) < self.replicates(case)
+        return bool(0 < self.statistic("replicates", name, [case])[0] < self.replicates(case))
+
+    def spread(self, case: int, name: str) -> str:
+        """The middle 95% of the replicates or draws. A share of them has its interval instead."""
+        if _is_frequency(name):
+            return self.span(case, name, "ci_low", "ci_high")
+        return self.span(case, name, "q025", "q975")
 
     def span(self, case: int, name: str, low: str, high: str) -> str:
         """From one statistic to another, such as "29 to 48%". Empty if there is no width."""
-        low_end = self.statistic(low, case, name)
-        high_end = self.statistic(high, case, name)
-        has_several_values = self.statistic("replicates", case, name) > 1
-        if not has_several_values or low_end == high_end:
+        low_end = self.statistic(low, name, [case])[0]
+        high_end = self.statistic(high, name, [case])[0]
+        if not low_end < high_end:
             return ""
-        low_text = measure(name).text(max(low_end, 0), self.units)
-        high_text = measure(name).text(max(high_end, 0), self.units)
+        shown = measure(name)
+        if shown.is_share and high_end - low_end > WIDE_SPAN:
+            shown = replace(shown, kind=Kind.SHARE)
+        low_text = shown.text(max(low_end, 0), self.units)
+        high_text = shown.text(max(high_end, 0), self.units)
         return f"{low_text.removesuffix('%')} to {high_text}"
 
-    def spread_words(self, name: str) -> str:
-        """What the small print in a measure's cells is. Empty if they have none."""
-        if self.replicates(0) < 2:
-            return ""
-        return "95% interval" if _is_frequency(name) else "95% of replicates"
+    @property
+    def figure_words(self) -> str:
+        """What a case's figure is."""
+        if self.has_draws:
+            return "Median"
+        return "Mean" if self.results else "Long run"
 
-    def heading(self, name: str) -> Cell:
-        """The heading of a column of this measure's cells."""
-        details = joined([self.spread_words(name), self.assumption_mark(name)], "; ")
-        return Cell(measure(name).label(self.units), details)
-
-    def assumption_mark(self, name: str) -> str:
-        """To stand beside a figure, such as "rests on assumed steepness". It may be empty."""
-        keys = self.rests_most_on(name)
-        if not keys:
-            return ""
-        what = "recruits (r0)" if keys[0] == "recruitment.r0" else key_in_a_sentence(keys[0])
-        if len(keys) == 1:
-            return f"rests on assumed {what}"
-        return f"rests on assumed {what} and {len(keys) - 1} more"
+    @property
+    def spread_words(self) -> str:
+        """What its `spread` is."""
+        return "95% of replicates" if self.results else "95% of draws"
 
     @property
     def threshold_words(self) -> Message:
@@ -131,17 +131,6 @@ def _decimals_to_tell(share: float, threshold: float) -> int:
         decimals_of_share = math.ceil(-math.log10(shortfall))
         return decimals_of_share - 2
     return 1
-
-
-def key_in_a_sentence(key: str) -> str:
-    """A key's label as it reads in the middle of a sentence, such as "natural mortality"."""
-    declared = key_of(key)
-    label = declared.label if declared else key
-    label = label.split(",")[0]
-    starts_with_symbol = len(label) < 3 or label.split()[0].isupper()
-    if starts_with_symbol:
-        return label
-    return label[0].lower() + label[1:]
 
 
 def _is_frequency(name: str) -> bool:

@@ -2,13 +2,13 @@
 
 | To name | Call | Example |
 |---|---|---|
-| a case | `NamedCases(scenario, units).label(case)` | slot, 27 in, cf 0.3 |
+| a case | `NamedCases(scenario, units).label(case)` | slot, 27 in, cf 30% |
 | only its rule, rate or facts | `.rule_name`, `.rate_label`, `.facts_label` | 27 in |
-| one value of a key | `key_words` | cm 0.3 |
+| one value of a key | `key_words` | cm 30% |
 | a key, on an axis or in a workbook | `key_label` | Minimum length (in) |
 | keys, over narrow columns | `short_headings` | min_length in |
 | a rule that has no name | `limits_name` | 27 in minimum |
-| the same, to start a sentence | `limits_as_subject` | A minimum length of 27 in |
+| a key, in a sentence | `key_in_a_sentence` | natural mortality (cm) |
 
 A name is a `Message`, so a front end can put its rates in its own way, and never touches what the
 user wrote. Names are only for reading: two cases are told apart by their numbers. The `name` and
@@ -29,19 +29,31 @@ from typing import TypeVar, cast
 
 import numpy as np
 
-from ibm.advice.cases import Cases, is_fishing_rate
+from ibm.advice.cases import SAMPLE_SIZE, Cases, is_fishing_rate
+from ibm.arrays import Integers
 from ibm.measures import choose_units
-from ibm.messages import NO_BREAK_SPACE, Message, Millimetres, Piece, UsersText, YearlyRate, joined
-from ibm.model import MAX_AGE
-from ibm.model.population import Population
+from ibm.messages import (
+    NO_BREAK_SPACE,
+    KeyName,
+    Message,
+    Millimetres,
+    Piece,
+    SectionName,
+    UsersText,
+    YearlyRate,
+    as_message,
+    capitalised,
+    joined,
+)
 from ibm.scenario import Scenario
-from ibm.scenario.keys import key_of
+from ibm.scenario.keys import FURTHER_FISHERY, key_of, valid_range
 from ibm.scenario.values import as_text, is_number
 from ibm.units import Units
 
 Item = TypeVar("Item")
 
 MOST_DRAWN = 6  # cases that are drawn one by one
+MOST_COMPARED = 16  # cases whose paired differences are shown
 MOST_FACTS_NAMED = 2  # with more, a set of facts is named after the first case that has it
 MINIMUM_LENGTHS = ("harvest.min_length_mm", "harvest.min_length_in")
 DECIMALS_TRIED = (1, 2, 6)  # a length gets the fewest that tell it from the others
@@ -100,17 +112,23 @@ class NamedCases(Cases):
         return self.rule_name(case) or Message(UsersText(self.scenario.name))
 
     def rate_label(self, case: int) -> Message:
-        """Its fishing rate, such as "cf 0.3"."""
+        """Its fishing rate, such as "cf 30%"."""
         return self._named_by(case, [self.rate] if self.rate else [])
 
     def facts_label(self, case: int) -> Message:
-        """Its facts about the stock, such as "cm 0.1"."""
+        """Its facts about the stock, such as "cm 10%"."""
         facts_of_name = self._facts_labels[self.places["name"][case]]
         return joined([facts_of_name, self._named_by(case, self.fact_keys)], ", ")
 
     def conditions_label(self, case: int) -> Message:
         """All but its regulation: its fishing rate, and then its facts."""
         return joined([self.rate_label(case), self.facts_label(case)], ", ")
+
+    def survey_label(self, case: int) -> Message:
+        """Its value of the survey's swept key, such as "200 fish"."""
+        if self.survey_axis == SAMPLE_SIZE:
+            return Message(f"{self.columns[SAMPLE_SIZE][case]:,} fish")
+        return self._named_by(case, [self.survey_axis] if self.survey_axis else [])
 
     def rule_label(self, case: int) -> Message:
         """The name of the curve that it lies on."""
@@ -130,6 +148,14 @@ class NamedCases(Cases):
         if len(self.rules) > MOST_DRAWN and len(panel) > 1:
             return spread(panel[:, self.usual_rate].tolist(), MOST_DRAWN)
         return spread(self.at_usual_rate.tolist(), MOST_DRAWN)
+
+    def compared_with(self, references: Integers) -> list[int]:
+        """Those whose paired differences are shown: all but the references, or some at one rate."""
+        candidates = np.arange(len(self))
+        if len(self) > MOST_COMPARED + 1 and len(self.rules) > 1:
+            candidates = self.at_usual_rate
+        is_reference = references[candidates] == candidates
+        return spread(candidates[~is_reference].tolist(), MOST_COMPARED)
 
     def _named_by(self, case: int, keys: Sequence[str]) -> Message:
         parts = [self._value_names[key][self.places[key][case]] for key in keys]
@@ -177,7 +203,7 @@ def spread(items: Sequence[Item], most: int) -> list[Item]:
 
 
 def key_words(key: str, value: object, units: Units, decimals: int = 1) -> Message:
-    """A key's value as a part of a case's name, such as "cm 0.3" or "27 in".
+    """A key's value as a part of a case's name, such as "cm 30%" or "27 in".
 
     `decimals` is the most that a length or a weight is given.
     """
@@ -187,20 +213,67 @@ def key_words(key: str, value: object, units: Units, decimals: int = 1) -> Messa
     if key == "name" or key in MINIMUM_LENGTHS:  # these need no word to say what they are
         if is_switched_off:
             return Message("no limit")
-        return _value_words(key, value, units, decimals)
-    space = NO_BREAK_SPACE if is_fishing_rate(key) else " "  # never split "cf 0.3" between lines
+        return value_words(key, value, units, decimals)
+    space = NO_BREAK_SPACE if is_fishing_rate(key) else " "  # never split "cf 30%" between lines
     if is_switched_off:
-        return joined([*_short_words(key), "none"], space)
+        return joined([short_name(key), "none"], space)
     spelling = key.split(".")[-1]
     if spelling in RATE_SYMBOLS and is_number(value):
-        rate = YearlyRate(spelling, cast(float, value), link=space)
+        rate = YearlyRate(spelling, cast(float, value), link=space, in_percent=True)
         return joined([*_owner_words(key), rate], space)
-    return joined([*_short_words(key), _value_words(key, value, units, decimals)], space)
+    return joined([short_name(key), value_words(key, value, units, decimals)], space)
 
 
 def short_name(key: str) -> Message:
-    """A key without its unit, and without its section unless that is today, a sex or a fishery."""
-    return joined(_short_words(key))
+    """A key in few words: a rate's symbol, after whose it is, or else the key's label."""
+    if key.split(".")[-1] in RATE_SYMBOLS:
+        return joined(_short_words(key))
+    return key_in_a_sentence(key)
+
+
+def key_in_a_sentence(key: str) -> Message:
+    """A key's label in the middle of a sentence, such as "natural mortality (cm)"."""
+    fishery = FURTHER_FISHERY.match(key)
+    if fishery:  # which has the keys of [harvest], or in the past those of [today]
+        section = "today" if fishery["today"] else "harvest"
+        of_harvest = key_in_a_sentence(section + key[fishery.end() :])
+        return Message(of_harvest, " of “", UsersText(fishery["name"]), "”")
+    declared = key_of(key)
+    if not declared:
+        return Message(UsersText(key))
+
+    label, _, symbol = declared.label.partition(", ")
+    words = in_a_sentence(label)
+    if key.startswith("mortality.male."):  # whose labels are the females'
+        words = f"males' {words}"
+    return Message(f"{words} ({symbol})" if symbol else words)
+
+
+def in_a_sentence(label: str) -> str:
+    """Without its capital, unless it starts with a symbol such as K or PSD."""
+    starts_with_symbol = len(label) < 3 or label.split()[0].isupper()
+    return label if starts_with_symbol else label[0].lower() + label[1:]
+
+
+def without_keys(text: str) -> Message:
+    """The same words for a reader with no scenario file: a label takes the place of each key."""
+    pieces: list[Piece] = []
+    for piece in as_message(text).pieces:
+        if isinstance(piece, SectionName):
+            pieces.append(piece.name)
+        elif not isinstance(piece, KeyName):
+            pieces.append(piece)
+        elif not piece.after_label:
+            # A message about a rule names that rule's other keys without their section.
+            key = piece.name if key_of(piece.name) else f"harvest.{piece.name}"
+            pieces.append(key_in_a_sentence(key) if key_of(key) else piece)
+    return capitalised(Message(*pieces))
+
+
+def is_shown_in_percent(key: str) -> bool:
+    """Whether a key's value is a share, from 0 to at most 1."""
+    limits = valid_range(key)
+    return limits is not None and limits.fraction and limits.low >= 0 and limits.high <= 1
 
 
 def short_headings(keys: Sequence[str], units: Units, as_written: Sequence[str] = ()) -> list[str]:
@@ -209,7 +282,7 @@ def short_headings(keys: Sequence[str], units: Units, as_written: Sequence[str] 
     Two keys that would have one short name are both given in full. `as_written` are the keys whose
     values are not converted to the reader's units.
     """
-    short_names = [short_name(key) for key in keys]
+    short_names = [joined(_short_words(key)) for key in keys]
     headings: list[str] = []
     for key, name in zip(keys, short_names, strict=True):
         unit = unit_in_key(key)
@@ -267,7 +340,7 @@ def _short_words(key: str) -> list[Piece]:
     return [*_owner_words(key), RATE_SYMBOLS.get(last_part, last_part)]
 
 
-def _value_words(key: str, value: object, units: Units, decimals: int) -> Message:
+def value_words(key: str, value: object, units: Units, decimals: int = 1) -> Message:
     """A value alone. Lengths and weights are converted, and a pair reads "20 to 25 in"."""
     unit = unit_in_key(key)
     numbers = cast(list[float], value if isinstance(value, list) else [value])
@@ -277,6 +350,8 @@ def _value_words(key: str, value: object, units: Units, decimals: int) -> Messag
         rounded = [round(units.convert(number, unit), decimals) for number in numbers]
         span = " to ".join(f"{number:,.10g}" for number in rounded)
         return Message(f"{span} {units.name(unit)}")
+    if is_number(value) and is_shown_in_percent(key):
+        return Message(f"{100 * numbers[0]:.8g}%")
     if isinstance(value, float):
         return Message(f"{value:.10g}")
     return Message(UsersText(as_text(value)))
@@ -320,23 +395,3 @@ def limits_name(
     elif max_length_mm is not None:
         parts.append(f"{shown(max_length_mm)} {unit} maximum")
     return ", ".join(parts) or "No length limit"
-
-
-def limits_as_subject(population: Population, units: Units) -> Message:
-    """A case's rule at the start of a sentence, such as "A minimum length of 685 mm".
-
-    It is empty unless a minimum length or a harvest slot is all that the rule chooses.
-    """
-    if len(population.rules) > 1:
-        return Message()
-    rule = population.rules[0]
-    if rule.is_closed or rule.has_zones or rule.control:
-        return Message()
-    chooses_by_age = rule.min_age or rule.max_age < MAX_AGE
-    has_protected_slot = rule.protected_mm[1]
-    if rule.target != "all" or chooses_by_age or has_protected_slot or not rule.min_length_mm:
-        return Message()
-    minimum = length(rule.min_length_mm, units)
-    if math.isfinite(rule.max_length_mm):
-        return Message("A harvest slot from ", minimum, " to ", length(rule.max_length_mm, units))
-    return Message("A minimum length of ", minimum)

@@ -1,4 +1,4 @@
-"""A document or a table as plain text, for a terminal.
+"""A document or a table as plain text, for a terminal. No line is longer than `LINE_WIDTH`.
 
 >>> from ibm.display.tables import share_cell, table_of
 >>> print(table_text(table_of(["Rule", "SPR"], [["685 mm", share_cell(0.567, 1)]])))
@@ -7,14 +7,15 @@ Rule      SPR
 """
 
 import textwrap
-from collections.abc import Callable
-from itertools import zip_longest
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from ibm.display.document import (
     Block,
     CautionList,
     Definitions,
     Document,
+    FirstScreen,
     FoldedTable,
     Heading,
     Headline,
@@ -22,152 +23,295 @@ from ibm.display.document import (
     Title,
 )
 from ibm.display.tables import Cell, Table
-from ibm.messages import NO_BREAK_SPACE, PYTHON, Wording, joined
+from ibm.messages import NO_BREAK_SPACE, PYTHON, Message, Option, Wording, joined
+from ibm.numerals import counted
 
-LINE_WIDTH = 96  # letters
-HEADING_WIDTH = 16  # letters; in a table that is too wide, a longer heading may be wrapped
+LINE_WIDTH = 100  # letters
+NARROWEST_WORDS = 14  # letters; a column of words is never wrapped to less
 COLUMN_GAP = "  "
 INDENT = "  "
 
+# What is left of a first screen before its cautions are cut, and its paragraphs after that.
+FEWEST_ROWS = 6
+LINES_OF_A_CUT_PARAGRAPH = 3
 
-def document_text(
-    document: Document, wording: Wording = PYTHON, bold: Callable[[str], str] = str
-) -> str:
+Bold = Callable[[str], str]
+
+
+def document_text(document: Document, wording: Wording = PYTHON, bold: Bold = str) -> str:
     """The whole document, but for its pictures.
 
     A blank line parts the blocks. Those under a heading are indented and set closely instead.
     `bold` marks the headline, where the terminal has a way to.
     """
-    lines: list[str] = []
-    indent = ""
-    for block in document.all_blocks:
-        if isinstance(block, Heading):
-            lines += ["", wording.say(block.text)]
-            indent = INDENT
-            continue
-        block_lines = _block_lines(block, wording, indent, bold)
-        if block_lines and not indent:
-            lines.append("")
-        lines += block_lines
-    return "\n".join(lines[1:])  # the first is always blank
+    return "\n".join(_Writer(wording, bold).lines_of(document.all_blocks))
+
+
+def first_screen_text(
+    first_screen: FirstScreen, most_lines: int, wording: Wording = PYTHON, bold: Bold = str
+) -> str:
+    """A first screen in no more than so many lines. It says what it has left out to fit."""
+    for shorter, paragraph_lines in _shorter_and_shorter(first_screen):
+        lines = _Writer(wording, bold, paragraph_lines).lines_of(shorter.blocks())
+        if len(lines) <= most_lines:
+            break
+    return "\n".join(lines)
 
 
 def table_text(table: Table, wording: Wording = PYTHON) -> str:
     """A table in columns, with its title above and its note below."""
-    return "\n".join(_table_lines(table, wording, indent=""))
+    return "\n".join(_Writer(wording).lines_of([table]))
 
 
-def _block_lines(
-    block: Block, wording: Wording, indent: str, bold: Callable[[str], str]
-) -> list[str]:
-    lines: list[str] = []
-    match block:
-        case Title() | Paragraph():
-            lines += _paragraph_lines(wording.say(block.text), indent)
-        case Headline():
-            headline = _paragraph_lines(wording.say(block.text), indent)
-            lines.append(bold("\n".join(headline)))
-            lines += _paragraph_lines(wording.say(joined(block.sentences)), indent)
-        case CautionList():
-            lines.append(f"{indent}Cautions:")
-            for caution in block.cautions:
-                lines += _wrapped(wording.say(caution), f"{indent}- ", f"{indent}  ")
-        case Definitions():
-            for term, meaning in block.meanings.items():
-                lines += _paragraph_lines(f"{wording.say(term)}. {wording.say(meaning)}", indent)
-        case Table():
-            lines += _table_lines(block, wording, indent)
-        case FoldedTable():
-            lines += _table_lines(block.table, wording, indent)
-    return lines
+def _shorter_and_shorter(first_screen: FirstScreen) -> Iterator[tuple[FirstScreen, int | None]]:
+    """The first screen with less and less in it, each time with the most lines of a paragraph."""
+    table = first_screen.table
+    cautions = first_screen.cautions
+
+    def cut_to(row_count: int, caution_count: int) -> FirstScreen:
+        shorter = first_screen
+        if table and row_count < len(table.rows):
+            more = _more(len(table.rows) - row_count, "row")
+            rows = table.rows[:row_count]
+            shorter = replace(
+                shorter, table=replace(table, rows=rows, note=joined([more, table.note]))
+            )
+        if caution_count < len(cautions):
+            more = _more(len(cautions) - caution_count, "caution")
+            shorter = replace(shorter, cautions=[*cautions[:caution_count], more])
+        return shorter
+
+    all_rows = len(table.rows) if table else 0
+    few_rows = min(all_rows, FEWEST_ROWS)
+    for row_count in range(all_rows, few_rows - 1, -1):
+        yield cut_to(row_count, len(cautions)), None
+    for caution_count in range(len(cautions), 0, -1):
+        yield cut_to(few_rows, caution_count), LINES_OF_A_CUT_PARAGRAPH
+    for row_count in range(few_rows, -1, -1):
+        yield cut_to(row_count, 1), LINES_OF_A_CUT_PARAGRAPH - 1
 
 
-def _paragraph_lines(words: str, indent: str) -> list[str]:
-    """Indented paragraphs have no blank line between them, so their later lines go further in."""
-    return _wrapped(words, indent, 2 * indent)
+def _more(count: int, noun: str) -> Message:
+    return Message(f"… and {counted(count, f'more {noun}')}: see ", Option("details", True), ".")
 
 
-def _wrapped(words: str, first_indent: str, later_indent: str) -> list[str]:
-    lines = textwrap.wrap(
-        words,
-        LINE_WIDTH,
-        initial_indent=first_indent,
-        subsequent_indent=later_indent,
-        break_on_hyphens=False,
-    )
-    return [line.replace(NO_BREAK_SPACE, " ") for line in lines]
+@dataclass(frozen=True)
+class _Writer:
+    """Makes the lines of blocks.
 
-
-def _table_lines(table: Table, wording: Wording, indent: str) -> list[str]:
-    body: list[list[str]] = []
-    for row in table.rows:
-        body += _row_texts(row, wording)
-
-    lines = []
-    if table.title:
-        lines += _paragraph_lines(f"{wording.say(table.title)}:", indent)
-    if body:
-        texts = _header_texts(table.header, body, wording) + body
-        lines += [indent + line for line in _aligned(texts, table.figure_columns())]
-    return lines + _paragraph_lines(wording.say(table.note), indent)
-
-
-def _row_texts(row: list[Cell], wording: Wording) -> list[list[str]]:
-    """The row's own line, and one more if it has small print.
-
-    Where a figure is missing and the cell says no more, its small print says why, in its place.
+    Attributes:
+        wording: The reader's.
+        bold: Marks the headline.
+        paragraph_lines: The most that a paragraph or a cell gets. None is no limit.
     """
-    texts = []
-    details = []
-    for cell in row:
+
+    wording: Wording
+    bold: Bold = str
+    paragraph_lines: int | None = None
+
+    def lines_of(self, blocks: Sequence[Block]) -> list[str]:
+        """The blocks in turn."""
+        lines: list[str] = []
+        indent = ""
+        for block in blocks:
+            if isinstance(block, Heading):
+                lines += ["", *self._paragraph(block.text, "")]
+                indent = INDENT
+                continue
+            block_lines = self._block(block, indent)
+            is_set_apart = not indent or isinstance(block, Table | FoldedTable)
+            if block_lines and is_set_apart and not self._follows_a_heading(lines, indent):
+                lines.append("")
+            lines += block_lines
+        return [line.replace(NO_BREAK_SPACE, " ") for line in lines[1:]]  # the first is blank
+
+    @staticmethod
+    def _follows_a_heading(lines: list[str], indent: str) -> bool:
+        return bool(indent) and not lines[-1].startswith(indent)
+
+    def _block(self, block: Block, indent: str) -> list[str]:
+        lines: list[str] = []
+        match block:
+            case Title():
+                lines += self._paragraph(block.text, indent)
+                lines += self._paragraph(block.subtitle, indent)
+            case Paragraph():
+                lines += self._paragraph(block.text, indent)
+            case Headline():
+                lines += [self.bold(line) for line in self._paragraph(block.text, indent)]
+                for sentence in block.sentences:
+                    lines += self._paragraph(sentence, indent)
+            case CautionList():
+                lines.append(f"{indent}Cautions:")
+                for caution in block.cautions:
+                    lines += self._wrapped(self.wording.say(caution), f"{indent}- ", f"{indent}  ")
+            case Definitions():
+                for term, meaning in block.meanings.items():
+                    lines += self._paragraph(Message(term, ". ", meaning), indent)
+            case Table():
+                lines += self._table(block, indent)
+            case FoldedTable():
+                lines += self._table(block.table, indent)
+        return lines
+
+    def _paragraph(self, text: str, indent: str) -> list[str]:
+        """Indented paragraphs have no blank line between, so their later lines go further in."""
+        return self._wrapped(self.wording.say(text), indent, 2 * indent)
+
+    def _wrapped(
+        self, words: str, first_indent: str = "", later_indent: str = "", width: int = LINE_WIDTH
+    ) -> list[str]:
+        return textwrap.wrap(
+            words,
+            width,
+            initial_indent=first_indent,
+            subsequent_indent=later_indent,
+            break_on_hyphens=False,
+            max_lines=self.paragraph_lines,
+            placeholder=" …",
+        )
+
+    # Tables.
+
+    def _table(self, table: Table, indent: str) -> list[str]:
+        lines = []
+        if table.title:
+            lines += self._paragraph(Message(table.title, ":"), indent)
+        if table.rows:
+            # Rows with no headings are set in from their title, as a list is.
+            margin = indent + INDENT if table.title and not table.header else indent
+            lines += [
+                (margin + line).rstrip() for line in self._grid(table, LINE_WIDTH - len(margin))
+            ]
+        return lines + self._paragraph(table.note, indent)
+
+    def _grid(self, table: Table, room: int) -> list[str]:
+        """Small print stands beside its figure if there is room, and otherwise below it."""
+        columns = self._columns(table, details_beside=True)
+        if not _narrow(columns, room, words_widths=[LINE_WIDTH]):
+            columns = self._columns(table, details_beside=False)
+        if _narrow(columns, room, words_widths=[LINE_WIDTH, NARROWEST_WORDS]):
+            return self._side_by_side(columns)
+
+        # Too many columns go on below, with the rows' names again.
+        for column in columns:
+            column.width = column.least_width(words_width=LINE_WIDTH // 3)
+        first = columns[0]
+        groups: list[list[_Column]] = [[first]]
+        for column in columns[1:]:
+            if len(groups[-1]) > 1 and _width_of([*groups[-1], column]) > room:
+                groups.append([first])
+            groups[-1].append(column)
+        lines = []
+        for group in groups:
+            lines += ["", *self._side_by_side(group)]
+        return lines[1:]
+
+    def _columns(self, table: Table, details_beside: bool) -> list["_Column"]:
+        columns = []
+        cells_by_column = zip(*table.rows, strict=True)
+        for place, (cells, holds_figures) in enumerate(
+            zip(cells_by_column, table.figure_columns(), strict=True)
+        ):
+            texts, details = zip(*(self._texts_of(cell) for cell in cells), strict=True)
+            detail_width = max(map(len, details)) if holds_figures else 0
+            entries = []
+            for text, detail in zip(texts, details, strict=True):
+                if not details_beside:
+                    entries.append([text, detail] if detail else [text])
+                elif detail_width or detail:
+                    entries.append([f"{text} {detail.ljust(detail_width)}"])
+                else:
+                    entries.append([text])
+            heading = " ".join(self._texts_of(table.header[place])).strip() if table.header else ""
+            columns.append(_Column(heading, entries, holds_figures))
+        return columns
+
+    def _texts_of(self, cell: Cell) -> tuple[str, str]:
+        """Its text, and its small print in brackets.
+
+        Where a figure is missing and the cell says no more, its small print says why, in its place.
+        """
         if cell.detail and (cell.says_more or not cell.is_missing):
-            texts.append(_on_one_line(cell.text, wording))
-            details.append(f"({_on_one_line(cell.detail, wording)})")
-        else:
-            texts.append(_on_one_line(cell.detail or cell.text, wording))
-            details.append("")
-    return [texts, details] if any(details) else [texts]
+            return self._on_one_line(cell.text), f"({self._on_one_line(cell.detail)})"
+        return self._on_one_line(cell.detail or cell.text), ""
+
+    def _on_one_line(self, text: str) -> str:
+        """A line break or a tab in a user's name would upset the columns."""
+        return " ".join(self.wording.say(text).splitlines()).replace("\t", " ")
+
+    def _side_by_side(self, columns: list["_Column"]) -> list[str]:
+        """Figures are set to the right of their column, and words to the left."""
+
+        def fitted(texts: list[str], column: _Column) -> list[str]:
+            lines = []
+            for text in texts:
+                fits = len(text) <= column.width
+                lines += [text] if fits else self._wrapped(text, width=column.width)
+            return lines
+
+        rows = []
+        if any(column.heading for column in columns):
+            headings = [fitted([column.heading], column) for column in columns]
+            height = max(map(len, headings))  # each heading ends on the header's last line
+            rows.append([[""] * (height - len(heading)) + heading for heading in headings])
+        for row in range(len(columns[0].entries)):
+            rows.append([fitted(column.entries[row], column) for column in columns])
+
+        lines = []
+        for entries in rows:
+            for line in range(max(map(len, entries))):
+                texts = [entry[line] if line < len(entry) else "" for entry in entries]
+                padded = [column.padded(text) for column, text in zip(columns, texts, strict=True)]
+                lines.append(COLUMN_GAP.join(padded).rstrip())
+        return lines
 
 
-def _on_one_line(text: str, wording: Wording) -> str:
-    """A line break or a tab in a user's name would upset the columns."""
-    lines = wording.say(text).splitlines()
-    return " ".join(lines).replace("\t", " ")
+class _Column:
+    """One column of a table, as text.
+
+    Attributes:
+        heading: Its heading. It is empty if the table has none.
+        entries: The lines of each row's entry.
+        holds_figures: Whether it is set to the right, and never wrapped.
+        width: In letters. It starts with room for everything.
+    """
+
+    def __init__(self, heading: str, entries: list[list[str]], holds_figures: bool) -> None:
+        self.heading = heading
+        self.entries = entries
+        self.holds_figures = holds_figures
+        self._entry_width = max(len(line) for entry in entries for line in entry)
+        self.width = max(self._entry_width, len(heading))
+
+    def least_width(self, words_width: int) -> int:
+        """With its heading wrapped, and any words in its entries wrapped to so many letters."""
+        longest_word = max(map(len, self.heading.split(" ")))
+        widest_entry = max(words_width, LINE_WIDTH // 3) if self.holds_figures else words_width
+        return max(min(self._entry_width, widest_entry), min(longest_word, NARROWEST_WORDS), 1)
+
+    def padded(self, text: str) -> str:
+        """A text at the column's width."""
+        return text.rjust(self.width) if self.holds_figures else text.ljust(self.width)
 
 
-def _header_texts(header: list[Cell], body: list[list[str]], wording: Wording) -> list[list[str]]:
-    """The header's lines. Long headings are wrapped if the table would be too wide for a line."""
-    if not header:
-        return []
-    headings = []
-    for cell in header:
-        detail = f" ({wording.say(cell.detail)})" if cell.detail else ""
-        headings.append(wording.say(cell.text) + detail)
-    width = sum(_column_widths([headings, *body])) + len(COLUMN_GAP) * (len(headings) - 1)
-    if width <= LINE_WIDTH:
-        return [headings]
-
-    # Each heading ends on the header's last line, so the lines are gathered from there upwards.
-    upward_headings = []
-    for heading, body_width in zip(headings, _column_widths(body), strict=True):
-        room = max(body_width, HEADING_WIDTH)
-        heading_lines = textwrap.wrap(heading, room, break_long_words=False)
-        upward_headings.append(reversed(heading_lines))
-    upward_lines = [list(line) for line in zip_longest(*upward_headings, fillvalue="")]
-    return upward_lines[::-1]
+def _width_of(columns: Sequence[_Column]) -> int:
+    return sum(column.width for column in columns) + len(COLUMN_GAP) * (len(columns) - 1)
 
 
-def _aligned(texts: list[list[str]], figure_columns: list[bool]) -> list[str]:
-    """Figures are set to the right of their column, and words to the left."""
-    widths = _column_widths(texts)
-    lines = []
-    for row in texts:
-        padded = []
-        for text, width, holds_figures in zip(row, widths, figure_columns, strict=True):
-            padded.append(text.rjust(width) if holds_figures else text.ljust(width))
-        lines.append(COLUMN_GAP.join(padded).rstrip().replace(NO_BREAK_SPACE, " "))
-    return lines
+def _narrow(columns: list[_Column], room: int, words_widths: Sequence[int]) -> bool:
+    """Narrow the columns until they fit, as far as each of these widths of words allows in turn.
 
-
-def _column_widths(texts: list[list[str]]) -> list[int]:
-    return [len(max(column, key=len)) for column in zip(*texts, strict=True)]
+    Returns:
+        Whether they do fit.
+    """
+    for words_width in words_widths:
+        least_widths = [column.least_width(words_width) for column in columns]
+        while _width_of(columns) > room:
+            spare = [
+                column.width - least for column, least in zip(columns, least_widths, strict=True)
+            ]
+            if max(spare) <= 0:
+                break
+            columns[spare.index(max(spare))].width -= 1
+    return _width_of(columns) <= room

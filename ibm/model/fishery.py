@@ -240,6 +240,10 @@ class Rule:
     nonlethal_survival: float = 0.0
     control: Threshold | Quota | StoredPolicy | None = None
 
+    def fishes_like(self, other: "Rule") -> bool:
+        """Whether the two are the same, or neither fishes at all."""
+        return self == other or (self.is_closed and other.is_closed)
+
     @property
     def is_instant(self) -> bool:
         """Whether the whole catch is taken at once, beside the spawning day."""

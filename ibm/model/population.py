@@ -208,6 +208,35 @@ class Population:
             years.update(year for year, _ in fishery.changes)
         return sorted(years)
 
+    @property
+    def only_rate(self) -> FishingRate | None:
+        """The one number that says how hard the stock is fished in every year, if one does."""
+        if len(self.rules) != 1:
+            return None
+        rule = self.rules[0]
+        rate = rule.zones[0].rate
+        depends_on_age = isinstance(rate.value, tuple)
+        if rule.has_zones or rule.control or depends_on_age:
+            return None
+        return rate
+
+    @property
+    def keeps_todays_rules(self) -> bool:
+        """Whether every fishery goes on just as it was before year 1. It is for one case."""
+        if not self.knows("today") or self.start_relative_eggs is not None:
+            return False
+        for fishery in self.fisheries:
+            if not all(rule.fishes_like(fishery.before) for _, rule in fishery.changes):
+                return False
+        return True
+
+    def under_todays_rules(self) -> "Population":
+        """The same stock, with each fishery keeping its rule of before year 1 for ever."""
+        fisheries = []
+        for fishery in self.fisheries:
+            fisheries.append(replace(fishery, changes=((1, fishery.before),)))
+        return replace(self, fisheries=tuple(fisheries))
+
     def rules_in(self, year: int) -> tuple[Rule, ...]:
         """Each fishery's rule. Year 0 stands for all the years before the first."""
         return tuple(fishery.rule_in(year) for fishery in self.fisheries)

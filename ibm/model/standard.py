@@ -12,9 +12,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ibm.arrays import Flags, Number
+from ibm.arrays import Flags, Floats, Number
 
 COLLAPSE = 0.05  # relative eggs: a stock with fewer has collapsed
+CONFIDENCE = 0.9  # the chance of passing that a rule needs, unless the user says otherwise
 TIE = 1e-8  # allows for rounding, so that a rate which was solved for a threshold meets it
 
 
@@ -27,10 +28,12 @@ class Standard:
     Attributes:
         spr: The least SPR that passes.
         eggs: The relative eggs under which a stock is depleted.
+        confidence: Where the outcome is uncertain, the chance of passing that a rule needs.
     """
 
     spr: Number
     eggs: float = 0.0
+    confidence: float = CONFIDENCE
 
     def passes(self, spr: Number, collapsed: Flags | bool = False) -> Flags:
         """Whether there is enough SPR, in a stock that has not collapsed."""
@@ -49,3 +52,13 @@ class Standard:
 def has_collapsed(relative_eggs: Number, dies_out: Flags | bool = False) -> Flags:
     """Whether a stock has next to no eggs left, or no fish at all."""
     return np.asarray(np.less(relative_eggs, COLLAPSE) | dies_out)
+
+
+def is_driven_to_collapse(relative_eggs: Floats) -> Flags:
+    """For each year, whether the stock has collapsed after falling to under half of what it was.
+
+    The years run along the last axis. A stock that starts collapsed and slowly grows is not driven
+    there, even if it wavers on the way.
+    """
+    highest_so_far = np.fmax.accumulate(relative_eggs, axis=-1)
+    return np.asarray(has_collapsed(relative_eggs) & (relative_eggs < highest_so_far / 2))

@@ -9,9 +9,10 @@ from matplotlib.ticker import FuncFormatter
 
 from ibm import measures
 from ibm.advice.judging import Verdict
+from ibm.advice.lee import SurveyedSlope
 from ibm.arrays import Flags, Integers
 from ibm.display.findings import ShownFindings
-from ibm.display.names import NamedCases, spread
+from ibm.display.names import NamedCases, spread, value_words
 from ibm.errors import InputError
 from ibm.measures import Kind, Measure
 from ibm.messages import Message, SectionName, listed
@@ -24,7 +25,6 @@ from ibm.plots.style import BLUE, COLOURS, DASHES, GREY, MARKERS, RED, WHITE, ax
 from ibm.results.reading import StoredRun
 from ibm.units import METRIC, Units
 
-MOST_ROWS = 16  # of paired differences
 MOST_LARGE_DOTS = 60
 MOST_PANELS = 6
 MOST_MARKS_A_LINE = 10
@@ -97,7 +97,7 @@ def paired_differences(
         raise InputError("Paired differences need at least two cases.")
     require_one_of("measure", measure, list(differences["measure"].unique()))
     declared = measures.measure(measure)
-    shown_cases = compared(results, cases)
+    shown_cases = cases.compared_with(results.cases["reference_case"].to_numpy())
     rows = differences[differences["measure"] == measure].set_index("case").reindex(shown_cases)
     rows = declared.convert(rows[["mean", "ci_low", "ci_high"]], cases.units)
 
@@ -116,23 +116,13 @@ def paired_differences(
     return ax
 
 
-def compared(results: StoredRun, cases: NamedCases) -> list[int]:
-    """The cases whose differences are shown: all but the references, or some at one rate."""
-    candidates = np.arange(len(cases))
-    if len(cases) > MOST_ROWS + 1 and len(cases.rules) > 1:
-        candidates = cases.at_usual_rate
-    references = results.cases["reference_case"].to_numpy()
-    is_reference = references[candidates] == candidates
-    return spread(candidates[~is_reference].tolist(), MOST_ROWS)
-
-
 def draw_tradeoff(ax: Axes, findings: ShownFindings) -> None:
     """Draw each case's yield against its risk, with a line through the cases of each rule."""
     cases = findings.cases
     risk = measures.measure(findings.risks[0])
     product = measures.measure(findings.products[0])
-    risks = findings.means[risk.name].to_numpy()
-    yields = product.convert(findings.means[product.name].to_numpy(), findings.units)
+    risks = findings.values(risk.name)
+    yields = product.convert(findings.values(product.name), findings.units)
     passes = np.array([judgement.verdict is Verdict.PASSES for judgement in findings.judgements])
     dot_size = 38 if len(cases) <= MOST_LARGE_DOTS else 14
 
@@ -196,7 +186,7 @@ def draw_curves(
     measure = measures.measure(column)
     x_key = str(findings.cases.axis)
     x_values = key_values(pd.Series(findings.cases.columns[x_key]), x_key, units).to_numpy()
-    heights = measure.convert(findings.means[column].to_numpy(float), units)
+    heights = measure.convert(findings.values(column), units)
     for name, rule in curves.items():
         look = names.index(name) % len(COLOURS)
         points = range(len(rule))
@@ -222,14 +212,14 @@ def draw_threshold(ax: Axes, threshold: float, *, upright: bool = False) -> None
 def draw_cases(
     ax: Axes, findings: ShownFindings, chosen: Sequence[int], measure: Measure, passes: Flags
 ) -> None:
-    """Draw a mark for each chosen case, with the range of its replicates if it was simulated."""
+    """Draw a mark for each chosen case, with the range of any replicates or draws."""
     units = findings.units
     heights = np.arange(len(chosen))
-    if findings.results:
-        low = measure.convert(findings.column("q025", measure.name)[list(chosen)], units)
-        high = measure.convert(findings.column("q975", measure.name)[list(chosen)], units)
-        ax.hlines(heights, low, high, BLUE, linewidth=5, alpha=0.35, label="95% of replicates")
-    means = np.array([findings.value(case, measure.name) for case in chosen])
+    if findings.results or findings.has_draws:
+        low = measure.convert(findings.statistic("q025", measure.name, chosen), units)
+        high = measure.convert(findings.statistic("q975", measure.name, chosen), units)
+        ax.hlines(heights, low, high, BLUE, linewidth=5, alpha=0.35, label=findings.spread_words)
+    means = findings.values(measure.name, chosen)
     fills = np.where(passes[list(chosen)], BLUE, WHITE).tolist()
     dots = ax.scatter(measure.convert(means, units), heights, 36, fills, edgecolors=BLUE)
     dots.set(zorder=3, clip_on=False)
@@ -237,8 +227,8 @@ def draw_cases(
     label_axis(ax.xaxis, measure, units)
 
 
-def draw_replicates(ax: Axes, spr: pd.Series, threshold: float) -> None:
-    """Draw how many replicates have each SPR."""
+def draw_replicates(ax: Axes, spr: pd.Series, threshold: float, label: str) -> None:
+    """Draw how many replicates or draws have each SPR. `label` says which they are."""
     edges = threshold + SPR_BAR_WIDTH * np.arange(-40, 61)  # so that no bar lies on both sides
     edges = edges[(edges > -SPR_BAR_WIDTH) & (edges < max(spr.max(), 1) + SPR_BAR_WIDTH)]
     standard = Standard(threshold)
@@ -250,4 +240,32 @@ def draw_replicates(ax: Axes, spr: pd.Series, threshold: float) -> None:
     if len(enough):
         ax.hist(enough, edges.tolist(), color=BLUE, rwidth=0.9, label="At or over it")
     label_axis(ax.xaxis, measures.measure("spr"), METRIC)
-    label_whole_numbers(ax.yaxis, "Replicates")
+    label_whole_numbers(ax.yaxis, label)
+
+
+def draw_power(ax: Axes, cases: NamedCases, curves: Sequence[Sequence[SurveyedSlope]]) -> None:
+    """Draw the share of samples that show Lee's phenomenon, along the survey's swept key."""
+    key = str(cases.survey_axis)
+    is_numeric = cases.is_numeric(key)
+    positions = cases.places[key]
+    if is_numeric:
+        positions = key_values(pd.Series(cases.columns[key]), key, cases.units).to_numpy()
+
+    for look, curve in enumerate(curves):
+        points = sorted((positions[slope.case], slope.power) for slope in curve)
+        name = str(cases.label(curve[0].case, without=[key])) or "Fished"
+        if curve[0].is_unfished:
+            name = f"{name}: false alarms" if len(curves) > 1 else "False alarms"
+        (line,) = ax.plot(*zip(*points, strict=True), color=COLOURS[look], marker=MARKERS[look])
+        line.set(label=shortened(name, 40), clip_on=False)
+        line.set_linestyle(":" if curve[0].is_unfished else "-")
+
+    label_key(ax.xaxis, key, cases.units)
+    if not is_numeric:
+        names = [
+            shortened(value_words(key, value, cases.units), 14, 3)
+            for value in cases.scenario.sweep[key]
+        ]
+        ax.set_xticks(range(len(names)), names)
+    ax.set(ylim=(0, 1), ylabel="Samples that show it")
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{tick(100 * value)}%"))

@@ -33,22 +33,15 @@ def catch_note(scenario: Scenario, shown: Sequence[str] = ("caught",)) -> str:
     return ""
 
 
-def is_worth_showing(findings: ShownFindings, column: pd.Series) -> bool:
-    """Whether a measure's column tells the reader anything: it is not hidden, and not all 0."""
-    return column.name not in findings.hidden and bool(column.any())
-
-
-def run_means(
-    results: StoredRun, by: Split, names: Sequence[str] | None = None
-) -> pd.DataFrame | None:
+def _run_means(results: StoredRun, by: Split) -> pd.DataFrame | None:
     """A run's means over its summary years, with a row for each case and sex or fishery.
 
-    `names` are the measures, by default all. It is None if the run stored no such split.
+    It is None if the run stored no such split.
     """
     table_name = f"by_{by}"
     if not results.record.has_table(table_name):
         return None
-    return ChosenRows(results, table_name, in_summary_years=True).means(["case", by], names)
+    return ChosenRows(results, table_name, in_summary_years=True).means(["case", by])
 
 
 def split_means(findings: ShownFindings, by: Split) -> pd.DataFrame | None:
@@ -56,7 +49,7 @@ def split_means(findings: ShownFindings, by: Split) -> pd.DataFrame | None:
     if not _has_split(findings, by):
         return None
     if findings.results:
-        means = run_means(findings.results, by)
+        means = _run_means(findings.results, by)
     else:
         with warnings.catch_warnings(action="ignore", category=InputWarning):  # the brief has them
             means = equilibrium(findings.scenario, by=by)
@@ -75,13 +68,13 @@ def split_table(findings: ShownFindings, by: Split) -> Table | None:
     cases = findings.cases
     means = means[means["case"].isin(cases.drawn)]
     every_measure = means.columns.drop(["case", by])
-    names = [name for name in every_measure if is_worth_showing(findings, means[name])]
+    names = [name for name in every_measure if name not in findings.hidden and means[name].any()]
     names_cases = len(cases) > 1  # the only case needs no name
 
     header = [Cell("Case")] if names_cases else []
     header.append(Cell(by.capitalize()))
     for name in names:
-        header.append(Cell(measure(name).label(findings.units), findings.assumption_mark(name)))
+        header.append(Cell(measure(name).label(findings.units)))
 
     rows = []
     for group in means.to_dict("records"):
@@ -92,6 +85,9 @@ def split_table(findings: ShownFindings, by: Split) -> Table | None:
         rows.append(row)
 
     note = catch_note(findings.scenario, names)
+    if findings.has_draws:
+        summed_up = "means over the replicates" if findings.results else "at the median inputs"
+        note = joined([f"These figures are {summed_up}.", note])
     if len(cases.drawn) < len(cases):
         note = joined([f"These are {len(cases.drawn)} of the {len(cases):,} cases.", note])
     return table_of(header, rows, f"By {by}", note)

@@ -9,7 +9,7 @@ from ibm.display.document import Document
 from ibm.display.tables import table_of
 from ibm.messages import joined, listed
 from ibm.numerals import counted
-from ibm.results.record import Record
+from ibm.results.reading import StoredRun
 from ibm.scenario import Scenario
 from ibm.scenario.keys import key_of
 from ibm.scenario.layers import flatten
@@ -17,7 +17,6 @@ from ibm.scenario.values import is_number, shown
 from ibm.units import Units
 from ibm.version import __version__
 
-COMPUTED_WITH = f"Computed with ibm {__version__}."
 MOST_VALUES = 60  # that are shown of a list
 MOST_INNER_LISTS = 3  # that are shown of a list of lists
 HASH_DIGITS = 8
@@ -73,18 +72,21 @@ def inputs_of(scenario: Scenario, units: Units) -> dict[str, list[GivenKey]]:
     return {where: keys for where, keys in inputs.items() if keys}
 
 
-def add_inputs(page: Document, scenario: Scenario, units: Units, made_by: str) -> None:
-    """Add a page's last section. `made_by` says which program made the results."""
+def add_inputs(page: Document, scenario: Scenario, units: Units, results: StoredRun | None) -> None:
+    """Add a page's last section. `results` is the scenario's run, if it has one."""
     rows = []
     for where, keys in inputs_of(scenario, units).items():
         rows.append([where, "; ".join(_key_and_value(given) for given in keys)])
     page.heading("Inputs")
-    page.text(made_by)
+    page.text(made_by(results))
     page.table(table_of(["Where", "Keys"], rows))
 
 
-def simulated_with(record: Record) -> str:
-    """A run's seed, and the versions of the programs that made it."""
+def made_by(results: StoredRun | None) -> str:
+    """The versions of the programs that made the figures, and a run's seed."""
+    if results is None:
+        return f"Computed with ibm {__version__}."
+    record = results.record
     stages = []
     for versions in [record.versions, *record.later_versions]:
         stages.append(listed(f"{name} {version}" for name, version in versions.items()))

@@ -4,6 +4,7 @@ Here `name` is always a measure's name.
 """
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
 
@@ -12,15 +13,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ibm import plots
-from ibm.advice.headroom import TRIED, only_rate
 from ibm.advice.judging import Verdict
 from ibm.arrays import Flags
 from ibm.display.document import Picture
-from ibm.display.findings import ShownFindings, key_in_a_sentence
-from ibm.display.names import MINIMUM_LENGTHS, NamedCases, spread
+from ibm.display.findings import ShownFindings
+from ibm.display.names import MINIMUM_LENGTHS, NamedCases, key_in_a_sentence, spread
 from ibm.errors import InputWarning
 from ibm.measures import measure
-from ibm.messages import Message
 from ibm.model.standard import Standard
 from ibm.numerals import level
 from ibm.plots.comparisons import Curves, curves_by_facts, draw_cases, draw_curves, draw_threshold
@@ -31,9 +30,9 @@ from ibm.theory.tables import equilibrium
 
 LEADING_MEASURES = 2  # how many of `main_measures` the first screen or a lone case draws
 MOST_MAPS = 3
-MOST_MARKS = 16
 MOST_COLUMNS = 3  # of panels
 RATES_DRAWN = 31
+HIGHEST_RATE_DRAWN = {"cf": 0.9, "u": 0.8, "f": 2.3}
 VISIBLE_SPR = 0.01  # the least gap between two curves that is worth drawing
 
 # Heights of figures, in inches.
@@ -52,12 +51,6 @@ def main_measures(findings: ShownFindings) -> list[str]:
     return [name for name in names if findings.has(name)]
 
 
-def rests_on(findings: ShownFindings, name: str) -> str:
-    """A sentence to end a caption with, if the measure rests on an assumed value."""
-    mark = findings.assumption_mark(name)
-    return Message(" This ", mark, ".") if mark else ""
-
-
 # Several cases.
 
 
@@ -67,12 +60,12 @@ def curves(findings: ShownFindings, name: str) -> Picture:
     figure = side_by_side(_drawings(findings, by_facts, name))
     caption = _curves_caption(findings, by_facts, measure(name).title(findings.units))
     if name == "spr":
-        has_enough_spr = Standard(findings.thresholds).passes(findings.means["spr"].to_numpy())
+        has_enough_spr = Standard(findings.thresholds).passes(findings.values("spr"))
         if np.any(has_enough_spr & ~_filled_marks(findings)):
             caption += " A hollow mark above the line is in doubt, or leaves too few fish."
-    if findings.means[name].isna().any():
+    if np.isnan(findings.values(name)).any():
         caption += " A line stops where there is no value, as when the stock dies out."
-    return Picture(f"curves_{name}", figure, caption + rests_on(findings, name))
+    return Picture(f"curves_{name}", figure, caption)
 
 
 def catch_curves(findings: ShownFindings) -> Picture:
@@ -84,7 +77,7 @@ def catch_curves(findings: ShownFindings) -> Picture:
 
     shows_big_fish = any(name in findings.big_fish for name in names)
     what = "Yield and big fish" if shows_big_fish else "The catch"
-    caption = _curves_caption(findings, by_facts, what) + rests_on(findings, names[0])
+    caption = _curves_caption(findings, by_facts, what)
     if len(by_facts) > 1:
         caption += " Each panel has its own scale."
     return Picture("catch", figure, caption)
@@ -96,7 +89,7 @@ def maps(findings: ShownFindings, name: str) -> list[Picture]:
     limit_key = _swept_minimum_length(cases)
     if not (cases.rate and limit_key):
         return []
-    table = cases.beside(findings.means.filter(items=list({name, "spr"})))
+    table = cases.beside(findings.table_of([name, "spr"]))
     table = table.fillna({limit_key: 0})  # no limit at all
     other_keys = [key for key in cases.keys if key not in (cases.rate, limit_key)]
     tables = [table]
@@ -110,7 +103,7 @@ def maps(findings: ShownFindings, name: str) -> list[Picture]:
         caption = f"{measure(name).title(findings.units)} by minimum length and fishing rate"
         if other_keys:
             caption += ", for " + cases.label(rows.index[0], without=[cases.rate, limit_key])
-        caption += ". Values between those tried are interpolated." + rests_on(findings, name)
+        caption += ". Values between those tried are interpolated."
         draw = partial(
             plots.limit_map, rows, name, spr_threshold=findings.threshold, units=findings.units
         )
@@ -118,10 +111,9 @@ def maps(findings: ShownFindings, name: str) -> list[Picture]:
     return pictures
 
 
-def case_marks(findings: ShownFindings, name: str) -> Picture:
-    """A mark a case, for cases that differ along no swept number."""
+def case_marks(findings: ShownFindings, name: str, chosen: Sequence[int]) -> Picture:
+    """A mark for each of these cases, where they differ along no swept number."""
     count = len(findings.cases)
-    chosen = spread(range(count), MOST_MARKS)
 
     def draw(ax: Axes) -> None:
         draw_cases(ax, findings, chosen, measure(name), _filled_marks(findings))
@@ -131,7 +123,7 @@ def case_marks(findings: ShownFindings, name: str) -> Picture:
     height = HEIGHT_AROUND_MARKS + MARK_HEIGHT * max(len(chosen), LEAST_MARKS)
     which = "each case" if len(chosen) == count else f"{len(chosen)} of the {count:,} cases"
     caption = f"{measure(name).title(findings.units)} in {which}.{_about_marks(findings)}"
-    return Picture(f"cases_{name}", single(draw, height), caption + rests_on(findings, name))
+    return Picture(f"cases_{name}", single(draw, height), caption)
 
 
 def _swept_minimum_length(cases: NamedCases) -> str | None:
@@ -221,7 +213,7 @@ def other_rates(findings: ShownFindings, name: str) -> Picture | None:
 
     caption = f"{shown.title(findings.units)} under the same rule at other fishing rates"
     caption += ", from the deterministic model." if findings.results else "."
-    return Picture(f"rates_{name}", single(draw), caption + rests_on(findings, name))
+    return Picture(f"rates_{name}", single(draw), caption)
 
 
 def ruler(findings: ShownFindings) -> Picture | None:
@@ -250,14 +242,14 @@ def _sweep_of_rates(findings: ShownFindings) -> RateSweep | None:
     """None unless one number under [harvest] is the rate, and theory's SPR can be trusted."""
     typical = findings.scenario.typical()
     population = typical.population()
-    rate = only_rate(population)
+    rate = population.only_rate
     if rate is None or not rate.value or population.fisheries[0].name != "harvest":
         return None
     if findings.omissions.with_effect(Effect.APPROXIMATE).any():
         return None
     key = f"harvest.{rate.spelling}"
     given_rate = float(np.asarray(rate.value))
-    highest_rate = max(TRIED[rate.spelling][-1], given_rate)
+    highest_rate = max(HIGHEST_RATE_DRAWN[rate.spelling], given_rate)
     rates = np.linspace(0, highest_rate, RATES_DRAWN).tolist()
     inputs = typical.inputs().model_dump(exclude_none=True)  # so that no named case holds the rate
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # the brief has them

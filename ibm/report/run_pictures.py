@@ -3,36 +3,37 @@
 Here `name` is always a measure's name, and `chosen` the numbers of the cases to draw.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ibm import plots
+from ibm.advice.change import yearly_figures
+from ibm.advice.lee import SurveyedSlope, power_curves
 from ibm.display.document import Picture
 from ibm.display.findings import ShownFindings
-from ibm.display.names import NamedCases
+from ibm.display.names import NamedCases, spread
 from ibm.errors import InputError
 from ibm.measures import measure
 from ibm.plots import structure
 from ibm.plots.axes import say_in_middle
-from ibm.plots.comparisons import draw_replicates, draw_tradeoff
+from ibm.plots.comparisons import draw_power, draw_replicates, draw_tradeoff
 from ibm.plots.layout import Drawing, grid, side_by_side, single
 from ibm.plots.lee import LINF_COLUMNS, MOST_SAMPLES
+from ibm.plots.style import COLOURS
 from ibm.plots.years import (
+    MOST_RULES,
     Years,
     draw_control,
     draw_paths,
     draw_years,
-    paths_of,
-    rules_to_follow,
     shared_label,
     watched,
 )
-from ibm.report.brief.brief import Brief
-from ibm.report.rate_pictures import rests_on
 from ibm.results.pieces import ChosenRows
 from ibm.results.reading import StoredRun
 
@@ -67,7 +68,7 @@ def stock_measure(findings: ShownFindings) -> str:
 def catch_measures(findings: ShownFindings) -> list[str]:
     """What the fishery gives, of the measures that a run has by year, if anything is caught."""
     yearly = [name for name in findings.products if name in CAPTIONS_BY_YEAR]
-    return [name for name in yearly if findings.means[name].any()]
+    return [name for name in yearly if findings.is_ever_above_zero(name)]
 
 
 # By year.
@@ -81,6 +82,10 @@ def by_year(findings: ShownFindings, years: Years, chosen: list[int], name: str)
 
     figure = _panel_for_each(years.cases, chosen, draw)
     caption = CAPTIONS_BY_YEAR[name]
+    if len(chosen) < len(findings.cases):
+        caption += f" These are {len(chosen)} of the {len(findings.cases):,} cases."
+    if years.kept < findings.replicates(0):
+        caption += f" The bands are of the first {years.kept:,} replicates."
     if name in findings.products:
         # The first years' harvest of an unfished stock would flatten all the rest.
         ax = figure.axes[0]
@@ -89,7 +94,7 @@ def by_year(findings: ShownFindings, years: Years, chosen: list[int], name: str)
         if 0 < top < top_of_all_years / 2:
             ax.set_ylim(0, top)
             caption += " The first years run off the top."
-    return Picture(f"years_{name}", figure, caption + rests_on(findings, name))
+    return Picture(f"years_{name}", figure, caption)
 
 
 def stock_by_year(findings: ShownFindings, results: StoredRun) -> Picture:
@@ -99,31 +104,40 @@ def stock_by_year(findings: ShownFindings, results: StoredRun) -> Picture:
     return by_year(findings, Years(results, findings.cases, chosen, [name]), chosen, name)
 
 
-def change_from_today(findings: ShownFindings) -> Picture:
-    """The catch and the stock in each year under a few rules, from a run or from theory."""
+def change_from_today(findings: ShownFindings, shown: Sequence[int]) -> Picture | None:
+    """The catch and the stock in each year in a few of these cases, from a run or from theory."""
     cases = findings.cases
-    chosen = rules_to_follow(cases)
+    in_usual_panel = [case for case in shown if case in cases.panels[cases.usual_panel]]
+    if not in_usual_panel:
+        return None
+    reference = int(cases.references[in_usual_panel[0]])
+    others = [case for case in in_usual_panel if case != reference]
+    chosen = [reference, *spread(others, MOST_RULES)]
     names = [*catch_measures(findings)[:1], stock_measure(findings)]
-    paths = paths_of(findings.results, cases, chosen, names)
-    run_years = len(paths[names[0]][chosen[0]])
+    by_case_and_year = yearly_figures(findings, chosen, names)
+    run_years = int(findings.run_years.max())
     last_years = {"": run_years}  # by the title of each column of panels
     if run_years >= 2 * FIRST_YEARS:  # or else the early loss would be too small to see
         last_years = {f"The first {FIRST_YEARS} years": FIRST_YEARS, "The whole run": run_years}
 
     def draw(name: str, last_year: int, ax: Axes) -> None:
-        shown = {case: path.loc[:last_year] for case, path in paths[name].items()}
-        draw_paths(ax, cases, shown, name)
+        paths = {}
+        for case, by_year in zip(chosen, by_case_and_year[name], strict=True):
+            paths[case] = pd.Series(by_year[:last_year], range(1, last_year + 1))
+        draw_paths(ax, cases, paths, name)
 
     rows = []
     for name in names:
         rows.append({title: partial(draw, name, year) for title, year in last_years.items()})
 
     caption = "The mean of the replicates" if findings.results else "The deterministic stock"
+    if findings.has_draws:
+        caption = "The median over the draws"
     caption += " in each year, with every rule starting from today's stock"
     conditions = shared_label(cases, chosen)
     if conditions:
         caption += ", at " + conditions
-    return Picture("from_today", grid(rows), caption + "." + rests_on(findings, names[0]))
+    return Picture("from_today", grid(rows), caption + ".")
 
 
 def control(years: Years, chosen: list[int]) -> Picture:
@@ -165,24 +179,22 @@ def _highest_in_later_years(years: Years, chosen: list[int], name: str) -> float
 # Over the summary's years.
 
 
-def spr_of_replicates(findings: ShownFindings, results: StoredRun) -> Picture | None:
+def spr_of_draws(findings: ShownFindings) -> Picture | None:
     """How the only case's SPR varies with the uncertain keys."""
-    spr = ChosenRows(results, "replicates").frame(["spr"])["spr"].dropna()
+    spr = pd.Series(findings.by_draw("spr", [0])[:, 0]).dropna()
     if spr.empty:
         return None
-    figure = single(partial(draw_replicates, spr=spr, threshold=findings.thresholds[0]))
-    caption = "SPR in each replicate, with its own draw of the unknowns."
-    return Picture("replicates", figure, caption)
+    draw = partial(draw_replicates, spr=spr, threshold=findings.thresholds[0], label="Draws")
+    return Picture("replicates", single(draw), "SPR in each draw of the uncertain inputs.")
 
 
-def tradeoff(brief: Brief) -> Picture | None:
+def tradeoff(findings: ShownFindings) -> Picture | None:
     """Each case's yield against its risk, where there are several cases that have both."""
-    findings = brief.findings
     if len(findings.cases) == 1 or not findings.risks or not catch_measures(findings):
         return None
     figure = single(partial(draw_tradeoff, findings=findings), TRADEOFF_HEIGHT)
     caption = "Yield against risk: higher and further left is better. Filled marks pass."
-    return Picture("yield_against_risk", figure, caption + rests_on(findings, findings.risks[0]))
+    return Picture("yield_against_risk", figure, caption)
 
 
 # In one year.
@@ -209,10 +221,10 @@ def lengths(findings: ShownFindings, results: StoredRun, years: Years) -> Pictur
         source = "one replicate: its strong year classes are peaks"
     caption = f"Fish of age 1 and up by length in {_year_recorded(years, 'fish')}, from {source}."
     figure = _panel_for_each(years.cases, populations, draw)
-    return Picture("lengths", figure, caption + rests_on(findings, "abundance"))
+    return Picture("lengths", figure, caption)
 
 
-def ages(findings: ShownFindings, results: StoredRun, years: Years) -> Picture | None:
+def ages(results: StoredRun, years: Years) -> Picture | None:
     """The stock and the harvest by age, in the cases that record those."""
     means = structure.mean_ages(results, years.populations)
     if not means:
@@ -224,7 +236,7 @@ def ages(findings: ShownFindings, results: StoredRun, years: Years) -> Picture |
     year = _year_recorded(years, "ages")
     caption = f"Mean numbers by age at the start of {year}, and that year's harvest."
     figure = _panel_for_each(years.cases, sorted(means), draw)
-    return Picture("ages", figure, caption + rests_on(findings, "abundance"))
+    return Picture("ages", figure, caption)
 
 
 def lee(findings: ShownFindings, results: StoredRun) -> Picture | None:
@@ -259,6 +271,18 @@ def lee(findings: ShownFindings, results: StoredRun) -> Picture | None:
         "age 1. Harvest of fast growers does this, and so can the survey's gear."
     )
     return Picture("lee_phenomenon", _panel_for_each(findings.cases, surveys, draw), caption)
+
+
+def power(findings: ShownFindings, slopes: Sequence[SurveyedSlope]) -> Picture | None:
+    """The share of samples that show Lee's phenomenon, if the survey's size or design is swept."""
+    if not findings.cases.survey_axis:
+        return None
+    curves = spread(power_curves(findings.cases, slopes), len(COLOURS))
+    caption = "The power of one sample to show Lee's phenomenon."
+    if any(curve[0].is_unfished for curve in curves):
+        caption += " With no fishing, every sample that shows it is a false alarm."
+    figure = single(partial(draw_power, cases=findings.cases, curves=curves))
+    return Picture("power", figure, caption)
 
 
 def _year_recorded(years: Years, table: str) -> str:

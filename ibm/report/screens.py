@@ -1,9 +1,10 @@
-"""What `ibm equilibrium` and `ibm project` print: one of theory's tables, and then the answer.
+"""What the commands print: the account, and any table that was asked for.
 
-Each function takes the pandas table that Python would return.
+Each of those is made from the pandas table that Python would return.
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,7 +12,6 @@ import pandas as pd
 
 from ibm.advice.findings import catch_names
 from ibm.display.document import Document
-from ibm.display.findings import VERDICT_WORDS
 from ibm.display.names import short_headings, unit_in_key
 from ibm.display.tables import (
     MISSING,
@@ -20,13 +20,12 @@ from ibm.display.tables import (
     Table,
     measure_cell,
     plain_cell,
-    table_of,
     table_of_columns,
 )
-from ibm.measures import find_measure, measure
+from ibm.measures import measure
 from ibm.messages import Message, Option, capitalised, joined, listed
 from ibm.numerals import NONE
-from ibm.report.answer import add_answer
+from ibm.report.account import account_of
 from ibm.report.brief.brief import Brief
 from ibm.report.catch import catch_note
 from ibm.theory.columns import Split
@@ -35,25 +34,9 @@ from ibm.units import Units
 MOST_ROWS_SHOWN = 200
 MOST_DECIMALS = 6  # of a swept value
 
-# The measures of each table, in order. The catch goes between the first two lists.
-BEFORE_THE_CATCH = (
-    "cf",
-    "f",
-    "u",
-    "entry_age",
-    "yield_per_recruit_g",
-    "harvested_per_recruit",
-    "mean_harvest_length_mm",
-    "mean_harvest_weight_g",
-    "eggs_per_recruit",
-    "spr",
-    "spr_no_max_age",
-    "relative_eggs",
-    "recruits",
-    "abundance",
-    "biomass_kg",
-)
-AFTER_THE_CATCH = ("natural_deaths", "yield_kg", "roe_kg", "psd", "psd_p", "psd_m", "psd_t")
+ROUND_YEARS = (1, 2, 3, 5, 10, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 1000)
+
+# The measures of each table, in order.
 OF_POINTS = ("cf", "f", "u", "min_length_mm", "yield_per_recruit_g", "spr", "yield_kg", "roe_kg")
 OF_SPLITS = (
     "cf",
@@ -71,91 +54,54 @@ OF_SPLITS_PER_RECRUIT = ("cf", "harvested_per_recruit", "yield_per_recruit_g")
 OF_THE_STOCK = ("recruits", "abundance", "biomass_kg", "spawners", "relative_eggs")
 
 
-def equilibrium_screen(long_run: pd.DataFrame, brief: Brief) -> Document:
-    """A row a measure for one case, or a row a case for several, and then the answer."""
-    screen = Document()
-    if len(long_run) == 1:
-        screen.title(long_run["name"].iloc[0])
-        screen.table(_one_case_table(long_run, brief))
-    else:
-        screen.table(_many_cases_table(long_run, brief))
-    add_answer(screen, brief)
-    return screen
+def screen_of(brief: Brief, *, details: bool, asked_for: Table | None = None) -> Document:
+    """The first screen, and with `details` the rest of the account.
+
+    A table that was `asked_for` takes the place of the first screen's own, or else follows it.
+    """
+    if not details:
+        first_screen = brief.first_screen
+        return Document(replace(first_screen, table=asked_for or first_screen.table))
+    account = account_of(brief)
+    if asked_for:
+        account.heading(asked_for.title)
+        account.table(replace(asked_for, title=""))
+    return account
 
 
-def split_screen(long_run: pd.DataFrame, by: Split, brief: Brief) -> Document:
-    """The equilibrium by sex or by fishery, and then the answer."""
+def split_table(long_run: pd.DataFrame, by: Split, brief: Brief) -> Table:
+    """The equilibrium by sex or by fishery."""
     knows_recruits = long_run["harvested"].notna().any()
-    names = OF_SPLITS if knows_recruits else OF_SPLITS_PER_RECRUIT
     columns = _ColumnsOf(long_run, brief)
     columns.add_plain(by)
-    columns.add_measures(names)
-    return _screen_of(columns, brief)
+    columns.add_measures(OF_SPLITS if knows_recruits else OF_SPLITS_PER_RECRUIT)
+    return columns.table(f"By {by}")
 
 
-def reference_points_screen(points: pd.DataFrame, brief: Brief) -> Document:
-    """Each rule's reference points, and then the answer."""
+def reference_points_table(points: pd.DataFrame, brief: Brief) -> Table:
+    """Each rule's reference points."""
     notes = [_note_on_point(point) for _, point in points.head(MOST_ROWS_SHOWN).iterrows()]
     columns = _ColumnsOf(points, brief)
     columns.add_plain("point")
     columns.add_measures(OF_POINTS)
     columns.add(Column("Note", notes))
-    return _screen_of(columns, brief)
+    return columns.table("Reference points")
 
 
-def projection_screen(projection: pd.DataFrame, brief: Brief) -> Document:
-    """The stock year by year, and then the answer."""
+def projection_table(projection: pd.DataFrame, brief: Brief, *, every_year: bool) -> Table:
+    """The stock in every year, or in a few round ones. A split is then of the last year alone."""
+    if not every_year:
+        is_last_year = projection["year"] == projection.groupby("case")["year"].transform("max")
+        is_split = projection.duplicated(["case", "year"]).any()
+        is_round = projection["year"].isin(() if is_split else ROUND_YEARS)
+        projection = projection[is_round | is_last_year]
     columns = _ColumnsOf(projection, brief)
     for name in ("year", "age", "sex", "fishery"):
         columns.add_plain(name)
     columns.add_measures(OF_THE_STOCK)
     columns.add_measures(catch_names(brief.findings.scenario))
     columns.add_measures(["yield_kg", "roe_kg"])
-    return _screen_of(columns, brief)
-
-
-def _screen_of(columns: "_ColumnsOf", brief: Brief) -> Document:
-    screen = Document()
-    screen.table(columns.table(catch_note(brief.findings.scenario, columns.names)))
-    add_answer(screen, brief)
-    return screen
-
-
-def _one_case_table(long_run: pd.DataFrame, brief: Brief) -> Table:
-    scenario = brief.findings.scenario
-    units = brief.findings.units
-    values = long_run.iloc[0].dropna()
-    big_fish = [name for name in long_run if _is_at_a_length(name)]
-    names = [*BEFORE_THE_CATCH, *catch_names(scenario), *AFTER_THE_CATCH, *big_fish]
-    if values.get("spr_no_max_age") == values.get("spr"):
-        names.remove("spr_no_max_age")
-    names = [name for name in names if name in values]
-
-    rows = []
-    for name in names:
-        shown = measure(name)
-        rows.append([Cell(shown.label(units)), measure_cell(shown, values[name], units)])
-    return table_of([], rows, note=catch_note(scenario, names))
-
-
-def _is_at_a_length(name: str) -> bool:
-    """Whether a column is a measure at a length of interest."""
-    declared = find_measure(name)
-    return declared is not None and declared.length_mm is not None
-
-
-def _many_cases_table(long_run: pd.DataFrame, brief: Brief) -> Table:
-    findings = brief.findings
-    columns = _ColumnsOf(long_run, brief)
-    if findings.has("spr"):
-        judgements = findings.judgements[:MOST_ROWS_SHOWN]
-        verdicts = [VERDICT_WORDS[judgement.verdict].lower() for judgement in judgements]
-        columns.add(Column("Verdict", verdicts))
-    # One fishing rate is shown, in a spelling that is not already a swept key's column.
-    rates = [name for name in ("cf", "u") if f"harvest.{name}" not in findings.scenario.sweep]
-    columns.add_measures(rates[:1])
-    columns.add_measures(brief.measures)
-    return columns.table()
+    return columns.table("Year by year" if every_year else "In some of the years")
 
 
 def _note_on_point(point: pd.Series) -> Message:
@@ -185,6 +131,7 @@ class _ColumnsOf:
 
     def __init__(self, frame: pd.DataFrame, brief: Brief) -> None:
         self._frame = frame
+        self._findings = brief.findings
         self._units = brief.findings.units
         self._columns: list[Column] = []
         self.names: list[str] = []
@@ -207,13 +154,16 @@ class _ColumnsOf:
             cell_of = partial(measure_cell, shown, units=self._units)
             self._take(name, shown.heading(self._units), cell_of)
 
-    def table(self, note: str = "") -> Table:
-        """The columns side by side. The note also says if any rows are left out."""
+    def table(self, title: str) -> Table:
+        """The columns side by side. The note says if any rows are left out."""
+        if self._findings.has_draws:
+            title += ", at the median inputs"
+        note = catch_note(self._findings.scenario, self.names)
         rows_left_out = len(self._frame) - MOST_ROWS_SHOWN
         if rows_left_out > 0:
             more = f"... and {rows_left_out:,} more rows: "
             note = joined([Message(more, Option("csv", "FILE"), " writes them all."), note])
-        return table_of_columns(self._columns, note=note)
+        return table_of_columns(self._columns, title, note)
 
     def _add_swept_keys(self, keys: Sequence[str]) -> None:
         not_numbers = [key for key in keys if self._frame[key].dtype.kind not in "iuf"]

@@ -23,10 +23,11 @@ from ibm.errors import InputError
 from ibm.measures import Kind, Measure, find_measure, measure
 from ibm.messages import PYTHON, Wording, joined
 from ibm.report import stages
-from ibm.report.answer import first_screen_of
+from ibm.report.account import Part, account_of
 from ibm.report.brief.brief import Brief, brief_of
+from ibm.report.brief.tables import main_measures
 from ibm.report.catch import SPLITS, catch_note, split_means
-from ibm.report.inputs import COMPUTED_WITH, as_written, inputs_of, simulated_with
+from ibm.report.inputs import as_written, inputs_of, made_by
 from ibm.results.pieces import ChosenRows
 from ibm.results.reading import StoredRun
 from ibm.scenario import Scenario
@@ -37,13 +38,14 @@ from ibm.units import Units
 if TYPE_CHECKING:
     from ibm.stages.optimum import Optimum
 
-MOST_ANSWER_ROWS = 200  # a longer table is left off the first sheet
+PARTS_OF_THE_ANSWER = (Part.TIPPING, Part.TODAY, Part.RULES, Part.SELECTION, Part.TERMS)
 MOST_CASES_BY_YEAR = 200  # with more, only the few that a page draws are given year by year
 SWEPT_DECIMALS = 6  # enough to hide the rounding error of converting a length
 STATISTIC_HEADINGS = {
     "mean": "Mean",
     "ci_low": "95% interval, from",
     "ci_high": "95% interval, to",
+    "q50": "Median",
     "q025": "95% of replicates, from",
     "q975": "95% of replicates, to",
     "deterministic": "Deterministic",
@@ -57,39 +59,37 @@ REMARK_HEADINGS = {
 }
 
 
-def write_run_workbook(
-    results: StoredRun, path: Path, *, units: str | Units | None = None, wording: Wording = PYTHON
-) -> None:
-    """Write a run's answer, its means with their intervals, its years and its inputs."""
-    if not results.record.parts:
-        raise InputError(f"{results.folder} holds no finished replicate yet, so no workbook.")
-    brief = brief_of(results, units=units)
-    findings = brief.findings
-    book = _start_workbook(brief, wording)
-    book.add_table(table_of_columns(_statistic_columns(findings, results.summary), "Intervals"))
-    book.add_table(_differences_table(findings, results.differences))
-    _add_splits(book, findings)
-    book.add_table(_table_by_year(findings, results))
-    book.add_table(_inputs_table(results.scenario, findings.units, simulated_with(results.record)))
-    book.save(path)
-
-
-def write_equilibrium_workbook(
-    scenario: Scenario,
+def write_brief_workbook(
+    subject: StoredRun | Scenario,
     path: Path,
     *,
     units: str | Units | None = None,
     wording: Wording = PYTHON,
     reference_points: pd.DataFrame | None = None,
 ) -> None:
-    """Write a scenario's long-run result, and the table from `ibm.reference_points` if given."""
-    brief = brief_of(scenario, units=units)
+    """Write the answer of a run or an equilibrium, its tables and its inputs.
+
+    `reference_points` is a scenario's table from `ibm.reference_points`, if that is wanted too.
+    """
+    if isinstance(subject, StoredRun) and not subject.record.parts:
+        raise InputError(f"{subject.folder} holds no finished replicate yet, so no workbook.")
+    brief = brief_of(subject, units=units)
     findings = brief.findings
-    book = _start_workbook(brief, wording)
+    results = findings.results
+
+    book = Workbook(wording)
+    book.add_document("Answer", _answer(brief))
+    book.add_table(_cases_table(brief))
+    if results:
+        intervals = _statistic_columns(findings, results.summary)
+        book.add_table(table_of_columns(intervals, "Intervals"))
+        book.add_table(_differences_table(findings, results.differences))
     _add_splits(book, findings)
+    if results:
+        book.add_table(_table_by_year(findings, results))
     if reference_points is not None:
         book.add_table(_table_of_measures(findings, reference_points, "Reference points"))
-    book.add_table(_inputs_table(scenario, findings.units, COMPUTED_WITH))
+    book.add_table(_inputs_table(findings.scenario, findings.units, made_by(results)))
     book.save(path)
 
 
@@ -111,19 +111,9 @@ def write_optimum_workbook(
 # The sheets of a run and of an equilibrium.
 
 
-def _start_workbook(brief: Brief, wording: Wording) -> Workbook:
-    """A workbook with its first two sheets: the answer, and a row for each case."""
-    answer = Document(first_screen_of(brief))
-    for table in (brief.change_table, brief.rule_table, brief.lee_table, brief.rule_meanings):
-        if table and len(table.rows) <= MOST_ANSWER_ROWS:
-            answer.table(table)
-    answer.heading("Definitions")
-    answer.terms(brief.terms)
-
-    book = Workbook(wording)
-    book.add_document("Answer", answer)
-    book.add_table(_cases_table(brief))
-    return book
+def _answer(brief: Brief) -> Document:
+    """The first screen, and those parts of the account that no other sheet has."""
+    return account_of(brief, parts=PARTS_OF_THE_ANSWER)
 
 
 def _cases_table(brief: Brief) -> Table:
@@ -132,8 +122,14 @@ def _cases_table(brief: Brief) -> Table:
     columns = _case_columns(findings.cases, range(len(judgements)))
     columns.append(Column("Verdict", [VERDICT_WORDS[judged.verdict] for judged in judgements]))
     columns.append(Column("Reason", [judged.reason for judged in judgements]))
-    columns.append(Column("Best rule", brief.verdict_table["best"].tolist()))
-    columns += _measure_columns(findings, findings.means, first=brief.measures)
+    columns.append(Column("Best rule", brief.best_cases.tolist()))
+    if findings.is_judged:
+        chances = [judged.chance for judged in findings.judgements]
+        columns.append(Column("Chance of passing", chances, share_cell))
+        collapses = [judged.collapse for judged in findings.judgements]
+        columns.append(Column("Chance of collapse", collapses, share_cell))
+    figures = findings.table_of(findings.names)
+    columns += _measure_columns(findings, figures, first=main_measures(findings))
     columns.append(Column("Cautions", [joined(judged.cautions) for judged in judgements]))
     return table_of_columns(columns, "Cases")
 
@@ -171,7 +167,7 @@ def _table_of_measures(findings: ShownFindings, frame: pd.DataFrame, title: str)
     return table_of_columns(columns, title)
 
 
-def _inputs_table(scenario: Scenario, units: Units, made_by: str) -> Table:
+def _inputs_table(scenario: Scenario, units: Units, maker: str) -> Table:
     """A row for each key, and a last one that says which program made the results."""
     rows: list[dict[str, object]] = []
     for where, keys in inputs_of(scenario, units).items():
@@ -185,7 +181,7 @@ def _inputs_table(scenario: Scenario, units: Units, made_by: str) -> Table:
                 "Where": where,
             }
             rows.append(row)
-    rows.append({"Key": "Made by", "Value": made_by})
+    rows.append({"Key": "Made by", "Value": maker})
 
     columns = []
     for heading in rows[0]:
@@ -269,16 +265,16 @@ def _statistic_columns(findings: ShownFindings, frame: pd.DataFrame) -> list[Col
             columns.append(Column(heading, range(len(frame)), partial(cell_in, values)))
     columns.append(Column("Replicates with a value", frame["replicates"].tolist()))
     notes = {name: f"({remark})" for name, remark in remarks.items() if remark}
-    columns.append(Column("Note", [notes.get(name, "") for name in names]))
+    if notes:
+        columns.append(Column("Note", [notes.get(name, "") for name in names]))
     return columns
 
 
 def _remark_on(findings: ShownFindings, name: str) -> str:
-    """What a reader must know of a measure: what it counts, and which assumption it rests on."""
-    assumption = findings.assumption_mark(name)
+    """What a reader must know of a measure, if it counts more than it seems to."""
     if name in ("caught", "released") and catch_note(findings.scenario):
-        return joined(["counts even the smallest fry", assumption], "; ")
-    return assumption
+        return "counts even the smallest fry"
+    return ""
 
 
 def _cell_maker(shown: Measure, size: float) -> Callable[[float], Cell]:

@@ -3,6 +3,7 @@
 Many cases may be checked at once, so any number here may be an array with an entry for each case.
 """
 
+import difflib
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import TypeAlias
@@ -10,6 +11,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ibm.arrays import Flags, Number
+from ibm.measures import find_measure, objective_names
 from ibm.messages import KeyName, Message, Millimetres, SectionName, UsersText, listed
 from ibm.model.observation import SIZE_CLASSES
 from ibm.model.recruitment import DENSITY_DEPENDENT_MODELS
@@ -26,6 +28,7 @@ from ibm.scenario.biology import (
 from ibm.scenario.faults import Fault, FaultKind
 from ibm.scenario.fishery import LENGTH_LIMITS, RATES, Control, Harvest, Rate, Selectivity, Today
 from ibm.scenario.inputs import MAIN_FISHERY, CaseInputs, fishery_key
+from ibm.scenario.settings import Output
 from ibm.scenario.values import USE_A_SWEEP, Section, as_typed
 
 Faults: TypeAlias = Iterator[Fault]
@@ -68,6 +71,7 @@ def faults_between_keys(inputs: CaseInputs) -> Faults:
     if inputs.recruitment:
         yield from _recruitment(inputs.recruitment, inputs)
     yield from _years(inputs)
+    yield from _objective(inputs.output)
     if inputs.survey and inputs.survey.selectivity:
         yield from _selectivity("survey.selectivity", inputs.survey.selectivity)
     if inputs.fisheries and MAIN_FISHERY in inputs.fisheries:
@@ -211,6 +215,30 @@ def _recruitment(recruitment: Recruitment, inputs: CaseInputs) -> Faults:
             ' "constant" or "series": an empty stock lays no eggs.',
         )
         yield Fault("run.start", words, about=("recruitment.model",))
+
+
+def _objective(output: Output) -> Faults:
+    """It must name a measure that this scenario's results have, and that can be better or worse."""
+    if output.objective is None:
+        return
+    key = "output.objective"
+    given = Message("is ", as_typed(output.objective))
+    names = objective_names(output.lengths_of_interest_mm, output.egg_thresholds)
+    if output.objective in names:
+        return
+
+    declared = find_measure(output.objective)
+    if declared and declared.length_mm:
+        lengths = KeyName("output.lengths_of_interest_mm")
+        advice = Message(", so ", lengths, " must list ", Millimetres(declared.length_mm), ".")
+    elif declared and declared.threshold:
+        thresholds = KeyName("output.egg_thresholds")
+        advice = Message(", so ", thresholds, f" must list {declared.threshold:g}.")
+    else:
+        advice = Message(', but it must be a measure such as "yield_kg" or "harvested".')
+        for close_name in difflib.get_close_matches(output.objective, names, n=1):
+            advice += f' Did you mean "{close_name}"?'
+    yield Fault(key, given + advice)
 
 
 def _years(inputs: CaseInputs) -> Faults:

@@ -6,6 +6,7 @@ Each class is a section, and each of its fields is a key. `values` tells how a k
 import math
 from typing import Annotated, Any, Literal
 
+from ibm.model.standard import CONFIDENCE
 from ibm.scenario.values import (
     LENGTH,
     NumberList,
@@ -93,9 +94,20 @@ class Output(Section):
         help="The SPR that a regulation must keep to pass.",
         default=0.4,
     )
+    confidence: Level = setting(
+        label="Confidence",
+        help="The chance of passing that a rule needs, where the outcome is uncertain.",
+        default=CONFIDENCE,
+    )
+    objective: Words | None = setting(
+        label="Objective",
+        help="The measure that the best rule gives most of, such as harvested. "
+        "Left out, yield or roe.",
+        default=None,
+    )
     reference_case: Words | None = setting(
         label="Reference case",
-        help="The case that the others are compared with. Left out, the first.",
+        help="The case that the others are compared with. Left out, today's, or the first.",
         default=None,
     )
     lengths_of_interest_mm: LengthsOrEmpty = setting(

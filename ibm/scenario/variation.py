@@ -31,6 +31,8 @@ SHARED_KEYS = (
     "run.seed",
     "run.replicates",
     "output.egg_thresholds",
+    "output.confidence",
+    "output.objective",
     "output.reference_case",
     "output.lengths_of_interest_mm",
     "output.units",

@@ -48,8 +48,13 @@ from ibm.theory.season import bands, whole_years
 CLASSES_ABOVE_STOCK = ("quality", "preferred", "memorable", "trophy")
 
 
-def long_run(population: Population, fisheries: Fisheries) -> dict[str, Number]:
-    """The columns of `ibm.equilibrium`, under these fisheries."""
+def long_run(
+    population: Population, fisheries: Fisheries, *, with_living_on: bool = True
+) -> dict[str, Number]:
+    """The columns of `ibm.equilibrium`, under these fisheries.
+
+    Without `with_living_on`, time is saved by leaving the SPR with no oldest age unknown.
+    """
     length_counters = length_counters_of(population)
     reaching = dict(length_counters.reaching)
     for size_class, length_mm in population.size_classes_mm.items():
@@ -62,7 +67,7 @@ def long_run(population: Population, fisheries: Fisheries) -> dict[str, Number]:
     spr = ratio(life["eggs"], life["unfished_eggs"])
     spr_no_max_age: Number = spr
     if population.knows("max_age"):
-        spr_no_max_age = spr_if_fish_live_on(population, fisheries)
+        spr_no_max_age = spr_if_fish_live_on(population, fisheries) if with_living_on else np.nan
 
     columns = rate_columns(population, fisheries)
     columns |= {

@@ -173,6 +173,11 @@ class Omissions:
         """What is left out of at least one case."""
         return [omission for omission in DECLARED if self.cases[omission].any()]
 
+    def of_case(self, case: int, *, in_long_run: bool = False) -> tuple[Omission, ...]:
+        """What is left out of one case."""
+        cases = self.long_run_cases if in_long_run else self.cases
+        return tuple(omission for omission in DECLARED if cases[omission][case])
+
     def with_effect(self, effect: Effect, *, in_long_run: bool = False) -> Flags:
         """The cases from which something with this effect is left out."""
         cases = self.long_run_cases if in_long_run else self.cases

@@ -54,12 +54,14 @@ from ibm.theory.per_recruit import Totals, batches, females_of
 from ibm.theory.start import StartingStock, start_of, unfished_eggs_per_recruit
 from ibm.theory.year import (
     NO_COUNTERS,
+    Amounts,
     LengthCounters,
     YearFunction,
     eggs_only,
     passes_for,
     whole_year,
 )
+from ibm.units import GRAMS_PER_KG
 
 Columns = dict[str, NDArray[Any]]  # a table, as its columns by name
 
@@ -310,3 +312,39 @@ def project_split(population: Population, by: Split) -> Columns:
 def _yearly_totals(tables: Totals, cohorts: Floats) -> Totals:
     """Step 3: for each year, the sum over ages of the amount per recruit × the recruits."""
     return {name: np.einsum("ya,ya->y", table, cohorts) for name, table in tables.items()}
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def project_eggs(population: Population) -> tuple[Floats, Floats]:
+    """Each year's relative eggs and SPR, in a fraction of the time of the whole projection."""
+    history = HarvestHistory.of(population)
+    females = SexOrFishery("", females_of(population))
+    eggs_per_recruit = history.follow(eggs_only, part=females)["eggs"]
+    eggs = _yearly_totals({"eggs": eggs_per_recruit}, history.cohorts(eggs_per_recruit))["eggs"]
+    unfished_eggs = unfished_eggs_per_recruit(population)
+    relative_eggs = population.recruitment.relative_eggs(eggs, unfished_eggs)
+    return relative_eggs, ratio(eggs_per_recruit.sum(axis=1), unfished_eggs)
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def project_yield(population: Population) -> Columns:
+    """Likewise, each year's "yield_kg", "roe_kg", "abundance" and "relative_eggs"."""
+
+    def few_amounts(
+        fish: RepresentativeFish, kinds: FishKinds, fisheries: Fisheries, counters: LengthCounters
+    ) -> Amounts:
+        amounts = whole_year(fish, kinds, fisheries, counters)
+        return {
+            name: amounts[name] for name in ("survival", "yield_g", "roe_g", "abundance", "eggs")
+        }
+
+    history = HarvestHistory.of(population)
+    tables = history.follow(few_amounts)
+    totals = _yearly_totals(tables, history.cohorts(tables["eggs"]))
+    unfished_eggs = unfished_eggs_per_recruit(population)
+    return {
+        "yield_kg": totals["yield_g"] / GRAMS_PER_KG,
+        "roe_kg": totals["roe_g"] / GRAMS_PER_KG,
+        "abundance": totals["abundance"],
+        "relative_eggs": population.recruitment.relative_eggs(totals["eggs"], unfished_eggs),
+    }

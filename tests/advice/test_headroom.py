@@ -1,9 +1,9 @@
 """Whether a quota can be taken for ever."""
 
 import pytest
+from ibm.advice.headroom import highest_passing_rate, quota_is_too_high
 
 import ibm
-from ibm.advice.headroom import highest_passing_rate, quota_is_too_high
 
 BESIDE_ANOTHER = {"fisheries.iowa": {"cf": 0.03, "min_length_mm": 610}}
 

@@ -4,9 +4,9 @@ import re
 from xml.etree import ElementTree
 
 import pytest
+from ibm.report.scenario_page import write_equilibrium_page
 
 import ibm
-from ibm.report.scenario_page import write_equilibrium_page
 
 pytestmark = pytest.mark.filterwarnings("ignore::ibm.InputWarning")
 

@@ -136,8 +136,9 @@ def _two_panes() -> Tag:
     answer = stack(
         part("verdicts", class_="follows"),
         part("choices"),
-        part("curves", class_="follows"),
         part("numbers", class_="follows"),
+        part("doubts", class_="follows"),
+        part("curves", class_="follows"),
         part("by_rate", class_="follows"),
     )
     simulate = stack(part("run_controls"), part("settings"), part("simulated"))

@@ -99,6 +99,7 @@ PARTS = {
     "fits": PagePart(sheet.fits, sheet.what_fits_show),
     "obstacles": PagePart(results.obstacles, lambda state: (state.obstacles, bool(state.answer))),
     "verdicts": _showing(_answer_on_page, results.sentences),
+    "doubts": _showing(_answer_on_page, results.doubts),
     "by_rate": _showing(_answer_on_page, results.tables),
     "choices": _showing(lambda state: state.numbers, results.choice_of_conditions),
     "numbers": _showing(lambda state: state.numbers, results.numbers),

@@ -15,6 +15,7 @@ from ibm.app.views.controls import button, link, small_print, stack, tick
 from ibm.app.wording import AppWording
 from ibm.display.html import table_html
 from ibm.display.tables import SIGNS, Table, Tone
+from ibm.messages import joined
 from ibm.model.population import Population
 
 NOT_READY = "First complete the inputs: “The answer” lists what it waits for."
@@ -48,15 +49,22 @@ def _obstacle(note: FieldNote) -> Tag:
 
 
 def sentences(brief: BriefOnPage) -> Tag:
-    """The headline and what follows it, and then the cautions."""
+    """The headline, and what follows it."""
     say = brief.wording.say
-    answer = tags.div(
-        tags.p(_sign(brief.tone), say(brief.headline), class_="headline"),
-        tags.p(" ".join(say(sentence) for sentence in brief.sentences)),
-        small_print(say(brief.abbreviations)),
-        class_=f"callout {brief.tone}",
+    first_screen = brief.first_screen
+    return tags.div(
+        tags.p(_sign(first_screen.tone), say(first_screen.headline), class_="headline"),
+        [tags.p(say(sentence)) for sentence in first_screen.sentences],
+        small_print(say(joined([first_screen.subtitle, first_screen.abbreviations]))),
+        class_=f"callout {first_screen.tone}",
     )
-    return stack(answer, cautions("Cautions", brief.cautions, brief.wording))
+
+
+def doubts(brief: BriefOnPage) -> Tag:
+    """What could change the verdict: the tipping points, and then the cautions."""
+    first_screen = brief.first_screen
+    tipping = table(first_screen.tipping, brief.wording) if first_screen.tipping else None
+    return stack(tipping, cautions("Cautions", first_screen.cautions, brief.wording))
 
 
 def _sign(tone: Tone) -> Tag | None:
@@ -130,7 +138,7 @@ def run_controls(state: State) -> Tag:
     """The button keeps its id when it becomes Cancel, and so keeps the keyboard's focus."""
     about = tags.p(
         "The answer so far is for an average year. A simulation follows every fish through good "
-        "and bad years, and adds the risk, the change from today and Lee's plot."
+        "and bad years, and adds the risk and Lee's plot."
     )
     latest = state.simulation
     controls = _cancel_button(latest) if latest and latest.is_going else _start_button(state)
@@ -187,7 +195,15 @@ def simulated(shown: ResultsShown) -> Tag:
         "These results are out of date: the inputs have changed. Simulate again.",
         class_="callout fail only-stale",
     )
-    results = stack(sentences(shown.on_page), figures(shown.drawings), tables(shown.on_page))
+    brief = shown.on_page
+    first_table = brief.first_screen.table
+    results = stack(
+        sentences(brief),
+        table(first_table, brief.wording) if first_table else None,
+        doubts(brief),
+        figures(shown.drawings),
+        tables(brief),
+    )
     return tags.div(stale, results.add_class("simulated"))
 
 

@@ -1,43 +1,73 @@
-"""The brief: all that a reader is told, in one system of units. Each part is made when read."""
+"""The brief: what a reader is told first, in one system of units. Each part is made when read."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ibm.advice.cautions import cautions_of
+from ibm.advice.cautions import OldestAgeDecides, cautions_of
 from ibm.advice.change import changes_of
 from ibm.advice.judging import Verdict
 from ibm.advice.lee import SurveyedSlope, lee_slopes
-from ibm.advice.panels import RulePanel, panels_of
+from ibm.advice.panels import Comparison
+from ibm.advice.tipping import Change
+from ibm.display.document import FirstScreen
 from ibm.display.findings import ShownFindings
-from ibm.display.names import spread
-from ibm.display.tables import Cell, Table, Tone
+from ibm.display.tables import Table
 from ibm.errors import InputError
-from ibm.measures import measure
-from ibm.messages import Message, Option, joined
+from ibm.measures import choose_units
+from ibm.messages import Message, Option, UsersText, joined
 from ibm.numerals import counted
 from ibm.report.brief import tables
-from ibm.report.brief.answers import catch, one_case, passing, survey, today
+from ibm.report.brief.answer import BriefAnswer, change_sentence, lee_sentence, verdict_answer
 from ibm.report.brief.cautions import WordedCaution, caution_in_words
 from ibm.report.brief.reasons import reasons_in_words
 from ibm.report.brief.rules import rule_words
-from ibm.report.brief.terms import abbreviations, terms_of
-from ibm.report.brief.wording import BriefAnswer, fill
+from ibm.report.brief.terms import abbreviations
+from ibm.report.brief.tipping import tipping_sentence, tipping_table
+from ibm.report.brief.wording import fill
 from ibm.results.reading import StoredRun
-from ibm.scenario import Source, load
+from ibm.scenario import Scenario, Source, load
 from ibm.scenario.files import bundled
-from ibm.scenario.keys import key_of
 from ibm.units import Units
 
-Lead = Literal["spr", "catch", "today", "survey"]
-MOST_RULES_DESCRIBED = 12
-EXAMPLES_OF_MANY_RULES = 3  # that are described, where there are more than that
+MOST_TIPPING_POINTS = 4  # on the first screen
+MOST_CASES_NUDGED = 30  # with more, or with draws, only the case that is told of has tipping points
+
+NO_RESULTS = Message("This run is unfinished, and has no results yet.")
+NOT_NUDGED = Message("The assumed values were not tried in this case.")
+
+
+def run_or_scenario(
+    x: StoredRun | Source, settings: Mapping[str, Any] | None = None
+) -> StoredRun | Scenario:
+    """Open a run's results or their folder, or load a scenario with any settings laid over it."""
+    if isinstance(x, str | os.PathLike) and _is_folder_of_results(Path(x).expanduser()):
+        x = StoredRun.in_folder(x)
+    if not isinstance(x, StoredRun):
+        return load(x, settings)
+    if settings:
+        raise InputError(
+            fill(
+                "{settings} cannot change a run that is stored. Run the scenario again with them, "
+                "or give results.scenario to judge it deterministically.",
+                settings=Option("settings"),
+            )
+        )
+    return x
+
+
+def _is_folder_of_results(path: Path) -> bool:
+    """A bare name with no run in it may be a bundled scenario's, as well as a folder's."""
+    return path.is_dir() and ((path / "run.json").exists() or str(path) not in bundled())
+
+
+_latest_brief: "Brief | None" = None
 
 
 def brief_of(
@@ -47,29 +77,24 @@ def brief_of(
 ) -> "Brief":
     """The brief of a run, or of a scenario's deterministic model.
 
+    The screen, the page and the workbook ask in turn, and all get the very same one.
+
     Args:
         x: A run's results or their folder, or a scenario.
         settings: Keys to lay over a scenario.
         units: The reader's units. By default, those of the scenario's [output].
     """
-    if isinstance(x, str | os.PathLike) and _is_folder_of_results(Path(x).expanduser()):
-        x = StoredRun.in_folder(x)
-    if not isinstance(x, StoredRun):
-        return Brief(ShownFindings(load(x, settings), None, units))
-    if settings:
-        raise InputError(
-            fill(
-                "{settings} cannot change a run that is stored. Run the scenario again with them, "
-                "or give results.scenario to judge it deterministically.",
-                settings=Option("settings"),
-            )
-        )
-    return Brief(ShownFindings(x.scenario, x, units))
+    global _latest_brief
+    subject = run_or_scenario(x, settings)
+    results = subject if isinstance(subject, StoredRun) else None
+    scenario = subject.scenario if isinstance(subject, StoredRun) else subject
+    units = choose_units(units, default=scenario.output.units)
 
-
-def _is_folder_of_results(path: Path) -> bool:
-    """A bare name with no run in it may be a bundled scenario's, as well as a folder's."""
-    return path.is_dir() and ((path / "run.json").exists() or str(path) not in bundled())
+    brief = _latest_brief
+    if brief is None or not brief.is_of(scenario, results, units):
+        brief = Brief(ShownFindings(scenario, results, units))
+        _latest_brief = brief
+    return brief
 
 
 @dataclass(frozen=True)
@@ -79,29 +104,162 @@ class WordedJudgement:
     Attributes:
         verdict: The verdict.
         reason: What decided it.
-        chance: The share of replicates or draws that pass, where the verdict rests on a count.
-        cautions: What could overturn it.
+        cautions: What could overturn it, its tipping points among them.
     """
 
     verdict: Verdict
     reason: Message
-    chance: float | None
     cautions: tuple[Message, ...]
 
 
 class Brief:
-    """What the screen, the page, the workbook and the app all lay out.
+    """What the screen, the page, the workbook and the app all show.
 
     Attributes:
         findings: The figures and verdicts behind it.
-        title: The scenario's name.
+        comparison: The rules against one another.
     """
 
     def __init__(self, findings: ShownFindings) -> None:
         self.findings = findings
-        self.title = findings.scenario.name
+        self.comparison = Comparison(findings)
 
-    # What is decided.
+    def is_of(self, scenario: Scenario, results: StoredRun | None, units: Units) -> bool:
+        """Whether it is that of these very inputs."""
+        findings = self.findings
+        is_same = findings.scenario is scenario and findings.results is results
+        return is_same and findings.units == units
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether it is of a run that was stopped before anything was stored."""
+        results = self.findings.results
+        return results is not None and not results.record.parts
+
+    # The first screen.
+
+    @cached_property
+    def first_screen(self) -> FirstScreen:
+        """The verdict and its reason, one table, and what could change the verdict."""
+        title = Message(UsersText(self.findings.scenario.name))
+        if self.is_empty:
+            return FirstScreen(title, "", NO_RESULTS, "doubt")
+
+        answer = self._answer
+        sentences = [sentence for sentence in answer.sentences if sentence]
+        nearest_points = self.findings.tipping_points(self.featured_case)[:MOST_TIPPING_POINTS]
+        tipping = None
+        if nearest_points:
+            tipping = tipping_table(self.findings, self.featured_case, nearest_points)
+        table = self._table
+        return FirstScreen(
+            title=title,
+            subtitle=self._subtitle,
+            headline=answer.headline,
+            tone=answer.tone,
+            sentences=sentences,
+            table=table,
+            tipping=tipping,
+            cautions=self._first_cautions,
+            abbreviations=abbreviations([answer.headline, *sentences, table.title]),
+        )
+
+    @property
+    def featured_case(self) -> int:
+        """The case on which the headline turns."""
+        return self.comparison.featured.deciding_case
+
+    @cached_property
+    def shown_cases(self) -> list[int]:
+        """The cases in the first screen's table: every rule at one fishing rate, or some rules."""
+        return tables.cases_to_show(self.findings, self.comparison)
+
+    @cached_property
+    def _answer(self) -> BriefAnswer:
+        answer = verdict_answer(self.findings, self.comparison)
+        sentences = [*answer.sentences, self._change_sentence]
+        if not self.lee_slopes:
+            return BriefAnswer(answer.headline, answer.tone, sentences)
+        lee = lee_sentence(self.lee_slopes)
+        if self.findings.is_about_the_survey and not self.findings.is_judged:
+            return BriefAnswer(lee, sentences=sentences)
+        return BriefAnswer(answer.headline, answer.tone, [*sentences, lee])
+
+    @property
+    def _table(self) -> Table:
+        if self.findings.is_about_the_survey and self.lee_slopes:
+            return tables.power_table(self.findings, self.lee_slopes)
+        if len(self.findings.cases) == 1:
+            return tables.one_case_table(self.findings, tables.main_measures(self.findings))
+        return tables.comparison_table(self.findings, self.comparison, self.shown_cases)
+
+    @property
+    def _subtitle(self) -> Message:
+        """The rule if there is only one, and where the figures come from."""
+        findings = self.findings
+        sentences: list[str] = []
+        if not findings.cases.rule_keys:
+            highest_rate = findings.cases.panels[findings.cases.usual_panel][0, -1]
+            sentences.append(self.rule_in_words(highest_rate))
+
+        if findings.results is None:
+            source = "Long-run values, with no good or bad years."
+            if findings.has_draws:
+                draws = counted(len(findings.theory.draws), "draw")
+                source = f"Long-run medians over {draws} of the uncertain inputs."
+            sentences.append(source)
+            if any(len(population.change_years) > 1 for _, population in findings.populations):
+                sentences.append("The figures are those of the last rule.")
+            return joined(sentences)
+
+        windows = {population.summary_years for _, population in findings.populations}
+        years = "each case's last years"
+        if len(windows) == 1:
+            window = windows.pop()
+            years = f"years {window[0]} to {window[-1]}" if len(window) > 1 else f"year {window[0]}"
+        summed_up = "Medians over the replicates, in" if findings.has_draws else "Means of"
+        replicates = counted(findings.replicates(0), "replicate")
+        sentences.append(f"{replicates}, seed {findings.results.record.seed}. {summed_up} {years}.")
+        return joined(sentences)
+
+    @property
+    def _change_sentence(self) -> Message:
+        """Of the featured rule. If that is today's, of the new rule that does best."""
+        findings = self.findings
+        if not self.starts_from_today:
+            return Message()
+        cases = findings.cases
+        new_cases = []
+        for case in self.shown_cases:
+            if cases.references[case] != case and not cases.has_no_stock_today[case]:
+                new_cases.append(case)
+        if not new_cases:
+            return Message()
+
+        featured_rule = cases.first_with_same_rule[self.featured_case]
+        usual_cases = cases.panels[cases.usual_panel]
+
+        def order_of_merit(case: int) -> tuple[bool, bool, int, float]:
+            is_other_rule = cases.first_with_same_rule[case] != featured_rule
+            rank = findings.judgements[case].verdict.rank
+            return is_other_rule, case not in usual_cases, rank, -findings.value(case, "yield_kg")
+
+        case = min(new_cases, key=order_of_merit)
+        return change_sentence(findings, case, changes_of(findings, [case]).iloc[0])
+
+    @property
+    def _first_cautions(self) -> list[Message]:
+        """Each is said once. The tipping points already tell of the featured case's oldest age."""
+        sentences = []
+        for caution in self._cautions:
+            is_told = isinstance(caution.about, OldestAgeDecides) and self._tips_by_living_on(
+                self.featured_case
+            )
+            if not is_told:
+                sentences.append(caution.sentence)
+        return list(dict.fromkeys(sentences))
+
+    # Case by case.
 
     @cached_property
     def judgements(self) -> list[WordedJudgement]:
@@ -109,25 +267,22 @@ class Brief:
         judgements = []
         for case, judgement in enumerate(self.findings.judgements):
             reason = reasons_in_words(judgement, self.findings.standard_of(case))
-            cautions = [caution.for_case(case) for caution in self._cautions if caution.cases[case]]
-            judgements.append(
-                WordedJudgement(judgement.verdict, reason, judgement.chance, tuple(cautions))
-            )
+            judgements.append(WordedJudgement(judgement.verdict, reason, self._cautions_of(case)))
         return judgements
 
     @cached_property
-    def panels(self) -> list[RulePanel]:
-        """The rules compared, under each set of facts."""
-        return panels_of(self.findings)
+    def best_cases(self) -> np.ndarray:
+        """Whether each case is one of the best rule's, under its own facts."""
+        is_best = np.zeros(len(self.findings.cases), bool)
+        for panel in self.comparison.panels:
+            if panel.best:
+                is_best[panel.best.cases] = True
+        return is_best
 
-    @cached_property
+    @property
     def verdict_table(self) -> pd.DataFrame:
         """What `ibm.verdicts` returns."""
         cases = range(len(self.judgements))
-        is_best = np.zeros(len(cases), bool)
-        for panel in self.panels:
-            if panel.best:
-                is_best[panel.best.cases] = True
         return pd.DataFrame(
             {
                 "case": np.array(cases, np.int64),
@@ -135,16 +290,43 @@ class Brief:
                 "verdict": [judgement.verdict.value for judgement in self.judgements],
                 "reason": [str(judgement.reason) for judgement in self.judgements],
                 "cautions": [str(" ".join(judgement.cautions)) for judgement in self.judgements],
-                "best": is_best,
+                "best": self.best_cases,
+                "chance_of_passing": [judged.chance for judged in self.findings.judgements],
+                "chance_of_collapse": [judged.collapse for judged in self.findings.judgements],
             }
         )
 
+    def _cautions_of(self, case: int) -> tuple[Message, ...]:
+        findings = self.findings
+        is_nudged = case == self.featured_case or self._nudges_every_case
+        sentences = []
+        for caution in self._cautions:
+            is_about_oldest_age = isinstance(caution.about, OldestAgeDecides)
+            if not caution.about.cases[case]:
+                continue
+            if not (is_about_oldest_age and is_nudged and self._tips_by_living_on(case)):
+                sentences.append(caution.for_case(case))
+
+        if is_nudged:
+            for point in findings.tipping_points(case):
+                sentences.append(tipping_sentence(findings, case, point))
+        elif findings.tipping_points(self.featured_case) and findings.assumed_facts:
+            sentences.append(NOT_NUDGED)
+        return tuple(sentences)
+
     @cached_property
-    def changes(self) -> pd.DataFrame | None:
-        """What `ibm.change_from_today` returns. None unless the cases start from today."""
-        if not self.starts_from_today:
-            return None
-        return changes_of(self.findings, range(len(self.findings.cases)))
+    def _nudges_every_case(self) -> bool:
+        return len(self.findings.cases) <= MOST_CASES_NUDGED and not self.findings.has_draws
+
+    def _tips_by_living_on(self, case: int) -> bool:
+        points = self.findings.tipping_points(case)
+        return any(point.nudge.change is Change.LIVING_ON for point in points)
+
+    @cached_property
+    def _cautions(self) -> list[WordedCaution]:
+        return [caution_in_words(self.findings, caution) for caution in cautions_of(self.findings)]
+
+    # What else there is to tell.
 
     @cached_property
     def starts_from_today(self) -> bool:
@@ -152,204 +334,19 @@ class Brief:
         for _, population in self.findings.populations:
             if not population.knows("today", "recruitment", "weight"):
                 return False
-        return not self._is_empty
+        return not self.is_empty
 
     @cached_property
     def lee_slopes(self) -> list[SurveyedSlope]:
         """Lee's slope in each case that has a simulated survey."""
         return lee_slopes(self.findings)
 
-    # The first screen.
-
-    @cached_property
-    def lead(self) -> Lead:
-        """What the scenario is about."""
-        if self.starts_from_today:
-            return "today"
-        swept_keys = [key_of(key) for key in self.findings.scenario.sweep]
-        sweeps_a_regulation = any(key and key.is_regulation for key in swept_keys)
-        if not sweeps_a_regulation and self.lee_slopes:
-            return "survey"
-        return "spr" if self._has_spr else "catch"
-
-    @property
-    def headline(self) -> str:
-        """The answer, in a sentence or two."""
-        return self._answer.headline
-
-    @property
-    def tone(self) -> Tone:
-        """The headline's colour and sign."""
-        return self._answer.tone
-
-    @property
-    def sentences(self) -> list[str]:
-        """What follows the headline."""
-        return [sentence for sentence in self._answer.sentences if sentence]
-
-    @property
-    def abbreviations(self) -> str:
-        """What the abbreviations in the headline and the sentences mean."""
-        return abbreviations([self._answer.headline, *self._answer.sentences])
-
-    @property
-    def cautions(self) -> list[str]:
-        """Whatever could overturn a verdict, each said once, the most pressing first."""
-        return list(dict.fromkeys(caution.sentence for caution in self._cautions))
-
-    @cached_property
-    def subtitle(self) -> str:
-        """Where the figures come from."""
-        findings = self.findings
-        if findings.results is None:
-            return "The long-run result of the deterministic model."
-        replicates = counted(findings.replicates(0), "simulated replicate")
-        if len(findings.cases) > 1:
-            replicates += f" of each of {len(findings.cases):,} cases"
-        windows = {population.summary_years for _, population in findings.populations}
-        if len(windows) > 1:
-            return f"{replicates}, averaged over their last years."
-        years = windows.pop()
-        if len(years) == 1:
-            return f"{replicates}, averaged over year {years[0]}."
-        return f"{replicates}, averaged over years {years[0]} to {years[-1]}."
-
-    @cached_property
-    def measures(self) -> list[str]:
-        """The measures to show, the most important first."""
-        findings = self.findings
-        if not self._has_spr:
-            return catch.catch_measures(findings)
-        risk_of_depletion = findings.risks[-1:]  # the only risk that bears on the verdict
-        biggest_fish = [name for name in findings.big_fish[-1:] if measure(name).length_mm]
-        names = ["spr", *findings.products, *risk_of_depletion, "relative_eggs"]
-        names += ["mean_harvest_length_mm", *biggest_fish]
-        return [name for name in names if findings.has(name)]
-
-    @cached_property
-    def table(self) -> Table:
-        """The one small table."""
-        findings = self.findings
-        cases = findings.cases
-        if self.lead == "survey" and self.lee_table:
-            return self.lee_table
-        if len(cases) == 1:
-            return tables.one_case_table(findings, self.measures)
-        if self.change_table:
-            return self.change_table
-        names = self.measures
-        if self._has_spr:  # the verdicts take room too, and more of it if the rate is swept
-            names = names[:2] if cases.rate else names[:3]
-        if len(cases.rules) == 1 and cases.rate:
-            some_rates = spread(cases.rules[0].tolist(), tables.MOST_SMALL_ROWS)
-            return tables.case_table(findings, some_rates, names)
-        return tables.comparison_table(findings, self.panels, names)
-
-    # What goes below.
-
-    @cached_property
-    def rule_table(self) -> Table | None:
-        """How much fishing each rule can stand. None unless a rate is swept, and there is SPR."""
-        if not (self.findings.cases.rate and self._has_spr):
-            return None
-        return tables.rule_table(self.findings, self.panels)
-
-    def case_table(self, cases: Sequence[int] | None = None, *, reasons: bool = True) -> Table:
-        """A row for each of these cases, or else for each of the first thousand."""
-        if cases is None:
-            cases = range(min(len(self.findings.cases), tables.MOST_ROWS))
-        return tables.case_table(self.findings, cases, self.measures, with_reasons=reasons)
-
-    @cached_property
-    def change_table(self) -> Table | None:
-        """What each rule costs at first. None unless the cases start from today."""
-        if not self.starts_from_today:
-            return None
-        return tables.change_table(self.findings, self.panels, self._usual_changes)
-
-    @cached_property
-    def lee_table(self) -> Table | None:
-        """Lee's slope in each case. None unless a survey was simulated."""
-        if not self.lee_slopes:
-            return None
-        return tables.lee_table(self.findings, self.lee_slopes)
-
-    @cached_property
-    def rule_meanings(self) -> Table:
-        """Each rule in plain words. Rules that read the same share a row."""
-        cases = self.findings.cases
-        # The highest rate stands for a rule, since at a rate of 0 nothing is taken.
-        example_by_rule: dict[int, int] = {}
-        for case in np.concatenate(cases.panels)[:, -1].tolist():
-            example_by_rule.setdefault(cases.first_with_same_rule[case], case)
-        examples = sorted(example_by_rule.values())
-        heading = "Rule"
-        if len(examples) > MOST_RULES_DESCRIBED:
-            examples = spread(examples, EXAMPLES_OF_MANY_RULES)
-            heading = "Some of the rules"
-        names_by_meaning: dict[Message, list[Message]] = {}
-        for case in examples:
-            meaning = self.rule_in_words(case, with_rate=False)
-            names_by_meaning.setdefault(meaning, []).append(cases.rule_name(case))
-        rows = []
-        for meaning, names in names_by_meaning.items():
-            rows.append([Cell(joined(names, "; ") or "All cases"), Cell(meaning)])
-        return Table("The rules", [Cell(heading), Cell("What it means")], rows)
-
-    @cached_property
-    def terms(self) -> dict[str, str]:
-        """Each term that the reader meets, with its definition."""
-        return terms_of(self.findings)
-
-    def rule_in_words(self, case: int, *, with_rate: bool = True) -> Message:
-        """One case's harvest rules. Without `with_rate`, a swept fishing rate is left out."""
+    def rule_in_words(self, case: int) -> Message:
+        """One case's harvest rules. A swept fishing rate is left out."""
         findings = self.findings
         return rule_words(
             findings.scenario.typical().population(case),
             findings.units,
-            swept=None if with_rate else findings.cases.rate,
+            swept=findings.cases.rate,
             uncertain=list(findings.scenario.uncertainty),
         )
-
-    @cached_property
-    def _answer(self) -> BriefAnswer:
-        findings = self.findings
-        if self._is_empty:
-            return BriefAnswer(Message("This run is unfinished, and has no results yet."))
-        if not self._has_spr:
-            answer = catch.answer(findings, self.panels, self.rule_in_words(0))
-        elif len(findings.cases) == 1:
-            answer = one_case.answer(findings, self.rule_in_words(0))
-        else:
-            answer = passing.answer(findings, self.panels)
-        if self.lead == "today":
-            return today.answer(findings, self.panels, self._usual_changes, answer)
-        if self.lead == "survey":
-            return survey.answer(findings, self.lee_slopes, answer)
-        return answer
-
-    @cached_property
-    def _usual_changes(self) -> pd.DataFrame:
-        """The changes of the rules that the first screen shows, which spares projecting all."""
-        cases = self.findings.cases
-        panel = self.panels[cases.usual_panel]
-        shown_cases = {rule.cases[cases.usual_rate] for rule in tables.some_rules(panel)}
-        featured_case = today.featured_case(self.findings, panel)
-        if featured_case is not None:
-            shown_cases |= {featured_case, int(cases.references[featured_case])}
-        return changes_of(self.findings, sorted(shown_cases))
-
-    @cached_property
-    def _cautions(self) -> list[WordedCaution]:
-        return [caution_in_words(self.findings, caution) for caution in cautions_of(self.findings)]
-
-    @cached_property
-    def _has_spr(self) -> bool:
-        """A stock may have lost every replicate's SPR, and still be judged."""
-        return self.findings.has("spr") or self.findings.is_judged
-
-    @property
-    def _is_empty(self) -> bool:
-        """Whether it is of a run that was stopped before anything was stored."""
-        results = self.findings.results
-        return results is not None and not results.record.parts

@@ -1,33 +1,39 @@
 """The cautions of `ibm.advice.cautions`, in words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ibm.advice import cautions
-from ibm.advice.judging import Verdict
-from ibm.arrays import Flags
-from ibm.display.findings import ShownFindings, key_in_a_sentence, share_text
-from ibm.messages import KeyName, Message, SectionName, UsersText, capitalised, joined
-from ibm.numerals import counted, level
-from ibm.report.brief.wording import MOST_NAMED, and_more, fill, first_few, quoted
+from ibm.display.findings import ShownFindings, share_text
+from ibm.display.names import in_a_sentence
+from ibm.measures import measure
+from ibm.messages import KeyName, Message, SectionName, UsersText, capitalised
+from ibm.numerals import counted, level, percent
+from ibm.report.brief.wording import fill, quoted
 from ibm.results.record import unfinished
 
-MOST_KEYS_NAMED = 5  # a longer list of assumed keys would hide the other cautions
-
-STARTS_AT_FULL_RATE = fill(
-    'With {start} = "equilibrium", a control rule starts from the stock that its full rate would '
-    "leave, which may be few fish or none. Describe the start under {today}.",
-    start=KeyName("run.start"),
-    today=SectionName("today"),
-)
-DIFFERENT_STARTS = fill(
-    "The cases start from different stocks, each from the equilibrium of its own first rule, so "
-    "their early years and times to recover cannot be compared. To start them all from the same "
-    "stock, write the present rule under {today}.",
-    today=SectionName("today"),
-)
+PLAIN_CAUTIONS = {
+    cautions.StartsAtFullRate: fill(
+        "A control rule starts from the stock that its full rate would leave{start}, which may be "
+        "few fish or none. Describe the start under {today}.",
+        start=KeyName("run.start", after_label=True),
+        today=SectionName("today"),
+    ),
+    cautions.DifferentStarts: fill(
+        "The cases start from different stocks, so their early years cannot be compared. To start "
+        "them alike, write the present rule under {today}.",
+        today=SectionName("today"),
+    ),
+    cautions.NothingKeepsToday: Message(
+        "To see what the change from today costs, add a case that keeps today's rule and rate."
+    ),
+    cautions.AssumptionsNotTried: Message(
+        "Some values are assumed, and under a control rule only another run can show what they "
+        "decide."
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -35,12 +41,12 @@ class WordedCaution:
     """One caution, as a reader sees it.
 
     Attributes:
-        cases: Whether it bears on each case.
+        about: The caution, which knows the cases that it bears on.
         sentence: Its words for a reader of all the cases.
         sentence_by_case: Its words for one case's row, where those differ.
     """
 
-    cases: Flags
+    about: cautions.VerdictCaution
     sentence: Message
     sentence_by_case: Mapping[int, Message] = field(default_factory=dict)
 
@@ -56,9 +62,9 @@ def caution_in_words(findings: ShownFindings, caution: cautions.VerdictCaution) 
             return _oldest_age(findings, caution)
         case cautions.NotSettled():
             return _not_settled(caution)
-        case cautions.AssumedValues():
-            return _assumed_values(findings, caution)
-    return WordedCaution(caution.cases, _same_for_every_case(findings, caution))
+        case cautions.ScarceMales():
+            return _scarce_males(findings, caution)
+    return WordedCaution(caution, _same_for_every_case(findings, caution))
 
 
 def _same_for_every_case(findings: ShownFindings, caution: cautions.VerdictCaution) -> Message:
@@ -71,21 +77,17 @@ def _same_for_every_case(findings: ShownFindings, caution: cautions.VerdictCauti
             return caution.warning.without_origin()
         case cautions.NoStockToday():
             return _no_stock_today(findings, caution)
-        case cautions.StartsAtFullRate():
-            return STARTS_AT_FULL_RATE
-        case cautions.DifferentStarts():
-            return DIFFERENT_STARTS
+        case cautions.UnknownObjective():
+            objective = in_a_sentence(measure(caution.name).title(findings.units))
+            return Message(f"These results have no {objective}, so it cannot choose the best rule.")
         case cautions.FewReplicates():
             return Message(
                 f"With only {counted(caution.count, 'replicate')}, risks are rough and ranges too "
-                f"narrow. Run {cautions.FEW_REPLICATES} replicates or more before deciding."
+                f"narrow. Run {caution.needed:,} or more before deciding."
             )
         case cautions.LimitOfTheory():
-            sentence = capitalised(caution.warning.without_origin())
-            if caution.spares_verdict:
-                sentence += " That holds for the figures only: the verdict allows for their range."
-            return sentence
-    raise TypeError(f"{type(caution).__name__} has no words.")
+            return capitalised(caution.warning.without_origin())
+    return PLAIN_CAUTIONS[type(caution)]
 
 
 def _no_stock_today(findings: ShownFindings, caution: cautions.NoStockToday) -> Message:
@@ -118,77 +120,50 @@ def _oldest_age(findings: ShownFindings, caution: cautions.OldestAgeDecides) -> 
             threshold=level(threshold),
         )
     if len(findings.cases) == 1:
-        return WordedCaution(caution.cases, sentence_by_case[0])
+        return WordedCaution(caution, sentence_by_case[0])
+
+    ages = set(caution.max_age[caution.cases].tolist())
     sentence = fill(
-        "The oldest age decides some verdicts: if fish live on past {key}, {SPR} {crosses} "
-        "{threshold} for {rules}.",
-        key=KeyName("stock.max_age"),
+        "If fish live on past {age}, {SPR} {crosses} the threshold in {count:,} of the "
+        "{total:,} cases.",
+        age=f"age {ages.pop()}" if len(ages) == 1 else "their oldest age",
         crosses="falls under" if caution.would_fail else "rises above",
-        threshold=findings.threshold_words,
-        rules=_rules_among(findings, caution.cases),
+        count=len(sentence_by_case),
+        total=len(findings.cases),
     )
-    return WordedCaution(caution.cases, sentence, sentence_by_case)
+    return WordedCaution(caution, sentence, sentence_by_case)
 
 
-def _rules_among(findings: ShownFindings, is_chosen: Flags) -> Message:
-    """The rules of some cases, each from its lowest such rate.
+def _scarce_males(findings: ShownFindings, caution: cautions.ScarceMales) -> WordedCaution:
+    def sentence(share: float, where: Message) -> Message:
+        return fill(
+            "Males are scarce{where}: only {share} of the spawners. {SPR} counts eggs, and takes "
+            "it that all are fertilised.",
+            where=where,
+            share=percent(share),
+        )
 
-    Those that pass most often come first, since they are the ones that tempt.
-    """
-    cases = findings.cases
-    passes = np.array([judgement.verdict is Verdict.PASSES for judgement in findings.judgements])
-    tempts = passes & is_chosen
-    rules = [rule for rule in np.concatenate(cases.panels) if is_chosen[rule].any()]
-    rules.sort(key=lambda rule: -tempts[rule].sum())
-    names = []
-    for rule in rules[:MOST_NAMED]:
-        lowest_case = rule[is_chosen[rule]][0]
-        label = cases.label(lowest_case, without=[cases.rate])
-        name = quoted(label) if label else "this rule"
-        names.append(joined([name, cases.rate_label(lowest_case)], " from "))
-    return and_more(names, total=len(rules))
+    scarce_cases = np.flatnonzero(caution.cases).tolist()
+    by_case = {case: sentence(caution.male_share[case], Message()) for case in scarce_cases}
+    worst_case = min(scarce_cases, key=lambda case: caution.male_share[case])
+    if len(findings.cases) == 1:
+        return WordedCaution(caution, by_case[0])
+    where = f" in {len(scarce_cases):,} of the {len(findings.cases):,} cases, most of all in "
+    in_some = Message(where, quoted(findings.cases.label(worst_case)))
+    return WordedCaution(caution, sentence(caution.male_share[worst_case], in_some), by_case)
 
 
 def _not_settled(caution: cautions.NotSettled) -> WordedCaution:
     def sentence(where: str) -> Message:
         return fill(
-            "The run has not settled{where}: in the years averaged the stock is still changing, so "
-            "its figures are not yet those of the long run. Raise {years}.",
+            "The stock is still changing in the years averaged{where}, so the run has not settled. "
+            "Simulate more years{years}.",
             where=where,
-            years=KeyName("run.years"),
+            years=KeyName("run.years", after_label=True),
         )
 
     if caution.cases.all():
-        return WordedCaution(caution.cases, sentence(""))
+        return WordedCaution(caution, sentence(""))
     unsettled_cases = np.flatnonzero(caution.cases).tolist()
     in_some = sentence(f" in {len(unsettled_cases):,} of the {len(caution.cases):,} cases")
-    return WordedCaution(caution.cases, in_some, dict.fromkeys(unsettled_cases, sentence("")))
-
-
-def _assumed_values(findings: ShownFindings, caution: cautions.AssumedValues) -> WordedCaution:
-    sentence_by_case: dict[int, Message] = {}
-    for name_place, keys in enumerate(caution.keys_by_name):
-        if keys != caution.keys:
-            cases = np.flatnonzero(findings.cases.places["name"] == name_place)
-            sentence_by_case |= dict.fromkeys(cases.tolist(), _what_is_assumed(findings, keys))
-    return WordedCaution(caution.cases, _what_is_assumed(findings, caution.keys), sentence_by_case)
-
-
-def _what_is_assumed(findings: ShownFindings, keys: cautions.AssumedKeys) -> Message:
-    sentences = []
-    if keys.under_verdict:
-        names = _keys_in_words(keys.under_verdict)
-        sentences.append(fill("The verdict rests on assumed values: {names}.", names=names))
-    if keys.under_totals:
-        weights = "Pounds" if findings.units.pounds else "Kilograms"
-        names = _keys_in_words(keys.under_totals)
-        sentences.append(Message(weights, " and numbers of fish rest on assumed ", names, "."))
-    if keys.others:
-        start = "Also assumed" if sentences else "Assumed"
-        sentences.append(Message(start, ", not measured: ", _keys_in_words(keys.others), "."))
-    return joined(sentences)
-
-
-def _keys_in_words(keys: Sequence[str]) -> Message:
-    names = [Message(key_in_a_sentence(key), KeyName(key, after_label=True)) for key in keys]
-    return first_few(names, MOST_KEYS_NAMED)
+    return WordedCaution(caution, in_some, dict.fromkeys(unsettled_cases, sentence("")))

@@ -4,10 +4,10 @@ from typing import assert_never
 
 from ibm.advice import reasons
 from ibm.advice.judging import Judgement
-from ibm.advice.reasons import MeanReading, PlainReason, StockFate
+from ibm.advice.reasons import MeanReading, PlainReason, StockFate, Trouble
 from ibm.display.findings import share_text
-from ibm.messages import Message, SectionName
-from ibm.model.standard import Standard
+from ibm.messages import Message, SectionName, joined
+from ibm.model.standard import COLLAPSE, Standard
 from ibm.numerals import level, percent
 from ibm.report.brief.wording import fill
 
@@ -19,8 +19,10 @@ PLAIN_REASONS = {
         fecundity=SectionName("fecundity"),
     ),
     PlainReason.LAYS_NO_EGGS: Message("The stock dies out: it lays no eggs."),
+    PlainReason.MEDIAN_DIES_OUT: Message("At the median inputs the stock dies out."),
+    PlainReason.MEDIAN_COLLAPSES: Message("At the median inputs the stock collapses."),
     PlainReason.MORTALITY_IS_GUESSED: Message(
-        "That is too few to rely on while natural mortality is a guess."
+        "A likely pass is not enough while natural mortality is a guess."
     ),
     PlainReason.NOT_SETTLED: Message("The run has not settled, so the long run may differ."),
     PlainReason.QUOTA_TOO_HIGH: Message(
@@ -28,35 +30,33 @@ PLAIN_REASONS = {
     ),
 }
 AT_EQUILIBRIUM = {
-    StockFate.NO_CONCERN: "Long-run {SPR} is {spr}.",
-    StockFate.DEPLETED: "Long-run {SPR} is {spr}, but the stock's eggs fall to {eggs} of unfished.",
-    StockFate.COLLAPSES: (
-        "Long-run {SPR} is {spr}, {and_or_but} the stock's eggs fall to {eggs} of unfished: it "
-        "collapses."
-    ),
-    StockFate.DIES_OUT: (
-        "Long-run {SPR} is {spr}, {and_or_but} the stock dies out: it cannot replace itself."
-    ),
+    StockFate.NO_CONCERN: "{SPR} is {spr}.",
+    StockFate.DEPLETED: "{SPR} is {spr}. But the eggs settle at {eggs} of unfished, under {floor}.",
+    StockFate.COLLAPSES: "{SPR} is {spr}. The stock collapses to {eggs} of its unfished eggs.",
+    StockFate.DIES_OUT: "{SPR} is {spr}. In the long run the stock dies out.",
+}
+ON_THE_WAY = {
+    Trouble.COLLAPSES: "But on the way there the stock collapses, in year {year:d}.",
+    Trouble.STILL_COLLAPSED: "But the run ends with under {collapse} of the unfished eggs.",
+    Trouble.TOO_LITTLE_SPR: "But an earlier rule keeps {SPR} under that in the run's later years.",
+    Trouble.DEPLETED: "But on the way there the stock's eggs are under {floor} of unfished.",
 }
 MEAN_OF_REPLICATES = {
-    MeanReading.NO_MEAN: "The run has too few fish to give an {SPR}; {long_run}.",
+    MeanReading.NO_MEAN: "The run has too few fish to give an {SPR}. {long_run}.",
     MeanReading.CLEARLY_ENOUGH: "{SPR} is {spr}.",
-    MeanReading.ENOUGH_SO_FAR: "{SPR} is {spr}; {long_run}.",
-    MeanReading.TOO_LOW_SO_FAR: "{SPR} is {spr}, but the run has not settled: {long_run}.",
-    MeanReading.TOO_CLOSE_TO_CALL: "{SPR} is {spr}, and {long_run}: too close to call.",
-    MeanReading.WITHIN_ERROR: "{SPR} is {spr}, within the run's margin of error; {long_run}.",
+    MeanReading.ENOUGH_SO_FAR: "{SPR} is {spr}. {long_run}.",
+    MeanReading.TOO_LOW_SO_FAR: "{SPR} is {spr}, but the run has not settled. {long_run}.",
+    MeanReading.TOO_CLOSE_TO_CALL: "{SPR} is {spr}. {long_run}: too close to call.",
+    MeanReading.WITHIN_ERROR: "{SPR} is {spr}, which is within the margin of error. {long_run}.",
 }
 
 
 def reasons_in_words(judgement: Judgement, standard: Standard) -> Message:
     """All that decided one case's verdict. `standard` is what that case is held to."""
-    words = _sentence(judgement.reasons[0], standard)
-    for reason in judgement.reasons[1:]:
-        words += " " + _sentence(reason, standard)
-    return words
+    return joined(_sentence(reason, judgement, standard) for reason in judgement.reasons)
 
 
-def _sentence(reason: reasons.Reason, standard: Standard) -> Message:
+def _sentence(reason: reasons.Reason, judgement: Judgement, standard: Standard) -> Message:
     depleted = f"under {level(standard.eggs)} of unfished"
     match reason:
         case PlainReason.DEPLETED_IN_LONG_RUN:
@@ -64,9 +64,25 @@ def _sentence(reason: reasons.Reason, standard: Standard) -> Message:
         case PlainReason():
             return PLAIN_REASONS[reason]
         case reasons.AtEquilibrium():
-            return _at_equilibrium(reason, standard)
+            return fill(
+                AT_EQUILIBRIUM[reason.fate],
+                spr=_against_threshold(reason.spr, standard),
+                eggs=share_text(reason.relative_eggs, standard.eggs),
+                floor=level(standard.eggs),
+            )
+        case reasons.OnTheWay():
+            return fill(
+                ON_THE_WAY[reason.trouble],
+                year=reason.year,
+                collapse=level(COLLAPSE),
+                floor=level(standard.eggs),
+            )
         case reasons.DrawsThatPass():
-            return _draws_that_pass(reason, standard)
+            return fill(
+                "{count} The median {SPR} is {spr}.",
+                count=_count_words(reason, judgement, standard),
+                spr=_spr_text(reason.median_spr, standard),
+            )
         case reasons.DepletedDraws():
             return Message(f"Eggs fall {depleted} in {reason.depleted} draws.")
         case reasons.OnlyARunCanJudge():
@@ -85,14 +101,13 @@ def _sentence(reason: reasons.Reason, standard: Standard) -> Message:
             return fill(
                 MEAN_OF_REPLICATES[reason.reading],
                 spr=_against_threshold(reason.spr, standard),
-                long_run=f"the long-run value is {_spr_text(reason.long_run_spr, standard)}",
+                long_run=f"In the long run it is {_spr_text(reason.long_run_spr, standard)}",
             )
         case reasons.MeanOfFailingRun():
-            start = "The run" if reason.settled else "The run has not settled, and"
             spr = _spr_text(reason.spr, standard)
-            return fill("{start} has a mean {SPR} of {spr}.", start=start, spr=spr)
+            return fill("That is the long run: in the years averaged, {SPR} is {spr}.", spr=spr)
         case reasons.ReplicatesThatPass():
-            return _so_many_pass(reason, "replicates", standard)
+            return _count_words(reason, judgement, standard)
         case reasons.CollapsesByChance():
             return Message(
                 f"The stock collapses in {reason.collapsed:,} of {reason.count:,} replicates."
@@ -105,34 +120,26 @@ def _sentence(reason: reasons.Reason, standard: Standard) -> Message:
     assert_never(reason)
 
 
-def _at_equilibrium(reason: reasons.AtEquilibrium, standard: Standard) -> Message:
-    return fill(
-        AT_EQUILIBRIUM[reason.fate],
-        spr=_against_threshold(reason.spr, standard),
-        and_or_but="but" if standard.passes(reason.spr) else "and",
-        eggs=share_text(reason.relative_eggs, standard.eggs),
-    )
-
-
-def _draws_that_pass(reason: reasons.DrawsThatPass, standard: Standard) -> Message:
-    return fill(
-        "In the long run, {so_many_pass} At the median inputs, long-run {SPR} is {spr}{fate}.",
-        so_many_pass=_so_many_pass(reason, "draws of the uncertain inputs", standard),
-        spr=_spr_text(reason.median_spr, standard),
-        fate=" and the stock dies out" if reason.median_dies_out else "",
-    )
-
-
-def _so_many_pass(
-    reason: reasons.DrawsThatPass | reasons.ReplicatesThatPass, what: str, standard: Standard
+def _count_words(
+    reason: reasons.DrawsThatPass | reasons.ReplicatesThatPass,
+    judgement: Judgement,
+    standard: Standard,
 ) -> Message:
-    words = fill(
-        "{passing:,} of {count:,} {what} pass the {threshold} {SPR} threshold",
-        passing=reason.passing,
-        count=reason.count,
-        what=what,
-        threshold=level(float(standard.spr)),
-    )
+    """Where the stock often collapses, that is counted, and no word of passing is used."""
+    is_of_run = isinstance(reason, reasons.ReplicatesThatPass)
+    of_all = f"of {reason.count:,} {'replicates' if is_of_run else 'draws'}"
+    threshold = fill("the {level} {SPR} threshold", level=level(float(standard.spr)))
+    if judgement.often_collapses:
+        words = Message(f"The stock collapses in {reason.collapsed:,} {of_all}")
+        near_misses = reason.count - reason.passing - reason.collapsed
+        if near_misses:
+            words += Message(", and misses ", threshold, f" in {near_misses:,} more")
+        return words + "."
+
+    needed = f"{level(standard.confidence)} must"
+    if is_of_run:
+        needed += ", beyond the margin of error"
+    words = Message(f"{reason.passing:,} {of_all} pass ", threshold, f" ({needed})")
     if reason.collapsed:
         words += f", and the stock collapses in {reason.collapsed:,}"
     return words + "."
@@ -143,6 +150,4 @@ def _spr_text(spr: float, standard: Standard) -> str:
 
 
 def _against_threshold(spr: float, standard: Standard) -> str:
-    """Such as "56.7%, which meets the 40% threshold"."""
-    side = "meets" if standard.passes(spr) else "is under"
-    return f"{_spr_text(spr, standard)}, which {side} the {level(float(standard.spr))} threshold"
+    return f"{_spr_text(spr, standard)}, against a threshold of {level(float(standard.spr))}"

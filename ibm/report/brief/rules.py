@@ -3,8 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from ibm.display.names import length
-from ibm.messages import KeyName, Message, UsersText, YearlyRate, joined, listed
+from ibm.advice.cases import is_fishing_rate
+from ibm.display.names import key_in_a_sentence, length
+from ibm.messages import Message, UsersText, YearlyRate, joined, listed
 from ibm.model import MAX_AGE
 from ibm.model.fishery import Fishery, FishingRate, Quota, Rule, StoredPolicy
 from ibm.model.population import Population
@@ -36,13 +37,13 @@ def rule_words(
     for fishery in population.fisheries:
         section = "harvest." if fishery.name == "harvest" else f"fisheries.{fishery.name}."
         rate_is_swept = swept is not None and swept.startswith(section)
-        words = _fishery_words(fishery, units, with_rate=not rate_is_swept)
-        drawn_keys = [KeyName(key) for key in uncertain if key.startswith(section)]
+        drawn_keys = [key for key in uncertain if key.startswith(section)]
+        rate_is_drawn = any(is_fishing_rate(key) for key in drawn_keys)
+        words = _fishery_words(fishery, units, with_rate=not (rate_is_swept or rate_is_drawn))
         if drawn_keys:
-            words += fill(
-                " {keys} {is_or_are} uncertain, and given here at the median.",
-                keys=listed(drawn_keys),
-                is_or_are=agreeing(len(drawn_keys), "is", "are"),
+            names = listed([key_in_a_sentence(key) for key in drawn_keys])
+            words += Message(
+                " The ", names, agreeing(len(drawn_keys), " is", " are"), " uncertain."
             )
         if len(population.fisheries) > 1:
             words = Message("Fishery ", quoted(UsersText(fishery.name)), ": ", words)
@@ -50,7 +51,7 @@ def rule_words(
     return joined(descriptions)
 
 
-def further_details(rule: Rule, units: Units) -> list[str]:
+def _further_details(rule: Rule, units: Units) -> list[str]:
     """A sentence for each thing that a rule says beyond which fish are taken, and how hard."""
     sentences = []
     if rule.max_age < MAX_AGE:
@@ -95,7 +96,7 @@ def _fishery_words(fishery: Fishery, units: Units, with_rate: bool) -> Message:
 def _one_rule(rule: Rule, units: Units, with_rate: bool) -> Message:
     if rule.is_closed:
         return Message("No fishing.")
-    return joined([_who_is_taken(rule, units, with_rate), *further_details(rule, units)])
+    return joined([_who_is_taken(rule, units, with_rate), *_further_details(rule, units)])
 
 
 def _who_is_taken(rule: Rule, units: Units, with_rate: bool) -> Message:
@@ -131,11 +132,13 @@ def _sizes(from_mm: float, to_mm: float, units: Units) -> Message:
 
 
 def _rate_words(rate: FishingRate) -> Message:
-    """Such as "a fishing rate (cf) of 0.3"."""
+    """Such as "a fishing rate (cf) of 30%"."""
     if isinstance(rate.value, tuple):
         return Message("a rate that depends on age")
     to_four_digits = float(f"{rate.value:.4g}")
-    return Message("a fishing rate (", YearlyRate(rate.spelling, to_four_digits, link=") of "))
+    return Message(
+        "a fishing rate (", YearlyRate(rate.spelling, to_four_digits, link=") of ", in_percent=True)
+    )
 
 
 def _control_words(rule: Rule, units: Units) -> str:

@@ -1,390 +1,326 @@
-"""The tables of a brief. The verdict comes straight after the name, so no phone can hide it.
+"""The one table of a first screen: a case's measures, the rules compared, or a survey's power.
 
-`names` are always the names of measures.
+The verdict comes straight after the name, so no phone can hide it. `names` are always the names
+of measures.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-import pandas as pd
+import numpy as np
 
-from ibm.advice.cautions import too_few_replicates
-from ibm.advice.change import eggs_column, product_of
-from ibm.advice.judging import Verdict
-from ibm.advice.lee import SIGNIFICANT, SurveyedSlope
-from ibm.advice.panels import RuleOutcome, RulePanel
-from ibm.display.findings import VERDICT_TONES, VERDICT_WORDS, ShownFindings
+from ibm.advice.findings import FISH_KEPT
+from ibm.advice.lee import SurveyedSlope, power_curves
+from ibm.advice.panels import Comparison, RuleOutcome
+from ibm.display.findings import LEFT_OUT_MARK, VERDICT_TONES, VERDICT_WORDS, ShownFindings
 from ibm.display.names import spread
-from ibm.display.tables import Cell, Table, measure_cell
+from ibm.display.tables import MISSING, Cell, Table, measure_cell, table_of
 from ibm.measures import measure
-from ibm.messages import Message, joined
-from ibm.numerals import NONE, counted, level, percent
-from ibm.report.brief.answers.today import ChangeRow, first_years, year_span
-from ibm.report.brief.reasons import reasons_in_words
-from ibm.report.brief.wording import fill
+from ibm.messages import NO_BREAK_SPACE, Message, joined
+from ibm.numerals import counted, percent
+from ibm.report.brief.wording import quoted
 from ibm.theory.omissions import Effect
 
-MOST_SMALL_ROWS = 8  # of the table on the first screen
-MOST_ROWS = 1000  # of any other
-MOST_RATES = 6  # that get a column each
-
-REACH_HEADER = [Cell("Passes up to", "of the rates tried"), Cell("Fails from")]
-NO_FIGURE = Cell(NONE, value=math.nan)
+MOST_ROWS = 16
+MOST_COLUMNS_OF_POWER = 7
+MOST_TIMES = 10  # as much as the reference: a greater change is not given as a percentage
+RECRUITS_MARK = "*"
 
 
-# Tables of cases.
+def main_measures(findings: ShownFindings) -> list[str]:
+    """SPR, what the fishery gives, the objective, and big fish: as far as they are known."""
+    names = ["spr", *findings.products, *findings.first_known(FISH_KEPT)]
+    if not findings.has("spr"):
+        names += findings.first_known(["mean_harvest_weight_g", "mean_harvest_length_mm"])
+    if findings.objective:
+        names.append(findings.objective)
+
+    if len(findings.cases) > 1:
+        names += findings.big_fish[-1:]
+    else:
+        names += [name for name in findings.big_fish[-1:] if measure(name).length_mm]
+        names.append("relative_eggs")
+    return [name for name in dict.fromkeys(names) if findings.has(name)]
 
 
 def one_case_table(findings: ShownFindings, names: Sequence[str]) -> Table:
-    """A row a measure, for a scenario with only one case."""
+    """A row a measure: its figure, its spread, and theory's value beside a run's mean."""
+    has_spread = findings.has_draws or findings.replicates(0) > 1
+    has_theory = not np.isnan(findings.statistic("deterministic", "abundance")[0])
+    shows_theory = findings.results is not None and has_theory and not findings.has_draws
+
+    header = ["", findings.figure_words]
+    if has_spread:
+        header.append(findings.spread_words)
+    if shows_theory:
+        header.append("Deterministic")
+
     rows = []
     for name in names:
         figure = findings.cell(0, name)
-        if figure.detail:
-            figure = replace(figure, detail=f"{findings.spread_words(name)}: {figure.detail}")
-        rows.append([_measure_label(findings, name), figure])
-    header = [Cell("Measure"), Cell("Value")]
-    return Table("In figures", header, rows, _star_note(findings, [0], names))
-
-
-def case_table(
-    findings: ShownFindings,
-    cases: Sequence[int],
-    names: Sequence[str],
-    *,
-    with_reasons: bool = False,
-) -> Table:
-    """A row a case. A verdict's small print is its reasons, or else its chance of passing."""
-    header = [Cell("Case")]
-    if findings.is_judged:
-        header.append(Cell("Verdict"))
-    header += [findings.heading(name) for name in names]
-    rows = []
-    for case in cases:
-        row = [Cell(findings.cases.label_or_title(case))]
-        if findings.is_judged:
-            row.append(_verdict_cell(findings, case, with_reasons=with_reasons))
-        row += [findings.cell(case, name) for name in names]
+        row = [Cell(_marked(findings, name, measure(name).label(findings.units))), figure]
+        if has_spread:
+            row.append(replace(figure, text=findings.spread(0, name), says_more=True))
+        if shows_theory:
+            value = findings.statistic("deterministic", name)[0]
+            row.append(measure_cell(measure(name), value, findings.units))
         rows.append(row)
-    left_out = _left_out(len(rows), len(findings.cases), "cases")
-    note = joined([left_out, _star_note(findings, cases, names)])
-    return Table("Case by case", header, rows, note)
+    return table_of(header, rows, note=_notes_on_marks(findings, [0], names))
 
 
-def _verdict_cell(findings: ShownFindings, case: int, *, with_reasons: bool = False) -> Cell:
-    judgement = findings.judgements[case]
-    detail = _chance_words(findings, case)
-    if with_reasons:
-        detail = reasons_in_words(judgement, findings.standard_of(case))
-    return Cell(VERDICT_WORDS[judgement.verdict], detail, VERDICT_TONES[judgement.verdict])
+# Several cases.
 
 
-def _chance_words(findings: ShownFindings, case: int) -> str:
-    chance = findings.judgements[case].chance
-    if chance is None:
-        return ""
-    words = f"chance of passing {percent(chance)}"
-    if too_few_replicates(findings.replicates(case)):
-        words += f", from only {counted(findings.replicates(case), 'replicate')}"
-    return words
+def cases_to_show(findings: ShownFindings, comparison: Comparison) -> list[int]:
+    """Every rule at the usual fishing rate, or one rule at every rate. Of many, only some."""
+    cases = findings.cases
+    every_rule = np.concatenate(cases.panels)
+    if len(every_rule) == 1:
+        candidates = every_rule[0].tolist()
+        must_show = [comparison.featured.deciding_case]
+    else:
+        if len(every_rule) > MOST_ROWS and len(cases.panels[cases.usual_panel]) > 1:
+            every_rule = cases.panels[cases.usual_panel]
+        candidates = every_rule[:, cases.usual_rate].tolist()
+        must_show = [rule.cases[cases.usual_rate] for rule in comparison.featured.outcomes]
+        must_show = [case for case in must_show if case in candidates][:1]
+    if len(candidates) <= MOST_ROWS:
+        return list(candidates)
 
-
-# Tables of rules.
+    must_show += [int(cases.references[case]) for case in must_show]
+    chosen = {*must_show, *spread(candidates, MOST_ROWS - len(must_show))}
+    return [case for case in candidates if case in chosen]
 
 
 def comparison_table(
-    findings: ShownFindings, panels: Sequence[RulePanel], names: Sequence[str]
+    findings: ShownFindings, comparison: Comparison, shown: Sequence[int]
 ) -> Table:
-    """A row a rule: how much fishing it can stand, and its figures at the usual fishing rate."""
+    """A row for each of these cases, with each figure's change from today's in small print."""
     cases = findings.cases
-    naming = _RuleColumns(findings, panels)
-    header = naming.header()
-    if findings.is_judged:
-        header += REACH_HEADER if cases.rate else [Cell("Verdict")]
-    header += [_measure_label(findings, name) for name in names]
+    names = main_measures(findings)
+    is_by_rate = len({cases.rate_label(case) for case in shown}) > 1
+    shows_reach = findings.is_judged and cases.rate is not None and not is_by_rate
+    shows_spread = findings.has_draws and findings.has("spr")
+    shows_changes = _has_reference(findings, shown)
 
-    rows = []
-    shown_cases = []
-    for panel, rule in _few_rules(findings, panels):
-        case = rule.cases[cases.usual_rate]
-        row = naming.cells(panel, rule)
-        if findings.is_judged and cases.rate:
-            row += _reach_cells(findings, rule)
-        elif findings.is_judged:
-            row.append(_verdict_cell(findings, case))
-        row += [replace(findings.cell(case, name), detail="") for name in names]
-        rows.append(row)
-        shown_cases.append(case)
-
-    title = Message("The rules compared")
-    if cases.rate:
-        title += Message(", with figures at ", cases.rate_label(shown_cases[0]))
-    left_out = _left_out(len(rows), len(_every_rule(panels)), "rows")
-    return Table(title, header, rows, joined([left_out, _star_note(findings, shown_cases, names)]))
-
-
-def rule_table(findings: ShownFindings, panels: Sequence[RulePanel]) -> Table:
-    """A row a rule, with its SPR at each fishing rate, since the true rate is seldom known."""
-    naming = _RuleColumns(findings, panels)
-    cases_by_rate = panels[0].rules[0].cases
-    rate_columns = spread(range(len(cases_by_rate)), MOST_RATES)
-    header = naming.header() + REACH_HEADER
-    for column in rate_columns:
-        rate = findings.cases.rate_label(cases_by_rate[column])
-        header.append(Cell(fill("{SPR} at {rate}", rate=rate)))
-
-    rules = _every_rule(panels)
-    rows = []
-    for panel, rule in rules[:MOST_ROWS]:
-        row = naming.cells(panel, rule) + _reach_cells(findings, rule)
-        row += [_spr_cell(findings, rule.cases[column]) for column in rate_columns]
-        rows.append(row)
-
-    notes = [_left_out(len(rows), len(rules), "rows")]
-    verdicts = {judgement.verdict for judgement in findings.judgements}
-    if Verdict.PASSES_BUT_DEPLETED in verdicts:
-        depleted = level(findings.standard.eggs)
-        notes.append(f"Depleted: eggs are too often under {depleted} of unfished.")
-    return Table("How much fishing each rule can stand", header, rows, joined(notes))
-
-
-def some_rules(panel: RulePanel) -> list[RuleOutcome]:
-    """Few enough of a panel's rules for the first screen: evenly spaced ones, and the best."""
-    places = spread(range(len(panel.rules)), MOST_SMALL_ROWS)
-    return [rule for place, rule in enumerate(panel.rules) if place in places or rule is panel.best]
-
-
-class _RuleColumns:
-    """The columns that say which rule a row is about: its facts, its name, or both."""
-
-    def __init__(self, findings: ShownFindings, panels: Sequence[RulePanel]) -> None:
-        self._cases = findings.cases
-        self._has_choice = any(len(panel.rules) > 1 for panel in panels)
-        # Named cases that each have facts of their own need no second name.
-        facts_need_naming = bool(self._cases.fact_keys) or len(panels[0].rules) > 1
-        self._shows_facts = len(panels) > 1 and facts_need_naming
-        self._shows_name = bool(self._cases.rule_keys) or not self._shows_facts
-
-    def header(self) -> list[Cell]:
-        """Their headings."""
-        header = []
-        if self._shows_facts:
-            header.append(Cell("Facts"))
-        if self._shows_name:
-            header.append(Cell("Rule" if self._has_choice else "Case"))
-        return header
-
-    def cells(self, panel: RulePanel, rule: RuleOutcome) -> list[Cell]:
-        """Their cells in one rule's row."""
-        case = rule.cases[0]
-        cells = []
-        if self._shows_facts:
-            cells.append(Cell(self._cases.facts_label(case)))
-        if self._shows_name:
-            mark = "best" if rule is panel.best else ""
-            cells.append(Cell(self._cases.rule_name_or_title(case), mark))
-        return cells
-
-
-def _every_rule(panels: Sequence[RulePanel]) -> list[tuple[RulePanel, RuleOutcome]]:
-    rules = []
-    for panel in panels:
-        rules += [(panel, rule) for rule in panel.rules]
-    return rules
-
-
-def _few_rules(
-    findings: ShownFindings, panels: Sequence[RulePanel]
-) -> list[tuple[RulePanel, RuleOutcome]]:
-    """All the rules if they are few, or else some of those at the usual facts."""
-    rules = _every_rule(panels)
-    usual_panel = panels[findings.cases.usual_panel]
-    if len(rules) <= MOST_SMALL_ROWS or len(usual_panel.rules) == 1:
-        return spread(rules, MOST_SMALL_ROWS)
-    return [(usual_panel, rule) for rule in some_rules(usual_panel)]
-
-
-def _spr_cell(findings: ShownFindings, case: int) -> Cell:
-    verdict = findings.judgements[case].verdict
-    detail = joined([VERDICT_WORDS[verdict].lower(), _chance_words(findings, case)], "; ")
-    return replace(findings.cell(case, "spr"), detail=detail, tone=VERDICT_TONES[verdict])
-
-
-def _reach_cells(findings: ShownFindings, rule: RuleOutcome) -> list[Cell]:
-    """The cells under REACH_HEADER."""
-    return [_passes_up_to(findings, rule), _fails_from(findings, rule)]
-
-
-def _passes_up_to(findings: ShownFindings, rule: RuleOutcome) -> Cell:
-    """The small print says what happens at the next rate, unless the next column does."""
-    if rule.passes_always:
-        return Cell("every rate", tone="pass")
-    cases = findings.cases
-    next_case = rule.cases[rule.rates_that(Verdict.PASSES)]
-    if rule.likely_up_to is not None and rule.likely_up_to != rule.passes_up_to:
-        detail = Message("likely up to ", cases.rate_label(rule.likely_up_to))
-    elif next_case == rule.fails_from:
-        detail = Message()
-    else:
-        verdict = VERDICT_WORDS[findings.judgements[next_case].verdict].lower()
-        detail = fill("at {rate}: {verdict}", rate=cases.rate_label(next_case), verdict=verdict)
-    if rule.passes_up_to is None or cases.is_unfished(rule.passes_up_to):
-        return Cell("no rate", detail)
-    return Cell(cases.rate_label(rule.passes_up_to), detail, "pass")
-
-
-def _fails_from(findings: ShownFindings, rule: RuleOutcome) -> Cell:
-    if rule.fails_from is None:
-        return Cell(NONE)
-    verdict = findings.judgements[rule.fails_from].verdict
-    detail = "" if verdict is Verdict.FAILS else VERDICT_WORDS[verdict].lower()
-    return Cell(findings.cases.rate_label(rule.fails_from), detail, VERDICT_TONES[verdict])
-
-
-# The change from today.
-
-
-def change_table(
-    findings: ShownFindings, panels: Sequence[RulePanel], changes: pd.DataFrame
-) -> Table:
-    """A row for each rule that is among the `changes`, at the usual facts and fishing rate."""
-    cases = findings.cases
-    egg_targets = findings.egg_thresholds[:1] if findings.has("relative_eggs") else []
-    changes_by_case = changes.set_index("case")
-    rows = []
-    for case in changes_by_case.index:
-        if case not in cases.panels[cases.usual_panel]:
-            continue
-        row = [Cell(cases.rule_name_or_title(case))]
-        if findings.is_judged:
-            row.append(_verdict_cell(findings, case))
-        row += _change_cells(findings, case, changes_by_case.loc[case], egg_targets)
-        rows.append(row)
-
-    panel = panels[cases.usual_panel]
-    conditions = cases.conditions_label(panel.rules[0].cases[cases.usual_rate])
-    title = joined(["The change from today", conditions], ", at ")
-    note = _left_out(len(rows), len(panel.rules), "rules")
-    return Table(title, _change_header(findings, egg_targets), rows, note)
-
-
-def _change_header(findings: ShownFindings, egg_targets: Sequence[float]) -> list[Cell]:
-    product = measure(product_of(findings))
-    interval = "95% interval" if findings.replicates(0) > 1 else ""
-    header = [Cell("Rule")]
+    header = [Cell(_what_rows_are(findings, is_by_rate))]
     if findings.is_judged:
         header.append(Cell("Verdict"))
-    lost = f"{product.words} lost in {first_years(findings)} ({product.symbol(findings.units)})"
-    header.append(Cell(lost, joined([interval, findings.assumption_mark(product.name)], "; ")))
-    header.append(Cell(f"Yearly {product.words.lower()} back in", interval))
-    header.append(Cell("Loss repaid in", interval))
-    for target in egg_targets:
-        header.append(Cell(f"Stock's eggs above {level(target)} of unfished from", interval))
-    return header
+    if shows_reach:
+        header.append(Cell("Passes up to"))
+    for name in names:
+        header.append(Cell(_marked(findings, name, _short_heading(findings, name))))
+        if name == "spr" and shows_spread:
+            header.append(Cell(f"Its range in {findings.spread_words}"))
+
+    rule_of_case = _rule_of_each_case(comparison, shown)
+    rows = []
+    for case in shown:
+        row = [_name_cell(findings, comparison, case, is_by_rate)]
+        if findings.is_judged:
+            row.append(verdict_cell(findings, case))
+        if shows_reach:
+            row.append(passes_up_to(findings, rule_of_case[case]))
+        for name in names:
+            figure = findings.cell(case, name)
+            change = _change_words(findings, case, name) if shows_changes else ""
+            row.append(replace(figure, detail=change))
+            if name == "spr" and shows_spread:
+                row.append(replace(figure, text=findings.spread(case, name), says_more=True))
+        rows.append(row)
+
+    notes = [
+        _note_on_changes(findings, shown) if shows_changes else "",
+        _notes_on_marks(findings, shown, names),
+        left_out(len(shown), _row_count(findings, is_by_rate), "rows"),
+    ]
+    title = (
+        Message("At ", cases.rate_label(shown[0])) if cases.rate and not is_by_rate else Message()
+    )
+    return Table(title, header, rows, joined(notes))
 
 
-def _change_cells(
-    findings: ShownFindings, case: int, change: ChangeRow, egg_targets: Sequence[float]
-) -> list[Cell]:
-    reference = findings.cases.references[case]
-    has_no_theory = findings.omissions.with_effect(Effect.NO_THEORY)
-    if not findings.results and (has_no_theory[case] or has_no_theory[reference]):
-        cells = [replace(NO_FIGURE, detail="needs a run"), NO_FIGURE, NO_FIGURE]
-        return cells + [NO_FIGURE for _ in egg_targets]
-    if case == reference:
-        cells = [replace(NO_FIGURE, detail="the reference"), NO_FIGURE, NO_FIGURE]
+def verdict_cell(findings: ShownFindings, case: int) -> Cell:
+    """The verdict, with the chance that decides it in small print."""
+    judgement = findings.judgements[case]
+    detail = ""
+    if judgement.often_collapses:
+        detail = (
+            "collapses"
+            if judgement.collapse == 1
+            else f"{percent(judgement.collapse)}{NO_BREAK_SPACE}collapse"
+        )
+    elif judgement.is_counted:
+        detail = f"{percent(judgement.chance)}{NO_BREAK_SPACE}pass"
+    return Cell(VERDICT_WORDS[judgement.verdict], detail, VERDICT_TONES[judgement.verdict])
+
+
+def passes_up_to(findings: ShownFindings, rule: RuleOutcome) -> Cell:
+    """The highest of the rates tried, with none below it, at which a rule passes."""
+    if rule.passes_always:
+        return Cell("every rate")
+    if rule.passing_rates == 0 or findings.cases.is_unfished(rule.cases[rule.passing_rates - 1]):
+        return Cell("no rate")
+    return Cell(findings.cases.rate_label(rule.cases[rule.passing_rates - 1]))
+
+
+def _rule_of_each_case(comparison: Comparison, shown: Sequence[int]) -> dict[int, RuleOutcome]:
+    wanted = set(shown)
+    rule_of_case: dict[int, RuleOutcome] = {}
+    for rules in comparison.outcomes:
+        for rule in rules:
+            rule_of_case |= dict.fromkeys(wanted.intersection(rule.cases), rule)
+    return rule_of_case
+
+
+def _what_rows_are(findings: ShownFindings, is_by_rate: bool) -> str:
+    if is_by_rate:
+        return "Fishing rate"
+    return "Rule" if len(findings.cases.panels) == 1 else "Case"
+
+
+def _row_count(findings: ShownFindings, is_by_rate: bool) -> int:
+    cases = findings.cases
+    return len(cases) if is_by_rate else sum(len(panel) for panel in cases.panels)
+
+
+def _name_cell(
+    findings: ShownFindings, comparison: Comparison, case: int, is_by_rate: bool
+) -> Cell:
+    cases = findings.cases
+    name = cases.label(case, without=[] if is_by_rate else [cases.rate])
+    marks = []
+    if cases.keeps_today[case]:
+        marks.append("today")
+    if comparison.best and case in comparison.best.cases:
+        marks.append("best")
+    return Cell(name or cases.label_or_title(case), ", ".join(marks))
+
+
+def _short_heading(findings: ShownFindings, name: str) -> str:
+    declared = measure(name)
+    if name in findings.big_fish and not declared.length_mm:
+        return f"Big{NO_BREAK_SPACE}fish ({declared.short})"
+    return declared.heading(findings.units)
+
+
+def _has_reference(findings: ShownFindings, shown: Sequence[int]) -> bool:
+    """Without a [today] or a reference case, the first rule is no better a base than another."""
+    has_today = any(inputs.today for _, inputs in findings.scenario.case_blocks)
+    is_stated = has_today or findings.scenario.output.reference_case is not None
+    return is_stated and any(findings.cases.references[case] != case for case in shown)
+
+
+def _change_words(findings: ShownFindings, case: int, name: str) -> str:
+    if findings.cases.references[case] == case:
+        return ""
+    change = findings.change(case, name)
+    if math.isnan(change):
+        return ""
+    if change >= MOST_TIMES:
+        return f"over {MOST_TIMES}×"
+    hundredths = round(100 * change)
+    number = f"{hundredths:+}".replace("-", "−") if hundredths else "0"
+    return f"{number}{NO_BREAK_SPACE}pts" if measure(name).is_share else f"{number}%"
+
+
+def _note_on_changes(findings: ShownFindings, shown: Sequence[int]) -> Message:
+    cases = findings.cases
+    references = sorted({int(cases.references[case]) for case in shown})
+    if cases.keeps_today[references].all():
+        reference = Message("today's rule")
     else:
-        cells = [
-            _loss_cell(findings, change),
-            _recovery_cell(change, "year_yield_back"),
-            _recovery_cell(change, "year_loss_repaid"),
-        ]
-    return cells + [_year_cell(change, eggs_column(target)) for target in egg_targets]
-
-
-def _loss_cell(findings: ShownFindings, change: ChangeRow) -> Cell:
-    """The yield lost in the first years. Its value is negative for a gain."""
-    product = measure(product_of(findings))
-    lost_kg = change["yield_lost_kg"]
-    if math.isnan(lost_kg):
-        return NO_FIGURE
-    text = product.text(abs(lost_kg), findings.units)
-    if not math.isnan(change["yield_lost_share"]):
-        text += f" ({percent(abs(change['yield_lost_share']))})"
-    low_kg = change["yield_lost_kg_low"]
-    high_kg = change["yield_lost_kg_high"]
-    if lost_kg < 0:
-        text = f"gains {text}"
-        low_kg = -change["yield_lost_kg_high"]
-        high_kg = -change["yield_lost_kg_low"]
-    span = ""
-    if low_kg < high_kg:
-        span = f"{product.text(low_kg, findings.units)} to {product.text(high_kg, findings.units)}"
-    return replace(measure_cell(product, lost_kg, findings.units, span), text=text, says_more=True)
-
-
-def _recovery_cell(change: ChangeRow, column: str) -> Cell:
-    if change[column] == 1:
-        return Cell("never lower", value=1, says_more=True)
-    return _year_cell(change, column)
-
-
-def _year_cell(change: ChangeRow, column: str) -> Cell:
-    year = change[column]
-    text = "not within the run" if math.isnan(year) else f"year {year:.0f}"
-    return Cell(text, year_span(change, column), value=year, says_more=True)
+        shared_keys = [key for key in cases.keys if len(set(cases.places[key][references])) > 1]
+        has_same_rate = cases.rate_label(references[0]) == cases.rate_label(shown[-1])
+        shared_keys += [cases.rate] if cases.rate and has_same_rate else []
+        reference = quoted(cases.label(references[0], without=shared_keys))
+    draw_by_draw = ", draw by draw" if findings.has_draws else ""
+    return Message("Each + or − is the change from ", reference, draw_by_draw, ".")
 
 
 # A survey.
 
 
-def lee_table(findings: ShownFindings, slopes: Sequence[SurveyedSlope]) -> Table:
-    """A row for each of a few cases, with Lee's slope in its last survey."""
-    lee_slope = measure("lee_slope")
-    units = findings.units
-    header = [
-        Cell("Case"),
-        Cell("Lee's slope", f"{lee_slope.unit(units)}; 95% interval"),
-        Cell("Samples that show it", f"a fall, p < {SIGNIFICANT}"),
-        Cell("Year"),
-    ]
+def power_table(findings: ShownFindings, slopes: Sequence[SurveyedSlope]) -> Table:
+    """The share of samples that show Lee's phenomenon: a row a stock, and a column a survey."""
+    cases = findings.cases
+    curves = power_curves(cases, slopes)
+    longest_curve = max(curves, key=len)
+    places = [_place_on_curve(findings, slope) for slope in longest_curve]
+    columns = spread(places, MOST_COLUMNS_OF_POWER)
+
+    header = [Cell("Case")]
+    if findings.is_judged:
+        header.append(Cell("Verdict"))
+    for place in columns:
+        case = longest_curve[places.index(place)].case
+        header.append(Cell(cases.survey_label(case) or "Share"))
+
     rows = []
-    for slope in spread(slopes, MOST_SMALL_ROWS):
-        span = ""
-        if slope.samples > 1:
-            low = lee_slope.difference(slope.low, units)
-            span = f"{low} to {lee_slope.difference(slope.high, units)}"
-        mean = measure_cell(lee_slope, slope.mean, units, span)
-        share_showing = slope.showing / slope.samples
-        count_showing = f"{slope.showing:,} of {slope.samples:,}"
-        rows.append(
-            [
-                Cell(findings.cases.label_or_title(slope.case)),
-                replace(mean, text=lee_slope.difference(slope.mean, units)),
-                Cell(percent(share_showing), count_showing, value=share_showing, is_share=True),
-                Cell(str(slope.year), value=slope.year),
-            ]
-        )
-    return Table("Lee's phenomenon", header, rows, _left_out(len(rows), len(slopes), "cases"))
+    for curve in spread(curves, MOST_ROWS):
+        case = curve[0].case
+        name = cases.label(case, without=[cases.survey_axis]) or cases.rule_name_or_title(case)
+        row = [Cell(name, "false alarms" if curve[0].is_unfished else "")]
+        if findings.is_judged:
+            row.append(verdict_cell(findings, case))
+        by_place = {_place_on_curve(findings, slope): slope for slope in curve}
+        row += [_power_cell(by_place.get(place)) for place in columns]
+        rows.append(row)
+
+    notes = [
+        left_out(len(rows), len(curves), "rows"),
+        left_out(len(columns), len(places), "surveys"),
+    ]
+    samples = max(slope.samples for slope in slopes)
+    return Table(
+        f"Of {counted(samples, 'sample')}, those that show Lee's phenomenon",
+        header,
+        rows,
+        joined(notes),
+    )
+
+
+def _place_on_curve(findings: ShownFindings, slope: SurveyedSlope) -> int:
+    axis = findings.cases.survey_axis
+    return int(findings.cases.places[axis][slope.case]) if axis else 0
+
+
+def _power_cell(slope: SurveyedSlope | None) -> Cell:
+    if slope is None:
+        return MISSING
+    return Cell(percent(slope.power), value=slope.power, is_share=True)
 
 
 # What the tables share.
 
 
-def _measure_label(findings: ShownFindings, name: str) -> Cell:
-    return Cell(measure(name).label(findings.units), findings.assumption_mark(name))
+def _marked(findings: ShownFindings, name: str, label: str) -> str:
+    return (
+        label + NO_BREAK_SPACE + RECRUITS_MARK
+        if findings.scales_with_assumed_recruits(name)
+        else label
+    )
 
 
-def _star_note(findings: ShownFindings, cases: Sequence[int], names: Sequence[str]) -> str:
-    """What a star means, if any of these figures has one."""
-    for case in cases:
-        if any(findings.is_starred(case, name) for name in names):
-            return "* leaves out the replicates with no stock or no harvest."
+def _notes_on_marks(findings: ShownFindings, shown: Sequence[int], names: Sequence[str]) -> str:
+    notes = []
+    if any(findings.scales_with_assumed_recruits(name) for name in names):
+        has_control = findings.omissions.with_effect(Effect.NO_THEORY).any()
+        link = "Depends on" if has_control else "In proportion to"  # a quota counts real fish
+        notes.append(f"{RECRUITS_MARK} {link} the recruits, which are assumed.")
+    notes.append(note_on_left_out(findings, shown, names))
+    return joined(notes)
+
+
+def note_on_left_out(findings: ShownFindings, shown: Sequence[int], names: Sequence[str]) -> str:
+    """What its mark means, if any of these figures leaves out some replicates."""
+    for case in shown:
+        if any(findings.leaves_some_out(case, name) for name in names):
+            return f"{LEFT_OUT_MARK} Leaves out the replicates with no stock or no harvest."
     return ""
 
 
-def _left_out(shown: int, total: int, nouns: str) -> str:
-    if shown == total:
-        return ""
-    return f"These are {shown:,} of the {total:,} {nouns}."
+def left_out(shown: int, total: int, nouns: str) -> str:
+    """Says that a table has only some of what there is. It is empty if it has all."""
+    return "" if shown == total else f"These are {shown:,} of the {total:,} {nouns}."

@@ -2,10 +2,14 @@
 
 from collections.abc import Iterable
 
-from ibm.advice.judging import DEPLETED_YEARS, FIRM, LIKELY
+import numpy as np
+
+from ibm.advice.fates import DEPLETED_YEARS
+from ibm.advice.judging import LIKELY, MOST_COLLAPSING
 from ibm.advice.replicates import LAST_YEARS
 from ibm.display.findings import ShownFindings
 from ibm.display.names import RATE_SYMBOLS, Abbreviation
+from ibm.measures import measure
 from ibm.messages import KeyName, Message, YearlyRate, capitalised, joined, listed
 from ibm.model.standard import COLLAPSE
 from ibm.numerals import level
@@ -13,22 +17,18 @@ from ibm.report.brief.wording import fill
 
 MEANINGS = {
     Abbreviation.SPR: "SPR is a fish's lifetime eggs, as a share of what it would lay unfished",
-    Abbreviation.CF: fill(
-        "a {rate} catches 10% of the legal fish a year, if nothing else kills them",
-        rate=YearlyRate("cf", 0.1, link=" of "),
-    ),
-    Abbreviation.U: fill(
-        "a {rate} catches 10% of the legal fish a year", rate=YearlyRate("u", 0.1, link=" of ")
-    ),
+    Abbreviation.CF: "cf is the share of legal fish caught a year, if nothing else killed them",
+    Abbreviation.U: "u is the share of legal fish caught a year",
     Abbreviation.F: "F is the instantaneous rate of fishing",
-    Abbreviation.CM: fill(
-        "a {rate} is a natural death of 10% a year, with no fishing",
-        rate=YearlyRate("cm", 0.1, link=" of "),
-    ),
+    Abbreviation.CM: "cm is the share that would die a year with no fishing",
 }
+NOISE = (
+    "Mean numbers, yield and eggs tend to lie under the deterministic value: the recruitment curve "
+    "bends, so good years add fewer recruits than bad years take away. SPR is not affected."
+)
 
 
-def abbreviations(sentences: Iterable[Message]) -> Message:
+def abbreviations(sentences: Iterable[str]) -> Message:
     """One sentence on the abbreviations among these sentences' parts. Empty if there are none."""
     used = set()
     for piece in joined(sentences).pieces:
@@ -39,7 +39,7 @@ def abbreviations(sentences: Iterable[Message]) -> Message:
     if not used:
         return Message()
     meanings = [MEANINGS[abbreviation] for abbreviation in Abbreviation if abbreviation in used]
-    return capitalised(joined(meanings, "; ")) + "."
+    return joined(meanings, "; ") + "."
 
 
 def terms_of(findings: ShownFindings) -> dict[str, str]:
@@ -61,31 +61,48 @@ def terms_of(findings: ShownFindings) -> dict[str, str]:
         "cf is the share of legal fish that would be caught in a year if nothing else killed them; "
         "u is the share that really is caught, and F the instantaneous rate."
     )
+    if findings.is_judged:
+        terms["Tipping points"] = (
+            "Each assumed value is moved by itself over a plausible range, and the rule is judged "
+            "again with no good or bad years. One that is not named does not change the verdict."
+        )
+    if findings.big_fish and not measure(findings.big_fish[-1]).length_mm:
+        terms["Big fish"] = (
+            "Of every 100 fish of stock length or more, PSD counts those of quality length, and "
+            "PSD-P those of preferred length."
+        )
     if findings.results is None:
-        terms["No intervals"] = "This model has no good or bad years. A run gives ranges and risks."
+        terms["Long run"] = "That of the deterministic model. A run adds good and bad years."
         return terms
     terms["Replicates"] = _replicates(findings)
-    if _some_replicates_lack_values(findings):
-        terms["Star (*)"] = (
-            "Replicates with no harvest have no size of catch, and those with a dead stock no SPR. "
-            "The mean is of the others, which may flatter the case; with no others, SPR is the "
-            "deterministic value."
-        )
+    has_theory = not np.isnan(findings.statistic("deterministic", "abundance")).all()
+    if has_theory and not findings.has_draws:
+        terms["Deterministic"] = _about_theory(findings)
     return terms
+
+
+def _about_theory(findings: ShownFindings) -> Message:
+    sentences: list[str] = ["The same stock, worked out by equations and not fish by fish."]
+    for omission in findings.omissions.present:
+        sentences.append(capitalised(omission.clause) + ".")
+    if findings.omissions.luck_lowers_mean.any():
+        sentences.append(NOISE)
+    return joined(sentences)
 
 
 def _passing(findings: ShownFindings) -> Message:
     words = fill(
         "A rule passes if SPR meets {threshold} in the long run and the stock does not collapse, "
-        "which is to end with under {collapse} of its unfished eggs{when}.",
+        "which is to fall under {collapse} of its unfished eggs{when}.",
         threshold=findings.threshold_words,
         collapse=level(COLLAPSE),
-        when=f" (over the last {LAST_YEARS} years)" if findings.results else "",
+        when=f" (over {LAST_YEARS} years)" if findings.results else "",
     )
     if findings.omissions.more_than_chance.any():
         words += (
-            f" Where replicates or draws are counted, we must be confident that {level(FIRM)} of "
-            f"them pass; {level(LIKELY)} is a likely pass. Failing is judged in the same way."
+            f" Where replicates or draws are counted, {level(findings.standard.confidence)} of them "
+            f"must pass, and {level(LIKELY)} is a likely pass. No rule passes if over "
+            f"{level(MOST_COLLAPSING)} collapse."
         )
     depleted = level(findings.standard.eggs)
     how_often = f" in over {level(DEPLETED_YEARS)} of years" if findings.results else ""
@@ -104,11 +121,3 @@ def _replicates(findings: ShownFindings) -> Message:
         "“95% interval” is only the error from simulating a limited number of them. "
         f"Neither allows for errors in the {inputs}."
     )
-
-
-def _some_replicates_lack_values(findings: ShownFindings) -> bool:
-    finished = findings.column("replicates", "abundance")
-    for name in ("spr", "mean_harvest_length_mm"):
-        if findings.has(name) and (findings.column("replicates", name) < finished).any():
-            return True
-    return False

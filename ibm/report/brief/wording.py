@@ -8,31 +8,14 @@ rate or a key.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
 from string import Formatter
 from typing import cast
 
 from ibm.display.names import Abbreviation
-from ibm.display.tables import Tone
 from ibm.messages import Message, Piece, listed
 
 MOST_NAMED = 4  # in one list; the rest are counted
-
-
-@dataclass(frozen=True)
-class BriefAnswer:
-    """The top of a brief.
-
-    Attributes:
-        headline: The answer, in a sentence or two.
-        tone: Its colour and sign.
-        sentences: What follows it. Any that are empty are not shown.
-    """
-
-    headline: Message
-    tone: Tone = ""
-    sentences: Sequence[Message] = ()
 
 
 def fill(template: str, **parts: Piece | float) -> Message:
@@ -71,13 +54,6 @@ def named(names: Sequence[Piece]) -> Message:
         return listed([quoted(name) for name in names])
     first_names = [quoted(name) for name in names[: MOST_NAMED - 1]]
     return and_more(first_names, total=len(names))
-
-
-def first_few(items: Sequence[Piece], most: int = MOST_NAMED) -> Message:
-    """A list with no more than so many entries, of which the last may count the rest."""
-    if len(items) <= most:
-        return listed(items)
-    return and_more(items[: most - 1], total=len(items))
 
 
 def and_more(first_items: Sequence[Piece], total: int) -> Message:

@@ -3,9 +3,9 @@
 import math
 
 import pytest
+from ibm.report.brief.answers.today import featured_case
 
 import ibm
-from ibm.report.brief.answers.today import featured_case
 from ibm.report.brief.brief import brief_of
 from tests.advice.test_change import RAISE, said
 
