@@ -8,6 +8,7 @@ import numpy as np
 
 from ibm.advice.findings import Findings
 from ibm.advice.judging import Verdict
+from ibm.arrays import Flags, Integers
 from ibm.measures import measure
 from ibm.results.pieces import ChosenRows, RunningMean
 
@@ -47,19 +48,6 @@ class RuleOutcome:
     def passes_always(self) -> bool:
         """Whether it passes at every rate."""
         return self.passing_rates == len(self.cases)
-
-
-@dataclass(frozen=True)
-class RulePanel:
-    """The rules under one set of facts.
-
-    Attributes:
-        rules: Each rule's outcome.
-        best: Of those that pass at every rate, the one that best meets the objective.
-    """
-
-    rules: list[RuleOutcome]
-    best: RuleOutcome | None
 
 
 @dataclass(frozen=True)
@@ -116,13 +104,19 @@ class Comparison:
             panels.append(rules)
         return panels
 
-    @cached_property
-    def panels(self) -> list[RulePanel]:
-        """The same, each with its best rule. With only one rule there is no choice, and no best."""
-        return [
-            RulePanel(rules, self.best_of(rules) if len(rules) > 1 else None)
-            for rules in self.outcomes
-        ]
+    def best_cases(self, among: Sequence[int]) -> Flags:
+        """Which of these cases are those of the best rule under their own facts.
+
+        With only one rule there is no choice, and so no best.
+        """
+        is_wanted = np.zeros(len(self._cases), bool)
+        is_wanted[among] = True
+        is_best = np.zeros(len(self._cases), bool)
+        for panel, rules in zip(self._cases.panels, self.outcomes, strict=True):
+            if len(rules) > 1 and is_wanted[panel].any():
+                best = self._best_of(rules)
+                is_best[best.cases if best else []] = True
+        return is_best[among]
 
     @cached_property
     def standings(self) -> list[Standing]:
@@ -146,7 +140,7 @@ class Comparison:
         for standing in self.standings:
             if standing.passes_always:
                 sound_cases.update(outcome.cases[0] for outcome in standing.outcomes)
-        return self.best_of([rule for rule in usual_rules if rule.cases[0] in sound_cases])
+        return self._best_of([rule for rule in usual_rules if rule.cases[0] in sound_cases])
 
     @cached_property
     def featured(self) -> Standing:
@@ -166,7 +160,7 @@ class Comparison:
 
         return min(standings, key=shortfall)
 
-    def best_of(self, rules: Sequence[RuleOutcome]) -> RuleOutcome | None:
+    def _best_of(self, rules: Sequence[RuleOutcome]) -> RuleOutcome | None:
         """Of rules at equal facts, the one that always passes and best meets the objective."""
         sound = [rule for rule in rules if rule.passes_always and not rule.takes_next_to_nothing]
         if len(sound) <= 1:
@@ -203,7 +197,7 @@ class Comparison:
 
     def _are_clearly_worse(
         self, others: list[RuleOutcome], best: RuleOutcome, objective: str
-    ) -> np.ndarray:
+    ) -> Flags:
         """Each replicate is compared with the same replicate under the best rule."""
         assert self._findings.results is not None
         other_cases = [rule.cases for rule in others]
@@ -215,7 +209,7 @@ class Comparison:
         _, _, highest_gains = gains.interval()
         return np.asarray(highest_gains < 0)
 
-    def _take_next_to_nothing(self, cases_by_rule: np.ndarray) -> list[bool]:
+    def _take_next_to_nothing(self, cases_by_rule: Integers) -> list[bool]:
         """For each rule of a panel, by theory's figures at the median inputs or else a run's."""
         findings = self._findings
         names = findings.products[:1] or findings.first_known(["harvested_per_recruit"])

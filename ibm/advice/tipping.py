@@ -17,6 +17,7 @@ import numpy as np
 from ibm.advice.fates import Fates, fate_of
 from ibm.advice.judging import Judgement, Verdict, judge, outcomes_of
 from ibm.advice.long_run import ScenarioTheory
+from ibm.arrays import Flags
 from ibm.errors import InputError
 from ibm.model.standard import TIE
 from ibm.scenario import Scenario
@@ -309,13 +310,13 @@ class _Search:
         stock_is_gone = before["dies_out"] and after["dies_out"]  # so the medians show nothing
         return bool(may_improve or may_worsen or stock_is_gone)
 
-    def _differ(self, near: _Trial, far: _Trial) -> np.ndarray:
+    def _differ(self, near: _Trial, far: _Trial) -> Flags:
         """The draws whose outcome changes somewhere between two trials."""
         near_outcomes = outcomes_of(self._standard, near.drawn_fates)
         far_outcomes = outcomes_of(self._standard, far.drawn_fates)
         return np.asarray(np.not_equal(near_outcomes, far_outcomes).any(axis=0))
 
-    def _trial(self, settings: dict[str, Any], near: _Trial, is_open: np.ndarray) -> _Trial:
+    def _trial(self, settings: dict[str, Any], near: _Trial, is_open: Flags) -> _Trial:
         """Only the open draws are worked out again. The others keep their outcomes from `near`."""
         draws = self._theory.draws
         drawn_fates = near.drawn_fates.copy()

@@ -122,7 +122,8 @@ def _cases_table(brief: Brief) -> Table:
     columns = _case_columns(findings.cases, range(len(judgements)))
     columns.append(Column("Verdict", [VERDICT_WORDS[judged.verdict] for judged in judgements]))
     columns.append(Column("Reason", [judged.reason for judged in judgements]))
-    columns.append(Column("Best rule", brief.best_cases.tolist()))
+    is_best = brief.comparison.best_cases(range(len(judgements)))
+    columns.append(Column("Best rule", is_best.tolist()))
     if findings.is_judged:
         chances = [judged.chance for judged in findings.judgements]
         columns.append(Column("Chance of passing", chances, share_cell))

@@ -168,27 +168,34 @@ def _answer_of_a_pass(findings: ShownFindings, comparison: Comparison) -> BriefA
     everywhere = _everywhere(findings, standings)
     why = joined([_at_conditions(findings, case), _reason(findings, case)])
 
+    is_chosen = comparison.best is not None and not findings.is_about_the_survey
+
     if len(standings) == 1:
         headline = Message("Passes", everywhere)
     elif len(passing) == 1:
         headline = Message("Only ", name, " passes", everywhere)
-    elif comparison.best and not findings.is_about_the_survey:
+    elif is_chosen and len(findings.cases.panels) == 1:
         headline = Message(name, " is the best rule. It passes", everywhere)
-        why = joined([_why_best(findings, comparison, len(passing)), why])
+        why = joined([_why_best(findings, comparison, len(passing), "it"), why])
     else:
+        # Each set of facts has a best rule of its own, so none is called that here.
         headline = Message(_how_many(findings, len(passing), len(standings)), " pass", everywhere)
-        if findings.cases.rule_keys:
+        if is_chosen:
+            why = joined([_why_best(findings, comparison, len(passing), name), why])
+        elif findings.cases.rule_keys:
             why = joined([Message("The closest call is ", name, "."), why])
     ending = _unless_fish_live_on(findings, case) or "."
     return BriefAnswer(headline + ending, "pass", [why])
 
 
-def _why_best(findings: ShownFindings, comparison: Comparison, passing_count: int) -> Message:
+def _why_best(
+    findings: ShownFindings, comparison: Comparison, passing_count: int, name: str
+) -> Message:
     cases = findings.cases
     if not (comparison.best and findings.objective):
         return Message()
     most = _the_most(findings, findings.objective)
-    sentence = Message(f"Of the {passing_count:,} rules that pass, it gives {most}")
+    sentence = Message(f"Of the {passing_count:,} rules that pass, ", name, f" gives {most}")
     if cases.rate:
         sentence += " over those rates"
     if len(cases.panels) > 1 and cases.facts_label(comparison.best.cases[0]):

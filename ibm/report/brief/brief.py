@@ -270,15 +270,6 @@ class Brief:
             judgements.append(WordedJudgement(judgement.verdict, reason, self._cautions_of(case)))
         return judgements
 
-    @cached_property
-    def best_cases(self) -> np.ndarray:
-        """Whether each case is one of the best rule's, under its own facts."""
-        is_best = np.zeros(len(self.findings.cases), bool)
-        for panel in self.comparison.panels:
-            if panel.best:
-                is_best[panel.best.cases] = True
-        return is_best
-
     @property
     def verdict_table(self) -> pd.DataFrame:
         """What `ibm.verdicts` returns."""
@@ -290,7 +281,7 @@ class Brief:
                 "verdict": [judgement.verdict.value for judgement in self.judgements],
                 "reason": [str(judgement.reason) for judgement in self.judgements],
                 "cautions": [str(" ".join(judgement.cautions)) for judgement in self.judgements],
-                "best": self.best_cases,
+                "best": self.comparison.best_cases(cases),
                 "chance_of_passing": [judged.chance for judged in self.findings.judgements],
                 "chance_of_collapse": [judged.collapse for judged in self.findings.judgements],
             }

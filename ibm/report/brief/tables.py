@@ -116,8 +116,8 @@ def comparison_table(
 
     rule_of_case = _rule_of_each_case(comparison, shown)
     rows = []
-    for case in shown:
-        row = [_name_cell(findings, comparison, case, is_by_rate)]
+    for case, is_best in zip(shown, comparison.best_cases(shown), strict=True):
+        row = [_name_cell(findings, case, is_by_rate, is_best)]
         if findings.is_judged:
             row.append(verdict_cell(findings, case))
         if shows_reach:
@@ -185,15 +185,13 @@ def _row_count(findings: ShownFindings, is_by_rate: bool) -> int:
     return len(cases) if is_by_rate else sum(len(panel) for panel in cases.panels)
 
 
-def _name_cell(
-    findings: ShownFindings, comparison: Comparison, case: int, is_by_rate: bool
-) -> Cell:
+def _name_cell(findings: ShownFindings, case: int, is_by_rate: bool, is_best: bool) -> Cell:
     cases = findings.cases
     name = cases.label(case, without=[] if is_by_rate else [cases.rate])
     marks = []
     if cases.keeps_today[case]:
         marks.append("today")
-    if comparison.best and case in comparison.best.cases:
+    if is_best:
         marks.append("best")
     return Cell(name or cases.label_or_title(case), ", ".join(marks))
 

@@ -100,8 +100,8 @@ def _passing(findings: ShownFindings) -> Message:
     )
     if findings.omissions.more_than_chance.any():
         words += (
-            f" Where replicates or draws are counted, {level(findings.standard.confidence)} of them "
-            f"must pass, and {level(LIKELY)} is a likely pass. No rule passes if over "
+            f" Where replicates or draws are counted, {level(findings.standard.confidence)} of "
+            f"them must pass, and {level(LIKELY)} is a likely pass. No rule passes if over "
             f"{level(MOST_COLLAPSING)} collapse."
         )
     depleted = level(findings.standard.eggs)
