@@ -14,6 +14,7 @@ import pandas as pd
 
 from ibm.advice.fates import remembered
 from ibm.advice.findings import Findings
+from ibm.advice.long_run import DRAWS
 from ibm.arrays import Flags, Floats, Integers, Number
 from ibm.measures import risk_name
 from ibm.results.pieces import ChosenRows, RunningMean
@@ -90,7 +91,8 @@ def changes_of(findings: Findings, cases: Sequence[int]) -> pd.DataFrame:
     """The table of `ibm.change_from_today`, for these cases. A year that never comes is NaN."""
     cases_at_once = len(cases)
     if findings.has_draws:  # a median needs every draw at once
-        cases_at_once = max(VALUES_AT_ONCE // (MOST_DRAWS * int(findings.run_years.max())), 1)
+        draw_count = min(findings.replicates(0) or DRAWS, MOST_DRAWS)
+        cases_at_once = max(VALUES_AT_ONCE // (draw_count * int(findings.run_years.max())), 1)
     pieces = []
     for first in range(0, len(cases), cases_at_once):
         pieces.append(_changes_of_some(findings, cases[first : first + cases_at_once]))
@@ -221,13 +223,15 @@ def _annual(findings: Findings, cases: Integers, columns: list[str]) -> Iterator
         return
 
     has_theory = ~findings.omissions.with_effect(Effect.NO_THEORY)
-    for scenario in findings.theory.draws or [findings.scenario.typical()]:
-        annual = {name: np.full((1, len(cases), years), np.nan) for name in columns}
+    draws = findings.theory.draws
+    scenarios = draws.scenarios or [findings.scenario.typical()]
+    annual = {name: np.full((len(scenarios), len(cases), years), np.nan) for name in columns}
+    for row, scenario in enumerate(scenarios):
         for column in np.flatnonzero(has_theory[cases]):
             projected = _project_yield(scenario.population(cases[column]))
             for name in columns:
-                annual[name][0, column, : len(projected[name])] = projected[name]
-        yield annual
+                annual[name][row, column, : len(projected[name])] = projected[name]
+    yield {name: by_row[draws.rows] if draws else by_row for name, by_row in annual.items()}
 
 
 _project_yield = remembered(project_yield)

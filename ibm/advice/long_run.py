@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ibm.advice.cases import CASES_AT_ONCE
-from ibm.advice.fates import Fates, fates_of, remembered
+from ibm.advice.fates import FATE, Fates, fates_of, remembered
 from ibm.advice.judging import TheoryEvidence, evidence_of
-from ibm.arrays import Floats, Number
+from ibm.arrays import Floats, Integers, Number
 from ibm.errors import InputError, InputWarning
 from ibm.messages import Message, as_message
 from ibm.model.population import Population
@@ -46,13 +46,31 @@ class SolvedEquilibrium:
     warnings: list[Message]
 
 
+@dataclass(frozen=True)
+class Draws:
+    """Draws of a scenario's uncertain inputs. One that comes up again is worked out only once.
+
+    Attributes:
+        scenarios: The scenario at each of the different draws.
+        fates: The fates in each of those, with a column a case.
+        rows: For each draw, which of those it is.
+    """
+
+    scenarios: list[Scenario]
+    fates: Fates
+    rows: Integers
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+
 class ScenarioTheory:
     """The deterministic model of one scenario. Each part is worked out once, when first needed."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self._equilibrium: SolvedEquilibrium | None = None
-        self._draws: list[tuple[Scenario, Fates]] | None = None
+        self._draws: Draws | None = None
         self._measures_by_case: dict[int, dict[str, Floats]] = {}
 
     def work_out(self, progress: bool | OnProgress = False) -> None:
@@ -111,15 +129,14 @@ class ScenarioTheory:
         return fates_of(self.scenario.typical(), EggsLeft(*columns))
 
     @property
-    def draws(self) -> list[Scenario]:
-        """The scenario at each of the first draws, if any, that a run with its seed makes."""
-        return [drawn for drawn, _ in self._try_draws()]
+    def draws(self) -> Draws:
+        """The first draws that a run with the scenario's seed makes. There may be none."""
+        return self._try_draws()
 
     @cached_property
     def drawn_fates(self) -> Fates:
         """The fates by draw and case."""
-        by_draw = [fates for _, fates in self._try_draws()]
-        return np.array(by_draw, self.fates.dtype).reshape(len(by_draw), len(self.scenario))
+        return self.draws.fates[self.draws.rows]
 
     def evidence(self, case: int) -> TheoryEvidence:
         """What the judge needs of theory."""
@@ -151,9 +168,9 @@ class ScenarioTheory:
         """Every measure takes far longer than the eggs, so only the cases asked for get them."""
         if not wanted_cases:
             return
-        shape = (len(self.draws), len(wanted_cases))
+        shape = (len(self.draws.scenarios), len(wanted_cases))
         values: dict[str, Floats] = {}
-        for row, drawn in enumerate(self.draws):
+        for row, drawn in enumerate(self.draws.scenarios):
             for cases, population in blocks(drawn, CASES_AT_ONCE):
                 entries = np.flatnonzero(np.isin(cases, wanted_cases))
                 if len(entries) == 0:
@@ -163,7 +180,9 @@ class ScenarioTheory:
                     values.setdefault(name, np.full(shape, np.nan))[row, columns] = value
 
         for column, case in enumerate(wanted_cases):
-            self._measures_by_case[case] = {name: values[name][:, column] for name in values}
+            self._measures_by_case[case] = {
+                name: values[name][self.draws.rows, column] for name in values
+            }
 
     @property
     def _draw_count(self) -> int:
@@ -171,18 +190,28 @@ class ScenarioTheory:
             return 0
         return DRAWS if len(self.scenario) <= MANY_CASES else DRAWS_OF_MANY_CASES
 
-    def _try_draws(self, tracker: Tracker | None = None) -> list[tuple[Scenario, Fates]]:
-        if self._draws is None:
-            scenario = self.scenario
-            draws = []
-            for values in draw(scenario.uncertain, scenario.run.seed or 0, range(self._draw_count)):
-                drawn = scenario.at(values)
-                # A draw that clashes with another key is no stock. A run refuses it.
-                with suppress(InputError):
-                    draws.append((drawn, fates_of(drawn)))
-                if tracker:
-                    tracker.advance(len(scenario))
-            self._draws = draws
+    def _try_draws(self, tracker: Tracker | None = None) -> Draws:
+        if self._draws is not None:
+            return self._draws
+        scenario = self.scenario
+        scenarios: list[Scenario] = []
+        fates = []
+        rows = []
+        row_of_values: dict[str, int] = {}
+        for values in draw(scenario.uncertain, scenario.run.seed or 0, range(self._draw_count)):
+            # A draw that clashes with another key is no stock. A run refuses it.
+            with suppress(InputError):
+                if repr(values) not in row_of_values:
+                    drawn = scenario.at(values)
+                    fates.append(fates_of(drawn))
+                    row_of_values[repr(values)] = len(scenarios)
+                    scenarios.append(drawn)
+                rows.append(row_of_values[repr(values)])
+            if tracker:
+                tracker.advance(len(scenario))
+
+        fates_by_row = np.array(fates, FATE).reshape(len(fates), len(scenario))
+        self._draws = Draws(scenarios, fates_by_row, np.array(rows, np.intp))
         return self._draws
 
     @cached_property

@@ -320,10 +320,10 @@ class _Search:
         """Only the open draws are worked out again. The others keep their outcomes from `near`."""
         draws = self._theory.draws
         drawn_fates = near.drawn_fates.copy()
-        for row in np.flatnonzero(is_open):
-            fate = self._fate(draws[row], settings)
+        for row in np.unique(draws.rows[is_open]):
+            fate = self._fate(draws.scenarios[row], settings)
             if fate is not None:
-                drawn_fates[row] = fate
+                drawn_fates[draws.rows == row] = fate
         fate = self._fate(self._theory.scenario.typical(), settings)
         return near if fate is None else self._judged(fate, drawn_fates)
 

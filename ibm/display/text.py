@@ -27,6 +27,7 @@ from ibm.messages import NO_BREAK_SPACE, PYTHON, Message, Option, Wording, joine
 from ibm.numerals import counted
 
 LINE_WIDTH = 100  # letters
+NARROWEST_NAMES = 24  # letters; the rows' names keep this much if they can
 NARROWEST_WORDS = 14  # letters; a column of words is never wrapped to less
 COLUMN_GAP = "  "
 INDENT = "  "
@@ -188,9 +189,9 @@ class _Writer:
     def _grid(self, table: Table, room: int) -> list[str]:
         """Small print stands beside its figure if there is room, and otherwise below it."""
         columns = self._columns(table, details_beside=True)
-        if not _narrow(columns, room, words_widths=[LINE_WIDTH]):
+        if not _narrow(columns, room, may_wrap_words=False):
             columns = self._columns(table, details_beside=False)
-        if _narrow(columns, room, words_widths=[LINE_WIDTH, NARROWEST_WORDS]):
+        if _narrow(columns, room, may_wrap_words=True):
             return self._side_by_side(columns)
 
         # Too many columns go on below, with the rows' names again.
@@ -299,18 +300,19 @@ def _width_of(columns: Sequence[_Column]) -> int:
     return sum(column.width for column in columns) + len(COLUMN_GAP) * (len(columns) - 1)
 
 
-def _narrow(columns: list[_Column], room: int, words_widths: Sequence[int]) -> bool:
-    """Narrow the columns until they fit, as far as each of these widths of words allows in turn.
+def _narrow(columns: list[_Column], room: int, may_wrap_words: bool) -> bool:
+    """Narrow the columns until they fit, and return whether they do.
 
-    Returns:
-        Whether they do fit.
+    The headings are wrapped first, then any other words, and the rows' names last.
     """
-    for words_width in words_widths:
-        least_widths = [column.least_width(words_width) for column in columns]
+    stages = [(LINE_WIDTH, LINE_WIDTH)]  # the widths of the names, and of other words
+    if may_wrap_words:
+        stages += [(NARROWEST_NAMES, NARROWEST_WORDS), (NARROWEST_WORDS, NARROWEST_WORDS)]
+    for names_width, words_width in stages:
+        least_widths = [columns[0].least_width(names_width)]
+        least_widths += [column.least_width(words_width) for column in columns[1:]]
         while _width_of(columns) > room:
-            spare = [
-                column.width - least for column, least in zip(columns, least_widths, strict=True)
-            ]
+            spare = [column.width - least_widths[place] for place, column in enumerate(columns)]
             if max(spare) <= 0:
                 break
             columns[spare.index(max(spare))].width -= 1

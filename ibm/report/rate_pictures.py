@@ -6,7 +6,7 @@ Here `name` is always a measure's name.
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -25,8 +25,13 @@ from ibm.numerals import level
 from ibm.plots.comparisons import Curves, curves_by_facts, draw_cases, draw_curves, draw_threshold
 from ibm.plots.layout import Drawing, grid, side_by_side, single
 from ibm.plots.style import GREY, ORANGE, RED
+from ibm.scenario import Scenario, load
+from ibm.theory.cases import blocks, table_by_case
+from ibm.theory.equilibrium import eggs_left
+from ibm.theory.fishing import last_fisheries
 from ibm.theory.omissions import Effect
-from ibm.theory.tables import equilibrium
+from ibm.theory.per_recruit import spr_if_fish_live_on
+from ibm.theory.tables import CASES_AT_ONCE, equilibrium
 
 LEADING_MEASURES = 2  # how many of `main_measures` the first screen or a lone case draws
 MOST_MAPS = 3
@@ -196,7 +201,7 @@ class RateSweep:
 
 def other_rates(findings: ShownFindings, name: str) -> Picture | None:
     """How much room the only case leaves, if the fishing rate is not as it was given."""
-    sweep = _sweep_of_rates(findings)
+    sweep = _sweep_of_rates(findings, name)
     if sweep is None:
         return None
     shown = measure(name)
@@ -237,8 +242,7 @@ def _draw_what_spr_hides(ax: Axes, findings: ShownFindings, sweep: RateSweep) ->
         ax.axvspan(depleting.min(), depleting.max(), color=ORANGE, alpha=0.18, lw=0, label=label)
 
 
-@lru_cache(maxsize=1)  # for the second figure of a page
-def _sweep_of_rates(findings: ShownFindings) -> RateSweep | None:
+def _sweep_of_rates(findings: ShownFindings, name: str) -> RateSweep | None:
     """None unless one number under [harvest] is the rate, and theory's SPR can be trusted."""
     typical = findings.scenario.typical()
     population = typical.population()
@@ -253,5 +257,18 @@ def _sweep_of_rates(findings: ShownFindings) -> RateSweep | None:
     rates = np.linspace(0, highest_rate, RATES_DRAWN).tolist()
     inputs = typical.inputs().model_dump(exclude_none=True)  # so that no named case holds the rate
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # the brief has them
-        table = equilibrium(inputs, {"sweep": {key: rates}})
+        swept = load(inputs, {"sweep": {key: rates}})
+        table = _eggs_by_case(swept) if name == "spr" else equilibrium(swept)
     return RateSweep(table, key, given_rate)
+
+
+def _eggs_by_case(scenario: Scenario) -> pd.DataFrame:
+    """Only those columns of the equilibrium that SPR's figure draws, which is far quicker."""
+    pieces = []
+    for cases, population in blocks(scenario, CASES_AT_ONCE):
+        columns = eggs_left(population)._asdict()
+        columns["spr_no_max_age"] = columns["spr"]
+        if population.knows("max_age"):
+            columns["spr_no_max_age"] = spr_if_fish_live_on(population, last_fisheries(population))
+        pieces.append({"case": cases, **columns})
+    return table_by_case(scenario, pieces)
