@@ -13,7 +13,7 @@ from ibm.model.fishery import Rule
 from ibm.model.population import Population
 
 # Raise this whenever the same inputs would give other fish, so that runs are never mixed.
-DRAWS_VERSION = 2
+DRAWS_VERSION = 3
 
 # A stored policy: the year's cf, from the numbers of age-1, immature and mature females.
 CfFromFemales: TypeAlias = Callable[[float, float, float], float]

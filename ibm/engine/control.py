@@ -10,7 +10,7 @@ import numpy as np
 from ibm.arrays import Floats
 from ibm.engine.contract import CfFromFemales
 from ibm.engine.jump.draws import CONTROL
-from ibm.engine.jump.layout import CERTAIN, FEMALE, KEPT, MALE, STRIPPED_DEAD, TALLY
+from ibm.engine.jump.layout import CERTAIN, KEPT, STRIPPED_DEAD
 from ibm.engine.rules import RulePeriod
 from ibm.engine.stock import SimulatedStock
 from ibm.model.fishery import ControlRule, Quota, Threshold
@@ -87,10 +87,11 @@ class Manager:
     # A stored policy.
 
     def _f_from_policy(self, policy: CfFromFemales, year: int) -> float:
-        females_seen = self._observation_errors[year] * self._stock.totals[FEMALE]
-        mature = females_seen[TALLY.mature]
-        immature = females_seen[TALLY.older] - mature
-        return _finite_f(policy(females_seen[TALLY.yearlings], immature, mature))
+        census = self._stock.census()
+        error = self._observation_errors[year]
+        mature = error * census.mature_females
+        immature = error * census.older_females - mature
+        return _finite_f(policy(error * census.yearling_females, immature, mature))
 
     # A threshold rule.
 
@@ -114,21 +115,12 @@ class Manager:
 
     def _true_level(self, control: Threshold) -> float:
         """The measure that a threshold rule looks at, as it is now."""
-        totals = self._stock.totals
-        if control.measure == "mature_females":
-            return float(totals[FEMALE, TALLY.mature])
-        if control.measure == "abundance":
-            return float(totals[FEMALE, TALLY.abundance] + totals[MALE, TALLY.abundance])
-        if control.measure == "biomass_kg":
-            biomass_g = totals[FEMALE, TALLY.biomass_g] + totals[MALE, TALLY.biomass_g]
-            return float(biomass_g) / GRAMS_PER_KG
-        if self._rule.timing == "before_spawning":  # the eggs that would be laid if none were taken
-            eggs = float(totals[FEMALE, TALLY.eggs_carried])
-        else:
-            eggs = float(totals[FEMALE, TALLY.eggs])
-        if not eggs:
+        census = self._stock.census()
+        if control.measure != "relative_eggs":
+            return float(getattr(census, control.measure))
+        if not census.eggs:
             return 0.0
-        return eggs / float(self._stock.world.cases["unfished_eggs"][0])
+        return float(census.eggs / self._stock.world.cases["unfished_eggs"][0])
 
     # A quota.
 

@@ -16,13 +16,14 @@ from ibm.engine.contract import Case, Columns, stop_if_asked
 from ibm.engine.jump import layout
 from ibm.engine.jump.cohorts import advance
 from ibm.engine.jump.draws import SURVEY, first_draws
-from ibm.engine.jump.layout import NO_PAGE, SEXES, SLOTS, STEPS, Record
+from ibm.engine.jump.layout import FEMALE, NO_PAGE, SEXES, SLOTS, SPAWN, STEPS, TALLY, Record
 from ibm.engine.life import lives_of, set_calendar, set_recruitment
 from ibm.engine.rules import Rulebook
 from ibm.engine.size import MAX_FISH, SUMS_PER_PARENT_CLASS, pages_needed
 from ibm.errors import InputError
 from ibm.messages import KeyName, Message
 from ibm.model import MAX_AGE
+from ibm.units import GRAMS_PER_KG
 
 LISTED_COLUMNS = ("linf_mm", "k", "mature_age", "first_spawning", "interval")
 SERIAL_BITS = 32  # the low bits of a fish's id, which hold its number within its cohort and sex
@@ -56,6 +57,26 @@ class Tallies(NamedTuple):
         return Tallies(
             self.annual[:, case], self.catch[:, case], self.recruits[:, case], self.by_age[:, case]
         )
+
+
+class Census(NamedTuple):
+    """All that a control rule can watch, at one moment and without error.
+
+    Attributes:
+        abundance: The fish alive.
+        biomass_kg: Their weight.
+        yearling_females: The females of age 1.
+        older_females: Those of age 1 and up.
+        mature_females: Those that are mature.
+        eggs: Those laid this year; or, before the spawning, those that the females carry.
+    """
+
+    abundance: float
+    biomass_kg: float
+    yearling_females: float
+    older_females: float
+    mature_females: float
+    eggs: float
 
 
 class SimulatedStock:
@@ -155,11 +176,21 @@ class SimulatedStock:
         """The year that it has reached."""
         return self.now // STEPS
 
-    @property
-    def totals(self) -> Floats:
-        """This year's sums so far, by sex and `layout.TALLY`."""
-        totals: Floats = self.world.annual[0, self.year - 1]
-        return totals
+    def census(self) -> Census:
+        """The stock now: this year's count, less the fish that have been killed since."""
+        by_sex = self.world.annual[0, self.year - 1]
+        females = by_sex[FEMALE]
+        both = by_sex.sum(axis=0)
+        has_spawned = self.now % STEPS > SPAWN
+        biomass_g = max(both[TALLY.biomass_g] - both[TALLY.gone_g], 0)  # against rounding
+        return Census(
+            abundance=both[TALLY.abundance] - both[TALLY.gone],
+            biomass_kg=biomass_g / GRAMS_PER_KG,
+            yearling_females=females[TALLY.yearlings] - females[TALLY.gone_yearlings],
+            older_females=females[TALLY.older] - females[TALLY.gone],  # no instant takes age 0
+            mature_females=females[TALLY.mature] - females[TALLY.gone_mature],
+            eggs=females[TALLY.eggs] if has_spawned else females[TALLY.eggs_carried],
+        )
 
     def advance(self, until: int) -> None:
         """Move the fish on to this moment. The kernels come back now and then, so it can stop."""

@@ -150,9 +150,11 @@ def model_of(source, settings=None):
         return ibm.load(STOCKS.get(source, source), settings).inputs()
 
 
-def case_of(model):
+def case_of(model, policy=None):
+    """`policy` stands for the policy file "unread"."""
     population = population_of(model)
-    return Case(population, constants_of(population))
+    policies = {"unread": policy} if policy else None
+    return Case(population, constants_of(population, policies))
 
 
 def run_together(cases, replicates=1, seed=SEED):
@@ -166,8 +168,8 @@ def run_together(cases, replicates=1, seed=SEED):
     ]
 
 
-def run(model, replicates=1, seed=SEED):
-    return run_together([case_of(model)], replicates, seed)[0]
+def run(model, replicates=1, seed=SEED, policy=None):
+    return run_together([case_of(model, policy)], replicates, seed)[0]
 
 
 def errors_off(values, expected):

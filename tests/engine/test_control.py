@@ -1,14 +1,13 @@
 """Harvest rules that set each year's rate from the stock."""
 
-from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from ibm.engine.contract import Case
-from ibm.scenario import population_of
-from tests.engine.stocks import case_of, errors_off, model_of, run, run_together
+import ibm
+from tests.engine.stocks import errors_off, model_of, run
 
 PULSE = {"harvest.timing": "before_spawning"}
 CAVIAR = PULSE | {"harvest.target": "gravid_females"}
@@ -97,8 +96,7 @@ def test_a_policy_is_shown_the_females_by_stage():
         shown.append(stages)
         return 0.05
 
-    constants = replace(case_of(model_of("shovelnose", keys)).constants, policy=policy)
-    (tables,) = run_together([Case(population_of(model), constants)])
+    tables = run(model, policy=policy)
     females = tables["fish"].query("sex == 'F' and age >= 1")
     assert shown == [((females.age == 1).sum(), (~females.mature).sum(), females.mature.sum())]
     assert tables["annual"].cf[0] == 0.05
@@ -148,3 +146,102 @@ def test_the_fish_that_a_controlled_run_does_not_store_could_not_have_been_caugh
     pd.testing.assert_frame_equal(
         annual(control, keys), annual(control, keys | storing_all), check_exact=True
     )
+
+
+# A rule sees what the year's earlier harvests took.
+
+# 100 females of each age from 1 to 4, of 500, 750, 875 and 937.5 mm. Weight in kg is length in m,
+# cubed. They mature at 3, and then lay one egg a year. None dies of natural causes.
+COUNTABLE = {
+    "stock": {"max_age": 4, "recruit_age": 1, "female_fraction": 1},
+    "growth": {"linf_mm": 1000, "k": np.log(2), "t0": 0, "linf_cv": 0},
+    "weight": {"log10_a": -6, "b": 3},
+    "mortality": {"m": 0},
+    "maturity": {"female_age": 3},
+    "fecundity": {"model": "age", "eggs": [1, 1, 1, 1]},
+    "recruitment": {"model": "constant", "r0": 100},
+    "run": {"years": 1},
+}
+KG = {1: 12.5, 2: 42.1875, 3: 66.9921875, 4: 82.3974609375}  # of each age
+ALL_OF_AGE_4 = {"cf": 1, "min_age": 4, "timing": "before_spawning"}
+ALL_OF_AGE_1 = {"cf": 1, "max_age": 1, "timing": "after_spawning"}
+LEFT_BEFORE = {
+    "before_spawning": [1, 2, 3, 4],
+    "after_spawning": [1, 2, 3],
+    "year_round": [2, 3],
+}
+
+
+def among_others(control, timing, keys=None, policy=None):
+    """The managed fishery's years. Age 4 is all taken before spawning, and age 1 after it."""
+    settings = {
+        "harvest": {"cf": 0.5, "timing": timing, "min_length_mm": 800, "control": control},
+        "fisheries": {"first": ALL_OF_AGE_4, "second": ALL_OF_AGE_1},
+    }
+    tables = run(ibm.load(COUNTABLE | settings, keys).inputs(), policy=policy)
+    return tables["by_fishery"].query("fishery == 'harvest'")
+
+
+@pytest.mark.parametrize("delay", [0, 1])
+@pytest.mark.parametrize("timing", LEFT_BEFORE)
+@pytest.mark.parametrize("measure", ["abundance", "biomass_kg", "mature_females", "relative_eggs"])
+def test_a_threshold_sees_what_earlier_harvests_left(measure, timing, delay):
+    ages = LEFT_BEFORE[timing]
+    mature = 100 * sum(age >= 3 for age in ages)
+    level = {
+        "abundance": 100 * len(ages),
+        "biomass_kg": sum(KG[age] for age in ages),
+        "mature_females": mature,
+        "relative_eggs": mature / 200,
+    }[measure]
+    control = threshold(measure, 0, 2 * level, delay_years=delay)
+    table = among_others(control, timing, {"run.years": 1 + delay})
+    assert table.cf.iloc[-1] == pytest.approx(0.5 / 2, rel=1e-5)
+
+
+@pytest.mark.parametrize("delay", [0, 1])
+@pytest.mark.parametrize(
+    ("timing", "stages"),
+    [
+        ("before_spawning", (100, 200, 200)),
+        ("after_spawning", (100, 200, 100)),
+        ("year_round", (0, 100, 100)),
+    ],
+)
+def test_a_policy_sees_what_earlier_harvests_left(timing, stages, delay):
+    shown = []
+
+    def policy(*seen):
+        shown.append(seen)
+        return 0.1
+
+    control = {"model": "policy", "policy_file": "unread", "delay_years": delay}
+    among_others(control, timing, {"run.years": 1 + delay}, policy)
+    assert shown == [stages] * (1 + delay)
+
+
+@pytest.mark.parametrize("delay", [0, 1])
+@pytest.mark.parametrize("timing", ["after_spawning", "year_round"])
+def test_a_quota_sees_what_earlier_harvests_left(timing, delay):
+    """If its fish are all taken before it starts, it fishes at its highest rate, and in vain."""
+    control = {"model": "quota", "quota_fish": 5, "delay_years": delay}
+    keys = {"run.years": 1 + delay, "harvest.min_age": 3}
+    assert among_others(control, timing, keys).harvested.iloc[0] == 5
+    table = among_others(control, timing, keys | {"fisheries.first.min_age": 3})
+    assert (table.cf == 0.5).all()
+    assert (table.harvested == 0).all()
+
+
+def test_females_that_are_stripped_and_live_are_still_seen_but_not_their_eggs():
+    stripping = {"fisheries.first.target": "gravid_females"}
+    stripping["fisheries.first.nonlethal_survival"] = 1
+    by_females = among_others(threshold("mature_females", 0, 400), "year_round", stripping)
+    by_eggs = among_others(threshold("relative_eggs", 0, 2), "year_round", stripping)
+    assert by_females.cf.item() == pytest.approx(0.5 * 200 / 400)
+    assert by_eggs.cf.item() == pytest.approx(0.5 * 0.5 / 2)
+
+
+def test_a_spring_harvest_closes_the_fishery_that_follows():
+    tables = run(model_of(Path(__file__).with_name("threshold_blind.toml")), replicates=2)
+    assert (tables["annual"].query("year == 1").mature_females > 2001).all()
+    assert (tables["by_fishery"].query("fishery == 'harvest'").harvested == 0).all()

@@ -34,4 +34,4 @@ def test_a_seed_gives_the_fish_of_this_draws_version(keys, pinned):
     numbers = [last.recruits, last.abundance, last.harvested, last.caught, last.spawning_females]
     if "survey" in tables:
         numbers.append(tables["survey"].age.sum())
-    assert (DRAWS_VERSION, numbers) == (2, pinned)
+    assert (DRAWS_VERSION, numbers) == (3, pinned)

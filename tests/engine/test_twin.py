@@ -12,9 +12,9 @@ SPLITS = [("by_sex", "sex", "spawners"), ("by_sex", "sex", "harvested"),
           ("by_fishery", "fishery", "harvested")]  # fmt: skip
 
 
-def compare(model):
-    totals, fish = World(case_of(model), SEED, replicate=1).live()
-    tables = {name: t.query("replicate == 1") for name, t in run(model, 2, SEED).items()}
+def compare(model, policy=None):
+    totals, fish = World(case_of(model, policy), SEED, replicate=1).live()
+    tables = {name: t.query("replicate == 1") for name, t in run(model, 2, SEED, policy).items()}
     for name in COUNTS:
         assert list(tables["annual"][name]) == [year[name] for year in totals], name
     for name in ("eggs", "yield_kg", "roe_kg", "biomass_kg"):
@@ -45,6 +45,7 @@ def compare(model):
     assert list(records["mature"]) == [f.mature_age <= age for f, age in both]
     assert list(records["length_mm"]) == pytest.approx([f.length(a) for f, a in both], rel=1e-5)
     assert list(records["weight_g"]) == pytest.approx([f.grams(a) for f, a in both], rel=1e-5)
+    return tables
 
 
 @pytest.mark.slow
@@ -60,3 +61,35 @@ def test_the_twin_gives_the_same_fish(fish, option):
 def test_the_twin_gives_the_same_fish_when_a_cohort_fills_several_pages():
     settings = {"recruitment.r0": 2500, "output.fish_replicates": 2, "run.years": 3}
     compare(model_of("anchovy", options(STOCKS["anchovy"])["logistic"] | settings))
+
+
+# Each ramp rises from 0 to above the unfished level, so any error in what is seen moves the rate.
+FULL_ABOVE = {"relative_eggs": 1.5, "abundance": 500, "biomass_kg": 400, "mature_females": 120}
+
+
+def by_stage(yearlings, immature, mature):
+    return (3 * yearlings + 2 * immature + mature) / 1000
+
+
+@pytest.mark.parametrize("delay", [0, 2])
+@pytest.mark.parametrize("watched", [*FULL_ABOVE, "policy"])
+def test_the_twin_gives_the_same_fish_with_a_control_rule_at_every_timing(watched, delay):
+    control = {"model": "policy", "policy_file": "unread"}
+    if watched != "policy":
+        control = {"model": "threshold", "measure": watched, "closed_below": 0}
+        control["full_above"] = FULL_ABOVE[watched]
+    managed = {"cf": 0.5, "control": control | {"delay_years": delay}}
+    stripping = {"target": "gravid_females", "nonlethal_survival": 0.5, "illegal_kept": 0.2}
+    settings = {
+        "harvest.control": managed["control"],
+        "fisheries.roe": managed | stripping | {"timing": "before_spawning"},
+        "fisheries.spring": {"cf": 0.1, "timing": "before_spawning", "min_length_mm": 400},
+        "fisheries.summer": managed
+        | {"timing": "after_spawning", "min_length_mm": 350, "release_mortality": 0.4},
+        "maturity.female_full_age": 6,
+        "recruitment.r0": 100,
+        "run.years": 6,
+        "output.fish_replicates": 2,
+    }
+    by_fishery = compare(model_of("walleye", settings), by_stage)["by_fishery"]
+    assert by_fishery.query("fishery != 'spring'").groupby("fishery").cf.nunique().min() >= 4

@@ -1,11 +1,12 @@
 """The model in plain Python, one fish and one year at a time.
 
-From the same draws it gives the engine's fish. It leaves out control rules and inheritance, and of
-harmless captures it gives only the number to expect.
+From the same draws it gives the engine's fish. It leaves out quotas, a manager's errors and
+inheritance, and of harmless captures it gives only the number to expect.
 """
 
 import math
 from collections import Counter
+from dataclasses import replace
 from functools import cache
 from itertools import accumulate, pairwise
 from statistics import NormalDist
@@ -15,6 +16,7 @@ from scipy.stats import binom, poisson
 from ibm.engine.jump.draws import BIRTH, COHORT, ENCOUNTER, GROWTH, MATURITY, SURVIVORS
 from ibm.engine.jump.layout import CERTAIN, FEMALE
 from ibm.engine.life import EXTREME_SDS
+from ibm.model.fishery import FishingRate, StoredPolicy
 from ibm.model.reproduction import LogisticByAge, MatureAtLength, MatureByAge
 
 OUTCOMES = "kept", "released dead", "stripped dead", "stripped"  # or else released unharmed
@@ -243,6 +245,7 @@ class World:
         self.population, self.constants = case.population, case.constants
         self.seed, self.replicate = seed, replicate
         self.fish, self.eggs, self.deviation = [], case.constants.start_eggs, 0
+        self.seen = {}  # the stock just before each harvest, by year and timing
         self.fishing_rate = cache(lambda *given: case.population.fishing_rate(*given).tolist())
 
     def words(self, serial, what, birth_year):
@@ -296,10 +299,47 @@ class World:
         self.fish += born
         return born
 
+    def look(self, timing, year):
+        """What a control rule can watch, just before a harvest."""
+        seen = Counter(abundance=len(self.fish))
+        eggs_carried = 0
+        for fish in self.fish:
+            age = year - fish.birth_year
+            seen["biomass_kg"] += fish.grams(age) / 1000
+            if fish.sex == FEMALE and age >= 1:
+                seen["yearling_females"] += age == 1
+                seen["mature_females" if age >= fish.mature_age else "immature_females"] += 1
+            if fish.is_gravid("before_spawning", age):
+                eggs_carried += fish.eggs(age)
+        eggs = eggs_carried if timing == "before_spawning" else self.eggs
+        unfished_eggs = self.population.recruitment.r0 * self.constants.unfished_eggs_per_recruit
+        seen["relative_eggs"] = eggs / unfished_eggs
+        return seen
+
+    def managed(self, rule, year):
+        """The rule, at the rate that its control chooses for this year."""
+        control = rule.control
+        if not control or year < 1:
+            return rule
+        seen = self.seen[max(year - control.delay_years, 1), rule.timing]
+        [zone] = rule.zones
+        if isinstance(control, StoredPolicy):
+            stages = seen["yearling_females"], seen["immature_females"], seen["mature_females"]
+            highest_f = max(self.fishing_rate(rule, zone.rate))
+            rate = FishingRate("f", min(-math.log1p(-self.constants.policy(*stages)), highest_f))
+        else:
+            ramp = control.full_above - control.closed_below
+            share = (seen[control.measure] - control.closed_below) / ramp
+            rate = replace(zone.rate, value=zone.rate.value * min(max(share, 0), 1))
+        return replace(rule, zones=(replace(zone, rate=rate),))
+
     def harvest(self, timing, year, totals):
+        if any(rule.control for rule in self.population.rules):
+            self.seen[year, timing] = self.look(timing, year)
         in_force = self.population.rules_in(year) if year >= 1 else self.constants.start_rules
         named = zip(self.population.fisheries, in_force, strict=True)
         rules = {fishery.name: rule for fishery, rule in named if rule.timing == timing}
+        rules = {name: self.managed(rule, year) for name, rule in rules.items()}
         face = Fish.face_a_season if timing == "year_round" else Fish.face_an_instant
         self.fish = [
             fish for fish in self.fish if face(fish, rules, year - fish.birth_year, totals)

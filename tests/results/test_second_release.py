@@ -87,17 +87,26 @@ def test_its_report(folder):
     assert list((folder / "figures").glob("*.png"))
 
 
+def contents(folder):
+    files = [path for path in folder.rglob("*") if path.is_file() and path.name != ".ibm.lock"]
+    return {path: path.read_bytes() for path in files}
+
+
+def test_adding_to_it_is_refused_for_the_true_reason_and_loses_nothing(folder):
+    before = contents(folder)
+    with pytest.raises(ibm.InputError, match=r"an earlier version of ibm.* draws other fish"):
+        ibm.run(STORED / "scenario.toml", out=folder, replicates=12)
+    assert contents(folder) == before
+    assert ibm.open_results(folder).complete
+
+
 @pytest.mark.slow
-def test_it_goes_on_with_more_replicates_of_the_same_fish(folder, tmp_path):
-    stored_files = {path: path.read_bytes() for path in folder.glob("*/*.parquet")}
-    longer = ibm.run(STORED / "scenario.toml", out=folder, replicates=12)
-    assert longer.complete
-    assert longer.record.parts[0].stop == 2 * 10
-    assert all(path.read_bytes() == content for path, content in stored_files.items())
-    anew = ibm.run(STORED / "scenario.toml", out=tmp_path / "anew", replicates=12)
+def test_its_seed_still_gives_its_fish_since_it_has_no_control_rule(folder, tmp_path):
+    stored = ibm.open_results(folder)
+    anew = ibm.run(STORED / "scenario.toml", out=tmp_path / "anew")
+    assert stored.info["draws_version"] == 2
     for name in TABLES:
-        pd.testing.assert_frame_equal(longer.table(name), anew.table(name), rtol=1e-6, obj=name)
-    assert set(longer.summary.query("measure == 'abundance'")["replicates"]) == {12}
+        pd.testing.assert_frame_equal(stored.table(name), anew.table(name), rtol=1e-6, obj=name)
 
 
 def test_the_fitted_scenario_gives_its_equilibrium_and_verdict():

@@ -16,8 +16,10 @@ from ibm.engine.jump.layout import (
     BEFORE_SPAWNING,
     ESCAPED,
     OUTCOMES,
+    SEASON,
     STEPS,
     STRIPPED,
+    TALLY,
     Record,
     World,
 )
@@ -66,6 +68,9 @@ def _fish_band(
         else:
             _enter_catch(stock, world.sizes, work, ledger)
             _enter_harm(world, case, band, page, ledger)
+            year = page.birth_year + spell.age
+            if band.step != SEASON and year >= 1 and stock.cohorts_kept > 1:  # it may be paused
+                _count_gone(page, spell.age, work, world.annual[case, year - 1, page.sex])
         count = put_back(band, page, work) if band.by_chance else 0
 
 
@@ -93,6 +98,20 @@ def _enter_catch(stock: Record, sizes: Record, work: Record, ledger: Record) -> 
             work.flag[j] = (work.length_mm[j] >= shortest_mm) & (work.outcome[j] != ESCAPED)
         for n in range(list_flagged(work.flag, count, work.listed)):
             ledger[i32(work.caught_at[work.listed[n]]) + 1, stock.big_catch_column + size] += 1
+
+
+@kernel
+def _count_gone(page: Record, age: int, work: Record, tally: Record) -> None:
+    """Count an instant's dead at once, for a control rule that looks later in the same year.
+
+    The ledger cannot tell it, since there they are mixed with the year's natural deaths.
+    """
+    for j in range(work.caught.used):
+        if work.outcome[j] < STRIPPED:
+            tally[TALLY.gone] += 1
+            tally[TALLY.gone_g] += work.grams[j]
+            tally[TALLY.gone_yearlings] += age == 1
+            tally[TALLY.gone_mature] += page.mature_age[work.place[j]] <= age
 
 
 @driver

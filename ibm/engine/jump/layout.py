@@ -303,10 +303,12 @@ CAPTURE = _record(
 )
 
 # What is added up in each year, by sex. Lengths are sums, and older means age 1 and up.
+# The "gone" are those of the count that a harvest in an instant has killed; only control rules ask.
 # Two more columns follow for each length of interest: the fish that reach it, and its catch.
 TALLY = _numbered(
     "recruits recruit_linf_mm abundance biomass_g older older_length_mm yearlings mature "
     "spawners spawner_linf_mm eggs eggs_carried natural_deaths aged_out "
+    "gone gone_g gone_yearlings gone_mature "
     "stock quality preferred memorable trophy"
 )
 # By sex and fishery. The last, an expected number, follows again for each length of interest.
