@@ -21,7 +21,7 @@ from ibm.messages import KeyName, Message, Option, Origin
 from ibm.model.population import Population
 from ibm.model.recruitment import RecruitCurve
 from ibm.scenario import population_of
-from ibm.theory.projection import project_population
+from ibm.theory.projection import rough_abundance
 
 CASES_SAMPLED = 8
 MAX_WORKERS = 4096
@@ -76,9 +76,7 @@ class UnitSize:
     @classmethod
     def of(cls, population: Population) -> Self:
         """The estimate for one case."""
-        with np.errstate(all="ignore"):
-            abundance = project_population(population).annual["abundance"]
-        abundance = np.fmin(abundance, ENDLESS_FISH)
+        abundance = np.fmin(rough_abundance(population), ENDLESS_FISH)
         curve = population.recruitment
         usual_fish = max(abundance.max(), _unfished_stock(population).item())
         extra_recruits = _most_recruits(curve) * max(_good_year_multiplier(curve) - 1, 0)

@@ -45,7 +45,7 @@ from ibm.theory.arrays import age_column, as_float, take
 WHOLE_SDS = np.arange(-7.0, 9.0)
 NARROWEST_PIECE = 1e-10  # standard deviations: cuts that are closer count as one
 NUMBERS_IN_A_BATCH = 50_000  # in one array: few enough to stay in the processor's cache
-FEWEST_FISH_IN_A_BATCH = 10
+FEWEST_FISH_IN_A_BATCH = 100  # with fewer, the time goes on Python's steps from age to age
 TINY = 1e-100  # stands for 0 where a logarithm is taken or a division made
 HUGE = 1e100  # likewise for infinity
 
@@ -246,6 +246,9 @@ def _normal_points(point_count: int) -> tuple[Floats, Floats]:
 
 
 def _in_batches(fish: RepresentativeFish, batch_size: int) -> Iterator[RepresentativeFish]:
+    if len(fish) <= batch_size:
+        yield fish
+        return
     for first in range(0, len(fish), batch_size):
         yield take(fish, slice(first, first + batch_size))
 

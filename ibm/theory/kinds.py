@@ -7,18 +7,17 @@ different rates, so they are split into as few kinds as the fisheries' targets a
 |---|---|
 | All fish | One, which is a mix of the sexes |
 | Females | The females, and the males |
-| Gravid females | The females by their stage and spawning cycle, and the males |
+| Gravid females | The females by whether they are mature, spawn now and spawn next; and the males |
 
-In the last row the first kind is the females that will still be immature next year. Next come
-those that will be newly mature next year, and then those that already are. Each of those two
-stages has a kind for every cycle. A cycle is an interval and a phase: a female with an interval of
-3 and a phase of 1 spawns at the ages that leave 1 when divided by 3. Females move from stage to
-stage on their birthdays, and keep their cycle.
+A kind is all that one year's harvest can see of a fish. In the last row, that does not say what
+kind she will be later: that depends on her interval, and on how far through it she is. So the
+living are counted by stage, of which there may be dozens, and each stage belongs to one of the few
+kinds. `SpawningCycles` lists the stages. In the other rows a stage is just a kind.
 
 This file says what share of each kind is mature or spawning at each age. Given each year's
 survival, it also gives the survivors: alive at the next age = alive at this one × survival.
 
-Arrays are by kind, age and fish, in that order. An axis of length 1 stands for all alike.
+Arrays are by kind or stage, then age, then fish. An axis of length 1 stands for all alike.
 
 From `fish` it uses `RepresentativeFish`: a batch of fish of known growth, of one sex or both, with
 their ages and their chance of having matured at each.
@@ -27,17 +26,19 @@ their ages and their chance of having matured at each.
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ibm.arrays import Flags, Floats, ratio
+from ibm.arrays import Flags, Floats, Integers, ratio
 from ibm.model.fishery import Rule
-from ibm.model.population import LifeHistory, Population
+from ibm.model.population import LifeHistory
 from ibm.theory.fish import RepresentativeFish
 
 Targets = Collection[str]  # the `target` of each rule that the fish will meet
 
-# The attributes of `FishKinds` that have an entry for each kind.
+# The attributes of `FishKinds` that have an entry for each kind, or for each stage.
 BY_KIND = (
     "recruits",
     "female",
@@ -48,20 +49,66 @@ BY_KIND = (
 )
 
 
+# The first stages: females that will still be immature next year, and those that will then be
+# newly mature and will rest or spawn. The mature follow.
+IMMATURE = 0
+MATURING = slice(1, 3)
+FIRST_MATURE = 3
+
+
+class FemaleKind(NamedTuple):
+    """What a year's harvest can see of a female's breeding."""
+
+    is_mature: bool
+    spawns_now: bool
+    spawns_next_year: bool
+
+
 @dataclass(frozen=True)
-class FishKinds:
-    """What the fish of each kind are. The first six arrays are by kind, age and fish.
+class SpawningCycles:
+    """The stages through which females move on their birthdays.
+
+    A mature female's stage is her interval and the years that she has yet to wait. With an
+    interval of 3 she waits 2 years, then 1, then 0, which is to spawn, and then 2 again.
 
     Attributes:
-        recruits: The share of all recruits that start in the kind.
+        kind_of_stage: The kind that each stage belongs to. Any males come last, as one stage.
+        moves: The share of each column's stage that go to each row's, apart from maturing.
+        maturing_shares: The shares in which the females that leave `IMMATURE` go to those two.
+        maturing: By age and fish, the chance that a female leaves it on reaching that age.
+    """
+
+    kind_of_stage: Integers
+    moves: Floats
+    maturing_shares: Floats
+    maturing: Floats
+
+    @cached_property
+    def is_of_kind(self) -> Floats:
+        """By kind and stage: 1 if the stage belongs to the kind, and else 0."""
+        kinds = np.arange(self.kind_of_stage.max() + 1)
+        return np.where(kinds[:, None] == self.kind_of_stage, 1.0, 0.0)
+
+    def with_males(self) -> "SpawningCycles":
+        """The same with one more stage and kind, which no fish enters or leaves."""
+        kind_of_stage = np.append(self.kind_of_stage, self.kind_of_stage.max() + 1)
+        moves = np.eye(len(kind_of_stage))
+        moves[:-1, :-1] = self.moves
+        return replace(self, kind_of_stage=kind_of_stage, moves=moves)
+
+
+@dataclass(frozen=True)
+class FishKinds:
+    """What the fish of each kind are. The arrays are by kind, age and fish, but for the first.
+
+    Attributes:
+        recruits: The share of all recruits that start in each stage.
         female: The share of the kind that are female.
         mature_females: The share that are mature females.
         spawning_females: The share that are females due to spawn at this age.
         due_next_year: The share that are females due to spawn at the next.
         spawning_males: The share that are males due to spawn at this age.
-        cycle_shares: The share of the females that have each cycle. None if cycles are not kinds.
-        maturing: By age and fish, the chance that a female leaves the first kind on reaching that
-            age. None if cycles are not kinds.
+        cycles: How females move from stage to stage. None if every fish stays in its kind.
     """
 
     recruits: Floats
@@ -70,8 +117,7 @@ class FishKinds:
     spawning_females: Floats
     due_next_year: Floats
     spawning_males: Floats
-    cycle_shares: Floats | None = None
-    maturing: Floats | None = None
+    cycles: SpawningCycles | None = None
 
     def gravid(self, rule: Rule) -> Floats:
         """The share that are due to spawn on the spawning day that follows this rule's harvest."""
@@ -87,43 +133,59 @@ class FishKinds:
             return self.female > 0
         return self.gravid(rule) > 0
 
-    def move_on(self, alive: Floats, age_rows: slice) -> None:
-        """Move the females that have just reached these ages to their next stage, in `alive`."""
-        if self.cycle_shares is None or self.maturing is None:
-            return
-        cycle_count = len(self.cycle_shares)
-        first_mature_kind = 1 + cycle_count
-        # These are views, so a change to one of them changes `alive`.
-        immature = alive[0, age_rows]
-        newly_mature = alive[1:first_mature_kind, age_rows]
-        mature = alive[first_mature_kind : first_mature_kind + cycle_count, age_rows]
+    def by_stage(self, by_kind: Floats) -> Floats:
+        """For each stage, the value of its kind."""
+        if self.cycles is None or by_kind.ndim < 3 or len(by_kind) == 1:
+            return by_kind
+        return by_kind[self.cycles.kind_of_stage]
 
-        leaving = immature * self.maturing[age_rows]
-        mature += newly_mature
-        newly_mature[:] = self.cycle_shares * leaving
-        immature -= leaving
+    def by_kind(self, alive: Floats) -> Floats:
+        """For each kind, the sum over its stages."""
+        if self.cycles is None:
+            return alive
+        sums = self.cycles.is_of_kind @ _a_row_a_stage(alive)
+        return sums.reshape(-1, *alive.shape[1:])
+
+    def grow_older(self, alive: Floats, survival: Floats, first_row: int, end_row: int) -> None:
+        """Fill these rows of age in `alive` with the survivors of the row before each.
+
+        Both arrays are by stage, age and fish.
+        """
+        younger = slice(first_row - 1, end_row - 1)
+        older = alive[:, first_row:end_row]  # a view, so a change to it changes `alive`
+        if self.cycles is None:
+            np.multiply(alive[:, younger], survival[:, younger], out=older)
+            return
+        survivors = alive[:, younger] * survival[:, younger]
+        np.matmul(self.cycles.moves, _a_row_a_stage(survivors), out=_a_row_a_stage(older))
+        leaving = older[IMMATURE] * self.cycles.maturing[first_row:end_row]
+        older[IMMATURE] -= leaving
+        older[MATURING] = self.cycles.maturing_shares * leaving
 
     def survivors(self, survival: Floats, fish: RepresentativeFish) -> Floats:
-        """The share of the recruits that are alive on each birthday, by kind, age and fish.
+        """The share of the recruits that are alive on each birthday, by stage, age and fish.
 
         Args:
-            survival: The chance of living from each birthday to the next.
+            survival: For each kind, the chance of living from each birthday to the next.
             fish: The fish that it is for.
         """
         fish_fare_alike = self.recruits.shape[-1] == survival.shape[-1] == 1
-        columns = 1 if fish_fare_alike and self.maturing is None else len(fish)
+        columns = 1 if fish_fare_alike and self.cycles is None else len(fish)
         alive = np.empty((len(self.recruits), len(fish.ages), columns))
+        survival = np.broadcast_to(self.by_stage(survival), alive.shape)
         alive[:, :1] = self.recruits
-        survival = np.broadcast_to(survival, alive.shape)
         for row in range(1, len(fish.ages)):
-            np.multiply(alive[:, row - 1], survival[:, row - 1], out=alive[:, row])
-            if self.maturing is not None:
-                self.move_on(alive, slice(row, row + 1))
+            self.grow_older(alive, survival, row, row + 1)
         return alive
 
 
+def _a_row_a_stage(alive: Floats) -> Floats:
+    """A view in which each stage's ages and fish lie in one row."""
+    return alive.reshape(len(alive), -1)
+
+
 def kinds_of(fish: RepresentativeFish, targets: Targets = ()) -> FishKinds:
-    """As few kinds as these targets allow: one, the sexes, or the females' stages and cycles."""
+    """As few kinds as these targets allow: one, the sexes, or the females by their breeding."""
     by_sex = [_sex_as_one_kind(fish, life_history) for life_history in fish.life_histories]
     if set(targets) <= {"all"}:
         return _pooled(by_sex)
@@ -133,11 +195,10 @@ def kinds_of(fish: RepresentativeFish, targets: Targets = ()) -> FishKinds:
     return _side_by_side(by_sex)
 
 
-def most_kinds(population: Population, targets: Targets) -> int:
+def most_kinds(targets: Targets) -> int:
     """No fewer than the kinds that `kinds_of` will make. It is for sizing batches of fish."""
     if "gravid_females" in targets:
-        cycle_count = sum(set(population.life_histories[0].spawning_intervals))
-        return 2 + 2 * cycle_count  # the immature, the males, and two stages of each cycle
+        return 7  # two of immature females, four of mature ones, and the males
     return len({"all", *targets})
 
 
@@ -163,43 +224,52 @@ def _a_year_later(shares: Floats) -> Floats:
 
 
 def _females_by_cycle(fish: RepresentativeFish, females: LifeHistory) -> FishKinds:
-    """The immature females; then the newly mature of each cycle; then the mature of each."""
-    # A female's first spawning is equally likely in each year of her first interval. So each phase
-    # is equally likely, whatever her age at maturity.
+    """The females in the stages of `SpawningCycles`, and the kinds that those belong to."""
+    resting_immature = FemaleKind(is_mature=False, spawns_now=False, spawns_next_year=False)
+    stages = [resting_immature, resting_immature, resting_immature._replace(spawns_next_year=True)]
+    stage_before = list(range(FIRST_MATURE))
+    share_of_stage = [0.0] * FIRST_MATURE  # among the newly mature
+
+    # A female's first spawning is equally likely in each year of her first interval.
     times_listed = Counter(females.spawning_intervals)
-    share_of_each = []
-    due_of_each = []
     for interval, times in times_listed.items():
-        for phase in range(interval):
-            share_of_each.append(times / times_listed.total() / interval)
-            due_of_each.append(1.0 * (fish.age % interval == phase))
-    cycle_shares = np.reshape(share_of_each, (-1, 1, 1))
-    is_due = np.array(due_of_each)  # by cycle and age: 1 if a mature female spawns then
+        spawning_stage = len(stages)
+        for wait in range(interval):
+            spawns_next_year = (wait - 1) % interval == 0
+            stages.append(FemaleKind(True, wait == 0, spawns_next_year))
+            stage_before.append(spawning_stage + (wait + 1) % interval)
+            share_of_stage.append(times / times_listed.total() / interval)
+    shares = np.array(share_of_stage)
+    spawns_now = np.array([stage.spawns_now for stage in stages])
+    resting_and_spawning = np.column_stack([shares * ~spawns_now, shares * spawns_now])
+    maturing_shares = resting_and_spawning.sum(axis=0)
+
+    moves = np.eye(len(stages))[stage_before]
+    moves[:, MATURING] = ratio(resting_and_spawning, maturing_shares, otherwise=0)
 
     mature = fish.mature_share(females)
     mature_next_year = np.concatenate([mature[1:], mature[-1:]])
-    mature_as_recruit = mature[None, :1]
-    mature_a_year_on = mature_next_year[None, :1]
-    recruits = np.concatenate(
-        [
-            1 - mature_a_year_on,
-            cycle_shares * (mature_a_year_on - mature_as_recruit),
-            cycle_shares * mature_as_recruit,
-        ]
+    kinds = sorted(set(stages))
+    cycles = SpawningCycles(
+        kind_of_stage=np.array([kinds.index(stage) for stage in stages]),
+        moves=moves,
+        maturing_shares=maturing_shares[:, None, None],
+        maturing=ratio(mature_next_year - mature, 1 - mature, otherwise=1.0),
     )
 
-    no_immature = np.zeros_like(is_due[:1])
-    no_cycle = np.zeros_like(is_due)
-    every_cycle = np.ones_like(is_due)
+    recruits = shares[:, None, None] * mature[:1]
+    recruits[IMMATURE] = 1 - mature_next_year[:1]
+    recruits[MATURING] = cycles.maturing_shares * (mature_next_year[:1] - mature[:1])
+    is_mature, is_spawning, is_due = np.array(kinds, float).T[:, :, None, None]
+    has_a_next_year = fish.age < fish.ages[-1]
     return FishKinds(
         recruits=recruits * females.share,
-        female=np.ones((len(recruits), 1, 1)),
-        mature_females=np.concatenate([no_immature, no_cycle, every_cycle]),
-        spawning_females=np.concatenate([no_immature, no_cycle, is_due]),
-        due_next_year=_a_year_later(np.concatenate([no_immature, is_due, is_due])),
-        spawning_males=np.zeros((len(recruits), 1, 1)),
-        cycle_shares=cycle_shares,
-        maturing=ratio(mature_next_year - mature, 1 - mature, otherwise=1.0),
+        female=np.ones_like(is_mature),
+        mature_females=is_mature,
+        spawning_females=is_spawning,
+        due_next_year=is_due * has_a_next_year,
+        spawning_males=np.zeros_like(is_mature),
+        cycles=cycles,
     )
 
 
@@ -226,4 +296,7 @@ def _side_by_side(by_sex: list[FishKinds]) -> FishKinds:
         ages_and_fish = np.broadcast_shapes(*(array.shape[1:] for array in arrays))
         in_full = [np.broadcast_to(array, (len(array), *ages_and_fish)) for array in arrays]
         of_both[name] = np.concatenate(in_full)
-    return replace(by_sex[0], **of_both)
+    cycles = by_sex[0].cycles
+    if cycles and len(by_sex) > 1:
+        cycles = cycles.with_males()
+    return FishKinds(**of_both, cycles=cycles)

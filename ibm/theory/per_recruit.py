@@ -8,7 +8,7 @@ For any amount, such as eggs or grams of yield:
                         × what a living fish adds in that year
 
 The fish are a fixed grid of growth curves that stands for all of them, with no random draws. A kind
-is a sex or a phase of the spawning cycle, and there is only one unless a fishery targets some.
+is a sex or a state of breeding, and there is only one unless a fishery targets some.
 
 Within a year, a fish that is legal throughout survives with the chance e^-Z, where Z = F + M, and
 is caught with the chance F / Z × (1 - e^-Z). One that grows past a limit meets F only from that
@@ -94,7 +94,7 @@ def lives_of(
     """The lives of these fish, each under the fisheries of its own case."""
     amounts = year(fish, kinds, take(fisheries, fish.case), take(length_counters, fish.case))
     survival = np.asarray(amounts.pop("survival"))
-    return Lives(kinds.survivors(survival, fish), amounts)
+    return Lives(kinds.by_kind(kinds.survivors(survival, fish)), amounts)
 
 
 def unfished_lives(fish: RepresentativeFish) -> Lives:
@@ -111,7 +111,7 @@ def batches(
     """Fish, and the kinds of them, that are enough to follow any of these fisheries."""
     targets = {fishing.rule.target for fishing in fisheries}
     cuts = [*other_cuts, *cuts_of(fisheries)]
-    for fish in fish_of(population, case_count, cuts, most_kinds(population, targets)):
+    for fish in fish_of(population, case_count, cuts, most_kinds(targets)):
         yield fish, kinds_of(fish, targets)
 
 

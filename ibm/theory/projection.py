@@ -9,13 +9,13 @@ A fish's fate does not depend on how many others there are. So the work falls in
 3. A year's total of any amount is the same sum over ages: recruits × the amount per recruit.
 
 All of it is for one case. Tables have a row for each year and a column for each age. Within step 1,
-arrays are by kind, age and fish.
+arrays are by kind or stage, age and fish.
 
 From other theory files it uses:
 
 - `batches`: `RepresentativeFish` of known growth, each standing for a `share` of the recruits, and
   their `FishKinds` (by sex and spawning cycle). They allow for each `LengthCut`, a length at which
-  a fish's fate jumps. The kinds give the `survivors` at each age, and `move_on` those that mature.
+  a fish's fate jumps. The kinds give the `survivors` at each age, and let them `grow_older`.
 - `whole_year`, or the quicker `eggs_only`: what a living fish adds in one year, by name, with its
   "survival". `passes_for` says which such years give every total, with those of the
   `LengthCounters`, which count the fish of some length.
@@ -29,7 +29,8 @@ From other theory files it uses:
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -209,20 +210,22 @@ def _follow_batch(
     alive = kinds.survivors(np.asarray(earlier_survival), fish) * fish.share
 
     sums_of_years = []
-    last_regime = None
-    for regime in regime_of_year:
-        if regime != last_regime:
-            last_regime = regime
-            amounts = year_function(fish, kinds, regimes[regime], length_counters)
-            survival = amounts.pop("survival")
-            in_full = [np.broadcast_to(amount, alive.shape) for amount in amounts.values()]
-            all_amounts = np.stack(in_full, axis=2)  # by kind, age, amount and fish
-        summed_over_fish = all_amounts @ alive[..., None]
-        sums_of_years.append(summed_over_fish.sum(axis=(0, 3)))  # by age and amount
+    for regime, its_years in groupby(regime_of_year):
+        amounts = year_function(fish, kinds, regimes[regime], length_counters)
+        survival = kinds.by_stage(np.asarray(amounts.pop("survival")))
+        survival = np.broadcast_to(survival, alive.shape)
+        shape = (len(kinds.female), *alive.shape[1:])
+        in_full = [np.broadcast_to(amount, shape) for amount in amounts.values()]
+        all_amounts = np.stack(in_full, axis=2)  # by kind, age, amount and fish
 
-        # The survivors become a year older. The first age stays as it is: one new recruit.
-        alive[:, 1:] = (alive * survival)[:, :-1]
-        kinds.move_on(alive, slice(1, None))
+        this_year = np.empty((len(fish.ages), len(amounts)))
+        # With each year of a regime, one more of the young ages is as it was the year before.
+        for settled, _ in enumerate(its_years):
+            living = kinds.by_kind(alive[:, settled:])
+            summed_over_fish = all_amounts[:, settled:] @ living[..., None]
+            this_year[settled:] = summed_over_fish.sum(axis=(0, 3))
+            sums_of_years.append(this_year.copy())
+            kinds.grow_older(alive, survival, settled + 1, len(fish.ages))
 
     sums = np.array(sums_of_years)  # by year, age and amount
     return {name: sums[:, :, position] for position, name in enumerate(amounts)}
@@ -267,6 +270,22 @@ def project_population(population: Population) -> Projection:
         "harvested_per_recruit": lifetime_total("harvested"),
     }
     return Projection(annual, per_recruit, cohorts)
+
+
+@np.errstate(all="ignore")
+def rough_abundance(population: Population) -> Floats:
+    """The fish alive in each year, to within a few percent, in a small part of the time.
+
+    It follows only survival and eggs, and gives every fish the mean K.
+    """
+    one_k = []
+    for life_history in population.life_histories:
+        one_k.append(replace(life_history, growth=replace(life_history.growth, k_cv=0.0)))
+    # The start is the true stock's, which may have eggs today that the simpler one could not.
+    history = HarvestHistory.of(population)
+    history = replace(history, population=replace(population, life_histories=tuple(one_k)))
+    tables = history.follow(eggs_only)
+    return _yearly_totals(tables, history.cohorts(tables["eggs"]))["abundance"]
 
 
 @np.errstate(over="ignore", invalid="ignore")
