@@ -274,7 +274,7 @@ def project_population(population: Population) -> Projection:
 
 @np.errstate(all="ignore")
 def rough_abundance(population: Population) -> Floats:
-    """The fish alive in each year, to within a few percent, in a small part of the time.
+    """The fish alive in each year, nearly enough to size a job, in a small part of the time.
 
     It follows only survival and eggs, and gives every fish the mean K.
     """
