@@ -35,7 +35,7 @@ VERDICT_TONES: dict[Verdict, Tone] = {
 }
 LEFT_OUT_MARK = "†"
 NEXT_TO_NONE = 0.004  # fish or kilograms of a whole stock; under 0.01 in pounds too
-WIDE_SPAN = 0.1  # of a share: its ends then need no decimals
+WIDE_SPAN = 0.05  # of a share: its ends then need no decimals
 HIDDEN_BY_ROUNDING = 5e-4  # a share this near a threshold reads the same, to one decimal of a %
 
 
