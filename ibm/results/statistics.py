@@ -17,6 +17,7 @@ from ibm.measures import Better
 
 QUANTILES = {"q025": 0.025, "q50": 0.5, "q975": 0.975}
 MIN_TO_CORRELATE = 10  # replicates
+MOVE_AS_ONE = 0.999  # two keys' correlation, beyond which their effects cannot be told apart
 Z_975 = NormalDist().inv_cdf(0.975)
 
 
@@ -146,3 +147,90 @@ def _centred_ranks(values: Floats) -> Floats:
     ranks = pd.DataFrame(values).rank(axis=1).to_numpy()
     count = (~np.isnan(values)).sum(axis=1, keepdims=True)
     return np.asarray(np.nan_to_num(ranks - (count + 1) / 2))
+
+
+def own_effects(values: Floats, drawn: Columns) -> dict[str, Columns]:
+    """For keys that are drawn together: the effect of each, with the others held still.
+
+    A plain correlation would credit a key with the effects of those that it goes with. This is
+    its standardised coefficient in a regression of the measure's ranks on the ranks of them all.
+    For keys that are independent, that is close to their rank correlation.
+
+    Args:
+        values: The measure.
+        drawn: Each key's number in each replicate.
+    """
+    draws = np.column_stack(list(drawn.values())).astype(float)
+    is_known = ~np.isnan(values) & ~np.isnan(draws).any(axis=1)
+    effect = np.full((len(values), len(drawn)), np.nan)
+    se = effect.copy()
+
+    # Cases that have the same replicates share one regression.
+    cases_by_replicates: dict[bytes, list[int]] = {}
+    for case, has_value in enumerate(is_known):
+        cases_by_replicates.setdefault(has_value.tobytes(), []).append(case)
+    for cases in cases_by_replicates.values():
+        used = is_known[cases[0]]
+        if used.sum() >= MIN_TO_CORRELATE:
+            effect[cases], se[cases] = _effects_of_keys(values[cases][:, used].T, draws[used])
+
+    count = is_known.sum(axis=1)
+    by_key = {}
+    for column, key in enumerate(drawn):
+        by_key[key] = {"replicates": count, "correlation": effect[:, column], "se": se[:, column]}
+    return by_key
+
+
+def _effects_of_keys(values: Floats, draws: Floats) -> tuple[Floats, Floats]:
+    """Each key's effect and its error, with a row a case. What never varies gets NaN.
+
+    Args:
+        values: A row a replicate and a column a case.
+        draws: A row a replicate and a column a key.
+    """
+    # Keys that move as one, such as the two ages of a maturity curve, share the first one's effect.
+    scores = _standardised(draws)
+    correlation = scores.T @ scores / len(draws)
+    first_alike = np.argmax(np.abs(correlation) > MOVE_AS_ONE, axis=1)
+    sign = np.sign(correlation[np.arange(len(correlation)), first_alike])
+    distinct_keys, place = np.unique(first_alike, return_inverse=True)
+
+    # A row that is drawn again says no more about which of its keys did it, so it counts once.
+    _, first_drawn, row_drawn = np.unique(draws, axis=0, return_index=True, return_inverse=True)
+    key_ranks = _standardised(_centred_ranks(draws.T).T)
+    value_ranks = _standardised(_centred_ranks(values.T).T)
+    mean_by_row = pd.DataFrame(value_ranks).groupby(row_drawn.ravel()).mean().to_numpy()
+    slopes, slope_se = _regression(key_ranks[first_drawn][:, distinct_keys], mean_by_row)
+
+    effect = np.clip(slopes[:, place] * sign, -1, 1)
+    # The two spreads by which a slope is standardised are themselves only estimates.
+    variance_of_scale = effect**2 * (1 - effect**2) / len(first_drawn)
+    se = np.sqrt(slope_se[:, place] ** 2 + variance_of_scale)
+    both_vary = np.outer(value_ranks.any(axis=0), key_ranks.any(axis=0))
+    return np.where(both_vary, effect, np.nan), np.where(both_vary, se, np.nan)
+
+
+def _regression(keys: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """The slopes of each column of `values` on `keys`, and their errors, with a row a column.
+
+    Each slope is taken beforehand to be 0, give or take 1. That hardly moves one that the rows
+    can tell, and leaves one that they cannot with an error of up to 1.
+    """
+    keys = keys - keys.mean(axis=0)
+    values = values - values.mean(axis=0)
+    slopes, _, told_apart, _ = np.linalg.lstsq(keys, values)
+    squares_left = ((values - keys @ slopes) ** 2).sum(axis=0)
+    degrees_of_freedom = len(keys) - 1 - told_apart
+    # One more row, wholly unexplained, keeps a fit to few rows from seeming exact.
+    variance = ((squares_left + 1) / (degrees_of_freedom + 1))[:, None, None]
+
+    covariance = np.linalg.inv(keys.T @ keys / variance + np.eye(keys.shape[1]))
+    slopes = covariance @ ((values.T @ keys)[:, :, None] / variance)
+    return slopes[:, :, 0], np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))
+
+
+def _standardised(columns: Floats) -> Floats:
+    """Each column with a mean of 0 and an SD of 1. One that never varies is all 0."""
+    from_first = columns - columns[0]  # so that equal values have an SD of exactly 0
+    sd = from_first.std(axis=0)
+    return np.asarray((from_first - from_first.mean(axis=0)) / np.where(sd > 0, sd, 1))

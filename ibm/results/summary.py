@@ -24,6 +24,7 @@ from ibm.results.folder import CASES_FILE, SUMMARIES
 from ibm.results.parts import checked_files, checksum, read_batches, to_arrow
 from ibm.results.record import Record
 from ibm.results.spreadsheet import write_csv_in_pieces
+from ibm.scenario.variation import JOINT
 
 VALUES_AT_ONCE = 100_000
 CASES_AT_ONCE = 250
@@ -81,6 +82,7 @@ def summarise(folder: Path, record: Record, cases: pd.DataFrame) -> Iterator[tup
     files = checked_files(folder, record, "replicates")
     theory = _read_by_number(checked_files(folder, record, "deterministic"), "case", record.cases)
     draws = _read_by_number(checked_files(folder, record, "draws"), "replicate", replicates)
+    joint_keys = record.scenario.get("uncertainty", {}).get(JOINT, {}).get("keys", [])
     measures = _measures_with_values(files, theory)
     every_reference = cases["reference_case"].to_numpy()
 
@@ -95,7 +97,7 @@ def summarise(folder: Path, record: Record, cases: pd.DataFrame) -> Iterator[tup
             pieces["differences"].append(
                 _difference_rows(keys, name, values, references, reference_values)
             )
-            pieces["sensitivity"] += _sensitivity_rows(keys, values, draws)
+            pieces["sensitivity"] += _sensitivity_rows(keys, values, draws, joint_keys)
         for kind in SUMMARIES:
             if any(len(piece["case"]) for piece in pieces[kind]):
                 yield kind, _beside_cases(stacked(pieces[kind]), cases, COLUMNS[kind])
@@ -209,9 +211,19 @@ def _difference_rows(
     return rows_where(rows, references != keys["case"])
 
 
-def _sensitivity_rows(keys: Columns, values: Floats, draws: Columns) -> list[Columns]:
-    """For each uncertain key: its correlation with the measure, and its rank among the keys."""
-    by_key = {key: statistics.rank_correlation(values, drawn) for key, drawn in draws.items()}
+def _sensitivity_rows(
+    keys: Columns, values: Floats, draws: Columns, joint_keys: list[str]
+) -> list[Columns]:
+    """For each uncertain key: its effect on the measure, and its rank among the keys."""
+    by_key = {}
+    drawn_together = {}
+    for key, drawn in draws.items():
+        if key in joint_keys and len(joint_keys) > 1:
+            drawn_together[key] = drawn
+        else:
+            by_key[key] = statistics.rank_correlation(values, drawn)
+    if drawn_together:
+        by_key |= statistics.own_effects(values, drawn_together)
     every_strength = np.abs([rows["correlation"] for rows in by_key.values()])
     pieces = []
     for key, rows in by_key.items():

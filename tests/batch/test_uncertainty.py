@@ -1,9 +1,12 @@
 """Runs with uncertain keys."""
 
+import tomllib
+
 import pytest
 from scipy import stats
 
 import ibm
+from tests.estimate.conftest import draw_survivors
 
 
 def test_the_stored_draw_is_what_every_case_used(full, unbroken, tmp_path):
@@ -28,6 +31,28 @@ def test_keys_are_ranked_by_their_effect(small, tmp_path):
     expected = stats.spearmanr(results.draws["mortality.cm"], results.replicates["abundance"])
     assert first["correlation"] == pytest.approx(expected.statistic)
     assert set(results.draws["harvest.timing"]) == {"year_round", "before_spawning"}
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::ibm.InputWarning")
+@pytest.mark.parametrize("seed", [101, 102])
+def test_the_males_growth_has_no_effect_on_spr_though_it_is_drawn_with_f(seed, tmp_path):
+    fit = ibm.fit(draw_survivors(400, seed, male_linf=660), limit_mm=600)
+    settings = {
+        "recruitment.r0": 50,
+        "run.years": 10,
+        "uncertainty": {"weight.b": {"distribution": "uniform", "low": 2.8, "high": 3.4}},
+    }
+    scenario = tomllib.loads(fit.scenario_text())
+    results = ibm.run(scenario, settings, seed=seed, out=tmp_path)
+    rows = results.sensitivity.query("measure == 'spr'").set_index("key")
+    assert set(rows.index) == {"weight.b", *scenario["uncertainty"]["joint"]["keys"]}
+    males = rows.filter(like="growth.male.", axis=0)
+    assert len(males) == 3
+    assert (males["correlation"].abs() < 3 * males["se"]).all()
+    assert males["rank"].min() > rows["rank"][["mortality.cm", "harvest.cf"]].max()
+    alone = stats.spearmanr(results.draws["weight.b"], results.replicates["spr"])
+    assert rows["correlation"]["weight.b"] == pytest.approx(alone.statistic)
 
 
 def test_a_draw_that_clashes_with_another_key_is_refused_before_any_work(tmp_path):

@@ -1,6 +1,7 @@
 """The statistics against scipy, and the measures against small worked examples."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -80,6 +81,78 @@ def test_words_that_explain_no_more_than_luck_would_have_no_correlation():
     values, words = np.arange(12.0), np.array(list("ab" * 6), object)
     assert stats.f_oneway(values[::2], values[1::2]).statistic < 1
     assert statistics.rank_correlation(values[None], words)["correlation"] == 0
+
+
+def tied_keys(random, rows, replicates):
+    """ "idle" goes closely with "decides", and "helps" with neither. Rows are drawn again."""
+    decides, own, helps = random.normal(size=(3, rows))[:, random.integers(0, rows, replicates)]
+    return {"decides": decides, "idle": 0.95 * decides + 0.31 * own, "helps": helps}
+
+
+def effects(values, drawn):
+    by_key = statistics.own_effects(np.atleast_2d(values), drawn)
+    return pd.DataFrame({key: pd.DataFrame(rows).iloc[0] for key, rows in by_key.items()}).T
+
+
+@pytest.mark.parametrize(("rows", "replicates"), [(200, 15), (200, 200), (30, 3000), (4, 100)])
+def test_an_idle_key_is_as_far_from_0_as_its_error_says(rows, replicates):
+    trials = 100
+    too_far = 0
+    for seed in range(5000, 5000 + trials):
+        random = np.random.default_rng(seed)
+        drawn = tied_keys(random, rows, replicates)
+        values = np.exp(drawn["decides"] - drawn["helps"] / 2 + random.normal(0, 0.3, replicates))
+        found = effects(values, drawn)
+        assert found["correlation"].abs().max() <= 1
+        too_far += abs(found["correlation"]["idle"]) > 2 * found["se"]["idle"]
+        if rows == replicates == 200:
+            assert found["correlation"].abs().idxmax() == "decides"
+            assert stats.spearmanr(values, drawn["idle"]).statistic > 0.6
+    assert too_far <= stats.binom.ppf(0.999, trials, 0.05)
+
+
+def test_own_effects_are_the_slopes_of_the_ranks():
+    random = np.random.default_rng(5000)
+    keys = random.multivariate_normal([0, 0], [[1, 0.6], [0.6, 1]], 2000)
+    values = keys @ [1, -0.5] + random.normal(size=2000)
+    ranks = stats.zscore(stats.rankdata(np.column_stack([keys, values]), axis=0))
+    slopes = np.linalg.lstsq(ranks[:, :2], ranks[:, 2])[0]
+    found = effects(values, {"a": keys[:, 0], "b": keys[:, 1]})
+    assert list(found["correlation"]) == pytest.approx(slopes, rel=0.01)
+
+
+def test_keys_that_move_as_one_share_their_whole_effect():
+    drawn = tied_keys(np.random.default_rng(5000), 200, 200)
+    values = drawn["decides"] + drawn["helps"]
+    alone = effects(values, drawn)["correlation"]["decides"]
+    twins = {"later": np.round(drawn["decides"] + 2, 3), "opposite": -drawn["decides"]}
+    found = effects(values, drawn | twins | {"constant": np.full(200, 0.1)})["correlation"]
+    expected = [alone, alone, -alone, NAN]
+    np.testing.assert_allclose(found[["decides", "later", "opposite", "constant"]], expected)
+
+
+def test_own_effects_leave_out_what_is_missing():
+    drawn = tied_keys(np.random.default_rng(5000), 200, 60)
+    whole = drawn["decides"] + drawn["helps"]
+    number = np.arange(60)
+    cases = [
+        whole,
+        np.where(number < 40, whole, NAN),
+        np.where(number < 9, whole, NAN),
+        np.ones(60),
+    ]
+    found = statistics.own_effects(np.stack(cases), drawn)["helps"]
+    first_40 = effects(whole[:40], {key: draws[:40] for key, draws in drawn.items()})
+    expected = [effects(whole, drawn)["correlation"]["helps"], first_40["correlation"]["helps"]]
+    np.testing.assert_allclose(found["correlation"], [*expected, NAN, NAN])
+    assert list(found["replicates"]) == [60, 40, 9, 60]
+
+
+def test_more_keys_than_rows_are_not_told_apart():
+    random = np.random.default_rng(5000)
+    drawn = {f"key {number}": random.normal(size=10) for number in range(14)}
+    found = effects(drawn["key 0"], drawn)
+    assert found["se"].between(0.3, 1.1).all()
 
 
 def measured(settings=None, **columns):
