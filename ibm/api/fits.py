@@ -10,16 +10,16 @@ from typing import ParamSpec
 
 import pandas as pd
 
+from ibm.display.document import Document
 from ibm.display.text import document_text
-from ibm.errors import warn
 from ibm.estimate.fishing import Fishing
 from ibm.estimate.group import Group
 from ibm.estimate.result import FittedSample
 from ibm.fit_options import FIT_OPTIONS, FitOptions
-from ibm.messages import as_message
 from ibm.options import TakesOneOf
+from ibm.report.fit.headline import overview
 from ibm.report.fit.labels import groups_of, quantities
-from ibm.report.fit.topics import fit_screen
+from ibm.report.fit.topics import details
 from ibm.sheets.files import Data
 from ibm.sheets.read import read_sample
 
@@ -27,11 +27,12 @@ Arguments = ParamSpec("Arguments")
 
 
 class Fit(FittedSample):
-    """The estimates from one sample. Printing it shows them all.
+    """The estimates from one sample. Printing it shows what they come to.
 
     Attributes:
         estimates: Everything, as the tree that `ibm fit --json` prints.
         table: The main values, as a pandas table.
+        details: The rest of the account, as text to print.
     """
 
     @property
@@ -50,8 +51,24 @@ class Fit(FittedSample):
         has_ages = any(group.estimates.age_distribution for group in groups_of(self).values())
         return has_ages or bool(quantities(self))
 
+    @property
+    def details(self) -> str:
+        """What `ibm fit --details` prints after the first screen."""
+        return document_text(details(self))
+
     def __repr__(self) -> str:
-        return document_text(fit_screen(self))
+        return document_text(self._first_screen())
+
+    def _repr_html_(self) -> str:
+        """The same, as a notebook shows it."""
+        from ibm.display.html import fragment_html  # with jinja2, which printing does without
+
+        return fragment_html(self._first_screen())
+
+    def _first_screen(self) -> Document:
+        document = Document(overview(self))
+        document.note("More: print(fit.details)")
+        return document
 
 
 @dataclass(frozen=True)
@@ -121,13 +138,17 @@ def fit(request: FitRequest) -> Fit:
     >>> round(ibm.fit(catch).estimates["mortality"]["catch_curve"]["a"], 3)
     0.5
     """
+    result = fit_quietly(request)
+    result.warn_of_notes()
+    return result
+
+
+def fit_quietly(request: FitRequest) -> Fit:
+    """The same with no warning of its notes, for a caller that shows them itself."""
     fishing = Fishing.of(request)
     sample = read_sample(request.data, request)
     source = None
     if not isinstance(request.data, pd.DataFrame):
         source = Path(request.data).expanduser().resolve()
     all_fish = Group(sample.fish, sample, request, request.temperature_c)
-    result = Fit(all_fish, fishing, source)
-    for note in result.notes:
-        warn(as_message(note).with_origin(sample.origin))
-    return result
+    return Fit(all_fish, fishing, source)

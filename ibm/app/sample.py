@@ -46,7 +46,12 @@ FITS = {
     "lee": "Lee's phenomenon in the sample",
 }
 # The corrected fit rests on these, so it is made again when one is typed into the form.
-GIVEN_TO_THE_FIT = (*MORTALITY.keys, "harvest.release_mortality")
+GIVEN_TO_THE_FIT = (
+    *MORTALITY.keys,
+    "harvest.release_mortality",
+    "harvest.illegal_kept",
+    "harvest.gear_min_length_mm",
+)
 
 SIMULATED = BUNDLED / "samples" / "simulated_sturgeon.csv"
 SIMULATED_ANSWERS = {  # the truth about its fished pool
@@ -108,7 +113,7 @@ class OpenSample:
         return replace(self, answers=answers, is_fitted=False)
 
     def with_settings_of(self, draft: Draft) -> "OpenSample":
-        """With the form's mortalities. Of a range of values, the fit takes the middle one."""
+        """With what the form gives to the fit. Of a range of values, it takes the middle one."""
         settings = {}
         for key in GIVEN_TO_THE_FIT:
             if draft.values.get(key):

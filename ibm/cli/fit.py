@@ -11,7 +11,7 @@ import click
 from ibm.api.writing import save_page, save_workbook
 from ibm.cli.flags import FLAGS, flag_of
 from ibm.cli.options import figures_option, page_option, set_option, units_option, xlsx_option
-from ibm.errors import InputError
+from ibm.errors import InputError, warn
 from ibm.fit_options import FIT_OPTIONS
 from ibm.options import (
     Declaration,
@@ -88,6 +88,7 @@ def _declared_flags(action: Action) -> Action:
 @click.argument("data")
 @click.option("--out", type=_FILE, help="Write a scenario that runs.")
 @click.option("--overwrite", is_flag=True, help="Replace the scenario if it exists.")
+@click.option("--details", is_flag=True, help="Print every estimate, after the answer.")
 @page_option
 @xlsx_option
 @figures_option
@@ -98,6 +99,7 @@ def command(
     data: str,
     out: Path | None,
     overwrite: bool,
+    details: bool,
     report: Path | None,
     xlsx: Path | None,
     figures: Path | None,
@@ -112,10 +114,13 @@ def command(
     of a column ignores one. If the stock is fished, name its limit. --set gives what you know, such
     as mortality.cm, to the corrected fit and to the scenario that --out writes.
     """
-    from ibm.api.fits import fit
-    from ibm.display.text import document_text
+    from ibm.api.fits import FitRequest, fit_quietly
+    from ibm.cli.printing import show
+    from ibm.display.document import Document
+    from ibm.estimate.doubts import DoubtKind
+    from ibm.report.fit import topics
+    from ibm.report.fit.headline import overview
     from ibm.report.fit.labels import units_for
-    from ibm.report.fit.topics import fit_screen
 
     if options["settings"] and not (out or options["limit_mm"] or options["limit_in"]):
         raise InputError("--set changes the scenario or the corrected fit. Give --out or a limit.")
@@ -123,16 +128,22 @@ def command(
     if out and out.suffix.lower() != ".toml":
         raise InputError(f"--out is {out}, but it must be a file whose name ends in .toml.")
     given = {name: value for name, value in options.items() if value is not None}
-    result = fit(data, **given)
+    result = fit_quietly(FitRequest(data, **given))
     for path in (out, report, xlsx):
         if path:
             result.check_output(path)
 
     shown_units = units_for(result, units)
     if as_json:
+        result.warn_of_notes()
         click.echo(json.dumps(result.as_json(FLAGS), indent=2))
     else:
-        click.echo(document_text(fit_screen(result, shown_units), FLAGS))
+        show(Document(overview(result, shown_units)))
+        click.echo()
+        if details:
+            show(topics.details(result, shown_units))
+        else:
+            click.echo("More: --details")
     if not result.has_estimates:
         raise InputError(f"{data}: nothing could be estimated.", *result.reasons.values())
 
@@ -144,5 +155,8 @@ def command(
         if path:
             click.echo(f"Wrote {path}", err=True)
     if out:
-        result.save_scenario(out, overwrite, FLAGS)
+        screen_has_assumptions = result.corrected and not as_json
+        for warning in result.save_scenario(out, overwrite, FLAGS):
+            if not (warning.kind is DoubtKind.ASSUMPTIONS and screen_has_assumptions):
+                warn(warning)
         click.echo(f"Wrote {out}", err=True)

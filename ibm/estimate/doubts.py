@@ -31,6 +31,10 @@ class DoubtKind(Enum):
     """The doubts that other code must tell from the rest."""
 
     LEES_PHENOMENON = auto()
+    SLIGHT = auto()  # worth knowing, but with nothing to put right
+    NO_CORRECTED_FIT = auto()
+    WIDE_INTERVAL = auto()  # of SPR
+    ASSUMPTIONS = auto()  # of a scenario
 
 
 def of_sample(sample: Sample) -> list[Message]:
@@ -74,7 +78,9 @@ def _rows(fish: Fish, which: Flags) -> str:
 def _rows_left_out(sample: Sample) -> Iterator[Message]:
     for reason, rows in sample.left_out.items():
         if reason not in sample.selections:  # the user knows of those
-            yield Message("Left out ", rows_named(rows), ", where ", reason, ".")
+            yield Message(
+                "Left out ", rows_named(rows), ", where ", reason, ".", kind=DoubtKind.SLIGHT
+            )
 
 
 def _blanks(sample: Sample) -> Iterator[Message]:
@@ -277,7 +283,8 @@ def _ages(group: Group) -> Iterator[Message]:
     absent_ages = [age for age in ages_used if age not in share_at_age]
     if absent_ages:
         yield Message(
-            f"No fish is of age {first_few(absent_ages)}: the catch curves skip over that."
+            f"No fish is of age {first_few(absent_ages)}: the catch curves skip over that.",
+            kind=DoubtKind.SLIGHT,
         )
     is_used = (fish.age >= ages_used.start) & (fish.age < ages_used.stop)
     n_aged = fish.count[is_used].sum()
@@ -319,7 +326,9 @@ def _heap_at_oldest_age(group: Group) -> Iterator[Message]:
 def _unsexed(group: Group) -> Iterator[Message]:
     sex_ratio = group.estimates.sex_ratio
     if sex_ratio and sex_ratio.unsexed:
-        yield Message(f"The sex ratio leaves out {sex_ratio.unsexed:,g} unsexed fish.")
+        yield Message(
+            f"The sex ratio leaves out {sex_ratio.unsexed:,g} unsexed fish.", kind=DoubtKind.SLIGHT
+        )
 
 
 def _maturity(group: Group) -> Iterator[Message]:

@@ -68,6 +68,11 @@ class FittedSample:
         tree["notes"] = self.notes
         return dict(json_of(tree, wording))
 
+    def warn_of_notes(self) -> None:
+        """Give each of the notes as a warning."""
+        for note in self.notes:
+            warn(note.with_origin(self.whole.sample.origin))
+
     def write_scenario(
         self,
         path: str | os.PathLike[str],
@@ -85,10 +90,13 @@ class FittedSample:
             unfished: Nobody fishes the stock, so the catch curve gives natural mortality.
             overwrite: Replace the file if it exists and differs.
         """
-        self._refitted(settings, unfished).save_scenario(Path(path), overwrite)
+        for warning in self._refitted(settings, unfished).save_scenario(Path(path), overwrite):
+            warn(warning)
 
-    def save_scenario(self, path: Path, overwrite: bool, wording: Wording = PYTHON) -> None:
-        """Write the scenario as it stands, with its cautions put in this wording."""
+    def save_scenario(
+        self, path: Path, overwrite: bool, wording: Wording = PYTHON
+    ) -> list[Message]:
+        """Write the scenario, with its cautions in this wording, and return what to warn of."""
         self.check_output(path)
         scenario = self._scenario()
         content = scenario.as_toml(path.stem, wording).encode(errors="replace")
@@ -103,8 +111,7 @@ class FittedSample:
             raise InputError(fault)
         with replacing(path) as draft:
             draft.write_bytes(content)
-        for warning in warnings_about(scenario.values, self.whole.estimates, str(path)):
-            warn(warning)
+        return warnings_about(scenario.values, self.whole.estimates, str(path))
 
     def scenario_text(
         self,
@@ -155,11 +162,15 @@ class FittedSample:
         for name, group in self.groups.items():
             # A scenario is of the whole sample, so a doubt about one group is never a caution.
             of_group = Message(UsersText(sample.by or ""), " ", UsersText(name), ": ")
-            notes += [of_group + note for note in doubts.of_estimates(group)]
+            for note in doubts.of_estimates(group):
+                notes.append(Message(of_group, note, kind=note.kind))
         if self.corrected:
             notes += of_correction(self.corrected, self.fishing)
         elif "corrected" in self.reasons:
-            notes.append(Message("There is no corrected fit. ", self.reasons["corrected"]))
+            kind = doubts.DoubtKind.NO_CORRECTED_FIT
+            notes.append(
+                Message("There is no corrected fit. ", self.reasons["corrected"], kind=kind)
+            )
         elif self.fishing.is_unknown and self.whole.estimates.best_growth:
             notes.append(NO_RULE_NAMED)
         return notes

@@ -17,6 +17,7 @@ from ibm.errors import InputError
 from ibm.estimate import scenario_draws
 from ibm.estimate.corrected.result import Corrected
 from ibm.estimate.corrected.spr import maturity_shifts
+from ibm.estimate.doubts import DoubtKind
 from ibm.estimate.estimates import Estimates
 from ibm.estimate.fishing import Fishing
 from ibm.estimate.group import Group
@@ -37,9 +38,10 @@ from ibm.scenario import CaseInputs
 from ibm.scenario.files import FORMAT_VERSION
 from ibm.sheets.fish import Sample
 
-# The assumptions that a comparison of limits depends on most, and that a sample could replace.
-WEIGHTY = ("mortality.cm", "weight.b", "maturity.female_length_mm", "spawning.female_interval")
-CHOICES = ("harvest.", "run.", "size_classes.")  # sections whose values are not facts to measure
+# The assumptions that SPR or yield always depends on, and that a study could replace.
+WEIGHTY = ("mortality.cm", "weight.b", "maturity.female_length_mm")
+# How the keys start whose values are choices, and not facts to measure.
+CHOICES = ("harvest.cf", "harvest.min_length_mm", "run.", "size_classes.")
 DIGITS = 7  # significant figures
 DIGITS_OF_DRAWS = 4
 _KEY_AND_VALUE_WIDTH = 25  # characters, after which the comments line up
@@ -196,8 +198,9 @@ def _weighty_assumptions(values: Values, file_name: str) -> Iterator[Message]:
             UsersText(file_name),
             " assumes ",
             joined(assumptions, ", "),
-            ". Yield and SPR depend on these: give your stock's own.",
+            ". SPR or yield depends on each: give your stock's own.",
             key=keys[0],
+            kind=DoubtKind.ASSUMPTIONS,
         )
 
 
@@ -249,7 +252,10 @@ def _document(scenario: FittedScenario, name: str, wording: Wording) -> TOMLDocu
         document[key] = unwritten.pop(key).value if key in unwritten else default
     assumed_keys = []
     for key, value in unwritten.items():
-        if value.is_assumed and not key.startswith(CHOICES):
+        is_varied = any(
+            other.startswith((f"sweep.{key}", f"uncertainty.{key}")) for other in unwritten
+        )
+        if value.is_assumed and not is_varied and not key.startswith(CHOICES):
             assumed_keys.append(key)
     cautions = [wording.say(caution) for caution in scenario.cautions]
     for key, our_entries in {"assumed": assumed_keys, "cautions": cautions}.items():

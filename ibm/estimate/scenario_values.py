@@ -136,6 +136,8 @@ def plain_values(group: Group, fishing: Fishing, corrected: Curve | None = None)
         **_size_classes(group),
         "harvest.cf": assumed(0.2, "share of legal fish caught in a year; a rate to try"),
         **_limits(fishing, oldest_mm),
+        "harvest.release_mortality": assumed(0.0, "every released fish lives"),
+        "harvest.illegal_kept": assumed(0.0, "no illegal fish is kept"),
         "run.years": assumed(max(100, 4 * oldest_age), "the second half is averaged"),
         "run.replicates": assumed(200),
         "run.seed": assumed(1, "the same seed gives the same fish"),

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ibm.arrays import Flags, Floats, Integers
-from ibm.messages import Message, Origin
-from ibm.sheets.messages import first_few
+from ibm.messages import Origin
 from ibm.sheets.reading import Reading
 from ibm.units import SHEET_UNITS
 
@@ -111,24 +110,6 @@ class Sample:
         unit = self.units.get("length", "mm")
         mm_per_unit = SHEET_UNITS["length"][unit]
         return f"{length_mm / mm_per_unit:.3g} {unit}"
-
-    def described(self) -> list[str]:
-        """The table's shape, and what was not used of it, in sentences."""
-        sentences = [
-            f"The table is read as {self.reading.shape_words}.",
-            f"{self.rows_used:,} of {self.rows_read:,} rows are used.",
-        ]
-        for reason, rows in self.left_out.items():
-            sentences.append(Message(f"Left out: {len(rows):,} where ", reason, "."))
-        of_numbers = self.reading.unused(numeric=True)
-        if of_numbers:
-            names = first_few(of_numbers, 60)
-            sentences.append(Message("Columns of numbers not used: ", names, "."))
-        of_words = self.reading.unused(numeric=False)
-        if of_words:
-            subject = "Other columns" if of_numbers else "Columns"
-            sentences.append(Message(f"{subject} not used: ", first_few(of_words, 20), "."))
-        return sentences
 
     def as_json(self) -> dict[str, object]:
         """How the file was read, as `--json` gives it."""

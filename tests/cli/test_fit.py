@@ -3,6 +3,7 @@
 import json
 import re
 import tomllib
+import warnings
 
 import openpyxl
 import pytest
@@ -36,7 +37,7 @@ def test_no_estimate_is_an_error_after_the_columns_are_printed(command, tmp_path
     (tmp_path / "fish.csv").write_text("Fork Length,Crew\n120,a\n", encoding="utf-8")
     with pytest.raises(ibm.InputError, match="No fish is of stock length"):
         command("fish.csv")
-    assert re.search(r"length +Fork Length +mm \(assumed\)", capsys.readouterr().out)
+    assert "Fork Length as length in mm (assumed)" in capsys.readouterr().out
 
 
 @pytest.mark.slow
@@ -46,9 +47,11 @@ def test_a_slot_in_inches_and_every_output(command, survivors, tmp_path):
     fit = json.loads(command(*flags, "--json", "--units", "us"))["corrected"]
     assert (fit["limit_mm"], fit["max_length_mm"], fit["m"]) == approx((609.6, 711.2, 0.1))
 
-    text = command(*flags, "--units", "us", "--xlsx", "fit.xlsx", "--figures", "pictures")
+    text = command(
+        *flags, "--details", "--units", "us", "--xlsx", "fit.xlsx", "--figures", "pictures"
+    )
     assert f"Under a harvest slot of 24 in to 28 in, SPR is {fit['spr']:.0%}" in text
-    assert re.search(rf"L-infinity \(in\) +\S+ \S+ +{fit['linf_mm'] / 25.4:.2f} ", text)
+    assert re.search(rf"L-infinity \(in\) +{fit['linf_mm'] / 25.4:.2f} ", text)
     assert not re.search(r"\d mm\b|\(mm\)|`", text)
     assert "run high in a fished stock" in " ".join(text.split())
     assert openpyxl.load_workbook(tmp_path / "fit.xlsx").sheetnames
@@ -57,7 +60,8 @@ def test_a_slot_in_inches_and_every_output(command, survivors, tmp_path):
 
 def test_all_six_of_famss_estimators_are_printed(command, draw):
     draw(200).to_csv("fish.csv", index=False)
-    section = command("fish.csv", "--temperature-c", 12, "--unfished").split("Natural mortality")[1]
+    printed = command("fish.csv", "--temperature-c", 12, "--unfished", "--details")
+    section = printed.split("Natural mortality")[1]
     marked = re.findall(r"^  (\w+).* \d{4} \*", section, re.MULTILINE)
     assert sorted(marked) == ["Chen", "Hoenig", "Jensen", "Pauly", "Peterson", "Quinn"]
 
@@ -85,6 +89,35 @@ def test_groups_are_printed_side_by_side(draw):
     result = ibm.fit(draw(200), by="sex")
     curves = [result.estimates["groups"][sex]["growth"] for sex in "FM"]
     cells = [re.escape(f"{curve['k']:.4f} ({curve['k_se']:.4f})") for curve in curves]
-    assert re.search(rf"K \(a year\) +\S+ \S+ +{cells[0]} +{cells[1]}\n", repr(result))
+    assert re.search(rf"\nF .* {cells[0]} .*\nM .* {cells[1]} ", repr(result))
+    t0 = [re.escape(f"{curve['t0']:.4f} ({curve['t0_se']:.4f})") for curve in curves]
+    assert re.search(rf"t0 \(years\) +\S+ \S+ +{t0[0]} +{t0[1]}\n", result.details)
     row = result.table.query("group == 'F' and estimate == 'growth.k'").iloc[0]
     assert list(row[["value", "se", "n"]]) == [curves[0][name] for name in ("k", "k_se", "n")]
+
+
+def test_the_details_follow_the_same_first_screen(command, draw):
+    draw(200).to_csv("fish.csv", index=False)
+    first_screen, more, end = command("fish.csv").rpartition("More: --details")
+    assert more and not end.strip()
+    in_full = command("fish.csv", "--details")
+    assert in_full.startswith(first_screen)
+    assert "Heincke" in in_full and "Heincke" not in first_screen
+    assert more not in in_full
+
+
+def test_a_doubt_is_a_warning_only_where_no_screen_has_it(command, survivors):
+    survivors(200).drop(columns="sex").to_csv("fish.csv", index=False)
+    flags = ["fish.csv", "--limit-mm", 660, "--set", "mortality.m=0.1", "--out", "river.toml"]
+
+    def printed_and_warned(*more):
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            printed = command(*flags, *more)
+        return " ".join(printed.split()), " ".join(str(warning.message) for warning in caught)
+
+    printed, warned = printed_and_warned()
+    assert "shovelnose" in printed and "maturity at" in printed
+    assert not warned
+    _, warned = printed_and_warned("--json")
+    assert "shovelnose" in warned and "maturity.female_length_mm" in warned
+    assert "female_interval" not in warned  # which cannot move SPR or yield

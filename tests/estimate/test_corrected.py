@@ -262,22 +262,32 @@ def test_inches_are_the_same_as_millimetres(fish):
 def test_the_overview_states_the_result(result):
     fit, metric, us = result.corrected, overview(result), overview(result, "us")
     assert fit.spr_low < fit.spr < fit.spr_high < 0.4
-    assert metric.headline.startswith(
+    assert (metric.headline, metric.tone) == ("SPR is below the 40% threshold.", "fail")
+    assert metric.sentences[0] == (
         f"Under the 660 mm limit, SPR is {fit.spr:.0%} (95% interval {fit.spr_low:.0%} to "
-        f"{fit.spr_high:.0%})"
+        f"{fit.spr_high:.0%})."
     )
-    assert "below the threshold of 40%" in metric.sentences[0]
-    label, plain, corrected, _ = (cell.text for cell in us.table.rows[0])
+    label, corrected, _, plain = (cell.text for cell in us.table.rows[0])
     assert label == "L-infinity (in)"
     assert corrected == f"{fit.linf_mm / 25.4:.2f} ({fit.linf_mm_se / 25.4:.2f})"
     assert plain.startswith(f"{result.estimates['growth']['linf_mm'] / 25.4:.2f}")
+    values = {row[0].text: row[1].value for row in metric.table.rows}
+    assert values["Fishing a year (cf)"] == approx(1 - np.exp(-fit.f))
+    assert values["Natural deaths a year (cm)"] == approx(1 - np.exp(-fit.m))
 
 
-@pytest.mark.parametrize(("threshold", "words"), [(0.1, "above the"), (None, "cannot tell on")])
-def test_the_interval_is_set_against_the_threshold(fish, threshold, words):
-    threshold = threshold or correct(fish[:200]).corrected.spr
-    result = correct(fish[:200], {"output.spr_threshold": threshold})
-    assert words in overview(result).sentences[0]
+@pytest.mark.parametrize(
+    ("settings", "tone"),
+    [
+        ({"output.spr_threshold": 0.1}, "pass"),
+        ({"output.spr_threshold": 0.1, "harvest.min_age": 2}, "maybe-pass"),  # it is not fitted
+        ({"output.spr_threshold": 0.9, "harvest.min_age": 2}, "maybe-fail"),
+        (None, "doubt"),
+    ],
+)
+def test_the_interval_is_set_against_the_threshold(fish, settings, tone):
+    settings = settings or {"output.spr_threshold": correct(fish[:200]).corrected.spr}
+    assert overview(correct(fish[:200], settings)).tone == tone
 
 
 @pytest.mark.slow

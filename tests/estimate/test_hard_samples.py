@@ -210,4 +210,4 @@ def test_any_sample_ends_in_estimates_or_words(rows, count, options):
             return
         found = json.loads(json.dumps(result.estimates, allow_nan=False))
         assert all(name in found["reasons"] for name in found if found[name] is None)
-        assert "rows are used" in repr(result)
+        assert ", read as " in repr(result)

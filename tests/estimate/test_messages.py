@@ -91,8 +91,8 @@ def test_lees_phenomenon_is_noted_unless_the_fit_corrects_for_it(draw):
 
 
 def test_the_warning_of_assumptions_names_its_keys(draw, tmp_path):
-    result = ibm.fit(draw(200), unfished=True)
+    result = ibm.fit(draw(200).drop(columns="weight"), unfished=True)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         result.write_scenario(tmp_path / "river.toml")
-    assert KeyName("spawning.female_interval") in caught[0].message.args[0].pieces
+    assert KeyName("weight.b") in caught[0].message.args[0].pieces

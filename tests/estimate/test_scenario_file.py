@@ -14,6 +14,8 @@ import ibm
 
 pytestmark = pytest.mark.filterwarnings("ignore::ibm.InputWarning")
 
+UNSTATED_ZEROS = ["harvest.release_mortality", "harvest.illegal_kept"]
+
 
 def written(fish, settings=None, **options):
     return tomllib.loads(ibm.fit(fish, settings=settings, **options).scenario_text())
@@ -35,7 +37,7 @@ def test_each_value_says_where_it_comes_from(draw):
     assert kinds["growth.t0"] == kinds["spawning.female_interval"] == "given"
     assert kinds["recruitment.r0"] == kinds["harvest.cf"] == "assumed"
     scenario = tomllib.loads(text)
-    assert scenario["assumed"] == ["recruitment.model", "recruitment.r0"]
+    assert scenario["assumed"] == ["recruitment.model", "recruitment.r0", *UNSTATED_ZEROS]
     assert "max_age" not in scenario["stock"]
     assert "growth.t0" not in draws_of(scenario)
     assert not any("fishing" in caution for caution in scenario.get("cautions", []))
@@ -49,7 +51,8 @@ def test_it_takes_the_corrected_values_and_their_draws(survivors, tmp_path):
     fit = ibm.fit(fish, limit_mm=660, sex="none", settings=known).corrected
     assert fit.f > 1.2 * earlier.corrected.f  # so the file has a new fit, with the later settings
     assert scenario["growth"]["linf_mm"] == approx(fit.linf_mm)
-    assert scenario["harvest"] == approx({"cf": 1 - np.exp(-fit.f), "min_length_mm": 660})
+    rule = {"cf": 1 - np.exp(-fit.f), "min_length_mm": 660}
+    assert scenario["harvest"] == approx(rule | {"release_mortality": 0, "illegal_kept": 0})
 
     draws = draws_of(scenario)
     assert not any(key.startswith(("mortality", "maturity")) for key in draws)
@@ -119,6 +122,24 @@ def test_lengths_and_ages_alone_make_a_whole_scenario(draw):
     scenario = written(draw(200)[["length", "age"]], unfished=True)
     assert {"weight.b", "fecundity.b"} <= set(scenario["assumed"])
     assert 0 < ibm.equilibrium(scenario)["spr"].item() < 1
+
+
+@pytest.mark.parametrize(
+    ("settings", "still_assumed"),
+    [
+        ({}, UNSTATED_ZEROS),
+        ({"harvest.zones": [{"from_mm": 600, "cf": 0.1}]}, UNSTATED_ZEROS),
+        ({"harvest.release_mortality": 0}, ["harvest.illegal_kept"]),
+        ({"sweep": {"harvest.illegal_kept": [0, 0.1]}}, ["harvest.release_mortality"]),
+        ({"harvest": False}, []),
+    ],
+)
+def test_an_unstated_zero_is_assumed(draw, settings, still_assumed):
+    text = ibm.fit(draw(100), settings=settings, unfished=True).scenario_text()
+    assumed = ibm.load(tomllib.loads(text)).assumed
+    assert [key for key in assumed if key.startswith("harvest.")] == still_assumed
+    for key in still_assumed:
+        assert re.search(rf"\n{key.removeprefix('harvest.')} = 0.0 +# assumed", text)
 
 
 def test_a_doubt_about_the_sheet_becomes_a_caution(draw):

@@ -117,7 +117,7 @@ def test_the_origin_names_a_sheet_only_if_there_are_several(tmp_path):
 
 def test_rows_left_out_are_told_with_parts_but_stored_as_plain_text(file):
     sample = read_sample(file(PLAIN), Choices(where={"lake": "Big"}))
-    assert UsersText("Lake") in sample.described()[2].pieces
+    assert UsersText("Lake") in sample.selections[0].pieces
     left_out = sample.as_json()["rows_left_out"]
     assert json.dumps(left_out) == '{"Lake is not Big": 1}'
     assert [type(reason) for reason in left_out] == [str]

@@ -44,7 +44,8 @@ def test_it_is_read_rightly(command, name):
 @pytest.mark.parametrize("line", NAMED)
 def test_the_cause_is_named(command, line):
     name, *flags = line.split()
-    assert NAMED[line] in command("fit", FILES / name, *flags).stderr
+    done = command("fit", FILES / name, *flags)
+    assert " ".join((done.stdout + done.stderr).split()).count(NAMED[line]) == 1
 
 
 @pytest.mark.slow
@@ -62,4 +63,4 @@ def test_the_shape_and_the_unused_numbers_are_printed(command):
     assert "read as an age-length key" in command("fit", FILES / "age_length_key.csv").stdout
     printed = command("fit", FILES / "row_per_ring.csv", "--fish-id", "none").stdout
     assert "read as a row a fish" in printed
-    assert "Columns of numbers not used: FishID, Annulus, Distance." in printed
+    assert "Not used: FishID, Annulus, Distance." in " ".join(printed.split())

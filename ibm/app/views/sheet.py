@@ -26,11 +26,11 @@ from ibm.app.state import State
 from ibm.app.views import results
 from ibm.app.views.controls import button, field, select, small_print, stack, text_box
 from ibm.app.wording import AppWording
+from ibm.display.tables import SIGNS
 from ibm.fit_options import COLUMN_OPTIONS, FIT_OPTIONS, NONE
 from ibm.messages import Option, as_message
 from ibm.report.fit.headline import overview
-from ibm.report.fit.labels import Topic
-from ibm.report.fit.topics import FitSection, all_sections
+from ibm.report.fit.topics import FitSection, sections
 from ibm.sheets.reading import SheetColumn
 from ibm.units import Units
 
@@ -237,28 +237,27 @@ def what_fits_show(state: State) -> object:
 
 
 def fits(state: State) -> Tag | None:
-    """What the fit comes to, its figures, and then every estimate."""
+    """What the fit comes to, its figures, and then the details."""
     sample = state.sample
     if not (sample and sample.fit):
         return None
     units = state.form.units
     wording = state.wording
     summary = overview(sample.fit, units)
+    sign = tags.span(SIGNS[summary.tone], class_="sign", aria_hidden="true") if summary.tone else ""
     answer = tags.div(
-        tags.p(wording.say(summary.headline), class_="headline"),
+        tags.p(sign, wording.say(summary.headline), class_="headline"),
         tags.p(" ".join(wording.say(sentence) for sentence in summary.sentences)),
-        class_="callout",
+        small_print(wording.say(summary.subtitle)),
+        class_=f"callout {summary.tone}",
     )
-    estimates = [_section(section, wording) for section in all_sections(sample.fit, units)]
-    table = summary.table
-    if table and sample.fit.corrected:
-        table = replace(table, title=Topic.CORRECTED.value)
+    estimates = [_section(section, wording) for section in sections(sample.fit, units)]
     fitted = stack(
         answer,
+        results.table(summary.table, wording) if summary.table else None,
         results.cautions("To check", summary.cautions, wording),
-        results.table(table, wording) if table else None,
         results.figures(sample.drawings),
-        tags.details(tags.summary("All the estimates"), estimates, id="estimates", class_="stack"),
+        tags.details(tags.summary("Details"), estimates, id="estimates", class_="stack"),
     )
     if sample.scenario:
         fitted.append(button("Next: the rules", id="next-from-sample", data_show="answer rules"))
@@ -271,5 +270,5 @@ def _section(section: FitSection, wording: AppWording) -> Tag:
         top = results.table(replace(section.table, title=section.title), wording)
     else:
         top = tags.h3(wording.say(section.title))
-    lines = [small_print(wording.say(line)) for line in (*section.answer, *section.lines)]
+    lines = [small_print(wording.say(line)) for line in section.lines]
     return tags.div(top, lines)

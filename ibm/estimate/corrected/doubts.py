@@ -6,7 +6,7 @@ import numpy as np
 
 from ibm.estimate.corrected.result import Corrected
 from ibm.estimate.corrected.search import HIGHEST_CF
-from ibm.estimate.doubts import linf_is_poorly_known
+from ibm.estimate.doubts import DoubtKind, linf_is_poorly_known
 from ibm.estimate.fishing import Fishing
 from ibm.estimate.methods.mortality import annual_share
 from ibm.messages import KeyName, Option, listed
@@ -54,6 +54,11 @@ def of_correction(fit: Corrected, fishing: Fishing) -> list[Caution]:
     return cautions
 
 
+def what_would_narrow(fit: Corrected) -> str:
+    """What would do most to narrow the interval of SPR, as the start of a sentence."""
+    return "A known natural mortality" if fit.setup.m_log_sd else "A larger sample"
+
+
 def _of_precision(fit: Corrected) -> Iterator[Caution]:
     """What the sample says too little about."""
     if fit.n_legal < FEW_LEGAL_FISH:
@@ -73,10 +78,10 @@ def _of_precision(fit: Corrected) -> Iterator[Caution]:
             "fished. The gear may miss large fish, or natural mortality may be too low."
         )
     if fit.spr_high - fit.spr_low > WIDEST_USEFUL_SPR:
-        remedy = "A known natural mortality" if fit.setup.m_log_sd else "A larger sample"
         yield Caution(
             f"The sample cannot tell today's SPR: it may be anything from {percent(fit.spr_low)} "
-            f"to {percent(fit.spr_high)}. {remedy} would narrow that."
+            f"to {percent(fit.spr_high)}. {what_would_narrow(fit)} would narrow that.",
+            kind=DoubtKind.WIDE_INTERVAL,
         )
     if linf_is_poorly_known(fit.linf_mm, fit.linf_mm_se, fit.setup.fish.length_mm.max()):
         yield Caution(

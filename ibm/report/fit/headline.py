@@ -1,111 +1,143 @@
-"""What a fit comes to, in a sentence and a small table."""
+"""The first screen of a fit: how the sheet was read, the answer, one table, and the cautions."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import replace
 
 from ibm.display.document import FirstScreen
-from ibm.display.tables import Cell, Table, table_of
+from ibm.display.tables import Tone
+from ibm.estimate.corrected.doubts import what_would_narrow
 from ibm.estimate.corrected.result import Corrected
-from ibm.estimate.estimates import Estimates
-from ibm.estimate.methods.growth import Curve
+from ibm.estimate.doubts import DoubtKind
+from ibm.estimate.methods.growth import SIGNIFICANT
 from ibm.estimate.result import FittedSample
-from ibm.messages import Message, UsersText, YearlyRate, listed
-from ibm.model.fishery import cf_from_f
+from ibm.messages import Message, UsersText, as_message, joined, listed
 from ibm.model.reproduction import MatureAtLength
-from ibm.numerals import level, percent
-from ibm.report.fit.labels import (
-    CORRECTED,
-    CURVE,
-    Label,
-    curve_of,
-    estimate_cell,
-    quantities,
-    units_for,
-    values_of,
-)
+from ibm.numerals import counted, level, percent
+from ibm.report.fit.labels import units_for
+from ibm.report.fit.main_table import main_table
+from ibm.sheets.fish import Sample
+from ibm.sheets.messages import Caution, first_few, quoted
 from ibm.units import Units
 
-# What the small table has beside the growth curve, where there is no corrected fit.
-_MAIN_PLAIN_VALUES = (
-    ("weight", "b"),
-    ("mortality.weighted_catch_curve", "z"),
-    ("natural_mortality", "median"),
-    ("sex_ratio", "female_fraction"),
-    ("size_structure", "psd"),
-)
+MOST_UNUSED = 5  # columns that are named; the details have the rest
+LINES_OF_DOUBTS = 7  # a lesser doubt is shown only while they all fit in so many
+LETTERS_IN_A_LINE = 90
 
 
 def overview(result: FittedSample, units: str | Units | None = None) -> FirstScreen:
-    """The first screen of a fit. Its cautions are every one of the fit's warnings."""
+    """What a reader sees first, on the screen, the page and the workbook, and in the app."""
     units = units_for(result, units)
-    estimates = result.whole.estimates
-    fit = result.corrected
-    if fit:
-        sentences = [
-            todays_spr(fit, units),
-            against_threshold(fit),
-            _bias(fit, estimates, units),
-            assumptions(fit, units),
-        ]
-        table = side_by_side(fit, estimates, units, ("linf_mm", "k", "t0", "f", "m"))
+    cautions, lesser_doubts = sorted_doubts(result)
+    tone: Tone = ""
+    sentences = []
+    if result.corrected:
+        has_grave_doubt = any(isinstance(note, Caution) for note in result.notes)
+        answer, tone = _against_threshold(result.corrected, has_grave_doubt)
+        sentences += [answer, _todays_spr(result.corrected, units)]
+        if any(note.kind is DoubtKind.WIDE_INTERVAL for note in result.notes):
+            sentences.append(f"{what_would_narrow(result.corrected)} would narrow that.")
+        cautions.insert(0, _assumptions(result.corrected, units))
+    elif not result.fishing.unfished:
+        tone = "doubt"
+        sentences += _no_spr(result)
     else:
-        sentences = _plain_sentences(result, units)
-        table = _plain_table(result, units)
+        sentences += _unfished_stock(result, units)
+
+    differences = _differences(result)
+    if result.fishing.legal_mm:
+        sentences.append(differences)
+    elif differences:  # the user has asked about the groups, and not about SPR
+        sentences = [differences, why_no_spr(result)]
+        tone = ""
+
+    crowded_out = [doubt for doubt in lesser_doubts if doubt.kind is not DoubtKind.SLIGHT]
+    if crowded_out:
+        cautions.append(f"The details have {counted(len(crowded_out), 'more doubt')}.")
+    table = main_table(result, units).table
     return FirstScreen(
         title=Message("Estimates from ", UsersText(result.source_name)),
-        subtitle=f"From {result.whole.sample.rows_used:,} rows of the sample.",
+        subtitle=_how_it_was_read(result.whole.sample),
         headline=sentences[0],
-        sentences=sentences[1:],
+        tone=tone,
+        sentences=[sentence for sentence in sentences[1:] if sentence],
         table=table if table.rows else None,
-        cautions=list(result.notes),
+        cautions=cautions,
     )
 
 
-# With no corrected fit.
+# How the sheet was read. A misread sheet gives a confident wrong answer, so this is never left out.
 
 
-def _plain_sentences(result: FittedSample, units: Units) -> list[str]:
-    """At least one sentence: on growth, on total mortality, and on why nothing is corrected."""
-    estimates = result.whole.estimates
-    sentences: list[str] = []
-    curve = estimates.growth_of_females
-    if curve:
-        who = "Females" if estimates.growth_of_sexes else "The fish"
-        sentences.append(f"{who} grow toward {_linf(curve, units)}, with K {curve.k:.3g}.")
-    total = estimates.mortality.best_curve
-    if total:
-        causes = "with no fishing" if result.fishing.unfished else "of fishing and natural causes"
-        sentences.append(f"From age {total.from_age}, {percent(total.a)} die a year, {causes}.")
-    if "corrected" in result.reasons:
-        sentences.append(Message("There is no corrected fit. ", result.reasons["corrected"]))
-    return sentences or ["The sample gives neither a growth curve nor mortality."]
+def _how_it_was_read(sample: Sample) -> Message:
+    """The rows, and then the columns."""
+    source = ""
+    if len(sample.reading.sheets) > 1:
+        source = Message(" of sheet ", quoted(sample.reading.sheet))
+    rows = counted(sample.rows_read, "row")
+    if sample.left_out:
+        rows = f"{sample.rows_used:,} of {rows}"
+    sentences = [Message(rows, source, f", read as {sample.reading.shape_words}.")]
+
+    left_out = []
+    for reason, row_numbers in sample.left_out.items():
+        left_out.append(Message(f"{len(row_numbers):,} where ", reason))
+    if left_out:
+        sentences.append(Message("Left out: ", joined(left_out, "; "), "."))
+
+    columns = [_column_taken(sample, role) for role in sample.headings]
+    sentences.append(Message("Columns: ", joined(columns, ", "), "."))
+    unused = unused_columns(sample)
+    if unused:
+        sentences.append(Message("Not used: ", first_few(unused, MOST_UNUSED), "."))
+    return joined(sentences)
 
 
-def _plain_table(result: FittedSample, units: Units) -> Table:
-    """The whole sample's main values."""
-    curve_path = _path_of_plain_curve(result.whole.estimates)
-    wanted = [(curve_path, name) for name in CURVE] + list(_MAIN_PLAIN_VALUES)
-    rows = []
-    for quantity in quantities(result, units):
-        if quantity.group is None and (quantity.path, quantity.name) in wanted:
-            rows.append([Cell(quantity.label_alone), quantity.cell, quantity.size_cell])
-    return table_of(["", "Estimate (SE)", "n"], rows)
+def _column_taken(sample: Sample, role: str) -> Message:
+    """As in "FL as length in mm". A heading that is the role's own name needs no "as"."""
+    heading = sample.headings[role]
+    role_words = role.replace("_", " ")
+    words = Message(UsersText(heading))
+    if heading.casefold() != role_words:
+        words += f" as {role_words}"
+    if role in sample.units:
+        words += f" in {unit_taken(sample, role)}"
+    return words
 
 
-def _path_of_plain_curve(estimates: Estimates) -> str:
-    if estimates.growth_of_sexes:
-        return "growth_by_sex.female"
-    if estimates.used_key:
-        return "growth_by_key"
-    return "growth"
+def unit_taken(sample: Sample, role: str) -> str:
+    """The unit that a column was read in, if it has one, and whether that is only assumed."""
+    unit = sample.units.get(role, "")
+    if unit == "in":
+        unit = "inches"
+    return f"{unit} (assumed)" if role in sample.assumed_units else unit
 
 
-# With one.
+def unused_columns(sample: Sample) -> list[str]:
+    """Their headings. Those of numbers come first, as the likelier to have been overlooked."""
+    unused = sample.reading.unused(numeric=True) + sample.reading.unused(numeric=False)
+    chosen_by = [as_message(selection).pieces[0] for selection in sample.selections]
+    return [name for name in unused if name != sample.by and UsersText(name) not in chosen_by]
 
 
-def todays_spr(fit: Corrected, units: Units) -> str:
-    """The headline: SPR under the rule that was named, and the fishing rate."""
+# The answer.
+
+
+def _against_threshold(fit: Corrected, has_grave_doubt: bool) -> tuple[str, Tone]:
+    """On which side of the threshold the whole interval of SPR lies."""
+    standard = fit.setup.population.standard
+    threshold = f"the {level(fit.setup.population.output.spr_threshold)} threshold"
+    if standard.passes(fit.spr_low):
+        if has_grave_doubt:
+            return f"SPR seems to be above {threshold}.", "maybe-pass"
+        return f"SPR is above {threshold}.", "pass"
+    if standard.lacks_spr(fit.spr_high):
+        if has_grave_doubt:
+            return f"SPR seems to be below {threshold}.", "maybe-fail"
+        return f"SPR is below {threshold}.", "fail"
+    return f"The sample cannot tell whether SPR is above or below {threshold}.", "doubt"
+
+
+def _todays_spr(fit: Corrected, units: Units) -> str:
+    """SPR under the rule that was named."""
     if fit.max_length_mm < math.inf:
         slot = f"{units.length(fit.limit_mm)} to {units.length(fit.max_length_mm)}"
         rule = f"a harvest slot of {slot}"
@@ -114,80 +146,118 @@ def todays_spr(fit: Corrected, units: Units) -> str:
     else:
         rule = "no length limit"
     interval = f"95% interval {percent(fit.spr_low)} to {percent(fit.spr_high)}"
-    cf = YearlyRate("cf", round(float(cf_from_f(fit.f)), 2), link=" ")
-    spr = f"Under {rule}, SPR is {percent(fit.spr)} ({interval})"
-    return Message(spr, f", with F {fit.f:.2f} (", cf, ").")
+    return f"Under {rule}, SPR is {percent(fit.spr)} ({interval})."
 
 
-def against_threshold(fit: Corrected) -> str:
-    """On which side of the threshold the interval of SPR lies."""
-    standard = fit.setup.population.standard
-    threshold = level(fit.setup.population.output.spr_threshold)
-    if standard.passes(fit.spr_low):
-        return f"All of that interval is above the threshold of {threshold}."
-    if standard.lacks_spr(fit.spr_high):
-        return f"All of that interval is below the threshold of {threshold}."
-    return f"The sample cannot tell on which side of the {threshold} threshold it lies."
+def _no_spr(result: FittedSample) -> list[str]:
+    """That there is no SPR, and why."""
+    why = why_no_spr(result)
+    if not result.whole.estimates.best_growth:
+        return ["The sample gives no growth curve, and so cannot tell SPR.", why]
+    if why:
+        return ["The sample cannot tell SPR, because there is no corrected fit.", why]
+    return ["The sample cannot tell SPR until you say how the stock has been fished."]
 
 
-def assumptions(fit: Corrected, units: Units) -> str:
-    """What that SPR takes for granted."""
-    assumed_keys = [key for key, value in fit.setup.values.items() if value.is_assumed]
+def why_no_spr(result: FittedSample) -> str:
+    """Why there is no growth curve, or else no corrected fit. It is empty if neither failed."""
+    estimates = result.whole.estimates
+    if not estimates.best_growth:
+        return estimates.reasons["growth_by_key" if estimates.used_key else "growth"]
+    return result.reasons.get("corrected", "")
+
+
+def _unfished_stock(result: FittedSample, units: Units) -> list[str]:
+    """With nobody fishing, the questions are how the fish grow and how fast they die."""
+    estimates = result.whole.estimates
+    sentences = []
+    total = estimates.mortality.best_curve
+    if total:
+        dying = f"{percent(total.a)} of the fish die each year"
+        sentences.append(f"With no fishing, {dying}, from age {total.from_age}.")
+    curve = estimates.growth_of_females
+    if curve:
+        who = "Females" if estimates.growth_of_sexes else "The fish"
+        sentences.append(f"{who} grow toward {units.length(round(curve.linf_mm))}.")
+    else:
+        sentences += ["The sample gives no growth curve.", why_no_spr(result)]
+    return sentences
+
+
+def _differences(result: FittedSample) -> str:
+    """In what the groups differ. It is empty if nothing could be tested."""
+    comparisons = result.comparisons
+    if not comparisons:
+        return ""
+    p_by_subject = {}
+    if comparisons.length_at_age:
+        p_by_age = [anova.p for anova in comparisons.length_at_age.ages.values()]
+        # Bonferroni's allowance, since one age among many would often differ by luck.
+        p_by_subject["length at age"] = min(p_by_age) * len(p_by_age)
+    tests = {
+        "size structure": comparisons.size_structure,
+        "relative weight": comparisons.relative_weight,
+        "sex ratio": comparisons.sex_ratio,
+    }
+    for subject, test in tests.items():
+        if test:
+            p_by_subject[subject] = test.p
+
+    groups = Message("The groups by ", UsersText(result.whole.sample.by or ""))
+    differing = [subject for subject, p in p_by_subject.items() if p < SIGNIFICANT]
+    if differing:
+        return groups + f" differ in {listed(differing)}."
+    if p_by_subject:
+        return groups + f" show no clear difference in {listed(p_by_subject, 'or')}."
+    return ""
+
+
+# What could change it.
+
+
+def sorted_doubts(result: FittedSample) -> tuple[list[str], list[Message]]:
+    """The notes for the first screen, the gravest first, and those that are left for the details.
+
+    Any that could overturn the answer, or that is about the reading of the sheet, is shown however
+    many there are. Those that the answer itself gives are in neither list.
+    """
+    shown: list[str] = []
+    lesser = []
+    for note in result.notes:
+        if note.kind in (DoubtKind.WIDE_INTERVAL, DoubtKind.NO_CORRECTED_FIT):
+            continue
+        if isinstance(note, Caution) or note in result.whole.sample.reading.doubts:
+            shown.append(note)
+        elif note != why_no_spr(result):
+            lesser.append(note)
+
+    left = []
+    for note in lesser:
+        lines = sum(math.ceil(len(doubt) / LETTERS_IN_A_LINE) for doubt in [*shown, note])
+        if note.kind is DoubtKind.SLIGHT or lines > LINES_OF_DOUBTS:
+            left.append(note)
+        else:
+            shown.append(note)
+    return shown, left
+
+
+def _assumptions(fit: Corrected, units: Units) -> str:
+    """What SPR rests on that neither the sample nor the user has told."""
+    keys = [key for key, value in fit.setup.values.items() if value.is_assumed]
     maturity = fit.setup.population.females.maturity
-    assumed = []
+    has_illegal_fish = fit.limit_mm > 0 or fit.max_length_mm < math.inf
+    releases_fish = has_illegal_fish or fit.setup.rule.legal_released > 0
+
+    assumed = ["a random sample", "a rule and a rate that have long held", "no maximum age"]
     if fit.setup.m_log_sd:
-        assumed.append("natural mortality")
-    if "maturity.female_length_mm" in assumed_keys and isinstance(maturity, MatureAtLength):
+        assumed.append("natural mortality from rules of thumb")
+    if "maturity.female_length_mm" in keys and isinstance(maturity, MatureAtLength):
         assumed.append(f"maturity at {units.length(maturity.length_mm)}")
-    if "fecundity.model" in assumed_keys:
-        assumed.append("eggs in proportion to weight")
-    sentence = "SPR is for fish with no maximum age, under a rule and a rate that have long held."
-    if assumed:
-        sentence += f" It assumes {listed(assumed)}."
-    return sentence
-
-
-def side_by_side(fit: Corrected, estimates: Estimates, units: Units, names: Sequence[str]) -> Table:
-    """The plain fit, the corrected one and the cross-check: a row for each name, and then SPR."""
-    check = fit.cross_check
-    rows = []
-
-    def add_row(name: str, label: Label, curves: Sequence[Curve | None]) -> None:
-        plain, corrected, checked = (values_of(curve, {name: label}, units) for curve in curves)
-        cell = corrected[0].cell
-        if name == "m" and not fit.setup.m_log_sd:
-            cell = replace(cell, text=f"{cell.text} (given)", says_more=True)
-        elif name in fit.setup.held:
-            cell = replace(cell, text=f"{cell.text} (held)", says_more=True)
-        plain_cell = plain[0].cell if plain else Cell("")
-        checked_cell = checked[0].cell if checked else Cell("")
-        rows.append([Cell(corrected[0].label), plain_cell, cell, checked_cell])
-
-    for name in names:
-        is_by_sex = fit.male is not None and name in CURVE
-        label = curve_of("females")[name] if is_by_sex else CORRECTED[name]
-        add_row(name, label, [estimates.growth_of_females, fit, check])
-        if is_by_sex and estimates.growth_of_sexes:
-            _, plain_males = estimates.growth_of_sexes
-            checked_males = check.male if check else None
-            add_row(name, curve_of("males")[name], [plain_males, fit.male, checked_males])
-
-    interval = f"{percent(fit.spr)} ({percent(fit.spr_low)} to {percent(fit.spr_high)})"
-    spr = Cell(interval, value=fit.spr, is_share=True, says_more=True)
-    checked_spr = Cell(percent(check.spr), value=check.spr, is_share=True) if check else Cell("")
-    rows.append([Cell("SPR (95% interval)"), Cell(""), spr, checked_spr])
-    return table_of(["Estimate (SE)", "Plain", "Corrected", "Cross-check"], rows)
-
-
-def _bias(fit: Corrected, estimates: Estimates, units: Units) -> str:
-    """How far fishing has moved the plain L∞."""
-    who = "the females" if fit.male else "the fish"
-    plain = estimates.growth_of_females or fit
-    return (
-        f"Corrected for fishing, {who} grow toward {_linf(fit, units)}; the plain curve through "
-        f"the survivors gives {_linf(plain, units)}."
-    )
-
-
-def _linf(curve: Curve, units: Units) -> str:
-    return f"{estimate_cell(units.convert(curve.linf_mm, 'mm')).text} {units.name('mm')}"
+    if "fecundity.model" in keys:
+        size = "length cubed" if "weight.b" in keys else "weight"
+        assumed.append(f"eggs in proportion to {size}")
+    if "harvest.release_mortality" in keys and releases_fish:
+        assumed.append("no release deaths")
+    if "harvest.illegal_kept" in keys and has_illegal_fish:
+        assumed.append("no illegal harvest")
+    return f"SPR assumes {listed(assumed)}."

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from numbers import Real
 
-from ibm.display.tables import MISSING, Cell, number_cell
+from ibm.display.tables import MISSING, Cell, number_cell, share_cell
 from ibm.estimate.group import Group
 from ibm.estimate.methods.base import Estimate
 from ibm.estimate.methods.size import PowerLaw
@@ -37,12 +37,14 @@ class Label:
     Attributes:
         words: Its name. {mm} and {g} stand for the reader's units of length and weight.
         is_length: Whether the value is in mm, and so is converted.
+        is_share: Whether it is a fraction, which is shown in percent.
         of: The estimate's name, for a value whose words make sense only under the row before.
         alone: Its name outside its topic's table, if `words` would not do there.
     """
 
     words: str
     is_length: bool = False
+    is_share: bool = False
     of: str = ""
     alone: str = ""
 
@@ -80,7 +82,7 @@ def _maturity_of(sex: str, fish: str) -> dict[str, Labels]:
 
 
 def _mortality_by(method: str) -> Labels:
-    return {"z": Label(f"{method}: Z"), "a": Label("annual share dying", of=method)}
+    return {"z": Label(f"{method}: Z"), "a": Label("annual share dying", is_share=True, of=method)}
 
 
 def _lee_slope_of(what: str) -> Labels:
@@ -104,7 +106,7 @@ TOPICS: dict[Topic, dict[str, Labels]] = {
         "relative_weight": {"mean": Label("Relative weight")},
     },
     Topic.REPRODUCTION: {
-        "sex_ratio": {"female_fraction": Label("Share of females")},
+        "sex_ratio": {"female_fraction": Label("Share of females", is_share=True)},
         **_maturity_of("female", "females"),
         **_maturity_of("male", "males"),
         **_maturity_of("all", "fish"),
@@ -147,6 +149,7 @@ class Quantity:
         n: The fish that it rests on.
         n_ages: The age classes that it rests on, for a line through those.
         is_held: Whether it was held at this value, and not estimated.
+        is_share: Whether it is a fraction, which is shown in percent.
         group: Whose it is. None stands for the whole sample.
         topic: What it is about.
         path: The path to its estimate in JSON.
@@ -160,6 +163,7 @@ class Quantity:
     n: float
     n_ages: float
     is_held: bool
+    is_share: bool
     group: str | None = None
     topic: Topic = Topic.GROWTH
     path: str = ""
@@ -171,6 +175,8 @@ class Quantity:
             return Cell(f"{self.value:.4g} (held)", value=self.value, says_more=True)
         if self.name == "p":
             return p_cell(self.value)
+        if self.is_share:
+            return percent_cell(self.value, self.se)
         return estimate_cell(self.value, self.se)
 
     @property
@@ -246,6 +252,7 @@ def values_of(
             n=number("n"),
             n_ages=number("n_ages"),
             is_held=name in getattr(estimate, "held", ()),
+            is_share=label.is_share,
             path=path,
         )
         values.append(quantity)
@@ -272,6 +279,14 @@ def estimate_cell(value: float, se: float = math.nan) -> Cell:
         return Cell(f"{value:.{decimals}f}", value=value, decimals=decimals)
     decimals = _decimals_for_four_figures(max(abs(value), se))
     return Cell(f"{value:.{decimals}f} ({se:.{decimals}f})", value=value, says_more=True)
+
+
+def percent_cell(share: float, se: float = math.nan) -> Cell:
+    """A share in percent, and in brackets any standard error."""
+    cell = share_cell(share, 1)
+    if cell.is_missing or not math.isfinite(se):
+        return cell
+    return replace(cell, text=f"{cell.text} ({se:.1%})", says_more=True)
 
 
 def _decimals_for_four_figures(size: float) -> int:

@@ -14,7 +14,7 @@ from ibm.plots.layout import Drawing, side_by_side, single
 from ibm.plots.style import style
 from ibm.report.fit.headline import overview
 from ibm.report.fit.labels import WHOLE, Topic, groups_of, units_for
-from ibm.report.fit.topics import estimate_sections, sample_section
+from ibm.report.fit.topics import sections
 from ibm.units import Units
 
 HEIGHT = 3.4  # of a figure with one panel, in inches
@@ -64,10 +64,10 @@ def write_fit_page(
 
 @style()
 def fit_page(result: FittedSample, units: str | Units | None = None) -> Document:
-    """The results come first, and how the sheet was read last."""
+    """The first screen beside the growth curve, and then the details."""
     units = units_for(result, units)
     page = Document(overview(result, units), _lead_picture(result, units))
-    for section in [*estimate_sections(result, units), sample_section(result)]:
+    for section in sections(result, units):
         page.heading(section.title)
         for what in DRAWN.get(section.topic, []):
             page.picture(_picture(result, what, units))

@@ -1,8 +1,8 @@
-"""Every estimate, a section for each topic, with what a reader must know to use it."""
+"""All that the first screen leaves out: a section for each topic, with what a reader must know."""
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ibm.display.document import Document
 from ibm.display.tables import MISSING, Cell, Table, number_cell, table_of
@@ -11,11 +11,12 @@ from ibm.estimate.estimates import Estimates
 from ibm.estimate.group import column_named
 from ibm.estimate.methods.base import ReasonKind
 from ibm.estimate.methods.compare import Anova, ChiSquare
+from ibm.estimate.methods.growth import SIGNIFICANT
 from ibm.estimate.methods.natural_mortality import SOURCES
 from ibm.estimate.result import FittedSample
 from ibm.messages import Message, Option, UsersText, joined
 from ibm.model.mortality import cm_from_m
-from ibm.report.fit.headline import against_threshold, assumptions, side_by_side, todays_spr
+from ibm.report.fit.headline import MOST_UNUSED, sorted_doubts, unused_columns, why_no_spr
 from ibm.report.fit.labels import (
     TOPICS,
     WHOLE,
@@ -24,15 +25,17 @@ from ibm.report.fit.labels import (
     estimate_cell,
     groups_of,
     p_cell,
+    percent_cell,
     quantities,
     units_for,
 )
+from ibm.report.fit.main_table import corrected_table, main_table, side_by_side
 from ibm.sheets.messages import first_few
 from ibm.units import Units
 
 ByGroup = dict[str | None, Estimates]  # the whole sample is under None
 
-SIGNIFICANT = 0.05
+NO_TABLE = table_of([], [])
 FEWEST_EXPECTED = 5  # fish in a class, for a chi-square test's p to be good
 LENGTHS_FROM = {
     "capture": "lengths at capture",
@@ -49,14 +52,12 @@ class FitSection:
         title: Its heading.
         table: Its values. It may have no rows.
         lines: What a reader must know to use them.
-        answer: Sentences that go before the lines, unless the fit's first screen has said them.
         topic: What it is about, if that is one of the topics.
     """
 
     title: str
     table: Table
     lines: Sequence[str] = ()
-    answer: Sequence[str] = field(default=(), kw_only=True)
     topic: Topic | None = field(default=None, kw_only=True)
 
     @property
@@ -65,94 +66,98 @@ class FitSection:
         return not (self.table.rows or self.lines)
 
 
-def in_full(sections: Sequence[FitSection]) -> Document:
+@dataclass(frozen=True)
+class Told:
+    """What is said elsewhere, and so is left out of a topic.
+
+    Attributes:
+        values: The path and the name of each value in the first screen's table.
+        sentences: Those that may already give the reason why an estimate is missing.
+    """
+
+    values: Sequence[tuple[str, str]]
+    sentences: Sequence[str]
+
+
+def details(result: FittedSample, units: str | Units | None = None) -> Document:
     """The sections one after another, with no first screen and no pictures."""
     document = Document()
-    for section in sections:
+    for section in sections(result, units):
         document.heading(section.title)
         document.table(section.table)
-        for line in [*section.answer, *section.lines]:
+        for line in section.lines:
             document.text(line)
     return document
 
 
-def all_sections(result: FittedSample, units: str | Units | None = None) -> list[FitSection]:
-    """How the sheet was read, and then every estimate."""
-    return [sample_section(result), *estimate_sections(result, units)]
+def sections(result: FittedSample, units: str | Units | None = None) -> list[FitSection]:
+    """The lesser doubts, each topic, the ages, any tests between groups, and then the sheet."""
+    units = units_for(result, units)
+    by_group = {name: group.estimates for name, group in groups_of(result).items()}
+    _, lesser_doubts = sorted_doubts(result)
+    told = Told(main_table(result, units).holds, [why_no_spr(result), *result.notes])
+    every_quantity = quantities(result, units)
+
+    every_section = [FitSection("Lesser doubts", NO_TABLE, lesser_doubts)]
+    for topic in Topic:
+        if topic is Topic.CORRECTED:
+            every_section.append(_corrected(result, units))
+        elif topic is Topic.NATURAL_MORTALITY:
+            every_section.append(_natural_mortality(by_group))
+        else:
+            every_section.append(_topic(topic, every_quantity, by_group, units, told))
+    every_section.append(_ages(result.whole.estimates, units, told))
+    if result.comparisons:
+        title = Message("Differences by ", UsersText(str(result.whole.sample.by)))
+        every_section.append(_comparisons(title, result.comparisons))
+    every_section.append(_sheet(result))
+    return [section for section in every_section if not section.is_empty]
 
 
-def fit_screen(result: FittedSample, units: str | Units | None = None) -> Document:
-    """What is printed of a fit."""
-    return in_full(all_sections(result, units))
-
-
-def sample_section(result: FittedSample) -> FitSection:
-    """Which column was taken for what, and which are lacking."""
-    sample = result.whole.sample
-    rows = []
-    for role, heading in sample.headings.items():
-        unit = sample.units.get(role, "")
-        if role in sample.assumed_units:
-            unit += " (assumed)"
-        rows.append([role, Message(UsersText(heading)), unit])
-
-    lines = list(sample.described())
+def _sheet(result: FittedSample) -> FitSection:
+    """The columns that are lacking, and the unused ones for which the first screen had no room."""
+    lines = []
+    more_unused = unused_columns(result.whole.sample)[MOST_UNUSED:]
+    if more_unused:
+        lines.append(Message("Other columns not used: ", first_few(more_unused, 60), "."))
     reasons = result.whole.estimates.reasons.values()
     lacking_roles = dict.fromkeys(why.key for why in reasons if why.kind is ReasonKind.NO_COLUMN)
     if lacking_roles:
         columns = joined([column_named(role) for role in lacking_roles], ", ")
         lines.append(Message("Some estimates need a column of ", columns, "."))
-    return FitSection("Sample", table_of(["Holds", "Column", "Unit"], rows), lines)
-
-
-def estimate_sections(result: FittedSample, units: str | Units | None = None) -> list[FitSection]:
-    """Each topic that has something to show, then the ages, then any tests between groups."""
-    units = units_for(result, units)
-    by_group = {name: group.estimates for name, group in groups_of(result).items()}
-    every_quantity = quantities(result, units)
-    sections = []
-    for topic in Topic:
-        if topic is Topic.CORRECTED:
-            sections.append(_corrected(result, units))
-        elif topic is Topic.NATURAL_MORTALITY:
-            sections.append(_natural_mortality(by_group))
-        else:
-            sections.append(_topic(topic, every_quantity, by_group, units))
-    sections.append(_ages(result.whole.estimates, units))
-    if result.comparisons:
-        title = Message("Differences by ", UsersText(str(result.whole.sample.by)))
-        sections.append(_comparisons(title, result.comparisons))
-    return [section for section in sections if not section.is_empty]
+    return FitSection("Sample", NO_TABLE, lines)
 
 
 # A topic whose values are listed in `TOPICS`.
 
 
 def _topic(
-    topic: Topic, every_quantity: list[Quantity], by_group: ByGroup, units: Units
+    topic: Topic, every_quantity: list[Quantity], by_group: ByGroup, units: Units, told: Told
 ) -> FitSection:
     """A row for each value, and a column for the whole sample and for each group."""
     rows = []
     lines = list(_methods(topic, by_group, units))
     for path, labels in TOPICS[topic].items():
         of_estimate = [quantity for quantity in every_quantity if quantity.path == path]
+        names = [name for name in labels if (path, name) not in told.values]
         if len(by_group) == 1:
-            rows += _rows_of_whole_sample(of_estimate)
+            rows += _rows_of_whole_sample(of_estimate, names)
         else:
-            rows += _rows_by_group(of_estimate, list(labels), list(by_group))
-        lines += _failures(path, by_group)
+            rows += _rows_by_group(of_estimate, names, list(by_group))
+        lines += _failures(path, by_group, told)
     header = ["", "Estimate (SE)", "n"]
     if len(by_group) > 1:
         header = ["Estimate (SE)", *_group_names(by_group)]
     return FitSection(topic.value, table_of(header, rows), lines, topic=topic)
 
 
-def _rows_of_whole_sample(of_estimate: list[Quantity]) -> list[list[Cell]]:
+def _rows_of_whole_sample(of_estimate: list[Quantity], names: list[str]) -> list[list[Cell]]:
     """One estimate's values. Its size stands beside the first."""
     rows: list[list[Cell]] = []
     for quantity in of_estimate:
-        size = Cell("") if rows else quantity.size_cell
-        rows.append([Cell(quantity.label), quantity.cell, size])
+        if quantity.name in names:
+            size = Cell("") if rows else quantity.size_cell
+            rows.append([Cell(quantity.label), quantity.cell, size])
     return rows
 
 
@@ -169,7 +174,8 @@ def _rows_by_group(
             values = [cells.get((name, group), MISSING) for group in groups]
             rows.append([Cell(labels[name]), *values])
     if not all(size.is_missing for size in sizes.values()):
-        rows.append([Cell("  n"), *[sizes.get(group, MISSING) for group in groups]])
+        label = "  n" if rows else f"n for {of_estimate[0].label}"
+        rows.append([Cell(label), *[sizes.get(group, MISSING) for group in groups]])
     return rows
 
 
@@ -177,11 +183,13 @@ def _group_names(by_group: ByGroup) -> list[str]:
     return [WHOLE if name is None else name for name in by_group]
 
 
-def _failures(path: str, by_group: ByGroup) -> Iterator[str]:
-    """Why an estimate is missing, unless that is for want of a column."""
+def _failures(path: str, by_group: ByGroup, told: Told) -> Iterator[str]:
+    """Why an estimate is missing, unless that is for want of a column or is told elsewhere."""
     groups_by_reason: dict[Message, list[str]] = {}
     for name, estimates in zip(_group_names(by_group), by_group.values(), strict=True):
         why = estimates.reasons.get(path)
+        if name == WHOLE and why in told.sentences:
+            continue
         if why and why.kind is not ReasonKind.NO_COLUMN:
             groups_by_reason.setdefault(why, []).append(name)
     what = path.replace("_", " ").replace(".", ", ")
@@ -227,8 +235,9 @@ def _growth_methods(every_group: list[Estimates]) -> Iterator[str]:
         yield f"Von Bertalanffy curve through {LENGTHS_FROM[curves[0].lengths_from]}."
     if any(group.growth_by_key for group in every_group):
         yield (
-            "Not all fish were aged. The first curve counts each aged fish once, which is "
-            'biased if they were picked by length. "By key" weights them by the age-length key.'
+            "Not all fish were aged. The first curve here counts each aged fish once, which is "
+            "biased if they were picked by length. The other plain curves, here and at the top, "
+            "weight them by the age-length key."
         )
     whole_sample = every_group[0]
     if whole_sample.growth_of_sexes:
@@ -261,27 +270,28 @@ def _ages_used(by_group: ByGroup) -> Iterator[str]:
 
 
 def _corrected(result: FittedSample, units: Units) -> FitSection:
-    """The corrected fit beside the plain one, or else why there is none."""
+    """The corrected fit's other values, and the fish that it rests on."""
     topic = Topic.CORRECTED
     fit = result.corrected
-    lines: list[str] = []
     if not fit:
-        if "corrected" in result.reasons:
-            lines.append(Message("No corrected fit. ", result.reasons["corrected"]))
-        return FitSection(topic.value, table_of([], []), lines, topic=topic)
+        return FitSection(topic.value, NO_TABLE, topic=topic)
 
-    used = f"From {fit.n:,} fish of {units.length(round(fit.gear_min_mm))} or more"
+    used = f"It uses the fish of {units.length(round(fit.gear_min_mm))} or more"
     if fit.setup.too_short:
         used += f" (leaving out {fit.setup.too_short:,} that are shorter)"
-    legal = f"of which {fit.n_legal:,} are legal"
-    lines.append(f"{used}, {legal}. Numbers count from age {fit.from_age}.")
-    if fit.cross_check:
-        outcome = "agrees" if fit.cross_check.agrees else "disagrees"
-        lines.append(f"The cross-check uses only the lengths at each age, and {outcome}.")
-    names = ("linf_mm", "k", "t0", "linf_cv", "k_cv", "f", "m")
-    table = side_by_side(fit, result.whole.estimates, units, names)
-    answer = [joined([todays_spr(fit, units), against_threshold(fit)]), assumptions(fit, units)]
-    return FitSection(topic.value, table, lines, answer=answer, topic=topic)
+    lines = [f"{used}, of which {fit.n_legal:,} are legal. Numbers count from age {fit.from_age}."]
+    if fit.cross_check and fit.cross_check.agrees:  # if it does not, that is a caution
+        lines.append("The cross-check agrees with it.")
+
+    estimates = result.whole.estimates
+    rows = side_by_side(fit, estimates, units, ("linf_cv", "k_cv", "f", "m"))
+    table = corrected_table(fit, estimates, units)
+    if result.groups:  # which have taken its place on the first screen
+        table = replace(table, rows=[*table.rows, *rows])
+    else:
+        without_plain = [row[:-1] for row in rows]
+        table = table_of(table.header[:-1], without_plain)
+    return FitSection(topic.value, table, lines, topic=topic)
 
 
 def _natural_mortality(by_group: ByGroup) -> FitSection:
@@ -290,12 +300,13 @@ def _natural_mortality(by_group: ByGroup) -> FitSection:
     of_groups = [estimates.natural_mortality for estimates in by_group.values()]
     known = [natural for natural in of_groups if natural]
     if not known:
-        return FitSection(topic.value, table_of([], []), topic=topic)
+        return FitSection(topic.value, NO_TABLE, topic=topic)
 
     def row(label: str, rests_on: str, rates: list[float]) -> list[Cell]:
+        cells = [number_cell(rate, 3) for rate in rates]
         if len(by_group) == 1:
-            rates = [rates[0], float(cm_from_m(rates[0]))]
-        return [Cell(label), Cell(rests_on), *[number_cell(rate, 3) for rate in rates]]
+            cells.append(percent_cell(float(cm_from_m(rates[0]))))
+        return [Cell(label), Cell(rests_on), *cells]
 
     rows = []
     estimators = [natural.estimators if natural else {} for natural in of_groups]
@@ -325,7 +336,7 @@ def _natural_mortality(by_group: ByGroup) -> FitSection:
     return FitSection(topic.value, table, lines, topic=topic)
 
 
-def _ages(estimates: Estimates, units: Units) -> FitSection:
+def _ages(estimates: Estimates, units: Units, told: Told) -> FitSection:
     """A row for each age: its fish, its share, and its mean length by each method."""
     unit = units.name("mm")
 
@@ -341,7 +352,7 @@ def _ages(estimates: Estimates, units: Units) -> FitSection:
     has_lengths = any(age_class.mean_length_mm > 0 for age_class in age_classes.values())
     for age, age_class in age_classes.items():
         put("Aged", age, number_cell(age_class.n_aged))
-        put("Share (SE)", age, estimate_cell(age_class.proportion, age_class.proportion_se))
+        put("Share (SE)", age, percent_cell(age_class.proportion, age_class.proportion_se))
         if has_lengths:
             length = length_cell(age_class.mean_length_mm, age_class.mean_length_mm_se)
             put(f"At capture, {unit} (SE)", age, length)
@@ -362,8 +373,8 @@ def _ages(estimates: Estimates, units: Units) -> FitSection:
     if fraser_lee:
         intercept = length_cell(fraser_lee.intercept_mm, fraser_lee.intercept_mm_se)
         lines.append(f"Fraser-Lee's intercept is {intercept.text} {unit}.")
-    lines += _failures("age_distribution", {None: estimates})
-    lines += _failures("back_calculation", {None: estimates})
+    lines += _failures("age_distribution", {None: estimates}, told)
+    lines += _failures("back_calculation", {None: estimates}, told)
     return FitSection("Ages", table_of(["Age", *columns], rows), lines)
 
 

@@ -1,4 +1,4 @@
-"""The workbook of a fit: its first screen, a row for each estimate, every topic, and the sample."""
+"""The workbook of a fit: its first screen, a row an estimate, the details, and its columns."""
 
 from pathlib import Path
 
@@ -6,10 +6,10 @@ from ibm.display.document import Document
 from ibm.display.excel import Workbook
 from ibm.display.tables import Cell, Table, number_cell, table_of
 from ibm.estimate.result import FittedSample
-from ibm.messages import PYTHON, Wording
-from ibm.report.fit.headline import overview
+from ibm.messages import PYTHON, Message, UsersText, Wording
+from ibm.report.fit.headline import overview, unit_taken
 from ibm.report.fit.labels import WHOLE, quantities, units_for
-from ibm.report.fit.topics import estimate_sections, in_full, sample_section
+from ibm.report.fit.topics import details
 from ibm.units import Units
 
 
@@ -22,8 +22,8 @@ def write_fit_workbook(
     book = Workbook(wording)
     book.add_document("Answer", Document(overview(result, units)))
     book.add_table(_estimates(result, units))
-    book.add_document("In full", in_full(estimate_sections(result, units)))
-    book.add_document("Inputs", in_full([sample_section(result)]))
+    book.add_document("In full", details(result, units))
+    book.add_table(_columns(result))
     book.save(path)
 
 
@@ -45,3 +45,12 @@ def _estimates(result: FittedSample, units: Units) -> Table:
             row.insert(0, Cell(WHOLE if quantity.group is None else quantity.group))
         rows.append(row)
     return table_of(header, rows, title="Estimates")
+
+
+def _columns(result: FittedSample) -> Table:
+    """A row for each of the sample's columns that was used."""
+    sample = result.whole.sample
+    rows = []
+    for role, heading in sample.headings.items():
+        rows.append([role, Message(UsersText(heading)), unit_taken(sample, role)])
+    return table_of(["Holds", "Column", "Unit"], rows, title="Inputs")

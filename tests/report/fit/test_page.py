@@ -33,8 +33,8 @@ def by_sex():
 
 def test_the_corrected_fit_leads_beside_the_plain_one_and_the_cross_check(read, corrected):
     page, found = read(write_fit_page, corrected, None, units="us"), corrected.corrected
-    assert f"SPR is {found.spr:.0%}" in page.answer
-    _, _, own, check = page.row("L-infinity (in)")
+    assert f"SPR is {found.spr:.0%}" in page.first_screen
+    _, own, check, _ = page.row("L-infinity (in)")
     assert float(own.split()[0]) == pytest.approx(found.linf_mm / 25.4, abs=0.01)
     assert float(check.split()[0]) == pytest.approx(found.cross_check.linf_mm / 25.4, abs=0.01)
     lines = {line.get_label().split(",")[0]: line for line in page.lead.figure.axes[0].lines[::-1]}
@@ -52,11 +52,11 @@ def test_the_estimators_of_natural_mortality_are_listed_and_drawn(read, correcte
     assert sorted(dots[:, 0]) == sorted(rates.values())
 
 
-def test_every_warning_is_on_the_first_screen_as_the_terminal_words_it(read, by_sex):
+def test_every_warning_is_on_the_page_once_as_the_terminal_words_it(read, by_sex):
     page = read(write_fit_page, by_sex, None, wording=FLAGS)
     assert "--limit-mm" in page.first_screen
     for note in by_sex.notes:
-        assert FLAGS.say(note) in page.first_screen
+        assert page.text.count(FLAGS.say(note)) == 1
     titles = [ax.get_title("left") for ax in page.figures["growth_by_group"].figure.axes]
     assert titles == ["All", "Sex: F", "Sex: M"]
 
