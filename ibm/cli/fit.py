@@ -10,7 +10,14 @@ import click
 
 from ibm.api.writing import save_page, save_workbook
 from ibm.cli.flags import FLAGS, flag_of
-from ibm.cli.options import figures_option, page_option, set_option, units_option, xlsx_option
+from ibm.cli.options import (
+    details_option,
+    figures_option,
+    page_option,
+    set_option,
+    units_option,
+    xlsx_option,
+)
 from ibm.errors import InputError, warn
 from ibm.fit_options import FIT_OPTIONS
 from ibm.options import (
@@ -88,7 +95,7 @@ def _declared_flags(action: Action) -> Action:
 @click.argument("data")
 @click.option("--out", type=_FILE, help="Write a scenario that runs.")
 @click.option("--overwrite", is_flag=True, help="Replace the scenario if it exists.")
-@click.option("--details", is_flag=True, help="Print every estimate, after the answer.")
+@details_option
 @page_option
 @xlsx_option
 @figures_option
@@ -138,12 +145,9 @@ def command(
         result.warn_of_notes()
         click.echo(json.dumps(result.as_json(FLAGS), indent=2))
     else:
-        show(Document(overview(result, shown_units)))
-        click.echo()
-        if details:
-            show(topics.details(result, shown_units))
-        else:
-            click.echo("More: --details")
+        screen = topics.details(result, shown_units) if details else Document()
+        screen.first_screen = overview(result, shown_units)
+        show(screen)
     if not result.has_estimates:
         raise InputError(f"{data}: nothing could be estimated.", *result.reasons.values())
 

@@ -69,7 +69,7 @@ units_option = click.option(
 )
 inches_option = click.option("--inches", is_flag=True, help="Show only the lengths in US units.")
 details_option = click.option(
-    "--details", is_flag=True, help="Print every table behind the answer too."
+    "--details", is_flag=True, help="Print all that lies behind the answer too."
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 

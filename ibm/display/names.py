@@ -89,10 +89,14 @@ class NamedCases(Cases):
 
     Attributes:
         units: The reader's units. By default, those of the scenario's [output].
+        as_written: Whether the names have a file's short keys and fractions, as in "cf 0.3".
     """
 
-    def __init__(self, scenario: Scenario, units: str | Units | None = None) -> None:
+    def __init__(
+        self, scenario: Scenario, units: str | Units | None = None, as_written: bool = False
+    ) -> None:
         super().__init__(scenario)
+        self.as_written = as_written
         self.units = choose_units(units, default=scenario.output.units)
 
     def label(self, case: int, without: Sequence[str | None] = ()) -> Message:
@@ -167,7 +171,9 @@ class NamedCases(Cases):
         names = {"name": [Message(UsersText(name)) for name in self.scenario.cases]}
         for key, values in self.scenario.sweep.items():
             for decimals in DECIMALS_TRIED:
-                names[key] = [key_words(key, value, self.units, decimals) for value in values]
+                names[key] = [
+                    key_words(key, value, self.units, decimals, self.as_written) for value in values
+                ]
                 if len(set(names[key])) == len(values):
                     break
         return names
@@ -202,10 +208,13 @@ def spread(items: Sequence[Item], most: int) -> list[Item]:
 # A key, and its values.
 
 
-def key_words(key: str, value: object, units: Units, decimals: int = 1) -> Message:
+def key_words(
+    key: str, value: object, units: Units, decimals: int = 1, as_written: bool = False
+) -> Message:
     """A key's value as a part of a case's name, such as "cm 30%" or "27 in".
 
-    `decimals` is the most that a length or a weight is given.
+    `decimals` is the most that a length or a weight is given. `as_written` keeps a file's short key
+    and its fractions, as in "cm 0.3".
     """
     if isinstance(value, np.generic):
         value = value.item()
@@ -215,13 +224,16 @@ def key_words(key: str, value: object, units: Units, decimals: int = 1) -> Messa
             return Message("no limit")
         return value_words(key, value, units, decimals)
     space = NO_BREAK_SPACE if is_fishing_rate(key) else " "  # never split "cf 30%" between lines
+    name = joined(_short_words(key), space) if as_written else short_name(key)
     if is_switched_off:
-        return joined([short_name(key), "none"], space)
+        return joined([name, "none"], space)
     spelling = key.split(".")[-1]
     if spelling in RATE_SYMBOLS and is_number(value):
-        rate = YearlyRate(spelling, cast(float, value), link=space, in_percent=True)
+        rate = YearlyRate(spelling, cast(float, value), link=space, in_percent=not as_written)
         return joined([*_owner_words(key), rate], space)
-    return joined([short_name(key), value_words(key, value, units, decimals)], space)
+    if as_written and is_number(value) and is_shown_in_percent(key):
+        return joined([name, f"{value:.10g}"], space)
+    return joined([name, value_words(key, value, units, decimals)], space)
 
 
 def short_name(key: str) -> Message:

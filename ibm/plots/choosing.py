@@ -30,7 +30,10 @@ def cases_of(scenario: Scenario, units: str | Units | None, inches: bool = False
 
 
 def case_number(cases: NamedCases, case: int | str) -> int:
-    """The case that is meant: by its number, its stored `label` or `name`, or a legend's name."""
+    """The case that is meant: by its number, its stored `label` or `name`, or a legend's name.
+
+    In that last, a share may be a fraction and a key its last part, as in a file: "685 mm, cf 0.3".
+    """
     if isinstance(case, int | np.integer) and 0 <= case < len(cases):
         return int(case)
     if not isinstance(case, str):
@@ -52,10 +55,11 @@ def case_number(cases: NamedCases, case: int | str) -> int:
 
 def _cases_called(name: str, cases: NamedCases) -> list[int]:
     """The cases whose whole label this is, with any spaces. Or else those with this `name`."""
+    as_written = NamedCases(cases.scenario, cases.units, as_written=True)
     matches = []
     for number in range(len(cases)):
-        stored_label = cases.scenario.case_name(number)
-        if name.split() in (stored_label.split(), cases.label(number).split()):
+        labels = (cases.scenario.case_name(number), cases.label(number), as_written.label(number))
+        if any(name.split() == label.split() for label in labels):
             matches.append(number)
     return matches or np.flatnonzero(cases.columns["name"] == name).tolist()
 

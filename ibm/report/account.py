@@ -375,9 +375,10 @@ def _unknowns(brief: Brief) -> list[Table | None]:
     sensitivity = sensitivity[sensitivity["measure"].isin(names)]
     if sensitivity.empty:
         return []
-    medians = sensitivity.groupby(["key", "measure"])["correlation"].median().unstack()
-    medians = medians.filter(names)
-    strongest_first = medians.abs().mean(axis=1).sort_values(ascending=False).index
+    medians = sensitivity.groupby(["key", "measure"])[["correlation", "se"]].median()
+    is_clear = medians["correlation"].abs() > 2 * medians["se"]
+    medians = medians["correlation"].where(is_clear).unstack().filter(names)
+    strongest_first = medians.abs().sum(axis=1).sort_values(ascending=False).index
 
     header = ["Input"] + [measure(name).title(findings.units) for name in medians]
     rows = []
@@ -386,7 +387,7 @@ def _unknowns(brief: Brief) -> list[Table | None]:
         rows.append([Cell(name), *(_effect_cell(effect) for effect in effects)])
     note = (
         "Near +1 or −1, knowing the input would settle the result; near 0, it hardly matters. "
-        f"Each is good to about ±{2 * sensitivity['se'].median():.2f}."
+        "A dash is an effect that these replicates cannot tell from none."
     )
     return [table_of(header, rows, note=note)]
 

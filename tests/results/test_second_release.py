@@ -14,7 +14,6 @@ import pytest
 
 import ibm
 from ibm.results.folder import SUMMARIES, TABLES
-from ibm.results.stored_verdicts import read_verdicts
 
 STORED = Path(__file__).parent / "second_release"
 FITTED = STORED / "fitted.toml"
@@ -68,16 +67,12 @@ def test_todays_statistics_give_its_summaries(folder, kind):
     pd.testing.assert_frame_equal(again, stored, rtol=1e-9)
 
 
-def test_its_stored_verdicts_are_read_and_printed(folder):
-    results = ibm.open_results(folder)
-    stored = read_verdicts(folder, results.record)
-    assert stored.headline.startswith("“Raise” is uncertain, and gives 59% less yield")
-    assert len(stored.cautions) == 3
-    printed = " ".join(str(results).split())
-    assert stored.headline in printed
-    assert all(caution in printed for caution in stored.cautions)
-    assert "10 replicates of 2 cases" in printed
-    assert "Keep uncertain" in printed
+def test_its_stored_verdicts_still_stand_and_are_printed(folder):
+    stored = pd.read_parquet(folder / "verdicts.parquet")
+    again = ibm.verdicts(folder)
+    assert again[["name", "verdict", "best"]].equals(stored[["name", "verdict", "best"]])
+    printed = " ".join(str(ibm.open_results(folder)).split())
+    assert "10 replicates" in printed and printed.count("Uncertain") == 2
 
 
 @pytest.mark.slow
