@@ -2,7 +2,7 @@
 
 Each case is compared with its reference case, replicate by replicate. Its gain is its own yield
 less the reference's, so a loss is a negative gain. The replicates are summed up by their mean.
-Where inputs are uncertain, the draws are summed up by their median, in a run and in theory alike.
+A brief sums up the draws of uncertain inputs by their median, in a run and in theory alike.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,7 +14,6 @@ import pandas as pd
 
 from ibm.advice.fates import remembered
 from ibm.advice.findings import Findings
-from ibm.advice.long_run import DRAWS
 from ibm.arrays import Flags, Floats, Integers, Number
 from ibm.measures import risk_name
 from ibm.results.pieces import ChosenRows, RunningMean
@@ -25,7 +24,6 @@ from ibm.theory.projection import project_yield
 FIRST_YEARS = 5  # over which the loss is totalled
 HELD_YEARS = 5  # a recovery lasts to the end of the run, and at least this long
 MOST_DRAWS = 1000  # of a run, whose median is taken
-VALUES_AT_ONCE = 2_000_000  # of one path, by draw, case and year
 ROUNDING = 1e-9  # a shortfall of a smaller share than this is no loss
 
 
@@ -87,32 +85,15 @@ def eggs_column(threshold: float) -> str:
     return risk_name(threshold).replace("risk_below", "year_eggs_above")
 
 
-def changes_of(findings: Findings, cases: Sequence[int]) -> pd.DataFrame:
-    """The table of `ibm.change_from_today`, for these cases. A year that never comes is NaN."""
-    cases_at_once = len(cases)
-    if findings.has_draws:  # a median needs every draw at once
-        draw_count = min(findings.replicates(0) or DRAWS, MOST_DRAWS)
-        cases_at_once = max(VALUES_AT_ONCE // (draw_count * int(findings.run_years.max())), 1)
-    pieces = []
-    for first in range(0, len(cases), cases_at_once):
-        pieces.append(_changes_of_some(findings, cases[first : first + cases_at_once]))
-    return pd.concat(pieces, ignore_index=True)
+def changes_of(findings: Findings, cases: Sequence[int], *, over_draws: bool) -> pd.DataFrame:
+    """The table of `ibm.change_from_today`, for these cases. A year that never comes is NaN.
 
-
-def yearly_figures(findings: Findings, cases: Sequence[int], names: list[str]) -> dict[str, Floats]:
-    """Each measure by case and year, summed up as everywhere else."""
-    paths = {name: _empty_path(findings, len(cases)) for name in names}
-    for annual in _annual(findings, np.array(cases), names):
-        for name in names:
-            paths[name].add(annual[name])
-    return {name: path.interval()[1] for name, path in paths.items()}
-
-
-def _changes_of_some(findings: Findings, cases: Sequence[int]) -> pd.DataFrame:
+    Without `over_draws`, it is of a run's means, or of the projection at the median inputs.
+    """
     chosen_cases = np.array(cases)
     references = findings.cases.references[chosen_cases]
     run_years = findings.run_years[chosen_cases].astype(int)
-    paths = _yearly_paths(findings, chosen_cases, references)
+    paths = _yearly_paths(findings, chosen_cases, references, over_draws)
 
     columns = {
         "case": chosen_cases,
@@ -127,6 +108,15 @@ def _changes_of_some(findings: Findings, cases: Sequence[int]) -> pd.DataFrame:
         name = eggs_column(threshold)
         columns |= _year_reached(name, paths.relative_eggs, threshold - ROUNDING, run_years)
     return pd.DataFrame(columns)
+
+
+def yearly_figures(findings: Findings, cases: Sequence[int], names: list[str]) -> dict[str, Floats]:
+    """Each measure by case and year, as a mean or else as the median over the draws."""
+    paths = {name: _empty_path(findings, len(cases), findings.has_draws) for name in names}
+    for annual in _annual(findings, np.array(cases), names, findings.has_draws):
+        for name in names:
+            paths[name].add(annual[name])
+    return {name: path.interval()[1] for name, path in paths.items()}
 
 
 def year_from_which(holds: Flags, run_years: Integers) -> Floats:
@@ -181,19 +171,23 @@ def _year_reached(name: str, path: Path, level: Number, run_years: Integers) -> 
     }
 
 
-def _empty_path(findings: Findings, case_count: int) -> Path:
+def _empty_path(findings: Findings, case_count: int, over_draws: bool) -> Path:
     shape = (case_count, int(findings.run_years.max()))
-    return MedianOfDraws(shape) if findings.has_draws else RunningMean(shape)
+    return MedianOfDraws(shape) if over_draws else RunningMean(shape)
 
 
 @np.errstate(invalid="ignore", divide="ignore")
-def _yearly_paths(findings: Findings, cases: Integers, references: Integers) -> YearlyPaths:
-    paths = YearlyPaths(*(_empty_path(findings, len(cases)) for _ in fields(YearlyPaths)))
+def _yearly_paths(
+    findings: Findings, cases: Integers, references: Integers, over_draws: bool
+) -> YearlyPaths:
+    paths = YearlyPaths(
+        *(_empty_path(findings, len(cases), over_draws) for _ in fields(YearlyPaths))
+    )
     product = product_of(findings)
     needed_cases = np.union1d(cases, references)
     own_columns = needed_cases.searchsorted(cases)
     reference_columns = needed_cases.searchsorted(references)
-    for annual in _annual(findings, needed_cases, [product, "relative_eggs"]):
+    for annual in _annual(findings, needed_cases, [product, "relative_eggs"], over_draws):
         reference_kg = annual[product][:, reference_columns]
         gain_kg = annual[product][:, own_columns] - reference_kg
         total_gain_kg = np.cumsum(gain_kg, axis=-1)
@@ -209,22 +203,24 @@ def _yearly_paths(findings: Findings, cases: Integers, references: Integers) -> 
     return paths
 
 
-def _annual(findings: Findings, cases: Integers, columns: list[str]) -> Iterator[dict[str, Floats]]:
+def _annual(
+    findings: Findings, cases: Integers, columns: list[str], over_draws: bool
+) -> Iterator[dict[str, Floats]]:
     """Yearly values by replicate, each of these cases and year, a few replicates at a time.
 
     With no run, the projection of each draw stands for a replicate.
     """
     years = int(findings.run_years.max())
     if findings.results:
-        first_replicates = MOST_DRAWS if findings.has_draws else None
+        first_replicates = MOST_DRAWS if over_draws else None
         rows = ChosenRows(findings.results, "annual", first_replicates=first_replicates)
         for grids in rows.grids(columns, years):
             yield {name: grid[:, cases] for name, grid in grids.items()}
         return
 
     has_theory = ~findings.omissions.with_effect(Effect.NO_THEORY)
-    draws = findings.theory.draws
-    scenarios = draws.scenarios or [findings.scenario.typical()]
+    draws = findings.theory.draws if over_draws else None
+    scenarios = draws.scenarios if draws else [findings.scenario.typical()]
     annual = {name: np.full((len(scenarios), len(cases), years), np.nan) for name in columns}
     for row, scenario in enumerate(scenarios):
         for column in np.flatnonzero(has_theory[cases]):

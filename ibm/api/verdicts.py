@@ -57,8 +57,7 @@ def change_from_today(
         A row a case, with `yield_lost_kg` and `yield_lost_share` in the first five years,
         `year_yield_back`, `year_loss_repaid`, and a column such as `year_eggs_above_40pct` for
         each egg threshold. Columns that end in `_low` and `_high` hold a run's 95% intervals. A
-        year that does not come within the run is null. With uncertain inputs, each figure is the
-        median over their draws, and its interval holds 95% of them.
+        year that does not come within the run is null.
 
     >>> import ibm
     >>> limits = {"today.min_length_mm": 610, "sweep": {"harvest.min_length_mm": [610, 685]}}
@@ -75,7 +74,7 @@ def change_from_today(
     if brief.findings.results and brief.is_empty:
         folder = UsersText(str(brief.findings.results.folder))
         raise InputError(Message(folder, " holds no finished replicate yet."))
-    return changes_of(brief.findings, range(len(scenario)))
+    return changes_of(brief.findings, range(len(scenario)), over_draws=False)
 
 
 def write_verdicts(results: StoredRun) -> None:

@@ -109,7 +109,8 @@ def change_table(brief: Brief) -> Table | None:
     header += [f"Yearly {product.words.lower()} back in", "Loss repaid in"]
     header += [f"Eggs above {level(target)} of unfished from" for target in egg_targets]
     rows = []
-    for change in changes_of(findings, brief.shown_cases).to_dict("records"):
+    changes = changes_of(findings, brief.shown_cases, over_draws=findings.has_draws)
+    for change in changes.to_dict("records"):
         row = [Cell(findings.cases.label_or_title(change["case"])), *_cost_cells(findings, change)]
         rows.append(row + [_year_cell(change, eggs_column(target)) for target in egg_targets])
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import ibm
+from ibm.advice.change import changes_of
 from ibm.report.brief.brief import brief_of
 
 # As in a fitted stock, a high natural mortality goes with a low rate, and yields are skewed.
@@ -61,17 +62,24 @@ def test_a_change_is_the_median_of_each_draws_own(results):
     )
 
 
+def as_told(x):
+    return changes_of(brief_of(x).findings, [1], over_draws=True).iloc[0]
+
+
 def test_so_is_the_change_from_today(results):
     exact = by_draw(results, ibm.change_from_today).query("case == 1")
-    in_theory = ibm.change_from_today(results.scenario).iloc[1]
+    in_theory = as_told(results.scenario)
     assert in_theory["yield_lost_share"] == pytest.approx(exact["yield_lost_share"].median())
     assert in_theory["yield_lost_kg"] == pytest.approx(exact["yield_lost_kg"].median())
     assert in_theory["yield_lost_kg_high"] == pytest.approx(exact["yield_lost_kg"].quantile(0.975))
 
     first_years = results.annual.query("year <= 5").groupby(["replicate", "case"])["yield_kg"].sum()
     keep, higher = first_years.unstack().T.to_numpy()
-    in_run = ibm.change_from_today(results).iloc[1]
+    in_run = as_told(results)
     assert in_run["yield_lost_share"] == pytest.approx(np.median(1 - higher / keep))
+    sentence = brief_of(results).first_screen.sentences[-1]
+    assert f"{in_run['yield_lost_share']:.0%} less yield" in sentence
+    assert f"{1 - higher.mean() / keep.mean():.0%}" not in sentence
 
 
 def test_the_spr_of_a_run_is_not_that_of_its_surviving_stocks_alone(run):

@@ -198,7 +198,7 @@ def test_a_controlled_harvest_has_no_deterministic_value(small, tmp_path):
     control = {"model": "threshold", "closed_below": 0.7, "full_above": 0.9}
     results = ibm.run(small, {"harvest.control": control}, out=tmp_path)
     assert results.summary["deterministic"].isna().all()
-    assert "no deterministic value" in str(results)
+    assert "Deterministic" not in str(results)
 
 
 @pytest.mark.parametrize(
@@ -293,7 +293,7 @@ def test_overwrite_removes_our_files_and_only_ours(full, small, tmp_path):
 
 
 def test_a_failure_in_the_report_never_costs_the_results(tmp_path, monkeypatch):
-    broken = ModuleType("ibm.report.run_page")
+    broken = ModuleType("ibm.report.page")
     broken.write_report = lambda folder: 1 / 0
     monkeypatch.setitem(sys.modules, broken.__name__, broken)
     with pytest.warns(ibm.InputWarning, match="report could not be written"):

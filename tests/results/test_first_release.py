@@ -29,7 +29,7 @@ def test_its_tables_summary_and_scenario(folder):
     assert results.scenario["harvest.min_length_mm"] == [610, 685]
     assert results.scenario["growth.k"] == 0.219
     assert list(results.cases["case"]) == [0, 1]
-    assert "10 replicates of 2 cases" in str(results)
+    assert "10 replicates of 2 cases" in repr(results)
     with pytest.raises(ibm.InputError, match="has no by_sex table"):
         results.table("by_sex")
 

@@ -245,7 +245,8 @@ class Brief:
             return is_other_rule, case not in usual_cases, rank, -findings.value(case, "yield_kg")
 
         case = min(new_cases, key=order_of_merit)
-        return change_sentence(findings, case, changes_of(findings, [case]).iloc[0])
+        changes = changes_of(findings, [case], over_draws=findings.has_draws)
+        return change_sentence(findings, case, changes.iloc[0])
 
     @property
     def _first_cautions(self) -> list[Message]:

@@ -70,7 +70,7 @@ def _condition(findings: ShownFindings, point: TippingPoint) -> Message:
         case Change.LIVING_ON:
             return Message(f"fish lived on past {nudge.assumed}")
         case Change.FEWER_RECRUITS:
-            return Message(f"recruits fell with the eggs (steepness {point.value:g} or less)")
+            return Message(f"recruits fell with eggs (steepness ≤ {point.value:g})")
         case Change.OTHER_CURVE:
             return Message(f"recruits followed {CURVE_NAMES[point.value]}")
         case Change.FACTOR:

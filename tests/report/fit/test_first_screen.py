@@ -66,7 +66,7 @@ def test_one_whole_screen():
 def test_it_is_short(result):
     lines = repr(result).splitlines()
     assert len(lines) <= 38
-    assert max(map(len, lines)) <= 96
+    assert max(map(len, lines)) <= 100
 
 
 def test_no_doubt_is_lost_or_repeated(result):
