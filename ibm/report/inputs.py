@@ -80,6 +80,7 @@ def add_inputs(page: Document, scenario: Scenario, units: Units, results: Stored
     page.heading("Inputs")
     page.text(made_by(results))
     page.table(table_of(["Where", "Keys"], rows))
+    page.cautions(scenario.warnings)  # here with their keys, which the first screen leaves out
 
 
 def made_by(results: StoredRun | None) -> str:
