@@ -332,12 +332,12 @@ class Findings:
 
     def tipping_points(self, case: int) -> list[TippingPoint]:
         """The values of assumed keys that would change one case's verdict, the nearest first."""
+        verdict = self.judgements[case].verdict
+        if verdict is Verdict.NOT_JUDGED:
+            return []
         if case not in self._tipping_points:
-            verdict = self.judgements[case].verdict
-            is_judged = verdict is not Verdict.NOT_JUDGED
-            self._tipping_points[case] = (
-                tipping_points(self.theory, case, verdict) if is_judged else []
-            )
+            in_run = verdict if self.results else None
+            self._tipping_points[case] = tipping_points(self.theory, case, in_run)
         return self._tipping_points[case]
 
     @cached_property

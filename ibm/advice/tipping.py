@@ -116,9 +116,9 @@ def assumed_keys(scenario: Scenario) -> list[str]:
     return [key for key in dict.fromkeys(keys) if not _is_tried(key, scenario)]
 
 
-def tipping_points(theory: ScenarioTheory, case: int, verdict: Verdict) -> list[TippingPoint]:
-    """Those of one case, the nearest first. `verdict` is its own, which may be a run's."""
-    search = _Search(theory, case, verdict)
+def tipping_points(theory: ScenarioTheory, case: int, in_run: Verdict | None) -> list[TippingPoint]:
+    """Those of one case, the nearest first. `in_run` is its verdict in a run, if there is one."""
+    search = _Search(theory, case, in_run)
     if search.in_theory is Verdict.NOT_JUDGED:
         return []
     points = []
@@ -245,10 +245,10 @@ class _Search:
         in_theory: The case's verdict in theory, with nothing nudged.
     """
 
-    def __init__(self, theory: ScenarioTheory, case: int, verdict: Verdict) -> None:
+    def __init__(self, theory: ScenarioTheory, case: int, in_run: Verdict | None) -> None:
         self._theory = theory
         self._case = case
-        self._verdict = verdict
+        self._in_run = in_run
         self._standard = theory.standard_of(case)
         self._as_given = self._judged(theory.fates[case], theory.drawn_fates[:, case])
         self.in_theory = self._as_given.judgement.verdict
@@ -289,13 +289,16 @@ class _Search:
         return TippingPoint(nudge, values[far_place], distance, far.judgement, far.spr)
 
     def _is_changed(self, trial: _Trial) -> bool:
-        """Where a run's verdict is not theory's, only a turn for the worse is sure to change it."""
+        """A run is never better than theory, so only a turn for the worse is sure to change it.
+
+        Only theory can firmly fail a run, though, so a turn for the better lifts that too.
+        """
         verdict = trial.judgement.verdict
         if verdict is Verdict.NOT_JUDGED:
             return False
-        if self._verdict is self.in_theory:
+        if self._in_run is None or self.in_theory is Verdict.FAILS:
             return verdict is not self.in_theory
-        return verdict.rank > max(self._verdict.rank, self.in_theory.rank)
+        return verdict.rank > max(self._in_run.rank, self.in_theory.rank)
 
     def _leads_towards_a_change(self, settings: dict[str, Any]) -> bool:
         """A quick look at the median inputs, which spares trying every draw to no purpose."""

@@ -32,6 +32,7 @@ from ibm.theory.columns import Split
 from ibm.units import Units
 
 MOST_ROWS_SHOWN = 200
+MOST_ROWS_BESIDE_TIPPING = 12  # a longer table that was asked for takes their room too
 MOST_DECIMALS = 6  # of a swept value
 
 ROUND_YEARS = (1, 2, 3, 5, 10, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 1000)
@@ -61,7 +62,11 @@ def screen_of(brief: Brief, *, details: bool, asked_for: Table | None = None) ->
     """
     if not details:
         first_screen = brief.first_screen
-        return Document(replace(first_screen, table=asked_for or first_screen.table))
+        if asked_for:
+            has_room = len(asked_for.rows) <= MOST_ROWS_BESIDE_TIPPING
+            tipping = first_screen.tipping if has_room else None
+            first_screen = replace(first_screen, table=asked_for, tipping=tipping)
+        return Document(first_screen)
     account = account_of(brief)
     if asked_for:
         account.heading(asked_for.title)

@@ -111,3 +111,11 @@ def test_every_case_of_a_few_has_its_own_points():
     limits = {"sweep": {"harvest.min_length_mm": [630, 685]}}
     low, high = ibm.verdicts("umr_685mm", limits)["cautions"]
     assert "or less (harvest.cf)" in low and "or more (harvest.cf)" in high
+
+
+def test_nor_is_it_promised_a_pass_that_only_average_years_would_give(run):
+    results = run("umr_border_waters", {"recruitment.r0": 500}, replicates=4)
+    assert ibm.verdicts(results)["verdict"][0] == "passes_but_depleted"
+    for x, offers_a_pass in ((results.scenario, True), (results, False)):
+        points = brief_of(x).findings.tipping_points(0)
+        assert any(point.judgement.verdict == "passes" for point in points) == offers_a_pass

@@ -148,6 +148,14 @@ def _at_conditions(findings: ShownFindings, case: int) -> Message:
     return Message("At ", conditions, ":") if conditions else Message()
 
 
+def case_as_object(findings: ShownFindings, case: int) -> Message:
+    """Such as on “685 mm” at cf 30%. It is empty if there is only one case."""
+    if findings.cases.rule_keys:
+        return "on " + case_as_subject(findings, case)
+    conditions = _conditions(findings, case)
+    return Message("at ", conditions) if conditions else Message()
+
+
 def case_as_subject(findings: ShownFindings, case: int) -> Message:
     """The start of a sentence about one case, such as “685 mm” at cf 30%, or It."""
     conditions = _conditions(findings, case)

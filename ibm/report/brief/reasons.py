@@ -32,7 +32,7 @@ PLAIN_REASONS = {
 AT_EQUILIBRIUM = {
     StockFate.NO_CONCERN: "{SPR} is {spr}.",
     StockFate.DEPLETED: "{SPR} is {spr}. But the eggs settle at {eggs} of unfished, under {floor}.",
-    StockFate.COLLAPSES: "{SPR} is {spr}. The stock collapses to {eggs} of its unfished eggs.",
+    StockFate.COLLAPSES: "{SPR} is {spr}. In time the eggs collapse to {eggs} of unfished.",
     StockFate.DIES_OUT: "{SPR} is {spr}. In the long run the stock dies out.",
 }
 ON_THE_WAY = {

@@ -7,8 +7,8 @@ from ibm.advice.tipping import Change, TippingPoint
 from ibm.display.findings import VERDICT_WORDS, ShownFindings, share_text
 from ibm.display.names import key_in_a_sentence, value_words
 from ibm.display.tables import Cell, Table
-from ibm.messages import KeyName, Message
-from ibm.report.brief.answer import case_as_subject
+from ibm.messages import KeyName, Message, joined
+from ibm.report.brief.answer import case_as_object, case_as_subject
 from ibm.report.brief.wording import fill
 from ibm.theory.omissions import RECRUITMENT_NOISE
 
@@ -26,7 +26,7 @@ def tipping_table(findings: ShownFindings, case: int, points: Sequence[TippingPo
     elif all_pass and not judgement.often_collapses:
         title = subject + " would pass if"
     else:
-        title = subject + " would get another verdict if"
+        title = joined(["The verdict", case_as_object(findings, case), "would change if"])
 
     rows = []
     for point in points:
