@@ -44,10 +44,10 @@ def imported_by(*arguments, cwd):
 
 @pytest.mark.slow
 def test_the_summary_on_screen(tmp_path, unbroken):
-    output, modules = imported_by("run", *QUICK, "--no-report", cwd=tmp_path)
+    output, modules = imported_by("run", *QUICK, "--no-report", "--details", cwd=tmp_path)
     [folder] = (tmp_path / "results").iterdir()
     spr = ibm.open_results(folder).summary.set_index("measure").loc["spr"]
-    [line] = [line for line in output.splitlines() if line.startswith("SPR  ")]
+    [line] = [line for line in output.splitlines() if line.startswith("SPR  ")]  # not set in
     assert f"{spr['mean']:.1%}" in line
     assert line.endswith("56.7%")
     for words in (
