@@ -39,7 +39,11 @@ def test_the_oldest_age_comes_with_the_spr_of_fish_that_live_on():
 
 
 def test_a_case_does_not_assume_what_it_sets():
-    cases = [{"name": "Guess"}, {"name": "Measured", "mortality.cm": 0.12}]
-    caution = caution_of(cautions.AssumedValues, {"assumed": ["mortality.cm"], "cases": cases})
-    assert caution.keys.under_verdict[0] == "mortality.cm"
-    assert "mortality.cm" not in caution.keys_by_name[1].under_verdict
+    cases = [{"name": "Guess"}, {"name": "Measured", "mortality.cm": 0.09}]
+    settings = {"assumed": ["mortality.cm"], "harvest.min_length_mm": 610, "cases": cases}
+    findings = Findings(ibm.load("umr_685mm", settings))
+    guess, measured = (
+        {point.nudge.key for point in findings.tipping_points(case)} for case in (0, 1)
+    )
+    assert "mortality.cm" in guess
+    assert "mortality.cm" not in measured

@@ -7,6 +7,7 @@ from scipy import stats
 
 import ibm
 from ibm.advice.change import year_from_which
+from ibm.report.account import change_table
 from ibm.report.brief.brief import brief_of
 
 RAISE = {
@@ -29,7 +30,10 @@ def first_year_to_stay(holds):
 
 
 def said(brief):
-    return " ".join([brief.headline, *brief.sentences])
+    """The headline and what follows it."""
+    first_screen = brief.first_screen
+    words = " ".join([first_screen.headline, *first_screen.sentences])
+    return words.replace("\N{NO-BREAK SPACE}", " ")
 
 
 @pytest.mark.parametrize(
@@ -68,17 +72,19 @@ def test_the_projections_change():
     assert np.isnan([stay.yield_lost_kg, stay.year_yield_back, stay.year_eggs_above_40pct]).all()
     assert lower.yield_lost_kg < 0 and np.isnan(lower.year_yield_back)
 
-    long_run = ibm.equilibrium("umr_685mm", RAISE)["yield_kg"]
     brief = brief_of("umr_685mm", RAISE)
-    assert brief.lead == "today"
-    assert said(brief).startswith(
-        f"“Raise” passes, and gives {share:.0%} less yield than “Stay” in the first 5 years; "
-        f"in the long run it gives {long_run[1] / long_run[0]:.2g} times as much. "
-        f"Its yearly yield is back in year {back}, and the loss is repaid in year {repaid}. "
-        f"The whole stock's eggs stay above 40% of unfished from year {eggs}."
-    )
-    assert [cell.text for cell in brief.table.rows[1]][:2] == ["Raise", "Passes"]
-    assert brief.table.rows[2][2].text.startswith("gains ")
+    cost = brief.first_screen.sentences[-1]
+    for words in ("“Raise”", f"{share:.0%} less", f"back in year {back}", f"in year {repaid}."):
+        assert words in cost
+    _, of_raise, of_lower = ([cell.text for cell in row] for row in change_table(brief).rows)
+    assert of_raise[0] == "Raise"
+    assert of_raise[2:] == [f"year {year}" for year in (back, repaid, eggs)]
+    assert of_lower[1].startswith("gains ")
+
+    long_run = ibm.equilibrium("umr_685mm", RAISE)["yield_kg"]
+    _, verdict, _, yield_kg, *_ = brief.first_screen.table.rows[1]
+    assert verdict.text == "Passes"
+    assert yield_kg.detail == f"{long_run[1] / long_run[0] - 1:+.0%}"
 
 
 def test_the_reference_is_at_the_same_rate_and_facts():
@@ -104,8 +110,9 @@ def test_a_runs_change_is_paired_and_has_intervals(run):
     ]
     assert [row[f"year_loss_repaid{end}"] for end in ("_low", "", "_high")] == years
     assert years[0] < years[2]
-    words = f"repaid in year {years[1]} (95% interval: {years[0]} to {years[2]})"
-    assert words in said(brief_of(results))
+    assert f"repaid in year {years[1]}" in said(brief_of(results))
+    repaid = change_table(brief_of(results)).rows[1][3]
+    assert (repaid.value, repaid.detail) == (years[1], f"{years[0]} to {years[2]}")
     expected = ibm.change_from_today(results.scenario).iloc[1]["yield_lost_kg"]
     error = (lost.high - lost.low) / 2 / stats.t.ppf(0.975, 11)
     assert row["yield_lost_kg"] == pytest.approx(expected, abs=4 * error)

@@ -3,6 +3,7 @@
 import pytest
 
 import ibm
+from ibm.report.account import case_table
 from ibm.report.brief.brief import brief_of
 
 
@@ -35,8 +36,9 @@ def test_a_mean_whose_interval_holds_the_threshold_is_no_firm_pass(run):
 
 def test_a_replicate_with_no_fish_left_has_collapsed_whatever_its_last_eggs(run):
     results = run(settings={"recruitment.r0": 2, "run.years": 40}, replicates=300)
-    last = results.annual.query("year > 30").groupby("replicate")
-    few_eggs, no_fish = last["relative_eggs"].mean() < 0.05, last["abundance"].last() == 0
+    yearly = results.annual.pivot(index="year", columns="replicate")
+    few_eggs = yearly["relative_eggs"].rolling(10).mean().min() < 0.05  # in any ten years
+    no_fish = yearly["abundance"].iloc[-1] == 0
     assert (no_fish & ~few_eggs).any()
     assert f"collapses in {(few_eggs | no_fish).sum()} of 300" in judged(results).reason
 
@@ -57,9 +59,11 @@ def test_a_rule_does_not_pass_while_evolution_takes_its_eggs_away(run):
 
 
 def test_a_draw_with_enough_spr_fails_if_its_stock_dies_out():
-    judgement = judged("umr_685mm", {"uncertainty": {"recruitment.steepness": [0.25, 0.9, 0.9]}})
-    assert judgement.chance == pytest.approx(2 / 3, abs=3 * 0.047)  # three standard errors
-    assert f"collapses in {100 - 100 * judgement.chance:.0f}." in judgement.reason
+    one_in_three_dies = {"uncertainty": {"recruitment.steepness": [0.25, 0.9, 0.9]}}
+    (row,) = ibm.verdicts("umr_685mm", one_in_three_dies).itertuples()
+    assert row.chance_of_passing == pytest.approx(2 / 3, abs=3 * 0.047)  # three standard errors
+    assert row.chance_of_collapse == pytest.approx(1 - row.chance_of_passing)
+    assert f"collapses in {100 * row.chance_of_collapse:.0f} of 100" in row.reason
 
 
 def test_draws_are_depleted_only_under_the_lowest_egg_threshold():
@@ -71,15 +75,15 @@ def test_draws_are_depleted_only_under_the_lowest_egg_threshold():
 
 def test_a_table_gives_the_range_of_the_replicates_and_the_chance_of_passing(run):
     uncertain = {"uncertainty": {"harvest.min_length_mm": [610, 710, 710, 710]}}
-    results = run(settings=uncertain | {"recruitment.r0": 300, "run.years": 40}, replicates=20)
+    settings = {"recruitment.r0": 300, "recruitment.steepness": 0.9, "run.years": 40}
+    results = run(settings=uncertain | settings, replicates=20)
     brief, spr = brief_of(results), summary(results, "spr")
-    _, verdict, spr_cell, *_ = brief.case_table(reasons=False).rows[0]
-    assert spr_cell.detail == f"{100 * spr['q025']:.1f} to {spr['q975']:.1%}"
-    assert brief.judgements[0].chance > 0.55
-    assert (
-        verdict.detail
-        == f"chance of passing {brief.judgements[0].chance:.0%}, from only 20 replicates"
-    )
+    _, verdict, spr_cell, *_ = case_table(brief.findings, [0]).rows[0]
+    assert spr_cell.detail == f"{100 * spr['q025']:.0f} to {spr['q975']:.0%}"
+    chance = (results.replicates["spr"] >= 0.4).mean()
+    assert 0.55 < chance < 1
+    assert verdict.detail.split() == [f"{chance:.0%}", "pass"]
+    assert any("only 20 replicates" in caution for caution in brief.first_screen.cautions)
 
 
 def test_a_sweep_of_many_cases_has_enough_draws_for_firm_verdicts():

@@ -1,5 +1,7 @@
 """Inputs that once got a false pass, or a pass with no caution."""
 
+import re
+
 import pandas as pd
 import pytest
 
@@ -23,8 +25,9 @@ def test_a_quota_that_collapses_many_replicates_does_not_pass(run, fault):
     passing = ((results.replicates["spr"] >= 0.4) & (final >= 0.05)).sum()
     row = only(results)
     assert row.verdict in NO_PASS
-    assert f"{passing} of 60 replicates pass" in row.reason
-    assert f"collapses in {(final < 0.05).sum()}." in row.reason
+    collapsed = (final < 0.05).sum()
+    assert f"collapses in {collapsed} of 60" in row.reason
+    assert f"in {60 - passing - collapsed} more" in row.reason
 
 
 @pytest.mark.slow
@@ -60,7 +63,7 @@ def test_the_main_example_passes_with_a_caution_about_its_oldest_age(run):
     for x in ("umr_685mm", run(settings={"recruitment.r0": 2000}, replicates=40)):
         row = only(x)
         assert row.verdict == "passes"
-        assert "if fish live on past age 17 (stock.max_age), SPR is 37." in row.cautions
+        assert "past 17 (stock.max_age): SPR would be 37." in row.cautions
     assert "SPR is 56.7%" in only("umr_685mm").reason
     assert only("umr_685mm", {"stock.max_age": False}).verdict != "passes"
 
@@ -76,11 +79,15 @@ def test_cases_that_start_from_different_stocks_point_to_today(run, fault):
 
 def test_the_long_run_of_uncertain_inputs_is_that_of_the_draws(run, fault):
     scenario = fault("uncertain_long_run")
+    # The median of 100 draws of cf has a standard error of 0.005. These are three on each side.
+    rates = {"harvest.min_length_mm": 650, "sweep": {"harvest.cf": [0.485, 0.515]}}
+    highest_spr, lowest_spr = ibm.equilibrium("umr_685mm", rates)["spr"]
     for x in (scenario, run(scenario, replicates=10)):
         brief = brief_of(x)
         assert brief.judgements[0].verdict == "fails"
-        assert "long-run SPR is 32.2%" in brief.judgements[0].reason
-        assert "(cf) of 0.5. harvest.cf is uncertain" in brief.rule_in_words(0)
+        median_spr = re.search(r"median SPR is ([\d.]+)%", brief.judgements[0].reason)[1]
+        assert lowest_spr < float(median_spr) / 100 < highest_spr
+        assert "(cf) is uncertain" in brief.rule_in_words(0)
 
 
 def test_the_chance_of_passing_is_the_share_of_inputs_that_pass():
@@ -89,9 +96,9 @@ def test_the_chance_of_passing_is_the_share_of_inputs_that_pass():
     points = ibm.reference_points("umr_685mm", rule).set_index("point")
     limit = points.loc["spr_40", "cf"]
     cf = {"distribution": "uniform", "low": limit - 0.08, "high": limit + 0.02}
-    judgement = brief_of("umr_685mm", rule | {"uncertainty": {"harvest.cf": cf}}).judgements[0]
-    assert judgement.chance == pytest.approx(0.8, abs=3 * 0.04)  # three standard errors
-    assert judgement.verdict == "likely_passes"
+    row = only("umr_685mm", rule | {"uncertainty": {"harvest.cf": cf}})
+    assert row.chance_of_passing == pytest.approx(0.8, abs=3 * 0.04)  # three standard errors
+    assert row.verdict == "likely_passes"
 
 
 def test_a_warning_of_the_terminal_is_a_caution(fault):
@@ -101,9 +108,10 @@ def test_a_warning_of_the_terminal_is_a_caution(fault):
 def test_a_run_stores_the_same_table(run, fault):
     results = run(fault("best_rule"), {"recruitment.r0": 300, "run.years": 40}, replicates=3)
     stored = pd.read_csv(results.folder / "verdicts.csv")
-    assert list(stored) == ["case", "name", "verdict", "reason", "cautions", "best"]
+    assert list(stored)[:6] == ["case", "name", "verdict", "reason", "cautions", "best"]
+    assert list(stored)[6:] == ["chance_of_passing", "chance_of_collapse"]
     for x in (results, results.folder, str(results.folder)):
-        assert ibm.verdicts(x).to_dict("list") == stored.to_dict("list")
+        pd.testing.assert_frame_equal(ibm.verdicts(x), stored, check_dtype=False)
     with pytest.raises(ibm.InputError, match="cannot change a run that is stored"):
         ibm.verdicts(results, {"harvest.cf": 0.1})
 
@@ -123,7 +131,8 @@ def test_a_quota_just_too_high_fails_before_the_run_shows_it(run, fault):
     ).itertuples()
     assert within.verdict == "passes"
     assert over.verdict == "fails"
-    assert over.reason.startswith("36 of 36 replicates pass") and "no rate yields" in over.reason
+    assert "36 of 36 replicates" in over.reason and "no rate yields" in over.reason
+    assert "collapses in 0 of" not in over.reason
 
 
 def test_a_likely_pass_is_not_enough_where_a_fit_guessed_natural_mortality():
@@ -139,7 +148,8 @@ def test_a_folder_of_the_first_release_is_judged(fault):
     table, results = ibm.verdicts(folder), ibm.open_results(folder)
     assert table["name"].tolist() == results.cases["label"].tolist()
     assert "not_judged" not in set(table["verdict"])
-    assert "These are not verdicts" in str(results)
+    headline = brief_of(results).first_screen.headline
+    assert " ".join(headline.split()) in " ".join(str(results).split())
 
 
 def test_a_key_with_no_effect_does_not_soften_a_failure(run, fault):

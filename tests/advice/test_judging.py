@@ -49,10 +49,15 @@ def drawn(passing, **more):
         (TheoryEvidence(0.6, 0.4, omitted=(EVOLUTION,)), "likely_passes"),
         (TheoryEvidence(0.3, 0.2, omitted=(EVOLUTION,)), "likely_fails"),
         (TheoryEvidence(0.6, 0.0, dies_out=True, omitted=(EVOLUTION,)), "fails"),
-        (drawn(96), "passes"),
-        (drawn(95), "likely_passes"),
+        (drawn(90), "passes"),
+        (drawn(89), "likely_passes"),
+        (drawn(60), "likely_passes"),
+        (drawn(59), "uncertain"),
         (drawn(50, collapsed=30), "uncertain"),
-        (drawn(4), "fails"),
+        (drawn(41), "uncertain"),
+        (drawn(40), "likely_fails"),
+        (drawn(11), "likely_fails"),
+        (drawn(10), "fails"),
         (drawn(100, depleted=10), "passes"),
         (drawn(100, depleted=11), "passes_but_depleted"),
         (TheoryEvidence(0.5, 0.0, dies_out=True, draws=DrawCounts(100, 45)), "fails"),
@@ -126,7 +131,8 @@ def test_the_chance_is_the_share_that_decided():
     assert judge(STANDARD, drawn(100), counted(80)).chance == 0.8
     assert judge(STANDARD, drawn(50), counted(100, settled=False)).chance == 0.5
     assert judge(STANDARD, drawn(0), counted(100, settled=False)).chance == 0
-    assert judge(STANDARD, SOUND, by_chance()).chance is None
+    assert judge(STANDARD, SOUND, by_chance()).chance == 1
+    assert judge(STANDARD, SOUND, by_chance(collapsed=8)).chance == 0.92
 
 
 @pytest.mark.parametrize(
@@ -144,8 +150,8 @@ def test_the_chance_is_the_share_that_decided():
         (0, 35, "fails"),
     ],
 )
-def test_a_share_is_judged_at_the_low_end_of_its_interval(passing, count, verdict):
-    assert share_verdict(passing, count) == verdict
+def test_a_runs_share_is_judged_at_the_low_end_of_its_interval(passing, count, verdict):
+    assert share_verdict(STANDARD, passing, count) == verdict
 
 
 def test_the_reasons_hold_the_figures_that_decided():

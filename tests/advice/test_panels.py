@@ -22,13 +22,14 @@ from ibm.scenario import load
 def test_a_named_case_with_facts_of_its_own_stands_apart(own, panels):
     cases = [{"name": "A"}, {"name": "B", **own}]
     brief = brief_of("umr_685mm", {"cases": cases})
-    assert len(brief.panels) == panels
+    assert len(brief.comparison.outcomes) == panels
     assert brief.verdict_table["best"].sum() == 2 - panels
 
 
 def test_a_pass_beyond_a_doubt_does_not_extend_the_passing_rates():
-    rule = RuleOutcome([7, 8, 9], [Verdict.PASSES, Verdict.UNCERTAIN, Verdict.PASSES])
-    assert (rule.passes_up_to, rule.passes_always, rule.fails_from) == (7, False, None)
+    verdicts = [Verdict.PASSES, Verdict.UNCERTAIN, Verdict.PASSES]
+    rule = RuleOutcome([7, 8, 9], verdicts, takes_next_to_nothing=False)
+    assert (rule.passing_rates, rule.passes_always) == (1, False)
 
 
 def test_facts_that_would_read_the_same_are_still_apart():

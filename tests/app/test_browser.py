@@ -107,12 +107,12 @@ def test_from_the_bundled_sample_to_a_report(page, tmp_path):
     assert page.evaluate("[...document.images].every(image => image.naturalWidth)")
     report = download(page, "report.html").decode()
     assert "710 mm minimum" in report
-    assert "3 simulated replicates" in report
+    assert "3 replicates" in report
 
     (tmp_path / "saved.toml").write_bytes(download(page, "scenario.toml"))
     again = ibm.run(tmp_path / "saved.toml", out=tmp_path / "again").summary
     page.click("#tab-simulate")
-    row = page.locator("#simulated table", has_text="In the long run").locator("tbody tr").last
+    row = page.locator("#simulated table").first.locator("tbody tr").last
     spr = again.query("measure == 'spr' and name == '710 mm minimum'")["mean"].item()
     expect(row).to_contain_text(f"{spr:.1%}")
 
@@ -201,7 +201,7 @@ def test_a_users_text_stays_text(page):
     text = '=1+1<img src=x onerror="alert(1)">'
     file = f"extends = 'umr_685mm'\nname = '{text}'\ncautions = ['{text}']\n"
     upload(page, "mine.toml", f"{file}[[cases]]\nname = '{text}'\n[[cases]]\nname = 'B'".encode())
-    expect(page.locator("#verdicts").get_by_text(text, exact=True)).to_be_visible()
+    expect(page.locator("#doubts").get_by_text(text, exact=True)).to_be_visible()
     expect(page.locator("#numbers")).to_contain_text(text)
     expect(field(page, "name")).to_have_value(text)
     assert page.locator("img[src=x]").count() == 0

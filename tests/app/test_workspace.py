@@ -32,7 +32,7 @@ def test_the_curves_pass_through_the_numbers_of_the_chosen_facts(work):
     assert [curve.title for curve in state.curves] == [
         "SPR",
         "Yield",
-        "Harvest",
+        "Fish kept",
         "Fish that reach 25.2 in",
     ]
     truth = ibm.equilibrium("umr_685mm", {"mortality.cm": 0.15, "harvest.min_length_mm": 610})
@@ -149,7 +149,7 @@ def test_an_uploads_name_stays_in_its_folder(given, name):
 def test_an_error_of_our_own_leaves_no_old_answer_standing(work, undrawn, monkeypatch, caplog):
     work.open_example("umr_685mm")
     work.wait()
-    monkeypatch.setattr("ibm.app.answer.brief_of", lambda *_: 1 / 0)
+    monkeypatch.setattr("ibm.app.answer.brief_of", lambda *_, **__: 1 / 0)
     state = after(work, {"growth.k": "0.2"})
     assert not state.is_answered
     assert "ZeroDivisionError" in state.obstacles[0].text
@@ -181,5 +181,6 @@ def test_the_report_ticks_the_rule_that_the_screen_ticks(work, undrawn):
     on_screen = after(work, rules | {"harvest.u": "10 to 30"}).answer.brief
     in_report = brief_of(work.state.draft.scenario)
     for brief in (on_screen, in_report):
-        names = [piece for piece in brief.headline.pieces if isinstance(piece, UsersText)]
-        assert (brief.tone, names[0].text) == ("pass", "27 in minimum")
+        first_screen = brief.first_screen
+        names = [piece for piece in first_screen.headline.pieces if isinstance(piece, UsersText)]
+        assert (first_screen.tone, names[0].text) == ("pass", "27 in minimum")

@@ -16,6 +16,8 @@ SMALL_RUN = "--set recruitment.r0=500 --set run.years=40 --replicates 4 --seed 1
 COMMANDS = {
     "equilibrium": "equilibrium umr_685mm",
     "equilibrium_from_today": "equilibrium umr_raise_the_limit --units us",
+    "equilibrium_of_rules_and_rates": "equilibrium koch_limits",
+    "equilibrium_with_details": "equilibrium umr_raise_the_limit --details",
     "run": f"run umr_685mm {SMALL_RUN} --out small_run --no-report",
     "matrix": "matrix wabash_text --set harvest.rate=0.05",
 }

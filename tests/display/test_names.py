@@ -17,10 +17,10 @@ def test_a_case_is_named_by_what_differs():
     settings = {"cases": [{"name": "a"}, {"name": "b"}], "sweep": sweep}
     cases = names.NamedCases(ibm.load("umr_685mm", settings), "us")
     last = len(cases) - 1
-    assert cases.label(last) == f"b, 27 in, u{NO_BREAK}0.3, cm 0.2"
+    assert cases.label(last) == f"b, 27 in, u{NO_BREAK}30%, cm 20%"
     assert cases.rule_name(last) == "b, 27 in"
-    assert cases.conditions_label(last) == f"u{NO_BREAK}0.3, cm 0.2"
-    assert {UsersText("b"), YearlyRate("u", 0.3)} <= set(cases.label(last).pieces)
+    assert cases.conditions_label(last) == f"u{NO_BREAK}30%, cm 20%"
+    assert {UsersText("b"), YearlyRate("u", 0.3, in_percent=True)} <= set(cases.label(last).pieces)
 
 
 def test_a_lone_case_has_no_name_but_its_scenarios():
@@ -32,7 +32,7 @@ def test_a_lone_case_has_no_name_but_its_scenarios():
 @pytest.mark.parametrize(
     ("own_facts", "labels"),
     [
-        ({"mortality.cm": 0.2}, ["cm 0.1", "cm 0.2", "cm 0.1"]),
+        ({"mortality.cm": 0.2}, ["cm 10%", "cm 20%", "cm 10%"]),
         (
             {"mortality.cm": 0.2, "growth.k": 0.2, "stock.max_age": 20},
             ["as in A", "as in B", "as in A"],
@@ -50,11 +50,11 @@ def test_named_cases_facts_are_given_by_value_if_they_are_few(own_facts, labels)
     [
         ("harvest.min_length_in", 27, "685.8 mm"),
         ("harvest.min_length_mm", False, "no limit"),
-        ("harvest.max_length_mm", 1200, "max_length 1,200 mm"),
-        ("harvest.protected_mm", [700, 740], "protected 700 to 740 mm"),
-        ("today.min_length_mm", 610, "today min_length 610 mm"),
+        ("harvest.max_length_mm", 1200, "maximum length 1,200 mm"),
+        ("harvest.protected_mm", [700, 740], "protected slot 700 to 740 mm"),
+        ("today.min_length_mm", 610, "today's minimum length 610 mm"),
         ("fisheries.iowa.f", 0.25, f"iowa{NO_BREAK}F{NO_BREAK}0.25"),
-        ("growth.male.k", 0.2, "male k 0.2"),
+        ("growth.male.k", 0.2, "males' K 0.2"),
     ],
 )
 def test_one_value_of_a_key(key, value, words):
@@ -77,20 +77,6 @@ def test_headings():
 )
 def test_a_rule_is_named_after_its_limits(limits, name):
     assert names.limits_name(US, **limits) == name
-
-
-@pytest.mark.parametrize(
-    ("settings", "subject"),
-    [
-        ({}, "A minimum length of 685 mm"),
-        ({"harvest.max_length_mm": 800}, "A harvest slot from 685 mm to 800 mm"),
-        ({"harvest.protected_mm": [700, 740]}, ""),
-        ({"harvest.target": "females"}, ""),
-    ],
-)
-def test_only_plain_limits_can_start_a_sentence(settings, subject):
-    population = ibm.load("umr_685mm", settings).population()
-    assert names.limits_as_subject(population, METRIC) == subject
 
 
 def test_facts_that_would_read_alike_are_named_after_their_cases():

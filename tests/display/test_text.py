@@ -18,17 +18,16 @@ def test_figures_go_right_and_words_left_even_if_they_look_like_figures():
     ]
 
 
-def test_small_print_gets_a_line_unless_it_says_why_a_figure_is_missing():
+def test_small_print_follows_its_figure_unless_it_says_why_a_figure_is_missing():
     rows = [
         ["Keep", Cell(MISSING.text, "the reference", value=MISSING.value)],
         ["Raise", Cell("30", "27 to 34", value=30)],
     ]
     assert table_text(table_of(["Rule", "Lost"], rows, "Change", "A note.")).splitlines() == [
         "Change:",
-        "Rule            Lost",
+        "Rule                       Lost",
         "Keep   the reference",
-        "Raise             30",
-        "          (27 to 34)",
+        "Raise             30 (27 to 34)",
         "A note.",
     ]
 
@@ -38,12 +37,9 @@ def test_headings_are_wrapped_only_in_a_table_that_is_too_wide():
     narrow = table_text(table_of([heading] * 2, [["1"] * 2])).splitlines()
     wide = table_text(table_of([heading] * 4, [["1"] * 4])).splitlines()
     assert len(narrow) == 2
-    assert [line.split("  ")[0] for line in wide] == [
-        "Yield lost in",
-        "the first five",
-        "years",
-        "1",
-    ]
+    *heading_lines, row = (line.split("  ")[0] for line in wide)
+    assert len(heading_lines) > 1
+    assert (" ".join(heading_lines), row) == (heading, "1")
     assert max(len(line) for line in wide) <= LINE_WIDTH
 
 
@@ -75,15 +71,15 @@ def test_only_the_headline_is_bold():
         "River",
         "",
         "IT PASSES.",
-        "SPR is 57%. That is enough.",
+        "SPR is 57%.",
+        "That is enough.",
         "",
         "Cautions:",
         "- Fish may live longer.",
     ]
 
 
-def test_a_cell_that_says_why_it_has_no_figure_keeps_its_words_above_its_small_print():
+def test_a_cell_that_says_why_it_has_no_figure_keeps_its_words_before_its_small_print():
     never = Cell("not within the run", "11 to after the run", value=math.nan, says_more=True)
-    _, words, small_print = table_text(table_of(["Rule", "Back in"], [["a", never]])).splitlines()
-    assert words.endswith("not within the run")
-    assert small_print.endswith("(11 to after the run)")
+    _, row = table_text(table_of(["Rule", "Back in"], [["a", never]])).splitlines()
+    assert row.endswith("not within the run (11 to after the run)")

@@ -98,7 +98,7 @@ def read(monkeypatch):
     monkeypatch.setattr(Picture, "png", b"")
     monkeypatch.setattr(Document, "__init__", start_and_keep)
     monkeypatch.setattr("ibm.display.html._write", lambda *_: None)
-    monkeypatch.setattr("ibm.report.run_page.save_figures", lambda *_: None)
+    monkeypatch.setattr("ibm.report.page.save_figures", lambda *_: None)
 
     def call(write, *arguments, **options):
         write(*arguments, **options)

@@ -1,35 +1,35 @@
 """`ibm equilibrium --report` and `--figures`"""
 
-import re
 from xml.etree import ElementTree
 
 import pytest
-from ibm.report.scenario_page import write_equilibrium_page
 
 import ibm
+from ibm.report.page import write_brief_page
+from ibm.units import METRIC
 
 pytestmark = pytest.mark.filterwarnings("ignore::ibm.InputWarning")
 
 
 @pytest.fixture
 def page(read):
-    return lambda *source: read(write_equilibrium_page, ibm.load(*source), None)
+    return lambda *source: read(ibm.write_report, ibm.load(*source), "unwritten.html")
 
 
 def test_a_sweep_says_how_much_fishing_each_limit_can_stand(page):
     shown, table = page("koch_limits"), ibm.equilibrium("koch_limits")
     rows = table[table["harvest.min_length_mm"] == 610]
     passing, failing = (rows["harvest.cf"][(rows["spr"] >= 0.4) == side] for side in (True, False))
-    _, up_to, fails_from, *_ = shown.row("610 mm")
-    assert re.search(r"cf ([\d.]+)", up_to)[1] == f"{passing.max():g}"
-    assert re.search(r"✗ cf ([\d.]+)", fails_from)[1] == f"{failing.min():g}"
+    _, _, up_to, *_ = shown.row("610 mm")
+    assert up_to == f"cf {passing.max():.0%}"
+    assert "✗ Fails" in shown.row(f"610 mm, cf {failing.min():.0%}")
     assert list(shown.figures) == ["curves_spr", "curves_yield_kg", "map_yield_kg_1"]
 
 
 def test_with_no_spr_yield_and_big_fish_lead_with_a_panel_for_each_mortality(page, bass):
     shown, table = page(bass), ibm.equilibrium(bass)
     axes = shown.lead.figure.axes
-    assert [ax.get_title("left").split()[-1] for ax in axes[:3]] == ["0.3", "0.4", "0.5"]
+    assert [ax.get_title("left").split()[-1] for ax in axes[:3]] == ["30%", "40%", "50%"]
     chosen = table[(table["mortality.cm"] == 0.4) & (table["name"] == "16 inch")]
     for ax, expected in (
         (axes[1], chosen["yield_kg"] / 0.45359237),  # the scenario asks for US units
@@ -92,7 +92,7 @@ def test_a_stock_with_no_lengths(page):
 
 @pytest.mark.slow
 def test_figures_are_saved_as_png_and_svg_even_without_a_page(tmp_path):
-    write_equilibrium_page(ibm.load("umr_685mm"), None, figures=tmp_path / "slides")
+    write_brief_page(ibm.load("umr_685mm"), None, units=METRIC, figures=tmp_path / "slides")
     names = {path.name for path in (tmp_path / "slides").iterdir()}
     assert names == {f"rates_{x}.{kind}" for x in ("spr", "yield_kg") for kind in ("png", "svg")}
     assert ElementTree.parse(tmp_path / "slides" / "rates_spr.svg").getroot().tag.endswith("svg")

@@ -9,6 +9,7 @@ import pytest
 from matplotlib.image import imread
 
 import ibm
+from ibm.display.names import without_keys
 from ibm.report.brief.brief import brief_of
 
 LB = 0.45359237
@@ -25,11 +26,13 @@ def lines(ax):
 
 @pytest.mark.slow
 def test_the_first_screen_is_the_whole_brief(read, one_case):
-    page, brief = read(ibm.write_report, one_case), brief_of(one_case)
+    page, brief = read(ibm.write_report, one_case), brief_of(one_case).first_screen
     assert page.answer == f"✓ {page.words(brief.headline)}"
     for words in (*brief.sentences, *brief.cautions, brief.abbreviations, page.lead.caption):
         assert page.words(words.replace("`", "")) in page.first_screen
     assert f"{means(one_case)['spr'][0]:.1%}" in page.first_screen
+    for row in (*brief.table.rows, *brief.tipping.rows):
+        assert page.words(" ".join(cell.text for cell in row)) in page.first_screen
     assert "37.2%" in page.first_screen  # if fish live on past age 17
     assert page.headings[-2:] == ["Method and definitions", "Inputs"]
     assert "Seed 1, 6 replicates" in page.text
@@ -50,18 +53,12 @@ def test_one_rule_is_drawn_among_other_rates_with_and_without_its_oldest_age(rea
 def test_the_simulation_stands_beside_theory(read, one_case):
     page, spr = read(ibm.write_report, one_case), one_case.summary.set_index("measure").loc["spr"]
     interval = f"{100 * spr.ci_low:.1f} to {spr.ci_high:.1%}"
-    assert [f"{spr['mean']:.1%}", interval, f"{spr.deterministic:.1%}"] in [
-        r[1:] for r in page.rows
-    ]
+    spread = f"{100 * spr.q025:.1f} to {spr.q975:.1%}"
+    assert ["SPR", f"{spr['mean']:.1%}", spread, interval, f"{spr.deterministic:.1%}"] in page.rows
 
 
-def test_what_rests_on_an_assumed_value_says_so_where_it_stands(read, one_case):
+def test_the_inputs_say_which_values_are_assumed(read, one_case):
     page = read(ibm.write_report, one_case)
-    mark = brief_of(one_case).findings.assumption_mark
-    assert "assumed" in mark("yield_kg")
-    assert mark("yield_kg") in page.figures["years_yield_kg"].caption
-    assert mark("relative_eggs") in page.figures["years_relative_eggs"].caption
-    assert mark("biomass_kg") in page.row("Biomass")[0]
     assert "cm = 0.1 (assumed)" in page.text
     assert "linf_mm = 767;" in page.text
 
@@ -72,7 +69,7 @@ def test_only_the_marks_of_passing_cases_are_filled(read, limits):
     drawn = lines(page.lead.figure.axes[0])
     for name, cases in (("508 mm", slice(0, 3)), ("762 mm", slice(3, 6))):
         assert drawn[name].get_ydata() == pytest.approx(
-            brief_of(limits).findings.means["spr"][cases], nan_ok=True
+            brief_of(limits).findings.values("spr")[cases], nan_ok=True
         )
         assert drawn[name].get_markevery().tolist() == passes[cases].tolist()
     assert "762 mm" in page.answer
@@ -80,13 +77,13 @@ def test_only_the_marks_of_passing_cases_are_filled(read, limits):
 
 def test_us_units_throughout(read, limits):
     page = read(ibm.write_report, limits, units="us")
-    shown = page.text[page.text.index("averaged over") : page.text.rindex(" Inputs ")]
+    shown = page.text[page.text.index(page.answer) : page.text.rindex(" Inputs ")]
     assert not re.findall(r"\b(?:mm|kg|g)\b", shown + page.labels())
     assert "30 in" in page.answer
     pounds = lines(page.figures["curves_yield_kg"].figure.axes[0])["30 in"].get_ydata()
     assert pounds == pytest.approx(means(limits)["yield_kg"][3:] / LB)
     change = limits.differences.query("case == 3 and measure == 'yield_kg'")["mean"].item() / LB
-    row = next(row for row in page.rows if row[:2] == ["30 in, cf 0.05", "20 in, cf 0.05"])
+    row = next(row for row in page.rows if row[:2] == ["30 in, cf 5%", "20 in, cf 5%"])
     assert float(row[2].split()[0].replace("−", "-")) == pytest.approx(change, rel=0.01)
     assert "min_length_mm = [508, 762] (20, 30 in)" in page.text
 
@@ -97,11 +94,12 @@ def test_inches_leaves_the_weights_metric(read, limits):
     assert "Yield (kg a year)" in page.labels()
 
 
-def test_a_change_from_today_leads_with_the_transition(read, simulate):
+def test_a_change_from_today_draws_the_transition_below_the_verdicts(read, simulate):
     cases = [{"name": "Keep", "harvest.min_length_mm": 650}, {"name": "Raise"}]
     results = simulate({"today.min_length_mm": 650, "cases": cases})
     page = read(ibm.write_report, results)
-    first_years, whole_run, *_ = page.lead.figure.axes
+    assert page.lead.name == "cases_spr"
+    first_years, whole_run, *_ = page.figures["from_today"].figure.axes
     by_year = results.annual.groupby(["case", "year"])["yield_kg"].mean()
     assert lines(whole_run)["Raise"].get_ydata() == pytest.approx(by_year[1])
     assert lines(first_years)["Keep"].get_ydata() == pytest.approx(by_year[0][:20])
@@ -110,10 +108,10 @@ def test_a_change_from_today_leads_with_the_transition(read, simulate):
 
 
 @pytest.mark.slow
-def test_a_survey_leads_with_lees_slope_and_names_stay_text(read, everything):
+def test_a_survey_adds_lees_slope_and_names_stay_text(read, everything):
     page = read(ibm.write_report, everything)
-    assert page.lead.name == "lee_phenomenon"
-    assert "Lee's slope" in page.first_screen
+    assert "lee_phenomenon" in page.figures
+    assert "Lee's phenomenon" in page.first_screen and "Lee's slope" in page.text
     assert {"evolution", "harvest_rule", "years_cf", "lengths", "ages"} <= set(page.figures)
     assert not re.search("<script|<b>=A|<i>", page.html)
     assert '=HYPERLINK("x") <i>`odd`</i>' in page.first_screen
@@ -151,9 +149,10 @@ def test_the_terminals_warnings_are_on_the_page_of_a_stored_run(read, tmp_path):
     with pytest.warns(ibm.InputWarning) as warned:
         ibm.run("umr_685mm", pounds, replicates=2, out=tmp_path)
     page = read(ibm.write_report, tmp_path)
-    assert "weight.units" in page.first_screen
     for warning in warned:
-        assert str(warning.message).replace("`", "")[-40:] in page.first_screen
+        message = warning.message.args[0]
+        assert page.words(without_keys(message.without_origin())) in page.first_screen
+    assert "in_lb" in page.first_screen
 
 
 CONSTANT = {"model": "constant", "steepness": False}
@@ -195,7 +194,7 @@ def test_hundreds_of_cases_stay_readable(read, simulate):
     small = {"recruitment.r0": 100, "run.replicates": 1, "growth.linf_cv": 0}
     page = read(ibm.write_report, simulate({"sweep": sweep} | small))
     assert re.sub("(?s)<details>.*?</details>", "", page.html).count("<tr>") < 90
-    assert page.row("780 mm, cf 0.72")
+    assert page.row("780 mm, cf 72%")
     assert "8 of the 20 curves" in page.lead.caption
     assert {"map_yield_kg_1", "yield_against_risk"} <= set(page.figures)
 

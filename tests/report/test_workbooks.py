@@ -9,7 +9,7 @@ import pytest
 import ibm
 from ibm.display import excel
 from ibm.report.brief.brief import brief_of
-from ibm.report.workbooks import write_equilibrium_workbook, write_run_workbook
+from ibm.report.workbooks import write_brief_workbook
 
 LB = 0.45359237
 
@@ -21,12 +21,12 @@ def sheets(path):
 
 
 def test_a_run_has_the_answer_first_then_its_tables_in_us_units_then_its_inputs(limits, tmp_path):
-    write_run_workbook(limits, path := tmp_path / "new" / "run.xlsx", units="us")
+    write_brief_workbook(limits, path := tmp_path / "new" / "run.xlsx", units="us")
     book, brief = sheets(path), brief_of(limits, units="us")
     assert list(book) == ["Answer", "Cases", "Intervals", "Differences", "By year", "Inputs"]
     said = book["Answer"].iloc[:, 0].tolist()
-    assert said[1] == brief.headline.replace("\N{NO-BREAK SPACE}", " ")
-    assert {caution.replace("`", "") for caution in brief.cautions} <= set(said)
+    assert said[1] == brief.first_screen.headline.replace("\N{NO-BREAK SPACE}", " ")
+    assert {caution.replace("`", "") for caution in brief.first_screen.cautions} <= set(said)
 
     cases, summary = book["Cases"], limits.summary.set_index(["measure", "case"])
     assert cases["Minimum length (in)"].tolist() == [20] * 3 + [30] * 3
@@ -63,7 +63,7 @@ def test_a_run_has_the_answer_first_then_its_tables_in_us_units_then_its_inputs(
 
 
 def test_a_users_text_stays_text(everything, tmp_path):
-    write_run_workbook(everything, path := tmp_path / "run.xlsx")
+    write_brief_workbook(everything, path := tmp_path / "run.xlsx")
     with zipfile.ZipFile(path) as parts:
         assert not any(b"<f>" in parts.read(name) for name in parts.namelist())
     assert sheets(path)["Cases"]["Case"].tolist() == everything.cases["name"].tolist()
@@ -72,14 +72,14 @@ def test_a_users_text_stays_text(everything, tmp_path):
 
 def test_a_table_that_is_cut_short_says_so(bass, tmp_path, monkeypatch):
     monkeypatch.setattr(excel, "MOST_ROWS", 5)
-    write_equilibrium_workbook(bass, tmp_path / "a.xlsx")
+    write_brief_workbook(bass, tmp_path / "a.xlsx")
     assert sheets(tmp_path / "a.xlsx")["Cases"]["Case"][5] == "These are the first 5 of 18 rows."
 
 
 def test_an_equilibrium_with_its_splits_and_reference_points(tmp_path):
     scenario = ibm.load("umr_685mm", {"growth.male.linf_mm": 700, "growth.linf_cv": 0})
     points = ibm.reference_points(scenario)
-    write_equilibrium_workbook(scenario, tmp_path / "a.xlsx", reference_points=points)
+    write_brief_workbook(scenario, tmp_path / "a.xlsx", reference_points=points)
     book = sheets(tmp_path / "a.xlsx")
     assert list(book) == ["Answer", "Cases", "By sex", "Reference points", "Inputs"]
     assert book["By sex"]["Sex"].tolist() == ["Females", "Males"]
@@ -97,5 +97,5 @@ def test_a_failed_write_leaves_the_old_workbook(bass, tmp_path, monkeypatch):
     (path := tmp_path / "a.xlsx").write_bytes(b"old")
     monkeypatch.setattr(type(path), "write_bytes", full_disk)
     with pytest.raises((OSError, ibm.InputError), match="No space"):
-        write_equilibrium_workbook(bass, path)
+        write_brief_workbook(bass, path)
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]

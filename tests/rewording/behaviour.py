@@ -8,11 +8,14 @@ import re
 import sys
 import tomllib
 import warnings
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 
 import openpyxl
 
 import ibm
+from ibm.report.account import account_of
+from ibm.report.brief.brief import brief_of
 
 ROOT = Path(sys.argv[1])
 SAMPLE = ROOT / "scenarios" / "samples" / "simulated_sturgeon.csv"
@@ -71,6 +74,19 @@ def without_words(tree):
     return "" if isinstance(tree, str) and " " in tree else repr(tree)
 
 
+def shape_of(part):
+    """A part of an account, with its figures and tones. Its sentences all read alike."""
+    if is_dataclass(part):
+        return {field.name: shape_of(getattr(part, field.name)) for field in fields(part)}
+    if isinstance(part, dict):
+        return shape_of(list(part.items()))
+    if isinstance(part, list | tuple):
+        return [shape_of(inner_part) for inner_part in part]
+    if isinstance(part, str) and len(part.split()) > 1:
+        return "some words"
+    return repr(part)
+
+
 def files_of(subject):
     """A page's tags with their classes, and a workbook's numbers, each in its place."""
     page = ibm.write_report(subject, "page.html").read_text(encoding="utf-8")
@@ -80,7 +96,11 @@ def files_of(subject):
 
 
 def judged(subject):
-    return ibm.verdicts(subject)[["case", "verdict", "best"]].to_dict("list")
+    verdicts = ibm.verdicts(subject).drop(columns=["name", "reason", "cautions"])
+    return [
+        without_words(verdicts.to_dict("list")),
+        shape_of(account_of(brief_of(subject)).all_blocks),
+    ]
 
 
 def fitted(path, **options):

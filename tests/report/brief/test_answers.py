@@ -5,9 +5,12 @@ import re
 import pytest
 
 import ibm
-from ibm.advice.judging import ENOUGH_SPR
+from ibm.display.text import document_text
 from ibm.messages import listed
+from ibm.report.account import account_of, lee_table, rule_table
 from ibm.report.brief.brief import brief_of
+from tests.advice.test_change import said
+from tests.report.brief.test_users_names import texts_in
 
 # Koch's stock: every fish grows alike, and recruits are constant.
 KOCH = "stocks/umr_pooled"
@@ -19,16 +22,13 @@ def limits(lengths, rates=None, **more):
     return {"harvest.cf": 0.3, "sweep": sweep}
 
 
-def said(brief):
-    return " ".join([brief.headline, *brief.sentences]).replace("\N{NO-BREAK SPACE}", " ")
-
-
-def best_name(brief, panel=0):
-    return brief.findings.cases.rule_name(brief.panels[panel].best.cases[0])
+def best_name(brief):
+    return brief.findings.cases.rule_name(brief.comparison.best.cases[0])
 
 
 def rule_names(brief, panel=0):
-    return [brief.findings.cases.rule_name(rule.cases[0]) for rule in brief.panels[panel].rules]
+    rules = brief.comparison.outcomes[panel]
+    return [brief.findings.cases.rule_name(rule.cases[0]) for rule in rules]
 
 
 def texts(table):
@@ -46,18 +46,21 @@ def test_the_premises():
 
 def test_each_rule_is_named_with_the_rate_that_it_stands():
     brief = brief_of(KOCH, limits([535, 610, 685, 710], [0.3, 0.1, 0.2]))
-    assert said(brief) == (
-        "“685 mm” and “710 mm” pass the 40% SPR threshold at every fishing rate tried (cf 0.1 to "
-        "cf 0.3). “610 mm” passes only up to cf 0.2. “535 mm” passes only up to cf 0.1. "
-        "Of the rules that pass at every rate, “685 mm” gives the highest yield, averaged over the "
-        "rates. The rates are conditions that the rules were tested under, not rates to aim for."
-    )
-    assert brief.tone == "pass"
-    assert [row[:3] for row in texts(brief.table)] == [
-        ["535 mm", "cf 0.1", "cf 0.2"],
-        ["610 mm", "cf 0.2", "cf 0.3"],
-        ["685 mm", "every rate", "–"],
-        ["710 mm", "every rate", "–"],
+    first_screen = brief.first_screen
+    assert first_screen.headline.startswith("“685 mm” is the best rule")
+    assert "every fishing rate" in first_screen.headline
+    assert "Of the 2 rules that pass" in said(brief) and "most yield" in said(brief)
+    assert first_screen.tone == "pass"
+    assert [row[:3] for row in texts(first_screen.table)] == [
+        ["535 mm", "Fails", "cf 10%"],
+        ["610 mm", "Fails", "cf 20%"],
+        ["685 mm", "Passes", "every rate"],
+        ["710 mm", "Passes", "every rate"],
+    ]
+    assert [row[0].detail for row in first_screen.table.rows] == ["", "", "best", ""]
+    assert [row[2:] for row in texts(rule_table(brief))[:2]] == [
+        ["Passes", "Fails", "Fails"],
+        ["Passes", "Passes", "Fails"],
     ]
     best = brief.verdict_table.query("best")["name"]
     assert len(best) == 3 and best.str.contains("685").all()
@@ -65,32 +68,29 @@ def test_each_rule_is_named_with_the_rate_that_it_stands():
 
 def test_passing_at_some_rates_is_not_passing_at_all():
     brief = brief_of(KOCH, limits([535, 610], [0.1, 0.2, 0.3]))
-    assert said(brief).startswith(
-        "“610 mm” passes the 40% SPR threshold, but only if fishing stays at or under cf 0.2. "
-        "No rule is shown to pass at every fishing rate tried."
-    )
-    assert brief.tone == "doubt"
+    assert brief.first_screen.headline.startswith("No rule passes at every fishing rate")
+    assert "“610 mm” comes nearest" in said(brief) and "up to cf 20%" in said(brief)
+    assert brief.first_screen.tone == "doubt"
     assert not brief.verdict_table["best"].any()
 
 
 def test_passing_only_with_no_fishing_is_not_passing():
     brief = brief_of(KOCH, limits([400, 535], [0, 0.3]))
-    assert brief.headline.startswith("No rule is shown to pass")
+    assert (brief.first_screen.headline, brief.first_screen.tone) == ("No rule passes.", "fail")
+    assert [row[2] for row in texts(brief.first_screen.table)] == ["no rate", "no rate"]
 
 
 def test_a_failing_rule_is_never_best_however_much_it_yields():
     brief = brief_of(KOCH, limits([610, 710, 685]))
-    assert brief.findings.means["yield_kg"].idxmax() == 0
-    assert brief.headline == "“710 mm” and “685 mm” pass the 40% SPR threshold."
-    assert brief.sentences[0] == "“610 mm” fails."
-    yield_kg = brief.findings.value(2, "yield_kg")
-    assert f"“685 mm” gives the highest yield: about {yield_kg:.0f} kg" in brief.sentences[1]
+    assert brief.findings.values("yield_kg").argmax() == 0
+    assert brief.first_screen.headline.startswith("“685 mm” is the best rule")
+    assert [row[1] for row in texts(brief.first_screen.table)] == ["Fails", "Passes", "Passes"]
     assert brief.verdict_table["best"].tolist() == [False, False, True]
 
 
 def test_where_all_fail_none_is_best():
     brief = brief_of(KOCH, limits([535, 610]))
-    assert (brief.headline, brief.tone) == ("No rule passes the 40% SPR threshold.", "fail")
+    assert (brief.first_screen.headline, brief.first_screen.tone) == ("No rule passes.", "fail")
     assert not brief.verdict_table["best"].any()
 
 
@@ -98,61 +98,73 @@ def test_a_rule_that_depletes_the_stock_is_not_best():
     brief = brief_of("umr_685mm", limits([650, 710]))
     assert brief.verdict_table["verdict"].tolist() == ["passes_but_depleted", "passes"]
     assert brief.verdict_table["best"].tolist() == [False, True]
-    assert brief.sentences == ["“650 mm” has enough SPR but leaves the stock depleted."]
+    assert brief.first_screen.headline.startswith("Only “710 mm” passes")
+    assert texts(brief.first_screen.table)[0][:2] == ["650 mm", "Passes, but depleted"]
 
 
 def test_one_rule_at_several_rates():
     brief = brief_of(KOCH, limits([610], [0.1, 0.2, 0.3]))
-    assert said(brief).startswith(
-        "This rule passes the 40% SPR threshold only if fishing stays at or under cf 0.2. "
-        "It fails from cf 0.3."
-    )
+    assert "only up to cf 20%" in said(brief) and "At cf 30% it fails" in said(brief)
+    assert [row[:2] for row in texts(brief.first_screen.table)] == [
+        ["cf 10%", "Passes"],
+        ["cf 20%", "Passes"],
+        ["cf 30%", "Fails"],
+    ]
     assert not ibm.verdicts(KOCH, limits([710], [0.1, 0.2]))["best"].any()
 
 
-def test_a_long_sweep_is_named_by_its_ends():
+def test_a_long_sweep_shows_its_ends_and_its_best_rule():
     lengths = list(range(560, 741, 10))
-    spr = ibm.equilibrium(KOCH, limits(lengths))["spr"]
-    first = lengths[(spr >= 0.4).idxmax()]
+    passing = ibm.equilibrium(KOCH, limits(lengths)).query("spr >= 0.4")
     brief = brief_of(KOCH, limits(lengths))
-    assert brief.headline == f"“{first} mm” to “740 mm” pass the 40% SPR threshold."
-    assert best_name(brief) in [row[0] for row in texts(brief.table)]
+    assert best_name(brief) == f"{lengths[passing['yield_kg'].idxmax()]} mm"
+    assert f"{len(passing)} rules that pass" in said(brief)
+    shown = [row[0] for row in texts(brief.first_screen.table)]
+    assert {"560 mm", best_name(brief), "740 mm"} <= set(shown)
+    assert f"{len(shown)} of the {len(lengths)} rows" in brief.first_screen.table.note
 
 
 def test_rules_are_compared_only_at_equal_facts():
     brief = brief_of(KOCH, limits([610, 685, 710], mortality__cm=[0.1, 0.4]))
-    facts = [brief.findings.cases.facts_label(panel.first_case) for panel in brief.panels]
-    assert facts == ["cm 0.1", "cm 0.4"]
-    assert [best_name(brief, 0), best_name(brief, 1)] == ["685 mm", "610 mm"]
-    assert brief.headline == "“685 mm” and “710 mm” pass the 40% SPR threshold at every cm tried."
-    assert "At worst, “610 mm” fails." in brief.sentences
-    assert "“685 mm” at cm 0.1; “610 mm” at cm 0.4" in said(brief)
+    rows = brief.first_screen.table.rows
+    assert [name.text for name, *_ in rows if name.detail == "best"] == [
+        "685 mm, cm 10%",
+        "610 mm, cm 40%",
+    ]
+    assert brief.first_screen.headline.startswith("2 of the 3 rules pass at every cm tried")
+    assert best_name(brief) == "685 mm"
+    assert ["610 mm, cm 10%", "Fails"] in [row[:2] for row in texts(brief.first_screen.table)]
 
 
 def test_the_two_forties_are_told_apart():
     brief = brief_of("umr_685mm")
-    assert "The whole stock lays 38% of its unfished eggs: less than SPR" in said(brief)
-    assert "The SPR threshold does not apply to that" in said(brief)
-    assert brief.abbreviations.startswith("SPR is a fish's lifetime eggs")
+    figures = dict(texts(brief.first_screen.table))
+    assert (figures["SPR"], figures["Stock's eggs, of unfished"]) == ("56.7%", "38%")
+    assert brief.first_screen.abbreviations.startswith("SPR is a fish's lifetime eggs")
+    assert "It is not SPR" in " ".join(document_text(account_of(brief)).split())
 
 
 def test_one_rule_is_named_with_its_doubt_and_how_much_it_can_stand():
     brief = brief_of("umr_685mm")
-    assert said(brief).startswith(
-        "A minimum length of 685 mm at cf 0.3 passes the 40% SPR threshold, but not if fish live "
-        "past age 17."
+    assert "685 mm" in brief.first_screen.subtitle and "30%" in brief.first_screen.subtitle
+    assert (
+        brief.first_screen.headline.startswith("Passes, but only if")
+        and "age 17" in brief.first_screen.headline
     )
-    assert "not if" not in brief_of("umr_685mm", {"harvest.cf": 0.1}).headline
-    limits = re.search(r"pass up to cf ([\d.]+), or cf ([\d.]+) if fish live on", said(brief))
-    for limit, age in zip(map(float, limits.groups()), (17, False), strict=True):
-        rates = {"stock.max_age": age, "sweep": {"harvest.cf": [limit, limit + 0.01]}}
-        at_it, above = ibm.verdicts("umr_685mm", rates)["verdict"]
-        assert at_it == "passes" != above
+    assert brief_of("umr_685mm", {"harvest.cf": 0.1}).first_screen.headline == "Passes."
+
+    (cf,) = (x.value for x in brief.findings.tipping_points(0) if x.nudge.key == "harvest.cf")
+    assert any(f"(cf) were {cf:.0%} or more" in row[0] for row in texts(brief.first_screen.tipping))
+    under, at_it = ibm.verdicts("umr_685mm", {"sweep": {"harvest.cf": [cf - 0.01, cf]}})["verdict"]
+    assert under == "passes" != at_it
 
 
-def test_a_rule_for_a_known_rate_is_named_apart_from_the_best():
+def test_a_rule_for_a_known_rate_is_shown_beside_the_best():
     brief = brief_of(KOCH, limits([535, 610, 710], [0.1, 0.2, 0.3]) | {"harvest.cf": 0.2})
-    assert "If fishing is known to stay at cf 0.2, “610 mm” yields the most" in said(brief)
+    assert brief.first_screen.table.title == "At cf\N{NO-BREAK SPACE}20%"
+    _, known_rate, best = brief.first_screen.table.rows
+    assert (known_rate[1].text, best[1].text) == ("Passes", "Passes")
+    assert known_rate[4].value > best[4].value  # the yield
     assert best_name(brief) == "710 mm"
 
 
@@ -164,17 +176,14 @@ def test_us_units_leave_no_metric_one(fault):
         (fault("bass"), {"cases": False}),
     ]:
         brief = brief_of(x, settings, "us")
-        tables = [brief.table, brief.case_table(), brief.rule_meanings]
-        cells = [
-            cell.text for table in tables for row in [table.header, *table.rows] for cell in row
-        ]
-        words = " ".join([said(brief), *cells])
-        for name in [brief.title, *brief.findings.scenario.cases]:
+        words = " ".join(texts_in(account_of(brief).all_blocks))
+        for name in [brief.first_screen.title, *brief.findings.scenario.cases]:
             words = words.replace(name, "")
-        assert not {"mm", "kg", "(kg", "(kg)", "(mm)", "(g)"} & set(words.split())
+        assert not re.findall(r"\b(?:mm|kg|g)\b", words)
     yield_lb = ibm.equilibrium("umr_685mm")["yield_kg"][0] / 0.45359237
-    words = said(brief_of("umr_685mm", {"output.units": "us"}))
-    assert f"about {yield_lb:,.0f} lb of fish" in words and "minimum length of 27 in" in words
+    brief = brief_of("umr_685mm", {"output.units": "us"})
+    assert ["Yield (lb a year) *", f"{yield_lb:,.0f}"] in texts(brief.first_screen.table)
+    assert "27 in" in brief.first_screen.subtitle
 
 
 def test_with_no_spr_the_catch_leads(fault):
@@ -183,27 +192,21 @@ def test_with_no_spr_the_catch_leads(fault):
     table = table.set_index("name")
     most = ("yield_kg", "harvested", "mean_harvest_weight_g", "number_reaching_508_mm")
     assert [table[name].idxmax() for name in most] == ["12 inch", "12 inch", "16 inch", "16 inch"]
-    assert said(brief).startswith(
-        "At u 0.3, cm 0.3, “12 inch” gives the highest yield and the most fish to keep; “16 inch” "
-        "gives the heaviest fish kept and the most fish that reach 20 in. "
-        "That depends on the conditions: the highest yield comes from “14 inch” at u 0.5."
-    )
-    assert (brief.lead, brief.tone) == ("catch", "")
+    assert said(brief).startswith("“12 inch” gives the most yield")
+    assert "at u 30%, cm 30%" in said(brief) and "not judged" in said(brief)
+    assert brief.first_screen.tone == ""
     assert set(brief.verdict_table["verdict"]) == {"not_judged"}
-    rows = texts(brief.table)
-    assert [row[0] for row in rows] == ["cm 0.3"] * 4
-    assert rows[1][1:4] == [
-        "14 inch",
-        f"{table.loc['14 inch', 'yield_kg'] / 0.45359237:.0f}",
-        f"{table.loc['14 inch', 'harvested']:.0f}",
-    ]
+    name, *figures = brief.first_screen.table.rows[1]
+    assert name.text == "14 inch, cm 30%"
+    in_us_units = table.loc["14 inch", list(most)] / [0.45359237, 1, 453.59237, 1]
+    assert [figure.value for figure in figures] == pytest.approx(in_us_units.tolist())
 
 
 def test_a_roe_fishery_is_ranked_by_its_roe():
     roe = {"fecundity.roe_fraction": 0.15, "harvest.target": "gravid_females"}
     roe |= {"harvest.timing": "before_spawning", "harvest.nonlethal_survival": 0.95}
     brief = brief_of(KOCH, roe | limits([710, 650]))
-    assert "“650 mm” gives the most roe" in said(brief)
+    assert best_name(brief) == "650 mm" and "the most roe" in said(brief)
 
 
 def test_a_rule_is_a_rival_unless_its_paired_difference_is_below_zero(run):
@@ -217,8 +220,8 @@ def test_a_rule_is_a_rival_unless_its_paired_difference_is_below_zero(run):
     close = [f"“{lengths[case]} mm”" for case in gaps if highest[case] >= 0]
     assert 0 < len(close) < 3
     words = said(brief_of(results))
-    assert f"“{lengths[best]} mm” gives the highest yield" in words
-    assert f"Within the margin of error, {listed(close)} may give as much." in words
+    assert f"“{lengths[best]} mm” is the best rule" in words
+    assert re.search(f"; {listed(close)} do(es)? about as well", words)
 
 
 def test_swept_lengths_keep_their_own_names_in_inches():
@@ -226,10 +229,10 @@ def test_swept_lengths_keep_their_own_names_in_inches():
     assert rule_names(brief) == ["26.97 in", "27.01 in"]
     slots = {"sweep": {"harvest.protected_mm": [[711.2, 736.6], False]}}
     names = rule_names(brief_of("umr_685mm", slots, "us"))
-    assert names == ["protected 28 to 29 in", "protected none"]
+    assert names == ["protected slot 28 to 29 in", "protected slot none"]
 
 
-def test_a_survey_leads_with_the_cases_that_show_lees_phenomenon(run):
+def test_a_survey_tells_how_many_samples_show_lees_phenomenon(run):
     cases = [
         {"name": "Alike", "growth.linf_cv": 0.001, "harvest.cf": 0, "survey.radius_cv": 0.1},
         {"name": "Fished", "harvest.cf": 0.5, "harvest.min_length_mm": 610},
@@ -239,9 +242,12 @@ def test_a_survey_leads_with_the_cases_that_show_lees_phenomenon(run):
     brief = brief_of(results)
     fished = results.estimates.query("case == 1")
     showing = ((fished["lee_slope"] < 0) & (fished["lee_p"] < 0.05)).sum()
-    assert brief.headline.startswith("The surveys show Lee's phenomenon under “Fished”:")
-    assert f"by {-fished['lee_slope'].mean():.3g} mm under “Fished” ({showing} of 10" in said(brief)
-    assert "no clear fall under “Alike”" in said(brief)
+    of_alike, of_fished = lee_table(brief).rows
+    assert of_fished[1].value == pytest.approx(fished["lee_slope"].mean())
+    assert of_fished[2].detail == f"{showing} of 10"
+    assert of_alike[2].value < 0.5 < of_fished[2].value
+    assert f"{showing / 10:.0%} of samples with fishing" in said(brief)
+    assert f"falsely in {of_alike[2].value:.0%}" in said(brief)
 
 
 @pytest.mark.parametrize(
@@ -278,23 +284,21 @@ def test_the_best_rule_is_not_chosen_at_the_highest_rate():
 
 
 @pytest.mark.parametrize(
-    ("evolution", "words"),
-    [
-        ({}, "“610 mm” passes only up to cf 0.1."),
-        ({"growth.heritability": 0.1}, "“610 mm” is likely to pass only up to cf 0.1."),
-    ],
+    ("evolution", "verdict"), [({}, "passes"), ({"growth.heritability": 0.1}, "likely_passes")]
 )
-def test_a_rule_stands_only_what_it_stands_under_the_worst_facts(evolution, words):
-    settings = limits([610, 710], [0.1, 0.3, 0.4], mortality__cm=[0.4, 0.1]) | evolution
+def test_a_rule_stands_only_what_it_stands_under_the_worst_facts(evolution, verdict):
+    settings = limits([535, 610], [0.1, 0.3, 0.4], mortality__cm=[0.4, 0.1]) | evolution
     brief = brief_of(KOCH, settings | {"growth.linf_cv": 0.05})
-    assert [panel.rules[0].rates_that(*ENOUGH_SPR) for panel in brief.panels] == [3, 1]
-    assert words in said(brief)
+    outcomes = brief.comparison.standings[1].outcomes
+    assert [outcome.verdicts.count(verdict) for outcome in outcomes] == [3, 1]
+    assert "“610 mm” comes nearest" in said(brief) and "cm 10%" in said(brief)
+    assert ("passing up to cf 10%" in said(brief)) == (verdict == "passes")
 
 
 def test_a_second_swept_rate_is_a_condition_and_no_rule():
     settings = limits([685, 710], [0.1, 0.2], fisheries__iowa__cf=[0, 0.05])
     brief = brief_of(KOCH, settings | {"fisheries.iowa.min_length_mm": 610})
-    assert [rule_names(brief, panel) for panel in range(len(brief.panels))] == [
+    assert [rule_names(brief, panel) for panel in range(len(brief.comparison.outcomes))] == [
         ["685 mm", "710 mm"]
     ] * 2
 
@@ -302,21 +306,24 @@ def test_a_second_swept_rate_is_a_condition_and_no_rule():
 @pytest.mark.parametrize(
     ("settings", "explained"),
     [
-        ({}, ["SPR is", "a cf of"]),
+        (limits([610, 710], [0.1, 0.2]), ["SPR is", "cf is"]),
         (limits([610, 710]), ["SPR is"]),
-        (limits([610, 710], mortality__cm=[0.1, 0.4]), ["SPR is", "a cm of"]),
-        ({"harvest.f": 0.2, "harvest.protected_mm": [700, 740]}, ["SPR is", "F is"]),
+        (limits([610, 710], mortality__cm=[0.1, 0.4]), ["SPR is", "cm is"]),
+        ({"harvest.f": 0.2, "sweep": {"harvest.f": [0.1, 0.2]}}, ["SPR is", "F is"]),
         ({"cases": [{"name": "u 0.3"}, {"name": "Plan F", "harvest.cf": 0.9}]}, ["SPR is"]),
     ],
 )
 def test_only_the_abbreviations_that_we_use_are_explained(settings, explained):
-    words = brief_of("umr_685mm", settings).abbreviations
-    starts = ["SPR is", "a cf of", "a u of", "F is", "a cm of"]
+    words = brief_of("umr_685mm", settings).first_screen.abbreviations
+    starts = ["SPR is", "cf is", "u is", "F is", "cm is"]
     assert [start for start in starts if start in words] == explained
 
 
-def test_the_rule_is_spelled_out_only_if_the_headline_leaves_some_of_it_unsaid():
-    plain = brief_of("umr_685mm")
-    assert plain.rule_in_words(0) not in plain.sentences
+def test_the_rule_is_spelled_out_at_the_top_only_if_there_is_just_one():
     with_deaths = brief_of("umr_685mm", {"harvest.release_mortality": 0.01})
-    assert with_deaths.rule_in_words(0) in with_deaths.sentences
+    assert with_deaths.rule_in_words(0) in with_deaths.first_screen.subtitle
+    two_rules = brief_of("umr_685mm", limits([610, 685]))
+    assert "are taken" not in two_rules.first_screen.subtitle
+    assert {two_rules.rule_in_words(case) for case in (0, 1)} <= set(
+        texts_in(account_of(two_rules).blocks)
+    )

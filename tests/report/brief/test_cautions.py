@@ -27,31 +27,31 @@ def test_an_input_warning_goes_with_the_case_that_it_is_about():
 
 
 def test_the_oldest_age_is_a_caution_only_where_it_decides():
-    settings = {"sweep": {"harvest.cf": [0.05, 0.3]}}
-    light, usual = cautions(settings=settings)
-    assert "oldest age" not in light and "oldest age" in usual
-    assert "oldest age" not in cautions(settings={"harvest.min_length_mm": 535})[0]
-    assert (
-        "falls under the 40% SPR threshold for this rule from cf\xa00.3"
-        in brief_of("umr_685mm", settings).cautions[0]
-    )
+    light, usual = cautions(settings={"sweep": {"harvest.cf": [0.05, 0.3]}})
+    assert "stock.max_age" not in light and usual.count("past 17 (stock.max_age)") == 1
+    assert "stock.max_age" not in cautions(settings={"harvest.min_length_mm": 535})[0]
 
 
-def test_a_figure_says_which_assumed_value_it_rests_on(run):
-    assumed = ["recruitment.r0", "recruitment.steepness", "recruitment.sigma", "mortality.cm"]
-    found = brief_of("umr_685mm", {"assumed": assumed}).findings
-    assert found.assumption_mark("yield_kg") == "rests on assumed recruits (r0)"
-    assert found.assumption_mark("harvested") == "rests on assumed recruits (r0)"
-    assert found.assumption_mark("risk_below_20pct") == "rests on assumed steepness"
-    assert "mortality.cm" in found.rests_on("spr")
-    for per_recruit in ("spr", "yield_per_recruit_g", "mean_harvest_length_mm"):
-        assert not any(key.startswith("recruitment") for key in found.rests_on(per_recruit))
-    assert "rests on assumed recruits (r0)" in found.heading("yield_kg").detail
+def test_the_oldest_age_is_told_where_it_decides_only_for_another_rule():
+    """The best rule has room to spare, but a reader may choose the other."""
+    cases = [{"name": "Safe", "harvest.cf": 0.05}, {"name": "Usual"}]
+    settings = {"cases": cases, "output.objective": "mean_harvest_length_mm"}
+    brief = brief_of("umr_685mm", settings)
+    assert brief.featured_case == 0
+    (caution,) = brief.first_screen.cautions
+    assert "past age 17" in caution and "1 of the 2 cases" in caution
+
+
+@pytest.mark.parametrize(("settings", "marked"), [({}, ["Yield", "Fish"]), (SMALL, [])])
+def test_only_what_scales_with_assumed_recruits_is_marked(settings, marked):
+    table = brief_of("umr_685mm", settings).first_screen.table
+    labels = [row[0].text for row in table.rows]
+    assert [label.split()[0] for label in labels if label.endswith("*")] == marked
+    assert ("recruits" in table.note) == bool(marked)
 
 
 def test_a_value_that_is_set_or_tried_is_no_longer_assumed():
-    verdict, _, totals = cautions()[0].partition("Kilograms")
-    assert "recruitment.steepness" in verdict and "r0" not in verdict and "r0" in totals
+    assert "recruitment.steepness" in cautions()[0] and "r0" not in cautions()[0]
     for settings in (
         {"recruitment.steepness": 0.5},
         {"sweep": {"recruitment.steepness": [0.5, 0.6]}},
@@ -62,9 +62,12 @@ def test_a_value_that_is_set_or_tried_is_no_longer_assumed():
     assert ["steepness" in words for words in cautions(settings={"cases": cases})] == [True, False]
 
 
-def test_under_a_quota_the_verdict_rests_on_the_size_of_the_stock():
-    quota = {"harvest.control": {"model": "quota", "quota_fish": 100}}
-    assert "recruitment.r0" in cautions(settings=quota)[0].partition("Kilograms")[0]
+def test_under_a_quota_the_verdict_rests_on_the_size_of_the_stock(run):
+    quota = {"harvest.control": {"model": "quota", "quota_fish": 5}, "run.years": 5}
+    results = run(settings=quota, replicates=2)
+    first_screen = brief_of(results).first_screen
+    assert "Depends on the recruits" in first_screen.table.note
+    assert "assumed, and under a control rule" in cautions(results)[0]
 
 
 @pytest.mark.parametrize(("replicates", "is_few"), [(39, True), (40, False)])
@@ -84,7 +87,7 @@ def test_an_unfinished_run_says_so_and_an_empty_one_judges_nothing(run):
     stop = threading.Event()
     stop.set()
     brief = brief_of(run(settings=SMALL, stop=stop))
-    assert brief.headline == "This run is unfinished, and has no results yet."
+    assert brief.first_screen.headline == "This run is unfinished, and has no results yet."
     (row,) = brief.verdict_table.itertuples()
     assert row.verdict == "not_judged" and "unfinished" in row.cautions
 
@@ -92,13 +95,18 @@ def test_an_unfinished_run_says_so_and_an_empty_one_judges_nothing(run):
 def test_a_case_is_told_only_that_it_has_not_settled_itself(run):
     results = run(settings=SMALL | {"sweep": {"run.years": [10, 100]}}, replicates=2)
     brief = brief_of(results)
-    assert any("has not settled in 1 of the 2 cases: " in words for words in brief.cautions)
+    (unsettled,) = (words for words in brief.first_screen.cautions if "not settled" in words)
+    assert "in 1 of the 2 cases" in unsettled
     short, long = cautions(results)
-    assert "has not settled: " in short and "has not settled" not in long
+    assert "has not settled" in short and "2 cases" not in short
+    assert "has not settled" not in long
 
 
 def test_theorys_warnings_name_no_file():
     proportional = {"model": "proportional", "egg_survival": 0.01}
     unset = {"recruitment.steepness": False}
     brief = brief_of("umr_685mm", unset | {"recruitment": proportional})
-    assert any(words.startswith('Under "proportional" recruitment') for words in brief.cautions)
+    assert any(
+        words.startswith('Under "proportional" recruitment')
+        for words in brief.first_screen.cautions
+    )

@@ -1,8 +1,11 @@
 """Whatever a user calls a case, it comes through every sentence and table as it was written."""
 
+from dataclasses import fields, is_dataclass
+
 import pytest
 
 from ibm.messages import Message, UsersText, Wording
+from ibm.report.account import account_of
 from ibm.report.brief.brief import brief_of
 
 AWKWARD = ["u 0.3", "harvest.cf", "[growth]", "`out=`", "as it was. Or: not*", "{SPR} {0} {"]
@@ -29,14 +32,23 @@ def with_names(names, settings):
     return settings | {"cases": [{"name": name, "harvest.min_length_mm": mm} for name, mm in pairs]}
 
 
+def texts_in(part):
+    """Every text in a part of a document, however deep."""
+    if isinstance(part, str):
+        return [part]
+    inner_parts = []
+    if is_dataclass(part):
+        inner_parts = [getattr(part, field.name) for field in fields(part)]
+    elif isinstance(part, dict):
+        inner_parts = [*part, *part.values()]
+    elif isinstance(part, list | tuple):
+        inner_parts = part
+    return [text for inner_part in inner_parts for text in texts_in(inner_part)]
+
+
 def all_that_is_told(brief):
-    texts = [brief.headline, *brief.sentences, brief.abbreviations, *brief.cautions]
-    tables = [brief.table, brief.rule_table, brief.change_table, brief.lee_table]
-    for table in [*tables, brief.case_table(), brief.rule_meanings]:
-        if table:
-            texts += [table.title, table.note]
-            for row in [table.header, *table.rows]:
-                texts += [cell.text for cell in row] + [cell.detail for cell in row]
+    """The first screen with its tipping points, every part of the details, and each case's row."""
+    texts = texts_in([account_of(brief).all_blocks, brief.judgements])
     return [Marking().say(text) for text in texts]
 
 
@@ -58,15 +70,22 @@ def test_in_theory(settings):
 
 
 @pytest.mark.slow
-def test_in_a_run_with_a_survey(run):
-    small = {"run.years": 12, "recruitment.r0": 400, "harvest.cf": 0.5}
+@pytest.mark.parametrize("sweep", [{}, {"sweep": {"survey.sample_size": [50, 100]}}])
+def test_in_a_run_with_a_survey(run, sweep):
+    small = {"run.years": 12, "recruitment.r0": 400, "harvest.cf": 0.5} | sweep
     runs = [run("umr_lee", with_names(names, small), replicates=3) for names in (PLAIN, AWKWARD)]
-    assert brief_of(runs[0]).lead == "survey"
+    assert brief_of(runs[0]).lee_slopes
     assert_only_the_names_differ(brief_of(runs[0]), brief_of(runs[1]))
 
 
+def test_the_tipping_points_name_their_rule_as_the_users():
+    tipping = brief_of("umr_685mm", with_names(AWKWARD, {})).first_screen.tipping
+    assert UsersText(AWKWARD[-1]) in tipping.title.pieces
+
+
 def test_a_files_own_caution_is_the_users_too():
-    caution = brief_of("umr_685mm", {"cautions": ["u 0.3 is from [growth]."]}).cautions[0]
+    brief = brief_of("umr_685mm", {"cautions": ["u 0.3 is from [growth]."]})
+    caution = brief.first_screen.cautions[0]
     assert caution.pieces == (UsersText("u 0.3 is from [growth]."),)
 
 
