@@ -113,7 +113,7 @@ def test_from_the_bundled_sample_to_a_report(page, tmp_path):
     again = ibm.run(tmp_path / "saved.toml", out=tmp_path / "again").summary
     page.click("#tab-simulate")
     row = page.locator("#simulated table").first.locator("tbody tr").last
-    spr = again.query("measure == 'spr' and name == '710 mm minimum'")["mean"].item()
+    spr = again.query("measure == 'spr' and name == '710 mm minimum'")["q50"].item()
     expect(row).to_contain_text(f"{spr:.1%}")
 
 
@@ -128,7 +128,7 @@ def test_a_changed_limit_gives_the_number_of_the_equilibrium_and_survives_a_relo
     field(page, "rule.1.min").fill("24")
     spr = spr_of({"harvest.min_length_in": 24})
     expect(page.locator("#numbers")).to_contain_text(spr)
-    expect(page.locator("#numbers")).to_contain_text("Fails")
+    expect(page.locator("#verdicts")).to_contain_text("Fails")
     expect(field(page, "rule.1.min")).to_be_focused()
 
     field(page, "harvest.cf").fill("30, oops")

@@ -130,12 +130,15 @@ def test_the_names_of_rules_and_a_files_cautions_come_through_unchanged(work, un
     saved = tomllib.loads(taken(work, "scenario.toml").decode())
     assert [case["name"] for case in saved["cases"]] == saved["cautions"] == NAMES
     for name in NAMES:
-        assert f"“{name}”" in drawn(state, "verdicts")
-        assert name in [line.strip() for line in drawn(state, "verdicts").splitlines()]
+        assert name in [line.strip() for line in drawn(state, "doubts").splitlines()]
         assert name in drawn(state, "numbers")
         assert name in drawn(state, "by_rate")
-        assert f"“{name}”" in report
+        assert name in report
         assert name in cells
+    for name in NAMES[:3]:  # the best rule, and those that do as well
+        assert f"“{name}”" in drawn(state, "verdicts")
+        assert f"“{name}”" in report
+    assert f"“{NAMES[0]}”" in drawn(state, "doubts")
 
     for text in (drawn(state, "verdicts"), drawn(state, "choices"), report):
         assert "cf\xa030%" in text
@@ -159,18 +162,23 @@ def test_the_ways_to_name_a_limit_are_each_offered_once(work, undrawn):
     opened(work, "fish.csv", fish_of_one_pool().to_csv(index=False))
     state = after(work, {"sample.fished": "unknown", "rule.1.min": "610"})
     saved = taken(work, "scenario.toml").decode()
-    for text in (drawn(state, "verdicts"), " ".join(tomllib.loads(saved)["cautions"])):
+    for text in (drawn(state, "doubts"), " ".join(tomllib.loads(saved)["cautions"])):
         assert text.lower().count("the limit that it was fished under") == 1
         for option in (Option("limit_mm"), Option("limit_in"), Option("unfished", True)):
             assert text.count(AppWording().option(option)) == 1
     report = text_of(taken(work, "report.html").decode())
-    assert ". A simulation has it." in drawn(state, "verdicts")
-    assert ". A simulation has it." in report
     estimates = " ".join(cells_of(taken(work, "sample.xlsx")))
     assert "“It was not fished”" in estimates
-    for text in (drawn(state, "verdicts"), drawn(state, "fits"), saved, report, estimates):
+    on_screen = [drawn(state, part) for part in ("verdicts", "doubts", "fits")]
+    for text in (*on_screen, saved, report, estimates):
         assert "`" not in text
         assert "ibm-app" not in text
+
+
+def test_what_theory_leaves_out_points_to_a_simulation_and_not_to_a_command(work, undrawn):
+    state = opened(work, "mine.toml", "extends = 'umr_685mm'\ngrowth.heritability = 0.2")
+    assert ". A simulation has it." in drawn(state, "doubts")
+    assert ". A simulation has it." in text_of(taken(work, "report.html").decode())
 
 
 def test_a_note_that_names_a_folded_question_opens_its_fold(work, undrawn):

@@ -26,17 +26,10 @@ def test_only_the_first_screens_very_table_is_not_shown_again():
     first = table()
     document = Document(FirstScreen("River", "", "It passes.", table=first))
     document.table(first)
-    document.table_as_section(first)
     assert document.blocks == []
     document.heading("Rules")
     document.table(table())
     assert document.blocks == [Heading("Rules"), table("Rules")]
-
-
-def test_a_table_can_give_its_title_to_a_section():
-    document = Document()
-    document.table_as_section(table("By sex"))
-    assert document.blocks == [Heading("By sex"), table("")]
 
 
 def test_a_long_table_is_folded():

@@ -1,6 +1,7 @@
 """Documents and tables in a workbook, read back cell by cell."""
 
 import math
+from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -29,7 +30,8 @@ def written(tmp_path):
     def write(cell, wording=PYTHON):
         table = table_of(["Row", "Entry"], [["name", cell]], "Data")
         document = Document()
-        document.table_as_section(table)
+        document.heading(table.title)
+        document.table(replace(table, title=""))
         book = Workbook(wording)
         book.add_document("Read", document)
         book.add_table(table)

@@ -15,7 +15,7 @@ def everywhere(text):
     """A document that has this text in each place that can hold one."""
     cell = Cell(text, text, "pass")
     table = table_of([cell] * 5, [[cell] * 5] * 2, text, text)
-    document = Document(FirstScreen(text, text, text, "pass", [text], table, [text], text))
+    document = Document(FirstScreen(text, text, text, "pass", [text], table, table, [text], text))
     document.heading(text)
     document.text(text)
     document.terms({text: text})

@@ -49,9 +49,9 @@ def test_trajectories_show_every_case_or_name_the_one_shown(limits, ax):
     drawn = marks(ibm.plot.trajectories(limits, "yield_kg", units="us", ax=ax))
     assert len(drawn) == 6
     assert [*drawn.values()][4].get_ydata() == pytest.approx(by_year[4] / 0.45359237)
-    for case in (4, limits.cases["label"][4], "762 mm, cf 0.3"):
+    for case in (4, limits.cases["label"][4], "762 mm, cf 30%", "762 mm, cf 0.3"):
         one = ibm.plot.trajectories(limits, "yield_kg", case=case, ax=ibm.plot.panels()[1])
-        assert one.get_legend().get_title().get_text().split() == ["762", "mm,", "cf", "0.3"]
+        assert one.get_legend().get_title().get_text().split() == ["762", "mm,", "cf", "30%"]
         assert marks(one)["Mean"].get_ydata() == pytest.approx(by_year[4])
 
 

@@ -140,7 +140,7 @@ def test_catch_and_stock_by_sex_and_by_fishery(read, simulate):
     ):
         mean = table[(table[by] == value) & (table["year"] > 20)]["harvested"].mean()
         header = page.row(by.capitalize())
-        place = next(n for n, heading in enumerate(header) if heading.startswith("Harvest"))
+        place = next(n for n, heading in enumerate(header) if heading.startswith("Fish kept"))
         assert float(page.row(name)[place]) == pytest.approx(mean, rel=0.005)
 
 

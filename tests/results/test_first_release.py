@@ -29,7 +29,8 @@ def test_its_tables_summary_and_scenario(folder):
     assert results.scenario["harvest.min_length_mm"] == [610, 685]
     assert results.scenario["growth.k"] == 0.219
     assert list(results.cases["case"]) == [0, 1]
-    assert "10 replicates of 2 cases" in str(results)
+    assert "10 replicates of 2 cases" in repr(results)
+    assert all(words in str(results) for words in ("10 replicates", "610 mm", "685 mm"))
     with pytest.raises(ibm.InputError, match="has no by_sex table"):
         results.table("by_sex")
 
