@@ -11,6 +11,7 @@ and the swept values. What they are called is in `ibm.display.names`.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +19,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ibm.arrays import Flags, Floats, Integers
+from ibm.model.fishery import Rule
 from ibm.scenario import CaseInputs, Scenario
 from ibm.scenario.keys import key_of
 from ibm.scenario.layers import flatten
@@ -161,7 +163,29 @@ class Cases:
         for cases, inputs in typical.case_blocks:
             if inputs.today:
                 keeps[cases] = [typical.population(case).keeps_todays_rules for case in cases]
-        return keeps
+        return keeps & ~self.differ_in_today
+
+    @cached_property
+    def differ_in_today(self) -> Flags:
+        """The cases of rules that are compared, and yet follow different rules before year 1.
+
+        That is so where each takes from its own rule something that [today] leaves out.
+        """
+        differ = np.zeros(len(self), bool)
+        if any(inputs.today for _, inputs in self.scenario.case_blocks):
+            for panel in self.panels:
+                differ[panel] = self.first_rules_differ(panel[:, -1])
+        return differ
+
+    def first_rules_differ(self, cases: Integers) -> bool:
+        """Whether these cases differ in how the stock was fished before year 1."""
+
+        def rules_before_year_1(case: int) -> list[Rule]:
+            rules = self.scenario.typical().population(case).rules_in(0)
+            return [replace(rule, control=None) for rule in rules if not rule.is_closed]
+
+        of_first_case = rules_before_year_1(cases[0])
+        return any(rules_before_year_1(case) != of_first_case for case in cases[1:])
 
     @cached_property
     def references(self) -> Integers:
@@ -191,7 +215,7 @@ class Cases:
         names_one_case = self.scenario.output.reference_case not in (None, *self.scenario.cases)
         if self.keeps_today[cases].any() and not names_one_case:
             return cases[self.keeps_today[cases]][:1]
-        if names_one_case or not self.rule_keys:
+        if names_one_case:
             return np.extract(has_stated_rate, cases)
         return cases
 
@@ -199,9 +223,7 @@ class Cases:
         """Whether [today] gives these cases one stock to start from, whatever their own rates."""
         if not any(inputs.today for _, inputs in self.scenario.case_blocks):
             return False
-        first = self.scenario.typical().population(cases[0])
-        last = self.scenario.typical().population(cases[-1])
-        return first.start_relative_eggs is not None or first.rules_in(0) == last.rules_in(0)
+        return not self.first_rules_differ(cases[[0, -1]])
 
     # The cases to tell of first.
 

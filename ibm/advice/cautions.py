@@ -1,16 +1,15 @@
 """Whatever could overturn a verdict. Each kind of caution is a class, which holds its figures."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 
 from ibm.advice.findings import Findings
-from ibm.advice.judging import replicates_for_a_pass
+from ibm.advice.judging import Verdict, is_close_call, replicates_for_a_pass
 from ibm.arrays import Flags, Floats, Integers
 from ibm.messages import Message
-from ibm.model.fishery import Rule
 from ibm.model.standard import TIE
 from ibm.results.record import Record
 from ibm.theory.omissions import UNCERTAINTY, Effect
@@ -99,6 +98,10 @@ class DifferentStarts(VerdictCaution):
     """Rules that are compared start from different stocks, so their early years are not alike."""
 
 
+class DifferentTodays(VerdictCaution):
+    """The rules take different things for [today], so none of them shows a change from today."""
+
+
 class NotSettled(VerdictCaution):
     """The stock is still changing in the years that are averaged."""
 
@@ -153,6 +156,10 @@ class UnknownObjective(VerdictCaution):
     name: str
 
 
+class CloseCall(VerdictCaution):
+    """As many other draws of the uncertain inputs might give another verdict."""
+
+
 class AssumptionsNotTried(VerdictCaution):
     """Theory cannot judge the case, so no tipping point of an assumed value can be found."""
 
@@ -161,16 +168,17 @@ def cautions_of(findings: Findings) -> list[VerdictCaution]:
     """Every caution that applies, the most pressing first."""
     checks = (
         _unfinished_run,
-        _doubts_about_inputs,
         _no_stock_today,
+        _doubts_about_inputs,
         _scarce_males,
         _oldest_age,
         _starting_stocks,
         _not_settled,
         _few_replicates,
+        _few_draws,
         _limits_of_theory,
         _unknown_objective,
-        _nothing_keeps_today,
+        _change_from_today,
         _assumptions_not_tried,
     )
     cautions: list[VerdictCaution] = []
@@ -224,7 +232,8 @@ def _oldest_age(findings: Findings) -> Iterator[VerdictCaution]:
     for cases, population in findings.populations:
         max_age[cases] = population.max_age
     standard = findings.standard
-    would_fail = standard.passes(spr) & standard.lacks_spr(spr_living_on)
+    fails = np.array([judgement.verdict is Verdict.FAILS for judgement in findings.judgements])
+    would_fail = standard.passes(spr) & standard.lacks_spr(spr_living_on) & ~fails
     would_pass = standard.lacks_spr(spr) & standard.passes(spr_living_on)
     decides = partial(
         OldestAgeDecides, max_age=max_age, spr_living_on=spr_living_on, is_lowest_possible=needs_run
@@ -251,7 +260,7 @@ def _starting_stocks(findings: Findings) -> Iterator[VerdictCaution]:
     starts_apart = np.zeros(len(findings.cases), bool)
     for panel in findings.cases.panels:
         if has_own_start[panel].all():
-            starts_apart[panel] = _first_rules_differ(findings, panel[:, -1])
+            starts_apart[panel] = findings.cases.first_rules_differ(panel[:, -1])
     if starts_apart.any():
         yield DifferentStarts(starts_apart)
 
@@ -265,15 +274,6 @@ def _early_years_matter(findings: Findings) -> bool:
     return any(inputs.harvest.changes for _, inputs in findings.scenario.case_blocks)
 
 
-def _first_rules_differ(findings: Findings, cases: Integers) -> bool:
-    def rules_before_year_1(case: int) -> list[Rule]:
-        rules = findings.scenario.population(case).rules_in(0)
-        return [replace(rule, control=None) for rule in rules if not rule.is_closed]
-
-    of_first_case = rules_before_year_1(cases[0])
-    return any(rules_before_year_1(case) != of_first_case for case in cases[1:])
-
-
 def _not_settled(findings: Findings) -> Iterator[VerdictCaution]:
     if not findings.settled.all():
         yield NotSettled(~findings.settled)
@@ -285,6 +285,16 @@ def _few_replicates(findings: Findings) -> Iterator[VerdictCaution]:
         needed = max(needed, replicates_for_a_pass(findings.standard.confidence))
     if 0 < findings.replicates(0) < needed:
         yield FewReplicates(_every_case(findings), findings.replicates(0), needed)
+
+
+def _few_draws(findings: Findings) -> Iterator[VerdictCaution]:
+    if findings.results or not findings.has_draws:
+        return
+    confidence = findings.standard.confidence
+    count = len(findings.theory.draws)
+    is_close = [is_close_call(judged, confidence, count) for judged in findings.judgements]
+    if any(is_close):
+        yield CloseCall(np.array(is_close))
 
 
 def _limits_of_theory(findings: Findings) -> Iterator[VerdictCaution]:
@@ -310,12 +320,16 @@ def _unknown_objective(findings: Findings) -> Iterator[VerdictCaution]:
         yield UnknownObjective(_every_case(findings), stated)
 
 
-def _nothing_keeps_today(findings: Findings) -> Iterator[VerdictCaution]:
+def _change_from_today(findings: Findings) -> Iterator[VerdictCaution]:
     cases = findings.cases
     if not all(population.knows("today") for _, population in findings.populations):
         return
+    if findings.starts_apart.any():
+        yield DifferentTodays(findings.starts_apart)
+        return
     is_own_reference = cases.references == np.arange(len(cases))
-    if is_own_reference.all() and not cases.keeps_today.any():
+    has_reference = findings.scenario.output.reference_case and not is_own_reference.all()
+    if not (cases.keeps_today.any() or has_reference):
         yield NothingKeepsToday(_every_case(findings))
 
 

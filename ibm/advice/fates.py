@@ -16,7 +16,7 @@ from ibm.advice.cases import CASES_AT_ONCE
 from ibm.arrays import Flags
 from ibm.errors import InputError
 from ibm.model.population import Population
-from ibm.model.standard import has_collapsed, is_driven_to_collapse
+from ibm.model.standard import Standard, has_collapsed, is_driven_to_collapse
 from ibm.scenario import Scenario
 from ibm.theory.cases import blocks
 from ibm.theory.equilibrium import EggsLeft, eggs_left
@@ -93,6 +93,13 @@ def collapses(fates: Fates | np.void) -> Flags:
     return np.asarray(in_long_run | (fates["collapse_year"] > 0) | fates["ends_collapsed"])
 
 
+def is_held_back(standard: Standard, fates: Fates) -> Flags:
+    """Whether the last rule is sound, and all that is wrong is what it inherits from the past."""
+    collapses_in_the_end = has_collapsed(fates["relative_eggs"], fates["dies_out"])
+    is_sound = standard.passes(fates["spr"], collapses_in_the_end) & (fates["collapse_year"] == 0)
+    return np.asarray(is_sound & (fates["ends_collapsed"] | fates["lacks_spr_on_the_way"]))
+
+
 def _fill_in_long_run(fates: Fates, cases: NDArray[np.int64] | slice, long_run: EggsLeft) -> None:
     fates["spr"][cases] = long_run.spr
     fates["relative_eggs"][cases] = long_run.relative_eggs
@@ -106,14 +113,14 @@ def _may_hold_surprises(population: Population, fates: Fates) -> Flags:
     between that the two ends do not show, unless the recruits rise and fall by themselves.
     """
     recruitment = population.recruitment
-    can_be_followed = population.knows("recruitment") & ~np.isnan(fates["spr"])
+    can_be_followed = ~np.isnan(fates["spr"])
     if recruitment.model == "series" and len(recruitment.recruits) < population.years:
         can_be_followed[:] = False
     is_open = can_be_followed & ~collapses(fates)
     if len(population.change_years) > 1:
         return np.asarray(is_open)
 
-    is_open &= population.standard.passes(fates["spr"])
+    is_open &= population.knows("recruitment") & population.standard.passes(fates["spr"])
     if not is_open.any():
         return np.asarray(is_open)
     overshoots = recruitment.model == "ricker" and np.any(recruitment.steepness > 1)
@@ -140,6 +147,10 @@ def _fill_in_the_way(fate: np.void, population: Population) -> None:
         return  # today's eggs are out of reach, which `ibm project` and a run both refuse
     standard = population.standard
     averaged = slice(population.summary_years[0] - 1, None)
+    if len(population.change_years) > 1:
+        fate["lacks_spr_on_the_way"] = standard.lacks_spr(spr[averaged].mean())
+    if not population.knows("recruitment"):  # so nothing is known of the stock's eggs
+        return
 
     is_driven = is_driven_to_collapse(relative_eggs)
     if is_driven.any():
@@ -151,6 +162,3 @@ def _fill_in_the_way(fate: np.void, population: Population) -> None:
     becomes_depleted = np.any(is_depleted & was_sound_before)
     stays_depleted = is_depleted[averaged].mean() > DEPLETED_YEARS
     fate["is_depleted_on_the_way"] = becomes_depleted or stays_depleted
-
-    if len(population.change_years) > 1:
-        fate["lacks_spr_on_the_way"] = standard.lacks_spr(spr[averaged].mean())

@@ -97,12 +97,22 @@ class Findings:
     def statistic(self, statistic: str, name: str, cases: Sequence[int] | None = None) -> Floats:
         """One of the STATISTICS in these cases, or in all. NaN where there is none."""
         chosen = np.arange(len(self.cases)) if cases is None else np.asarray(cases, int)
-        if self.results is None and self.has_draws and statistic in QUANTILES:
-            return self._over_draws(statistic, name, chosen)
         table = self._statistics.get(statistic)
-        if table is None or name not in table:
-            return np.full(len(chosen), np.nan)
-        return np.asarray(table[name].to_numpy(float)[chosen])
+        values = np.full(len(chosen), np.nan)
+        if self.results is None and self.has_draws and statistic in QUANTILES:
+            values = self._over_draws(statistic, name, chosen)
+        elif table is not None and name in table:
+            values = table[name].to_numpy(float)[chosen]
+        return np.where(self.need_a_run[chosen], np.nan, values)
+
+    @cached_property
+    def need_a_run(self) -> Flags:
+        """The cases that theory cannot give, beside others that it can. They have no figures.
+
+        Theirs would be those of the full rate, which would mislead in a comparison.
+        """
+        is_beyond_theory = self.omissions.with_effect(Effect.NO_THEORY, in_long_run=True)
+        return is_beyond_theory & (self.results is None and not is_beyond_theory.all())
 
     def rough(self, name: str) -> Floats:
         """Every case's mean, or its value at the median inputs, which takes no work on draws."""
@@ -134,6 +144,8 @@ class Findings:
         With draws it is the median of that change, draw by draw.
         """
         pair = [case, int(self.cases.references[case])]
+        if self.need_a_run[pair].any():
+            return np.nan
         own, reference = self.by_draw(name, pair).T if self.has_draws else self.values(name, pair)
         changes = own - reference
         if not measure(name).is_share:
@@ -221,6 +233,14 @@ class Findings:
     def omissions(self) -> Omissions:
         """What theory leaves out of each case."""
         return self.theory.omissions
+
+    @cached_property
+    def starts_apart(self) -> Flags:
+        """The cases that have a [today], and yet not the same stock as the rules beside them."""
+        starts_apart = self.cases.differ_in_today.copy()
+        for cases, population in self.populations:
+            starts_apart[cases] &= population.start_relative_eggs is None
+        return starts_apart
 
     @cached_property
     def run_years(self) -> Floats:

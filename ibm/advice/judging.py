@@ -12,7 +12,7 @@ from functools import cache
 
 import numpy as np
 
-from ibm.advice.fates import DEPLETED_YEARS, Fates, collapses
+from ibm.advice.fates import DEPLETED_YEARS, Fates, collapses, is_held_back
 from ibm.advice.reasons import (
     AtEquilibrium,
     CollapsesByChance,
@@ -94,7 +94,17 @@ class Judgement:
     @property
     def does_not_recover(self) -> bool:
         """Whether that is only because it starts collapsed."""
-        return OnTheWay(Trouble.STILL_COLLAPSED) in self.reasons
+        return Trouble.STILL_COLLAPSED in self._troubles
+
+    @property
+    def is_held_back(self) -> bool:
+        """Whether it is uncertain only because of the stock or the rules that came before."""
+        is_of_the_past = self.does_not_recover or Trouble.TOO_LITTLE_SPR in self._troubles
+        return self.verdict is Verdict.UNCERTAIN and is_of_the_past
+
+    @property
+    def _troubles(self) -> list[Trouble]:
+        return [reason.trouble for reason in self.reasons if isinstance(reason, OnTheWay)]
 
     def revised(self, verdict: Verdict, *further_reasons: Reason) -> "Judgement":
         """The judgement after more has been weighed. The chances stay as they were."""
@@ -110,6 +120,8 @@ class DrawCounts:
         passing: Those with enough SPR and no collapse.
         collapsed: Those in which the stock collapses.
         depleted: Those in which it is depleted.
+        held_back: Those that would pass, but for the stock or the rules that came before.
+        still_collapsed: Those of them that start collapsed, and end the run so.
         median_spr: The median of their SPR.
         mortality_is_guessed: Whether a fit guessed natural mortality, and fitted the other inputs
             to suit each guess.
@@ -119,6 +131,8 @@ class DrawCounts:
     passing: int
     collapsed: int = 0
     depleted: int = 0
+    held_back: int = 0
+    still_collapsed: int = 0
     median_spr: float = math.nan
     mortality_is_guessed: bool = False
 
@@ -206,12 +220,14 @@ def evidence_of(
     """One case's evidence, from its fate at the median inputs and its fates in any draws."""
     draws = None
     if len(drawn_fates) and not np.isnan(fate["spr"]):
-        passes, collapsed, depleted = outcomes_of(standard, drawn_fates)
+        passes, collapsed, depleted, held_back = outcomes_of(standard, drawn_fates)
         draws = DrawCounts(
             count=len(drawn_fates),
             passing=int(passes.sum()),
             collapsed=int(collapsed.sum()),
             depleted=int(depleted.sum()),
+            held_back=int(held_back.sum()),
+            still_collapsed=int(np.sum(held_back & collapsed)),
             median_spr=float(np.median(np.nan_to_num(drawn_fates["spr"]))),
             mortality_is_guessed=mortality_is_guessed,
         )
@@ -229,12 +245,12 @@ def evidence_of(
     )
 
 
-def outcomes_of(standard: Standard, fates: Fates) -> tuple[Flags, Flags, Flags]:
-    """For each of one case's draws: whether it passes, collapses, and is depleted."""
+def outcomes_of(standard: Standard, fates: Fates) -> tuple[Flags, Flags, Flags, Flags]:
+    """For each of one case's draws: whether it passes, collapses, is depleted, and is held back."""
     collapsed = collapses(fates)
     passes = standard.passes(fates["spr"], collapsed) & ~fates["lacks_spr_on_the_way"]
     depleted = standard.is_depleted(fates["relative_eggs"]) | fates["is_depleted_on_the_way"]
-    return passes, collapsed, depleted
+    return passes, collapsed, depleted, is_held_back(standard, fates)
 
 
 def _trouble_on_the_way(fate: np.void) -> OnTheWay | None:
@@ -355,9 +371,14 @@ def _at_equilibrium(standard: Standard, theory: TheoryEvidence) -> Judgement:
 def _over_draws(standard: Standard, theory: TheoryEvidence, draws: DrawCounts) -> Judgement:
     """The draws have no luck in them, so they are judged by their plain share."""
     share = draws.passing / draws.count
-    verdict = _verdict_of_shares(standard, share, 1 - share)
-    reason = DrawsThatPass(draws.count, draws.passing, draws.collapsed, draws.median_spr)
-    judgement = Judgement(verdict, (reason,), share, is_counted=True)
+    failing = draws.count - draws.passing - draws.held_back
+    verdict = _verdict_of_shares(standard, share, failing / draws.count)
+    reasons: tuple[Reason, ...] = (
+        DrawsThatPass(draws.count, draws.passing, draws.collapsed, draws.median_spr),
+    )
+    if draws.held_back > failing and verdict is not Verdict.PASSES:
+        reasons = _why_held_back(theory, draws)
+    judgement = Judgement(verdict, reasons, share, is_counted=True)
     if theory.dies_out:
         return judgement.revised(Verdict.FAILS, PlainReason.MEDIAN_DIES_OUT)
     if verdict not in ENOUGH_SPR:
@@ -367,6 +388,18 @@ def _over_draws(standard: Standard, theory: TheoryEvidence, draws: DrawCounts) -
     if draws.are_too_often_depleted:
         return judgement.revised(Verdict.PASSES_BUT_DEPLETED, DepletedDraws(draws.depleted))
     return judgement
+
+
+def _why_held_back(theory: TheoryEvidence, draws: DrawCounts) -> tuple[Reason, ...]:
+    trouble = Trouble.STILL_COLLAPSED
+    count = draws.still_collapsed
+    if count < draws.held_back / 2:
+        trouble = Trouble.TOO_LITTLE_SPR
+        count = draws.held_back - draws.still_collapsed
+    return (
+        AtEquilibrium(draws.median_spr, theory.relative_eggs, StockFate.NO_CONCERN),
+        OnTheWay(trouble, draws=(count, draws.count)),
+    )
 
 
 # By a run, held to what theory knows.
@@ -380,10 +413,10 @@ def _by_theory_and_run(standard: Standard, theory: TheoryEvidence, run: RunEvide
         return by_theory
     if by_theory.verdict is Verdict.FAILS:
         return _failed_in_theory(by_theory, run)
+    if by_theory.is_held_back:  # which the replicates would only bear out
+        return by_theory
     if run.differ_beyond_chance:
         by_run = _held_to_long_run(_by_share(standard, run), standard, theory, run)
-    elif by_theory.verdict is Verdict.UNCERTAIN:  # which the replicates would only bear out
-        return by_theory
     else:
         by_run = _by_mean(standard, theory, run)
     return _with_depletion(by_run, standard, theory, run)
@@ -471,6 +504,9 @@ def _held_to_long_run(
     is_safe_anyway = by_theory.verdict is Verdict.PASSES and not approximated
     if run.settled or (is_safe_anyway and by_run.verdict in ENOUGH_SPR):
         return by_run
+    by_survival = share_verdict(standard, run.count - run.collapsed, run.count)
+    if by_survival is Verdict.FAILS and not passes_in_theory:
+        return by_run
     verdict = Verdict.LIKELY_FAILS if by_run.verdict in FAILING else Verdict.UNCERTAIN
     return replace(by_run.revised(verdict, PlainReason.NOT_SETTLED), is_counted=False)
 
@@ -479,14 +515,15 @@ def _held_to_exact_theory(
     by_run: Judgement, by_theory: Judgement, standard: Standard, run: RunEvidence
 ) -> Judgement:
     """Where theory is right for each draw, a run can neither beat it nor firmly fail against it."""
+    of_theory = (PlainReason.IN_THE_LONG_RUN, *by_theory.reasons)
     if by_theory.verdict in ENOUGH_SPR and by_run.verdict in FAILING:
         verdict = Verdict.LIKELY_FAILS if run.settled else Verdict.UNCERTAIN
-        return by_run.revised(verdict, *by_theory.reasons)
+        return by_run.revised(verdict, *of_theory)
     ceiling = by_theory.verdict
     if ceiling is Verdict.PASSES_BUT_DEPLETED:  # depletion is weighed later, with the run's own
         ceiling = _verdict_of_shares(standard, by_theory.chance, 1 - by_theory.chance)
     if ceiling.rank > by_run.verdict.rank:
-        return replace(by_run.revised(ceiling, *by_theory.reasons), chance=by_theory.chance)
+        return replace(by_run.revised(ceiling, *of_theory), chance=by_theory.chance)
     return by_run
 
 
@@ -528,6 +565,13 @@ def share_verdict(standard: Standard, passing: int, count: int) -> Verdict:
 def replicates_for_a_pass(confidence: float) -> int:
     """The fewest replicates whose Wilson's bound reaches this chance, if every one passes."""
     return math.ceil(Z_975**2 * confidence / (1 - confidence))
+
+
+def is_close_call(judgement: Judgement, confidence: float, count: int) -> bool:
+    """Whether the share of so many draws that pass is within a standard error of the confidence."""
+    standard_error = math.sqrt(confidence * (1 - confidence) / count)
+    is_near = abs(judgement.chance - confidence) <= standard_error + TIE
+    return judgement.is_counted and is_near and not judgement.often_collapses
 
 
 @cache

@@ -134,7 +134,7 @@ class Comparison:
     def best(self) -> RuleOutcome | None:
         """Of the rules that pass under all the facts, the best at the usual facts."""
         usual_rules = self.outcomes[self._cases.usual_panel]
-        if len(usual_rules) == 1:
+        if len(usual_rules) == 1 or self._findings.need_a_run.any():
             return None
         sound_cases: set[int] = set()
         for standing in self.standings:
@@ -160,9 +160,18 @@ class Comparison:
 
         return min(standings, key=shortfall)
 
+    @property
+    def passes_somewhere(self) -> bool:
+        """Whether any case with some fishing passes."""
+        judgements = enumerate(self._findings.judgements)
+        passing_cases = [case for case, judged in judgements if judged.verdict is Verdict.PASSES]
+        return any(not self._cases.is_unfished(case) for case in passing_cases)
+
     def _best_of(self, rules: Sequence[RuleOutcome]) -> RuleOutcome | None:
         """Of rules at equal facts, the one that always passes and best meets the objective."""
         sound = [rule for rule in rules if rule.passes_always and not rule.takes_next_to_nothing]
+        if any(self._findings.need_a_run[rule.cases].any() for rule in rules):
+            return None
         if len(sound) <= 1:
             return sound[0] if sound else None
         if not self._findings.objective:
@@ -243,6 +252,6 @@ class Comparison:
     def _peril(self, case: int) -> tuple[float, ...]:
         """For sorting cases from the safest: by verdict, collapse, chance of passing and SPR."""
         judgement = self._findings.judgements[case]
-        spr = self._findings.value(case, "spr")
-        figures = [judgement.verdict.rank, judgement.collapse, -judgement.chance, -spr]
+        shortfall = self._findings.thresholds[case] - self._findings.value(case, "spr")
+        figures = [judgement.verdict.rank, judgement.collapse, -judgement.chance, shortfall]
         return tuple(np.nan_to_num(figures).tolist())

@@ -21,6 +21,7 @@ class PlainReason(Enum):
     MORTALITY_IS_GUESSED = auto()  # so a share of draws short of all is not enough
     NOT_SETTLED = auto()  # the years simulated may not stand for the long run
     QUOTA_TOO_HIGH = auto()  # no rate yields it for ever
+    IN_THE_LONG_RUN = auto()  # theory's reasons follow, after those of a run
     DEPLETED_IN_LONG_RUN = auto()  # though not in the years simulated
 
 
@@ -67,10 +68,12 @@ class OnTheWay:
     Attributes:
         trouble: How.
         year: That of a collapse.
+        draws: How many draws of the uncertain inputs it happens in, and of how many.
     """
 
     trouble: Trouble
     year: int = 0
+    draws: tuple[int, int] | None = None
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,13 @@ from typing import Any
 
 import pandas as pd
 
+from ibm.advice.cautions import DifferentTodays
 from ibm.advice.change import changes_of
 from ibm.errors import InputError, warn
 from ibm.messages import Message, Origin, SectionName, UsersText
 from ibm.progress import OnProgress
 from ibm.report.brief.brief import brief_of
+from ibm.report.brief.cautions import PLAIN_CAUTIONS
 from ibm.results.reading import StoredRun
 from ibm.results.stored_verdicts import store_verdicts
 from ibm.scenario import Source
@@ -74,6 +76,8 @@ def change_from_today(
     if brief.findings.results and brief.is_empty:
         folder = UsersText(str(brief.findings.results.folder))
         raise InputError(Message(folder, " holds no finished replicate yet."))
+    if brief.findings.starts_apart.any():
+        warn(PLAIN_CAUTIONS[DifferentTodays])
     return changes_of(brief.findings, range(len(scenario)), over_draws=False)
 
 

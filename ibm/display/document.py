@@ -163,6 +163,7 @@ class FirstScreen:
         tipping: The values of assumed inputs at which the answer would change.
         cautions: What else could overturn it.
         abbreviations: What those in the sentences mean.
+        key_rows: The table's rows that the answer tells of, which are the last to be cut.
     """
 
     title: str
@@ -174,6 +175,7 @@ class FirstScreen:
     tipping: Table | None = None
     cautions: Sequence[str] = ()
     abbreviations: str = ""
+    key_rows: Sequence[int] = ()
 
     def blocks(self) -> list[Block]:
         """Its parts one below the other, for a medium that cannot set them side by side."""

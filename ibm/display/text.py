@@ -36,6 +36,8 @@ INDENT = "  "
 FEWEST_ROWS = 6
 LINES_OF_A_CUT_PARAGRAPH = 3
 
+ROWS_ARE_CUT = Message("Some rows are left out: see ", Option("details", True), ".")
+
 Bold = Callable[[str], str]
 
 
@@ -72,13 +74,13 @@ def _shorter_and_shorter(first_screen: FirstScreen) -> Iterator[tuple[FirstScree
     def cut_to(row_count: int, caution_count: int) -> FirstScreen:
         shorter = first_screen
         if table and row_count < len(table.rows):
-            more = _more(len(table.rows) - row_count, "row")
-            rows = table.rows[:row_count]
-            shorter = replace(
-                shorter, table=replace(table, rows=rows, note=joined([more, table.note]))
-            )
+            by_need = dict.fromkeys([*first_screen.key_rows, *range(len(table.rows))])
+            rows = [table.rows[row] for row in sorted(list(by_need)[:row_count])]
+            note = joined([ROWS_ARE_CUT, table.note])
+            shorter = replace(shorter, table=replace(table, rows=rows, note=note))
         if caution_count < len(cautions):
-            more = _more(len(cautions) - caution_count, "caution")
+            count = counted(len(cautions) - caution_count, "more caution")
+            more = Message(f"… and {count}: see ", Option("details", True), ".")
             shorter = replace(shorter, cautions=[*cautions[:caution_count], more])
         return shorter
 
@@ -90,10 +92,6 @@ def _shorter_and_shorter(first_screen: FirstScreen) -> Iterator[tuple[FirstScree
         yield cut_to(few_rows, caution_count), LINES_OF_A_CUT_PARAGRAPH
     for row_count in range(few_rows, -1, -1):
         yield cut_to(row_count, 1), LINES_OF_A_CUT_PARAGRAPH - 1
-
-
-def _more(count: int, noun: str) -> Message:
-    return Message(f"… and {counted(count, f'more {noun}')}: see ", Option("details", True), ".")
 
 
 @dataclass(frozen=True)

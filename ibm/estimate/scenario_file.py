@@ -41,7 +41,7 @@ from ibm.sheets.fish import Sample
 # The assumptions that SPR or yield always depends on, and that a study could replace.
 WEIGHTY = ("mortality.cm", "weight.b", "maturity.female_length_mm")
 # How the keys start whose values are choices, and not facts to measure.
-CHOICES = ("harvest.cf", "harvest.min_length_mm", "run.", "size_classes.")
+CHOICES = ("harvest.min_length_mm", "run.", "size_classes.")
 DIGITS = 7  # significant figures
 DIGITS_OF_DRAWS = 4
 _KEY_AND_VALUE_WIDTH = 25  # characters, after which the comments line up

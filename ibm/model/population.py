@@ -223,7 +223,7 @@ class Population:
     @property
     def keeps_todays_rules(self) -> bool:
         """Whether every fishery goes on just as it was before year 1. It is for one case."""
-        if not self.knows("today") or self.start_relative_eggs is not None:
+        if not self.knows("today"):
             return False
         for fishery in self.fisheries:
             if not all(rule.fishes_like(fishery.before) for _, rule in fishery.changes):

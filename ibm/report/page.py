@@ -75,7 +75,7 @@ class _Pictures:
         self._brief = brief
         self._findings = brief.findings
         self._results = brief.findings.results
-        self._names = rate_pictures.main_measures(brief.findings)
+        self._names = rate_pictures.drawn_measures(brief.findings)
 
     @cached_property
     def lead(self) -> Picture | None:

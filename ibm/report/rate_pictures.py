@@ -33,7 +33,7 @@ from ibm.theory.omissions import Effect
 from ibm.theory.per_recruit import spr_if_fish_live_on
 from ibm.theory.tables import CASES_AT_ONCE, equilibrium
 
-LEADING_MEASURES = 2  # how many of `main_measures` the first screen or a lone case draws
+LEADING_MEASURES = 2  # how many of `drawn_measures` the first screen or a lone case draws
 MOST_MAPS = 3
 MOST_COLUMNS = 3  # of panels
 RATES_DRAWN = 31
@@ -48,7 +48,7 @@ HEIGHT_AROUND_MARKS = 1.3
 LEAST_MARKS = 4  # that a figure has room for
 
 
-def main_measures(findings: ShownFindings) -> list[str]:
+def drawn_measures(findings: ShownFindings) -> list[str]:
     """Those worth a curve, the most important first."""
     if findings.has("spr"):
         return ["spr", *findings.products[:1]]
@@ -75,7 +75,7 @@ def curves(findings: ShownFindings, name: str) -> Picture:
 
 def catch_curves(findings: ShownFindings) -> Picture:
     """Yield above and big fish below, which is the choice where there is no SPR."""
-    names = main_measures(findings)[:LEADING_MEASURES]
+    names = drawn_measures(findings)[:LEADING_MEASURES]
     every_panel = curves_by_facts(findings.cases)
     by_facts = {title: every_panel[title] for title in spread(list(every_panel), MOST_COLUMNS)}
     figure = grid([_drawings(findings, by_facts, name) for name in names])

@@ -65,7 +65,7 @@ def screen_of(brief: Brief, *, details: bool, asked_for: Table | None = None) ->
         if asked_for:
             has_room = len(asked_for.rows) <= MOST_ROWS_BESIDE_TIPPING
             tipping = first_screen.tipping if has_room else None
-            first_screen = replace(first_screen, table=asked_for, tipping=tipping)
+            first_screen = replace(first_screen, table=asked_for, tipping=tipping, key_rows=())
         return Document(first_screen)
     account = account_of(brief)
     if asked_for:

@@ -107,7 +107,7 @@ class Output(Section):
     )
     reference_case: Words | None = setting(
         label="Reference case",
-        help="The case that the others are compared with. Left out, today's, or the first.",
+        help="The case that the others are compared with.",
         default=None,
     )
     lengths_of_interest_mm: LengthsOrEmpty = setting(

@@ -52,7 +52,7 @@ from ibm.theory.fish import LengthCut, RepresentativeFish
 from ibm.theory.fishing import Fisheries, RuleWithF, cf_of, fisheries_under
 from ibm.theory.kinds import FishKinds
 from ibm.theory.per_recruit import Totals, batches, females_of
-from ibm.theory.start import StartingStock, start_of, unfished_eggs_per_recruit
+from ibm.theory.start import StartingStock, start_of
 from ibm.theory.year import (
     NO_COUNTERS,
     Amounts,
@@ -177,7 +177,7 @@ class HarvestHistory:
             females = SexOrFishery("", females_of(population))
             eggs_per_recruit = self.follow(eggs_only, part=females)["eggs"]
         year_count, age_count = eggs_per_recruit.shape
-        unfished_eggs = unfished_eggs_per_recruit(population)
+        unfished_eggs = self.start.unfished_eggs
 
         # The recruits of every cohort, oldest first. `cohorts` is a view of them by year and age,
         # so it fills as they do.
@@ -249,7 +249,7 @@ def project_population(population: Population) -> Projection:
     for year_function, its_counters in passes_for(length_counters):
         tables |= history.follow(year_function, its_counters)
     cohorts = history.cohorts(tables["eggs"])
-    unfished_eggs = unfished_eggs_per_recruit(population)
+    unfished_eggs = history.start.unfished_eggs
 
     annual: Columns = {"year": history.years, "recruits": cohorts[:, 0]}
     annual |= stock_columns(_yearly_totals(tables, cohorts), length_counters)
@@ -340,7 +340,7 @@ def project_eggs(population: Population) -> tuple[Floats, Floats]:
     females = SexOrFishery("", females_of(population))
     eggs_per_recruit = history.follow(eggs_only, part=females)["eggs"]
     eggs = _yearly_totals({"eggs": eggs_per_recruit}, history.cohorts(eggs_per_recruit))["eggs"]
-    unfished_eggs = unfished_eggs_per_recruit(population)
+    unfished_eggs = history.start.unfished_eggs
     relative_eggs = population.recruitment.relative_eggs(eggs, unfished_eggs)
     return relative_eggs, ratio(eggs_per_recruit.sum(axis=1), unfished_eggs)
 
@@ -360,7 +360,7 @@ def project_yield(population: Population) -> Columns:
     history = HarvestHistory.of(population)
     tables = history.follow(few_amounts)
     totals = _yearly_totals(tables, history.cohorts(tables["eggs"]))
-    unfished_eggs = unfished_eggs_per_recruit(population)
+    unfished_eggs = history.start.unfished_eggs
     return {
         "yield_kg": totals["yield_g"] / GRAMS_PER_KG,
         "roe_kg": totals["roe_g"] / GRAMS_PER_KG,

@@ -44,22 +44,25 @@ class StartingStock:
         eggs: The whole stock's eggs a year. It is 0 if they are not known.
         rules: Each fishery's rule, at the rate that leaves `start_relative_eggs` if that is given.
         cf: The rate of all the fisheries together. It is NaN if it varies by age or zone.
+        unfished_eggs: A recruit's lifetime eggs with no fishing; NaN if they are not known.
     """
 
     recruits: float
     eggs: float
     rules: tuple[Rule, ...]
     cf: float
+    unfished_eggs: float
 
 
 def start_of(population: Population) -> StartingStock:
     """The stock and the fishing from which year 1 follows."""
     rules = population.rules_in(0)
+    unfished_eggs = unfished_eggs_per_recruit(population)
     if population.start_relative_eggs is not None:
-        rules = _rules_that_leave(population, population.start_relative_eggs)
+        rules = _rules_that_leave(population, population.start_relative_eggs, unfished_eggs)
     fisheries = fisheries_under(population, rules)
-    recruits, eggs = _recruits_and_eggs(population, fisheries)
-    return StartingStock(recruits, eggs, rules, cf_of(population, fisheries))
+    recruits, eggs = _recruits_and_eggs(population, fisheries, unfished_eggs)
+    return StartingStock(recruits, eggs, rules, cf_of(population, fisheries), unfished_eggs)
 
 
 def unfished_eggs_per_recruit(population: Population) -> float:
@@ -74,13 +77,14 @@ def unfished_eggs_per_recruit(population: Population) -> float:
     return float(eggs)
 
 
-def _recruits_and_eggs(population: Population, fisheries: Fisheries) -> tuple[float, float]:
+def _recruits_and_eggs(
+    population: Population, fisheries: Fisheries, unfished_eggs: float
+) -> tuple[float, float]:
     """The recruits and the whole stock's eggs in a year before the first, under these fisheries."""
     if population.start == "empty":
         return 0.0, 0.0
     recruitment = population.recruitment
     recruits = recruitment.recruits[0] if recruitment.model == "series" else recruitment.r0
-    unfished_eggs = unfished_eggs_per_recruit(population)
     lifetime_eggs = unfished_eggs
     if population.start == "equilibrium":
         lifetime_eggs = eggs_per_recruit(population, fisheries)["eggs"].item()
@@ -89,16 +93,17 @@ def _recruits_and_eggs(population: Population, fisheries: Fisheries) -> tuple[fl
     return float(recruits), float(np.nan_to_num(recruits * lifetime_eggs))
 
 
-def _rules_that_leave(population: Population, wanted: float) -> tuple[Rule, ...]:
+def _rules_that_leave(
+    population: Population, wanted: float, unfished_eggs: float
+) -> tuple[Rule, ...]:
     """The rules before year 1, with every F scaled so that the relative eggs are as wanted."""
     from scipy.optimize import brentq
 
     as_given = fisheries_under(population, population.rules_in(0))
     effort = Effort.of(population, as_given, case_count=1)
-    unfished_eggs = unfished_eggs_per_recruit(population)
 
     def relative_eggs_at(f: float) -> float:
-        _, eggs = _recruits_and_eggs(population, effort.at(f))
+        _, eggs = _recruits_and_eggs(population, effort.at(f), unfished_eggs)
         return float(np.nan_to_num(population.recruitment.relative_eggs(eggs, unfished_eggs)))
 
     most = relative_eggs_at(0)

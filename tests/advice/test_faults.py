@@ -131,8 +131,7 @@ def test_a_quota_just_too_high_fails_before_the_run_shows_it(run, fault):
     ).itertuples()
     assert within.verdict == "passes"
     assert over.verdict == "fails"
-    assert "36 of 36 replicates" in over.reason and "no rate yields" in over.reason
-    assert "collapses in 0 of" not in over.reason
+    assert "None of the 36 replicates collapses" in over.reason and "no rate yields" in over.reason
 
 
 def test_a_likely_pass_is_not_enough_where_a_fit_guessed_natural_mortality():

@@ -5,6 +5,7 @@ import pytest
 
 import ibm
 from ibm.advice import cautions
+from ibm.report.brief.answer import change_sentence
 from ibm.report.brief.brief import brief_of
 
 PASSING = ("passes", "likely_passes", "passes_but_depleted")
@@ -182,3 +183,131 @@ def test_a_case_is_asked_for_only_where_none_keeps_today():
     assert cautions.NothingKeepsToday in kinds_of_caution("umr_685mm", {"today.min_length_mm": 650})
     unchanged = {"today.min_length_mm": 685}
     assert cautions.NothingKeepsToday not in kinds_of_caution("umr_685mm", unchanged)
+
+
+def test_rules_that_each_inherit_their_own_past_show_no_change_from_today():
+    settings = {
+        "today.min_length_mm": 610,
+        "harvest": {"min_length_mm": 610, "cf": 0.25},
+        "cases": [{"name": "cut", "harvest.cf": 0.1}, {"name": "as now"}],
+    }
+    brief = brief_of("umr_685mm", settings)
+    assert not brief.findings.cases.keeps_today.any()
+    assert "In the first 5 years" not in told(brief)
+    assert cautions.DifferentTodays in kinds_of_caution("umr_685mm", settings)
+    with pytest.warns(ibm.InputWarning, match="a stock of its own"):
+        ibm.change_from_today("umr_685mm", settings)
+
+    brief = brief_of("umr_685mm", settings | {"today.cf": 0.25})
+    assert brief.findings.cases.keeps_today.tolist() == [False, True]
+    assert "less yield than today's rule" in told(brief)
+
+
+def test_a_case_is_asked_for_though_the_new_rules_can_be_compared_with_each_other():
+    settings = {"today.min_length_mm": 610, "sweep": {"harvest.min_length_mm": [685, 710]}}
+    assert cautions.NothingKeepsToday in kinds_of_caution("umr_685mm", settings)
+
+
+def test_no_fishing_does_not_stand_in_for_today():
+    settings = {
+        "today": {"min_length_mm": 610, "relative_eggs": 0.3},
+        "sweep": {"harvest.cf": [0, 0.1]},
+    }
+    assert ibm.change_from_today("umr_685mm", settings)["reference_case"].tolist() == [0, 1]
+
+
+@pytest.mark.parametrize(
+    ("lost", "back", "earliest_back", "repaid", "ending"),
+    [
+        (0.2, np.nan, 4, 48, "From year 4, the two are about the same."),
+        (0.2, np.nan, np.nan, np.nan, "Yearly yield is not back within the run."),
+        (-0.01, 5, 5, 1, "Yearly yield dips under it, and is back in year 5."),
+    ],
+)
+def test_what_is_said_of_the_later_years(fault, lost, back, earliest_back, repaid, ending):
+    change = {"yield_lost_share": lost, "year_loss_repaid": repaid}
+    change |= {"year_yield_back": back, "year_yield_back_low": earliest_back}
+    findings = brief_of(fault("rate_cut_from_today")).findings
+    assert change_sentence(findings, 1, change).endswith(ending)
+
+
+# What holds a rule back is its past, with draws as without them.
+
+DRAWN = {"uncertainty": {"mortality.cm": {"distribution": "list", "values": [0.09, 0.1]}}}
+REBUILDING = {
+    "today": {"min_length_mm": 610, "relative_eggs": 0.005},
+    "harvest.cf": 0,
+    "run.years": 20,
+}
+LATE_CHANGE = {
+    "harvest.min_length_mm": 610,
+    "harvest.changes": [{"year": 90, "min_length_mm": 720}],
+    "recruitment.steepness": 0.9,
+}
+
+
+@pytest.mark.parametrize("draws", [{}, DRAWN])
+@pytest.mark.parametrize(
+    ("settings", "words"), [(REBUILDING, "the run ends with"), (LATE_CHANGE, "an earlier rule")]
+)
+def test_a_sound_rule_with_a_bad_past_is_uncertain(run, draws, settings, words):
+    settings = settings | draws | {"assumed": False, "recruitment.r0": 2000}
+    for x in (ibm.load("umr_685mm", settings), run(settings=settings, replicates=40)):
+        (row,) = ibm.verdicts(x).itertuples()
+        assert row.verdict == "uncertain" and words in row.reason
+
+
+def test_an_earlier_rule_counts_with_no_recruitment_too():
+    settings = LATE_CHANGE | {"recruitment": False}
+    del settings["recruitment.steepness"]
+    assert ibm.verdicts("umr_685mm", settings)["verdict"].tolist() == ["uncertain"]
+
+
+# The headline claims no more than was judged.
+
+
+def test_a_quota_that_theory_cannot_judge_has_no_figures_and_leaves_no_rule_best():
+    quota = {"name": "quota", "harvest.control": {"model": "quota", "quota_fish": 50}}
+    fixed = [{"name": "685 mm"}, {"name": "710 mm", "harvest.min_length_mm": 710}]
+    brief = brief_of("umr_685mm", {"cases": [*fixed, quota]})
+    assert np.isnan(brief.findings.values("harvested")).tolist() == [False, False, True]
+    assert not brief.verdict_table["best"].any()
+    assert "leaves out “quota”" in brief.first_screen.headline
+
+
+def test_a_larger_quota_gets_no_milder_verdict(run):
+    settings = {
+        "recruitment.r0": 3000,
+        "harvest": {"min_length_mm": 610, "cf": 0.5, "control": {"model": "quota"}},
+        "sweep": {"harvest.control.quota_fish": [500, 700]},
+    }
+    table = ibm.verdicts(run(settings=settings, replicates=40))
+    assert table["verdict"].tolist() == ["fails", "fails"]
+    assert not table["cautions"].str.contains("oldest age").any()
+
+
+def test_rules_that_pass_under_some_facts_are_not_said_never_to_pass():
+    sweep = {"harvest.min_length_mm": [610, 650], "mortality.cm": [0.05, 0.3]}
+    brief = brief_of("umr_685mm", {"sweep": sweep})
+    assert "passes" in brief.verdict_table["verdict"].tolist()
+    assert brief.first_screen.headline == "No rule passes at every cm tried."
+
+
+def test_the_closest_call_is_the_one_nearest_its_own_threshold():
+    settings = {"harvest.min_length_mm": 710, "sweep": {"output.spr_threshold": [0.3, 0.65]}}
+    assert brief_of("umr_685mm", settings).featured_case == 1
+
+
+def test_a_closure_that_was_passed_over_is_named():
+    settings = {"output.objective": "spr", "sweep": {"harvest.min_length_mm": [685, 710, 900]}}
+    assert "“900 mm”, which takes next to nothing" in told(brief_of("umr_685mm", settings))
+
+
+@pytest.mark.parametrize(("points_above", "is_close"), [(0.02, True), (0.1, False)])
+def test_a_share_of_draws_beside_the_confidence_is_a_close_call(points_above, is_close):
+    rates = {"harvest.cf": {"distribution": "list", "values": [0.1, 0.1, 0.1, 0.24]}}
+    settings = {"assumed": False, "harvest.min_length_mm": 610, "uncertainty": rates}
+    settings["recruitment.steepness"] = 0.9
+    (share,) = ibm.verdicts("umr_685mm", settings)["chance_of_passing"]
+    settings["output.confidence"] = share + points_above
+    assert (cautions.CloseCall in kinds_of_caution("umr_685mm", settings)) == is_close

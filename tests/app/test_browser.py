@@ -92,7 +92,7 @@ def test_from_the_bundled_sample_to_a_report(page, tmp_path):
     page.get_by_role("button", name="Try a simulated sample").click()
     settled(page)
     expect(page.get_by_role("combobox", name="Length", exact=True)).to_have_value("FL (mm)")
-    expect(page.locator("#fits .headline")).to_contain_text("610 mm")
+    expect(page.locator("#fits .callout").first).to_contain_text("610 mm")
     expect(page.get_by_alt_text("Figure: Growth")).to_be_visible()
 
     page.click("#next-from-sample")

@@ -46,7 +46,7 @@ def test_each_command_gives_the_verdict_and_then_what_could_change_it(screen, co
     text = screen(command, "umr_685mm", *own_caution, *(RUN if command == "run" else ()))
     row = ibm.verdicts("run" if command == "run" else "umr_685mm").iloc[0]
     _, answer, _, tipping, cautions, *_ = map(flowing, text.split("\n\n"))
-    assert answer.startswith("Passes, but only if") and answer.endswith(f"17. {row['reason']}")
+    assert answer.startswith("Passes, provided that") and answer.endswith(f"17. {row['reason']}")
     for words in ("fish lived on past 17", "SPR would be 37.2%", "steepness were 0.352"):
         assert words in tipping and words in row["cautions"]
     assert cautions.startswith("Cautions: - Ages are rough.")
@@ -153,7 +153,7 @@ def test_workbooks_and_figures_are_written(screen, tmp_path):
     assert {path.suffix for path in (tmp_path / "figures").iterdir()} >= {".png", ".svg"}
     for name in ("a.xlsx", "b.xlsx"):
         first_sheet = pd.read_excel(tmp_path / name, header=None).to_string()
-        assert "Passes, but only if" in first_sheet
+        assert "Passes, provided that" in first_sheet
 
 
 def test_a_notebook_shows_the_verdict_even_if_the_stored_one_is_damaged(run, fault):

@@ -50,7 +50,7 @@ def test_a_slot_in_inches_and_every_output(command, survivors, tmp_path):
     text = command(
         *flags, "--details", "--units", "us", "--xlsx", "fit.xlsx", "--figures", "pictures"
     )
-    assert f"Under a harvest slot of 24 in to 28 in, SPR is {fit['spr']:.0%}" in text
+    assert f"With a harvest slot of 24 in to 28 in, SPR is {fit['spr']:.0%}" in text
     assert re.search(rf"L-infinity \(in\) +{fit['linf_mm'] / 25.4:.2f} ", text)
     assert not re.search(r"\d mm\b|\(mm\)|`", text)
     assert "run high in a fished stock" in " ".join(text.split())

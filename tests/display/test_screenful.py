@@ -1,5 +1,7 @@
 """Text keeps within a terminal's width, and a first screen within its height."""
 
+from dataclasses import replace
+
 import pytest
 
 from ibm.display.document import FirstScreen
@@ -44,9 +46,13 @@ def test_a_first_screen_that_fits_is_whole():
 
 def test_rows_give_way_before_cautions_do():
     text = first_screen_text(first_screen(30, 10), 40)
-    shown_rows = text.count("Rule ")
     assert len(text.splitlines()) == 40 and "Doubt 9." in text
-    assert f"and {30 - shown_rows} more rows" in text
+    assert "Some rows are left out" in text and "Rule 29" not in text
+
+
+def test_the_rows_that_the_answer_tells_of_are_the_last_to_go():
+    text = first_screen_text(replace(first_screen(30, 10), key_rows=[29]), 40)
+    assert "Rule 29" in text and "Rule 28" not in text
 
 
 def test_cautions_that_are_left_out_are_counted():

@@ -264,7 +264,7 @@ def test_the_overview_states_the_result(result):
     assert fit.spr_low < fit.spr < fit.spr_high < 0.4
     assert (metric.headline, metric.tone) == ("SPR is below the 40% threshold.", "fail")
     assert metric.sentences[0] == (
-        f"Under the 660 mm limit, SPR is {fit.spr:.0%} (95% interval {fit.spr_low:.0%} to "
+        f"With the 660 mm limit, SPR is {fit.spr:.0%} (95% interval {fit.spr_low:.0%} to "
         f"{fit.spr_high:.0%})."
     )
     label, corrected, _, plain = (cell.text for cell in us.table.rows[0])

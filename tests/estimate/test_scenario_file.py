@@ -37,7 +37,8 @@ def test_each_value_says_where_it_comes_from(draw):
     assert kinds["growth.t0"] == kinds["spawning.female_interval"] == "given"
     assert kinds["recruitment.r0"] == kinds["harvest.cf"] == "assumed"
     scenario = tomllib.loads(text)
-    assert scenario["assumed"] == ["recruitment.model", "recruitment.r0", *UNSTATED_ZEROS]
+    recruitment = ["recruitment.model", "recruitment.r0"]
+    assert scenario["assumed"] == [*recruitment, "harvest.cf", *UNSTATED_ZEROS]
     assert "max_age" not in scenario["stock"]
     assert "growth.t0" not in draws_of(scenario)
     assert not any("fishing" in caution for caution in scenario.get("cautions", []))
@@ -137,7 +138,7 @@ def test_lengths_and_ages_alone_make_a_whole_scenario(draw):
 def test_an_unstated_zero_is_assumed(draw, settings, still_assumed):
     text = ibm.fit(draw(100), settings=settings, unfished=True).scenario_text()
     assumed = ibm.load(tomllib.loads(text)).assumed
-    assert [key for key in assumed if key.startswith("harvest.")] == still_assumed
+    assert [key for key in assumed if key in UNSTATED_ZEROS] == still_assumed
     for key in still_assumed:
         assert re.search(rf"\n{key.removeprefix('harvest.')} = 0.0 +# assumed", text)
 

@@ -126,7 +126,7 @@ def test_names_stay_text(results):
 def test_many_cases_fit_a_screen(tmp_path):
     sweep = {"harvest.cf": {"from": 0, "to": 0.78, "step": 0.02}}
     text = str(ibm.run("umr_685mm", SETTINGS | {"sweep": sweep}, replicates=2, out=tmp_path))
-    assert " of the 40 rows" in text
+    assert "40 rows in all" in text
     assert len(text.splitlines()) <= 50
     assert max(map(len, text.splitlines())) <= 100
 

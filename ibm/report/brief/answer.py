@@ -5,7 +5,7 @@ They tell of one rule. The table below them has the others.
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,6 +47,19 @@ class BriefAnswer:
 
 def verdict_answer(findings: ShownFindings, comparison: Comparison) -> BriefAnswer:
     """Whether the rule passes, or which rules do; and why."""
+    answer = _answer_of_those_judged(findings, comparison)
+    unjudged_names = [
+        _name(findings, standing)
+        for standing in comparison.standings
+        if findings.need_a_run[standing.deciding_case]
+    ]
+    if not unjudged_names:
+        return answer
+    left_out = Message(" That leaves out ", named(unjudged_names), ", which only a run can judge.")
+    return replace(answer, headline=answer.headline + left_out)
+
+
+def _answer_of_those_judged(findings: ShownFindings, comparison: Comparison) -> BriefAnswer:
     standing = comparison.featured
     case = standing.deciding_case
     if not findings.is_judged and not findings.has("spr"):
@@ -87,13 +100,13 @@ def _outcome(findings: ShownFindings, case: int, subject: str = "") -> Message:
 
     faults: list[str] = []
     is_plain_failure = verdict in FAILING and not judgement.often_collapses
-    if not subject and (
-        is_plain_failure or (verdict in FAILING and lacks_spr and judgement.collapse < 1)
-    ):
-        faults.append(fill("{SPR} is too low"))  # after a subject, the reason says so at once
+    if is_plain_failure or (verdict in FAILING and lacks_spr and judgement.collapse < 1):
+        faults.append(fill("{SPR} is too low"))
     if judgement.often_collapses:
         faults.append(_collapse_words(findings, case))
-    ending = Message(": ", joined(faults, ", and "), ".") if faults else "."
+    ending: str = "."
+    if faults and not subject:  # after a subject, the reason says so at once
+        ending = Message(": ", joined(faults, ", and "), ".")
 
     if verdict is Verdict.PASSES_BUT_DEPLETED:
         is_firm = not judgement.is_counted or judgement.chance >= findings.standard.confidence
@@ -112,7 +125,8 @@ def _outcome(findings: ShownFindings, case: int, subject: str = "") -> Message:
 def _collapse_words(findings: ShownFindings, case: int) -> str:
     judgement = findings.judgements[case]
     if judgement.does_not_recover:
-        return "the stock starts collapsed, and does not recover within the run"
+        does_not = "does not" if judgement.collapse == 1 else "may not"
+        return f"the stock starts collapsed, and {does_not} recover within the run"
     if judgement.collapse == 1:
         return "the stock collapses"
     return f"the chance that the stock collapses is {percent(judgement.collapse)}"
@@ -124,8 +138,10 @@ def _unless_fish_live_on(findings: ShownFindings, case: int) -> str:
     if verdict not in ENOUGH_SPR:
         return ""
     for point in findings.tipping_points(case):
-        if point.nudge.change is Change.LIVING_ON and point.judgement.verdict.rank > verdict.rank:
-            return f", but only if fish die out by age {point.nudge.assumed}."
+        # If today's stock would then be gone, that tells against the inputs, and not the rule.
+        is_worse = point.judgement.verdict.rank > verdict.rank and not point.judgement.is_held_back
+        if point.nudge.change is Change.LIVING_ON and is_worse:
+            return f", provided that no fish lives past age {point.nudge.assumed}."
     return ""
 
 
@@ -141,11 +157,6 @@ def _conditions(findings: ShownFindings, case: int) -> Message:
     """Its fishing rate, and any facts that are not part of its name."""
     cases = findings.cases
     return cases.label(case, without=[*cases.rule_keys, *cases.survey_keys])
-
-
-def _at_conditions(findings: ShownFindings, case: int) -> Message:
-    conditions = _conditions(findings, case)
-    return Message("At ", conditions, ":") if conditions else Message()
 
 
 def case_as_object(findings: ShownFindings, case: int) -> Message:
@@ -174,7 +185,11 @@ def _answer_of_a_pass(findings: ShownFindings, comparison: Comparison) -> BriefA
     case = comparison.featured.deciding_case
     name = quoted(_name(findings, comparison.featured))
     everywhere = _everywhere(findings, standings)
-    why = joined([_at_conditions(findings, case), _reason(findings, case)])
+    conditions = _conditions(findings, case)
+    why = _reason(findings, case)
+    if conditions:
+        whose = "Its" if findings.cases.rule_keys else "The"
+        why = Message(whose, " closest call is at ", conditions, ": ", why)
 
     is_chosen = comparison.best is not None and not findings.is_about_the_survey
 
@@ -182,28 +197,29 @@ def _answer_of_a_pass(findings: ShownFindings, comparison: Comparison) -> BriefA
         headline = Message("Passes", everywhere)
     elif len(passing) == 1:
         headline = Message("Only ", name, " passes", everywhere)
-    elif is_chosen and len(findings.cases.panels) == 1:
+    elif is_chosen and len(findings.cases.panels) == 1 and not comparison.rivals():
         headline = Message(name, " is the best rule. It passes", everywhere)
-        why = joined([_why_best(findings, comparison, len(passing), "it"), why])
+        why = joined([_why_best(findings, comparison, passing, "it"), why])
     else:
-        # Each set of facts has a best rule of its own, so none is called that here.
+        # There is a tie, or each set of facts has a best rule of its own.
         headline = Message(_how_many(findings, len(passing), len(standings)), " pass", everywhere)
         if is_chosen:
-            why = joined([_why_best(findings, comparison, len(passing), name), why])
+            why = joined([_why_best(findings, comparison, passing, name), why])
         elif findings.cases.rule_keys:
-            why = joined([Message("The closest call is ", name, "."), why])
+            subject = case_as_subject(findings, case)
+            why = Message("The closest call is ", subject, ": ", _reason(findings, case))
     ending = _unless_fish_live_on(findings, case) or "."
     return BriefAnswer(headline + ending, "pass", [why])
 
 
 def _why_best(
-    findings: ShownFindings, comparison: Comparison, passing_count: int, name: str
+    findings: ShownFindings, comparison: Comparison, passing: Sequence[Standing], name: str
 ) -> Message:
     cases = findings.cases
     if not (comparison.best and findings.objective):
         return Message()
     most = _the_most(findings, findings.objective)
-    sentence = Message(f"Of the {passing_count:,} rules that pass, ", name, f" gives {most}")
+    sentence = Message("Of the rules that pass, ", name, f" gives {most}")
     if cases.rate:
         sentence += " over those rates"
     if len(cases.panels) > 1 and cases.facts_label(comparison.best.cases[0]):
@@ -212,6 +228,12 @@ def _why_best(
     if rivals:
         verb = agreeing(len(rivals), "does", "do")
         sentence += Message("; ", named(rivals), f" {verb} about as well")
+    closures = [_name(findings, other) for other in passing if other.takes_next_to_nothing]
+    if closures:
+        verb = agreeing(len(closures), "takes", "take")
+        sentence += Message(
+            ". That leaves out ", named(closures), f", which {verb} next to nothing"
+        )
     return sentence + "."
 
 
@@ -240,7 +262,7 @@ def _none_passes(findings: ShownFindings, comparison: Comparison) -> Message:
     headline = Message(
         "No fishing rate tried" if len(comparison.standings) == 1 else f"No {_noun(findings)}"
     )
-    if nearest.last_pass is not None:
+    if comparison.passes_somewhere:
         return Message(headline, " passes", everywhere, ".")
     headline += " passes." if judgement.verdict in FAILING else " clearly passes."
     if judgement.often_collapses:
@@ -346,6 +368,9 @@ def change_sentence(findings: ShownFindings, case: int, change: Mapping[str, flo
     year_repaid = change["year_loss_repaid"]
     if year_back == 1:
         return sentence
+    earliest_year_back = change["year_yield_back_low"]
+    if math.isnan(year_back) and not (findings.has_draws or math.isnan(earliest_year_back)):
+        return sentence + f" From year {earliest_year_back:.0f}, the two are about the same."
     if math.isnan(year_back):
         later = (
             f"Yearly {product} is not back within the run."
@@ -353,6 +378,8 @@ def change_sentence(findings: ShownFindings, case: int, change: Mapping[str, flo
             else "The gain does not last."
         )
         return sentence + f" {later}"
+    if year_repaid == 1:  # the total is never behind
+        return sentence + f" Yearly {product} dips under it, and is back in year {year_back:.0f}."
     sentence += f" Yearly {product} is back in year {year_back:.0f}"
     if math.isnan(year_repaid):
         return sentence + ", but the loss is not repaid within the run."

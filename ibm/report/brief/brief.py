@@ -162,7 +162,17 @@ class Brief:
             tipping=tipping,
             cautions=self._first_cautions,
             abbreviations=abbreviations([answer.headline, *sentences, table.title]),
+            key_rows=self._key_rows if len(table.rows) == len(self.shown_cases) else (),
         )
+
+    @property
+    def _key_rows(self) -> list[int]:
+        """The rows of the featured rule, and of what it is compared with."""
+        cases = self.findings.cases
+        outcomes = self.comparison.featured.outcomes
+        of_rule = [outcome.cases[cases.usual_rate] for outcome in outcomes]
+        key_cases = [self.featured_case, *of_rule, *cases.references[of_rule].tolist()]
+        return [self.shown_cases.index(case) for case in key_cases if case in self.shown_cases]
 
     @property
     def featured_case(self) -> int:
@@ -231,7 +241,8 @@ class Brief:
         cases = findings.cases
         new_cases = []
         for case in self.shown_cases:
-            if cases.references[case] != case and not cases.has_no_stock_today[case]:
+            is_followed = not (cases.has_no_stock_today[case] or findings.need_a_run[case])
+            if cases.references[case] != case and is_followed:
                 new_cases.append(case)
         if not new_cases:
             return Message()
@@ -239,10 +250,12 @@ class Brief:
         featured_rule = cases.first_with_same_rule[self.featured_case]
         usual_cases = cases.panels[cases.usual_panel]
 
+        yield_kg = findings.rough("yield_kg")
+
         def order_of_merit(case: int) -> tuple[bool, bool, int, float]:
             is_other_rule = cases.first_with_same_rule[case] != featured_rule
             rank = findings.judgements[case].verdict.rank
-            return is_other_rule, case not in usual_cases, rank, -findings.value(case, "yield_kg")
+            return is_other_rule, case not in usual_cases, rank, -yield_kg[case]
 
         case = min(new_cases, key=order_of_merit)
         changes = changes_of(findings, [case], over_draws=findings.has_draws)
@@ -326,7 +339,7 @@ class Brief:
         for _, population in self.findings.populations:
             if not population.knows("today", "recruitment", "weight"):
                 return False
-        return not self.is_empty
+        return not (self.is_empty or self.findings.starts_apart.any())
 
     @cached_property
     def lee_slopes(self) -> list[SurveyedSlope]:

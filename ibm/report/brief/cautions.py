@@ -6,13 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ibm.advice import cautions
+from ibm.arrays import Flags
 from ibm.display.findings import ShownFindings, share_text
 from ibm.display.names import in_a_sentence
 from ibm.measures import measure
 from ibm.messages import KeyName, Message, SectionName, UsersText, capitalised
 from ibm.numerals import counted, level, percent
-from ibm.report.brief.wording import fill, quoted
+from ibm.report.brief.wording import fill, named, quoted
 from ibm.results.record import unfinished
+
+MOST_CASES_NAMED = 3  # in one caution
 
 PLAIN_CAUTIONS = {
     cautions.StartsAtFullRate: fill(
@@ -24,6 +27,11 @@ PLAIN_CAUTIONS = {
     cautions.DifferentStarts: fill(
         "The cases start from different stocks, so their early years cannot be compared. To start "
         "them alike, write the present rule under {today}.",
+        today=SectionName("today"),
+    ),
+    cautions.DifferentTodays: fill(
+        "The change from today cannot be told, since each rule starts from a stock of its own. "
+        "Give under {today} what they differ in, such as the fishing rate.",
         today=SectionName("today"),
     ),
     cautions.NothingKeepsToday: Message(
@@ -77,6 +85,12 @@ def _same_for_every_case(findings: ShownFindings, caution: cautions.VerdictCauti
             return caution.warning.without_origin()
         case cautions.NoStockToday():
             return _no_stock_today(findings, caution)
+        case cautions.CloseCall():
+            return fill(
+                "It is a close call{where}: another {count:,} draws might give another verdict.",
+                where=_in_which_cases(findings, caution.cases),
+                count=len(findings.theory.draws),
+            )
         case cautions.UnknownObjective():
             objective = in_a_sentence(measure(caution.name).title(findings.units))
             return Message(f"These results have no {objective}, so it cannot choose the best rule.")
@@ -88,6 +102,16 @@ def _same_for_every_case(findings: ShownFindings, caution: cautions.VerdictCauti
         case cautions.LimitOfTheory():
             return capitalised(caution.warning.without_origin())
     return PLAIN_CAUTIONS[type(caution)]
+
+
+def _in_which_cases(findings: ShownFindings, flags: Flags) -> Message:
+    """Their names, or of many their number. It is empty if there is only one case."""
+    cases = np.flatnonzero(flags).tolist()
+    if len(flags) == 1:
+        return Message()
+    if len(cases) > MOST_CASES_NAMED:
+        return Message(f" in {len(cases):,} of the {len(flags):,} cases")
+    return Message(" for ", named([findings.cases.label(case) for case in cases]))
 
 
 def _no_stock_today(findings: ShownFindings, caution: cautions.NoStockToday) -> Message:
@@ -122,14 +146,13 @@ def _oldest_age(findings: ShownFindings, caution: cautions.OldestAgeDecides) -> 
     if len(findings.cases) == 1:
         return WordedCaution(caution, sentence_by_case[0])
 
+    crosses = "may fall under" if caution.is_lowest_possible[caution.cases].any() else "falls under"
     ages = set(caution.max_age[caution.cases].tolist())
     sentence = fill(
-        "If fish live on past {age}, {SPR} {crosses} the threshold in {count:,} of the "
-        "{total:,} cases.",
+        "If fish live on past {age}, {SPR} {crosses} the threshold{where}.",
         age=f"age {ages.pop()}" if len(ages) == 1 else "their oldest age",
-        crosses="falls under" if caution.would_fail else "rises above",
-        count=len(sentence_by_case),
-        total=len(findings.cases),
+        crosses=crosses if caution.would_fail else "rises above",
+        where=_in_which_cases(findings, caution.cases),
     )
     return WordedCaution(caution, sentence, sentence_by_case)
 

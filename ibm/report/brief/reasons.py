@@ -26,8 +26,9 @@ PLAIN_REASONS = {
     ),
     PlainReason.NOT_SETTLED: Message("The run has not settled, so the long run may differ."),
     PlainReason.QUOTA_TOO_HIGH: Message(
-        "But no rate yields this quota for ever, so the rate will rise to the full one."
+        "But no rate yields this quota for ever, so the rate will rise. At the full rate:"
     ),
+    PlainReason.IN_THE_LONG_RUN: Message("In the long run:"),
 }
 AT_EQUILIBRIUM = {
     StockFate.NO_CONCERN: "{SPR} is {spr}.",
@@ -37,8 +38,8 @@ AT_EQUILIBRIUM = {
 }
 ON_THE_WAY = {
     Trouble.COLLAPSES: "But on the way there the stock collapses, in year {year:d}.",
-    Trouble.STILL_COLLAPSED: "But the run ends with under {collapse} of the unfished eggs.",
-    Trouble.TOO_LITTLE_SPR: "But an earlier rule keeps {SPR} under that in the run's later years.",
+    Trouble.STILL_COLLAPSED: "But the run ends with under {collapse} of the unfished eggs{draws}.",
+    Trouble.TOO_LITTLE_SPR: "But an earlier rule keeps {SPR} under that late in the run{draws}.",
     Trouble.DEPLETED: "But on the way there the stock's eggs are under {floor} of unfished.",
 }
 MEAN_OF_REPLICATES = {
@@ -74,6 +75,7 @@ def _sentence(reason: reasons.Reason, judgement: Judgement, standard: Standard) 
             return fill(
                 ON_THE_WAY[reason.trouble],
                 year=reason.year,
+                draws=", in {:,} of {:,} draws".format(*reason.draws) if reason.draws else "",
                 collapse=level(COLLAPSE),
                 floor=level(standard.eggs),
             )
@@ -127,8 +129,12 @@ def _count_words(
 ) -> Message:
     """Where the stock often collapses, that is counted, and no word of passing is used."""
     is_of_run = isinstance(reason, reasons.ReplicatesThatPass)
-    of_all = f"of {reason.count:,} {'replicates' if is_of_run else 'draws'}"
+    nouns = "replicates" if is_of_run else "draws"
+    of_all = f"of {reason.count:,} {nouns}"
     threshold = fill("the {level} {SPR} threshold", level=level(float(standard.spr)))
+    if judgement.often_collapses and not reason.collapsed:
+        when = "within the run" if is_of_run else "in theory"
+        return Message(f"None of the {reason.count:,} {nouns} collapses {when}.")
     if judgement.often_collapses:
         words = Message(f"The stock collapses in {reason.collapsed:,} {of_all}")
         near_misses = reason.count - reason.passing - reason.collapsed
@@ -139,10 +145,10 @@ def _count_words(
     needed = f"{level(standard.confidence)} must"
     if is_of_run:
         needed += ", beyond the margin of error"
-    words = Message(f"{reason.passing:,} {of_all} pass ", threshold, f" ({needed})")
+    words = Message(f"{reason.passing:,} {of_all} pass ", threshold)
     if reason.collapsed:
-        words += f", and the stock collapses in {reason.collapsed:,}"
-    return words + "."
+        return words + f" with no collapse ({needed}). The stock collapses in {reason.collapsed:,}."
+    return words + f" ({needed})."
 
 
 def _spr_text(spr: float, standard: Standard) -> str:

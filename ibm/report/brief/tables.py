@@ -10,22 +10,25 @@ from dataclasses import replace
 
 import numpy as np
 
+from ibm.advice.cases import is_fishing_rate
 from ibm.advice.findings import FISH_KEPT
+from ibm.advice.judging import Verdict
 from ibm.advice.lee import SurveyedSlope, power_curves
 from ibm.advice.panels import Comparison, RuleOutcome
 from ibm.display.findings import LEFT_OUT_MARK, VERDICT_TONES, VERDICT_WORDS, ShownFindings
 from ibm.display.names import spread
 from ibm.display.tables import MISSING, Cell, Table, measure_cell, table_of
 from ibm.measures import measure
-from ibm.messages import NO_BREAK_SPACE, Message, joined
+from ibm.messages import NO_BREAK_SPACE, Message, YearlyRate, joined
 from ibm.numerals import counted, percent
 from ibm.report.brief.wording import quoted
 from ibm.theory.omissions import Effect
 
-MOST_ROWS = 16
+MOST_FIRST_ROWS = 16
 MOST_COLUMNS_OF_POWER = 7
 MOST_TIMES = 10  # as much as the reference: a greater change is not given as a percentage
 RECRUITS_MARK = "*"
+NEAR_PASSES = (Verdict.LIKELY_PASSES, Verdict.PASSES_BUT_DEPLETED)
 
 
 def main_measures(findings: ShownFindings) -> list[str]:
@@ -80,16 +83,16 @@ def cases_to_show(findings: ShownFindings, comparison: Comparison) -> list[int]:
         candidates = every_rule[0].tolist()
         must_show = [comparison.featured.deciding_case]
     else:
-        if len(every_rule) > MOST_ROWS and len(cases.panels[cases.usual_panel]) > 1:
+        if len(every_rule) > MOST_FIRST_ROWS and len(cases.panels[cases.usual_panel]) > 1:
             every_rule = cases.panels[cases.usual_panel]
         candidates = every_rule[:, cases.usual_rate].tolist()
         must_show = [rule.cases[cases.usual_rate] for rule in comparison.featured.outcomes]
         must_show = [case for case in must_show if case in candidates][:1]
-    if len(candidates) <= MOST_ROWS:
+    if len(candidates) <= MOST_FIRST_ROWS:
         return list(candidates)
 
     must_show += [int(cases.references[case]) for case in must_show]
-    chosen = {*must_show, *spread(candidates, MOST_ROWS - len(must_show))}
+    chosen = {*must_show, *spread(candidates, MOST_FIRST_ROWS - len(must_show))}
     return [case for case in candidates if case in chosen]
 
 
@@ -108,7 +111,8 @@ def comparison_table(
     if findings.is_judged:
         header.append(Cell("Verdict"))
     if shows_reach:
-        header.append(Cell("Passes up to"))
+        is_near_pass = [findings.judgements[case].verdict in NEAR_PASSES for case in shown]
+        header.append(Cell("Clearly passes up to" if any(is_near_pass) else "Passes up to"))
     for name in names:
         header.append(Cell(_marked(findings, name, _short_heading(findings, name))))
         if name == "spr" and shows_spread:
@@ -135,22 +139,34 @@ def comparison_table(
         _notes_on_marks(findings, shown, names),
         left_out(len(shown), _row_count(findings, is_by_rate), "rows"),
     ]
-    title = (
-        Message("At ", cases.rate_label(shown[0])) if cases.rate and not is_by_rate else Message()
-    )
-    return Table(title, header, rows, joined(notes))
+    rate = Message() if is_by_rate else _shared_rate(findings, shown)
+    return Table(Message("At ", rate) if rate else Message(), header, rows, joined(notes))
+
+
+def _shared_rate(findings: ShownFindings, shown: Sequence[int]) -> Message:
+    """The fishing rate of all these cases, such as "cf 30%". It is empty unless they have one."""
+    if findings.cases.rate:
+        return findings.cases.rate_label(shown[0])
+    scenario = findings.scenario
+    if not findings.cases.rule_keys or any(is_fishing_rate(key) for key in scenario.uncertainty):
+        return Message()  # the subtitle tells of a lone rule
+    rates = {scenario.typical().population(case).only_rate for case in shown}
+    rate = rates.pop() if len(rates) == 1 else None
+    if rate is None or isinstance(rate.value, tuple):
+        return Message()
+    return Message(YearlyRate(rate.spelling, float(f"{rate.value:.4g}"), link=" ", in_percent=True))
 
 
 def verdict_cell(findings: ShownFindings, case: int) -> Cell:
     """The verdict, with the chance that decides it in small print."""
     judgement = findings.judgements[case]
     detail = ""
-    if judgement.often_collapses:
-        detail = (
-            "collapses"
-            if judgement.collapse == 1
-            else f"{percent(judgement.collapse)}{NO_BREAK_SPACE}collapse"
-        )
+    if judgement.often_collapses and judgement.does_not_recover:
+        detail = "starts collapsed"
+    elif judgement.collapse == 1:
+        detail = "collapses"
+    elif judgement.often_collapses:
+        detail = f"{percent(judgement.collapse)}{NO_BREAK_SPACE}collapse"
     elif judgement.is_counted:
         detail = f"{percent(judgement.chance)}{NO_BREAK_SPACE}pass"
     return Cell(VERDICT_WORDS[judgement.verdict], detail, VERDICT_TONES[judgement.verdict])
@@ -158,6 +174,8 @@ def verdict_cell(findings: ShownFindings, case: int) -> Cell:
 
 def passes_up_to(findings: ShownFindings, rule: RuleOutcome) -> Cell:
     """The highest of the rates tried, with none below it, at which a rule passes."""
+    if findings.need_a_run[rule.cases].any():
+        return MISSING
     if rule.passes_always:
         return Cell("every rate")
     if rule.passing_rates == 0 or findings.cases.is_unfished(rule.cases[rule.passing_rates - 1]):
@@ -189,7 +207,7 @@ def _name_cell(findings: ShownFindings, case: int, is_by_rate: bool, is_best: bo
     cases = findings.cases
     name = cases.label(case, without=[] if is_by_rate else [cases.rate])
     marks = []
-    if cases.keeps_today[case]:
+    if cases.keeps_today[case] and not cases.keeps_today.all():
         marks.append("today")
     if is_best:
         marks.append("best")
@@ -214,7 +232,7 @@ def _change_words(findings: ShownFindings, case: int, name: str) -> str:
     if findings.cases.references[case] == case:
         return ""
     change = findings.change(case, name)
-    if math.isnan(change):
+    if not math.isfinite(change):
         return ""
     if change >= MOST_TIMES:
         return f"over {MOST_TIMES}×"
@@ -256,7 +274,7 @@ def power_table(findings: ShownFindings, slopes: Sequence[SurveyedSlope]) -> Tab
         header.append(Cell(cases.survey_label(case) or "Share"))
 
     rows = []
-    for curve in spread(curves, MOST_ROWS):
+    for curve in spread(curves, MOST_FIRST_ROWS):
         case = curve[0].case
         name = cases.label(case, without=[cases.survey_axis]) or cases.rule_name_or_title(case)
         row = [Cell(name, "false alarms" if curve[0].is_unfished else "")]
@@ -308,6 +326,12 @@ def _notes_on_marks(findings: ShownFindings, shown: Sequence[int], names: Sequen
         link = "Depends on" if has_control else "In proportion to"  # a quota counts real fish
         notes.append(f"{RECRUITS_MARK} {link} the recruits, which are assumed.")
     notes.append(note_on_left_out(findings, shown, names))
+    has_constant_recruits = any(
+        population.knows("recruitment") and population.recruitment.model == "constant"
+        for _, population in findings.populations
+    )
+    if has_constant_recruits and any(findings.judgements[case].often_collapses for case in shown):
+        notes.append("The figures take it that recruits keep coming even when the eggs collapse.")
     return joined(notes)
 
 
@@ -321,4 +345,4 @@ def note_on_left_out(findings: ShownFindings, shown: Sequence[int], names: Seque
 
 def left_out(shown: int, total: int, nouns: str) -> str:
     """Says that a table has only some of what there is. It is empty if it has all."""
-    return "" if shown == total else f"These are {shown:,} of the {total:,} {nouns}."
+    return "" if shown == total else f"There are {total:,} {nouns} in all."

@@ -64,7 +64,7 @@ def terms_of(findings: ShownFindings) -> dict[str, str]:
     if findings.is_judged:
         terms["Tipping points"] = (
             "Each assumed value is moved by itself over a plausible range, and the rule is judged "
-            "again with no good or bad years. One that is not named does not change the verdict."
+            "again with no good or bad years. Two values that are wrong together may do more."
         )
     if findings.big_fish and not measure(findings.big_fish[-1]).length_mm:
         terms["Big fish"] = (

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ibm.advice.judging import Verdict
+from ibm.advice.judging import ENOUGH_SPR, Verdict
 from ibm.advice.tipping import Change, TippingPoint
 from ibm.display.findings import VERDICT_WORDS, ShownFindings, share_text
 from ibm.display.names import key_in_a_sentence, value_words
@@ -22,7 +22,8 @@ def tipping_table(findings: ShownFindings, case: int, points: Sequence[TippingPo
     subject = case_as_subject(findings, case)
     all_pass = all(point.judgement.verdict is Verdict.PASSES for point in points)
     if judgement.verdict is Verdict.PASSES:
-        title = subject + " would no longer pass if"
+        is_still_likely = any(point.judgement.verdict in ENOUGH_SPR for point in points)
+        title = subject + f" would no longer {'clearly ' if is_still_likely else ''}pass if"
     elif all_pass and not judgement.often_collapses:
         title = subject + " would pass if"
     else:

@@ -146,7 +146,7 @@ def _todays_spr(fit: Corrected, units: Units) -> str:
     else:
         rule = "no length limit"
     interval = f"95% interval {percent(fit.spr_low)} to {percent(fit.spr_high)}"
-    return f"Under {rule}, SPR is {percent(fit.spr)} ({interval})."
+    return f"With {rule}, SPR is {percent(fit.spr)} ({interval})."
 
 
 def _no_spr(result: FittedSample) -> list[str]:

@@ -49,7 +49,7 @@ def test_each_rule_is_named_with_the_rate_that_it_stands():
     first_screen = brief.first_screen
     assert first_screen.headline.startswith("“685 mm” is the best rule")
     assert "every fishing rate" in first_screen.headline
-    assert "Of the 2 rules that pass" in said(brief) and "most yield" in said(brief)
+    assert "Of the rules that pass" in said(brief) and "most yield" in said(brief)
     assert first_screen.tone == "pass"
     assert [row[:3] for row in texts(first_screen.table)] == [
         ["535 mm", "Fails", "cf 10%"],
@@ -118,10 +118,10 @@ def test_a_long_sweep_shows_its_ends_and_its_best_rule():
     passing = ibm.equilibrium(KOCH, limits(lengths)).query("spr >= 0.4")
     brief = brief_of(KOCH, limits(lengths))
     assert best_name(brief) == f"{lengths[passing['yield_kg'].idxmax()]} mm"
-    assert f"{len(passing)} rules that pass" in said(brief)
+    assert "is the best rule" in said(brief)
     shown = [row[0] for row in texts(brief.first_screen.table)]
     assert {"560 mm", best_name(brief), "740 mm"} <= set(shown)
-    assert f"{len(shown)} of the {len(lengths)} rows" in brief.first_screen.table.note
+    assert f"{len(lengths)} rows in all" in brief.first_screen.table.note
 
 
 def test_rules_are_compared_only_at_equal_facts():
@@ -148,7 +148,7 @@ def test_one_rule_is_named_with_its_doubt_and_how_much_it_can_stand():
     brief = brief_of("umr_685mm")
     assert "685 mm" in brief.first_screen.subtitle and "30%" in brief.first_screen.subtitle
     assert (
-        brief.first_screen.headline.startswith("Passes, but only if")
+        brief.first_screen.headline.startswith("Passes, provided that")
         and "age 17" in brief.first_screen.headline
     )
     assert brief_of("umr_685mm", {"harvest.cf": 0.1}).first_screen.headline == "Passes."
@@ -220,7 +220,7 @@ def test_a_rule_is_a_rival_unless_its_paired_difference_is_below_zero(run):
     close = [f"“{lengths[case]} mm”" for case in gaps if highest[case] >= 0]
     assert 0 < len(close) < 3
     words = said(brief_of(results))
-    assert f"“{lengths[best]} mm” is the best rule" in words
+    assert f"“{lengths[best]} mm” gives the most" in words and "best rule" not in words
     assert re.search(f"; {listed(close)} do(es)? about as well", words)
 
 
@@ -307,8 +307,9 @@ def test_a_second_swept_rate_is_a_condition_and_no_rule():
     ("settings", "explained"),
     [
         (limits([610, 710], [0.1, 0.2]), ["SPR is", "cf is"]),
-        (limits([610, 710]), ["SPR is"]),
-        (limits([610, 710], mortality__cm=[0.1, 0.4]), ["SPR is", "cm is"]),
+        ({"harvest.cf": 0.1}, ["SPR is"]),
+        (limits([610, 710]), ["SPR is", "cf is"]),
+        (limits([610, 710], mortality__cm=[0.1, 0.4]), ["SPR is", "cf is", "cm is"]),
         ({"harvest.f": 0.2, "sweep": {"harvest.f": [0.1, 0.2]}}, ["SPR is", "F is"]),
         ({"cases": [{"name": "u 0.3"}, {"name": "Plan F", "harvest.cf": 0.9}]}, ["SPR is"]),
     ],

@@ -39,7 +39,7 @@ def test_the_oldest_age_is_told_where_it_decides_only_for_another_rule():
     brief = brief_of("umr_685mm", settings)
     assert brief.featured_case == 0
     (caution,) = brief.first_screen.cautions
-    assert "past age 17" in caution and "1 of the 2 cases" in caution
+    assert "past age 17" in caution and "for “Usual”" in caution
 
 
 @pytest.mark.parametrize(("settings", "marked"), [({}, ["Yield", "Fish"]), (SMALL, [])])

@@ -29,7 +29,7 @@ def reason(theory, run=None):
         (TheoryEvidence(0.3997, 0.3), "39.97%, against a threshold of 40%"),
         (TheoryEvidence(0.6), "60.0%"),
         (TheoryEvidence(0.6, 0.0, dies_out=True), "the stock dies out"),
-        (TheoryEvidence(0.6, 0.049), "collapses to 4.9%"),
+        (TheoryEvidence(0.6, 0.049), "collapse to 4.9%"),
         (TheoryEvidence(0.6, 0.051), "5.1% of unfished"),
         (TheoryEvidence(0.6, 0.199), "19.9% of unfished"),
         (TheoryEvidence(0.6, 0.2), "60.0%"),
@@ -71,7 +71,7 @@ def test_theorys_reasons(theory, words):
             by_chance(settled=False),
             "in the years averaged, SPR is 60",
         ),
-        (FULL_RATE_KILLS, counted(90, collapsed=7), "and the stock collapses in 7."),
+        (FULL_RATE_KILLS, counted(90, collapsed=7), "The stock collapses in 7."),
         (FULL_RATE_KILLS, counted(100, settled=False), "so the long run may differ."),
         (replace(FULL_RATE_KILLS, quota_too_high=True), counted(100), "no rate yields this quota"),
         (
