@@ -315,9 +315,13 @@ class _Search:
 
     def _differ(self, near: _Trial, far: _Trial) -> Flags:
         """The draws whose outcome changes somewhere between two trials."""
-        near_outcomes = outcomes_of(self._standard, near.drawn_fates)
-        far_outcomes = outcomes_of(self._standard, far.drawn_fates)
-        return np.asarray(np.not_equal(near_outcomes, far_outcomes).any(axis=0))
+
+        def outcomes(fates: Fates) -> list[Flags]:
+            # A draw that fails at both ends for different reasons may do otherwise between them.
+            return [*outcomes_of(self._standard, fates), self._standard.passes(fates["spr"])]
+
+        differs = np.not_equal(outcomes(near.drawn_fates), outcomes(far.drawn_fates))
+        return np.asarray(differs.any(axis=0))
 
     def _trial(self, settings: dict[str, Any], near: _Trial, is_open: Flags) -> _Trial:
         """Only the open draws are worked out again. The others keep their outcomes from `near`."""
