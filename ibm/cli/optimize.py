@@ -41,7 +41,8 @@ def command(
 
     FILE is a stage file, or a bundled one such as wabash_low_density.
     """
-    from ibm.report.stages import optimum_screen
+    from ibm.display.document import Document
+    from ibm.report.stages import first_screen_of_optimum
     from ibm.stages.optimum import optimize
 
     shown_units = choose_units(units)
@@ -50,7 +51,7 @@ def command(
     if as_json:
         click.echo(json.dumps(optimum.summary, indent=2))
     else:
-        show(optimum_screen(optimum, shown_units))
+        show(Document(first_screen_of_optimum(optimum, shown_units)))
     click.echo(f"Stored in {out}", err=as_json)
     if report:
         save_page(optimum, report, shown_units, FLAGS)

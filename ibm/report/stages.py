@@ -28,7 +28,7 @@ RULE_NAMES = {
     "unharvested": "No harvest",
     "optimal": "Optimal policy",
     "best_fixed": "Best fixed rate",
-    "fixed": "Fixed at harvest.rate",
+    "fixed": "The scenario's rate",
 }
 
 
@@ -131,21 +131,10 @@ def _amount_cell(value: float) -> Cell:
 # The optimal harvest.
 
 
-def optimum_screen(optimum: "Optimum", units: Units) -> Document:
-    """What `ibm optimize` prints."""
-    screen = Document()
-    screen.title(optimum.summary["name"])
-    screen.table(_rule_table(optimum, units, has_small_print=False))
-    for sentence in _answer(optimum, units):
-        screen.text(sentence)
-    screen.text(_method(optimum))
-    return screen
-
-
 def first_screen_of_optimum(optimum: "Optimum", units: Units) -> FirstScreen:
-    """The same, for the top of a page or a workbook."""
+    """The top of the screen, the page and the workbook."""
     sentences = _answer(optimum, units)
-    table = _rule_table(optimum, units, has_small_print=True)
+    table = _rule_table(optimum, units)
     return FirstScreen(
         title=optimum.summary["name"],
         subtitle="",
@@ -176,13 +165,13 @@ def _answer(optimum: "Optimum", units: Units) -> list[str]:
     return [harvest, stock, alternative]
 
 
-def _rule_table(optimum: "Optimum", units: Units, has_small_print: bool) -> Table:
-    """Each rule's long-run means. The roe's margin of error is in small print, or beside it."""
+def _rule_table(optimum: "Optimum", units: Units) -> Table:
+    """Each rule's long-run means. The roe's margin of error is in small print."""
     rows = []
     for rule in optimum.rules.itertuples():
         row = [Cell(RULE_NAMES[rule.rule]), number_cell(rule.adults)]
         row.append(share_cell(rule.harvest_rate, 1))
-        row.append(_roe_cell(rule.roe_kg, rule.roe_kg_se, units, has_small_print))
+        row.append(_roe_cell(rule.roe_kg, rule.roe_kg_se, units))
         row.append(share_cell(rule.closed_share))
         rows.append(row)
     roe_heading = f"Roe, {ROE.unit(units)}"
@@ -190,14 +179,12 @@ def _rule_table(optimum: "Optimum", units: Units, has_small_print: bool) -> Tabl
     return table_of(header, rows)
 
 
-def _roe_cell(roe_kg: float, se_kg: float, units: Units, has_small_print: bool) -> Cell:
+def _roe_cell(roe_kg: float, se_kg: float, units: Units) -> Cell:
     if roe_kg == 0:
         return number_cell(0)
     roe = number_cell(ROE.convert(roe_kg, units), 1)
     margin = f"± {ROE.convert(ERRORS_IN_95_PERCENT * se_kg, units):,.1f}"
-    if has_small_print:
-        return replace(roe, detail=margin)
-    return replace(roe, text=f"{roe.text} {margin}", says_more=True)
+    return replace(roe, detail=margin)
 
 
 def _method(optimum: "Optimum") -> str:

@@ -352,8 +352,10 @@ def change_sentence(findings: ShownFindings, case: int, change: Mapping[str, flo
         how_much = f"the same {product} as"
     has_same_rate = cases.rate_label(case) == cases.rate_label(reference)
     shared_keys = [*cases.fact_keys, cases.rate if has_same_rate else None]
+    shared_words = cases.conditions_label(case) if has_same_rate else cases.facts_label(case)
     sentence = fill(
-        "In the first {years}, {rule} gives {how_much} {reference}.",
+        "{start} the first {years}, {rule} gives {how_much} {reference}.",
+        start=Message("At ", shared_words, ", in") if shared_words else "In",
         years=counted(first_year_count(findings), "year"),
         rule=quoted(cases.label(case, without=shared_keys)),
         how_much=how_much,

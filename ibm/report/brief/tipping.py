@@ -33,7 +33,7 @@ def tipping_table(findings: ShownFindings, case: int, points: Sequence[TippingPo
     for point in points:
         row = [Cell(_condition(findings, point)), Cell(_instead_of(findings, case, point))]
         if not all_pass or judgement.often_collapses:
-            row.append(Cell(f"then: {_outcome(point)}"))
+            row.append(Cell(f"then: {_outcome(point, judgement.verdict)}"))
         rows.append(row)
 
     note = ""
@@ -53,13 +53,13 @@ def tipping_sentence(findings: ShownFindings, case: int, point: TippingPoint) ->
     )
 
 
-def _outcome(point: TippingPoint) -> str:
+def _outcome(point: TippingPoint, as_given: Verdict) -> str:
     judgement = point.judgement
     if judgement.does_not_recover:
         return "today's stock does not recover"
     if judgement.often_collapses:
         return "collapses" if judgement.collapse == 1 else "may collapse"
-    if judgement.verdict is Verdict.PASSES_BUT_DEPLETED:
+    if judgement.verdict is Verdict.PASSES_BUT_DEPLETED and as_given in ENOUGH_SPR:
         return "depleted"
     return VERDICT_WORDS[judgement.verdict].lower()
 
