@@ -93,13 +93,16 @@ def with_four_rules(workspace: Workspace, start: Callable[[Workspace], dict[str,
     workspace.wait()
 
 
-def processor_seconds(workspace: Workspace, edit: TimedEdit) -> list[float]:
-    """For each round, from the edit to the HTML of every part that it changes."""
+def processor_seconds(workspace: Workspace, edit: TimedEdit) -> list[tuple[float, float]]:
+    """For each round: from the edit to the verdicts, and to the HTML of all that it changes."""
     seconds = []
     for text in edit.texts():
         before = workspace.state
         began = time.process_time()
         workspace.edit([(edit.field, text)])
+        while workspace.state.jobs and not workspace.state.is_answered:
+            time.sleep(0.02)
+        to_verdicts = time.process_time() - began
         state = workspace.wait()
         for part in PARTS.values():
             if part.depends_on(state) != part.depends_on(before):
@@ -107,7 +110,7 @@ def processor_seconds(workspace: Workspace, edit: TimedEdit) -> list[float]:
         status_of(state)
         if not state.is_answered or state.curves == before.curves:
             raise SystemExit(f"The change was not answered: {state.obstacles}")
-        seconds.append(time.process_time() - began)
+        seconds.append((to_verdicts, time.process_time() - began))
     return seconds
 
 
@@ -138,8 +141,9 @@ def time_each_stock(server: Server, in_browser: bool) -> None:
         print(start.__doc__)
         with_four_rules(server.workspace, start)
         for edit in EDITS:
-            seconds = median(processor_seconds(server.workspace, edit))
-            line = f"  a change to {edit.what:10}{seconds:6.2f} s"
+            to_verdicts, to_all = zip(*processor_seconds(server.workspace, edit), strict=True)
+            line = f"  a change to {edit.what:10}{median(to_verdicts):6.2f} s to the verdicts,"
+            line += f"{median(to_all):6.2f} s to all"
             if in_browser:
                 line += f"{median(browser_seconds(server, edit)):6.2f} s in the browser"
             print(line, flush=True)

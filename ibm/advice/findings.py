@@ -18,7 +18,7 @@ from ibm.advice.replicates import (
     is_steady,
     spr_after_evolving,
 )
-from ibm.advice.tipping import STOCK_SIZE, TippingPoint, assumed_keys, tipping_points
+from ibm.advice.tipping import STOCK_SIZE, Change, TippingPoint, assumed_keys, tipping_points
 from ibm.arrays import Flags, Floats, Integers
 from ibm.measures import NUMBER_REACHING, Summary, at_length, find_measure, measure, risk_name
 from ibm.model.fishery import Rule
@@ -59,7 +59,7 @@ class Findings:
         self.results = results
         self.cases = cases or Cases(scenario)
         self.theory = theory_of(scenario)
-        self._tipping_points: dict[int, list[TippingPoint]] = {}
+        self._tipping_points: dict[tuple[int, Change | None], list[TippingPoint]] = {}
 
     # The measures. A case's figure is its mean over the replicates, or theory's value. Where
     # inputs are uncertain it is always the median over their draws.
@@ -350,15 +350,18 @@ class Findings:
         """Whether any case has a verdict."""
         return any(judgement.verdict is not Verdict.NOT_JUDGED for judgement in self.judgements)
 
-    def tipping_points(self, case: int) -> list[TippingPoint]:
-        """The values of assumed keys that would change one case's verdict, the nearest first."""
+    def tipping_points(self, case: int, only: Change | None = None) -> list[TippingPoint]:
+        """The values of assumed keys that would change one case's verdict, the nearest first.
+
+        It is far quicker to ask for `only` one kind of change.
+        """
         verdict = self.judgements[case].verdict
         if verdict is Verdict.NOT_JUDGED:
             return []
-        if case not in self._tipping_points:
+        if (case, only) not in self._tipping_points:
             in_run = verdict if self.results else None
-            self._tipping_points[case] = tipping_points(self.theory, case, in_run)
-        return self._tipping_points[case]
+            self._tipping_points[case, only] = tipping_points(self.theory, case, in_run, only)
+        return self._tipping_points[case, only]
 
     @cached_property
     def settled(self) -> Flags:

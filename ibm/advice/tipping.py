@@ -116,14 +116,16 @@ def assumed_keys(scenario: Scenario) -> list[str]:
     return [key for key in dict.fromkeys(keys) if not _is_tried(key, scenario)]
 
 
-def tipping_points(theory: ScenarioTheory, case: int, in_run: Verdict | None) -> list[TippingPoint]:
+def tipping_points(
+    theory: ScenarioTheory, case: int, in_run: Verdict | None, only: Change | None = None
+) -> list[TippingPoint]:
     """Those of one case, the nearest first. `in_run` is its verdict in a run, if there is one."""
     search = _Search(theory, case, in_run)
     if search.in_theory is Verdict.NOT_JUDGED:
         return []
     points = []
     for nudge in nudges_of(theory.scenario, case):
-        point = search.along(nudge)
+        point = search.along(nudge) if only in (None, nudge.change) else None
         if point:
             points.append(point)
     return sorted(points, key=lambda point: point.distance)

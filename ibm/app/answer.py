@@ -22,6 +22,8 @@ LONGEST_FISH_TO_CHECK = 0.95
 FISH_TO_CHECK_BY_DEFAULT = 0.75
 WHOLE_YEARS_FROM_AGE = 3
 
+MORE_TO_COME = "Still working out what could change this…"
+
 
 @dataclass(frozen=True)
 class BriefOnPage:
@@ -52,11 +54,13 @@ class LongRunAnswer:
         draft: The inputs that it answers.
         brief: All that could be told of them.
         on_page: What the page tells.
+        is_whole: Whether that is all of the first screen yet.
     """
 
     draft: Draft
     brief: Brief
     on_page: BriefOnPage
+    is_whole: bool = True
 
 
 @dataclass(frozen=True)
@@ -105,8 +109,24 @@ class NumbersShown:
 
 
 def answer_of(draft: Draft) -> LongRunAnswer:
-    """The answer that `ibm equilibrium` gives for the draft's scenario."""
+    """The answer that `ibm equilibrium` gives for the draft's scenario.
+
+    With draws some of it takes seconds, and is left for `in_full`.
+    """
     brief = brief_of(draft.scenario or draft.table, units=draft.form.units)
+    if not brief.findings.has_draws:
+        return _whole_answer(draft, brief)
+    first_look = replace(brief.first_look, sentences=[*brief.first_look.sentences, MORE_TO_COME])
+    on_page = BriefOnPage(first_look, [], AppWording(brief.findings.units))
+    return LongRunAnswer(draft, brief, on_page, is_whole=False)
+
+
+def in_full(answer: LongRunAnswer) -> LongRunAnswer:
+    """The same answer, with whatever `answer_of` left for later."""
+    return answer if answer.is_whole else _whole_answer(answer.draft, answer.brief)
+
+
+def _whole_answer(draft: Draft, brief: Brief) -> LongRunAnswer:
     return LongRunAnswer(draft, brief, BriefOnPage.of(brief, [rule_table(brief)]))
 
 

@@ -189,6 +189,7 @@ class Workspace:
             _describe_a_fish,
             _draw_fits,
             _judge_rules,
+            _finish_answer,
             _draw_curves,
             _draw_rulers,
             self._convert_simulation,
@@ -332,6 +333,12 @@ def _judge_rules(state: State) -> Changes:
     if not (long_run and state.is_answered):  # or else only the conditions to show have changed
         long_run = answer.answer_of(state.draft)
     return {"answer": long_run, "numbers": answer.numbers_of(long_run, state.conditions)}
+
+
+def _finish_answer(state: State) -> Changes:
+    if not (state.is_answered and state.answer):
+        return {}
+    return {"answer": answer.in_full(state.answer)}
 
 
 def _draw_curves(state: State) -> Changes:

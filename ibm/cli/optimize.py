@@ -51,7 +51,7 @@ def command(
     if as_json:
         click.echo(json.dumps(optimum.summary, indent=2))
     else:
-        show(Document(first_screen_of_optimum(optimum, shown_units)))
+        show(Document(first_screen_of_optimum(optimum, shown_units)), has_details=False)
     click.echo(f"Stored in {out}", err=as_json)
     if report:
         save_page(optimum, report, shown_units, FLAGS)

@@ -18,15 +18,19 @@ MOST_LINES = 40  # of a first screen; a few more say where the files are
 STANDARD_OUTPUT = "-"  # in place of a file's name
 
 
-def show(screen: Document, files: Mapping[str, object] | None = None) -> None:
+def show(
+    screen: Document, files: Mapping[str, object] | None = None, *, has_details: bool = True
+) -> None:
     """Print a document, with its options as flags. A first screen alone is kept to one screen.
 
-    `files` are those that were written, each under what it is.
+    `files` are those that were written, each under what it is. `has_details` is whether the
+    command takes that flag.
     """
     last_words = [f"{what}: {path}" for what, path in (files or {}).items()]
     if screen.first_screen and not screen.blocks:
         click.echo(first_screen_text(screen.first_screen, MOST_LINES, FLAGS, _bold))
-        last_words.append("More: --details")
+        if has_details:
+            last_words.append("More: --details")
     else:
         click.echo(document_text(screen, FLAGS, _bold))
 

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import ibm
+from ibm.app.answer import MORE_TO_COME, answer_of
 from ibm.app.sample import SIMULATED
 from ibm.app.workspace import safe_name
 from ibm.messages import UsersText
@@ -184,3 +185,13 @@ def test_the_report_ticks_the_rule_that_the_screen_ticks(work, undrawn):
         first_screen = brief.first_screen
         names = [piece for piece in first_screen.headline.pieces if isinstance(piece, UsersText)]
         assert (first_screen.tone, names[0].text) == ("pass", "27 in minimum")
+
+
+def test_with_draws_the_verdicts_come_first_and_the_rest_of_the_answer_follows(work, undrawn):
+    uncertain = '"mortality.cm" = { distribution = "list", values = [0.09, 0.1] }'
+    state = opened(work, "mine.toml", f"extends = 'umr_685mm'\n[uncertainty]\n{uncertain}")
+    first_look = answer_of(state.draft).on_page.first_screen
+    whole = state.answer.on_page.first_screen
+    assert whole is state.answer.brief.first_screen and whole.tipping
+    assert (first_look.headline, first_look.table) == (whole.headline, whole.table)
+    assert first_look.tipping is None and first_look.sentences[-1] == MORE_TO_COME

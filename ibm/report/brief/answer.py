@@ -137,10 +137,9 @@ def _unless_fish_live_on(findings: ShownFindings, case: int) -> str:
     verdict = findings.judgements[case].verdict
     if verdict not in ENOUGH_SPR:
         return ""
-    for point in findings.tipping_points(case):
+    for point in findings.tipping_points(case, Change.LIVING_ON):
         # If today's stock would then be gone, that tells against the inputs, and not the rule.
-        is_worse = point.judgement.verdict.rank > verdict.rank and not point.judgement.is_held_back
-        if point.nudge.change is Change.LIVING_ON and is_worse:
+        if point.judgement.verdict.rank > verdict.rank and not point.judgement.is_held_back:
             return f", provided that no fish lives past age {point.nudge.assumed}."
     return ""
 

@@ -141,19 +141,27 @@ class Brief:
     @cached_property
     def first_screen(self) -> FirstScreen:
         """The verdict and its reason, one table, and what could change the verdict."""
-        title = Message(UsersText(self.findings.scenario.name))
         if self.is_empty:
-            return FirstScreen(title, "", NO_RESULTS, "doubt")
-
-        answer = self._answer
-        sentences = [sentence for sentence in answer.sentences if sentence]
+            return self.first_look
         nearest_points = self.findings.tipping_points(self.featured_case)[:MOST_TIPPING_POINTS]
         tipping = None
         if nearest_points:
             tipping = tipping_table(self.findings, self.featured_case, nearest_points)
+        return self._screen(self._change_sentence, tipping)
+
+    @cached_property
+    def first_look(self) -> FirstScreen:
+        """The same, without the two parts that are slow: tipping points and the change's cost."""
+        if self.is_empty:
+            return FirstScreen(self._title, "", NO_RESULTS, "doubt")
+        return self._screen(Message(), None)
+
+    def _screen(self, change: Message, tipping: Table | None) -> FirstScreen:
+        answer = self._answer(change)
+        sentences = [sentence for sentence in answer.sentences if sentence]
         table = self._table
         return FirstScreen(
-            title=title,
+            title=self._title,
             subtitle=self._subtitle,
             headline=answer.headline,
             tone=answer.tone,
@@ -164,6 +172,10 @@ class Brief:
             abbreviations=abbreviations([answer.headline, *sentences, table.title]),
             key_rows=self._key_rows if len(table.rows) == len(self.shown_cases) else (),
         )
+
+    @property
+    def _title(self) -> Message:
+        return Message(UsersText(self.findings.scenario.name))
 
     @property
     def _key_rows(self) -> list[int]:
@@ -184,10 +196,9 @@ class Brief:
         """The cases in the first screen's table: every rule at one fishing rate, or some rules."""
         return tables.cases_to_show(self.findings, self.comparison)
 
-    @cached_property
-    def _answer(self) -> BriefAnswer:
+    def _answer(self, change: Message) -> BriefAnswer:
         answer = verdict_answer(self.findings, self.comparison)
-        sentences = [*answer.sentences, self._change_sentence]
+        sentences = [*answer.sentences, change]
         if not self.lee_slopes:
             return BriefAnswer(answer.headline, answer.tone, sentences)
         lee = lee_sentence(self.lee_slopes)
@@ -195,7 +206,7 @@ class Brief:
             return BriefAnswer(lee, sentences=sentences)
         return BriefAnswer(answer.headline, answer.tone, [*sentences, lee])
 
-    @property
+    @cached_property
     def _table(self) -> Table:
         if self.findings.is_about_the_survey and self.lee_slopes:
             return tables.power_table(self.findings, self.lee_slopes)
@@ -324,8 +335,7 @@ class Brief:
         return len(self.findings.cases) <= MOST_CASES_NUDGED and not self.findings.has_draws
 
     def _tips_by_living_on(self, case: int) -> bool:
-        points = self.findings.tipping_points(case)
-        return any(point.nudge.change is Change.LIVING_ON for point in points)
+        return bool(self.findings.tipping_points(case, Change.LIVING_ON))
 
     @cached_property
     def _cautions(self) -> list[WordedCaution]:
