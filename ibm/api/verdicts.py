@@ -85,8 +85,8 @@ def write_verdicts(results: StoredRun) -> None:
     """Store a finished run's verdicts in its folder."""
     try:
         brief = brief_of(results)
-        headline = str(brief.first_screen.headline)
-        cautions = [str(caution) for caution in brief.first_screen.cautions]
+        headline = str(brief.first_look.headline)
+        cautions = [str(caution) for caution in brief.first_look.cautions]
         store_verdicts(results.path, results.record, brief.verdict_table, headline, cautions)
     except InputError as error:  # a file left open in Excel must not fail a finished run
         for fault in error.faults:

@@ -158,7 +158,8 @@ def test_the_names_of_a_sheet_and_its_columns_come_through_unchanged(work, undra
 
 
 @pytest.mark.slow
-def test_the_ways_to_name_a_limit_are_each_offered_once(work, undrawn):
+def test_the_ways_to_name_a_limit_are_each_offered_once(work, undrawn, monkeypatch):
+    monkeypatch.setattr("ibm.advice.long_run.DRAWS", 10)
     opened(work, "fish.csv", fish_of_one_pool().to_csv(index=False))
     state = after(work, {"sample.fished": "unknown", "rule.1.min": "610"})
     saved = taken(work, "scenario.toml").decode()

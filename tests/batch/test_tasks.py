@@ -30,6 +30,7 @@ UNCERTAIN = {"mortality.cm": {"distribution": "uniform", "low": 0.05, "high": 0.
 def test_a_case_alone_equals_the_same_case_among_others(
     small, tmp_path, monkeypatch, assert_same, uncertainty
 ):
+    monkeypatch.setattr("ibm.advice.long_run.DRAWS", 5)  # the verdicts are not what is compared
     shared = {"uncertainty": uncertainty, "run.replicates": 3}
     together = ibm.run(small, shared | {"cases": CASES}, out=tmp_path / "all", workers=1)
     for number, case in enumerate(CASES):

@@ -36,7 +36,10 @@ def test_keys_are_ranked_by_their_effect(small, tmp_path):
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::ibm.InputWarning")
 @pytest.mark.parametrize("seed", [101, 102])
-def test_the_males_growth_has_no_effect_on_spr_though_it_is_drawn_with_f(seed, tmp_path):
+def test_the_males_growth_has_no_effect_on_spr_though_it_is_drawn_with_f(
+    seed, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("ibm.advice.long_run.DRAWS", 5)  # which only the verdicts use
     fit = ibm.fit(draw_survivors(400, seed, male_linf=660), limit_mm=600)
     settings = {
         "recruitment.r0": 50,

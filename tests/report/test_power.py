@@ -31,6 +31,7 @@ def test_the_power_by_sample_size(read, tmp_path):
     assert unfished_row[0].detail == "false alarms"
     assert [cell.value for cell in unfished_row[2:]] == pytest.approx(false_alarms)
     assert [cell.value for cell in fished_row[2:]] == pytest.approx(fished)
+    assert [cell.text for cell in fished_row[2:]] == [f"{power:.0%}" for power in fished]
 
     page = read(ibm.write_report, results)
     lines = {line.get_label(): line for line in page.lead.figure.axes[0].lines}
