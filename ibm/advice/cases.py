@@ -155,6 +155,11 @@ class Cases:
 
     # What each case is compared with.
 
+    @property
+    def has_today(self) -> bool:
+        """Whether any case has a [today]."""
+        return any(inputs.today for _, inputs in self.scenario.case_blocks)
+
     @cached_property
     def keeps_today(self) -> Flags:
         """The cases that go on with the rules and the rates of [today]."""
@@ -172,7 +177,7 @@ class Cases:
         That is so where each takes from its own rule something that [today] leaves out.
         """
         differ = np.zeros(len(self), bool)
-        if any(inputs.today for _, inputs in self.scenario.case_blocks):
+        if self.has_today:
             for panel in self.panels:
                 differ[panel] = self.first_rules_differ(panel[:, -1])
         return differ
@@ -221,7 +226,7 @@ class Cases:
 
     def _share_a_start(self, cases: Integers) -> bool:
         """Whether [today] gives these cases one stock to start from, whatever their own rates."""
-        if not any(inputs.today for _, inputs in self.scenario.case_blocks):
+        if not self.has_today:
             return False
         return not self.first_rules_differ(cases[[0, -1]])
 
@@ -261,7 +266,7 @@ class Cases:
     def has_no_stock_today(self) -> Flags:
         """The cases in which the rule under [today] leaves next to no eggs in the long run."""
         has_no_stock = np.zeros(len(self), bool)
-        if not any(inputs.today for _, inputs in self.scenario.case_blocks):
+        if not self.has_today:
             return has_no_stock
         for cases, population in blocks(self.scenario.typical(), CASES_AT_ONCE):
             if population.knows("today") and population.start_relative_eggs is None:

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ibm.advice.cases import Cases
-from ibm.advice.judging import Judgement, RunEvidence, Verdict, judge
+from ibm.advice.evidence import RunEvidence
+from ibm.advice.judging import Judgement, Verdict, judge
 from ibm.advice.long_run import SolvedEquilibrium, theory_of
 from ibm.advice.quotas import quota_is_too_high
 from ibm.advice.replicates import (

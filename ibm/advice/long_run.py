@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ibm.advice.cases import CASES_AT_ONCE
+from ibm.advice.evidence import TheoryEvidence, evidence_of
 from ibm.advice.fates import FATE, Fates, fates_of, remembered
-from ibm.advice.judging import TheoryEvidence, evidence_of
 from ibm.arrays import Floats, Integers, Number
 from ibm.errors import InputError, InputWarning
 from ibm.messages import Message, as_message

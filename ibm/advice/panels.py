@@ -178,6 +178,7 @@ class Comparison:
             return None
         return max(sound, key=self._score)
 
+    @cached_property
     def rivals(self) -> list[RuleOutcome]:
         """The other rules that always pass, and that cannot be told from the best one."""
         best = self.best

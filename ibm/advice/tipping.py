@@ -14,8 +14,9 @@ from typing import Any
 
 import numpy as np
 
+from ibm.advice.evidence import outcomes_of
 from ibm.advice.fates import Fates, fate_of
-from ibm.advice.judging import Judgement, Verdict, judge, outcomes_of
+from ibm.advice.judging import Judgement, Verdict, judge
 from ibm.advice.long_run import ScenarioTheory
 from ibm.arrays import Flags
 from ibm.errors import InputError

@@ -66,10 +66,15 @@ def start_at_zero(axis: Axis) -> None:
     ax.autoscale_view(scalex=is_x, scaley=not is_x)
 
 
+def percent_ticks() -> FuncFormatter:
+    """What writes shares as percentages."""
+    return FuncFormatter(lambda value, _: f"{tick(100 * value)}%")
+
+
 def ticks_of(measure: Measure) -> FuncFormatter:
     """What writes a measure's ticks. A share's are percentages."""
     if measure.is_share:
-        return FuncFormatter(lambda value, _: f"{tick(100 * value)}%")
+        return percent_ticks()
     return FuncFormatter(lambda value, _: tick(value))
 
 

@@ -18,7 +18,15 @@ from ibm.measures import Kind, Measure
 from ibm.messages import Message, SectionName, listed
 from ibm.model.standard import Standard
 from ibm.numerals import level
-from ibm.plots.axes import label_axis, label_rows, label_whole_numbers, legend, shortened, tick
+from ibm.plots.axes import (
+    label_axis,
+    label_rows,
+    label_whole_numbers,
+    legend,
+    percent_ticks,
+    shortened,
+    tick,
+)
 from ibm.plots.choosing import cases_of_run, require_one_of
 from ibm.plots.curves import key_values, label_key
 from ibm.plots.style import BLUE, COLOURS, DASHES, GREY, MARKERS, RED, WHITE, axes_or_new, style
@@ -268,4 +276,4 @@ def draw_power(ax: Axes, cases: NamedCases, curves: Sequence[Sequence[SurveyedSl
         ]
         ax.set_xticks(range(len(names)), names)
     ax.set(ylim=(0, 1), ylabel="Samples that show it")
-    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{tick(100 * value)}%"))
+    ax.yaxis.set_major_formatter(percent_ticks())

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from ibm import measures
 from ibm.advice.cases import is_fishing_rate
@@ -17,7 +17,7 @@ from ibm.errors import InputError
 from ibm.measures import Kind, Measure, choose_units
 from ibm.messages import KeyName, Message, SectionName, joined
 from ibm.numerals import level
-from ibm.plots.axes import ROUND_STEPS, label_axis, legend, shortened, tick, ticks_of
+from ibm.plots.axes import ROUND_STEPS, label_axis, legend, percent_ticks, shortened, ticks_of
 from ibm.plots.style import GREY, axes_or_new, style
 from ibm.scenario.keys import key_of
 from ibm.units import Units
@@ -131,7 +131,7 @@ def label_key(axis: Axis, key: str, units: Units) -> None:
     axis.set_label_text(key_label(key, units))
     axis.set_major_locator(MaxNLocator(7, steps=ROUND_STEPS))
     if is_shown_in_percent(key):
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{tick(100 * value)}%"))
+        axis.set_major_formatter(percent_ticks())
 
 
 def _draw_spr_line(ax: Axes, spr: pd.DataFrame, threshold: float) -> None:

@@ -169,12 +169,15 @@ def _year_cell(change: Mapping[str, float], column: str) -> Cell:
 def _implied_rate(brief: Brief) -> Message:
     """So that a biologist can check the rate that was found for today.relative_eggs."""
     population = brief.findings.scenario.typical().population(brief.shown_cases[0])
-    if population.start_relative_eggs is None or math.isnan(start_of(population).cf):
+    if population.start_relative_eggs is None:
+        return Message()
+    implied_cf = float(start_of(population).cf)
+    if math.isnan(implied_cf):
         return Message()
     return fill(
         "Today's {eggs} of unfished eggs implies {rate}.",
         eggs=level(population.start_relative_eggs),
-        rate=YearlyRate("cf", round(float(start_of(population).cf), 2), in_percent=True),
+        rate=YearlyRate("cf", round(implied_cf, 2), in_percent=True),
     )
 
 

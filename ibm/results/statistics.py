@@ -218,9 +218,10 @@ def _regression(keys: Floats, values: Floats) -> tuple[Floats, Floats]:
     """
     keys = keys - keys.mean(axis=0)
     values = values - values.mean(axis=0)
-    slopes, _, told_apart, _ = np.linalg.lstsq(keys, values)
+    slopes = np.linalg.lstsq(keys, values)[0]
+    keys_told_apart = np.linalg.matrix_rank(keys)
     squares_left = ((values - keys @ slopes) ** 2).sum(axis=0)
-    degrees_of_freedom = len(keys) - 1 - told_apart
+    degrees_of_freedom = len(keys) - 1 - keys_told_apart
     # One more row, wholly unexplained, keeps a fit to few rows from seeming exact.
     variance = ((squares_left + 1) / (degrees_of_freedom + 1))[:, None, None]
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 
 from ibm.advice import reasons
-from ibm.advice.judging import DrawCounts, RunEvidence, TheoryEvidence, judge, share_verdict
+from ibm.advice.evidence import DrawCounts, RunEvidence, TheoryEvidence
+from ibm.advice.judging import judge, share_verdict
 from ibm.advice.reasons import PlainReason, StockFate
 from ibm.model.standard import Standard
 from ibm.theory.omissions import CONTROL, EVOLUTION, RECRUITMENT_NOISE, Effect

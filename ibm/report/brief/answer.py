@@ -196,7 +196,7 @@ def _answer_of_a_pass(findings: ShownFindings, comparison: Comparison) -> BriefA
         headline = Message("Passes", everywhere)
     elif len(passing) == 1:
         headline = Message("Only ", name, " passes", everywhere)
-    elif is_chosen and len(findings.cases.panels) == 1 and not comparison.rivals():
+    elif is_chosen and len(findings.cases.panels) == 1 and not comparison.rivals:
         headline = Message(name, " is the best rule. It passes", everywhere)
         why = joined([_why_best(findings, comparison, passing, "it"), why])
     else:
@@ -223,7 +223,7 @@ def _why_best(
         sentence += " over those rates"
     if len(cases.panels) > 1 and cases.facts_label(comparison.best.cases[0]):
         sentence += Message(", at ", cases.facts_label(comparison.best.cases[0]))
-    rivals = [cases.rule_name(rule.cases[0]) for rule in comparison.rivals()]
+    rivals = [cases.rule_name(rule.cases[0]) for rule in comparison.rivals]
     if rivals:
         verb = agreeing(len(rivals), "does", "do")
         sentence += Message("; ", named(rivals), f" {verb} about as well")

@@ -135,10 +135,13 @@ def _rate_words(rate: FishingRate) -> Message:
     """Such as "a fishing rate (cf) of 30%"."""
     if isinstance(rate.value, tuple):
         return Message("a rate that depends on age")
+    return Message("a fishing rate (", shown_rate(rate, link=") of "))
+
+
+def shown_rate(rate: FishingRate, link: str) -> YearlyRate:
+    """A rate that is one number, rounded for a reader. `link` goes between its symbol and value."""
     to_four_digits = float(f"{rate.value:.4g}")
-    return Message(
-        "a fishing rate (", YearlyRate(rate.spelling, to_four_digits, link=") of ", in_percent=True)
-    )
+    return YearlyRate(rate.spelling, to_four_digits, link=link, in_percent=True)
 
 
 def _control_words(rule: Rule, units: Units) -> str:

@@ -19,8 +19,9 @@ from ibm.display.findings import LEFT_OUT_MARK, VERDICT_TONES, VERDICT_WORDS, Sh
 from ibm.display.names import spread
 from ibm.display.tables import MISSING, Cell, Table, measure_cell, table_of
 from ibm.measures import measure
-from ibm.messages import NO_BREAK_SPACE, Message, YearlyRate, joined
+from ibm.messages import NO_BREAK_SPACE, Message, joined
 from ibm.numerals import counted, percent
+from ibm.report.brief.rules import shown_rate
 from ibm.report.brief.wording import quoted
 from ibm.theory.omissions import Effect
 
@@ -152,9 +153,7 @@ def _shared_rate(findings: ShownFindings, shown: Sequence[int]) -> Message:
         return Message()  # the subtitle tells of a lone rule
     rates = {scenario.typical().population(case).only_rate for case in shown}
     rate = rates.pop() if len(rates) == 1 else None
-    if rate is None or isinstance(rate.value, tuple):
-        return Message()
-    return Message(YearlyRate(rate.spelling, float(f"{rate.value:.4g}"), link=" ", in_percent=True))
+    return Message(shown_rate(rate, link=" ")) if rate else Message()
 
 
 def verdict_cell(findings: ShownFindings, case: int) -> Cell:
@@ -223,8 +222,7 @@ def _short_heading(findings: ShownFindings, name: str) -> str:
 
 def _has_reference(findings: ShownFindings, shown: Sequence[int]) -> bool:
     """Without a [today] or a reference case, the first rule is no better a base than another."""
-    has_today = any(inputs.today for _, inputs in findings.scenario.case_blocks)
-    is_stated = has_today or findings.scenario.output.reference_case is not None
+    is_stated = findings.cases.has_today or findings.scenario.output.reference_case is not None
     return is_stated and any(findings.cases.references[case] != case for case in shown)
 
 

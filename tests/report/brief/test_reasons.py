@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from ibm.advice.judging import DrawCounts, RunEvidence, TheoryEvidence, judge
+from ibm.advice.evidence import DrawCounts, RunEvidence, TheoryEvidence
+from ibm.advice.judging import judge
 from ibm.report.brief.reasons import reasons_in_words
 from ibm.theory.omissions import CONTROL, EVOLUTION
 from tests.advice.test_judging import (
